@@ -1,0 +1,29 @@
+"""Names for NumPy array types, and the ragged layout that the flat tables share."""
+
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats: TypeAlias = NDArray[np.floating[Any]]
+Ints: TypeAlias = NDArray[np.integer[Any]]
+Bools: TypeAlias = NDArray[np.bool_]
+Texts: TypeAlias = NDArray[np.str_]
+# An array with named fields. Compiled code reads them as attributes, which types cannot express.
+Records: TypeAlias = Any
+
+
+def offsets(counts: Ints | list[int]) -> Ints:
+    """Where each group starts in a flat array, given the groups' sizes, and where the last ends."""
+    return np.concatenate([[0], np.cumsum(counts)]).astype(np.int64)
+
+
+def members(first: Ints, groups: Ints) -> tuple[Ints, Ints]:
+    """List the members of some groups of a ragged array with offsets `first`.
+
+    Returns:
+        For each member, which entry of `groups` it belongs to, and its index in the flat array.
+    """
+    counts = first[groups + 1] - first[groups]
+    owner = np.repeat(np.arange(len(groups)), counts)
+    return owner, first[groups][owner] + np.arange(len(owner)) - offsets(counts)[owner]

@@ -1,0 +1,38 @@
+"""Distances and bearings on the globe. Points are rows of (longitude, latitude) in degrees."""
+
+import numpy as np
+
+from network.arrays import Floats
+
+_EQUATOR_RADIUS = 6_378_137.0
+_ECCENTRICITY_SQUARED = 0.00669437999014
+
+
+def metres_per_degree(latitude: Floats | float) -> Floats:
+    """The length of a degree eastward and of a degree northward, on the WGS84 ellipsoid."""
+    angle = np.radians(latitude)
+    flattening = 1 - _ECCENTRICITY_SQUARED * np.sin(angle) ** 2
+    east = np.cos(angle) / np.sqrt(flattening)
+    north = (1 - _ECCENTRICITY_SQUARED) / flattening**1.5
+    return np.asarray(np.radians(_EQUATOR_RADIUS) * np.stack([east, north], axis=-1))
+
+
+def displacement(start: Floats, end: Floats) -> Floats:
+    """Metres east and north from one point to another nearby."""
+    return (end - start) * metres_per_degree((start[..., 1] + end[..., 1]) / 2)
+
+
+def step_metres(points: Floats) -> Floats:
+    """The length of each straight piece of a line."""
+    return np.asarray(np.linalg.norm(displacement(points[:-1], points[1:]), axis=-1))
+
+
+def cut(points: Floats, start: float, end: float) -> Floats:
+    """The part of a line between two fractions of its length."""
+    if start == 0 and end == 1:
+        return points
+    along = np.concatenate([[0], np.cumsum(step_metres(points))])
+    marks = np.array([start, end]) * along[-1]
+    ends = np.column_stack([np.interp(marks, along, axis) for axis in points.T])
+    inner = points[(along > marks[0]) & (along < marks[1])]
+    return np.vstack([ends[:1], inner, ends[1:]])

@@ -1,0 +1,50 @@
+"""Sharing batches of compiled work among threads."""
+
+import os
+import threading
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from typing import TypeVar
+
+from network.errors import InputError
+from network.progress import progress_bar
+
+_Item = TypeVar("_Item")
+_Result = TypeVar("_Result")
+
+
+def thread_count(threads: int | None) -> int:
+    """The number of threads to use: as many as asked for, or else one for each core."""
+    if threads is None:
+        affinity = getattr(os, "sched_getaffinity", None)
+        return len(affinity(0)) if affinity else os.cpu_count() or 1
+    if threads < 1:
+        raise InputError(f"threads is {threads}. Give 1 or more, or leave it out for every core.")
+    return threads
+
+
+def run_in_threads(
+    title: str,
+    make_worker: Callable[[], Callable[[_Item], _Result]],
+    items: Sequence[_Item],
+    threads: int | None,
+) -> list[_Result]:
+    """Apply a worker to each item, in order. Each thread makes its own, with its own scratch."""
+    own = threading.local()
+
+    def work(item: _Item) -> _Result:
+        if not hasattr(own, "worker"):
+            own.worker = make_worker()
+        result: _Result = own.worker(item)
+        return result
+
+    results = []
+    pool = ThreadPoolExecutor(thread_count(threads))
+    try:
+        with progress_bar(title, len(items)) as report:
+            for result in pool.map(work, items):
+                results.append(result)
+                report(len(results))
+    finally:
+        pool.shutdown(cancel_futures=True)
+    return results

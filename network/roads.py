@@ -1,0 +1,89 @@
+"""A road network, ready to search."""
+
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from network.arrays import Bools, Floats
+from network.country import drives_on_left
+from network.delays import boarding_seconds, junction_seconds
+from network.errors import InputError
+from network.extract import Extract
+from network.traffic import apply_traffic
+from network.turns import connected_turns
+from network.vehicles import VehicleProfile
+
+
+class RoadNetwork:
+    """The roads that one kind of vehicle may use, with their traffic. Made by `drt.load_roads`.
+
+    Attributes:
+        notes: What was assumed or left out in loading, as sentences.
+        bus_stops: The bus stops in the OpenStreetMap data, as a stops table.
+    """
+
+    def __init__(
+        self,
+        extract: Extract,
+        vehicle: VehicleProfile,
+        traffic_table: pd.DataFrame,
+        *,
+        left_hand: bool | None = None,
+        notes: tuple[str, ...] = (),
+    ) -> None:
+        self.extract, self.vehicle, self.traffic_table = extract, vehicle, traffic_table
+        self.streets = streets = extract.streets
+        self.bus_stops = extract.bus_stops
+        lon, lat = np.median(streets.points, axis=0)
+        self.left_hand = drives_on_left(lat=lat, lon=lon) if left_hand is None else left_hand
+        free_seconds = 3.6 * streets.metres.repeat(2) / extract.speed_kmh
+        self.traffic = apply_traffic(streets, free_seconds, traffic_table, vehicle.top_speed_kmh)
+        usable = (streets.access > 0) & np.isfinite(self.traffic.seconds)
+        self.turns = connected_turns(streets, usable, extract.banned)
+        if not len(self.turns.tail):
+            raise InputError(
+                f"{extract.name}: no part of these roads can be driven there and back. Check that "
+                "the lines meet at their ends, their one-way directions, and any closures."
+            )
+        self.notes = (*notes, *extract.notes, *self._coverage_notes(), *self.traffic.notes)
+
+    def with_traffic(self, table: pd.DataFrame) -> "RoadNetwork":
+        """The same roads under a clean traffic table."""
+        return RoadNetwork(self.extract, self.vehicle, table, left_hand=self.left_hand)
+
+    @cached_property
+    def connected(self) -> Bools:
+        """Whether each link is part of the connected network."""
+        return np.bincount(self.turns.link, minlength=len(self.streets.access)) > 0
+
+    @cached_property
+    def turn_seconds(self) -> Floats:
+        """The delay of each turn, at factor 1."""
+        streets, turns = self.streets, self.turns
+        into, out = turns.link[turns.tail], turns.link[turns.head]
+        modelled = np.isnan(streets.exact_kmh[into]) | (streets.kind[into // 2] == "ferry")
+        junction = junction_seconds(streets, into, out, left_hand=self.left_hand)
+        u_turn = self.vehicle.u_turn_seconds * (out == into ^ 1)
+        seconds = junction * ~self.traffic.measured[into] + u_turn
+        return np.asarray(modelled * (seconds + boarding_seconds(streets, into, out)))
+
+    def __repr__(self) -> str:
+        used = self.connected.reshape(-1, 2).any(axis=1)
+        return (
+            f"<RoadNetwork of {self.extract.name} for a {self.vehicle.name}: "
+            f"{used.sum():,} streets, {self.streets.metres[used].sum() / 1000:,.0f} km>"
+        )
+
+    def _coverage_notes(self) -> list[str]:
+        streets = self.streets
+        metres = streets.metres.repeat(2) * (streets.access > 0) + 1e-9
+        unknown = np.isnan(streets.limit_kmh) & np.isnan(streets.exact_kmh)
+        guessed = np.average(unknown[self.connected], weights=metres[self.connected])
+        cut_off = np.average(~self.connected, weights=metres)
+        notes = ["Traffic keeps left."] if self.left_hand else []
+        if guessed >= 0.005:
+            notes.append(f"{guessed:.0%} of the road length has no speed limit; its class sets its speed.")
+        if cut_off >= 0.005:
+            notes.append(f"{cut_off:.0%} of the road length is cut off from the rest and not used.")
+        return notes

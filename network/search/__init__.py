@@ -1,0 +1,1 @@
+"""The compiled searches, and the flat graph that they run on."""

@@ -1,0 +1,119 @@
+"""The graph that is searched: which link may follow which.
+
+A state is "entering this link". Most links have one. A link has more where what may follow depends
+on the way there: inside a restriction with via ways, and on roads closed to through traffic.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
+
+from network.access import Access
+from network.arrays import Bools, Ints, members, offsets
+from network.restrictions import Links
+from network.streets import Streets
+
+
+@dataclass(frozen=True)
+class Turns:
+    """States and the turns between them.
+
+    Attributes:
+        link: The link of each state. A trip that starts on a link starts in its first state.
+        tail: The state that each turn leaves.
+        head: The state that each turn enters.
+    """
+
+    link: Ints
+    tail: Ints
+    head: Ints
+
+    def among(self, kept: Bools) -> "Turns":
+        """The same graph with only some of its states."""
+        number = np.cumsum(kept) - 1
+        inside = kept[self.tail] & kept[self.head]
+        return Turns(self.link[kept], number[self.tail[inside]], number[self.head[inside]])
+
+
+def connected_turns(streets: Streets, usable: Bools, banned: list[Links]) -> Turns:
+    """The turns of the largest part of the roads in which every link can reach every other."""
+    turns = _obeying(_possible(streets, usable), banned)
+    turns = turns.among(_largest_component(turns, np.ones(len(turns.tail), np.bool_)))
+    through = streets.access[turns.link] == Access.THROUGH
+    into, out = turns.link[turns.tail], turns.link[turns.head]
+    ungated = (streets.barrier[streets.head[into]] == Access.THROUGH) | (out == into ^ 1)
+    public = through[turns.tail] & through[turns.head] & ungated
+    return _without_shortcuts(turns, _largest_component(turns, public), public)
+
+
+def _possible(streets: Streets, usable: Bools) -> Turns:
+    """Every turn that the layout allows, with one state for each link."""
+    links = np.flatnonzero(usable)
+    by_tail = links[np.argsort(streets.tail[links], kind="stable")]
+    first = offsets(np.bincount(streets.tail[links], minlength=len(streets.degree)))
+    owner, index = members(first, streets.head[links])
+    into, out = links[owner], by_tail[index]
+    junction = streets.head[into]
+    u_turn = out == into ^ 1
+    onward = ~u_turn & (streets.barrier[junction] != Access.NONE)
+    dead_end = np.bincount(into, onward, minlength=len(usable))[into] == 0
+    fast = np.isin(streets.kind, ("motorway", "motorway_link", "trunk", "trunk_link", "ferry"))
+    may_turn_round = dead_end | ((streets.degree[junction] >= 3) & ~fast[into // 2])
+    allowed = onward | (u_turn & may_turn_round)
+    return Turns(np.arange(len(usable)), into[allowed], out[allowed])
+
+
+def _obeying(turns: Turns, banned: list[Links]) -> Turns:
+    """Remove banned sequences. The beginning of a long one gets a state that remembers it."""
+    forbidden = set(banned)
+    beginnings = sorted({links[:length] for links in banned for length in range(2, len(links))})
+    state = {links: len(turns.link) + number for number, links in enumerate(beginnings)}
+    watched = sorted({links[0] for links in banned})
+    first = np.searchsorted(turns.tail, np.arange(len(turns.link) + 1))
+    added = []
+    for driven in [*zip(watched), *beginnings]:
+        for link in turns.head[first[driven[-1]] : first[driven[-1] + 1]].tolist():
+            endings = [(*driven[start:], link) for start in range(len(driven))]
+            if forbidden.isdisjoint(endings):
+                head = next((state[ending] for ending in endings if ending in state), link)
+                added.append((state.get(driven, driven[0]), head))
+    plain = ~np.isin(turns.tail, watched)
+    tail, head = np.array(added, np.int64).reshape(-1, 2).T
+    return Turns(
+        np.concatenate([turns.link, np.array([links[-1] for links in beginnings], np.int64)]),
+        np.concatenate([turns.tail[plain], tail]),
+        np.concatenate([turns.head[plain], head]),
+    )
+
+
+def _largest_component(turns: Turns, used: Bools) -> Bools:
+    """The states of the largest strongly connected part, over some of the turns."""
+    size = len(turns.link)
+    if not used.any():
+        return np.zeros(size, np.bool_)
+    graph = coo_array((np.ones(used.sum()), (turns.tail[used], turns.head[used])), (size, size))
+    _, component = connected_components(graph, connection="strong")
+    inner = used & (component[turns.tail] == component[turns.head])
+    sizes = np.bincount(component[turns.tail[inner]], minlength=1)
+    return np.asarray((component == sizes.argmax()) & inner.any())
+
+
+def _without_shortcuts(turns: Turns, core: Bools, public: Bools) -> Turns:
+    """Let a trip use the roads outside the public core only at its start and at its end.
+
+    Each state outside stands for "not yet in the core", and gets a copy for "past the core", from
+    which there is no way back.
+    """
+    outside = np.flatnonzero(~core)
+    copy = np.zeros(len(core), np.int64)
+    copy[outside] = len(core) + np.arange(len(outside))
+    tail, head = turns.tail, turns.head
+    kept = ~core[tail] | (core[head] & public)
+    leaving, beyond = core[tail] & ~core[head], ~core[tail] & ~core[head]
+    return Turns(
+        np.concatenate([turns.link, turns.link[outside]]),
+        np.concatenate([tail[kept], tail[leaving], copy[tail[beyond]]]),
+        np.concatenate([head[kept], copy[head[leaving]], copy[head[beyond]]]),
+    )
