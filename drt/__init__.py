@@ -1,0 +1,56 @@
+"""Plan demand-responsive transport on real roads, in real traffic.
+
+The names in `__all__` are the public interface. Everything else is private.
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from drt.inputs.build import build_problem
+    from drt.inputs.roads import load_roads
+    from drt.model.problem import Problem
+    from drt.model.settings import Costs, Rules
+    from drt.model.stop_graph import StopGraph
+    from drt.planning.plan import Plan, load_plan
+    from drt.planning.solve import solve
+    from network.errors import InputError
+    from network.roads import RoadNetwork
+
+__all__ = [
+    "Costs",
+    "InputError",
+    "Plan",
+    "Problem",
+    "RoadNetwork",
+    "Rules",
+    "StopGraph",
+    "build_problem",
+    "load_plan",
+    "load_roads",
+    "solve",
+]
+
+# Each module is imported when first used, so that `drt --help` answers at once.
+_HOMES = {
+    "drt.inputs.build": "build_problem",
+    "drt.inputs.roads": "load_roads",
+    "drt.model.problem": "Problem",
+    "drt.model.settings": "Costs Rules",
+    "drt.model.stop_graph": "StopGraph",
+    "drt.planning.plan": "Plan load_plan",
+    "drt.planning.solve": "solve",
+    "network.errors": "InputError",
+    "network.roads": "RoadNetwork",
+}
+
+
+def __getattr__(name: str) -> Any:
+    for module, names in _HOMES.items():
+        if name in names.split():
+            return getattr(importlib.import_module(module), name)
+    raise AttributeError(f"module 'drt' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -20,9 +20,26 @@ def kernel(function: _Function) -> _Function:
     Callers own every array. That lets Numba drop reference counting, which would otherwise cost
     more than the work of most calls.
     """
-    dispatcher = numba.njit(nogil=True, error_model="numpy", _nrt=False, no_cfunc_wrapper=True)(
-        function
-    )
+    return _compile(function)
+
+
+def inner_kernel(function: _Function) -> _Function:
+    """Compile a kernel that only other kernels call, into their bodies.
+
+    A real call copies every field of every array in its arguments, which a hot loop cannot afford.
+    """
+    return _compile(function, forceinline=True, no_cpython_wrapper=True)
+
+
+def view_kernel(function: _Function) -> _Function:
+    """An inner kernel that returns part of an array, which only a textual copy of it may do."""
+    return _compile(function, inline="always")
+
+
+def _compile(function: _Function, **options: object) -> _Function:
+    dispatcher = numba.njit(
+        nogil=True, error_model="numpy", _nrt=False, no_cfunc_wrapper=True, **options
+    )(function)
     if not numba.config.DISABLE_JIT:
         dispatcher._cache = _SourceKeyedCache(function)
         resolve = dispatcher.get_call_template
@@ -57,7 +74,7 @@ def _digest(package: str) -> str:
     digest = hashlib.sha256()
     for path in sorted(Path(str(resources.files(package))).rglob("*.py")):
         source = path.read_bytes()
-        if any(mark in source for mark in (b"@kernel", b"numba", b"np.dtype(")):
+        if any(mark in source for mark in (b"kernel\ndef", b"numba", b"np.dtype(")):
             digest.update(source)
     return digest.hexdigest()
 

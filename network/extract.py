@@ -52,7 +52,7 @@ class Extract:
     notes: tuple[str, ...]
 
 
-def load_extract(source: Any, vehicle: VehicleProfile, around: Floats | None = None) -> Extract:
+def load_extract(source: Any, vehicle: VehicleProfile, around: Callable[[], Floats] | None = None) -> Extract:
     """Load roads. A large OpenStreetMap file is cut to the area `around` some (lon, lat) points."""
     with progress_bar("Loading the roads"):
         if isinstance(source, str | os.PathLike):
@@ -63,17 +63,22 @@ def load_extract(source: Any, vehicle: VehicleProfile, around: Floats | None = N
             name, found = _read_object(source)
             return _unpack(name, _pack(name, found, vehicle))
         large = _OSM_FILE.fullmatch(path.name) and path.stat().st_size > _LARGE_BYTES
-        box = _box(around) if large and around is not None and len(around) else None
+        box = _box(around()) if large and around else None
         parts = (*_files(path), vehicle, box)
         read = _reader(path, box)
         return _unpack(name, cache.cached("roads", parts, lambda: _pack(name, read(), vehicle)))
+
+
+def is_place_name(text: str) -> bool:
+    """Whether text could name a place. A mistyped path must never be sent to a server."""
+    return not _FILE_NAME.fullmatch(text.strip())
 
 
 def _locate(source: str | os.PathLike[str]) -> Path:
     path = Path(source)
     if os.path.isfile(path):  # noqa: PTH113 - Unlike Path, it takes a name too long for a file.
         return path
-    if isinstance(source, str) and not _FILE_NAME.fullmatch(source.strip()):
+    if isinstance(source, str) and is_place_name(source):
         return _downloaded(source)
     raise InputError(
         f"{source}: there is no such file. Give a road file, or a place such as 'Porto, Portugal'."
@@ -105,7 +110,9 @@ def _files(path: Path) -> list[Path]:
     return [path, *(sibling for sibling in siblings if sibling.is_file())]
 
 
-def _box(points: Floats) -> Box:
+def _box(points: Floats) -> Box | None:
+    if not len(points):
+        return None
     low, high = points.min(axis=0), points.max(axis=0)
     scale = metres_per_degree(float(points[:, 1].mean()))
     margin = max(_LEAST_MARGIN_METRES, float(((high - low) * scale).max()) / 4) / scale

@@ -1,6 +1,6 @@
 """Travel times and distances between all pairs of places, through the day."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -20,7 +20,7 @@ from network.search.sweep import Labels, make_labels, sweep
 
 # A value is `least + step * code`, so a pair that never changes keeps its full precision.
 PAIR = np.dtype([("least", np.float64), ("step", np.float32), ("mean", np.float32)], align=True)
-_TOP_CODE = 65_535
+TOP_CODE = 65_535
 _MOST_LANES = 128  # More departures than this take several searches, so that labels stay small.
 _ORIGINS_PER_CALL = 8
 
@@ -167,6 +167,20 @@ def compute_matrix(
     return Matrix(departures, layout, seconds, metres)
 
 
+def shortest_paths(router: Router) -> Iterator[tuple[Floats, Floats]]:
+    """For each origin, the metres of the shortest path to every place, and its free-flow seconds."""
+    # The same search serves, with the two quantities changing roles.
+    arcs = router.graph.arcs.copy()
+    arcs["seconds"], arcs["metres"] = router.graph.arcs["metres"], router.graph.arcs["seconds"]
+    graph = router.graph._replace(arcs=arcs, profile=np.zeros_like(router.graph.profile))
+    profiles = router.roads.traffic.profiles
+    hinges, labels = make_hinges(profiles, graph, np.zeros(1)), make_labels(graph, 1)
+    for origin in range(len(router.places)):
+        lanes = sweep(graph, profiles, hinges, labels, origin, 0, 1)
+        ends = labels.offset[graph.first_end :]
+        yield labels.values[ends], labels.values[ends + lanes]
+
+
 def _layout(first: Ints, count: Ints) -> Layout:
     return Layout(first, count, offsets(count * len(count))[:-1])
 
@@ -209,7 +223,7 @@ def _encode(rows: Floats, layout: Layout, origin: int, table: Table) -> None:
             least, most = min(least, values[lane]), max(most, values[lane])
             summed += values[lane]
         pair = table.pairs[origin, place]
-        pair.least, pair.step, pair.mean = least, (most - least) / _TOP_CODE, summed / count
-        scale = np.float32(_TOP_CODE / max(most - least, 1e-6))
+        pair.least, pair.step, pair.mean = least, (most - least) / TOP_CODE, summed / count
+        scale = np.float32(TOP_CODE / max(most - least, 1e-6))
         for lane in range(count):
             codes[lane] = np.int32((values[lane] - least) * scale + np.float32(0.5))

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from network.arrays import Floats, Ints, offsets
-from network.compiled import kernel
+from network.compiled import inner_kernel, kernel
 
 DAY = 86_400
 
@@ -53,7 +53,7 @@ def factors_at(profiles: Profiles, profile: int, clocks: Floats) -> Floats:
     return np.asarray(profiles.factor[knot] + profiles.slope[knot] * since)
 
 
-@kernel
+@inner_kernel
 def knot_before(profiles: Profiles, profile: int, time: float) -> int:
     """The profile's last knot at or before a second of the day."""
     low, high = profiles.first[profile], profiles.first[profile + 1]

@@ -20,24 +20,24 @@ class _Speeds(NamedTuple):
 
 
 _CLASSES = {
-    "motorway": _Speeds(100, 115, 80),
+    "motorway": _Speeds(100, 115, 85),
     "motorway_link": _Speeds(50, 70, 45),
-    "trunk": _Speeds(85, 100, 55),
-    "trunk_link": _Speeds(45, 60, 35),
-    "primary": _Speeds(68, 85, 34),
-    "secondary": _Speeds(60, 80, 30),
-    "tertiary": _Speeds(48, 70, 27),
+    "trunk": _Speeds(85, 100, 65),
+    "trunk_link": _Speeds(45, 60, 40),
+    "primary": _Speeds(68, 85, 42),
+    "secondary": _Speeds(60, 80, 38),
+    "tertiary": _Speeds(48, 70, 34),
     "busway": _Speeds(40, 60, 30),
-    "unclassified": _Speeds(32, 60, 22),
-    "road": _Speeds(32, 60, 22),
-    "residential": _Speeds(28, 40, 20),
+    "unclassified": _Speeds(32, 60, 27),
+    "road": _Speeds(32, 60, 27),
+    "residential": _Speeds(28, 40, 24),
     "service": _Speeds(15, 25, 12),
     "track": _Speeds(12, 25, 12),
     "living_street": _Speeds(10, 15, 10),
     "pedestrian": _Speeds(8, 15, 8),
     "ferry": _Speeds(10, 10, 10),
 }
-_OTHER_LINK = _Speeds(32, 50, 24)
+_OTHER_LINK = _Speeds(32, 50, 30)
 _SHARE_OF_LIMIT = 0.85  # Bends and slower vehicles keep the mean below the limit.
 _UNPAVED_KMH = 30
 _ROUNDABOUT_KMH = 28

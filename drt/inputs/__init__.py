@@ -1,0 +1,1 @@
+"""Reading what users give: tables, traffic, roads and scenario files."""

@@ -1,0 +1,1 @@
+"""What a problem and its answer consist of: frozen, validated data in seconds and metres."""

@@ -1,0 +1,1 @@
+"""The planning methods. Each takes a problem, a budget and a seed, and gives routes."""

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from network.arrays import Ints
-from network.compiled import kernel
+from network.compiled import inner_kernel
 
 _BUCKETS = 1024  # A power of two. They form a ring, and keys beyond it wait in its last bucket.
 _OUT = -1
@@ -35,7 +35,7 @@ def make_buckets(states: int) -> Buckets:
     return Buckets(links, np.zeros(2, np.int64))
 
 
-@kernel
+@inner_kernel
 def push(queue: Buckets, state: int, key: float) -> None:
     """Add a state, or move it if it is already waiting."""
     links, entry, now = queue.links, _BUCKETS + state, queue.counters[_NOW]
@@ -48,19 +48,19 @@ def push(queue: Buckets, state: int, key: float) -> None:
     queue.counters[_SIZE] += 1
 
 
-@kernel
+@inner_kernel
 def restart(queue: Buckets) -> None:
     """Make an emptied queue ready for another search."""
     queue.counters[_NOW] = 0
 
 
-@kernel
+@inner_kernel
 def waiting(queue: Buckets) -> bool:
     """Whether any state is in the queue."""
     return bool(queue.counters[_SIZE] > 0)
 
 
-@kernel
+@inner_kernel
 def pop(queue: Buckets) -> int:
     """Take out a state with about the lowest key."""
     while True:
@@ -71,7 +71,7 @@ def pop(queue: Buckets) -> int:
         queue.counters[_NOW] += 1
 
 
-@kernel
+@inner_kernel
 def _unlink(queue: Buckets, entry: int) -> None:
     before, after = queue.links[entry, 0], queue.links[entry, 1]
     queue.links[before, 1], queue.links[after, 0] = after, before

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from network.arrays import Floats, Ints
-from network.compiled import kernel
+from network.compiled import inner_kernel, kernel
 from network.profiles import Profiles, drive
 from network.search.buckets import Buckets, make_buckets, pop, push, restart, waiting
 from network.search.graph import Graph
@@ -94,7 +94,7 @@ def sweep(
     return lanes
 
 
-@kernel
+@inner_kernel
 def _factors(
     hinges: Hinges, labels: Labels, profile: int, own: int, first: int, lanes: int
 ) -> bool:
@@ -116,7 +116,7 @@ def _factors(
     return True
 
 
-@kernel
+@inner_kernel
 def _extend(
     labels: Labels, own: int, other: int, lanes: int, seconds: float, metres: float
 ) -> float:
@@ -130,7 +130,7 @@ def _extend(
     return float(total(sums))
 
 
-@kernel
+@inner_kernel
 def _improve(
     labels: Labels, own: int, other: int, lanes: int, seconds: float, metres: float
 ) -> float:

@@ -1,0 +1,65 @@
+"""The commands that make and check plans."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from drt.cli import options
+
+
+def plan(
+    scenario: Annotated[
+        Path | None, typer.Argument(help="A TOML file of these settings; flags override it.")
+    ] = None,
+    roads: options.Roads = None,
+    requests: options.Requests = None,
+    fleet: options.Fleet = None,
+    stops: options.Stops = None,
+    traffic: options.Traffic = None,
+    vehicle: options.Vehicle = None,
+    driving_side: options.Side = None,
+    solver: options.Solver = None,
+    objective: options.Objective = None,
+    time_limit: options.TimeLimit = None,
+    iterations: options.Iterations = None,
+    seed: options.Seed = None,
+    threads: options.Threads = None,
+    out: options.Folder = None,
+) -> None:
+    """Plan a day of requests."""
+    _plan(**locals())
+
+
+def demo(out: options.Folder = "drt-demo") -> None:
+    """Plan a morning in central Helsinki from bundled data. Needs no internet."""
+    package = Path(__file__).parents[1]
+    # The data lies inside the installed package, and beside it in a checkout.
+    folders = (package / "data" / "helsinki", package.parent / "data" / "helsinki")
+    _plan(next(filter(Path.is_dir, folders)) / "scenario.toml", out=out)
+
+
+def check(folder: Annotated[Path, typer.Argument(help="The output of drt plan.")]) -> None:
+    """Check a saved plan against every rule. The exit status is 1 if it breaks any."""
+    from drt.results.folder import check_folder
+
+    broken = check_folder(folder)
+    typer.echo("\n".join(broken) or "The plan keeps every rule.")
+    raise typer.Exit(1 if broken else 0)
+
+
+def _plan(scenario: Path | None, **flags: Any) -> None:
+    from drt.inputs.scenario import read_scenario
+    from drt.planning.solve import require_options, solve
+    from network.files import require_writable
+
+    settings = read_scenario(scenario, flags)
+    out = Path(settings.given("out"))
+    search = settings.model_dump(include={"solver", "time_limit", "iterations", "seed"})
+    require_options(**search)
+    require_writable(out)
+    result = solve(
+        settings.problem(), objective=settings.objective, threads=settings.threads, **search
+    )
+    result.save(out)
+    typer.echo(f"{result}\nSaved in  {out}. Open {out / 'report.html'} for the map.")

@@ -1,0 +1,165 @@
+"""A problem as the flat arrays that compiled code reads."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from drt.model.entities import Request
+from drt.model.problem import Problem, hard_windows
+from drt.model.times import Window, Windows
+from network.arrays import Floats, Ints, Records
+from network.matrix import TOP_CODE, Matrix
+
+
+def record(whole: str, real: str) -> np.dtype[np.void]:
+    """A record type with some 32-bit integer fields and some double-precision ones."""
+    fields = [(name, "i4") for name in whole.split()] + [(name, "f8") for name in real.split()]
+    return np.dtype(fields, align=True)
+
+
+# seats, chairs: the change in load. window, windows: the first of its windows, and how many.
+# seconds: what it adds to its visit. limit: the most since its mate's visit started.
+# It costs `rate * (time - anchor)`, and lateness after `due`.
+EVENT = record("stop seats chairs window windows", "opens closes seconds limit due rate anchor")
+# kind: the first vehicle that is the same in every respect.
+VEHICLE = record("seats chairs kind", "fixed per_metre per_second")
+ARC = np.dtype([("least", "f8"), ("step", "f4"), ("metres", "f4")], align=True)
+ORIGIN = np.dtype([("offset", "i8"), ("first", "i4"), ("count", "i4")], align=True)
+
+# Published legs are timed on the roads and rounded up, so the search leaves them this much room.
+_MARGIN_SECONDS, _MARGIN_SHARE = 1.0, 0.002
+OPTIMISM = 0.97
+_VISIT_COST = 1e-4  # Only decides between plans that cost the same.
+
+
+class Day(NamedTuple):
+    """A packed problem.
+
+    Attributes:
+        events: Those of the requests, then the start and the end of each vehicle.
+        vehicles: The fleet.
+        windows: Rows of (opens, closes).
+        arcs: By pair of stops. A drive takes `least + step * code`.
+        codes: By origin, destination and departure.
+        origins: Where each stop's codes lie, and for which departures.
+        first_departure: The time of departure number 0.
+        departure_step: The seconds between departures.
+        requests: How many there are.
+        visit_seconds: What stopping takes.
+        visit_cost: What a visit costs.
+        late_cost: What a second of lateness costs.
+        sharing: Whether requests may ride together.
+        static: Whether drives take the same at every hour.
+        timed: Whether cost depends on the timetable, or only on the order of visits.
+        optimism: Screening assumes that no drive gets shorter than this share of what it takes now.
+        fixed_legs: Whether the drive into each slot is given, instead of looked up.
+    """
+
+    events: Records
+    vehicles: Records
+    windows: Floats
+    arcs: Records
+    codes: Ints
+    origins: Records
+    first_departure: float
+    departure_step: float
+    requests: int
+    visit_seconds: float
+    visit_cost: float
+    late_cost: float
+    sharing: bool
+    static: bool
+    timed: bool
+    optimism: float
+    fixed_legs: bool
+
+
+def pack(problem: Problem, *, margin: bool = True) -> Day:
+    """Pack a problem. The margin applies only to roads with traffic."""
+    rules, matrix = problem.rules, problem.graph.matrix
+    windows: list[Window] = []
+    rows = [row for one in problem.requests for row in _request_events(problem, one, windows)]
+    kinds: dict[tuple[float, ...], int] = {}
+    fleet = []
+    for number, one in enumerate(problem.vehicles):
+        shift, prices = (one.shift_start, one.shift_end), one.prices(problem.costs)
+        rows.append((one.start, 0, 0, 0, 1, *shift, 0, math.inf, math.inf, 0, 0))
+        rows.append((one.end, 0, 0, 0, 1, *shift, 0, one.max_duty_seconds, math.inf, 0, 0))
+        places = one.seats, one.wheelchair_spaces
+        same = (one.start, one.end, *places, *shift, one.max_duty_seconds, *prices)
+        fleet.append((*places, kinds.setdefault(same, number), *prices))
+    events, vehicles = np.array(rows, EVENT), np.array(fleet, VEHICLE)
+
+    origins = np.zeros(len(matrix), ORIGIN)
+    origins["first"], origins["count"], origins["offset"] = matrix.layout
+    static = not matrix.seconds.pairs["step"].any()
+    late_cost = (rules.late_cost_per_minute or 0) / 60
+    return Day(
+        events=events,
+        vehicles=vehicles,
+        windows=np.array(windows, np.float64).reshape(-1, 2),
+        arcs=_arcs(matrix, static=static, on_roads=problem.graph.router is not None, margin=margin),
+        codes=matrix.seconds.codes,
+        origins=origins,
+        first_departure=float(matrix.departures[0]),
+        departure_step=float(np.diff(matrix.departures).max(initial=1)),
+        requests=len(problem.requests),
+        visit_seconds=float(rules.visit_seconds),
+        visit_cost=_VISIT_COST if rules.visit_seconds else 0.0,
+        late_cost=late_cost,
+        sharing=rules.sharing,
+        static=static,
+        timed=bool(late_cost or events["rate"].any() or vehicles["per_second"].any()),
+        optimism=1.0 if static else OPTIMISM,
+        fixed_legs=False,
+    )
+
+
+def thorough(day: Day) -> Day:
+    """The same day, with screening that lets through every insertion that could be legal."""
+    least, most = day.arcs["least"], day.arcs["least"] + day.arcs["step"] * TOP_CODE
+    return day._replace(optimism=float((least[most > 0] / most[most > 0]).min(initial=1)))
+
+
+def _request_events(
+    problem: Problem, request: Request, windows: list[Window]
+) -> list[tuple[float, ...]]:
+    """A request's two events. Their windows are added to the list."""
+
+    def timing(own: Windows) -> tuple[float, ...]:
+        windows.extend(own)
+        span = (own[0][0], own[-1][1]) if own else (math.inf, -math.inf)
+        return len(windows) - len(own), len(own), *span
+
+    pickup, dropoff = map(timing, hard_windows(request, problem.stops, problem.rules))
+    wanted, per_person = request.wanted_pickup, request.persons / 3600
+    wait = 0 if wanted is None else (problem.costs.wait_cost_per_hour or 0) * per_person
+    ride = (problem.costs.ride_cost_per_hour or 0) * per_person
+    direct = (wanted or 0) + request.boarding_seconds + request.direct_seconds
+    limit = request.max_ride_seconds + request.boarding_seconds
+    due = min(dropoff[-1], request.dropoff_windows[-1][1])
+    seats, chairs = request.passengers, request.wheelchairs
+    return [
+        (request.origin, seats, chairs, *pickup,
+         request.boarding_seconds, math.inf, pickup[-1], wait - ride, wanted or 0),
+        (request.destination, -seats, -chairs, *dropoff,
+         request.alighting_seconds, limit, due, ride, direct),
+    ]  # fmt: skip
+
+
+def _arcs(matrix: Matrix, *, static: bool, on_roads: bool, margin: bool) -> Records:
+    arcs = np.empty(matrix.seconds.pairs.shape, ARC)
+    least, step = matrix.seconds.pairs["least"], matrix.seconds.pairs["step"]
+    if on_roads and static:
+        least = whole_seconds(least)
+    elif on_roads and margin:
+        least = least * (1 + _MARGIN_SHARE) + _MARGIN_SECONDS * (least > 0)
+        step = step * (1 + _MARGIN_SHARE)
+    arcs["least"], arcs["step"], arcs["metres"] = least, step, matrix.metres.pairs["mean"]
+    return arcs
+
+
+def whole_seconds(seconds: Floats) -> Floats:
+    """Drives as they are published: rounded up, but not for an error of arithmetic."""
+    return np.maximum(np.ceil(seconds - 0.005), 0)

@@ -1,0 +1,89 @@
+"""Putting a request where it costs least."""
+
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from drt.engine.cost import route_cost
+from drt.engine.day import OPTIMISM, Day
+from drt.engine.routes import Order, Routes, order_of, route_of
+from drt.engine.screening import Shortlist, make_shortlist, screen
+from drt.engine.slots import SLOT, copy_slots, splice
+from drt.engine.timetable import LEGAL, set_bounds, settle
+from network.arrays import Records
+from network.compiled import kernel
+
+
+class Bench(NamedTuple):
+    """Where insertions are tried out: a shortlist, and two rows for the best and the next trial."""
+
+    shortlist: Shortlist
+    rows: Records
+
+
+def make_bench(day: Day, routes: Routes) -> Bench:
+    """Room for trials on some routes."""
+    # With only windows and loads to keep, screening is exact and its first choice stands.
+    exact = day.static and not day.timed and np.isinf(day.events["limit"]).all()
+    size = 1 if exact else 64 if day.optimism < OPTIMISM else 6 if day.timed else 3
+    return Bench(make_shortlist(day, size), np.zeros((2, routes.slots.shape[1]), SLOT))
+
+
+@kernel
+def insert(
+    day: Day, routes: Routes, request: int, bench: Bench, ceiling: float, blink: float
+) -> float:
+    """Insert a request at its cheapest legal place, overlooking a share `blink` of the places.
+
+    Returns:
+        What that adds to the cost; infinite, with nothing changed, if no place is under `ceiling`.
+    """
+    places = bench.shortlist.places
+    places[0].estimate = -math.inf
+    best, row, cost, free = ceiling, -1, 0.0, 0
+    while row < 0:
+        screen(day, routes, request, bench.shortlist, ceiling, blink)
+        for index in range(1, len(places)):
+            place = places[index]
+            if place.row < 0 or place.estimate >= best:
+                break
+            tried = try_place(day, routes, request, place, bench.rows[free])
+            if tried - routes.cost[place.row] < best:
+                best, row, cost, free = tried - routes.cost[place.row], place.row, tried, 1 - free
+        if row < 0 and places[len(places) - 1].row < 0:
+            return math.inf
+        places[0] = places[len(places) - 1]
+
+    routes.length[row] += 2
+    routes.cost[row], routes.changed[row] = cost, True
+    copy_slots(bench.rows[1 - free, : routes.length[row]], routes.slots[row])
+    set_bounds(day, route_of(routes, row))
+    return best
+
+
+@kernel
+def try_place(day: Day, routes: Routes, request: int, place: Records, row: Records) -> float:
+    """Build in `row` a route with the request at a place. Return its cost, infinite if illegal."""
+    source = route_of(routes, place.row)
+    trial = row[: len(source) + 2]
+    splice(day, source, trial, request, place.after, place.before, place.joins)
+    if settle(day, trial, place.after + 1, place.before + 1, len(source) == 2) != LEGAL:
+        return math.inf
+    return route_cost(day, trial, routes.vehicle[place.row])
+
+
+def insertions(day: Day, routes: Routes, request: int) -> Iterator[tuple[int, Order]]:
+    """Every legal way to add a request, as (row, its new order), roughly the cheapest first."""
+    shortlist, row = make_shortlist(day, 64), np.zeros(routes.slots.shape[1], SLOT)
+    places = shortlist.places
+    places[0]["estimate"] = -math.inf
+    while True:
+        screen(day, routes, request, shortlist, math.inf, 0.0)
+        for place in places[1:]:
+            if place["row"] < 0:
+                return
+            if try_place(day, routes, request, place, row) < math.inf:
+                yield int(place["row"]), order_of(row[: routes.length[place["row"]] + 2])
+        places[0] = places[-1]

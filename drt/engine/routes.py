@@ -1,0 +1,154 @@
+"""A set of routes being worked on, and the compact form in which they are handed over."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from drt.engine.cost import route_cost
+from drt.engine.day import Day
+from drt.engine.slots import SLOT, close_gaps, copy_slots, fill, link, strike, tally
+from drt.engine.timetable import LEGAL, set_bounds, settle
+from network.arrays import Bools, Floats, Ints, Records
+from network.compiled import inner_kernel, kernel, view_kernel
+
+# A route without its depots and times: for each slot, `2 * event + joined`.
+Order = Ints
+EMPTY: Order = np.zeros(0, np.int32)
+
+_SPARE_SLOTS = 128
+
+
+class Routes(NamedTuple):
+    """One row for each of some vehicles.
+
+    Attributes:
+        vehicle: The number in the fleet of each row's vehicle.
+        slots: The rows.
+        length: How many slots each uses, depots included.
+        cost: What each costs.
+        changed: Set when a row is edited, for whoever wants to undo that.
+    """
+
+    vehicle: Ints
+    slots: Records
+    length: Ints
+    cost: Floats
+    changed: Bools
+
+
+def requests_in(orders: Sequence[Order]) -> Ints:
+    """The requests that some routes serve."""
+    codes = np.concatenate([EMPTY, *orders])
+    return np.asarray(codes[codes & 2 == 0] >> 2, np.int64)
+
+
+def without(order: Order, request: int) -> Order:
+    """A route less one request."""
+    kept = order >> 2 != request
+    visit = np.cumsum(1 - order % 2)[kept]
+    return np.asarray(order[kept] // 2 * 2 + (np.diff(visit, prepend=0) == 0), np.int32)
+
+
+def load(day: Day, vehicles: Sequence[int] | Ints, orders: Sequence[Order]) -> Routes:
+    """Lay routes out and time them. A request that makes its route illegal is left off it."""
+    count, longest = len(orders), max(map(len, orders), default=0)
+    routes = Routes(
+        np.array(vehicles, np.int64),
+        np.zeros((count, min(2 * day.requests, longest + _SPARE_SLOTS) + 4), SLOT),
+        np.array([len(order) + 2 for order in orders], np.int64),
+        np.zeros(count),
+        np.zeros(count, np.bool_),
+    )
+    _load(day, routes, np.concatenate([EMPTY, *orders]).astype(np.int32))
+    return routes
+
+
+def orders_of(routes: Routes) -> list[Order]:
+    """The compact form of each row."""
+    return [order_of(row[:length]) for row, length in zip(routes.slots, routes.length, strict=True)]
+
+
+def order_of(route: Records) -> Order:
+    """The compact form of a route."""
+    return np.asarray(2 * route["event"][1:-1] + route["joined"][1:-1])
+
+
+@view_kernel
+def route_of(routes: Routes, row: int) -> Records:
+    """The slots that a row uses."""
+    return routes.slots[row, : routes.length[row]]
+
+
+@inner_kernel
+def copy_row(source: Routes, target: Routes, row: int) -> None:
+    """Make a row of one set of routes the same as in another."""
+    copy_slots(route_of(source, row), target.slots[row])
+    target.length[row], target.cost[row] = source.length[row], source.cost[row]
+
+
+@kernel
+def remove_struck(day: Day, routes: Routes, row: int) -> int:
+    """Take the struck requests off a route. Return `LEGAL`, or the slot at which it now fails.
+
+    It can fail, since a visit to an address lets a vehicle turn round for nothing.
+    """
+    routes.length[row], first, last = close_gaps(day, route_of(routes, row))
+    routes.changed[row] = True
+    return _retime(day, routes, row, first, last)
+
+
+@kernel
+def lay_out(day: Day, route: Records, vehicle: int, order: Order) -> None:
+    """Fill the slots of a route, without timing them."""
+    depot, end = 2 * (day.requests + vehicle), len(route) - 1
+    fill(day, route[0], depot, end, False)
+    fill(day, route[end], depot + 1, 0, False)
+    for position in range(1, end):
+        event, mate = order[position - 1] >> 1, end
+        if event & 1:
+            mate = position - 1
+            while route[mate].event != event - 1:
+                mate -= 1
+            route[mate].mate = position
+        fill(day, route[position], event, mate, order[position - 1] & 1 != 0)
+    for position in range(1, len(route)):
+        link(day, route, position)
+    tally(day, route, 1, end)
+
+
+@inner_kernel
+def fits_on_board(day: Day, vehicle: int, seats: int, chairs: int, riders: int) -> bool:
+    """Whether a vehicle may carry a load."""
+    places = day.vehicles[vehicle]
+    return bool(seats <= places.seats and chairs <= places.chairs and (day.sharing or riders < 2))
+
+
+@kernel
+def _retime(day: Day, routes: Routes, row: int, first: int, last: int) -> int:
+    route = route_of(routes, row)
+    failed = settle(day, route, first, last, True)
+    if failed != LEGAL and len(route) > 2:
+        return failed
+    set_bounds(day, route)
+    routes.cost[row] = route_cost(day, route, routes.vehicle[row])
+    return LEGAL
+
+
+@kernel
+def _load(day: Day, routes: Routes, codes: Order) -> None:
+    for row in range(len(routes.length)):
+        route, vehicle = route_of(routes, row), routes.vehicle[row]
+        lay_out(day, route, vehicle, codes)
+        codes = codes[len(route) - 2 :]
+        while True:
+            route = route_of(routes, row)
+            failed = _retime(day, routes, row, 0, len(route))
+            for position in range(len(route) - 1, 0, -1):
+                slot = route[position]
+                if not fits_on_board(day, vehicle, slot.seats, slot.chairs, slot.riders):
+                    failed = position
+            if failed == LEGAL:
+                break
+            strike(route, min(max(failed, 1), len(route) - 2))
+            routes.length[row] = close_gaps(day, route)[0]

@@ -1,0 +1,226 @@
+"""Finding the most promising places for a request, in constant time for each.
+
+A place passes if it is legal by the cached bounds, and is ranked by a lower bound on its cost.
+Only the timetable can confirm it.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from drt.engine.chance import uniform
+from drt.engine.cost import event_cost
+from drt.engine.day import Day, record
+from drt.engine.routes import Routes, fits_on_board, route_of
+from drt.engine.slots import JOIN_DROPOFF, JOIN_PICKUP
+from drt.engine.timetable import TOLERANCE
+from drt.engine.travel import metres, travel
+from network.arrays import Ints, Records
+from network.compiled import inner_kernel, kernel
+
+PLACE = record("row after before joins", "estimate")
+
+
+class Shortlist(NamedTuple):
+    """The best few places found, in order.
+
+    Attributes:
+        places: Entry 0 is the floor: only places ranked after it are listed, in the other entries.
+            An unused entry has row -1, and the ceiling as its estimate.
+        seen: For each kind of vehicle, whether an unused one has been tried.
+    """
+
+    places: Records
+    seen: Ints
+
+
+class _Pickup(NamedTuple):
+    """A pickup that passed, for which a drop-off is being sought."""
+
+    row: int
+    after: int
+    joins: int
+    cost: float  # Of the detour to it, and of bringing the vehicle out.
+    earliest: float
+    latest: float
+    dwell: float
+    drive: float  # On to the next slot.
+    duty_end: float
+
+
+def make_shortlist(day: Day, size: int) -> Shortlist:
+    """Room for so many places."""
+    return Shortlist(np.zeros(size + 1, PLACE), np.zeros(len(day.vehicles), np.int8))
+
+
+@kernel
+def screen(
+    day: Day, routes: Routes, request: int, shortlist: Shortlist, ceiling: float, blink: float
+) -> None:
+    """List the places after the floor and under the ceiling, overlooking a share `blink`."""
+    places = shortlist.places
+    for index in range(1, len(places)):
+        places[index].row, places[index].estimate = -1, ceiling
+    for row in range(len(routes.length)):
+        if 2 < routes.length[row] <= routes.slots.shape[1] - 2:
+            _screen_route(day, routes, row, request, places, blink)
+        shortlist.seen[day.vehicles[routes.vehicle[row]].kind] = False
+    for row in range(len(routes.length)):
+        kind = day.vehicles[routes.vehicle[row]].kind
+        if routes.length[row] == 2 and not shortlist.seen[kind]:
+            shortlist.seen[kind] = True
+            _screen_route(day, routes, row, request, places, 0.0)
+
+
+@kernel
+def _screen_route(
+    day: Day, routes: Routes, row: int, request: int, places: Records, blink: float
+) -> None:
+    route, vehicle, event = route_of(routes, row), routes.vehicle[row], day.events[2 * request]
+    prices, worst = day.vehicles[vehicle], places[len(places) - 1]
+    opening = prices.fixed + prices.per_metre * route[1].metres if len(route) == 2 else 0.0
+    for after in range(first_open(route, event.opens) - 1, len(route) - 1):
+        slot, following = route[after], route[after + 1]
+        if slot.earliest > event.closes + TOLERANCE:
+            return
+        if following.joined or not _has_room(day, vehicle, slot, event):
+            continue
+        detour = metres(day, slot.stop, event.stop) + metres(day, event.stop, following.stop)
+        cost = opening + prices.per_metre * (detour - following.metres)
+        if cost >= worst.estimate:
+            continue
+        can_join = after > 0 and slot.stop == event.stop
+        for joins in range(JOIN_PICKUP * can_join, -1, -1):
+            pickup = _time_pickup(day, route, row, after, joins, event, cost, prices.per_second)
+            if pickup.earliest <= pickup.latest + TOLERANCE:
+                _screen_dropoffs(day, route, vehicle, request, pickup, places, blink)
+
+
+@inner_kernel
+def first_open(route: Records, time: float) -> int:
+    """The first slot after the start that can be served as late as `time`, or else the last."""
+    low, high = 1, len(route) - 1
+    while low < high:
+        middle = (low + high) >> 1
+        if route[middle].latest + TOLERANCE < time:
+            low = middle + 1
+        else:
+            high = middle
+    return low
+
+
+@inner_kernel
+def _has_room(day: Day, vehicle: int, slot: Records, pickup: Records) -> bool:
+    seats, chairs = slot.seats + pickup.seats, slot.chairs + pickup.chairs
+    return fits_on_board(day, vehicle, seats, chairs, slot.riders + 1)
+
+
+@inner_kernel
+def _time_pickup(
+    day: Day,
+    route: Records,
+    row: int,
+    after: int,
+    joins: int,
+    event: Records,
+    cost: float,
+    per_second: float,
+) -> _Pickup:
+    """Time a pickup. Its `earliest` exceeds its `latest` if it cannot be made."""
+    slot, following = route[after], route[after + 1]
+    dwell = event.seconds + (slot.dwell if joins else day.visit_seconds)
+    leaving = slot.earliest + (0.0 if joins else slot.dwell)
+    latest = min(event.closes, slot.latest) if joins else event.closes
+    # The quickest drives of the day rule most places out, without touching the large matrix.
+    approach = day.arcs[slot.stop, event.stop].least
+    drive = day.arcs[event.stop, following.stop].least
+    earliest = max(event.opens, leaving + approach)
+    if not day.static and earliest <= min(latest, following.latest - dwell - drive):
+        approach = travel(day, slot.stop, event.stop, leaving)
+        earliest = max(event.opens, leaving + approach)
+        drive = travel(day, event.stop, following.stop, earliest + dwell)
+    latest = min(latest, following.latest - dwell - day.optimism * drive)
+    added = dwell - joins * slot.dwell + day.optimism * (approach + drive - following.drive)
+    if added > following.spare + TOLERANCE:
+        latest = -math.inf
+
+    duty_end = route[len(route) - 1].earliest
+    if len(route) == 2:
+        duty_end = latest - approach
+    elif after == 0 and per_second > 0:
+        cost += per_second * max(0.0, slot.left - (latest - approach))
+    cost += 0.0 if joins else day.visit_cost
+    return _Pickup(row, after, joins, cost, earliest, latest, dwell, drive, duty_end)
+
+
+@inner_kernel
+def _screen_dropoffs(
+    day: Day,
+    route: Records,
+    vehicle: int,
+    request: int,
+    pickup: _Pickup,
+    places: Records,
+    blink: float,
+) -> None:
+    """Carry the riders along the route, trying to set them down before each visit."""
+    boarding, event = day.events[2 * request], day.events[2 * request + 1]
+    prices, worst = day.vehicles[vehicle], places[len(places) - 1]
+    closes = min(event.closes, pickup.latest + event.limit) + TOLERANCE
+    boarded = pickup.cost + event_cost(day, 2 * request, pickup.earliest)
+    stop, time, dwell, ride = boarding.stop, pickup.earliest, pickup.dwell, 0.0
+    for before in range(pickup.after + 1, len(route)):
+        slot = route[before]
+        if not slot.joined:
+            adjacent = before == pickup.after + 1
+            drive = pickup.drive if adjacent else slot.drive
+            detour = metres(day, stop, event.stop) + metres(day, event.stop, slot.stop)
+            detour -= metres(day, stop, slot.stop) if adjacent else slot.metres
+            can_join = before < len(route) - 1 and slot.stop == event.stop
+            promising = pickup.cost + prices.per_metre * detour < worst.estimate
+            if promising and event.opens <= slot.latest + TOLERANCE:
+                approach = travel(day, stop, event.stop, time + dwell)
+                start = max(event.opens, time + dwell + approach)
+                aboard = ride + dwell + day.optimism * approach
+                if start <= closes and aboard <= event.limit + TOLERANCE:
+                    cost = boarded + prices.per_metre * detour
+                    cost += event_cost(day, 2 * request + 1, pickup.earliest + aboard)
+                    if can_join and max(start, slot.earliest) <= min(closes, slot.latest + TOLERANCE):
+                        _offer(places, cost, pickup, before, JOIN_DROPOFF, blink)
+                    own = day.visit_seconds + event.seconds
+                    onward = travel(day, event.stop, slot.stop, start + own)
+                    back = start + own + day.optimism * onward
+                    added = own + day.optimism * (approach + onward - drive)
+                    if back <= slot.latest + TOLERANCE and added <= slot.spare + TOLERANCE:
+                        if before == len(route) - 1:
+                            cost += prices.per_second * max(0.0, back - pickup.duty_end)
+                        _offer(places, cost + day.visit_cost, pickup, before, 0, blink)
+            gap = dwell + day.optimism * drive
+            time, ride = max(slot.earliest, time + gap), ride + gap
+        too_late = time > min(closes, slot.latest + TOLERANCE) or ride > event.limit + TOLERANCE
+        if too_late or not _has_room(day, vehicle, slot, boarding):
+            return
+        stop, dwell = slot.stop, slot.dwell
+
+
+@inner_kernel
+def _offer(
+    places: Records, estimate: float, pickup: _Pickup, before: int, joins: int, blink: float
+) -> None:
+    index = len(places) - 1
+    if estimate >= places[index].estimate:
+        return
+    rank = estimate, pickup.row, pickup.after, before, pickup.joins | joins
+    if rank <= _rank(places[0]) or (blink > 0 and uniform() < blink):
+        return
+    while index > 1 and rank < _rank(places[index - 1]):
+        places[index] = places[index - 1]
+        index -= 1
+    place = places[index]
+    place.estimate, place.row, place.after, place.before, place.joins = rank
+
+
+@inner_kernel
+def _rank(place: Records) -> tuple[float, int, int, int, int]:
+    return place.estimate, place.row, place.after, place.before, place.joins

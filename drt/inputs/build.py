@@ -1,0 +1,127 @@
+"""From roads and tables to a problem."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from drt.inputs.fleet import read_fleet
+from drt.inputs.formats import Source
+from drt.inputs.requests import open_ended, read_requests
+from drt.inputs.stops import StopBook
+from drt.inputs.table import Table
+from drt.model.entities import Request, Stop, Vehicle
+from drt.model.problem import Problem, hard_windows
+from drt.model.settings import Costs, Rules
+from drt.model.stop_graph import StopGraph
+from network.arrays import Floats
+from network.matrix import Matrix, compute_matrix, matrix_bytes
+from network.paths import Router
+from network.profiles import DAY
+from network.roads import RoadNetwork
+
+_STEP_SECONDS = 900
+_DEPOT_SECONDS = 3600  # How long before the first pickup a vehicle may be on its way.
+_WHOLE_DAY_BYTES = 500e6  # A larger matrix keeps only the departures that some window can use.
+
+
+def build_problem(
+    roads: RoadNetwork,
+    *,
+    requests: Source,
+    fleet: Source,
+    stops: Source | None = None,
+    rules: Rules | None = None,
+    costs: Costs | None = None,
+    threads: int | None = None,
+) -> Problem:
+    """Read a day's tables, put their stops on the roads, and compute the travel times.
+
+    Args:
+        roads: From `load_roads`.
+        requests: A file or a DataFrame.
+        fleet: Likewise.
+        stops: Likewise, or a GTFS feed, or `"osm"` for the bus stops in the road data. Needed if
+            requests or depots name stops.
+        rules: By default, `Rules()`.
+        costs: By default, `Costs()`.
+        threads: By default, one for each core.
+
+    Raises:
+        InputError: If an input is faulty, with its file, rows and remedies.
+    """
+    rules, book = rules or Rules(), StopBook(roads, stops)
+    request_table, fleet_table = Table(requests, "requests"), Table(fleet, "fleet")
+    wishes = read_requests(request_table, book, rules)
+    vehicles = tuple(read_fleet(fleet_table, book))
+    used, places = book.snapped(rules.max_snap_metres)
+    router = Router(roads, places)
+    complete = _with_direct_drives(router, wishes, rules, threads)
+    matrix = _matrix(router, _spans(used, complete, vehicles, rules), threads)
+    notes = (
+        *roads.notes, *book.notes, *request_table.notes(), *fleet_table.notes(),
+        *open_ended(wishes), _snap_note(used),
+    )  # fmt: skip
+    graph = StopGraph(used, complete, matrix, router)
+    return Problem(graph, vehicles, rules, costs or Costs(), notes)
+
+
+def _with_direct_drives(
+    router: Router, requests: list[Request], rules: Rules, threads: int | None
+) -> tuple[Request, ...]:
+    """Give each request its direct drive and its ride limit, in whole seconds."""
+    trips, backward = [], []
+    for index, one in enumerate(requests):
+        (pickup, pickup_end), dropoff = one.pickup_windows[0], one.dropoff_windows[0]
+        if one.wanted_pickup is None and pickup_end == math.inf:
+            pickup = dropoff[1] if dropoff[1] < math.inf else dropoff[0]
+            backward.append(index)
+        elif one.wanted_pickup is None:
+            pickup = pickup_end
+        trips.append((one.origin, one.destination, pickup))
+    paths = router.paths(trips, threads=threads)
+    # A request that names only its arrival leaves about one direct drive before that.
+    earlier = [(*trips[index][:2], trips[index][2] - paths[index].seconds) for index in backward]
+    for index, path in zip(backward, router.paths(earlier, threads=threads), strict=True):
+        paths[index] = path
+
+    complete = []
+    for one, path in zip(requests, paths, strict=True):
+        usual = rules.ride_factor * math.ceil(path.seconds - 0.005) + 60 * rules.ride_extra_minutes
+        limit = usual if one.max_ride_seconds == math.inf else one.max_ride_seconds
+        direct = {"direct_seconds": round(path.seconds, 2), "direct_metres": round(path.metres, 1)}
+        complete.append(replace(one, max_ride_seconds=math.floor(limit + 1e-6), **direct))  # type: ignore[arg-type]
+    return tuple(complete)
+
+
+def _spans(
+    stops: tuple[Stop, ...], requests: tuple[Request, ...], fleet: tuple[Vehicle, ...], rules: Rules
+) -> Floats:
+    """The first and the last time at which a vehicle may leave each stop."""
+    start = min(vehicle.shift_start for vehicle in fleet)
+    end = min(max(vehicle.shift_end for vehicle in fleet), start + 2 * DAY)
+    spans = np.full((len(stops), 2), (np.inf, -np.inf))
+    for one in requests:
+        ends = zip((one.origin, one.destination), hard_windows(one, stops, rules), strict=True)
+        for stop, windows in ends:
+            if windows:
+                spans[stop, 0] = min(spans[stop, 0], windows[0][0])
+                spans[stop, 1] = max(spans[stop, 1], windows[-1][1] + _STEP_SECONDS / 2)
+    day = np.clip((spans[:, 0].min() - _DEPOT_SECONDS, spans[:, 1].max()), start, end)
+    day = day if day[0] <= day[1] else np.array([start, start])
+    spans[[vehicle.start for vehicle in fleet]] = day
+    return np.asarray(np.clip(spans, *day))
+
+
+def _matrix(router: Router, spans: Floats, threads: int | None) -> Matrix:
+    first, last = spans.min() // _STEP_SECONDS, -(-spans.max() // _STEP_SECONDS)
+    profiles = router.roads.traffic.profiles
+    constant = len(profiles.time) == len(profiles.first) - 1
+    departures = np.zeros(1) if constant else _STEP_SECONDS * np.arange(first, last + 1.0)
+    large = matrix_bytes(len(spans), len(departures)) > _WHOLE_DAY_BYTES
+    return compute_matrix(router, departures, spans=spans if large else None, threads=threads)
+
+
+def _snap_note(stops: tuple[Stop, ...]) -> str:
+    farthest = max(stops, key=lambda stop: stop.snap_metres)
+    return f"The stop farthest from its road is {farthest.id}, at {farthest.snap_metres:.0f} m."

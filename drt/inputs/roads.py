@@ -1,0 +1,63 @@
+"""Loading roads with their traffic."""
+
+import os
+from collections.abc import Iterable
+from typing import Any, Literal
+
+import numpy as np
+import pandas as pd
+
+from drt.inputs.formats import Source
+from drt.inputs.stops import FROM_OSM
+from drt.inputs.table import Table
+from drt.inputs.traffic import read_traffic
+from network.arrays import Floats
+from network.errors import InputError
+from network.extract import load_extract
+from network.roads import RoadNetwork
+from network.vehicles import vehicle_profile
+
+_SIDES = {None: None, "left": True, "right": False}
+
+
+def load_roads(
+    source: Any,
+    *,
+    traffic: Source = "weekday",
+    vehicle: str = "car",
+    driving_side: Literal["left", "right"] | None = None,
+    around: Iterable[Source] = (),
+) -> RoadNetwork:
+    """Load a road network.
+
+    Args:
+        source: An OpenStreetMap, GraphML or GIS line file; a place name or a shapely polygon in
+            longitude and latitude, to download; an osmnx graph; or a GeoDataFrame of lines.
+        traffic: A traffic table or file, `"weekday"` or `"none"`.
+        vehicle: `"car"`, `"taxi"` or `"bus"`. It decides access, turn bans and the top speed.
+        driving_side: By default, that of the country.
+        around: Tables of stops, requests or trips. An OpenStreetMap file above 8 MB is cut to the
+            area of their coordinates, with a margin.
+
+    Raises:
+        InputError: If an input is faulty.
+    """
+    if driving_side not in _SIDES:
+        raise InputError(f"driving_side is {driving_side!r}. Use left or right.")
+    profile = vehicle_profile(vehicle)
+    table, notes = read_traffic(traffic)
+    tables = [around] if isinstance(around, str | os.PathLike | pd.DataFrame) else around
+    extract = load_extract(source, profile, lambda: _points(tables))
+    return RoadNetwork(extract, profile, table, left_hand=_SIDES[driving_side], notes=tuple(notes))
+
+
+def _points(sources: Iterable[Source]) -> Floats:
+    """The coordinates in some tables. Their faults are for their own readers to report."""
+    points = []
+    for source in sources:
+        if isinstance(source, str) and source == FROM_OSM:
+            return np.zeros((0, 2))
+        table = Table(source, "given")
+        for prefix in ("", "origin_", "destination_", "depot_", "end_"):
+            points += filter(None, table.points(prefix))
+    return np.array(points, np.float64).reshape(-1, 2)

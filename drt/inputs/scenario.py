@@ -1,0 +1,90 @@
+"""Scenario files: the settings of a run, kept together."""
+
+import tomllib
+from pathlib import Path
+from typing import Any, Literal
+
+from pydantic import Field, NonNegativeFloat, NonNegativeInt, PositiveInt
+
+from drt.inputs.build import build_problem
+from drt.inputs.formats import decode
+from drt.inputs.roads import load_roads
+from drt.inputs.stops import FROM_OSM
+from drt.model.problem import Problem
+from drt.model.settings import Costs, Objective, Rules, Settings
+from network.errors import InputError
+from network.extract import is_place_name
+
+_BUILT_IN = {("traffic", "weekday"), ("traffic", "none"), ("stops", FROM_OSM)}
+_LIMITS = {"time_limit", "iterations"}
+
+
+class Scenario(Settings):
+    """The keys of a scenario file, which the flags of `drt plan` share."""
+
+    roads: str | None = None
+    requests: str | None = None
+    fleet: str | None = None
+    stops: str | None = None
+    traffic: str = "weekday"
+    vehicle: str = "car"
+    driving_side: Literal["left", "right"] | None = None
+    out: str | None = None
+    solver: str = "default"
+    objective: Objective = "balanced"
+    time_limit: NonNegativeFloat | None = None
+    iterations: NonNegativeInt | None = None
+    seed: NonNegativeInt = 0
+    threads: PositiveInt | None = None
+    rules: Rules = Field(default_factory=Rules)
+    costs: Costs = Field(default_factory=Costs)
+
+    def given(self, key: str) -> str:
+        """A path that the run cannot do without."""
+        if (value := getattr(self, key)) is None:
+            raise InputError(f"--{key} is missing. Give it, or set {key} in a scenario file.")
+        return str(value)
+
+    def problem(self) -> Problem:
+        """Read the inputs."""
+        source, requests, fleet = map(self.given, ("roads", "requests", "fleet"))
+        roads = load_roads(
+            source,
+            traffic=self.traffic,
+            vehicle=self.vehicle,
+            driving_side=self.driving_side,
+            around=filter(None, (self.stops, requests, fleet)),
+        )
+        return build_problem(
+            roads, requests=requests, fleet=fleet, stops=self.stops,
+            rules=self.rules, costs=self.costs, threads=self.threads,
+        )  # fmt: skip
+
+
+def read_scenario(path: Path | None, flags: dict[str, Any]) -> Scenario:
+    """The settings in a file, if any, overridden by those flags that are not None."""
+    flags = {key: value for key, value in flags.items() if value is not None}
+    settings = _read(path) if path else {}
+    if _LIMITS & flags.keys():
+        settings = {key: value for key, value in settings.items() if key not in _LIMITS}
+    return Scenario(**settings | flags)
+
+
+def _read(path: Path) -> dict[str, Any]:
+    try:
+        text = decode(path.read_bytes(), str(path))
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror}. Check the path.") from error
+    try:
+        settings = tomllib.loads(text)
+        Scenario(**settings)
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(f'{path}: {error}. Write settings as key = "value".') from error
+    except InputError as error:
+        raise InputError("\n".join(f"{path}: {line}" for line in str(error).splitlines())) from None
+    for key in {"roads", "requests", "fleet", "stops", "traffic", "out"} & settings.keys():
+        value = settings[key]
+        is_place = key == "roads" and is_place_name(value) and not (path.parent / value).is_file()
+        if not is_place and (key, value) not in _BUILT_IN:
+            settings[key] = str(path.parent / value)
+    return settings

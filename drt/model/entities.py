@@ -1,0 +1,134 @@
+"""Stops, requests and vehicles. They refer to stops by their number in the problem."""
+
+import math
+from dataclasses import dataclass, field
+
+from drt.model.settings import Costs
+from drt.model.times import ALWAYS, Windows
+from network.errors import InputError
+
+Extras = dict[str, str]  # The user's own columns, which come back in the outputs.
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Stop:
+    """A listed stop, an address or a depot.
+
+    Attributes:
+        id: Its id in the stops table, or an address's coordinates.
+        lat: Where it was given.
+        lon: See `lat`.
+        name: What riders call it.
+        open: When a visit may start there.
+        listed: Whether it comes from the stops table, and so is served from its own kerb.
+        road_point: The (lon, lat) at which vehicles stop. None where there are no roads.
+        snap_metres: How far that is from where it was given.
+        extras: The other columns of its row.
+    """
+
+    id: str
+    lat: float
+    lon: float
+    name: str = ""
+    open: Windows = ALWAYS
+    listed: bool = False
+    road_point: tuple[float, float] | None = None
+    snap_metres: float = 0.0
+    extras: Extras = field(default_factory=dict)
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Request:
+    """A party that travels together.
+
+    Attributes:
+        id: Its `request_id`.
+        origin: Where it gets on.
+        destination: Where it gets off.
+        pickup_windows: When the visit at its origin may start.
+        dropoff_windows: When the visit at its destination may start.
+        passengers: The seats that it takes.
+        wheelchairs: The wheelchair spaces that it takes.
+        boarding_seconds: What it adds to the visit at its origin.
+        alighting_seconds: What it adds to the visit at its destination.
+        max_ride_seconds: The most from the end of its own boarding to its drop-off.
+        direct_seconds: The fastest drive between its stops, at its wanted time.
+        direct_metres: The length of that drive.
+        wanted_pickup: The earliest pickup that it named, from which its wait runs.
+        booked_at: When it became known; None if before the day.
+        extras: The other columns of its row.
+    """
+
+    id: str
+    origin: int
+    destination: int
+    pickup_windows: Windows = ALWAYS
+    dropoff_windows: Windows = ALWAYS
+    passengers: int = 1
+    wheelchairs: int = 0
+    boarding_seconds: float = 0.0
+    alighting_seconds: float = 0.0
+    max_ride_seconds: float = math.inf
+    direct_seconds: float = 0.0
+    direct_metres: float = 0.0
+    wanted_pickup: float | None = None
+    booked_at: float | None = None
+    extras: Extras = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        for windows in (self.pickup_windows, self.dropoff_windows):
+            ends = [end for window in windows for end in window]
+            if not ends or ends != sorted(ends):
+                raise InputError(f"Request {self.id}: give ascending windows, not {windows}.")
+        if min(self.passengers, self.wheelchairs, self.max_ride_seconds) < 0:
+            raise InputError(f"Request {self.id}: its counts and limits must not be negative.")
+
+    @property
+    def persons(self) -> int:
+        """How many people travel."""
+        return self.passengers + self.wheelchairs
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Vehicle:
+    """A vehicle and its shift.
+
+    Attributes:
+        id: Its `vehicle_id`.
+        seats: For seated passengers.
+        wheelchair_spaces: Besides the seats.
+        start: The stop that it leaves from.
+        end: The stop that it returns to.
+        shift_start: The earliest that it leaves.
+        shift_end: The latest that it is back.
+        max_duty_seconds: The most from leaving to being back.
+        fixed_cost: Its own price, or None for the general one.
+        cost_per_km: Likewise.
+        cost_per_hour: Likewise.
+        extras: The other columns of its row.
+    """
+
+    id: str
+    seats: int
+    wheelchair_spaces: int = 0
+    start: int
+    end: int
+    shift_start: float = 0.0
+    shift_end: float = math.inf
+    max_duty_seconds: float = math.inf
+    fixed_cost: float | None = None
+    cost_per_km: float | None = None
+    cost_per_hour: float | None = None
+    extras: Extras = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        if min(self.seats, self.wheelchair_spaces, self.shift_end - self.shift_start) < 0:
+            raise InputError(f"Vehicle {self.id}: its places and its shift must not be negative.")
+
+    def prices(self, costs: Costs) -> tuple[float, float, float]:
+        """What it costs to use at all, for a metre, and for a second of duty."""
+        return (
+            costs.fixed_cost if self.fixed_cost is None else self.fixed_cost,
+            (costs.cost_per_km if self.cost_per_km is None else self.cost_per_km) / 1000,
+            (costs.cost_per_hour if self.cost_per_hour is None else self.cost_per_hour) / 3600,
+        )

@@ -1,0 +1,70 @@
+"""A day to plan."""
+
+import math
+from dataclasses import dataclass, field
+
+from drt.model.entities import Request, Stop, Vehicle
+from drt.model.settings import Costs, Rules
+from drt.model.stop_graph import StopGraph
+from drt.model.times import Windows, overlap
+from network.errors import InputError
+
+
+@dataclass(frozen=True, repr=False)
+class Problem:
+    """Requests, a fleet and rules, on a stop graph. Made by `drt.build_problem`.
+
+    Attributes:
+        graph: The stops, the requests at them and the arcs between them.
+        vehicles: The fleet.
+        rules: The rules of the service.
+        costs: The prices in the objective.
+        notes: What was assumed or left out in reading the inputs, as sentences.
+    """
+
+    graph: StopGraph
+    vehicles: tuple[Vehicle, ...]
+    rules: Rules = field(default_factory=Rules)
+    costs: Costs = field(default_factory=Costs)
+    notes: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        used = {end for one in self.requests for end in (one.origin, one.destination)}
+        used |= {end for one in self.vehicles for end in (one.start, one.end)}
+        if len(self.graph.matrix) != len(self.stops) or not used <= set(range(len(self.stops))):
+            raise InputError("The requests, the fleet and the matrix must share one list of stops.")
+
+    @property
+    def stops(self) -> tuple[Stop, ...]:
+        """The stops in use."""
+        return self.graph.stops
+
+    @property
+    def requests(self) -> tuple[Request, ...]:
+        """The requests."""
+        return self.graph.requests
+
+    def __repr__(self) -> str:
+        return (
+            f"<Problem: {len(self.requests):,} requests, {len(self.vehicles):,} vehicles, "
+            f"{len(self.stops):,} stops>"
+        )
+
+
+def hard_windows(request: Request, stops: tuple[Stop, ...], rules: Rules) -> tuple[Windows, Windows]:
+    """When a request's pickup and its drop-off can start, by all that its own row and stops say.
+
+    Either is empty if there is no such time.
+    """
+    wanted = request.dropoff_windows
+    if rules.late_cost_per_minute is not None:
+        wanted = (*wanted[:-1], (wanted[-1][0], math.inf))
+    pickup = overlap(request.pickup_windows, stops[request.origin].open)
+    dropoff = overlap(wanted, stops[request.destination].open)
+    if not (pickup and dropoff):
+        return pickup, dropoff
+    longest = request.max_ride_seconds + request.boarding_seconds
+    return (
+        overlap(pickup, ((dropoff[0][0] - longest, dropoff[-1][1]),)),
+        overlap(dropoff, ((pickup[0][0], pickup[-1][1] + longest),)),
+    )

@@ -1,0 +1,86 @@
+"""The rules of a service and the prices in its objective."""
+
+import difflib
+from typing import Any, Literal
+
+from pydantic import BaseModel, ConfigDict, Field, NonNegativeFloat, NonNegativeInt, ValidationError
+
+from network.errors import InputError, refuse
+
+Objective = Literal["cost", "balanced", "service"]
+
+
+class Settings(BaseModel):
+    """Frozen settings that refuse unknown keys and bad values with an `InputError`."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+
+    def __init__(self, **values: Any) -> None:
+        try:
+            super().__init__(**values)
+        except ValidationError as error:
+            refuse(map(self._explain, error.errors()))
+
+    @classmethod
+    def _explain(cls, error: Any) -> str:
+        key = ".".join(map(str, error["loc"][:1]))
+        if error["type"] == "extra_forbidden":
+            near = difflib.get_close_matches(key, cls.model_fields, 1)
+            remedy = f"Did you mean {near[0]}?" if near else f"Use {', '.join(cls.model_fields)}."
+            return f"{key} is not a setting. {remedy}"
+        if error["type"] == "value_error":
+            return f"{key}: {error['ctx']['error']}"
+        return f"{key} is {error['input']!r}. {error['msg']}."
+
+
+class Rules(Settings):
+    """How the service treats its riders.
+
+    Attributes:
+        visit_seconds: What stopping takes, once a visit.
+        passenger_seconds: What a seated passenger takes to get on, and to get off.
+        wheelchair_seconds: The same for a rider in a wheelchair.
+        window_minutes: The window after a `depart_at`, or before an `arrive_by`.
+        ride_factor: A ride may take this many times the direct time, plus `ride_extra_minutes`,
+            unless its request has a limit of its own.
+        ride_extra_minutes: See `ride_factor`.
+        late_cost_per_minute: Makes the end of drop-off windows soft, at this price.
+        sharing: Whether different requests may be on board together.
+        max_snap_metres: A point farther than this from a usable road is refused.
+    """
+
+    visit_seconds: NonNegativeInt = 30
+    passenger_seconds: NonNegativeInt = 10
+    wheelchair_seconds: NonNegativeInt = 120
+    window_minutes: NonNegativeFloat = 15
+    ride_factor: float = Field(1.5, ge=1)
+    ride_extra_minutes: NonNegativeFloat = 10
+    late_cost_per_minute: NonNegativeFloat | None = None
+    sharing: bool = True
+    max_snap_metres: NonNegativeFloat = 500
+
+
+class Costs(Settings):
+    """Prices, in any one currency. A fleet's own columns override the first three.
+
+    Attributes:
+        fixed_cost: For each vehicle used.
+        cost_per_km: For distance.
+        cost_per_hour: For duty time, from leaving the depot to coming back.
+        wait_cost_per_hour: For each person's wait. The objective sets it if None.
+        ride_cost_per_hour: For each person's time on board beyond the direct time. Likewise.
+    """
+
+    fixed_cost: NonNegativeFloat = 50
+    cost_per_km: NonNegativeFloat = 0.5
+    cost_per_hour: NonNegativeFloat = 20
+    wait_cost_per_hour: NonNegativeFloat | None = None
+    ride_cost_per_hour: NonNegativeFloat | None = None
+
+    def under(self, objective: str) -> "Costs":
+        """These prices, with an objective's price of riders' time wherever none is given."""
+        prices = {"cost": 0.0, "balanced": 6.0, "service": 60.0}
+        if objective not in prices:
+            raise InputError(f"There is no objective {objective!r}. Use {', '.join(prices)}.")
+        unset = [key for key, value in self if value is None]
+        return self.model_copy(update=dict.fromkeys(unset, prices[objective]))

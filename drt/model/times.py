@@ -1,0 +1,46 @@
+"""Clock times of the service day, and sets of time windows."""
+
+import math
+from collections.abc import Iterable
+
+Window = tuple[float, float]  # Both ends are inclusive.
+Windows = tuple[Window, ...]  # Ascending and disjoint.
+
+ALWAYS: Windows = ((0.0, math.inf),)
+
+
+def clock(seconds: float) -> str:
+    """A time as `HH:MM:SS`, running past midnight as `25:30:00`."""
+    if not math.isfinite(seconds):
+        return ""
+    minutes, second = divmod(round(seconds), 60)
+    return f"{minutes // 60:02d}:{minutes % 60:02d}:{second:02d}"
+
+
+def duration(seconds: float) -> str:
+    """A length of time for a sentence, such as `12 min 5 s`."""
+    minutes, second = divmod(math.ceil(seconds - 1e-6), 60)
+    parts = [f"{minutes} min"] * bool(minutes) + [f"{second} s"] * bool(second or not minutes)
+    return " ".join(parts)
+
+
+def describe(windows: Windows) -> str:
+    """Windows as they are typed: `08:00:00-08:15:00;09:00:00-09:15:00`."""
+    return ";".join(f"{clock(opens)}-{clock(closes)}" for opens, closes in windows)
+
+
+def merged(windows: Iterable[Window]) -> Windows:
+    """The same times as ascending, disjoint windows."""
+    result: list[Window] = []
+    for opens, closes in sorted(windows):
+        if result and opens <= result[-1][1]:
+            result[-1] = result[-1][0], max(closes, result[-1][1])
+        else:
+            result.append((opens, closes))
+    return tuple(result)
+
+
+def overlap(first: Windows, second: Windows) -> Windows:
+    """The times that lie in both sets."""
+    shared = ((max(one[0], two[0]), min(one[1], two[1])) for one in first for two in second)
+    return tuple(window for window in shared if window[0] <= window[1])

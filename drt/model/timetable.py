@@ -1,0 +1,131 @@
+"""A finished plan as plain data, complete enough to be checked and drawn without the roads."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from drt.model.entities import Request, Stop, Vehicle
+from drt.model.settings import Costs, Rules
+from network.arrays import Floats
+
+# Longitudes and latitudes in turn, in millionths of a degree, each as the step from the one before.
+Shape = tuple[int, ...]
+# A traffic profile's (second of the day, factor) points. An infinite factor is a closure.
+Curve = tuple[tuple[float, float], ...]
+
+
+def to_shape(points: Floats) -> Shape:
+    """Pack (lon, lat) points."""
+    whole = np.rint(points * 1e6).astype(np.int64)
+    return tuple(np.diff(whole, axis=0, prepend=0).ravel().tolist())
+
+
+def from_shape(shape: Shape) -> Floats:
+    """Unpack (lon, lat) points."""
+    return np.cumsum(np.reshape(shape, (-1, 2)), axis=0) / 1e6
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Visit:
+    """A vehicle's call at a stop. Its riders' pickup or drop-off time is its `start`."""
+
+    stop: int
+    arrival: float
+    start: float
+    departure: float
+    alighting: tuple[int, ...] = ()
+    boarding: tuple[int, ...] = ()
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Leg:
+    """The drive from one visit to the next.
+
+    Attributes:
+        metres: Its length.
+        arc: Which of the parallel arcs it takes.
+        seconds: Each stretch of road on it, in seconds at factor 1.
+        curves: The number of each stretch's traffic curve.
+        shape: Its geometry.
+    """
+
+    metres: float
+    arc: Literal["fastest", "shortest"] = "fastest"
+    seconds: tuple[float, ...] = ()
+    curves: tuple[int, ...] = ()
+    shape: Shape = ()
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Route:
+    """A vehicle's day. The first and last visits are its depots, and a leg follows each other."""
+
+    vehicle: int
+    visits: tuple[Visit, ...]
+    legs: tuple[Leg, ...]
+
+
+class Ride(NamedTuple):
+    """How a request is served."""
+
+    vehicle: int
+    pickup: float
+    dropoff: float
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Timetable:
+    """The routes of a day, with the problem that they answer.
+
+    Attributes:
+        stops: As in the problem.
+        requests: As in the problem.
+        vehicles: As in the problem.
+        rules: As in the problem.
+        costs: The prices that were used.
+        routes: One for each vehicle that is used.
+        unserved: Why each request that is on no route is not.
+        direct_seconds: The direct drive of each served request, at the time that it really leaves.
+        curves: The traffic on the legs.
+        streets: The roads, for drawing.
+        search: How the plan was found: solver, seed, iterations, seconds.
+        notes: What was assumed or left out.
+    """
+
+    stops: tuple[Stop, ...]
+    requests: tuple[Request, ...]
+    vehicles: tuple[Vehicle, ...]
+    rules: Rules
+    costs: Costs
+    routes: tuple[Route, ...]
+    unserved: dict[int, str]
+    direct_seconds: dict[int, float] = field(default_factory=dict)
+    curves: dict[int, Curve] = field(default_factory=dict)
+    streets: tuple[Shape, ...] = ()
+    search: dict[str, str | int | float] = field(default_factory=dict)
+    notes: tuple[str, ...] = ()
+
+    @cached_property
+    def rides(self) -> dict[int, Ride]:
+        """The ride of each served request."""
+        rides = {}
+        for route in self.routes:
+            pickups = {rider: visit.start for visit in route.visits for rider in visit.boarding}
+            for visit in route.visits:
+                for rider in pickups.keys() & visit.alighting:
+                    rides[rider] = Ride(route.vehicle, pickups[rider], visit.start)
+        return rides
+
+    def on_board(self, route: Route) -> Iterator[frozenset[int]]:
+        """The requests in the vehicle as it leaves each visit."""
+        riders: frozenset[int] = frozenset()
+        for visit in route.visits:
+            riders = riders.difference(visit.alighting).union(visit.boarding)
+            yield riders
+
+    def persons(self, riders: frozenset[int] | tuple[int, ...]) -> int:
+        """How many people some requests are."""
+        return sum(self.requests[rider].persons for rider in riders)

@@ -1,0 +1,79 @@
+"""The answer, as users handle it."""
+
+import os
+from pathlib import Path
+
+import geopandas as gpd
+import pandas as pd
+import plotly.graph_objects as go
+
+from drt.model.timetable import Timetable
+from drt.results import indicators, layers, tables
+from drt.results.checker import violations
+from drt.results.folder import write_folder
+from drt.results.plan_file import read_plan
+from drt.results.route_map import route_map
+
+
+class Plan:
+    """A planned day. Made by `drt.solve` or `drt.load_plan`. Each table is a fresh copy."""
+
+    def __init__(self, timetable: Timetable) -> None:
+        self._timetable = timetable
+
+    @property
+    def summary(self) -> pd.DataFrame:
+        """The indicators, as one row."""
+        return pd.DataFrame([indicators.summary(self._timetable)])
+
+    @property
+    def riders(self) -> pd.DataFrame:
+        """One row for each request, served or not."""
+        return tables.riders(self._timetable)
+
+    @property
+    def vehicles(self) -> pd.DataFrame:
+        """One row for each vehicle, used or not."""
+        return tables.vehicles(self._timetable)
+
+    @property
+    def visits(self) -> gpd.GeoDataFrame:
+        """Every call at a stop or a depot, as points."""
+        return layers.visits(self._timetable)
+
+    @property
+    def legs(self) -> gpd.GeoDataFrame:
+        """Every drive between two visits, along the roads."""
+        return layers.legs(self._timetable)
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """What was assumed or left out, as sentences."""
+        return self._timetable.notes
+
+    def check(self) -> list[str]:
+        """Every rule that the plan breaks, by a checker that shares no logic with the solvers."""
+        return violations(self._timetable)
+
+    def explore(self) -> go.Figure:
+        """An interactive map of the routes, which needs no network."""
+        return route_map(self._timetable)
+
+    def save(self, folder: str | os.PathLike[str]) -> None:
+        """Write the tables, the GIS layers, the report and `plan.json` into a folder."""
+        write_folder(self._timetable, Path(folder))
+
+    def __str__(self) -> str:
+        return indicators.as_text(self._timetable)
+
+    def __repr__(self) -> str:
+        timetable = self._timetable
+        return (
+            f"<Plan: {len(timetable.rides):,} of {len(timetable.requests):,} requests served by "
+            f"{len(timetable.routes):,} vehicles>"
+        )
+
+
+def load_plan(path: str | os.PathLike[str]) -> Plan:
+    """Open a saved plan, from its folder or its `plan.json`. It needs none of the inputs."""
+    return Plan(read_plan(Path(path)))

@@ -1,0 +1,122 @@
+"""Turning a solver's routes into a timetable."""
+
+from dataclasses import replace
+from itertools import pairwise
+
+import numpy as np
+import shapely
+
+from drt.engine.day import pack, whole_seconds
+from drt.engine.routes import Order
+from drt.model.problem import Problem
+from drt.model.timetable import Curve, Leg, Route, Shape, Timetable, Visit, to_shape
+from drt.planning.arcs import with_shorter_arcs
+from drt.planning.reasons import explain
+from drt.planning.repair import fill, repaired
+from drt.planning.retiming import Retimer, TimedRoute
+from network.parallel import run_in_threads
+from network.paths import RoadPath, Router
+from network.profiles import Profiles
+
+_DRAWING_DEGREES = 3e-5  # About three metres: detail that a background map does not need.
+
+
+def publish(
+    problem: Problem, orders: list[Order], threads: int | None, *, shorter_arcs: bool = True
+) -> Timetable:
+    """Time the routes on the roads, repair and fill them, choose arcs and explain what is left."""
+    day, router = pack(problem, margin=False), problem.graph.router
+    retimer = Retimer(day, router)
+
+    def time(vehicle: int) -> TimedRoute | None:
+        return repaired(retimer, vehicle, orders[vehicle])
+
+    def finish(vehicle: int) -> Route:
+        route = with_shorter_arcs(retimer, timed[vehicle]) if shorter_arcs else timed[vehicle]
+        return _route(problem, route)
+
+    found = run_in_threads("Timing the routes", lambda: time, range(len(orders)), threads)
+    timed = {route.vehicle: route for route in found if route}
+    fill(retimer, timed)
+    routes = run_in_threads("Choosing the roads", lambda: finish, sorted(timed), threads)
+    timetable = Timetable(
+        stops=problem.stops,
+        requests=problem.requests,
+        vehicles=problem.vehicles,
+        rules=problem.rules,
+        costs=problem.costs,
+        routes=tuple(routes),
+        unserved={},
+        curves=_curves(router.roads.traffic.profiles, routes) if router else {},
+        streets=_streets(router) if router else (),
+        notes=problem.notes,
+    )
+    unserved = [number for number in range(day.requests) if number not in timetable.rides]
+    direct = _direct_seconds(problem, timetable)
+    return replace(timetable, unserved=explain(problem, day, unserved), direct_seconds=direct)
+
+
+def _route(problem: Problem, timed: TimedRoute) -> Route:
+    slots, router = timed.slots, problem.graph.router
+    visits: list[Visit] = []
+    legs = []
+    for first, end in pairwise([*np.flatnonzero(slots["joined"] == 0).tolist(), len(slots)]):
+        stop, start = int(slots["stop"][first]), float(slots["earliest"][first])
+        arrival = start
+        if visits and router:
+            legs.append(_leg(router, timed.paths[first], shortest=first in timed.shortest))
+            arrival = visits[-1].departure + whole_seconds(np.array(timed.paths[first].seconds))
+        elif visits:
+            metres = problem.graph.matrix.metres.pairs["least"][visits[-1].stop, stop]
+            legs.append(Leg(metres=float(metres), seconds=(float(slots["drive"][first]),)))
+            arrival = visits[-1].departure + slots["drive"][first]
+        start = float(arrival) if end == len(slots) else start
+        events = slots["event"][first:end].tolist() if visits and end < len(slots) else []
+        visit = Visit(
+            stop=stop,
+            arrival=float(arrival),
+            start=start,
+            departure=start + float(slots["dwell"][end - 1]),
+            alighting=tuple(event // 2 for event in events if event % 2),
+            boarding=tuple(event // 2 for event in events if not event % 2),
+        )
+        visits.append(visit)
+    return Route(vehicle=timed.vehicle, visits=tuple(visits), legs=tuple(legs))
+
+
+def _leg(router: Router, path: RoadPath, *, shortest: bool) -> Leg:
+    links, seconds = router.pieces(path)
+    return Leg(
+        metres=round(path.metres, 1),
+        arc="shortest" if shortest else "fastest",
+        seconds=tuple((np.floor(seconds * 1000) / 1000).tolist()),
+        curves=tuple(router.roads.traffic.profile[links].tolist()),
+        shape=to_shape(router.geometry(path)),
+    )
+
+
+def _curves(profiles: Profiles, routes: list[Route]) -> dict[int, Curve]:
+    used = {curve for route in routes for leg in route.legs for curve in leg.curves}
+    points = list(zip(profiles.time.tolist(), profiles.factor.tolist(), strict=True))
+    return {one: tuple(points[profiles.first[one] : profiles.first[one + 1]]) for one in sorted(used)}
+
+
+def _streets(router: Router) -> tuple[Shape, ...]:
+    streets = router.roads.streets
+    lines = shapely.linestrings(streets.points, indices=streets.street_of_point)
+    shown = router.roads.connected.reshape(-1, 2).any(axis=1)
+    merged = shapely.get_parts(shapely.line_merge(shapely.multilinestrings(lines[shown])))
+    simple = shapely.simplify(merged, _DRAWING_DEGREES)
+    return tuple(to_shape(shapely.get_coordinates(line)) for line in simple)
+
+
+def _direct_seconds(problem: Problem, timetable: Timetable) -> dict[int, float]:
+    matrix, served = problem.graph.matrix, sorted(timetable.rides)
+    requests = [problem.requests[number] for number in served]
+    seconds = matrix.at(
+        matrix.seconds,
+        np.array([request.origin for request in requests], np.int64),
+        np.array([request.destination for request in requests], np.int64),
+        np.array([timetable.rides[number].pickup for number in served]),
+    )
+    return dict(zip(served, seconds.round(1).tolist(), strict=True))

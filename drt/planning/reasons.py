@@ -1,0 +1,109 @@
+"""Why a request is not served."""
+
+import math
+
+import numpy as np
+
+from drt.engine.day import Day, thorough
+from drt.engine.insertion import insertions
+from drt.engine.routes import EMPTY, load
+from drt.model.entities import Request, Vehicle
+from drt.model.problem import Problem, hard_windows
+from drt.model.times import clock, describe, duration, overlap
+
+
+def explain(problem: Problem, day: Day, unserved: list[int]) -> dict[int, str]:
+    """A reason for each request, with the figures."""
+    day, kinds = thorough(day), np.unique(day.vehicles["kind"])
+    idle = load(day, kinds, [EMPTY] * len(kinds))
+    reasons = {}
+    for number in unserved:
+        request = problem.requests[number]
+        alone = {int(kinds[row]) for row, _ in insertions(day, idle, number)}
+        able = int(np.isin(day.vehicles["kind"], list(alone)).sum())
+        obstacle = None if able else _obstacle(problem, request)
+        reasons[number] = (
+            f"Impossible even alone: {obstacle}."
+            if obstacle
+            else f"No room in this plan: {_vehicles(able)} could serve it alone, but not without "
+            "breaking a promise to another rider, or running out of places."
+        )
+    return reasons
+
+
+def _vehicles(count: int) -> str:
+    return f"{count} vehicle{'s' * (count != 1)}"
+
+
+def _obstacle(problem: Problem, request: Request) -> str:
+    large_enough = [
+        vehicle
+        for vehicle in problem.vehicles
+        if vehicle.seats >= request.passengers and vehicle.wheelchair_spaces >= request.wheelchairs
+    ]
+    if not large_enough:
+        return (
+            f"no vehicle has {request.passengers} seats and {request.wheelchairs} wheelchair spaces"
+        )
+    if found := _closed_stop(problem, request) or _tight_times(problem, request):
+        return found
+    shortfalls = (_shift_shortfall(problem, request, vehicle) for vehicle in large_enough)
+    return min(shortfalls)[1]
+
+
+def _closed_stop(problem: Problem, request: Request) -> str | None:
+    ends = (request.origin, request.pickup_windows), (request.destination, request.dropoff_windows)
+    for (number, windows), name in zip(ends, ("pickup", "drop-off"), strict=True):
+        stop = problem.stops[number]
+        if not overlap(windows, stop.open):
+            return f"stop {stop.id} is open {describe(stop.open)}, outside its {name} window"
+    return None
+
+
+def _tight_times(problem: Problem, request: Request) -> str | None:
+    pickup, dropoff = hard_windows(request, problem.stops, problem.rules)
+    limit = duration(min(request.max_ride_seconds, 1e9))
+    if not (pickup and dropoff):
+        return f"no pickup and drop-off in its windows lie within its ride limit of {limit}"
+    rides = [_ride_seconds(problem, request, time) for time in pickup[0] if time < math.inf]
+    if (excess := min(rides) - request.max_ride_seconds) > 0:
+        return f"the direct ride is {duration(excess)} over its ride limit of {limit}"
+    arrival = pickup[0][0] + request.boarding_seconds + rides[0]
+    if (late := arrival - dropoff[-1][1]) > 0:
+        return (
+            f"picked up at {clock(pickup[0][0])}, it arrives {duration(late)} after its drop-off "
+            f"window closes at {clock(dropoff[-1][1])}"
+        )
+    return None
+
+
+def _shift_shortfall(problem: Problem, request: Request, vehicle: Vehicle) -> tuple[float, str]:
+    """By how much one vehicle misses serving the request, and how."""
+    pickup, dropoff = hard_windows(request, problem.stops, problem.rules)
+    approach = _drive(problem, vehicle.start, request.origin, vehicle.shift_start)
+    boarded = max(pickup[0][0], vehicle.shift_start + approach)
+    trip = request.boarding_seconds + _ride_seconds(problem, request, boarded)
+    arrival = max(dropoff[0][0], boarded + trip)
+    home = problem.rules.visit_seconds + request.alighting_seconds
+    home += _drive(problem, request.destination, vehicle.end, arrival + home)
+    misses = (
+        (boarded - pickup[-1][1], "would reach its origin {} after its pickup window closes"),
+        (arrival - dropoff[-1][1], "would arrive {} after its drop-off window closes"),
+        (arrival + home - vehicle.shift_end, "would be back {} after its shift ends"),
+        (approach + trip + home - vehicle.max_duty_seconds, "would be {} over its duty limit"),
+    )
+    for seconds, how in misses:
+        if seconds > 0:
+            return seconds, f"the best placed vehicle, {vehicle.id}, {how.format(duration(seconds))}"
+    return math.inf, "no time in its windows keeps both its ride limit and a vehicle's shift"
+
+
+def _ride_seconds(problem: Problem, request: Request, pickup: float) -> float:
+    stopping = problem.rules.visit_seconds
+    leaving = pickup + stopping + request.boarding_seconds
+    return stopping + _drive(problem, request.origin, request.destination, leaving)
+
+
+def _drive(problem: Problem, origin: int, destination: int, departure: float) -> float:
+    matrix, trip = problem.graph.matrix, map(np.array, (origin, destination, departure))
+    return float(matrix.at(matrix.seconds, *trip))

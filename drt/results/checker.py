@@ -1,0 +1,170 @@
+"""Checking a timetable against every rule.
+
+This is written to be read against the rules, and shares no logic with the engine or the road
+searches: it even drives each leg again through the traffic by itself.
+"""
+
+import math
+from bisect import bisect_right
+from collections import Counter
+from collections.abc import Iterator
+
+from drt.model.times import Windows, clock, describe
+from drt.model.timetable import Curve, Leg, Route, Timetable, Visit
+
+_SLACK = 1e-5  # Seconds of rounding in arithmetic.
+_ROAD_SLACK = 0.02  # Seconds of rounding in the stored stretches of road.
+_DAY = 86_400
+_SAME_SPOT = 3e-5  # Degrees, about three metres.
+
+
+def violations(plan: Timetable) -> list[str]:
+    """A sentence for each broken rule, with its size."""
+    found = list(_accounting(plan))
+    for route in plan.routes:
+        name = f"Vehicle {plan.vehicles[route.vehicle].id}"
+        found += [f"{name}: {fault}." for fault in _shift(plan, route)]
+        for check in (_visits, _riders, _legs):
+            found += [f"{name}, visit {number}: {fault}." for number, fault in check(plan, route)]
+    return found
+
+
+def _accounting(plan: Timetable) -> Iterator[str]:
+    for vehicle, count in Counter(route.vehicle for route in plan.routes).items():
+        if count > 1:
+            yield f"Vehicle {plan.vehicles[vehicle].id} has {count} routes."
+    visits = [visit for route in plan.routes for visit in route.visits]
+    pickups = Counter(rider for visit in visits for rider in visit.boarding)
+    for number, request in enumerate(plan.requests):
+        if pickups[number] > 1:
+            yield f"Request {request.id} is picked up {pickups[number]} times."
+        if pickups[number] and number in plan.unserved:
+            yield f"Request {request.id} is picked up, but listed as unserved."
+        if not pickups[number] and not plan.unserved.get(number):
+            yield f"Request {request.id} is neither picked up nor given a reason."
+
+
+def _shift(plan: Timetable, route: Route) -> Iterator[str]:
+    vehicle, first, last = plan.vehicles[route.vehicle], route.visits[0], route.visits[-1]
+    if (first.stop, last.stop) != (vehicle.start, vehicle.end):
+        yield "it does not start and end at its depots"
+    if first.boarding or last.alighting:
+        yield "riders get on or off outside its duty"
+    if (early := vehicle.shift_start - first.departure) > _SLACK:
+        yield f"it leaves {early:g} s before its shift starts"
+    if (late := last.arrival - vehicle.shift_end) > _SLACK:
+        yield f"it is back {late:g} s after its shift ends"
+    if (over := last.arrival - first.departure - vehicle.max_duty_seconds) > _SLACK:
+        yield f"its duty is {over:g} s too long"
+
+
+def _visits(plan: Timetable, route: Route) -> Iterator[tuple[int, str]]:
+    for number, visit in enumerate(route.visits[1:-1], start=1):
+        stop = plan.stops[visit.stop]
+        needed = plan.rules.visit_seconds
+        needed += sum(plan.requests[rider].boarding_seconds for rider in visit.boarding)
+        needed += sum(plan.requests[rider].alighting_seconds for rider in visit.alighting)
+        if (early := visit.arrival - visit.start) > _SLACK:
+            yield number, f"it starts {early:g} s before the vehicle arrives"
+        if (short := visit.start + needed - visit.departure) > _SLACK:
+            yield number, f"the vehicle leaves {short:g} s before its riders are on and off"
+        if miss := _miss(visit.start, stop.open):
+            yield number, f"it is {miss:g} s outside the hours of stop {stop.id}"
+
+
+def _riders(plan: Timetable, route: Route) -> Iterator[tuple[int, str]]:
+    vehicle = plan.vehicles[route.vehicle]
+    picked_up: dict[int, float] = {}
+    for number, visit in enumerate(route.visits):
+        for rider in visit.alighting:
+            faults = _dropoff(plan, visit, rider, picked_up.pop(rider, None))
+            yield from ((number, f"request {plan.requests[rider].id} {one}") for one in faults)
+        for rider in visit.boarding:
+            picked_up[rider] = visit.start
+            faults = _pickup(plan, visit, rider)
+            yield from ((number, f"request {plan.requests[rider].id} {one}") for one in faults)
+        aboard = [plan.requests[rider] for rider in picked_up]
+        if (over := sum(one.passengers for one in aboard) - vehicle.seats) > 0:
+            yield number, f"it is {over} seats short"
+        if (over := sum(one.wheelchairs for one in aboard) - vehicle.wheelchair_spaces) > 0:
+            yield number, f"it is {over} wheelchair spaces short"
+        if len(aboard) > 1 and not plan.rules.sharing:
+            yield number, f"{len(aboard)} requests share the vehicle, which the rules forbid"
+    for rider in picked_up:
+        yield len(route.visits) - 1, f"request {plan.requests[rider].id} is never dropped off"
+
+
+def _pickup(plan: Timetable, visit: Visit, rider: int) -> Iterator[str]:
+    request = plan.requests[rider]
+    if visit.stop != request.origin:
+        yield f"gets on at stop {plan.stops[visit.stop].id}, which is not its origin"
+    if miss := _miss(visit.start, request.pickup_windows):
+        yield (
+            f"is picked up at {clock(visit.start)}, {miss:g} s outside its window "
+            f"{describe(request.pickup_windows)}"
+        )
+
+
+def _dropoff(plan: Timetable, visit: Visit, rider: int, pickup: float | None) -> Iterator[str]:
+    request = plan.requests[rider]
+    if visit.stop != request.destination:
+        yield f"gets off at stop {plan.stops[visit.stop].id}, which is not its destination"
+    soft = plan.rules.late_cost_per_minute is not None
+    excused = soft and visit.start > request.dropoff_windows[-1][1]
+    if not excused and (miss := _miss(visit.start, request.dropoff_windows)):
+        yield (
+            f"is dropped off at {clock(visit.start)}, {miss:g} s outside its window "
+            f"{describe(request.dropoff_windows)}"
+        )
+    if pickup is None:
+        yield "gets off without being on board"
+    elif (over := visit.start - pickup - request.boarding_seconds - request.max_ride_seconds) > _SLACK:
+        yield f"rides {over:g} s longer than its limit"
+
+
+def _miss(time: float, windows: Windows) -> float:
+    """How far a time is from the nearest window; 0 inside one."""
+    miss = min(max(opens - time, time - closes) for opens, closes in windows)
+    return miss if miss > _SLACK else 0
+
+
+def _legs(plan: Timetable, route: Route) -> Iterator[tuple[int, str]]:
+    for number, leg in enumerate(route.legs, start=1):
+        start, end = route.visits[number - 1], route.visits[number]
+        time, slack = start.departure + sum(leg.seconds), _SLACK
+        if plan.curves:
+            time, slack = start.departure, _ROAD_SLACK
+            for seconds, curve in zip(leg.seconds, leg.curves, strict=True):
+                time = _drive(plan.curves[curve], seconds, time)
+        if time - end.arrival > slack:
+            yield number, f"the drive there takes {time - end.arrival:.1f} s longer than planned"
+        if not _connects(leg, plan.stops[start.stop].road_point, plan.stops[end.stop].road_point):
+            yield number, "the road drawn to it does not join the two stops"
+
+
+def _connects(leg: Leg, start: tuple[float, float] | None, end: tuple[float, float] | None) -> bool:
+    if start is None or end is None:
+        return True
+    lon, lat = leg.shape[::2], leg.shape[1::2]
+    drawn = (sum(lon[:1]) / 1e6, sum(lat[:1]) / 1e6), (sum(lon) / 1e6, sum(lat) / 1e6)
+    return max(map(math.dist, drawn, (start, end))) < _SAME_SPOT
+
+
+def _drive(curve: Curve, seconds: float, time: float) -> float:
+    """The earliest end of a stretch of road, entering it now or after a wait."""
+    midnight = time // _DAY * _DAY
+
+    def point(index: int) -> tuple[float, float]:
+        days, index = divmod(index, len(curve))
+        return midnight + days * _DAY + curve[index][0], curve[index][1]
+
+    index = bisect_right(curve, (time - midnight, math.inf))
+    (since, factor), (until, following) = point(index - 1), point(index)
+    if math.isfinite(factor) and math.isfinite(following):
+        factor += (following - factor) * (time - since) / (until - since)
+    best = time + seconds * factor if seconds else time
+    for later, factor in map(point, range(index, index + len(curve))):
+        if later >= best:
+            break
+        best = min(best, later + seconds * factor)
+    return best

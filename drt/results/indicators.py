@@ -1,0 +1,70 @@
+"""The figures that sum a plan up."""
+
+import math
+import textwrap
+from typing import Any
+
+import numpy as np
+
+from drt.model.timetable import Timetable
+from drt.results.measures import rider_measures, riders_cost, route_measures
+
+
+def summary(plan: Timetable) -> dict[str, Any]:
+    """The indicators by name. One that has no meaning for this plan is None."""
+    riders = rider_measures(plan).values()
+    routes = [route_measures(plan, route) for route in plan.routes]
+    metres, operating = sum(one.metres for one in routes), sum(one.cost for one in routes)
+    waits = [one.wait / 60 for one in riders if not math.isnan(one.wait)]
+    detours = [one.ride / one.direct for one in riders if one.direct > 0]
+    return {
+        "requests": len(plan.requests),
+        "served": len(plan.rides),
+        "vehicles": len(plan.vehicles),
+        "vehicles_used": len(routes),
+        "distance_km": round(metres / 1000, 3),
+        "duty_hours": round(sum(one.duty for one in routes) / 3600, 3),
+        "operating_cost": round(operating, 2),
+        "cost": round(operating + riders_cost(plan), 2),
+        "wait_minutes_p50": _percentile(waits, 50),
+        "wait_minutes_p95": _percentile(waits, 95),
+        "detour_p50": _percentile(detours, 50),
+        "pooled_share": _share(sum(one.pooled for one in riders), len(riders)),
+        "empty_share": _share(sum(one.empty_metres for one in routes), metres),
+        **plan.search,
+    }
+
+
+def headlines(plan: Timetable) -> dict[str, str]:
+    """The main indicators, worded for people."""
+    figures = summary(plan)
+    wordings = {
+        "Served": "{served:,} of {requests:,} requests",
+        "Vehicles": "{vehicles_used:,} of {vehicles:,}, on duty {duty_hours:,.1f} h",
+        "Distance": "{distance_km:,.1f} km, {empty_share:.0%} of it empty",
+        "Wait": "{wait_minutes_p50:.1f} min median, {wait_minutes_p95:.1f} min 95th percentile",
+        "Rides": "{detour_p50:.2f} times the direct time (median), {pooled_share:.0%} pooled",
+        "Cost": "{operating_cost:,.0f} to operate, {cost:,.0f} with riders' time",
+    }
+    missing = [key for key, value in figures.items() if value is None]
+    return {
+        title: wording.format(**figures)
+        for title, wording in wordings.items()
+        if not any(f"{{{key}:" in wording for key in missing)
+    }
+
+
+def as_text(plan: Timetable) -> str:
+    """The headlines and the notes, for a terminal."""
+    lines = [f"{title:<9} {text}" for title, text in headlines(plan).items()]
+    for note in plan.notes:
+        lines += textwrap.wrap(note, 100, initial_indent="Note      ", subsequent_indent=" " * 10)
+    return "\n".join(lines)
+
+
+def _percentile(values: list[float], rank: float) -> float | None:
+    return round(float(np.percentile(values, rank)), 2) if values else None
+
+
+def _share(part: float, whole: float) -> float | None:
+    return round(part / whole, 4) if whole else None

@@ -1,0 +1,100 @@
+"""A plan as GIS layers, in WGS84."""
+
+from collections import Counter
+from pathlib import Path
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+
+from drt.model.entities import Stop
+from drt.model.times import ALWAYS, clock, describe
+from drt.model.timetable import Route, Timetable, from_shape
+from drt.results import tables
+from network.arrays import Floats
+
+CREDIT = "Road data © OpenStreetMap contributors, ODbL, unless you supplied your own"
+
+
+def route_points(route: Route) -> Floats:
+    """The (lon, lat) points of a whole route."""
+    return np.vstack([from_shape(leg.shape) for leg in route.legs])
+
+
+def routes(plan: Timetable) -> gpd.GeoDataFrame:
+    """One line for each vehicle that is used."""
+    table = tables.vehicles(plan).iloc[[route.vehicle for route in plan.routes]]
+    return _layer(table, [shapely.LineString(route_points(route)) for route in plan.routes])
+
+
+def legs(plan: Timetable) -> gpd.GeoDataFrame:
+    """One line for each drive between two visits."""
+    rows, lines = [], []
+    for route in plan.routes:
+        for number, (leg, aboard) in enumerate(zip(route.legs, plan.on_board(route), strict=False)):
+            start, end = route.visits[number : number + 2]
+            rows.append((
+                plan.vehicles[route.vehicle].id, number + 1,
+                plan.stops[start.stop].id, plan.stops[end.stop].id,
+                clock(start.departure), clock(end.arrival),
+                leg.metres, plan.persons(aboard), leg.arc,
+            ))  # fmt: skip
+            lines.append(shapely.LineString(from_shape(leg.shape)))
+    columns = "vehicle_id sequence from_stop to_stop departure arrival metres load arc"
+    return _layer(tables.frame(rows, columns), lines)
+
+
+def visits(plan: Timetable) -> gpd.GeoDataFrame:
+    """One point for each visit."""
+    points = [_point(plan.stops[visit.stop]) for route in plan.routes for visit in route.visits]
+    return _layer(tables.visits(plan), points)
+
+
+def stops(plan: Timetable) -> gpd.GeoDataFrame:
+    """One point for each stop in use, with the people who get on and off there."""
+    boarding, alighting = Counter[int](), Counter[int]()
+    for number in plan.rides:
+        request = plan.requests[number]
+        boarding[request.origin] += request.persons
+        alighting[request.destination] += request.persons
+    rows = (
+        (stop.id, stop.name, boarding[number], alighting[number], stop.snap_metres,
+         "" if stop.open == ALWAYS else describe(stop.open))
+        for number, stop in enumerate(plan.stops)
+    )  # fmt: skip
+    columns = "stop_id name boarding alighting snap_metres open"
+    table = tables.frame(rows, columns, (stop.extras for stop in plan.stops))
+    return _layer(table, list(map(_point, plan.stops)))
+
+
+def unserved(plan: Timetable) -> gpd.GeoDataFrame:
+    """A straight line from origin to destination for each request that is not served."""
+    numbers = sorted(plan.unserved)
+    empty = ["vehicle_id", "pickup_time", "dropoff_time", "wait_minutes", "ride_minutes", "late_minutes"]
+    lines = [
+        shapely.LineString([_point(plan.stops[one.origin]), _point(plan.stops[one.destination])])
+        for one in (plan.requests[number] for number in numbers)
+    ]
+    return _layer(tables.riders(plan).iloc[numbers].drop(columns=empty), lines)
+
+
+def write_geopackage(plan: Timetable, path: Path) -> None:
+    """Write every layer into one file."""
+    kinds = {routes: "LineString", legs: "LineString", visits: "Point", stops: "Point"}
+    for make, kind in (kinds | {unserved: "LineString"}).items():
+        make(plan).to_file(
+            path,
+            layer=make.__name__,
+            geometry_type=kind,
+            layer_options={"DESCRIPTION": CREDIT},
+            dataset_options={"VERSION": "1.2"},  # Older QGIS warns about anything newer.
+        )
+
+
+def _point(stop: Stop) -> shapely.Point:
+    return shapely.Point(stop.lon, stop.lat)
+
+
+def _layer(table: pd.DataFrame, shapes: list[shapely.Geometry]) -> gpd.GeoDataFrame:
+    return gpd.GeoDataFrame(table.reset_index(drop=True), geometry=shapes, crs=4326)

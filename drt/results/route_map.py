@@ -1,0 +1,69 @@
+"""The routes on an interactive map. The roads are its background, so it needs no tiles."""
+
+import html
+import math
+from collections.abc import Iterable
+from itertools import cycle
+from typing import Any
+
+import numpy as np
+import plotly.graph_objects as go
+from plotly.colors import qualitative
+
+from drt.model.entities import Stop
+from drt.model.timetable import Timetable, from_shape
+from drt.results.layers import CREDIT, route_points
+from network.arrays import Floats
+
+_MARGIN = 0.06  # Of the extent of the stops.
+
+
+def route_map(plan: Timetable) -> go.Figure:
+    """A figure with the roads, a line for each vehicle, the stops and the unserved requests."""
+    figure = go.Figure()
+    roads = {"color": "#d5d8dc", "width": 0.7}
+    figure.add_trace(_lines(map(from_shape, plan.streets), name="Roads", line=roads, hoverinfo="skip"))
+    for route, colour in zip(plan.routes, cycle(qualitative.Safe[:-1]), strict=False):
+        name, line = html.escape(plan.vehicles[route.vehicle].id), {"color": colour, "width": 1.8}
+        figure.add_trace(_lines([route_points(route)], name=name, line=line, hoverinfo="name"))
+
+    depots = {end for vehicle in plan.vehicles for end in (vehicle.start, vehicle.end)}
+    groups = (
+        ("Stops", set(range(len(plan.stops))) - depots, {"size": 4, "color": "#333"}),
+        ("Depots", depots, {"size": 11, "color": "#000", "symbol": "square"}),
+    )
+    for name, numbers, marker in groups:
+        stops = [plan.stops[number] for number in sorted(numbers)]
+        figure.add_trace(_points(stops, [f"{one.id} {one.name}" for one in stops], name, marker))
+    origins = [plan.stops[plan.requests[number].origin] for number in plan.unserved]
+    reasons = [f"{plan.requests[number].id}: {why}" for number, why in plan.unserved.items()]
+    figure.add_trace(_points(origins, reasons, "Unserved", {"size": 10, "color": "#c00", "symbol": "x"}))
+    return _framed(figure, np.array([(stop.lon, stop.lat) for stop in plan.stops]))
+
+
+def _lines(lines: Iterable[Floats], **style: Any) -> go.Scatter:
+    gap = np.full((1, 2), np.nan)
+    lon, lat = np.vstack([gap, *(part for line in lines for part in (line, gap))]).astype("f4").T
+    return go.Scatter(x=lon, y=lat, mode="lines", **style)
+
+
+def _points(stops: list[Stop], texts: list[str], name: str, marker: dict[str, Any]) -> go.Scatter:
+    lon, lat = [stop.lon for stop in stops], [stop.lat for stop in stops]
+    safe = [html.escape(text, quote=False) for text in texts]
+    return go.Scatter(x=lon, y=lat, mode="markers", name=name, marker=marker, text=safe, hoverinfo="text")
+
+
+def _framed(figure: go.Figure, points: Floats) -> go.Figure:
+    low, high = points.min(axis=0), points.max(axis=0)
+    margin = np.maximum((high - low) * _MARGIN, 0.002)
+    lon, lat = np.column_stack([low - margin, high + margin]).tolist()
+    stretch = 1 / math.cos(math.radians(lat[0]))
+    figure.update_xaxes(visible=False, range=lon)
+    figure.update_yaxes(visible=False, range=lat, scaleanchor="x", scaleratio=stretch)
+    figure.add_annotation(
+        text=CREDIT, x=1, y=0, xref="paper", yref="paper", showarrow=False, bgcolor="white",
+        font={"size": 10},
+    )  # fmt: skip
+    return figure.update_layout(
+        template="none", dragmode="pan", height=680, margin=dict.fromkeys("lrtb", 0)
+    )

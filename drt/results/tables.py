@@ -1,0 +1,81 @@
+"""A plan as tables. Times are clock times; the user's own columns come last."""
+
+import math
+from collections.abc import Iterable
+
+import pandas as pd
+
+from drt.model.entities import Extras
+from drt.model.times import clock
+from drt.model.timetable import Timetable
+from drt.results.measures import rider_measures, route_measures
+
+
+def riders(plan: Timetable) -> pd.DataFrame:
+    """One row for each request."""
+    measures, rows = rider_measures(plan), []
+    for number, request in enumerate(plan.requests):
+        ends = plan.stops[request.origin].id, plan.stops[request.destination].id
+        times: tuple[str, ...] = ("unserved", "", "", "")
+        seconds: tuple[float, ...] = (math.nan, math.nan, request.direct_seconds, math.nan)
+        if ride := plan.rides.get(number):
+            vehicle = plan.vehicles[ride.vehicle].id
+            times = ("served", vehicle, clock(ride.pickup), clock(ride.dropoff))
+            seconds = measures[number][:4]
+        minutes = (round(value / 60, 2) for value in (*seconds, request.max_ride_seconds))
+        party = request.passengers, request.wheelchairs
+        rows.append((request.id, *times, plan.unserved.get(number, ""), *ends, *party, *minutes))
+    columns = (
+        "request_id status vehicle_id pickup_time dropoff_time reason origin_stop destination_stop "
+        "passengers wheelchairs wait_minutes ride_minutes direct_minutes late_minutes "
+        "max_ride_minutes"
+    )
+    return frame(rows, columns, (request.extras for request in plan.requests))
+
+
+def visits(plan: Timetable) -> pd.DataFrame:
+    """One row for each visit, and for each departure from a depot and return to one."""
+    rows = []
+    for route in plan.routes:
+        for number, (visit, aboard) in enumerate(zip(route.visits, plan.on_board(route), strict=True)):
+            stop, parties = plan.stops[visit.stop], (visit.boarding, visit.alighting)
+            rows.append((
+                plan.vehicles[route.vehicle].id, number, stop.id, stop.lat, stop.lon,
+                *map(clock, (visit.arrival, visit.start, visit.departure)),
+                *map(plan.persons, (*parties, aboard)),
+                *(";".join(plan.requests[rider].id for rider in party) for party in parties),
+                "stop" if 0 < number < len(route.legs) else "depot", stop.name,
+            ))  # fmt: skip
+    columns = (
+        "vehicle_id sequence stop_id lat lon arrival start departure boarding alighting load "
+        "boarding_ids alighting_ids kind name"
+    )
+    return frame(rows, columns)
+
+
+def vehicles(plan: Timetable) -> pd.DataFrame:
+    """One row for each vehicle."""
+    rows = [(vehicle.id, 0, "", "", 0.0, 0.0, 0.0, 0.0) for vehicle in plan.vehicles]
+    for route in plan.routes:
+        one = route_measures(plan, route)
+        rows[route.vehicle] = (
+            plan.vehicles[route.vehicle].id, one.requests,
+            clock(route.visits[0].departure), clock(route.visits[-1].arrival),
+            round(one.duty / 60, 2), round(one.metres / 1000, 3), round(one.empty_metres / 1000, 3),
+            round(one.cost, 2),
+        )  # fmt: skip
+    columns = "vehicle_id requests departure arrival duty_minutes distance_km empty_km operating_cost"
+    return frame(rows, columns, (vehicle.extras for vehicle in plan.vehicles))
+
+
+def frame(
+    rows: Iterable[tuple[object, ...]], columns: str, extras: Iterable[Extras] = ()
+) -> pd.DataFrame:
+    """A table. A user's column whose name is taken, here or in a GIS file, gets `input_` in front."""
+    table = pd.DataFrame(list(rows), columns=columns.split())
+    for name, cells in pd.DataFrame(list(extras)).fillna("").items():
+        unique = str(name)
+        while unique.lower() in {*map(str.lower, table.columns), "fid", "geom", "geometry"}:
+            unique = f"input_{unique}"
+        table[unique] = cells
+    return table

@@ -1,0 +1,155 @@
+"""The main loop."""
+
+import math
+
+from drt.engine.chance import below, reseed, uniform
+from drt.engine.day import Day
+from drt.engine.insertion import insert
+from drt.engine.routes import Routes, copy_row
+from drt.solvers.default.ruin import ruin
+from drt.solvers.default.state import Tuning, Work
+from network.arrays import Floats
+from network.compiled import inner_kernel, kernel
+
+
+@kernel
+def anneal(
+    day: Day,
+    routes: Routes,
+    work: Work,
+    tuning: Tuning,
+    penalty: Floats,
+    unserved: int,
+    iterations: int,
+    temperature: float,
+    seed: int,
+) -> None:
+    """Ruin and recreate some routes, keeping the best seen in `work.best`.
+
+    Args:
+        day: The problem.
+        routes: The routes to change.
+        work: Scratch space, whose first `unserved` unserved requests may be inserted too.
+        tuning: The parameters.
+        penalty: What leaving each request unserved counts for.
+        unserved: See `work`.
+        iterations: How many times.
+        temperature: A change this much for the worse is accepted about one time in three.
+        seed: For the random numbers.
+    """
+    reseed(seed)
+    cost = _total(routes)
+    best = unserved, cost
+    for _ in range(iterations):
+        retried = _choose_retried(work, tuning, unserved)
+        stop, time = _centre(day, routes, work, unserved, retried)
+        removed = ruin(day, routes, work, tuning, stop, time)
+        left = -1
+        if removed >= 0:
+            room = cost - temperature * math.log(1 - uniform()) - _total(routes)
+            for index in range(retried):
+                work.removed[removed + index] = work.unserved[unserved - 1 - index]
+                room += penalty[work.removed[removed + index]]
+            _sort(day, work, removed + retried)
+            left = _recreate(day, routes, work, tuning, penalty, removed + retried, room)
+
+        source, target = (routes, work.accepted) if left >= 0 else (work.accepted, routes)
+        for row in range(len(routes.length)):
+            if routes.changed[row]:
+                copy_row(source, target, row)
+                routes.changed[row] = False
+                work.best.changed[row] |= left >= 0
+        if left >= 0:
+            for index in range(left):
+                work.unserved[unserved - retried + index] = work.removed[index]
+            unserved, cost = unserved - retried + left, _total(routes)
+            if (unserved, cost) < best:
+                best = unserved, cost
+                _keep(routes, work.best)
+
+
+@inner_kernel
+def _recreate(
+    day: Day, routes: Routes, work: Work, tuning: Tuning, penalty: Floats, count: int, room: float
+) -> int:
+    """Insert the removed requests in turn, giving up with -1 once that costs more than `room`.
+
+    Returns:
+        How many stay unserved. They are moved to the front of `work.removed`.
+    """
+    left = 0
+    for index in range(count):
+        request = work.removed[index]
+        added = insert(day, routes, request, work.bench, room, tuning.blink)
+        if added == math.inf:
+            added, work.removed[left] = penalty[request], request
+            left += 1
+        room -= added
+        if room < 0:
+            return -1
+    return left
+
+
+@inner_kernel
+def _choose_retried(work: Work, tuning: Tuning, unserved: int) -> int:
+    """Move a few unserved requests, at random, to the end of their list. Return how many."""
+    retried = min(unserved, 1 + below(tuning.retried))
+    for last in range(unserved - 1, unserved - 1 - retried, -1):
+        other = below(last + 1)
+        work.unserved[last], work.unserved[other] = work.unserved[other], work.unserved[last]
+    return retried
+
+
+@inner_kernel
+def _centre(day: Day, routes: Routes, work: Work, unserved: int, retried: int) -> tuple[int, float]:
+    """Where and when to ruin: at an event of a route, or of a request that needs room."""
+    events = 0
+    for length in routes.length:
+        events += length - 2
+    if retried > 0 and (events == 0 or uniform() < 0.5):
+        event = day.events[2 * work.unserved[unserved - 1] + below(2)]
+        return event.stop, event.opens + uniform() * min(event.closes - event.opens, 86_400.0)
+    position, row = below(events), 0
+    while position >= routes.length[row] - 2:
+        position -= routes.length[row] - 2
+        row += 1
+    slot = routes.slots[row, position + 1]
+    return slot.stop, slot.earliest
+
+
+@inner_kernel
+def _sort(day: Day, work: Work, count: int) -> None:
+    """Order the removed requests: at random, or by one of several ideas of the hardest first."""
+    rule = below(10)
+    for index in range(count):
+        request = work.removed[index]
+        pickup, dropoff = day.events[2 * request], day.events[2 * request + 1]
+        if rule < 4:
+            key = uniform()
+        elif rule < 6:
+            key = -day.arcs[pickup.stop, dropoff.stop].least
+        elif rule < 8:
+            key = min(pickup.closes - pickup.opens, dropoff.closes - dropoff.opens) + uniform()
+        else:
+            key = pickup.opens if rule == 8 else -dropoff.closes
+        place = index
+        while place > 0 and work.keys[place - 1] > key:
+            work.keys[place], work.removed[place] = work.keys[place - 1], work.removed[place - 1]
+            place -= 1
+        work.keys[place], work.removed[place] = key, request
+
+
+@inner_kernel
+def _total(routes: Routes) -> float:
+    total = 0.0
+    for cost in routes.cost:
+        total += cost
+    return total
+
+
+@inner_kernel
+def _keep(routes: Routes, best: Routes) -> None:
+    for row in range(len(routes.length)):
+        if best.changed[row]:
+            copy_row(routes, best, row)
+            best.changed[row] = False

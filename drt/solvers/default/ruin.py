@@ -1,0 +1,84 @@
+"""Removing strings of visits that lie near each other."""
+
+import math
+
+from drt.engine.chance import below, uniform
+from drt.engine.day import Day
+from drt.engine.routes import Routes, remove_struck, route_of
+from drt.engine.screening import first_open
+from drt.engine.slots import strike
+from drt.engine.timetable import LEGAL
+from drt.solvers.default.state import Tuning, Work
+from network.arrays import Records
+from network.compiled import inner_kernel, kernel
+
+
+@kernel
+def ruin(day: Day, routes: Routes, work: Work, tuning: Tuning, stop: int, time: float) -> int:
+    """Take one string off each of the routes nearest to a stop at a time.
+
+    Returns:
+        How many requests were put into `work.removed`, or -1 if a route became illegal.
+    """
+    events = used = 0
+    for row in range(len(routes.length)):
+        near = work.nearest[row]
+        near.position, near.distance = _nearest(day, route_of(routes, row), tuning, stop, time)
+        events += routes.length[row] - 2
+        used += routes.length[row] > 2
+    longest = min(tuning.longest_string, events / max(used, 1))
+    strings = 1 + below(4 * tuning.mean_removed / (1 + longest) - 1)
+
+    removed = 0
+    for _ in range(min(strings, used)):
+        row = 0
+        for other in range(len(routes.length)):
+            if work.nearest[other].distance < work.nearest[row].distance:
+                row = other
+        work.nearest[row].distance = math.inf
+        route = route_of(routes, row)
+        size = 1 + below(min(longest, len(route) - 2))
+        removed = _strike_string(route, work, tuning, work.nearest[row].position, size, removed)
+        if remove_struck(day, routes, row) != LEGAL:
+            return -1
+    return removed
+
+
+@inner_kernel
+def _nearest(day: Day, route: Records, tuning: Tuning, stop: int, time: float) -> tuple[int, float]:
+    """The slot nearest to a stop at a time, and how far it is in seconds."""
+    best, least = 0, math.inf
+    middle = first_open(route, time)
+    for step in (1, -1):
+        position = middle if step == 1 else middle - 1
+        while 0 < position < len(route) - 1:
+            slot = route[position]
+            apart = tuning.time_weight * max(0.0, slot.earliest - time, time - slot.latest)
+            if apart >= least:
+                break
+            distance = apart + day.arcs[stop, slot.stop].least
+            if distance < least:
+                best, least = position, distance
+            position += step
+    return best, least
+
+
+@inner_kernel
+def _strike_string(
+    route: Records, work: Work, tuning: Tuning, around: int, size: int, removed: int
+) -> int:
+    """Strike `size` slots around one, sometimes sparing a few in the middle."""
+    spared, room = 0, len(route) - 2
+    if 1 < size < room and uniform() < tuning.split_share:
+        spared = 1
+        while size + spared < room and uniform() < tuning.split_growth:
+            spared += 1
+    low, high = max(1, around - size - spared + 1), min(around, room + 1 - size - spared)
+    first = low + below(high - low + 1)
+    gap = first + 1 + below(size - 1)
+    for position in range(first, first + size + spared):
+        if route[position].stop >= 0 and not gap <= position < gap + spared:
+            work.removed[removed] = route[position].event >> 1
+            removed += 1
+            strike(route, position)
+    return removed
