@@ -14,10 +14,14 @@ if TYPE_CHECKING:
     from drt.model.stop_graph import StopGraph
     from drt.planning.plan import Plan, load_plan
     from drt.planning.solve import solve
+    from drt.travel.calibration import Calibration, calibrate
+    from drt.travel.matrix import TravelMatrix, travel_matrix
+    from drt.travel.routing import route
     from network.errors import InputError
     from network.roads import RoadNetwork
 
 __all__ = [
+    "Calibration",
     "Costs",
     "InputError",
     "Plan",
@@ -25,10 +29,14 @@ __all__ = [
     "RoadNetwork",
     "Rules",
     "StopGraph",
+    "TravelMatrix",
     "build_problem",
+    "calibrate",
     "load_plan",
     "load_roads",
+    "route",
     "solve",
+    "travel_matrix",
 ]
 
 # Each module is imported when first used, so that `drt --help` answers at once.
@@ -40,6 +48,9 @@ _HOMES = {
     "drt.model.stop_graph": "StopGraph",
     "drt.planning.plan": "Plan load_plan",
     "drt.planning.solve": "solve",
+    "drt.travel.calibration": "Calibration calibrate",
+    "drt.travel.matrix": "TravelMatrix travel_matrix",
+    "drt.travel.routing": "route",
     "network.errors": "InputError",
     "network.roads": "RoadNetwork",
 }

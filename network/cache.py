@@ -19,7 +19,9 @@ from network.files import SCRATCH_PREFIX, replacing
 
 _DEFAULT_MEGABYTES = 4096
 # The folder may hold the user's own files, which eviction must never touch.
-_ENTRY = re.compile(rf"({re.escape(SCRATCH_PREFIX)}\w+-)?(roads|matrix|download)-[0-9a-f]{{32}}\..+")
+_ENTRY = re.compile(
+    rf"({re.escape(SCRATCH_PREFIX)}\w+-)?(roads|matrix|download)-[0-9a-f]{{32}}\..+"
+)
 
 Arrays = Mapping[str, Any]
 

@@ -52,7 +52,9 @@ class Extract:
     notes: tuple[str, ...]
 
 
-def load_extract(source: Any, vehicle: VehicleProfile, around: Callable[[], Floats] | None = None) -> Extract:
+def load_extract(
+    source: Any, vehicle: VehicleProfile, around: Callable[[], Floats] | None = None
+) -> Extract:
     """Load roads. A large OpenStreetMap file is cut to the area `around` some (lon, lat) points."""
     with progress_bar("Loading the roads"):
         if isinstance(source, str | os.PathLike):
@@ -106,7 +108,9 @@ def _downloaded(place: str | shapely.Geometry) -> Path:
 def _files(path: Path) -> list[Path]:
     """The files that make up a layer: a Shapefile or a MapInfo table is several."""
     suffixes = (".dbf", ".prj", ".cpg", ".dat", ".map", f"{path.suffix}-wal")
-    siblings = (path.with_suffix(case(one)) for one in suffixes for case in (str, str.upper) if path.suffix)
+    siblings = (
+        path.with_suffix(case(one)) for one in suffixes for case in (str, str.upper) if path.suffix
+    )
     return [path, *(sibling for sibling in siblings if sibling.is_file())]
 
 

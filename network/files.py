@@ -1,9 +1,11 @@
-"""Writing a file so that it is either whole or not there."""
+"""Writing outputs so that they are either whole or not there, and no input is lost."""
 
+import os
 import tempfile
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager
+from itertools import product
 from pathlib import Path
 
 from network.errors import InputError
@@ -28,6 +30,27 @@ def require_writable(folder: Path) -> None:
     with writing(folder):
         nearest = next(one for one in (folder, *folder.absolute().parents) if one.exists())
         tempfile.TemporaryFile(dir=nearest).close()
+
+
+def require_format(path: Path, suffixes: tuple[str, ...]) -> None:
+    """Refuse an output whose name asks for a format that cannot be written."""
+    if path.suffix.lower() not in suffixes:
+        raise InputError(f"{path}: end the name in {' or '.join(suffixes)}.")
+
+
+def require_inputs_safe(outputs: list[Path], inputs: list[str | None]) -> None:
+    """Refuse to write over an input."""
+    for output, given in product(filter(Path.exists, outputs), filter(None, inputs)):
+        if os.path.exists(given) and output.samefile(given):  # noqa: PTH110 - It may be a place.
+            raise InputError(f"{output}: it is an input, and would be lost. Choose another --out.")
+
+
+@contextmanager
+def output_file(path: Path, suffixes: tuple[str, ...]) -> Iterator[Path]:
+    """Like `replacing`, for a file that a user named."""
+    require_format(path, suffixes)
+    with writing(path), replacing(path) as scratch:
+        yield scratch
 
 
 @contextmanager

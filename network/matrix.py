@@ -140,7 +140,9 @@ def compute_matrix(
 
     def compute() -> cache.Arrays:
         tables = [
-            Table(np.empty((places, places), PAIR), np.empty(places * layout.count.sum(), np.uint16))
+            Table(
+                np.empty((places, places), PAIR), np.empty(places * layout.count.sum(), np.uint16)
+            )
             for _ in ("seconds", "metres")
         ]
         hinges = make_hinges(profiles, graph, departures)
@@ -148,7 +150,9 @@ def compute_matrix(
         def make_worker() -> Callable[[int], None]:
             labels = make_labels(graph, lanes)
             rows = np.empty((2, places, layout.count.max()), np.float32)
-            return lambda start: _fill(graph, profiles, hinges, labels, layout, rows, *tables, start)
+            return lambda start: _fill(
+                graph, profiles, hinges, labels, layout, rows, *tables, start
+            )
 
         starts = range(0, places, _ORIGINS_PER_CALL)
         run_in_threads("Computing travel times", make_worker, starts, threads)
@@ -168,7 +172,7 @@ def compute_matrix(
 
 
 def shortest_paths(router: Router) -> Iterator[tuple[Floats, Floats]]:
-    """For each origin, the metres of the shortest path to every place, and its free-flow seconds."""
+    """For each origin, the metres and free-flow seconds of the shortest path to every place."""
     # The same search serves, with the two quantities changing roles.
     arcs = router.graph.arcs.copy()
     arcs["seconds"], arcs["metres"] = router.graph.arcs["metres"], router.graph.arcs["seconds"]

@@ -69,7 +69,7 @@ class Router:
         return list(chain(*run_in_threads("Finding paths", lambda: find, batches, threads)))
 
     def pieces(self, path: RoadPath) -> tuple[Ints, Floats]:
-        """The link of each stretch of a path, and its seconds at factor 1 with the turn after it."""
+        """The link of each stretch of a path, and its seconds at factor 1, turn included."""
         return self.spans.link[path.arcs], self.graph.arcs["seconds"][path.arcs].astype(np.float64)
 
     def geometry(self, path: RoadPath) -> Floats:

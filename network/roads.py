@@ -83,7 +83,9 @@ class RoadNetwork:
         cut_off = np.average(~self.connected, weights=metres)
         notes = ["Traffic keeps left."] if self.left_hand else []
         if guessed >= 0.005:
-            notes.append(f"{guessed:.0%} of the road length has no speed limit; its class sets its speed.")
+            notes.append(
+                f"{guessed:.0%} of the road length has no speed limit; its class sets its speed."
+            )
         if cut_off >= 0.005:
             notes.append(f"{cut_off:.0%} of the road length is cut off from the rest and not used.")
         return notes

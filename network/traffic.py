@@ -30,6 +30,7 @@ class Traffic:
         profile: The profile of each link.
         seconds: Each link's time at factor 1; infinite if it is closed all day.
         measured: Whether a link's times come from speeds, which already include junction delays.
+        specific: Whether a link has rows of its own, for its way or its segments.
         notes: What the table left uncovered or unmatched.
     """
 
@@ -37,6 +38,7 @@ class Traffic:
     profile: Ints
     seconds: Floats
     measured: Bools
+    specific: Bools
     notes: tuple[str, ...]
 
 
@@ -94,6 +96,8 @@ def apply_traffic(
 
     seconds = base_seconds(np.arange(len(profile)), profile)
     measured = ~np.isnan(top_speed[profile])
+    specific = np.array([False, *("/" in road for road in roads)])[profile]
+    specific[list(segments)] = True
     profiles = make_profiles(curves)
     for link, parts in segments.items():
         covered = sum(share for _, share in parts)
@@ -112,7 +116,7 @@ def apply_traffic(
     seconds[np.array([np.isinf(factor).all() for _, factor in curves])[profile]] = np.inf
     used, profile = np.unique(np.append(profile, 0), return_inverse=True)
     profiles = make_profiles([curves[number] for number in used])
-    return Traffic(profiles, profile[:-1], seconds, measured, notes)
+    return Traffic(profiles, profile[:-1], seconds, measured, specific, notes)
 
 
 def _curves(
@@ -120,7 +124,9 @@ def _curves(
 ) -> tuple[list[str], list[tuple[Floats, Floats]], list[float], Ints]:
     """Each road's name, (times, factors), the speed that factor 1 means (or NaN), and row count."""
     table = table.sort_values(["road", "time"])
-    roads, first, rows = np.unique(table["road"].to_numpy(str), return_index=True, return_counts=True)
+    roads, first, rows = np.unique(
+        table["road"].to_numpy(str), return_index=True, return_counts=True
+    )
     times, factors, speeds = table[COLUMNS[1:]].to_numpy(np.float64).T
     speeds = np.minimum(speeds, top_speed_kmh)
     curves, top_speeds = [], []

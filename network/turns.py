@@ -45,7 +45,21 @@ def connected_turns(streets: Streets, usable: Bools, banned: list[Links]) -> Tur
     into, out = turns.link[turns.tail], turns.link[turns.head]
     ungated = (streets.barrier[streets.head[into]] == Access.THROUGH) | (out == into ^ 1)
     public = through[turns.tail] & through[turns.head] & ungated
-    return _without_shortcuts(turns, _largest_component(turns, public), public)
+    return _in_spatial_order(
+        _without_shortcuts(turns, _largest_component(turns, public), public), streets
+    )
+
+
+def _in_spatial_order(turns: Turns, streets: Streets) -> Turns:
+    """Number the states along a Z-order curve, so that a search finds its neighbours in cache."""
+    points = streets.points[streets.tail_point[turns.link]]
+    cells = ((points - points.min(axis=0)) / (np.ptp(points, axis=0).max() + 1e-9) * 2**24).astype(
+        np.int64
+    )
+    bits = (((cells >> bit) & 1) @ (1, 2) << 2 * bit for bit in range(24))
+    order = np.argsort(sum(bits), kind="stable")
+    number = np.argsort(order)
+    return Turns(turns.link[order], number[turns.tail], number[turns.head])
 
 
 def _possible(streets: Streets, usable: Bools) -> Turns:

@@ -4,7 +4,7 @@ import sys
 
 import typer
 
-from drt.cli import planning
+from drt.cli import planning, travel
 from network.errors import InputError
 
 app = typer.Typer(
@@ -13,7 +13,14 @@ app = typer.Typer(
     add_completion=False,
     pretty_exceptions_enable=False,
 )
-for command in (planning.demo, planning.plan, planning.check):
+for command in (
+    planning.demo,
+    planning.plan,
+    planning.check,
+    travel.matrix,
+    travel.route,
+    travel.calibrate,
+):
     app.command()(command)
 
 

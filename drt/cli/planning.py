@@ -51,13 +51,16 @@ def check(folder: Annotated[Path, typer.Argument(help="The output of drt plan.")
 def _plan(scenario: Path | None, **flags: Any) -> None:
     from drt.inputs.scenario import read_scenario
     from drt.planning.solve import require_options, solve
-    from network.files import require_writable
+    from drt.results.folder import FILES
+    from network.files import require_inputs_safe, require_writable
 
     settings = read_scenario(scenario, flags)
     out = Path(settings.given("out"))
     search = settings.model_dump(include={"solver", "time_limit", "iterations", "seed"})
     require_options(**search)
     require_writable(out)
+    inputs = [settings.roads, settings.requests, settings.fleet, settings.stops, settings.traffic]
+    require_inputs_safe([out / name for name in FILES], inputs)
     result = solve(
         settings.problem(), objective=settings.objective, threads=settings.threads, **search
     )

@@ -186,7 +186,9 @@ def _screen_dropoffs(
                 if start <= closes and aboard <= event.limit + TOLERANCE:
                     cost = boarded + prices.per_metre * detour
                     cost += event_cost(day, 2 * request + 1, pickup.earliest + aboard)
-                    if can_join and max(start, slot.earliest) <= min(closes, slot.latest + TOLERANCE):
+                    if can_join and max(start, slot.earliest) <= min(
+                        closes, slot.latest + TOLERANCE
+                    ):
                         _offer(places, cost, pickup, before, JOIN_DROPOFF, blink)
                     own = day.visit_seconds + event.seconds
                     onward = travel(day, event.stop, slot.stop, start + own)

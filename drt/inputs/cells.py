@@ -1,9 +1,9 @@
 """Reading the text of one cell. Each reader raises a `CellError` that says what to write."""
 
-import datetime
 import functools
 import math
 import re
+from datetime import timedelta
 from typing import Any
 
 import pandas as pd
@@ -28,7 +28,7 @@ def as_text(value: Any) -> str:
         return value.strip()
     if pd.api.types.is_scalar(value) and pd.isna(value):
         return ""
-    if isinstance(value, datetime.timedelta):
+    if isinstance(value, timedelta):
         return clock(value.total_seconds())
     if pd.api.types.is_float(value) and float(value).is_integer():
         return str(int(value))

@@ -126,8 +126,8 @@ def _with_coordinates(frame: pd.DataFrame, name: str) -> pd.DataFrame:
     single = shapes.count_coordinates() == 1
     if (other := ~single & ~shapes.isna() & ~shapes.is_empty).any():
         raise InputError(
-            f"{name}, row {other.to_numpy().argmax() + 1}: it is a {shapes[other].iloc[0].geom_type}"
-            ". Give a layer of single points."
+            f"{name}, row {other.to_numpy().argmax() + 1}: it is a "
+            f"{shapes[other].iloc[0].geom_type}. Give a layer of single points."
         )
     replaced = ("lat", "lon", "latitude", "longitude", frame.active_geometry_name.lower())
     kept = frame[[column for column in frame.columns if str(column).lower() not in replaced]]

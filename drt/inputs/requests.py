@@ -105,6 +105,8 @@ def _windows(table: Table, end: str, point_column: str, widening: tuple[int, int
                 "After midnight, write 25:30 for 01:30.",
             )
         elif not windows:
-            table.fault(index, f"its {end} times in different columns exclude each other. Keep one.")
+            table.fault(
+                index, f"its {end} times in different columns exclude each other. Keep one."
+            )
         result.append(windows)
     return result

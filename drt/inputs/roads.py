@@ -48,6 +48,8 @@ def load_roads(
     table, notes = read_traffic(traffic)
     tables = [around] if isinstance(around, str | os.PathLike | pd.DataFrame) else around
     extract = load_extract(source, profile, lambda: _points(tables))
+    if isinstance(traffic, str) and traffic == "weekday":
+        table = table[table["road"].isin(["*", *np.unique(extract.streets.kind)])]
     return RoadNetwork(extract, profile, table, left_hand=_SIDES[driving_side], notes=tuple(notes))
 
 

@@ -35,6 +35,7 @@ class Table:
         if implied_header and rows[0][0].isdecimal():
             numbers, rows = [0, *numbers], [implied_header + [""] * max(map(len, rows)), *rows]
         self._numbers, self._faults = numbers[1:], list[tuple[int, str]]()
+        self._source = source
         self._asked: set[str] = set()
         self._columns: dict[str, list[str]] = {}
         self.headers: dict[str, str] = {}
@@ -65,7 +66,12 @@ class Table:
         return self._columns.get(column) or [""] * len(self)
 
     def values(
-        self, column: str, parse: Callable[[str], _Value], default: _Default, *, needed: bool = False
+        self,
+        column: str,
+        parse: Callable[[str], _Value],
+        default: _Default,
+        *,
+        needed: bool = False,
     ) -> list[_Value | _Default]:
         """A column's cells, parsed. A blank or faulty one gives the default."""
         values: list[_Value | _Default] = []
@@ -102,7 +108,9 @@ class Table:
             elif lon is not None and lat is not None and (abs(lat) > 90 or abs(lon) > 180):
                 swap = abs(lat) <= 180 and abs(lon) <= 90
                 remedy = "They look swapped." if swap else "Give WGS84 degrees, not metres."
-                self.fault(index, f"{columns[1]} {lat}, {columns[0]} {lon} is not on earth. {remedy}")
+                self.fault(
+                    index, f"{columns[1]} {lat}, {columns[0]} {lon} is not on earth. {remedy}"
+                )
             elif lon is not None and lat is not None:
                 points[-1] = lon, lat
         return points
@@ -111,6 +119,16 @@ class Table:
         """For each row, the cells of the columns that nothing has asked for."""
         unknown = {self.headers[key]: self._columns[key] for key in self._unknown()}
         return [{key: cells[row] for key, cells in unknown.items()} for row in range(len(self))]
+
+    def as_given(self) -> pd.DataFrame:
+        """The table to hand back. A file's column is numbers only if that loses no text."""
+        if isinstance(self._source, pd.DataFrame):
+            return pd.DataFrame(self._source.iloc[[number - 1 for number in self._numbers]])
+        frame = pd.DataFrame({self.headers[key]: cells for key, cells in self._columns.items()})
+        for name, cells in frame.items():
+            if cells.str.fullmatch(r"-?(0|[1-9][0-9]{0,14})(\.[0-9]+)?").all():
+                frame[name] = pd.to_numeric(cells)
+        return frame
 
     def notes(self) -> list[str]:
         """Warnings about unknown columns that look like misspellings of absent ones."""

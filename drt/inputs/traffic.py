@@ -72,7 +72,9 @@ def _segment_speeds(table: Table) -> tuple[pd.DataFrame, list[str]]:
     frame = pd.DataFrame({"road": roads, "time": 0.0, "factor": math.nan, "speed_kmh": speeds})
     notes = []
     if repeats := frame["road"].duplicated().sum():
-        notes.append(f"{table.name}: {repeats:,} rows repeat a segment; as in OSRM, the last holds.")
+        notes.append(
+            f"{table.name}: {repeats:,} rows repeat a segment; as in OSRM, the last holds."
+        )
     return frame.drop_duplicates("road", keep="last"), notes
 
 

@@ -51,7 +51,9 @@ class Problem:
         )
 
 
-def hard_windows(request: Request, stops: tuple[Stop, ...], rules: Rules) -> tuple[Windows, Windows]:
+def hard_windows(
+    request: Request, stops: tuple[Stop, ...], rules: Rules
+) -> tuple[Windows, Windows]:
     """When a request's pickup and its drop-off can start, by all that its own row and stops say.
 
     Either is empty if there is no such time.

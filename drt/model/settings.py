@@ -7,6 +7,8 @@ from pydantic import BaseModel, ConfigDict, Field, NonNegativeFloat, NonNegative
 
 from network.errors import InputError, refuse
 
+MAX_SNAP_METRES = 500
+
 Objective = Literal["cost", "balanced", "service"]
 
 
@@ -57,7 +59,7 @@ class Rules(Settings):
     ride_extra_minutes: NonNegativeFloat = 10
     late_cost_per_minute: NonNegativeFloat | None = None
     sharing: bool = True
-    max_snap_metres: NonNegativeFloat = 500
+    max_snap_metres: NonNegativeFloat = MAX_SNAP_METRES
 
 
 class Costs(Settings):

@@ -98,7 +98,9 @@ def _leg(router: Router, path: RoadPath, *, shortest: bool) -> Leg:
 def _curves(profiles: Profiles, routes: list[Route]) -> dict[int, Curve]:
     used = {curve for route in routes for leg in route.legs for curve in leg.curves}
     points = list(zip(profiles.time.tolist(), profiles.factor.tolist(), strict=True))
-    return {one: tuple(points[profiles.first[one] : profiles.first[one + 1]]) for one in sorted(used)}
+    return {
+        one: tuple(points[profiles.first[one] : profiles.first[one + 1]]) for one in sorted(used)
+    }
 
 
 def _streets(router: Router) -> tuple[Shape, ...]:

@@ -94,7 +94,10 @@ def _shift_shortfall(problem: Problem, request: Request, vehicle: Vehicle) -> tu
     )
     for seconds, how in misses:
         if seconds > 0:
-            return seconds, f"the best placed vehicle, {vehicle.id}, {how.format(duration(seconds))}"
+            return (
+                seconds,
+                f"the best placed vehicle, {vehicle.id}, {how.format(duration(seconds))}",
+            )
     return math.inf, "no time in its windows keeps both its ride limit and a vehicle's shift"
 
 

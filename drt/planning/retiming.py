@@ -1,6 +1,5 @@
 """Timing a route with exact road searches, at the departures that are published."""
 
-import math
 from dataclasses import dataclass
 
 import numpy as np

@@ -61,7 +61,9 @@ def solve(
     return Plan(timetable)
 
 
-def require_options(solver: str, time_limit: float | None, iterations: int | None, seed: int) -> None:
+def require_options(
+    solver: str, time_limit: float | None, iterations: int | None, seed: int
+) -> None:
     """Refuse faulty options of the search."""
     if solver not in _SOLVERS:
         raise InputError(f"There is no solver {solver!r}. Use {', '.join(_SOLVERS)}.")

@@ -118,7 +118,9 @@ def _dropoff(plan: Timetable, visit: Visit, rider: int, pickup: float | None) ->
         )
     if pickup is None:
         yield "gets off without being on board"
-    elif (over := visit.start - pickup - request.boarding_seconds - request.max_ride_seconds) > _SLACK:
+    elif (
+        over := visit.start - pickup - request.boarding_seconds - request.max_ride_seconds
+    ) > _SLACK:
         yield f"rides {over:g} s longer than its limit"
 
 

@@ -17,7 +17,13 @@ from drt.results.report import write_report
 from network.errors import InputError
 from network.files import SCRATCH_PREFIX, writing
 
-_TABLES = {"riders.csv": tables.riders, "visits.csv": tables.visits, "vehicles.csv": tables.vehicles}
+_TABLES = {
+    "riders.csv": tables.riders,
+    "visits.csv": tables.visits,
+    "vehicles.csv": tables.vehicles,
+}
+# The GeoPackage is replaced first: it is the file that Windows locks while a GIS shows it.
+FILES = ("plan.gpkg", *_TABLES, "summary.json", "report.html", "plan.json")
 # The columns that promise something to a rider or instruct a driver.
 _PROMISES = {
     "riders.csv": "request_id status vehicle_id pickup_time dropoff_time",
@@ -39,9 +45,8 @@ def write_folder(plan: Timetable, folder: Path) -> None:
             write_plan(plan, scratch / "plan.json")
             write_geopackage(plan, scratch / "plan.gpkg")
             write_report(plan, scratch / "report.html")
-            # The GeoPackage goes first: it is the file that Windows locks while a GIS shows it.
-            for path in sorted(scratch.iterdir(), key=lambda path: path.suffix != ".gpkg"):
-                path.replace(folder / path.name)
+            for file in FILES:
+                (scratch / file).replace(folder / file)
 
 
 def check_folder(folder: Path) -> list[str]:

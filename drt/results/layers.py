@@ -6,6 +6,7 @@ from pathlib import Path
 import geopandas as gpd
 import numpy as np
 import pandas as pd
+import pyogrio
 import shapely
 
 from drt.model.entities import Stop
@@ -71,7 +72,14 @@ def stops(plan: Timetable) -> gpd.GeoDataFrame:
 def unserved(plan: Timetable) -> gpd.GeoDataFrame:
     """A straight line from origin to destination for each request that is not served."""
     numbers = sorted(plan.unserved)
-    empty = ["vehicle_id", "pickup_time", "dropoff_time", "wait_minutes", "ride_minutes", "late_minutes"]
+    empty = [
+        "vehicle_id",
+        "pickup_time",
+        "dropoff_time",
+        "wait_minutes",
+        "ride_minutes",
+        "late_minutes",
+    ]
     lines = [
         shapely.LineString([_point(plan.stops[one.origin]), _point(plan.stops[one.destination])])
         for one in (plan.requests[number] for number in numbers)
@@ -83,13 +91,21 @@ def write_geopackage(plan: Timetable, path: Path) -> None:
     """Write every layer into one file."""
     kinds = {routes: "LineString", legs: "LineString", visits: "Point", stops: "Point"}
     for make, kind in (kinds | {unserved: "LineString"}).items():
-        make(plan).to_file(
+        write_layer(make(plan), path, make.__name__, kind)
+
+
+def write_layer(layer: gpd.GeoDataFrame, path: Path, name: str, kind: str) -> None:
+    """Add a layer to a GeoPackage."""
+    try:
+        layer.to_file(
             path,
-            layer=make.__name__,
+            layer=name,
             geometry_type=kind,
             layer_options={"DESCRIPTION": CREDIT},
             dataset_options={"VERSION": "1.2"},  # Older QGIS warns about anything newer.
         )
+    except (pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError) as error:
+        raise OSError(str(error)) from error
 
 
 def _point(stop: Stop) -> shapely.Point:

@@ -22,7 +22,9 @@ def route_map(plan: Timetable) -> go.Figure:
     """A figure with the roads, a line for each vehicle, the stops and the unserved requests."""
     figure = go.Figure()
     roads = {"color": "#d5d8dc", "width": 0.7}
-    figure.add_trace(_lines(map(from_shape, plan.streets), name="Roads", line=roads, hoverinfo="skip"))
+    figure.add_trace(
+        _lines(map(from_shape, plan.streets), name="Roads", line=roads, hoverinfo="skip")
+    )
     for route, colour in zip(plan.routes, cycle(qualitative.Safe[:-1]), strict=False):
         name, line = html.escape(plan.vehicles[route.vehicle].id), {"color": colour, "width": 1.8}
         figure.add_trace(_lines([route_points(route)], name=name, line=line, hoverinfo="name"))
@@ -37,7 +39,9 @@ def route_map(plan: Timetable) -> go.Figure:
         figure.add_trace(_points(stops, [f"{one.id} {one.name}" for one in stops], name, marker))
     origins = [plan.stops[plan.requests[number].origin] for number in plan.unserved]
     reasons = [f"{plan.requests[number].id}: {why}" for number, why in plan.unserved.items()]
-    figure.add_trace(_points(origins, reasons, "Unserved", {"size": 10, "color": "#c00", "symbol": "x"}))
+    figure.add_trace(
+        _points(origins, reasons, "Unserved", {"size": 10, "color": "#c00", "symbol": "x"})
+    )
     return _framed(figure, np.array([(stop.lon, stop.lat) for stop in plan.stops]))
 
 
@@ -50,7 +54,9 @@ def _lines(lines: Iterable[Floats], **style: Any) -> go.Scatter:
 def _points(stops: list[Stop], texts: list[str], name: str, marker: dict[str, Any]) -> go.Scatter:
     lon, lat = [stop.lon for stop in stops], [stop.lat for stop in stops]
     safe = [html.escape(text, quote=False) for text in texts]
-    return go.Scatter(x=lon, y=lat, mode="markers", name=name, marker=marker, text=safe, hoverinfo="text")
+    return go.Scatter(
+        x=lon, y=lat, mode="markers", name=name, marker=marker, text=safe, hoverinfo="text"
+    )
 
 
 def _framed(figure: go.Figure, points: Floats) -> go.Figure:
@@ -65,5 +71,5 @@ def _framed(figure: go.Figure, points: Floats) -> go.Figure:
         font={"size": 10},
     )  # fmt: skip
     return figure.update_layout(
-        template="none", dragmode="pan", height=680, margin=dict.fromkeys("lrtb", 0)
+        template="none", dragmode="pan", height=680, margin={"l": 0, "r": 0, "t": 30, "b": 0}
     )

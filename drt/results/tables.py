@@ -37,7 +37,9 @@ def visits(plan: Timetable) -> pd.DataFrame:
     """One row for each visit, and for each departure from a depot and return to one."""
     rows = []
     for route in plan.routes:
-        for number, (visit, aboard) in enumerate(zip(route.visits, plan.on_board(route), strict=True)):
+        for number, (visit, aboard) in enumerate(
+            zip(route.visits, plan.on_board(route), strict=True)
+        ):
             stop, parties = plan.stops[visit.stop], (visit.boarding, visit.alighting)
             rows.append((
                 plan.vehicles[route.vehicle].id, number, stop.id, stop.lat, stop.lon,
@@ -64,18 +66,29 @@ def vehicles(plan: Timetable) -> pd.DataFrame:
             round(one.duty / 60, 2), round(one.metres / 1000, 3), round(one.empty_metres / 1000, 3),
             round(one.cost, 2),
         )  # fmt: skip
-    columns = "vehicle_id requests departure arrival duty_minutes distance_km empty_km operating_cost"
+    columns = (
+        "vehicle_id requests departure arrival duty_minutes distance_km empty_km operating_cost"
+    )
     return frame(rows, columns, (vehicle.extras for vehicle in plan.vehicles))
 
 
 def frame(
     rows: Iterable[tuple[object, ...]], columns: str, extras: Iterable[Extras] = ()
 ) -> pd.DataFrame:
-    """A table. A user's column whose name is taken, here or in a GIS file, gets `input_` in front."""
+    """A table of some rows, followed by the user's own columns."""
     table = pd.DataFrame(list(rows), columns=columns.split())
-    for name, cells in pd.DataFrame(list(extras)).fillna("").items():
-        unique = str(name)
-        while unique.lower() in {*map(str.lower, table.columns), "fid", "geom", "geometry"}:
+    own = pd.DataFrame(list(extras)).fillna("")
+    own.columns = free_names(own.columns, table.columns)
+    return table.join(own)
+
+
+def free_names(names: Iterable[str], ours: Iterable[str]) -> list[str]:
+    """A user's column names, with `input_` in front of those that we or a GIS file need."""
+    taken, result = {*ours, "fid", "geom", "geometry"}, []
+    for name in map(str, names):
+        unique = name
+        while unique.lower() in taken:
             unique = f"input_{unique}"
-        table[unique] = cells
-    return table
+        taken.add(unique.lower())
+        result.append(unique)
+    return result

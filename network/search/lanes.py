@@ -126,7 +126,7 @@ def _define(instruction: str, *operators: Callable[[Any, Any], Any]) -> None:
 
     def choose(left, right):  # type: ignore[no-untyped-def]  # noqa: ANN001, ANN202
         # Numba requires this signature to equal the lambda's, annotations included.
-        return (lambda left, right: apply(left, right)) if _LANES in (left, right) else None
+        return (lambda left, right: apply(left, right)) if _LANES in (left, right) else None  # noqa: PLW0108
 
     for one in operators:
         overload(one)(choose)

@@ -1,0 +1,46 @@
+"""Reading tables of trips."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from drt.inputs.cells import parse_clock
+from drt.inputs.stops import too_far
+from drt.inputs.table import Table
+from network.paths import Trip
+from network.roads import RoadNetwork
+from network.snapping import Places, snap
+
+
+class Trips(NamedTuple):
+    """The rows of a table, on the roads.
+
+    Attributes:
+        places: Their ends.
+        trips: The trip of each row that has one.
+        reasons: Why each other row has none.
+    """
+
+    places: Places
+    trips: dict[int, Trip]
+    reasons: dict[int, str]
+
+
+def read_trips(table: Table, roads: RoadNetwork, max_snap_metres: float) -> Trips:
+    """Read the ends and the departure of each row."""
+    for columns in ("origin_lat origin_lon", "destination_lat destination_lon", "departure"):
+        table.require(columns)
+    ends = [table.points(prefix, needed=True) for prefix in ("origin_", "destination_")]
+    departures = table.values("departure", parse_clock, 0.0, needed=True)
+    table.close()
+    points = np.array(ends, np.float64).reshape(-1, 2)
+    places, reasons = snap(roads, points), dict[int, str]()
+    for index, reason in too_far(roads, points, places, max_snap_metres).items():
+        end, row = divmod(index, len(table))
+        reasons.setdefault(row, f"Its {('origin', 'destination')[end]} at {reason}")
+    trips = {
+        row: (row, len(table) + row, departure)
+        for row, departure in enumerate(departures)
+        if row not in reasons
+    }
+    return Trips(places, trips, reasons)

@@ -1,0 +1,1 @@
+"""Travel times for their own sake: matrices, routed trips and calibration."""

@@ -1,0 +1,152 @@
+"""A day's travel matrix between stops."""
+
+import os
+import zipfile
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from drt.inputs.cells import CellError, parse_clock
+from drt.inputs.formats import Source
+from drt.inputs.stops import StopBook
+from drt.model.settings import MAX_SNAP_METRES
+from drt.model.times import clock
+from network.arrays import Floats
+from network.errors import InputError
+from network.files import output_file
+from network.matrix import Matrix, Table, compute_matrix, require_memory
+from network.paths import Router
+from network.progress import progress_bar
+from network.roads import RoadNetwork
+
+MATRIX_FORMATS = (".npz", ".csv", ".parquet")
+
+
+class TravelMatrix:
+    """Driving times and distances by the fastest path. Made by `drt.travel_matrix`.
+
+    Attributes:
+        stop_ids: The stops, in the order given.
+        departures: Seconds of the day.
+        notes: What was assumed or left out, as sentences.
+    """
+
+    def __init__(self, stop_ids: list[str], matrix: Matrix, notes: tuple[str, ...]) -> None:
+        self.stop_ids, self.departures, self.notes = stop_ids, matrix.departures, notes
+        self._matrix = matrix
+        self._shape = len(stop_ids), len(stop_ids), len(matrix.departures)
+        self._unpacked: dict[str, Floats] = {}
+
+    @property
+    def seconds(self) -> Floats:
+        """Driving times, as `[from, to, departure]`."""
+        return self._dense("seconds")
+
+    @property
+    def metres(self) -> Floats:
+        """Distances, as `[from, to, departure]`."""
+        return self._dense("metres")
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write an `.npz` file of arrays, or a `.csv` or `.parquet` table of cells."""
+        with output_file(Path(path), MATRIX_FORMATS) as scratch:
+            suffix = scratch.suffix.lower()
+            if suffix == ".npz":
+                self._write_arrays(scratch)
+            else:
+                self._write_table(scratch, as_text=suffix == ".csv")
+
+    def __repr__(self) -> str:
+        return (
+            f"<TravelMatrix: {len(self.stop_ids):,} stops, {len(self.departures)} departures from "
+            f"{clock(self.departures[0])} to {clock(self.departures[-1])}>"
+        )
+
+    def _dense(self, name: str) -> Floats:
+        if name not in self._unpacked:
+            require_memory(4.0 * np.prod(self._shape), f"The whole array of {name}")
+            rows = self._rows(getattr(self._matrix, name))
+            self._unpacked[name] = np.fromiter(rows, ("f4", self._shape[1:]), self._shape[0])
+        return self._unpacked[name]
+
+    def _rows(self, table: Table) -> Iterator[Floats]:
+        return (self._matrix.row(table, origin) for origin in range(len(self.stop_ids)))
+
+    def _write_arrays(self, path: Path) -> None:
+        """As `numpy.savez`, but one origin at a time, so that the arrays never fill memory."""
+        with path.open("wb") as file:
+            np.savez(file, stop_ids=np.array(self.stop_ids), departures=self.departures)
+        header = {"descr": np.dtype("f4").str, "fortran_order": False, "shape": self._shape}
+        with zipfile.ZipFile(path, "a") as archive:
+            for name in ("seconds", "metres"):
+                with archive.open(f"{name}.npy", "w", force_zip64=True) as member:
+                    np.lib.format.write_array_header_1_0(member, header)
+                    for row in self._rows(getattr(self._matrix, name)):
+                        member.write(row.data)
+
+    def _write_table(self, path: Path, *, as_text: bool) -> None:
+        import pyarrow as pa
+        from pyarrow import csv, parquet
+
+        names = ("from_stop", "to_stop", "departure", "seconds", "metres")
+        schema = pa.schema(zip(names, [pa.string()] * 3 + [pa.float32()] * 2, strict=True))
+        pairs = pd.MultiIndex.from_product([self.stop_ids, map(clock, self.departures)])
+        keys = [pa.array(pairs.get_level_values(level), pa.string()) for level in (0, 1)]
+        rows = zip(self._rows(self._matrix.seconds), self._rows(self._matrix.metres), strict=True)
+        writer = (csv.CSVWriter if as_text else parquet.ParquetWriter)(str(path), schema)
+        with writer, progress_bar("Writing the table", len(self.stop_ids)) as report:
+            for origin, row in enumerate(rows):
+                values = [one.round(1).ravel() for one in row]
+                origins = pa.repeat(self.stop_ids[origin], len(pairs))
+                writer.write_table(pa.table([origins, *keys, *values], schema=schema))
+                report(origin + 1)
+
+
+def travel_matrix(
+    roads: RoadNetwork,
+    stops: Source,
+    *,
+    start: str,
+    end: str,
+    step_minutes: float = 15,
+    max_snap_metres: float = MAX_SNAP_METRES,
+    threads: int | None = None,
+) -> TravelMatrix:
+    """Compute the drive between every two stops, at regular departures.
+
+    Args:
+        roads: From `load_roads`.
+        stops: A file, a DataFrame, a GTFS feed, or `"osm"` for the bus stops in the road data.
+        start: The first departure, such as `"06:00"`.
+        end: The last.
+        step_minutes: The time between departures.
+        max_snap_metres: A stop farther than this from a usable road is refused.
+        threads: By default, one for each core.
+
+    Raises:
+        InputError: If an input is faulty, or the matrix cannot fit in memory.
+    """
+    departures, book = _departures(start, end, step_minutes), StopBook(roads, stops)
+    if not book.listed:
+        raise InputError("The stops table has no rows. Add a row for each stop.")
+    for stop_id in book.listed:
+        book.number(stop_id)
+    _, places = book.snapped(max_snap_metres)
+    matrix = compute_matrix(Router(roads, places), departures, threads=threads)
+    return TravelMatrix(list(book.listed), matrix, (*roads.notes, *book.notes))
+
+
+def _departures(start: str, end: str, step_minutes: float) -> Floats:
+    try:
+        first, last = parse_clock(str(start)), parse_clock(str(end))
+    except CellError as error:
+        raise InputError(f"start is {start!r} and end is {end!r}. {error}") from None
+    if last < first:
+        raise InputError(
+            f"end {end} is before start {start}. After midnight, write 25:30 for 01:30."
+        )
+    if not 1 <= 60 * step_minutes < np.inf:
+        raise InputError(f"The step is {step_minutes} minutes. Give a positive number, such as 15.")
+    return np.append(np.arange(first, last, round(60 * step_minutes)), last)

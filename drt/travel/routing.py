@@ -1,0 +1,71 @@
+"""Routing a table of trips."""
+
+import math
+from pathlib import Path
+
+import geopandas as gpd
+import shapely
+
+from drt.inputs.formats import Source
+from drt.inputs.table import Table
+from drt.inputs.trips import read_trips
+from drt.model.settings import MAX_SNAP_METRES
+from drt.results import tables
+from drt.results.layers import write_layer
+from network.files import output_file
+from network.paths import Router
+from network.roads import RoadNetwork
+
+ROUTE_FORMATS = (".csv", ".gpkg")
+
+
+def route(
+    roads: RoadNetwork,
+    trips: Source,
+    *,
+    max_snap_metres: float = MAX_SNAP_METRES,
+    threads: int | None = None,
+) -> gpd.GeoDataFrame:
+    """Find the fastest path of each trip, at its own departure.
+
+    Args:
+        roads: From `load_roads`.
+        trips: A file or a DataFrame, with `origin_lat`, `origin_lon`, `destination_lat`,
+            `destination_lon` and `departure`.
+        max_snap_metres: A trip with an end farther than this from a usable road gets no path.
+        threads: By default, one for each core.
+
+    Returns:
+        The trips with `predicted_seconds`, `predicted_metres` and their paths, or else a `reason`.
+
+    Raises:
+        InputError: If the table is faulty.
+    """
+    table = Table(trips, "trips")
+    places, usable, reasons = read_trips(table, roads, max_snap_metres)
+    router = Router(roads, places)
+    paths = dict(zip(usable, router.paths(list(usable.values()), threads=threads), strict=True))
+    rows = (
+        (round(path.seconds, 1), round(path.metres, 1), "")
+        if (path := paths.get(row))
+        else (math.nan, math.nan, reasons[row])
+        for row in range(len(table))
+    )
+    predicted = tables.frame(rows, "predicted_seconds predicted_metres reason")
+    given = table.as_given()
+    given.columns = tables.free_names(given.columns, predicted.columns)
+    lines = [
+        shapely.LineString(router.geometry(paths[row])) if row in paths else None
+        for row in range(len(table))
+    ]
+    columns = {name: column.to_numpy() for name, column in predicted.items()}
+    return gpd.GeoDataFrame(given.assign(**columns), geometry=lines, crs=4326)
+
+
+def save_routes(routes: gpd.GeoDataFrame, path: Path) -> None:
+    """Write routed trips as a table, or as a GIS layer with their paths."""
+    with output_file(path, ROUTE_FORMATS) as scratch:
+        if path.suffix.lower() == ".csv":
+            routes.drop(columns="geometry").to_csv(scratch, index=False)
+        else:
+            write_layer(routes, scratch, "trips", "LineString")
