@@ -52,7 +52,7 @@ def cached(kind: str, parts: tuple[object, ...], compute: Callable[[], Arrays]) 
     """
     path = folder() / f"{kind}-{content_key(_code_key(), *parts)}.npz"
     limit = _limit_bytes()
-    with contextlib.suppress(OSError, ValueError, EOFError, RuntimeError, zipfile.BadZipFile):
+    with contextlib.suppress(Exception):  # Damage can make the parsers raise almost anything.
         return _read(path)
     arrays = compute()
     if sum(np.asarray(array).nbytes for array in arrays.values()) < limit:

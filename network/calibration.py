@@ -21,7 +21,7 @@ _CLASSES = ("motorway", "trunk", "primary", "secondary", "tertiary", "*")
 _HOURS = 3600.0 * np.arange(24) + 1800
 _TERMS = 1 + len(_CLASSES) + len(_HOURS)
 # All in logarithms of time: how far a trip strays by chance, and how far each term is believed to.
-_TRIP_SPREAD, _CLASS_SPREAD, _HOUR_SPREAD, _HOUR_TO_HOUR_SPREAD = 0.2, 0.15, 0.15, 0.08
+_TRIP_SPREAD, _CLASS_SPREAD, _HOUR_SPREAD, _HOUR_TO_HOUR_SPREAD = 0.2, 0.15, 0.15, 0.15
 _ROUNDS = 3  # Changed traffic changes the paths, so the fit is repeated on the new ones.
 _FOLDS = 5
 
@@ -48,7 +48,8 @@ def predict(roads: RoadNetwork, observed: Observations, threads: int | None) -> 
 
 def fit(roads: RoadNetwork, observed: Observations, threads: int | None) -> RoadNetwork:
     """The roads under the traffic that explains the trips best."""
-    terms, fitted = np.zeros(_TERMS), roads
+    terms: Floats = np.zeros(_TERMS)
+    fitted = roads
     for _ in range(_ROUNDS):
         terms = _refit(terms, *_exposure(fitted, observed, threads), observed.seconds)
         fitted = roads.with_traffic(_scaled(roads.traffic_table, terms))

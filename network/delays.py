@@ -15,7 +15,7 @@ _KERBSIDE_TURN = 3
 _TURN_ACROSS_TRAFFIC = 6
 _FERRY_BOARDING = 600
 
-_TURNING_DEGREES = 45
+_TURNING_DEGREES, _DOUBLING_BACK_DEGREES = 45, 145
 _ONE_CROSSING_METRES = 35  # Signals this close together belong to one crossing.
 
 
@@ -34,6 +34,16 @@ def junction_seconds(streets: Streets, into: Ints, out: Ints, *, left_hand: bool
     priority = np.where(streets.signal[into], 0, _priority_seconds(streets)[into])
     seconds = is_crossing * np.where(joining, _ROUNDABOUT, priority + turning)
     return np.asarray(seconds + _SIGNAL * _first_signals(streets)[into], np.float64)
+
+
+def turning_round(streets: Streets, into: Ints, out: Ints) -> Floats:
+    """How many plain U-turns each turn amounts to. On a main road, one waits for a gap as well."""
+    one_way = (streets.access[into ^ 1] == 0) & (streets.access[out ^ 1] == 0)
+    # Where a dual carriageway ends, doubling back onto its other half is a U-turn too.
+    doubles_back = one_way & (np.abs(_bend_degrees(streets, into, out)) > _DOUBLING_BACK_DEGREES)
+    main = np.isin(streets.kind, ("trunk", "primary"))[into // 2]
+    busy = main & (streets.degree[streets.head[into]] >= 3)
+    return np.asarray(((out == into ^ 1) | doubles_back) * (1.0 + busy))
 
 
 def boarding_seconds(streets: Streets, into: Ints, out: Ints) -> Floats:

@@ -37,12 +37,12 @@ class Layout(NamedTuple):
 
     Attributes:
         first: The number of each origin's first departure.
-        count: How many it has.
+        kept: How many it has.
         offset: Where its codes start. They run by destination, then departure.
     """
 
     first: Ints
-    count: Ints
+    kept: Ints
     offset: Ints
 
 
@@ -136,31 +136,29 @@ def compute_matrix(
         final = np.clip(np.searchsorted(departures, spans[:, 1]), first, last)
     layout = _layout(first, final - first + 1)
     graph, profiles = router.graph, router.roads.traffic.profiles
-    lanes = min(_MOST_LANES, int(layout.count.max(initial=1)))
+    lanes = min(_MOST_LANES, int(layout.kept.max(initial=1)))
 
     def compute() -> cache.Arrays:
-        tables = [
-            Table(
-                np.empty((places, places), PAIR), np.empty(places * layout.count.sum(), np.uint16)
-            )
+        seconds, metres = [
+            Table(np.empty((places, places), PAIR), np.empty(places * layout.kept.sum(), np.uint16))
             for _ in ("seconds", "metres")
         ]
         hinges = make_hinges(profiles, graph, departures)
 
         def make_worker() -> Callable[[int], None]:
             labels = make_labels(graph, lanes)
-            rows = np.empty((2, places, layout.count.max()), np.float32)
+            rows = np.empty((2, places, layout.kept.max()), np.float32)
             return lambda start: _fill(
-                graph, profiles, hinges, labels, layout, rows, *tables, start
+                graph, profiles, hinges, labels, layout, rows, seconds, metres, start
             )
 
         starts = range(0, places, _ORIGINS_PER_CALL)
         run_in_threads("Computing travel times", make_worker, starts, threads)
-        return dict(zip(names, (*tables[0], *tables[1]), strict=True))
+        return dict(zip(names, (*seconds, *metres), strict=True))
 
     scratch = 8 * lanes * len(graph.first_arc) * thread_count(threads)
     require_memory(
-        matrix_bytes(places, layout.count.sum() / max(places, 1)) + scratch,
+        matrix_bytes(places, layout.kept.sum() / max(places, 1)) + scratch,
         f"A matrix of {places:,} stops and {len(departures):,} departures",
     )
     names = "second_pairs", "second_codes", "metre_pairs", "metre_codes"
@@ -203,8 +201,8 @@ def _fill(
 ) -> None:
     places = len(layout.first)
     for origin in range(start, min(start + _ORIGINS_PER_CALL, places)):
-        for done in range(0, layout.count[origin], _MOST_LANES):
-            count = min(_MOST_LANES, layout.count[origin] - done)
+        for done in range(0, layout.kept[origin], _MOST_LANES):
+            count = min(_MOST_LANES, layout.kept[origin] - done)
             first = layout.first[origin] + done
             lanes = sweep(graph, profiles, hinges, labels, origin, first, count)
             for place in range(places):
@@ -219,15 +217,19 @@ def _fill(
 
 @kernel
 def _encode(rows: Floats, layout: Layout, origin: int, table: Table) -> None:
-    count = layout.count[origin]
+    count = layout.kept[origin]
     for place in range(len(rows)):
         values, codes = rows[place], table.codes[layout.offset[origin] + place * count :]
-        least, most, summed = values[0], values[0], np.float32(0)
+        # The bits of numbers that are not negative sort as they do, and compare far faster.
+        bits = values.view(np.int32)
+        low, high = bits[0], bits[0]
         for lane in range(count):
-            least, most = min(least, values[lane]), max(most, values[lane])
-            summed += values[lane]
-        pair = table.pairs[origin, place]
-        pair.least, pair.step, pair.mean = least, (most - least) / TOP_CODE, summed / count
-        scale = np.float32(TOP_CODE / max(most - least, 1e-6))
+            low, high = min(low, bits[lane]), max(high, bits[lane])
+        least, most = np.int32(low).view(np.float32), np.int32(high).view(np.float32)
+        scale, summed = np.float32(TOP_CODE / max(float(most - least), 1e-6)), 0
         for lane in range(count):
             codes[lane] = np.int32((values[lane] - least) * scale + np.float32(0.5))
+            summed += codes[lane]
+        pair = table.pairs[origin, place]
+        pair.least, pair.step = least, (most - least) / TOP_CODE
+        pair.mean = least + pair.step * summed / count

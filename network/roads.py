@@ -7,7 +7,7 @@ import pandas as pd
 
 from network.arrays import Bools, Floats
 from network.country import drives_on_left
-from network.delays import boarding_seconds, junction_seconds
+from network.delays import boarding_seconds, junction_seconds, turning_round
 from network.errors import InputError
 from network.extract import Extract
 from network.traffic import apply_traffic
@@ -64,7 +64,7 @@ class RoadNetwork:
         into, out = turns.link[turns.tail], turns.link[turns.head]
         modelled = np.isnan(streets.exact_kmh[into]) | (streets.kind[into // 2] == "ferry")
         junction = junction_seconds(streets, into, out, left_hand=self.left_hand)
-        u_turn = self.vehicle.u_turn_seconds * (out == into ^ 1)
+        u_turn = self.vehicle.u_turn_seconds * turning_round(streets, into, out)
         seconds = junction * ~self.traffic.measured[into] + u_turn
         return np.asarray(modelled * (seconds + boarding_seconds(streets, into, out)))
 

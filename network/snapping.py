@@ -133,6 +133,8 @@ def _junction_berths(
     """The start of every link that leaves each junction, and the end of every link that enters."""
     owner, index = members(offsets(roads.streets.degree), junctions)
     leaving = np.argsort(roads.streets.tail, kind="stable")[index]
+    ashore = roads.streets.kind[leaving // 2] != "ferry"  # A ferry has to be waited for.
+    owner, leaving = owner[ashore], leaving[ashore]
     return [
         (places[owner], leaving, np.zeros(len(owner))),
         (places[owner], leaving ^ 1, np.ones(len(owner))),

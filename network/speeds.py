@@ -3,10 +3,9 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from network.arrays import Floats
-from network.geometry import metres_per_degree
+from network.geometry import displacement, metres_per_degree
 from network.streets import Streets
 from network.vehicles import VehicleProfile
 
@@ -38,9 +37,12 @@ _CLASSES = {
     "ferry": _Speeds(10, 10, 10),
 }
 _OTHER_LINK = _Speeds(32, 50, 30)
-_SHARE_OF_LIMIT = 0.85  # Bends and slower vehicles keep the mean below the limit.
+_SHARE_OF_LIMIT = 0.85  # Slower vehicles keep the mean below the limit.
 _UNPAVED_KMH = 30
 _ROUNDABOUT_KMH = 28
+_SIDEWAYS_ACCELERATION = 1.2  # In m/s², low enough to allow for braking before the bend.
+_HAIRPIN_KMH = 20
+_BEND_METRES = 25
 
 # Surroundings are judged by the junctions within this radius: few in a village, many in a city.
 _RADIUS_METRES = 500
@@ -53,17 +55,40 @@ def free_flow_kmh(streets: Streets, vehicle: VehicleProfile) -> Floats:
     table = np.array([_CLASSES.get(str(name), _OTHER_LINK) for name in kinds], np.float64)
     usual, ceiling, town = table[kind].repeat(2, axis=0).T
     limited = np.minimum(_SHARE_OF_LIMIT * streets.limit_kmh, ceiling)
-    country = np.where(np.isnan(limited), usual, limited)
+    country = np.minimum(np.where(np.isnan(limited), usual, limited), vehicle.top_speed_kmh)
+    country = _slowed_by_bends(streets, country)
     built_up = _built_up(streets).repeat(2)
     speed = 1 / ((1 - built_up) / country + built_up / np.minimum(country, town))
     for slow, most in ((streets.unpaved, _UNPAVED_KMH), (streets.roundabout, _ROUNDABOUT_KMH)):
         speed = np.where(slow.repeat(2), np.minimum(speed, most), speed)
-    speed = np.minimum(speed, vehicle.top_speed_kmh)
     return np.where(np.isnan(streets.exact_kmh), speed, streets.exact_kmh)
+
+
+def _slowed_by_bends(streets: Streets, speed: Floats) -> Floats:
+    """The mean speeds, when every bend is taken no faster than is comfortable."""
+    inner = np.ones(len(streets.points), np.bool_)
+    inner[streets.tail_point] = False
+    point = np.flatnonzero(inner)
+    before, after = (
+        displacement(streets.points[start], streets.points[start + 1]) @ (1, 1j)
+        for start in (point - 1, point)
+    )
+    # A point stands for the road halfway to its neighbours, but for no long straight.
+    metres = np.minimum(np.abs([before, after]) / 2, _BEND_METRES).sum(axis=0)
+    radius = metres / (np.abs(np.angle(after * before.conj())) + 1e-9)
+    comfortable = np.maximum(3.6 * np.sqrt(_SIDEWAYS_ACCELERATION * radius), _HAIRPIN_KMH)
+    street = streets.street_of_point[point]
+    share = metres / (np.diff(streets.along[streets.tail_point])[::2][street] + 1e-9)
+    pace = 1 / speed
+    for link in (2 * street, 2 * street + 1):
+        np.add.at(pace, link, share * np.maximum(1 / comfortable - 1 / speed[link], 0))
+    return np.asarray(1 / pace)
 
 
 def _built_up(streets: Streets) -> Floats:
     """How urban each street's surroundings are, from 0 to 1."""
+    from scipy.spatial import KDTree  # Slow to import, and a cached network does not need it.
+
     flat = streets.points[streets.tail_point] * metres_per_degree(streets.points[:, 1].mean())
     position = np.zeros((len(streets.degree), 2))
     position[streets.tail] = flat

@@ -39,8 +39,12 @@ class Turns:
 
 def connected_turns(streets: Streets, usable: Bools, banned: list[Links]) -> Turns:
     """The turns of the largest part of the roads in which every link can reach every other."""
-    turns = _obeying(_possible(streets, usable), banned)
-    turns = turns.among(_largest_component(turns, np.ones(len(turns.tail), np.bool_)))
+    # A street that is a trap without a U-turn, such as a ring, gets one wherever its ways end.
+    trapped = np.zeros(len(usable), np.bool_)
+    for _ in range(2):
+        turns = _obeying(_possible(streets, usable, trapped), banned)
+        turns = turns.among(_largest_component(turns, np.ones(len(turns.tail), np.bool_)))
+        trapped = np.bincount(turns.link, minlength=len(usable)) == 0
     through = streets.access[turns.link] == Access.THROUGH
     into, out = turns.link[turns.tail], turns.link[turns.head]
     ungated = (streets.barrier[streets.head[into]] == Access.THROUGH) | (out == into ^ 1)
@@ -53,16 +57,15 @@ def connected_turns(streets: Streets, usable: Bools, banned: list[Links]) -> Tur
 def _in_spatial_order(turns: Turns, streets: Streets) -> Turns:
     """Number the states along a Z-order curve, so that a search finds its neighbours in cache."""
     points = streets.points[streets.tail_point[turns.link]]
-    cells = ((points - points.min(axis=0)) / (np.ptp(points, axis=0).max() + 1e-9) * 2**24).astype(
-        np.int64
-    )
+    low, extent = streets.points.min(axis=0), np.ptp(streets.points, axis=0).max() + 1e-9
+    cells = ((points - low) / extent * 2**24).astype(np.int64)
     bits = (((cells >> bit) & 1) @ (1, 2) << 2 * bit for bit in range(24))
     order = np.argsort(sum(bits), kind="stable")
     number = np.argsort(order)
     return Turns(turns.link[order], number[turns.tail], number[turns.head])
 
 
-def _possible(streets: Streets, usable: Bools) -> Turns:
+def _possible(streets: Streets, usable: Bools, trapped: Bools) -> Turns:
     """Every turn that the layout allows, with one state for each link."""
     links = np.flatnonzero(usable)
     by_tail = links[np.argsort(streets.tail[links], kind="stable")]
@@ -74,7 +77,8 @@ def _possible(streets: Streets, usable: Bools) -> Turns:
     onward = ~u_turn & (streets.barrier[junction] != Access.NONE)
     dead_end = np.bincount(into, onward, minlength=len(usable))[into] == 0
     fast = np.isin(streets.kind, ("motorway", "motorway_link", "trunk", "trunk_link", "ferry"))
-    may_turn_round = dead_end | ((streets.degree[junction] >= 3) & ~fast[into // 2])
+    has_room = (streets.degree[junction] >= 3) | trapped[into] | trapped[out]
+    may_turn_round = dead_end | (has_room & ~fast[into // 2])
     allowed = onward | (u_turn & may_turn_round)
     return Turns(np.arange(len(usable)), into[allowed], out[allowed])
 

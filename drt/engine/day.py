@@ -160,6 +160,6 @@ def _arcs(matrix: Matrix, *, static: bool, on_roads: bool, margin: bool) -> Reco
     return arcs
 
 
-def whole_seconds(seconds: Floats) -> Floats:
+def whole_seconds(seconds: Floats | float) -> Floats:
     """Drives as they are published: rounded up, but not for an error of arithmetic."""
-    return np.maximum(np.ceil(seconds - 0.005), 0)
+    return np.asarray(np.maximum(np.ceil(seconds - 0.005), 0))

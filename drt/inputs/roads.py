@@ -15,6 +15,7 @@ from network.arrays import Floats
 from network.errors import InputError
 from network.extract import load_extract
 from network.roads import RoadNetwork
+from network.sources.ways import Point
 from network.vehicles import vehicle_profile
 
 _SIDES = {None: None, "left": True, "right": False}
@@ -55,7 +56,7 @@ def load_roads(
 
 def _points(sources: Iterable[Source]) -> Floats:
     """The coordinates in some tables. Their faults are for their own readers to report."""
-    points = []
+    points: list[Point] = []
     for source in sources:
         if isinstance(source, str) and source == FROM_OSM:
             return np.zeros((0, 2))

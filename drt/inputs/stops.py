@@ -7,13 +7,14 @@ import numpy as np
 
 from drt.inputs.cells import parse_windows
 from drt.inputs.formats import Source
-from drt.inputs.table import Point, Table
+from drt.inputs.table import Table
 from drt.model.entities import Stop
 from drt.model.times import ALWAYS
 from network.arrays import Floats
 from network.errors import InputError, refuse
 from network.roads import RoadNetwork
 from network.snapping import Places, snap
+from network.sources.ways import Point
 
 FROM_OSM = "osm"
 _MOST_SUGGESTIONS = 20  # Each compares with every id.
@@ -37,7 +38,7 @@ class StopBook:
         self.notes: list[str] = []
         if isinstance(source, str) and source == FROM_OSM:
             source = roads.bus_stops
-            if source.empty:
+            if roads.bus_stops.empty:
                 raise InputError(f"{roads.extract.name}: it has no bus stops. Give a stops file.")
         if source is not None:
             self._read(Table(source, "stops"))

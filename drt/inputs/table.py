@@ -10,10 +10,10 @@ import pandas as pd
 from drt.inputs.cells import CellError, parse_number
 from drt.inputs.formats import Source, read_grid
 from network.errors import InputError, refuse
+from network.sources.ways import Point
 
 _Value = TypeVar("_Value")
 _Default = TypeVar("_Default")
-Point = tuple[float, float]  # Longitude, latitude.
 
 _SYNONYMS = {"latitude": "lat", "longitude": "lon", "lng": "lon", "long": "lon"}
 _GTFS = {"stop_lat": "lat", "stop_lon": "lon", "stop_name": "name"}

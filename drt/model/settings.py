@@ -55,7 +55,7 @@ class Rules(Settings):
     passenger_seconds: NonNegativeInt = 10
     wheelchair_seconds: NonNegativeInt = 120
     window_minutes: NonNegativeFloat = 15
-    ride_factor: float = Field(1.5, ge=1)
+    ride_factor: float = Field(default=1.5, ge=1)
     ride_extra_minutes: NonNegativeFloat = 10
     late_cost_per_minute: NonNegativeFloat | None = None
     sharing: bool = True

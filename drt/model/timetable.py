@@ -1,6 +1,6 @@
 """A finished plan as plain data, complete enough to be checked and drawn without the roads."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Literal, NamedTuple
@@ -25,7 +25,7 @@ def to_shape(points: Floats) -> Shape:
 
 def from_shape(shape: Shape) -> Floats:
     """Unpack (lon, lat) points."""
-    return np.cumsum(np.reshape(shape, (-1, 2)), axis=0) / 1e6
+    return np.asarray(np.cumsum(np.reshape(shape, (-1, 2)), axis=0) / 1e6)
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -126,6 +126,6 @@ class Timetable:
             riders = riders.difference(visit.alighting).union(visit.boarding)
             yield riders
 
-    def persons(self, riders: frozenset[int] | tuple[int, ...]) -> int:
+    def persons(self, riders: Iterable[int]) -> int:
         """How many people some requests are."""
         return sum(self.requests[rider].persons for rider in riders)

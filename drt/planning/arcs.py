@@ -3,8 +3,6 @@
 import contextlib
 import math
 
-import numpy as np
-
 from drt.engine.cost import route_cost
 from drt.engine.day import Day, whole_seconds
 from drt.engine.routes import order_of
@@ -41,7 +39,7 @@ def _promising(retimer: Retimer, route: TimedRoute) -> list[int]:
         if path.metres < fastest.metres - _WORTHWHILE_METRES:
             trial = slots.copy()
             trial["metres"][position] = path.metres
-            trial["drive"][position] = whole_seconds(np.array(path.seconds))
+            trial["drive"][position] = whole_seconds(path.seconds)
             if (tried := _cost(retimer.fixed, trial, route.vehicle)) < cost:
                 slots, cost = trial, tried
                 chosen.append(position)

@@ -65,7 +65,7 @@ def _route(problem: Problem, timed: TimedRoute) -> Route:
         arrival = start
         if visits and router:
             legs.append(_leg(router, timed.paths[first], shortest=first in timed.shortest))
-            arrival = visits[-1].departure + whole_seconds(np.array(timed.paths[first].seconds))
+            arrival = visits[-1].departure + float(whole_seconds(timed.paths[first].seconds))
         elif visits:
             metres = problem.graph.matrix.metres.pairs["least"][visits[-1].stop, stop]
             legs.append(Leg(metres=float(metres), seconds=(float(slots["drive"][first]),)))

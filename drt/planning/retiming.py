@@ -1,5 +1,6 @@
 """Timing a route with exact road searches, at the departures that are published."""
 
+import contextlib
 from dataclasses import dataclass
 
 import numpy as np
@@ -15,6 +16,8 @@ from network.paths import RoadPath, Router
 # Times and drives depend on each other. After these rounds a drive's allowance may only grow,
 # which makes the two agree soon.
 _FREE_ROUNDS, _MOST_ROUNDS = 2, 40
+# A ride this near its limit, which the roads find too long, starts later by each of these in turn.
+_NEARLY_SECONDS, _DELAYS = 10, (5, 20, 80, 320, 0)
 
 
 @dataclass(frozen=True)
@@ -61,16 +64,24 @@ class Retimer:
         guess = _settled(self.day, slots)
         if not self._router:
             return TimedRoute(vehicle, self._schedule(guess, pickups=True), {})
-        try:
+        with contextlib.suppress(IllegalRouteError):
             return self._agree(vehicle, slots, guess, shortest, pickups=True)
-        except IllegalRouteError:
-            # A ride may be short enough only once traffic has eased, so that it must not start
-            # sooner than the matrix says; or only before traffic builds, so not later.
-            slots["earliest"] = np.floor(guess["earliest"] + 1e-3)
-        try:
-            return self._agree(vehicle, slots, guess, shortest, pickups=True)
-        except IllegalRouteError:
-            return self._agree(vehicle, slots, guess, shortest, pickups=False)
+        # A ride may be short enough only once traffic has eased, so that it must not start sooner
+        # than the matrix says; or only before traffic builds, so that it must not be postponed.
+        slots["earliest"] = np.floor(guess["earliest"] + 1e-3)
+        for delay in _DELAYS:
+            for pickups in (True, False):
+                try:
+                    return self._agree(vehicle, slots, guess, shortest, pickups)
+                except IllegalRouteError as error:
+                    failed = guess[error.position]
+                    position = error.position
+            ride = failed["earliest"] - guess["earliest"][failed["mate"]]
+            if ride < self.day.events["limit"][failed["event"]] - _NEARLY_SECONDS:
+                break
+            slots["earliest"][failed["mate"]] += delay
+            guess = _settled(self.day, slots)
+        raise IllegalRouteError(position)
 
     def path(self, slots: Records, position: int, *, shortest: bool) -> RoadPath:
         """The path into a slot, leaving when the slot before it is done."""

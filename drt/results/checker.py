@@ -61,7 +61,7 @@ def _shift(plan: Timetable, route: Route) -> Iterator[str]:
 def _visits(plan: Timetable, route: Route) -> Iterator[tuple[int, str]]:
     for number, visit in enumerate(route.visits[1:-1], start=1):
         stop = plan.stops[visit.stop]
-        needed = plan.rules.visit_seconds
+        needed: float = plan.rules.visit_seconds
         needed += sum(plan.requests[rider].boarding_seconds for rider in visit.boarding)
         needed += sum(plan.requests[rider].alighting_seconds for rider in visit.alighting)
         if (early := visit.arrival - visit.start) > _SLACK:

@@ -81,7 +81,7 @@ def sweep(
                 for lane in range(lanes):
                     clock = hinges.departures[first + lane] + labels.values[own + lane]
                     labels.factors[lane] = drive(profiles, profile, np.float64(arc.seconds), clock)
-            seconds = arc.seconds if smooth else np.float32(1)
+            seconds = arc.seconds if smooth else 1.0
             other = labels.offset[arc.head]
             if other == _UNREACHED:
                 labels.offset[arc.head] = free
@@ -135,16 +135,20 @@ def _improve(
     labels: Labels, own: int, other: int, lanes: int, seconds: float, metres: float
 ) -> float:
     """Relax an arc into a label. Return the sum of its seconds, or -1 if no lane improved."""
-    values, sums, improved = labels.values, filled(0), False
+    values, gain = labels.values, filled(0)
+    # Most arcs improve nothing, which one branch for all the lanes finds out fastest.
     for lane in range(0, lanes, WIDTH):
         reached = load(values, own + lane) + load(labels.factors, lane) * seconds
-        known = load(values, other + lane)
-        if any_less(reached, known):
-            improved = True
-            driven = load(values, own + lanes + lane) + metres
-            before = load(values, other + lanes + lane)
-            store(values, other + lanes + lane, where_less(reached, known, driven, before))
-            known = where_less(reached, known, reached, known)
-            store(values, other + lane, known)
-        sums += known
-    return float(total(sums)) if improved else -1.0
+        change = reached - load(values, other + lane)
+        gain = where_less(change, gain, change, gain)
+    if not any_less(gain, 0):
+        return -1.0
+    sums = filled(0)
+    for lane in range(0, lanes, WIDTH):
+        reached = load(values, own + lane) + load(labels.factors, lane) * seconds
+        known, before = load(values, other + lane), load(values, other + lanes + lane)
+        driven = load(values, own + lanes + lane) + metres
+        store(values, other + lanes + lane, where_less(reached, known, driven, before))
+        store(values, other + lane, where_less(reached, known, reached, known))
+        sums += load(values, other + lane)
+    return float(total(sums))

@@ -9,7 +9,7 @@ import osmium
 
 from network.access import road_class
 from network.errors import InputError
-from network.sources.ways import Box, BusStop, Restriction, RoadSource, Way
+from network.sources.ways import Box, BusStop, Point, Restriction, RoadSource, Way
 
 _WORLD = (-180.0, -90.0, 180.0, 90.0)
 _KEYS = ("highway", "barrier", "route", "type", "public_transport")
@@ -45,7 +45,7 @@ def _read(path: Path, box: Box, source: RoadSource) -> int:
     item: Any
     nodes = osmium.FileProcessor(path, osmium.osm.NODE).with_filter(locations)
     for item in nodes.with_filter(osmium.filter.KeyFilter(*_KEYS)):
-        if item.location.valid() and _inside(item.lon, item.lat, box):
+        if item.location.valid() and _inside((item.lon, item.lat), box):
             _add_node(item, source)
 
     clipped = 0
@@ -61,7 +61,7 @@ def _read(path: Path, box: Box, source: RoadSource) -> int:
                 (node.ref, (node.lon, node.lat) if node.location.valid() else unsaved.get(node.ref))
                 for node in item.nodes
             ]
-            if any(point and _inside(*point, box) for _, point in located):
+            if any(point and _inside(point, box) for _, point in located):
                 clipped += any(point is None for _, point in located)
                 source.ways.extend(_located_parts(item.id, dict(item.tags), located))
     return clipped
@@ -73,8 +73,8 @@ def _unsaved_nodes(path: Path) -> dict[int, tuple[float, float]]:
     return {node.id: (node.lon, node.lat) for node in nodes if node.id < 0}
 
 
-def _inside(lon: float, lat: float, box: Box) -> bool:
-    return box[0] <= lon <= box[2] and box[1] <= lat <= box[3]
+def _inside(point: Point, box: Box) -> bool:
+    return box[0] <= point[0] <= box[2] and box[1] <= point[1] <= box[3]
 
 
 def _add_node(node: Any, source: RoadSource) -> None:

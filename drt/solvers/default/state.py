@@ -1,5 +1,6 @@
 """The parameters of the search, and what one thread of it keeps."""
 
+from copy import deepcopy
 from typing import NamedTuple
 
 import numpy as np
@@ -63,10 +64,9 @@ class Work(NamedTuple):
 def make_work(day: Day, routes: Routes, unserved: Ints) -> Work:
     """Scratch space for working on some routes and requests."""
     requests = len(unserved) + int(routes.length.sum()) // 2
-    accepted, best = (Routes(*(array.copy() for array in routes)) for _ in range(2))
     return Work(
-        accepted,
-        best,
+        deepcopy(routes),
+        deepcopy(routes),
         make_bench(day, routes),
         np.zeros(len(routes.length), _NEAR),
         np.zeros(requests, np.int64),

@@ -1,0 +1,34 @@
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+# Compiled code checks no index unless told to, and this must be set before Numba is imported.
+os.environ.setdefault("NUMBA_BOUNDSCHECK", "1")
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True, scope="session")
+def _isolated(tmp_path_factory):
+    """No test touches the user's cache, and none can reach a real map server."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("DRT_CACHE_DIR", str(tmp_path_factory.mktemp("cache")))
+        for name in ("DRT_NOMINATIM_URL", "DRT_OVERPASS_URL"):
+            patch.setenv(name, "unset://")
+        yield
+
+
+@pytest.fixture
+def cache_folder(tmp_path, monkeypatch):
+    monkeypatch.setenv("DRT_CACHE_DIR", str(tmp_path / "cache"))
+    return tmp_path / "cache"
+
+
+@pytest.fixture(scope="session")
+def data():
+    if not os.environ.get("DRT_DATA"):
+        pytest.skip("needs the reference data; set DRT_DATA to its folder")
+    return Path(os.environ["DRT_DATA"])

@@ -1,0 +1,91 @@
+"""Who may drive where."""
+
+import pytest
+
+from tests.towns import EAST, WEST, drive, shortcut_town, takes_shortcut
+
+EVERYONE, NOBODY = {"car", "taxi", "bus"}, set()
+
+
+@pytest.mark.parametrize(
+    ("tags", "allowed"),
+    [
+        ({}, EVERYONE),
+        ({"access": "no"}, NOBODY),
+        ({"access": "private"}, NOBODY),
+        ({"access": "no", "psv": "yes"}, {"taxi", "bus"}),
+        ({"access": "no", "psv": "yes", "taxi": "no"}, {"bus"}),
+        ({"access": "no", "motor_vehicle": "yes"}, EVERYONE),
+        ({"motorcar": "no"}, {"bus"}),
+        ({"highway": "busway"}, {"bus"}),
+        ({"highway": "construction", "construction": "primary"}, NOBODY),
+        ({"highway": "footway"}, NOBODY),
+        ({"highway": "track"}, NOBODY),
+        ({"highway": "service"}, EVERYONE),
+        ({"highway": "service", "service": "parking_aisle"}, NOBODY),
+        ({"access": "destination"}, NOBODY),
+        ({"motor_vehicle": "destination", "bus": "yes"}, {"bus"}),
+    ],
+)
+def test_the_most_specific_tag_decides_who_may_pass_through(tmp_path, tags, allowed):
+    town = shortcut_town(tmp_path, **tags)
+    assert {kind for kind in EVERYONE if takes_shortcut(town.load(vehicle=kind))} == allowed
+
+
+@pytest.mark.parametrize(
+    ("tags", "vehicle", "directions"),
+    [
+        ({"oneway": "yes"}, "car", (True, False)),
+        ({"oneway": "-1"}, "car", (False, True)),
+        ({"junction": "roundabout"}, "car", (True, False)),
+        ({"junction": "circular"}, "car", (True, False)),
+        ({"highway": "motorway"}, "car", (True, False)),
+        ({"highway": "motorway", "oneway": "no"}, "car", (True, True)),
+        ({"junction": "roundabout", "oneway": "no"}, "car", (True, True)),
+        ({"oneway": "yes", "oneway:bus": "no"}, "bus", (True, True)),
+        ({"oneway": "yes", "oneway:bus": "no"}, "taxi", (True, False)),
+        ({"oneway": "yes", "busway": "opposite_lane"}, "bus", (True, True)),
+    ],
+)
+def test_one_way_rules_are_implied_and_can_be_overridden(tmp_path, tags, vehicle, directions):
+    roads = shortcut_town(tmp_path, **tags).load(vehicle=vehicle)
+    assert (takes_shortcut(roads), takes_shortcut(roads, EAST, WEST)) == directions
+
+
+@pytest.mark.parametrize(
+    ("tags", "allowed"),
+    [
+        ({"barrier": "bollard"}, NOBODY),
+        ({"barrier": "bollard", "psv": "yes"}, {"taxi", "bus"}),
+        ({"barrier": "bus_trap"}, {"bus"}),
+        ({"barrier": "gate"}, EVERYONE),
+        ({"barrier": "gate", "access": "private"}, NOBODY),
+        ({"barrier": "lift_gate", "access": "destination"}, NOBODY),
+        ({"barrier": "toll_booth"}, EVERYONE),
+    ],
+)
+def test_barriers_stop_through_traffic(tmp_path, tags, allowed):
+    town = shortcut_town(tmp_path)
+    town.node((500, 0), **tags)
+    assert {kind for kind in EVERYONE if takes_shortcut(town.load(vehicle=kind))} == allowed
+
+
+def test_both_sides_of_a_bollard_can_be_reached(tmp_path):
+    town = shortcut_town(tmp_path)
+    town.node((500, 0), barrier="bollard")
+    assert drive(town.load(), (400, 0), (600, 0))[1] == pytest.approx(3800, abs=5)
+
+
+def test_a_destination_only_road_serves_places_on_it(tmp_path):
+    roads = shortcut_town(tmp_path, access="destination").load()
+    assert drive(roads, WEST, (900, 0))[1] == pytest.approx(1000, abs=2)
+    assert drive(roads, (900, 0), WEST)[1] == pytest.approx(1000, abs=2)
+
+
+@pytest.mark.parametrize(("cars", "seconds"), [("yes", 600 + 300), ("no", None)])
+def test_a_car_ferry_takes_its_duration_and_a_wait(tmp_path, cars, seconds):
+    town = shortcut_town(tmp_path)
+    town.way((1200, 0), (3000, 0), highway="", route="ferry", motorcar=cars, duration="00:05")
+    town.way((3000, 0), (3010, 0))
+    taken = drive(town.load(), (1199, 0), (3002, 0))[0]
+    assert taken == pytest.approx(seconds or float("nan"), abs=2, nan_ok=True)

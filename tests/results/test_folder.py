@@ -1,0 +1,91 @@
+"""The output folder."""
+
+import json
+
+import geopandas as gpd
+import pandas as pd
+import pyogrio
+import pytest
+
+import drt
+from drt.results import folder
+from tests.towns import LINE_STOPS, line_plan
+
+ATTACK = "</script><img src=x onerror=alert(1)>"
+
+
+@pytest.fixture(scope="module")
+def plan():
+    requests = f"""request_id,origin_stop,destination_stop,depart_at,passengers,Phone,status
+        007,B,D,08:00,2,0123,vip
+        {ATTACK},B,C,25:30,20,,"""
+    return line_plan(requests, stops=LINE_STOPS.assign(name=ATTACK, zone="Sé"))
+
+
+def test_a_saved_plan_opens_whole(plan, tmp_path):
+    plan.save(tmp_path)
+    assert drt.load_plan(tmp_path)._timetable == plan._timetable
+    assert folder.check_folder(tmp_path) == []
+    summary = json.loads((tmp_path / "summary.json").read_text())
+    assert (summary["requests"], summary["served"], summary["distance_km"]) == (2, 1, 6)
+
+
+def test_the_users_own_columns_come_back(plan, tmp_path):
+    plan.save(tmp_path)
+    rider = pd.read_csv(tmp_path / "riders.csv", dtype=str).iloc[0]
+    assert rider[["request_id", "status", "Phone", "input_status"]].tolist() == [
+        "007",
+        "served",
+        "0123",
+        "vip",
+    ]
+    assert set(gpd.read_file(tmp_path / "plan.gpkg", layer="stops")["zone"]) == {"Sé"}
+
+
+def test_the_geopackage_has_every_layer(plan, tmp_path):
+    plan.save(tmp_path)
+    names = pyogrio.list_layers(tmp_path / "plan.gpkg")[:, 0]
+    layers = {name: gpd.read_file(tmp_path / "plan.gpkg", layer=name) for name in names}
+    sizes = {name: len(layer) for name, layer in layers.items()}
+    assert sizes == {"routes": 1, "legs": 3, "visits": 4, "stops": 4, "unserved": 1}
+    assert layers["legs"].to_crs(3763).length.tolist() == pytest.approx([1000, 2000, 3000], abs=1)
+    assert layers["legs"]["load"].tolist() == [0, 2, 0]
+
+
+def test_the_report_needs_no_network_and_shows_text_as_text(plan, tmp_path):
+    plan.save(tmp_path)
+    page = (tmp_path / "report.html").read_text(encoding="utf-8")
+    assert "<script src" not in page
+    assert "<img src=x" not in page
+    assert "OpenStreetMap contributors" in page
+    assert "van" in [trace.name for trace in plan.explore().data]
+
+
+def test_a_failure_while_saving_leaves_the_last_plan(plan, tmp_path, monkeypatch):
+    plan.save(tmp_path)
+    before = {path.name: path.read_bytes() for path in tmp_path.iterdir()}
+
+    def full_disk(*_):
+        raise OSError(28, "No space left on device")
+
+    monkeypatch.setattr(folder, "write_report", full_disk)
+    with pytest.raises(drt.InputError, match="No space left"):
+        line_plan("request_id,origin_stop,destination_stop,depart_at\nr,B,C,09:00").save(tmp_path)
+    assert {path.name: path.read_bytes() for path in tmp_path.iterdir()} == before
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ('"format":1', '"format":2', "format 2.*Upgrade"),
+        ('"routes":[', '"routes":', "damaged"),
+        ('"vehicle":0', '"vehicle":9', "vehicles do not add up"),
+        ('"start":28800.0', '"start":"NaN"', "times do not add up"),
+    ],
+)
+def test_a_newer_or_damaged_plan_is_refused(plan, tmp_path, old, new, message):
+    plan.save(tmp_path)
+    path = tmp_path / "plan.json"
+    path.write_text(path.read_text("utf-8").replace(old, new), "utf-8")
+    with pytest.raises(drt.InputError, match=message):
+        drt.load_plan(path)
