@@ -77,6 +77,21 @@ def store(_: Any, array: Any, _index: Any, _lanes: Any) -> Any:
 
 
 @intrinsic
+def prefetch(_: Any, array: Any, _index: Any) -> Any:
+    """Start fetching an element of a flat array into the cache. Any index is harmless."""
+
+    def generate(context: Any, builder: Any, _: Any, values: Any) -> None:
+        data = context.make_array(array)(context, builder, values[0]).data
+        address = builder.bitcast(builder.gep(data, [values[1]]), cgutils.voidptr_t)
+        options = [ir.IntType(32)(1), ir.IntType(32)(3), ir.IntType(32)(1)]  # Write, keep, data.
+        kind = ir.FunctionType(ir.VoidType(), [one.type for one in (address, *options)])
+        function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
+        builder.call(function, [address, *options])
+
+    return types.void(array, types.intp), generate
+
+
+@intrinsic
 def filled(_: Any, number: Any) -> Any:
     """One number in every lane."""
     return _operation(_LANES, lambda _, lanes: lanes, number)

@@ -14,9 +14,10 @@ from network.profiles import Profiles, drive
 from network.search.buckets import Buckets, make_buckets, pop, push, restart, waiting
 from network.search.graph import Graph
 from network.search.hinges import BEND, HINGES, LEVEL, ONSET, REACH, ROWS, SLOPE, Hinges
-from network.search.lanes import WIDTH, any_less, filled, load, store, total, where_less
+from network.search.lanes import WIDTH, any_less, filled, load, prefetch, store, total, where_less
 
 _UNREACHED = -1
+_AHEAD = 640  # Labels are written in order, so their memory can be fetched this far in advance.
 
 
 class Labels(NamedTuple):
@@ -87,6 +88,8 @@ def sweep(
                 labels.offset[arc.head] = free
                 key = _extend(labels, own, free, lanes, seconds, arc.metres)
                 free += 2 * lanes
+                prefetch(graph.arcs, graph.first_arc[arc.head])
+                prefetch(graph.profile, arc.head)
             else:
                 key = _improve(labels, own, other, lanes, seconds, arc.metres)
             if key >= 0 and arc.head < graph.first_end:
@@ -126,6 +129,8 @@ def _extend(
         reached = load(values, own + lane) + load(labels.factors, lane) * seconds
         store(values, other + lane, reached)
         store(values, other + lanes + lane, load(values, own + lanes + lane) + metres)
+        prefetch(values, other + _AHEAD + 2 * lane)
+        prefetch(values, other + _AHEAD + 2 * lane + WIDTH)
         sums += reached
     return float(total(sums))
 
