@@ -63,6 +63,7 @@ def parse_windows(text: str) -> Windows:
 
 def parse_number(text: str) -> float:
     """A finite number, with a decimal point or comma."""
+    text = text.replace("−", "-")
     if _NUMBER.fullmatch(text) and math.isfinite(number := float(text.replace(",", "."))):
         return number
     raise CellError("Write a number, such as 12 or 12.5.")

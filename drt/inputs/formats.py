@@ -1,6 +1,7 @@
 """Getting the cells out of a table, whatever holds it."""
 
 import codecs
+import contextlib
 import csv
 import io
 import os
@@ -25,6 +26,7 @@ class Grid(NamedTuple):
 
     numbers: list[int]
     rows: list[list[str]]
+    notes: list[str]
 
 
 def read_grid(source: Source, name: str) -> Grid:
@@ -53,17 +55,21 @@ def read_grid(source: Source, name: str) -> Grid:
         raise InputError(f"{name}: it is damaged ({error}). Export it again.") from error
 
 
-def decode(data: bytes, name: str) -> str:
-    """Text in UTF-8, UTF-16 or, failing those, Windows-1252, which is what Excel writes."""
+def decode(data: bytes, name: str) -> tuple[str, list[str]]:
+    """Text in UTF-8, UTF-16 or else Windows-1252, which Excel writes; and a note if the last."""
     wide = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-    for encoding in ("utf-16",) if wide else ("utf-8-sig", "cp1252"):
-        try:
-            text = data.decode(encoding)
-        except UnicodeDecodeError:
-            continue
-        if "\0" not in text:
-            return text
-    raise InputError(f"{name}: this is not text in a known encoding. Save it as CSV in UTF-8.")
+    encodings = ["utf-16" if wide else "utf-8-sig"]
+    # A file with sound UTF-8 accents and some other bytes is damaged, not in another encoding.
+    if not wide and data.decode("utf-8", "ignore").isascii():
+        encodings.append("cp1252")
+    for encoding in encodings:
+        with contextlib.suppress(UnicodeDecodeError):
+            if "\0" not in (text := data.decode(encoding)):
+                note = (
+                    f"{name} is read as Windows-1252. If its letters look wrong, save it in UTF-8."
+                )
+                return text, [note] * (encoding == "cp1252")
+    raise InputError(f"{name}: this is not text in one known encoding. Save it again in UTF-8.")
 
 
 def _gtfs_stops(path: Path, name: str) -> bytes:
@@ -75,13 +81,14 @@ def _gtfs_stops(path: Path, name: str) -> bytes:
 
 
 def _from_text(data: bytes, name: str) -> Grid:
-    text = decode(data, name)
+    text, notes = decode(data, name)
     declared = re.match(r'"?sep=(.)"?[^\r\n]*', text)
-    header = next((line for line in text[:20_000].splitlines() if line.strip()), "")
+    lines = text[:20_000].splitlines()
+    header = next((line for line in lines if set(line) & set(_DELIMITERS)), "")
     delimiter = declared[1] if declared else max(_DELIMITERS, key=header.count)
     stream = io.StringIO(text[declared.end() if declared else 0 :], newline="")
     reader = csv.reader(stream, delimiter=delimiter, skipinitialspace=True, strict=True)
-    grid, number = Grid([], []), 0
+    grid, number = Grid([], [], notes), 0
     try:
         for number, row in enumerate(reader, start=1):
             cells = [cell.strip() for cell in row]
@@ -115,7 +122,7 @@ def _from_frame(frame: pd.DataFrame, name: str) -> Grid:
     frame = frame.reset_index(named) if named else frame
     rows = [list(map(as_text, row)) for row in frame.itertuples(index=False, name=None)]
     numbers = [number for number, row in enumerate(rows, start=1) if any(row)]
-    return Grid([0, *numbers], [list(map(as_text, frame.columns)), *filter(any, rows)])
+    return Grid([0, *numbers], [list(map(as_text, frame.columns)), *filter(any, rows)], [])
 
 
 def _with_coordinates(frame: pd.DataFrame, name: str) -> pd.DataFrame:

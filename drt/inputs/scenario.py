@@ -72,11 +72,11 @@ def read_scenario(path: Path | None, flags: dict[str, Any]) -> Scenario:
 
 def _read(path: Path) -> dict[str, Any]:
     try:
-        text = decode(path.read_bytes(), str(path))
+        text, _ = decode(path.read_bytes(), str(path))
     except OSError as error:
         raise InputError(f"{path}: {error.strerror}. Check the path.") from error
     try:
-        settings = tomllib.loads(text)
+        settings = tomllib.loads("\n".join(text.splitlines()))
         Scenario(**settings)
     except tomllib.TOMLDecodeError as error:
         raise InputError(f'{path}: {error}. Write settings as key = "value".') from error

@@ -52,8 +52,11 @@ class StopBook:
         numbers: list[int | None] = []
         for index, (stop_id, point, texts) in enumerate(zip(ids, points, typed, strict=True)):
             numbers.append(None)
-            if stop_id in self.listed:
-                numbers[-1] = self.number(stop_id)
+            # A spreadsheet writes stop 12 as 12.0.
+            if found := [
+                one for one in (stop_id, stop_id.removesuffix(".0")) if one in self.listed
+            ]:
+                numbers[-1] = self.number(found[0])
             elif stop_id and (self._has_table or not point):
                 table.fault(index, f"{name}_stop is {stop_id!r}. {self._remedy(stop_id)}")
             elif point:

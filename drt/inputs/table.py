@@ -29,7 +29,11 @@ class Table:
 
     def __init__(self, source: Source, role: str, implied_header: list[str] | None = None) -> None:
         self.name = f"the {role} table" if isinstance(source, pd.DataFrame) else str(source)
-        numbers, rows = read_grid(source, self.name)
+        numbers, rows, self._notes = read_grid(source, self.name)
+        titles = next((index for index, row in enumerate(rows) if sum(map(bool, row)) > 1), 0)
+        if titles and not isinstance(source, pd.DataFrame):
+            self._notes.append(f"{self.name}: row {numbers[titles]} is taken as the header.")
+            numbers, rows = numbers[titles:], rows[titles:]
         if not rows:
             raise InputError(f"{self.name}: it is empty. Its first row must name the columns.")
         if implied_header and rows[0][0].isdecimal():
@@ -131,9 +135,9 @@ class Table:
         return frame
 
     def notes(self) -> list[str]:
-        """Warnings about unknown columns that look like misspellings of absent ones."""
+        """What was assumed in reading, and unknown columns that look like misspellings."""
         absent = self._asked - set(self._columns)
-        return [
+        return self._notes + [
             f"{self.name}: the column {self.headers[key]} has no effect. Did you mean {near}?"
             for key in self._unknown()
             for near in difflib.get_close_matches(key, absent, 1, 0.8)

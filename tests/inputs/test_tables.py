@@ -31,6 +31,7 @@ def read_stops(source):
         STOPS,
         STOPS.replace("\n", "\r\n\r\n"),
         STOPS.replace(",", "\t"),
+        "Paragens de 2026\n\n" + STOPS.replace(",", ";"),
         STOPS.replace(",", ";").replace(".", ","),
         "sep=;\n" + STOPS.replace(",", ";"),
         STOPS.replace(",", " , ").replace("\n", ",,\n"),
@@ -148,6 +149,7 @@ def test_a_faulty_fleet_is_refused(fleet, message):
     [
         (b"", "it is empty"),
         (b"\0\1\2", "not text"),
+        (STOPS.encode() + b"\xe9", "not text in one known encoding"),
         (b'stop_id,lat,lon\n"a,1,2\nb,1,2', "quotation marks"),
         (b"stop_id,lat,lon\na,41,15,-8,6", "row 2: it has more cells than the header"),
     ],
@@ -162,6 +164,17 @@ def test_what_may_surprise_is_noted():
     notes = " ".join(line_problem(f"{TRIP},dropoff_latest,wheelchair\nr,B,C,08:00,1").notes)
     assert "the column wheelchair has no effect. Did you mean wheelchairs?" in notes
     assert "1 requests, such as r, have only an earliest or only a latest time" in notes
+
+
+def test_a_guessed_encoding_is_noted(tmp_path):
+    (tmp_path / "stops.csv").write_bytes(STOPS.encode("cp1252"))
+    assert "read as Windows-1252" in StopBook(line_road(), tmp_path / "stops.csv").notes[0]
+
+
+def test_a_stop_number_from_a_spreadsheet_matches_its_stop():
+    numbered = LINE_STOPS.assign(stop_id=["A", *range(10)])
+    problem = line_problem(f"{TRIP},depart_at\nr,1.0,2,08:00", stops=numbered)
+    assert [stop.id for stop in problem.stops] == ["1", "2", "A"]
 
 
 def test_typed_columns_of_a_dataframe_are_understood():
