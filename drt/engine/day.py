@@ -50,6 +50,7 @@ class Day(NamedTuple):
         visit_cost: What a visit costs.
         late_cost: What a second of lateness costs.
         sharing: Whether requests may ride together.
+        fewest_vehicles: Whether using fewer vehicles comes before any cost.
         static: Whether drives take the same at every hour.
         timed: Whether cost depends on the timetable, or only on the order of visits.
         optimism: Screening assumes that no drive gets shorter than this share of what it takes now.
@@ -69,6 +70,7 @@ class Day(NamedTuple):
     visit_cost: float
     late_cost: float
     sharing: bool
+    fewest_vehicles: bool
     static: bool
     timed: bool
     optimism: float
@@ -109,6 +111,7 @@ def pack(problem: Problem, *, margin: bool = True) -> Day:
         visit_cost=_VISIT_COST if rules.visit_seconds else 0.0,
         late_cost=late_cost,
         sharing=rules.sharing,
+        fewest_vehicles=problem.fewest_vehicles,
         static=static,
         timed=bool(late_cost or events["rate"].any() or vehicles["per_second"].any()),
         optimism=1.0 if static else OPTIMISM,

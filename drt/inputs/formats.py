@@ -55,6 +55,14 @@ def read_grid(source: Source, name: str) -> Grid:
         raise InputError(f"{name}: it is damaged ({error}). Export it again.") from error
 
 
+def read_text(path: Path) -> str:
+    """A file of settings or numbers."""
+    try:
+        return decode(path.read_bytes(), str(path))[0]
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror}. Check the path.") from error
+
+
 def decode(data: bytes, name: str) -> tuple[str, list[str]]:
     """Text in UTF-8, UTF-16 or else Windows-1252, which Excel writes; and a note if the last."""
     wide = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))

@@ -7,7 +7,7 @@ from typing import Any, Literal
 from pydantic import Field, NonNegativeFloat, NonNegativeInt, PositiveInt
 
 from drt.inputs.build import build_problem
-from drt.inputs.formats import decode
+from drt.inputs.formats import read_text
 from drt.inputs.roads import load_roads
 from drt.inputs.stops import FROM_OSM
 from drt.model.problem import Problem
@@ -71,10 +71,7 @@ def read_scenario(path: Path | None, flags: dict[str, Any]) -> Scenario:
 
 
 def _read(path: Path) -> dict[str, Any]:
-    try:
-        text, _ = decode(path.read_bytes(), str(path))
-    except OSError as error:
-        raise InputError(f"{path}: {error.strerror}. Check the path.") from error
+    text = read_text(path)
     try:
         settings = tomllib.loads("\n".join(text.splitlines()))
         Scenario(**settings)

@@ -19,6 +19,7 @@ class Problem:
         vehicles: The fleet.
         rules: The rules of the service.
         costs: The prices in the objective.
+        fewest_vehicles: Whether using fewer vehicles comes before any cost.
         notes: What was assumed or left out in reading the inputs, as sentences.
     """
 
@@ -27,6 +28,7 @@ class Problem:
     rules: Rules = field(default_factory=Rules)
     costs: Costs = field(default_factory=Costs)
     notes: tuple[str, ...] = ()
+    fewest_vehicles: bool = False
 
     def __post_init__(self) -> None:
         used = {end for one in self.requests for end in (one.origin, one.destination)}

@@ -46,7 +46,7 @@ def solve(
         time_limit = min(300, 1 + len(problem.requests) / 30)
     problem = replace(problem, costs=problem.costs.under(objective))
     with progress_bar("Searching", 1) as report:
-        budget = Budget(time_limit, iterations, thread_count(threads), report)
+        budget = Budget(time_limit, iterations, None, thread_count(threads), report)
         orders = _SOLVERS[solver](problem, budget, seed)
     search: dict[str, str | int | float] = {
         "solver": solver,

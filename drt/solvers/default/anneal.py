@@ -7,9 +7,12 @@ from drt.engine.day import Day
 from drt.engine.insertion import insert
 from drt.engine.routes import Routes, copy_row
 from drt.solvers.default.ruin import ruin
-from drt.solvers.default.state import Tuning, Work
+from drt.solvers.default.state import Climate, Tuning, Work
 from network.arrays import Floats
 from network.compiled import inner_kernel, kernel
+from network.profiles import DAY
+
+_TRIES_FOR_FOCUS = 30
 
 
 @kernel
@@ -18,54 +21,56 @@ def anneal(
     routes: Routes,
     work: Work,
     tuning: Tuning,
+    climate: Climate,
+    focus: tuple[float, float],
     penalty: Floats,
-    unserved: int,
     iterations: int,
-    temperature: float,
     seed: int,
-) -> None:
+) -> int:
     """Ruin and recreate some routes, keeping the best seen in `work.best`.
 
     Args:
         day: The problem.
         routes: The routes to change.
-        work: Scratch space, whose first `unserved` unserved requests may be inserted too.
+        work: Scratch space, with the unserved requests that may be inserted too.
         tuning: The parameters.
+        climate: How readily a change is accepted.
+        focus: The times between which to ruin.
         penalty: What leaving each request unserved counts for.
-        unserved: See `work`.
         iterations: How many times.
-        temperature: A change this much for the worse is accepted about one time in three.
         seed: For the random numbers.
+
+    Returns:
+        The iterations made.
     """
     reseed(seed)
-    cost = _total(routes)
-    best = unserved, cost
-    for _ in range(iterations):
+    cost, best = _total(routes), (work.counts[1], _total(work.best))
+    for iteration in range(iterations):
+        unserved = work.counts[0]
+        if climate.until_served and unserved == 0:
+            return iteration + 1
         retried = _choose_retried(work, tuning, unserved)
-        stop, time = _centre(day, routes, work, unserved, retried)
+        stop, time = _centre(day, routes, work, focus, retried)
         removed = ruin(day, routes, work, tuning, stop, time)
         left = -1
         if removed >= 0:
-            room = cost - temperature * math.log(1 - uniform()) - _total(routes)
+            room = cost - climate.temperature * math.log(1 - uniform()) - _total(routes)
             for index in range(retried):
-                work.removed[removed + index] = work.unserved[unserved - 1 - index]
-                room += penalty[work.removed[removed + index]]
+                request = work.removed[removed + index] = work.unserved[unserved - 1 - index]
+                penalty[request] += climate.growth
+                room += penalty[request]
             _sort(day, work, removed + retried)
             left = _recreate(day, routes, work, tuning, penalty, removed + retried, room)
 
-        source, target = (routes, work.accepted) if left >= 0 else (work.accepted, routes)
-        for row in range(len(routes.length)):
-            if routes.changed[row]:
-                copy_row(source, target, row)
-                routes.changed[row] = False
-                work.best.changed[row] |= left >= 0
+        _conclude(routes, work, left >= 0)
         if left >= 0:
             for index in range(left):
                 work.unserved[unserved - retried + index] = work.removed[index]
-            unserved, cost = unserved - retried + left, _total(routes)
-            if (unserved, cost) < best:
-                best = unserved, cost
-                _keep(routes, work.best)
+            work.counts[0], cost = unserved - retried + left, _total(routes)
+            if (work.counts[0], cost) < best:
+                best = work.counts[0], cost
+                _keep(routes, work)
+    return iterations
 
 
 @inner_kernel
@@ -101,19 +106,25 @@ def _choose_retried(work: Work, tuning: Tuning, unserved: int) -> int:
 
 
 @inner_kernel
-def _centre(day: Day, routes: Routes, work: Work, unserved: int, retried: int) -> tuple[int, float]:
-    """Where and when to ruin: at an event of a route, or of a request that needs room."""
+def _centre(
+    day: Day, routes: Routes, work: Work, focus: tuple[float, float], retried: int
+) -> tuple[int, float]:
+    """Where and when to ruin: at a request that needs room, or at an event in focus."""
+    if retried > 0 and uniform() < 0.5:
+        event = day.events[2 * work.unserved[work.counts[0] - 1] + below(2)]
+        return event.stop, event.opens + uniform() * min(event.closes - event.opens, DAY)
     events = 0
     for length in routes.length:
         events += length - 2
-    if retried > 0 and (events == 0 or uniform() < 0.5):
-        event = day.events[2 * work.unserved[unserved - 1] + below(2)]
-        return event.stop, event.opens + uniform() * min(event.closes - event.opens, 86_400.0)
-    position, row = below(events), 0
-    while position >= routes.length[row] - 2:
-        position -= routes.length[row] - 2
-        row += 1
-    slot = routes.slots[row, position + 1]
+    slot = routes.slots[0, 0]
+    for _ in range(_TRIES_FOR_FOCUS * (events > 0)):
+        position, row = below(events), 0
+        while position >= routes.length[row] - 2:
+            position -= routes.length[row] - 2
+            row += 1
+        slot = routes.slots[row, position + 1]
+        if slot.latest >= focus[0] and day.events[slot.event].opens <= focus[1]:
+            break
     return slot.stop, slot.earliest
 
 
@@ -148,8 +159,21 @@ def _total(routes: Routes) -> float:
 
 
 @inner_kernel
-def _keep(routes: Routes, best: Routes) -> None:
+def _conclude(routes: Routes, work: Work, accept: bool) -> None:
+    """Make the changed routes the accepted ones, or change them back."""
     for row in range(len(routes.length)):
-        if best.changed[row]:
-            copy_row(routes, best, row)
-            best.changed[row] = False
+        if routes.changed[row] and accept:
+            copy_row(routes, work.accepted, row)
+            work.best.changed[row] = True
+        elif routes.changed[row]:
+            copy_row(work.accepted, routes, row)
+        routes.changed[row] = False
+
+
+@inner_kernel
+def _keep(routes: Routes, work: Work) -> None:
+    work.counts[1] = work.counts[0]
+    for row in range(len(routes.length)):
+        if work.best.changed[row]:
+            copy_row(routes, work.best, row)
+            work.best.changed[row] = False

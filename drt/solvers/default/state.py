@@ -37,6 +37,32 @@ class Tuning(NamedTuple):
     retried: int = 3
     hot: float = 1.0
     cold: float = 0.03
+    warm: float = 0.15
+    penalty: float = 20.0
+    growth: float = 0.01
+    fleet_share: float = 0.6
+    fleet_patience: float = 0.35
+    fleet_heat: float = 3.0
+    fleet_growth: float = 0.1
+    fleet_penalty: float = 10.0
+    part_size: int = 40
+    focus: float = 6.0
+    shared_requests: int = 250
+    shared_routes: int = 16
+
+
+class Climate(NamedTuple):
+    """How readily a change is accepted.
+
+    Attributes:
+        temperature: A change this much for the worse is accepted about one time in three.
+        growth: What a request's penalty grows by, each time that it stays unserved.
+        until_served: Whether to stop as soon as no request is unserved.
+    """
+
+    temperature: float
+    growth: float
+    until_served: bool
 
 
 class Work(NamedTuple):
@@ -50,6 +76,7 @@ class Work(NamedTuple):
         removed: The requests to insert in this iteration.
         keys: What they are sorted by.
         unserved: The requests on no route, followed by free space.
+        counts: How many those are, now and in the best routes.
     """
 
     accepted: Routes
@@ -59,6 +86,7 @@ class Work(NamedTuple):
     removed: Ints
     keys: Floats
     unserved: Ints
+    counts: Ints
 
 
 def make_work(day: Day, routes: Routes, unserved: Ints) -> Work:
@@ -72,4 +100,5 @@ def make_work(day: Day, routes: Routes, unserved: Ints) -> Work:
         np.zeros(requests, np.int64),
         np.zeros(requests),
         np.pad(unserved.astype(np.int64), (0, requests - len(unserved))),
+        np.full(2, len(unserved), np.int64),
     )
