@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from drt.inputs.build import build_problem
+    from drt.inputs.instances import read_instance
     from drt.inputs.roads import load_roads
     from drt.model.problem import Problem
     from drt.model.settings import Costs, Rules
@@ -34,6 +35,7 @@ __all__ = [
     "calibrate",
     "load_plan",
     "load_roads",
+    "read_instance",
     "route",
     "solve",
     "travel_matrix",
@@ -42,6 +44,7 @@ __all__ = [
 # Each module is imported when first used, so that `drt --help` answers at once.
 _HOMES = {
     "drt.inputs.build": "build_problem",
+    "drt.inputs.instances": "read_instance",
     "drt.inputs.roads": "load_roads",
     "drt.model.problem": "Problem",
     "drt.model.settings": "Costs Rules",

@@ -16,6 +16,7 @@ app = typer.Typer(
 for command in (
     planning.demo,
     planning.plan,
+    planning.solve,
     planning.check,
     travel.matrix,
     travel.route,

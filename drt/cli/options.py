@@ -24,11 +24,13 @@ Vehicle = Annotated[str | None, option("car (the default), taxi or bus.", "NAME"
 Side = Annotated[str | None, option("left or right; by default the country's.", "SIDE", "Inputs")]
 Folder = Annotated[str | None, option("The folder to write to.", "DIR", "Output")]
 
-Solver = Annotated[str | None, option("The method.", "NAME", "Search")]
+Solver = Annotated[str | None, option("default or exact.", "NAME", "Search")]
 Objective = Annotated[
     str | None, option("cost, balanced (the default) or service.", "NAME", "Search")
 ]
 TimeLimit = Annotated[float | None, option("Seconds of search.", "S", "Search")]
 Iterations = Annotated[int | None, option("A limit that makes runs repeatable.", "N", "Search")]
+Patience = Annotated[int | None, option("Stop after so many iterations in vain.", "N", "Search")]
+WarmStart = Annotated[str | None, option("An earlier plan to go on from.", "DIR", "Search")]
 Seed = Annotated[int | None, option("For the random numbers.", "N", "Search")]
 Threads = Annotated[int | None, option("By default, one for each core.", "N", "Search")]

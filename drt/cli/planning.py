@@ -23,12 +23,32 @@ def plan(
     objective: options.Objective = None,
     time_limit: options.TimeLimit = None,
     iterations: options.Iterations = None,
+    patience: options.Patience = None,
+    warm_start: options.WarmStart = None,
     seed: options.Seed = None,
     threads: options.Threads = None,
     out: options.Folder = None,
 ) -> None:
     """Plan a day of requests."""
     _plan(**locals())
+
+
+def solve(
+    file: Annotated[Path, typer.Argument(help="A Cordeau, Li & Lim, Sartori–Buriol or Mian file.")],
+    solver: options.Solver = None,
+    objective: Annotated[str | None, typer.Option(hidden=True)] = None,
+    time_limit: options.TimeLimit = None,
+    iterations: options.Iterations = None,
+    patience: options.Patience = None,
+    warm_start: options.WarmStart = None,
+    seed: options.Seed = None,
+    threads: options.Threads = None,
+    out: options.Folder = None,
+) -> None:
+    """Solve a benchmark file, under its own rules and objective."""
+    if objective:
+        typer.echo("--objective has no effect: a benchmark file has its own.", err=True)
+    _plan(None, **locals())
 
 
 def demo(out: options.Folder = "drt-demo") -> None:
@@ -48,21 +68,33 @@ def check(folder: Annotated[Path, typer.Argument(help="The output of drt plan.")
     raise typer.Exit(1 if broken else 0)
 
 
-def _plan(scenario: Path | None, **flags: Any) -> None:
+def _plan(scenario: Path | None, file: Path | None = None, **flags: Any) -> None:
+    """Plan a scenario's inputs, or else a benchmark file."""
+    from drt.inputs.instances import read_instance
     from drt.inputs.scenario import read_scenario
-    from drt.planning.solve import require_options, solve
-    from drt.results.folder import FILES
+    from drt.planning import solve as planning
+    from drt.planning.plan import load_plan
+    from drt.results.folder import BENCHMARK_FILES, FILES
     from network.files import require_inputs_safe, require_writable
 
     settings = read_scenario(scenario, flags)
     out = Path(settings.given("out"))
-    search = settings.model_dump(include={"solver", "time_limit", "iterations", "seed"})
-    require_options(**search)
+    search = settings.model_dump(include={"solver", "time_limit", "iterations", "patience", "seed"})
+    planning.require_options(**search)
     require_writable(out)
     inputs = [settings.roads, settings.requests, settings.fleet, settings.stops, settings.traffic]
-    require_inputs_safe([out / name for name in FILES], inputs)
-    result = solve(
-        settings.problem(), objective=settings.objective, threads=settings.threads, **search
+    outputs = [out / name for name in (BENCHMARK_FILES if file else FILES)]
+    require_inputs_safe(outputs, [str(file)] if file else inputs)
+    earlier = load_plan(settings.warm_start) if settings.warm_start else None
+
+    problem = read_instance(file) if file else settings.problem()
+    result = planning.solve(
+        problem,
+        objective=settings.objective,
+        warm_start=earlier,
+        threads=settings.threads,
+        **search,
     )
     result.save(out)
-    typer.echo(f"{result}\nSaved in  {out}. Open {out / 'report.html'} for the map.")
+    hint = "" if file else f" Open {out / 'report.html'} for the map."
+    typer.echo(f"{result}\nSaved in  {out}.{hint}")

@@ -60,7 +60,9 @@ def load(day: Day, vehicles: Sequence[int] | Ints, orders: Sequence[Order]) -> R
         np.zeros(count),
         np.zeros(count, np.bool_),
     )
-    _load(day, routes, np.concatenate([EMPTY, *orders]).astype(np.int32))
+    _load(
+        day, routes, np.concatenate([EMPTY, *orders]).astype(np.int32), np.zeros(longest, np.int64)
+    )
     return routes
 
 
@@ -136,19 +138,33 @@ def _retime(day: Day, routes: Routes, row: int, first: int, last: int) -> int:
 
 
 @kernel
-def _load(day: Day, routes: Routes, codes: Order) -> None:
+def rebuild(day: Day, routes: Routes, row: int, order: Order, dropped: Ints, count: int) -> int:
+    """Give a row a new order, less the requests that make it illegal.
+
+    Those are added to the first `count` of `dropped`, and the new count is returned.
+    """
+    vehicle = routes.vehicle[row]
+    routes.length[row], routes.changed[row] = len(order) + 2, True
+    lay_out(day, route_of(routes, row), vehicle, order)
+    while True:
+        route = route_of(routes, row)
+        failed = _retime(day, routes, row, 0, len(route))
+        for position in range(len(route) - 1, 0, -1):
+            slot = route[position]
+            if not fits_on_board(day, vehicle, slot.seats, slot.chairs, slot.riders):
+                failed = position
+        if failed == LEGAL:
+            return count
+        failed = min(max(failed, 1), len(route) - 2)
+        dropped[count] = route[failed].event >> 1
+        count += 1
+        strike(route, failed)
+        routes.length[row] = close_gaps(day, route)[0]
+
+
+@kernel
+def _load(day: Day, routes: Routes, codes: Order, dropped: Ints) -> None:
     for row in range(len(routes.length)):
-        route, vehicle = route_of(routes, row), routes.vehicle[row]
-        lay_out(day, route, vehicle, codes)
-        codes = codes[len(route) - 2 :]
-        while True:
-            route = route_of(routes, row)
-            failed = _retime(day, routes, row, 0, len(route))
-            for position in range(len(route) - 1, 0, -1):
-                slot = route[position]
-                if not fits_on_board(day, vehicle, slot.seats, slot.chairs, slot.riders):
-                    failed = position
-            if failed == LEGAL:
-                break
-            strike(route, min(max(failed, 1), len(route) - 2))
-            routes.length[row] = close_gaps(day, route)[0]
+        size = routes.length[row] - 2
+        rebuild(day, routes, row, codes[:size], dropped, 0)
+        codes, routes.changed[row] = codes[size:], False

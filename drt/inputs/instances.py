@@ -124,7 +124,9 @@ def _sartori_buriol(file: _File) -> Problem:
     rows = [file.numbers(edges + 1 + row, f"{size} times", size) for row in range(size)]
     if min(map(min, rows), default=0) < 0:
         raise file.refuse(file.lines[edges][0], "a time that follows is negative.")
-    return _fewest_vehicles(_problem(file, nodes, pairs, (len(pairs) or 1, capacity), times=np.array(rows)))
+    return _fewest_vehicles(
+        _problem(file, nodes, pairs, (len(pairs) or 1, capacity), times=np.array(rows))
+    )
 
 
 def _mian(file: _File) -> Problem:
@@ -154,8 +156,12 @@ def _paired_nodes(file: _File, first: int, count: int) -> tuple[list[_Node], lis
     for number, (x, y, load, opens, closes, service, pickup, delivery) in enumerate(rows):
         nodes.append(_Node(file.lines[first + number][0], x, y, service, load, opens, closes))
         mate, back = (delivery, 6) if delivery else (pickup, 7)
-        if number and (pickup * delivery or mate not in range(1, count) or rows[int(mate)][back] != number):
-            raise file.refuse(nodes[-1].line, "it and its pickup or delivery should name each other.")
+        if number and (
+            pickup * delivery or mate not in range(1, count) or rows[int(mate)][back] != number
+        ):
+            raise file.refuse(
+                nodes[-1].line, "it and its pickup or delivery should name each other."
+            )
         if number and delivery:
             pairs.append((number, int(delivery)))
     return nodes, pairs
@@ -199,11 +205,20 @@ def _problem(
 
     shift = nodes[0].opens, max(nodes[0].opens, nodes[end].closes)
     vehicles = tuple(
-        Vehicle(id=str(number + 1), seats=int(fleet[1]), start=0, end=end, shift_start=shift[0], shift_end=shift[1])
+        Vehicle(
+            id=str(number + 1),
+            seats=int(fleet[1]),
+            start=0,
+            end=end,
+            shift_start=shift[0],
+            shift_end=shift[1],
+        )
         for number in range(int(min(fleet[0], len(pairs) or 1)))
     )
     always = ((-_LARGEST, math.inf),)
-    stops = tuple(Stop(id=str(number), lon=one.x, lat=one.y, open=always) for number, one in enumerate(nodes))
+    stops = tuple(
+        Stop(id=str(number), lon=one.x, lat=one.y, open=always) for number, one in enumerate(nodes)
+    )
     graph = StopGraph(stops, tuple(requests), static_matrix(times, times))
     return Problem(graph, vehicles, Rules(visit_seconds=0), _DISTANCE_ONLY)
 

@@ -34,6 +34,8 @@ class Scenario(Settings):
     objective: Objective = "balanced"
     time_limit: NonNegativeFloat | None = None
     iterations: NonNegativeInt | None = None
+    patience: NonNegativeInt | None = None
+    warm_start: str | None = None
     seed: NonNegativeInt = 0
     threads: PositiveInt | None = None
     rules: Rules = Field(default_factory=Rules)
@@ -79,7 +81,15 @@ def _read(path: Path) -> dict[str, Any]:
         raise InputError(f'{path}: {error}. Write settings as key = "value".') from error
     except InputError as error:
         raise InputError("\n".join(f"{path}: {line}" for line in str(error).splitlines())) from None
-    for key in {"roads", "requests", "fleet", "stops", "traffic", "out"} & settings.keys():
+    for key in {
+        "roads",
+        "requests",
+        "fleet",
+        "stops",
+        "traffic",
+        "warm_start",
+        "out",
+    } & settings.keys():
         value = settings[key]
         is_place = key == "roads" and is_place_name(value) and not (path.parent / value).is_file()
         if not is_place and (key, value) not in _BUILT_IN:

@@ -105,7 +105,7 @@ class Timetable:
     direct_seconds: dict[int, float] = field(default_factory=dict)
     curves: dict[int, Curve] = field(default_factory=dict)
     streets: tuple[Shape, ...] = ()
-    search: dict[str, str | int | float] = field(default_factory=dict)
+    search: dict[str, str | bool | int | float] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
 
     @cached_property
@@ -118,6 +118,11 @@ class Timetable:
                 for rider in pickups.keys() & visit.alighting:
                     rides[rider] = Ride(route.vehicle, pickups[rider], visit.start)
         return rides
+
+    @property
+    def on_roads(self) -> bool:
+        """False for a benchmark problem, whose coordinates and units are its own."""
+        return all(stop.road_point for stop in self.stops)
 
     def on_board(self, route: Route) -> Iterator[frozenset[int]]:
         """The requests in the vehicle as it leaves each visit."""

@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 
 from drt.engine.day import pack, whole_seconds
-from drt.engine.routes import Order
+from drt.engine.routes import Order, requests_in
 from drt.model.problem import Problem
 from drt.model.timetable import Curve, Leg, Route, Shape, Timetable, Visit, to_shape
 from drt.planning.arcs import with_shorter_arcs
@@ -22,7 +22,12 @@ _DRAWING_DEGREES = 3e-5  # About three metres: detail that a background map does
 
 
 def publish(
-    problem: Problem, orders: list[Order], threads: int | None, *, shorter_arcs: bool = True
+    problem: Problem,
+    orders: list[Order],
+    threads: int | None,
+    *,
+    fills: bool = True,
+    shorter_arcs: bool = True,
 ) -> Timetable:
     """Time the routes on the roads, repair and fill them, choose arcs and explain what is left."""
     day, router = pack(problem, margin=False), problem.graph.router
@@ -37,7 +42,7 @@ def publish(
 
     found = run_in_threads("Timing the routes", lambda: time, range(len(orders)), threads)
     timed = {route.vehicle: route for route in found if route}
-    fill(retimer, timed)
+    fill(retimer, timed, np.arange(day.requests) if fills else requests_in(orders))
     routes = run_in_threads("Choosing the roads", lambda: finish, sorted(timed), threads)
     timetable = Timetable(
         stops=problem.stops,
@@ -67,9 +72,8 @@ def _route(problem: Problem, timed: TimedRoute) -> Route:
             legs.append(_leg(router, timed.paths[first], shortest=first in timed.shortest))
             arrival = visits[-1].departure + float(whole_seconds(timed.paths[first].seconds))
         elif visits:
-            metres = problem.graph.matrix.metres.pairs["least"][visits[-1].stop, stop]
-            legs.append(Leg(metres=float(metres), seconds=(float(slots["drive"][first]),)))
-            arrival = visits[-1].departure + slots["drive"][first]
+            legs.append(_straight_leg(problem, visits[-1], stop))
+            arrival = visits[-1].departure + legs[-1].seconds[0]
         start = float(arrival) if end == len(slots) else start
         events = slots["event"][first:end].tolist() if visits and end < len(slots) else []
         visit = Visit(
@@ -93,6 +97,13 @@ def _leg(router: Router, path: RoadPath, *, shortest: bool) -> Leg:
         curves=tuple(router.roads.traffic.profile[links].tolist()),
         shape=to_shape(router.geometry(path)),
     )
+
+
+def _straight_leg(problem: Problem, start: Visit, end: int) -> Leg:
+    matrix, trip = problem.graph.matrix, [*map(np.array, (start.stop, end, start.departure))]
+    seconds, metres = (float(matrix.at(one, *trip)) for one in (matrix.seconds, matrix.metres))
+    points = [(problem.stops[stop].lon, problem.stops[stop].lat) for stop in (start.stop, end)]
+    return Leg(metres=metres, seconds=(seconds,), shape=to_shape(np.array(points)))
 
 
 def _curves(profiles: Profiles, routes: list[Route]) -> dict[int, Curve]:

@@ -10,6 +10,7 @@ from drt.engine.day import Day, thorough
 from drt.engine.insertion import insert, insertions, make_bench
 from drt.engine.routes import EMPTY, Order, Routes, load, order_of, requests_in, without
 from drt.planning.retiming import IllegalRouteError, Retimer, TimedRoute
+from network.arrays import Ints
 
 
 def repaired(retimer: Retimer, vehicle: int, order: Order) -> TimedRoute | None:
@@ -22,20 +23,20 @@ def repaired(retimer: Retimer, vehicle: int, order: Order) -> TimedRoute | None:
     return None
 
 
-def fill(retimer: Retimer, routes: dict[int, TimedRoute]) -> None:
-    """Add unserved requests to the routes, by vehicle, until none fits anywhere."""
+def fill(retimer: Retimer, routes: dict[int, TimedRoute], requests: Ints) -> None:
+    """Add those of some requests that are on no route, until none of them fits anywhere."""
     # Quick screening ranks places better; the thorough kind overlooks none.
     for day in (retimer.day, thorough(retimer.day)):
-        while _add_some(retimer, day, routes):
+        while _add_some(retimer, day, routes, requests):
             pass
 
 
-def _add_some(retimer: Retimer, day: Day, timed: dict[int, TimedRoute]) -> bool:
+def _add_some(retimer: Retimer, day: Day, timed: dict[int, TimedRoute], requests: Ints) -> bool:
     fleet, added = range(len(day.vehicles)), False
     orders = [order_of(timed[vehicle].slots) if vehicle in timed else EMPTY for vehicle in fleet]
     routes = load(day, fleet, orders)
     bench = make_bench(day, routes)
-    for request in np.setdiff1d(np.arange(day.requests), requests_in(orders)).tolist():
+    for request in np.setdiff1d(requests, requests_in(orders)).tolist():
         if insert(day, routes, request, bench, math.inf, 0.0) == math.inf:
             continue
         for vehicle, order in _candidates(day, routes, orders, request):

@@ -14,6 +14,7 @@ from drt.results.checker import violations
 from drt.results.layers import write_geopackage
 from drt.results.plan_file import read_plan, write_plan
 from drt.results.report import write_report
+from drt.results.solution_file import solution_text
 from network.errors import InputError
 from network.files import SCRATCH_PREFIX, writing
 
@@ -24,6 +25,7 @@ _TABLES = {
 }
 # The GeoPackage is replaced first: it is the file that Windows locks while a GIS shows it.
 FILES = ("plan.gpkg", *_TABLES, "summary.json", "report.html", "plan.json")
+BENCHMARK_FILES = ("solution.txt", "summary.json", "plan.json")
 # The columns that promise something to a rider or instruct a driver.
 _PROMISES = {
     "riders.csv": "request_id status vehicle_id pickup_time dropoff_time",
@@ -40,12 +42,15 @@ def write_folder(plan: Timetable, folder: Path) -> None:
             scratch = Path(name)
             summary = indicators.summary(plan) | {"notes": plan.notes}
             (scratch / "summary.json").write_text(json.dumps(summary, indent=2) + "\n", "utf-8")
-            for file, table in _TABLES.items():
-                table(plan).to_csv(scratch / file, index=False)
             write_plan(plan, scratch / "plan.json")
-            write_geopackage(plan, scratch / "plan.gpkg")
-            write_report(plan, scratch / "report.html")
-            for file in FILES:
+            if plan.on_roads:
+                for file, table in _TABLES.items():
+                    table(plan).to_csv(scratch / file, index=False)
+                write_geopackage(plan, scratch / "plan.gpkg")
+                write_report(plan, scratch / "report.html")
+            else:
+                (scratch / "solution.txt").write_text(solution_text(plan), "utf-8")
+            for file in FILES if plan.on_roads else BENCHMARK_FILES:
                 (scratch / file).replace(folder / file)
 
 
@@ -54,8 +59,12 @@ def check_folder(folder: Path) -> list[str]:
     plan = read_plan(folder)
     found = violations(plan)
     for file, columns in _PROMISES.items():
-        if (folder / file).is_file():
+        if plan.on_roads and (folder / file).is_file():
             found += _differences(folder / file, _TABLES[file](plan), columns.split())
+    solution = folder / "solution.txt"
+    if not plan.on_roads and solution.is_file():
+        listed = solution.read_text("utf-8", "replace")
+        found += ["solution.txt differs from the plan."] * (listed != solution_text(plan))
     return found
 
 

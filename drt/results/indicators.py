@@ -17,11 +17,21 @@ def summary(plan: Timetable) -> dict[str, Any]:
     metres, operating = sum(one.metres for one in routes), sum(one.cost for one in routes)
     waits = [one.wait / 60 for one in riders if not math.isnan(one.wait)]
     detours = [one.ride / one.direct for one in riders if one.direct > 0]
-    return {
+    counts = {
         "requests": len(plan.requests),
         "served": len(plan.rides),
         "vehicles": len(plan.vehicles),
         "vehicles_used": len(routes),
+    }
+    if not plan.on_roads:
+        return {
+            **counts,
+            "distance_km": round(metres, 4),
+            "cost": round(operating, 4),
+            **plan.search,
+        }
+    return {
+        **counts,
         "distance_km": round(metres / 1000, 3),
         "duty_hours": round(sum(one.duty for one in routes) / 3600, 3),
         "operating_cost": round(operating, 2),
@@ -46,6 +56,14 @@ def headlines(plan: Timetable) -> dict[str, str]:
         "Rides": "{detour_p50:.2f} times the direct time (median), {pooled_share:.0%} pooled",
         "Cost": "{operating_cost:,.0f} to operate, {cost:,.0f} with riders' time",
     }
+    if not plan.on_roads:
+        wordings = {
+            "Served": wordings["Served"],
+            "Vehicles": "{vehicles_used:,} of {vehicles:,}",
+            "Cost": "{cost:,.2f}",
+        }
+    if "bound" in figures:
+        wordings["Bound"] = "no such plan costs less than {bound:,.2f}"
     missing = [key for key, value in figures.items() if value is None]
     return {
         title: wording.format(**figures)

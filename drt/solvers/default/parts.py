@@ -60,12 +60,18 @@ def split(
     pickups = day.events[2 * unserved]
     near = (pickups["opens"] <= moment + width) & (pickups["closes"] >= moment - width)
     distances = [
-        day.arcs["least"][np.ix_(stops[random.permutation(group)[:4]], pickups["stop"][near])].mean(0)
+        day.arcs["least"][np.ix_(stops[random.permutation(group)[:4]], pickups["stop"][near])].mean(
+            0
+        )
         for group in groups
     ]
     home, focus = np.argmin(distances, axis=0), (float(moment - width), float(moment + width))
     return [
-        Part(np.append(used[group], extras[number :: len(groups)]), unserved[near][home == number], focus)
+        Part(
+            np.append(used[group], extras[number :: len(groups)]),
+            unserved[near][home == number],
+            focus,
+        )
         for number, group in enumerate(groups)
     ]
 
@@ -87,10 +93,14 @@ def _clusters(
     side = day.arcs["least"][one, stops[members]] - day.arcs["least"][other, stops[members]]
     ordered, half = members[np.argsort(side, kind="stable")], count // 2
     first, second = np.split(ordered, [len(members) * half // count])
-    return _clusters(day, first, stops, half, random) + _clusters(day, second, stops, count - half, random)
+    return _clusters(day, first, stops, half, random) + _clusters(
+        day, second, stops, count - half, random
+    )
 
 
-def _spare(day: Day, solution: Solution, fleet: Ints, parts: int, random: np.random.Generator) -> Ints:
+def _spare(
+    day: Day, solution: Solution, fleet: Ints, parts: int, random: np.random.Generator
+) -> Ints:
     """Some unused vehicles, with those of a kind together so that they can be dealt out."""
     unused = fleet[solution.sizes[fleet] == 0]
     kinds = day.vehicles["kind"][unused]

@@ -8,6 +8,7 @@ from drt.engine.routes import Routes, remove_struck, route_of
 from drt.engine.screening import first_open
 from drt.engine.slots import strike
 from drt.engine.timetable import LEGAL
+from drt.solvers.default.crossing import cross
 from drt.solvers.default.state import Tuning, Work
 from network.arrays import Records
 from network.compiled import inner_kernel, kernel
@@ -20,28 +21,53 @@ def ruin(day: Day, routes: Routes, work: Work, tuning: Tuning, stop: int, time: 
     Returns:
         How many requests were put into `work.removed`, or -1 if a route became illegal.
     """
+    removed = 0
+    if len(routes.length) > 1 and uniform() < tuning.cross_share:
+        _rank(day, routes, work, tuning, stop, time)
+        one = other = _take_nearest(routes, work)
+        for _ in range(1 + below(4)):
+            other = _take_nearest(routes, work)
+        if uniform() < 0.3:
+            other = below(len(routes.length))
+        if other != one:
+            removed = cross(day, routes, work, one, other, time)
+        if removed < 0 or removed > tuning.mean_removed:
+            return -1
+        if uniform() >= tuning.cross_ruin:
+            return removed
+
+    _rank(day, routes, work, tuning, stop, time)
     events = used = 0
-    for row in range(len(routes.length)):
-        near = work.nearest[row]
-        near.position, near.distance = _nearest(day, route_of(routes, row), tuning, stop, time)
-        events += routes.length[row] - 2
-        used += routes.length[row] > 2
+    for length in routes.length:
+        events, used = events + length - 2, used + (length > 2)
     longest = min(tuning.longest_string, events / max(used, 1))
     strings = 1 + below(4 * tuning.mean_removed / (1 + longest) - 1)
-
-    removed = 0
     for _ in range(min(strings, used)):
-        row = 0
-        for other in range(len(routes.length)):
-            if work.nearest[other].distance < work.nearest[row].distance:
-                row = other
-        work.nearest[row].distance = math.inf
+        row = _take_nearest(routes, work)
         route = route_of(routes, row)
         size = 1 + below(min(longest, len(route) - 2))
         removed = _strike_string(route, work, tuning, work.nearest[row].position, size, removed)
         if remove_struck(day, routes, row) != LEGAL:
             return -1
     return removed
+
+
+@kernel
+def _rank(day: Day, routes: Routes, work: Work, tuning: Tuning, stop: int, time: float) -> None:
+    for row in range(len(routes.length)):
+        near = work.nearest[row]
+        near.position, near.distance = _nearest(day, route_of(routes, row), tuning, stop, time)
+
+
+@inner_kernel
+def _take_nearest(routes: Routes, work: Work) -> int:
+    """The nearest row that has not been taken yet."""
+    row = 0
+    for other in range(len(routes.length)):
+        if work.nearest[other].distance < work.nearest[row].distance:
+            row = other
+    work.nearest[row].distance = math.inf
+    return row
 
 
 @inner_kernel

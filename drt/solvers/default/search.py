@@ -19,7 +19,11 @@ _BATCH = 60  # Insertions between two loadings of the routes, which is when thei
 
 
 def solve(
-    problem: Problem, budget: Budget, seed: int, start: list[Order] | None = None, tuning: Tuning = Tuning()
+    problem: Problem,
+    budget: Budget,
+    seed: int,
+    start: list[Order] | None = None,
+    tuning: Tuning = Tuning(),
 ) -> list[Order]:
     """The order of each vehicle's visits, starting from some if given."""
     day = pack(problem)
@@ -49,7 +53,9 @@ def _construct(day: Day, orders: list[Order]) -> Solution:
     fleet = np.arange(len(orders))
     solution = Solution(orders, np.zeros(len(orders)), day.requests)
     solution = solution.with_routes(load(day, fleet, orders))
-    requests = solution.unserved[np.argsort(day.events["opens"][2 * solution.unserved], kind="stable")]
+    requests = solution.unserved[
+        np.argsort(day.events["opens"][2 * solution.unserved], kind="stable")
+    ]
     for first in range(0, len(requests), _BATCH):
         routes = load(day, fleet, solution.orders)
         bench = make_bench(day, routes)
@@ -97,5 +103,9 @@ def _lower_cost(team: Team, hot: float) -> None:
     while budget.spent < 1:
         share = (budget.spent - began) / (1 - began)
         climate = Climate(leg * hot * (tuning.cold / hot) ** share, tuning.growth * leg, False)
-        fleet = team.best.used if day.fewest_vehicles and not len(team.best.unserved) else np.arange(len(day.vehicles))
+        fleet = (
+            team.best.used
+            if day.fewest_vehicles and not len(team.best.unserved)
+            else np.arange(len(day.vehicles))
+        )
         chains = team.advance(chains, fleet, climate)

@@ -37,6 +37,8 @@ class Tuning(NamedTuple):
     retried: int = 3
     hot: float = 1.0
     cold: float = 0.03
+    cross_share: float = 0.1
+    cross_ruin: float = 0.5
     warm: float = 0.15
     penalty: float = 20.0
     growth: float = 0.01
@@ -75,6 +77,7 @@ class Work(NamedTuple):
         nearest: For each row, the slot nearest to the centre of a ruin.
         removed: The requests to insert in this iteration.
         keys: What they are sorted by.
+        orders: Room for two new orders.
         unserved: The requests on no route, followed by free space.
         counts: How many those are, now and in the best routes.
     """
@@ -85,6 +88,7 @@ class Work(NamedTuple):
     nearest: Records
     removed: Ints
     keys: Floats
+    orders: Ints
     unserved: Ints
     counts: Ints
 
@@ -99,6 +103,7 @@ def make_work(day: Day, routes: Routes, unserved: Ints) -> Work:
         np.zeros(len(routes.length), _NEAR),
         np.zeros(requests, np.int64),
         np.zeros(requests),
+        np.zeros((2, routes.slots.shape[1]), np.int32),
         np.pad(unserved.astype(np.int64), (0, requests - len(unserved))),
         np.full(2, len(unserved), np.int64),
     )

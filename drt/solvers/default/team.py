@@ -43,7 +43,9 @@ class Team:
         self._workers = budget.threads if budget.iterations is None else _REPEATABLE_WORKERS
         routes = len(start.used)
         self._shares = routes > tuning.part_size or (
-            self._workers > 1 and day.requests >= tuning.shared_requests and routes >= tuning.shared_routes
+            self._workers > 1
+            and day.requests >= tuning.shared_requests
+            and routes >= tuning.shared_routes
         )
 
     def chains(self, solution: Solution, penalty: float) -> list[Chain]:
@@ -63,7 +65,9 @@ class Team:
                 else [whole(day, chain.solution, fleet, random)]
             )
         ]
-        quotas = zip(jobs, self._quotas(len(jobs)), random.integers(2**31, size=len(jobs)), strict=True)
+        quotas = zip(
+            jobs, self._quotas(len(jobs)), random.integers(2**31, size=len(jobs)), strict=True
+        )
         seconds = min(_ROUND_SECONDS, (self.budget.seconds or 0) / 20 / len(jobs))
         futures = [
             self._pool.submit(self._work, *job, climate, quota, seconds, int(seed))
@@ -74,14 +78,18 @@ class Team:
         advanced, before = [], self.best
         for chain in chains:
             own = [result for job, result in zip(jobs, results, strict=True) if job[0] is chain]
-            advanced.append(chain._replace(solution=chain.solution.with_routes(*(one[0] for one in own))))
+            advanced.append(
+                chain._replace(solution=chain.solution.with_routes(*(one[0] for one in own)))
+            )
             self.offer(chain.solution.with_routes(*(one[1] for one in own)))
         self.budget.charge(sum(one[2] for one in results), improved=self.best is not before)
         return advanced
 
     def offer(self, solution: Solution) -> None:
         """Keep a solution if it is the best so far."""
-        new, old = (one.rank(fewest_vehicles=self.day.fewest_vehicles) for one in (solution, self.best))
+        new, old = (
+            one.rank(fewest_vehicles=self.day.fewest_vehicles) for one in (solution, self.best)
+        )
         if new < (*old[:2], old[2] - 1e-7):
             self.best = solution
 
@@ -92,7 +100,13 @@ class Team:
         return [(total + job) // jobs for job in range(jobs)]
 
     def _work(
-        self, chain: Chain, part: Part, climate: Climate, quota: int | None, seconds: float, seed: int
+        self,
+        chain: Chain,
+        part: Part,
+        climate: Climate,
+        quota: int | None,
+        seconds: float,
+        seed: int,
     ) -> tuple[Routes, Routes, int]:
         """Search one part. Return its routes as they end, its best ones, and the iterations."""
         orders = [chain.solution.orders[vehicle] for vehicle in part.vehicles]
