@@ -1,5 +1,6 @@
 """What OpenStreetMap tags allow: where a vehicle may drive, in which direction, and stop."""
 
+import re
 from collections.abc import Mapping
 from enum import IntEnum
 
@@ -54,6 +55,9 @@ def way_access(tags: Tags, vehicle: VehicleProfile) -> tuple[Access, Access]:
     """How the vehicle may use a way, along its direction and against it."""
     kind = road_class(tags)
     if kind is None or "impassable" in (tags.get("smoothness"), tags.get("status")):
+        return Access.NONE, Access.NONE
+    height = re.fullmatch(r"([0-9]+(?:\.[0-9]+)?) ?m?", tags.get("maxheight", ""))
+    if tags.get("construction") == "yes" or (height and float(height[1]) < vehicle.height_metres):
         return Access.NONE, Access.NONE
     along, against = _directions(tags, vehicle)
     forward = _access(tags, kind, vehicle, "forward") if along else Access.NONE

@@ -25,7 +25,7 @@ from network.streets import Streets, build_streets
 from network.vehicles import VehicleProfile
 
 _OSM_FILE = re.compile(r".*\.(pbf|osm|osm\.gz|osm\.bz2|osm\.xml)", re.IGNORECASE)
-_FILE_NAME = re.compile(r".*[/\\].*|.*\.[a-z0-9]{2,8}|", re.DOTALL)
+_FILE_NAME = re.compile(r".*[/\\].*|.*\.[a-z0-9]{2,8}|", re.DOTALL | re.IGNORECASE)
 _LARGE_BYTES = 8_000_000
 _LEAST_MARGIN_METRES = 5000
 _GRID_DEGREES = 0.05  # Rounding the cut lets similar sets of stops share a cache entry.
@@ -73,7 +73,7 @@ def load_extract(
 
 def is_place_name(text: str) -> bool:
     """Whether text could name a place. A mistyped path must never be sent to a server."""
-    return not _FILE_NAME.fullmatch(text.strip())
+    return not _FILE_NAME.fullmatch(text.strip()) and not os.path.isdir(text)  # noqa: PTH112
 
 
 def _locate(source: str | os.PathLike[str]) -> Path:

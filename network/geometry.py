@@ -1,8 +1,12 @@
 """Distances and bearings on the globe. Points are rows of (longitude, latitude) in degrees."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 import numpy as np
 
 from network.arrays import Floats
+from network.errors import InputError
 
 _EQUATOR_RADIUS = 6_378_137.0
 _ECCENTRICITY_SQUARED = 0.00669437999014
@@ -25,6 +29,27 @@ def displacement(start: Floats, end: Floats) -> Floats:
 def step_metres(points: Floats) -> Floats:
     """The length of each straight piece of a line."""
     return np.asarray(np.linalg.norm(displacement(points[:-1], points[1:]), axis=-1))
+
+
+@contextmanager
+def projecting(name: str) -> Iterator[None]:
+    """Report a coordinate system that cannot be turned into longitude and latitude."""
+    from pyproj.exceptions import ProjError
+
+    try:
+        yield
+    except ProjError as error:
+        raise InputError(
+            f"{name}: its coordinate system is not one on the earth. Set the right CRS."
+        ) from error
+
+
+def require_degrees(points: Floats, name: str) -> None:
+    """Refuse points that cannot be longitudes and latitudes."""
+    if not (np.abs(points) <= (180, 90)).all():
+        raise InputError(
+            f"{name}: its coordinates do not fit its coordinate system. Set the right CRS."
+        )
 
 
 def cut(points: Floats, start: float, end: float) -> Floats:

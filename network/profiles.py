@@ -45,6 +45,12 @@ def make_profiles(curves: Sequence[tuple[Floats, Floats]]) -> Profiles:
     return Profiles(offsets([table.shape[1] for table in tables]), *np.hstack(tables).copy("C"))
 
 
+def is_abrupt(profiles: Profiles) -> bool:
+    """Whether some road closes, or changes by more than a quarter in a quarter of an hour."""
+    steep = 900 * np.abs(profiles.slope) > profiles.factor / 4
+    return bool((steep | np.isinf(profiles.factor)).any())
+
+
 def factors_at(profiles: Profiles, profile: int, clocks: Floats) -> Floats:
     """One profile's factor at some times."""
     own = slice(profiles.first[profile], profiles.first[profile + 1])

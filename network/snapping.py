@@ -134,8 +134,10 @@ def _junction_berths(
     owner, index = members(offsets(roads.streets.degree), junctions)
     leaving = np.argsort(roads.streets.tail, kind="stable")[index]
     ashore = roads.streets.kind[leaving // 2] != "ferry"  # A ferry has to be waited for.
-    owner, leaving = owner[ashore], leaving[ashore]
-    return [
-        (places[owner], leaving, np.zeros(len(owner))),
-        (places[owner], leaving ^ 1, np.ones(len(owner))),
-    ]
+    berths = []
+    for link, fraction in ((leaving, 0.0), (leaving ^ 1, 1.0)):
+        # Standing at the mouth of a destination-only road is no licence to drive through it.
+        public = ashore & roads.connected[link] & (roads.streets.access[link] == Access.THROUGH)
+        kept = public | (ashore & (np.bincount(owner, public)[owner] == 0))
+        berths.append((places[owner[kept]], link[kept], np.full(kept.sum(), fraction)))
+    return berths

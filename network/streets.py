@@ -186,7 +186,10 @@ def _limits(way: Way) -> list[float]:
 
 def _exact_speeds(way: Way, metres: float) -> tuple[float, float]:
     """The speeds that the source gives, or that a ferry's timetabled duration implies."""
-    clock = re.fullmatch(r"(?:(\d+):)?(\d+)(?::(\d+))?", way.tags.get("duration", ""))
+    text = way.tags.get("duration", "")
+    clock = re.fullmatch(r"(?:(\d+):)?(\d+)(?::(\d+))?", text) or re.fullmatch(
+        r"PT(?:(\d+)H)?(?:(\d+)M)?(?:(\d+)S)?", text
+    )
     if clock and road_class(way.tags) == "ferry" and metres:
         hours, minutes, seconds = (int(part or 0) for part in clock.groups())
         if duration := 3600 * hours + 60 * minutes + seconds:

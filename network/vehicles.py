@@ -14,20 +14,24 @@ class VehicleProfile:
         modes: The OpenStreetMap transport modes that cover it, the most specific first.
         top_speed_kmh: It never goes faster than this.
         u_turn_seconds: What turning round takes.
+        height_metres: It passes no lower `maxheight`.
     """
 
     name: str
     modes: tuple[str, ...]
     top_speed_kmh: float
     u_turn_seconds: float
+    height_metres: float
 
 
 _PROFILES = {
     profile.name: profile
     for profile in (
-        VehicleProfile("car", ("motorcar", "motor_vehicle", "vehicle"), 130, 30),
-        VehicleProfile("taxi", ("taxi", "psv", "motorcar", "motor_vehicle", "vehicle"), 130, 30),
-        VehicleProfile("bus", ("bus", "psv", "motor_vehicle", "vehicle"), 90, 60),
+        VehicleProfile("car", ("motorcar", "motor_vehicle", "vehicle"), 130, 30, 1.9),
+        VehicleProfile(
+            "taxi", ("taxi", "psv", "motorcar", "motor_vehicle", "vehicle"), 130, 30, 1.9
+        ),
+        VehicleProfile("bus", ("bus", "psv", "motor_vehicle", "vehicle"), 90, 60, 3.0),
     )
 }
 

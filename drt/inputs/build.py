@@ -17,10 +17,10 @@ from drt.model.stop_graph import StopGraph
 from network.arrays import Floats
 from network.matrix import Matrix, compute_matrix, matrix_bytes
 from network.paths import Router
-from network.profiles import DAY
+from network.profiles import DAY, is_abrupt
 from network.roads import RoadNetwork
 
-_STEP_SECONDS = 900
+_STEP_SECONDS, _CLOSER_STEPS = 900, (60, 180, 300)
 _DEPOT_SECONDS = 3600  # How long before the first pickup a vehicle may be on its way.
 _WHOLE_DAY_BYTES = 500e6  # A larger matrix keeps only the departures that some window can use.
 
@@ -57,10 +57,10 @@ def build_problem(
     used, places = book.snapped(rules.max_snap_metres)
     router = Router(roads, places)
     complete = _with_direct_drives(router, wishes, rules, threads)
-    matrix = _matrix(router, _spans(used, complete, vehicles, rules), threads)
+    matrix, matrix_notes = _matrix(router, _spans(used, complete, vehicles, rules), threads)
     notes = (
         *roads.notes, *book.notes, *request_table.notes(), *fleet_table.notes(),
-        *open_ended(wishes), _snap_note(used),
+        *open_ended(wishes), *matrix_notes, _snap_note(used),
     )  # fmt: skip
     graph = StopGraph(used, complete, matrix, router)
     return Problem(graph, vehicles, rules, costs or Costs(), notes)
@@ -113,13 +113,22 @@ def _spans(
     return np.asarray(np.clip(spans, *day))
 
 
-def _matrix(router: Router, spans: Floats, threads: int | None) -> Matrix:
-    first, last = spans.min() // _STEP_SECONDS, -(-spans.max() // _STEP_SECONDS)
+def _matrix(router: Router, spans: Floats, threads: int | None) -> tuple[Matrix, list[str]]:
+    """The matrix, with closer departures where traffic is abrupt; and a note if it is."""
     profiles = router.roads.traffic.profiles
-    constant = len(profiles.time) == len(profiles.first) - 1
-    departures = np.zeros(1) if constant else _STEP_SECONDS * np.arange(first, last + 1.0)
-    large = matrix_bytes(len(spans), len(departures)) > _WHOLE_DAY_BYTES
-    return compute_matrix(router, departures, spans=spans if large else None, threads=threads)
+    if len(profiles.time) == len(profiles.first) - 1:
+        return compute_matrix(router, np.zeros(1), threads=threads), []
+    for step in (*_CLOSER_STEPS * is_abrupt(profiles), _STEP_SECONDS):
+        departures = step * np.arange(spans.min() // step, -(-spans.max() // step) + 1)
+        large = matrix_bytes(len(spans), len(departures)) > _WHOLE_DAY_BYTES
+        if not large:
+            break
+    note = (
+        f"The traffic has closures or sudden changes. The search sees them to the nearest "
+        f"{step // 60} min, and may leave out a request that fits only closer to one than that."
+    )
+    matrix = compute_matrix(router, departures, spans=spans if large else None, threads=threads)
+    return matrix, [note] * is_abrupt(profiles)
 
 
 def _snap_note(stops: tuple[Stop, ...]) -> str:

@@ -38,7 +38,8 @@ def as_text(value: Any) -> str:
 @functools.lru_cache(maxsize=2**17)
 def parse_clock(text: str) -> float:
     """Seconds of the service day."""
-    if match := _CLOCK.fullmatch(" ".join(text.split())):
+    # A spreadsheet's 0.25 is a quarter of a day.
+    if not text.startswith("0.") and (match := _CLOCK.fullmatch(" ".join(text.split()))):
         hour, minute, second = (int(part or 0) for part in match.groups()[:3])
         half = (match[4] or "").lower()
         if 1 <= hour <= 12 if half else hour <= _LAST_HOUR:

@@ -14,6 +14,7 @@ import pandas as pd
 
 from drt.inputs.cells import as_text
 from network.errors import InputError
+from network.geometry import projecting
 
 Source: TypeAlias = str | os.PathLike[str] | pd.DataFrame
 
@@ -33,6 +34,10 @@ def read_grid(source: Source, name: str) -> Grid:
     """Read a DataFrame, delimited text, Parquet, a point layer, or the stops of a GTFS feed."""
     if isinstance(source, pd.DataFrame):
         return _from_frame(source, name)
+    if not isinstance(source, str | os.PathLike):
+        raise InputError(
+            f"A table cannot be a {type(source).__name__}. Give a file or a DataFrame."
+        )
     path = Path(source)
     try:
         if path.is_dir():
@@ -137,7 +142,8 @@ def _with_coordinates(frame: pd.DataFrame, name: str) -> pd.DataFrame:
     """A layer's points as `lat` and `lon`, in place of any such columns."""
     if frame.crs is None:
         raise InputError(f"{name}: it has no coordinate system. Give a layer with a CRS set.")
-    shapes = frame.geometry.to_crs(4326)
+    with projecting(name):
+        shapes = frame.geometry.to_crs(4326)
     single = shapes.count_coordinates() == 1
     if (other := ~single & ~shapes.isna() & ~shapes.is_empty).any():
         raise InputError(

@@ -33,6 +33,7 @@ class StopBook:
         self._roads, self._has_table = roads, source is not None
         self._numbers: dict[str | Point, int] = {}
         self._unknown = 0
+        self._stations: set[str] = set()
         self.listed: dict[str, tuple[Stop, str]] = {}
         self.used: list[tuple[Stop, str]] = []
         self.notes: list[str] = []
@@ -108,7 +109,8 @@ class StopBook:
                 table.fault(index, "it has no position. Give its lat and lon.")
         table.close()
         self.notes += table.notes()
-        if others := is_stop.count(False):
+        self._stations = set(ids) - self.listed.keys()
+        if others := len(self._stations):
             self.notes.append(f"{table.name}: {others:,} stations and entrances are not stops.")
 
     def _address(self, point: Point, where: str) -> int:
@@ -122,6 +124,8 @@ class StopBook:
     def _remedy(self, stop_id: str) -> str:
         if not self._has_table:
             return "Give a stops file that lists it."
+        if stop_id in self._stations:
+            return "That is a station or an entrance. Name one of its platforms."
         self._unknown += 1
         suggest = self._unknown <= _MOST_SUGGESTIONS
         near = difflib.get_close_matches(stop_id, self.listed, 1) if suggest else []

@@ -7,7 +7,7 @@ from typing import TypeVar
 
 import pandas as pd
 
-from drt.inputs.cells import CellError, parse_number
+from drt.inputs.cells import CellError, parse_clock, parse_number
 from drt.inputs.formats import Source, read_grid
 from network.errors import InputError, refuse
 from network.sources.ways import Point
@@ -16,6 +16,7 @@ _Value = TypeVar("_Value")
 _Default = TypeVar("_Default")
 
 _SYNONYMS = {"latitude": "lat", "longitude": "lon", "lng": "lon", "long": "lon"}
+_DOTTED = re.compile(r"[0-9]+\.[0-5][0-9]")
 _GTFS = {"stop_lat": "lat", "stop_lon": "lon", "stop_name": "name"}
 
 
@@ -85,6 +86,12 @@ class Table:
             except CellError as error:
                 self.fault(index, f"{column} is {repr(text[:60]) if text else 'blank'}. {error}")
                 values.append(default)
+        if parse is parse_clock and (
+            dotted := next(filter(_DOTTED.fullmatch, self.texts(column)), "")
+        ):
+            self._notes.append(
+                f"{self.name}: {column} {dotted} is read as {dotted.replace('.', ':')}."
+            )
         return values
 
     def ids(self, column: str) -> list[str]:

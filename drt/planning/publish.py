@@ -58,7 +58,7 @@ def publish(
     )
     unserved = [number for number in range(day.requests) if number not in timetable.rides]
     direct = _direct_seconds(problem, timetable)
-    return replace(timetable, unserved=explain(problem, day, unserved), direct_seconds=direct)
+    return replace(timetable, unserved=explain(problem, retimer, unserved), direct_seconds=direct)
 
 
 def _route(problem: Problem, timed: TimedRoute) -> Route:

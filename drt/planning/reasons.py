@@ -4,31 +4,35 @@ import math
 
 import numpy as np
 
-from drt.engine.day import Day, thorough
-from drt.engine.insertion import insertions
-from drt.engine.routes import EMPTY, load
+from drt.engine.day import whole_seconds
+from drt.engine.routes import load
 from drt.model.entities import Request, Vehicle
 from drt.model.problem import Problem, hard_windows
 from drt.model.times import clock, describe, duration, overlap
+from drt.planning.repair import repaired
+from drt.planning.retiming import Retimer
 
 
-def explain(problem: Problem, day: Day, unserved: list[int]) -> dict[int, str]:
+def explain(problem: Problem, retimer: Retimer, unserved: list[int]) -> dict[int, str]:
     """A reason for each request, with the figures."""
-    day, kinds = thorough(day), np.unique(day.vehicles["kind"])
-    idle = load(day, kinds, [EMPTY] * len(kinds))
+    kinds, counts = np.unique(retimer.day.vehicles["kind"], return_counts=True)
     reasons = {}
     for number in unserved:
-        request = problem.requests[number]
-        alone = {int(kinds[row]) for row, _ in insertions(day, idle, number)}
-        able = int(np.isin(day.vehicles["kind"], list(alone)).sum())
-        obstacle = None if able else _obstacle(problem, request)
+        able = sum(counts[[_serves_alone(retimer, kind, number) for kind in kinds.tolist()]])
         reasons[number] = (
-            f"Impossible even alone: {obstacle}."
-            if obstacle
-            else f"No room in this plan: {_vehicles(able)} could serve it alone, but not without "
+            f"No room in this plan: {_vehicles(able)} could serve it alone, but not without "
             "breaking a promise to another rider, or running out of places."
+            if able
+            else f"Impossible even alone: {_obstacle(problem, problem.requests[number])}."
         )
     return reasons
+
+
+def _serves_alone(retimer: Retimer, vehicle: int, request: int) -> bool:
+    order = np.array([4 * request, 4 * request + 2], np.int32)
+    return load(retimer.day, [vehicle], [order]).length[0] > 2 and bool(
+        repaired(retimer, vehicle, order)
+    )
 
 
 def _vehicles(count: int) -> str:
@@ -108,5 +112,7 @@ def _ride_seconds(problem: Problem, request: Request, pickup: float) -> float:
 
 
 def _drive(problem: Problem, origin: int, destination: int, departure: float) -> float:
+    if router := problem.graph.router:
+        return float(whole_seconds(router.path(origin, destination, departure).seconds))
     matrix, trip = problem.graph.matrix, map(np.array, (origin, destination, departure))
     return float(matrix.at(matrix.seconds, *trip))

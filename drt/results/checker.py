@@ -15,6 +15,8 @@ from drt.model.timetable import Curve, Leg, Route, Timetable, Visit
 _SLACK = 1e-5  # Seconds of rounding in arithmetic.
 _ROAD_SLACK = 0.02  # Seconds of rounding in the stored stretches of road.
 _DAY = 86_400
+_FASTEST = 120  # Metres a second; more than any road is allowed.
+_FAR_APART = 0.005  # Degrees, a few hundred metres.
 _SAME_SPOT = 3e-5  # Degrees, about three metres.
 
 
@@ -140,6 +142,10 @@ def _legs(plan: Timetable, route: Route) -> Iterator[tuple[int, str]]:
                 time = _drive(plan.curves[curve], seconds, time)
         if time - end.arrival > slack:
             yield number, f"the drive there takes {time - end.arrival:.1f} s longer than planned"
+        drawn = math.hypot(sum(leg.shape[2::2]), sum(leg.shape[3::2])) / 1e6
+        too_short = drawn > _FAR_APART and leg.metres <= 0
+        if plan.curves and (too_short or leg.metres > 1 + _FASTEST * sum(leg.seconds)):
+            yield number, "the length and the time of the road to it do not fit together"
         if not _connects(leg, plan.stops[start.stop].road_point, plan.stops[end.stop].road_point):
             yield number, "the road drawn to it does not join the two stops"
 

@@ -59,7 +59,7 @@ def check_folder(folder: Path) -> list[str]:
     plan = read_plan(folder)
     found = violations(plan)
     for file, columns in _PROMISES.items():
-        if plan.on_roads and (folder / file).is_file():
+        if plan.on_roads and folder.is_dir():
             found += _differences(folder / file, _TABLES[file](plan), columns.split())
     solution = folder / "solution.txt"
     if not plan.on_roads and solution.is_file():
@@ -69,6 +69,9 @@ def check_folder(folder: Path) -> list[str]:
 
 
 def _differences(path: Path, expected: pd.DataFrame, columns: list[str]) -> Iterator[str]:
+    if not path.is_file():
+        yield f"{path.name} is missing. To check the plan alone, name its plan.json."
+        return
     try:
         table = pd.read_csv(path, dtype=str, keep_default_na=False, usecols=columns)
     except ValueError as error:

@@ -23,11 +23,12 @@ def riders(plan: Timetable) -> pd.DataFrame:
             times = ("served", vehicle, clock(ride.pickup), clock(ride.dropoff))
             seconds = measures[number][:4]
         minutes = (round(value / 60, 2) for value in (*seconds, request.max_ride_seconds))
-        party = request.passengers, request.wheelchairs
+        booked = "" if request.booked_at is None else clock(request.booked_at)
+        party = request.passengers, request.wheelchairs, booked
         rows.append((request.id, *times, plan.unserved.get(number, ""), *ends, *party, *minutes))
     columns = (
         "request_id status vehicle_id pickup_time dropoff_time reason origin_stop destination_stop "
-        "passengers wheelchairs wait_minutes ride_minutes direct_minutes late_minutes "
+        "passengers wheelchairs booked_at wait_minutes ride_minutes direct_minutes late_minutes "
         "max_ride_minutes"
     )
     return frame(rows, columns, (request.extras for request in plan.requests))

@@ -97,7 +97,7 @@ def calibrate(
     return Calibration(
         traffic.dropna(axis="columns", how="all"),
         pd.DataFrame.from_dict(errors, orient="index"),
-        (*roads.notes, *notes),
+        (*roads.notes, *table.notes(), *notes),
     )
 
 

@@ -9,6 +9,7 @@ import pandas as pd
 from network.access import ROAD_CLASSES, SPECIAL_CLASSES
 from network.errors import InputError
 
+_FASTEST_KMH = 400
 _RANK = {name: rank for rank, name in enumerate(ROAD_CLASSES + SPECIAL_CLASSES)}
 
 
@@ -21,7 +22,7 @@ def as_tags(attributes: Mapping[str, Any]) -> dict[str, str]:
             tags[key] = min(texts, key=lambda name: _RANK.get(name.removesuffix("_link"), 99))
         elif texts:
             tags[key] = ";".join(texts)
-    tags.setdefault("highway", "road")
+    tags.setdefault("highway", tags.get("fclass", "road"))  # Geofabrik's files say fclass.
     return tags
 
 
@@ -40,11 +41,19 @@ def positive(attributes: Mapping[str, Any], key: str, where: str) -> float | Non
         number = float(values[0])
     except (TypeError, ValueError):
         number = math.nan
-    if not (0 < number < math.inf or (number == 0 and key == "length")):
-        raise InputError(
-            f"{where}: {key} is {values[0]!r}. Give a positive number, or leave it blank."
-        )
+    if not (0 <= number < math.inf if key == "length" else 0 < number <= _FASTEST_KMH):
+        unit = "metres" if key == "length" else f"a speed above 0 and up to {_FASTEST_KMH}"
+        raise InputError(f"{where}: {key} is {values[0]!r}. Give {unit}, or leave it blank.")
     return number
+
+
+def require_metres(length: float | None, drawn: float, where: str) -> None:
+    """Refuse a length that can only be in another unit, such as kilometres or degrees."""
+    if length is not None and length < drawn / 50 - 1:
+        raise InputError(
+            f"{where}: length is {length:g}, but the line is {drawn:,.0f} m long. Give lengths in "
+            "metres, or leave the column out."
+        )
 
 
 def _values(value: Any) -> list[Any]:

@@ -15,7 +15,8 @@ import pyproj
 import shapely
 
 from network.errors import InputError
-from network.sources.attributes import as_tags, positive, way_ids
+from network.geometry import projecting, require_degrees, step_metres
+from network.sources.attributes import as_tags, positive, require_metres, way_ids
 from network.sources.ways import Point, RoadSource, Way
 
 
@@ -32,7 +33,8 @@ def read_graphml(path: Path) -> RoadSource:
 
 def read_graph(graph: nx.Graph, name: str = "the graph") -> RoadSource:
     """Read a graph whose nodes have `x` and `y`. Its edges say which way traffic may go."""
-    projection = pyproj.Transformer.from_crs(graph.graph.get("crs", 4326), 4326, always_xy=True)
+    with projecting(name):
+        projection = pyproj.Transformer.from_crs(graph.graph.get("crs", 4326), 4326, always_xy=True)
     invented = count(-1, -1)
     node_ids = {node: _osm_id(node) or next(invented) for node in graph}
     places = {node: _position(node, data, name) for node, data in graph.nodes(data=True)}
@@ -48,6 +50,8 @@ def read_graph(graph: nx.Graph, name: str = "the graph") -> RoadSource:
         nodes = [node_ids[tail], *(next(invented) for _ in points[2:]), node_ids[head]]
         speeds = (speed, speed) if speed else None
         way = Way(way_ids(data), nodes, points, tags, positive(data, "length", where), speeds)
+        require_degrees(np.array(points), name)
+        require_metres(way.metres, step_metres(np.array(points)).sum(), where)
         twins = unpaired[points[::-1]]
         if twins and _same_street(source.ways[twins[-1]], way):
             twin = twins.pop()

@@ -1,5 +1,6 @@
 """Reading GIS line layers."""
 
+import difflib
 from collections import Counter
 from itertools import count
 from pathlib import Path
@@ -15,8 +16,8 @@ from scipy.spatial import KDTree
 from network.access import road_class
 from network.arrays import Floats, Ints
 from network.errors import InputError, refuse
-from network.geometry import metres_per_degree, step_metres
-from network.sources.attributes import as_tags, positive, way_ids
+from network.geometry import metres_per_degree, projecting, require_degrees, step_metres
+from network.sources.attributes import as_tags, positive, require_metres, way_ids
 from network.sources.ways import RoadSource, Way
 
 _TOUCHING_METRES = 0.05
@@ -56,21 +57,25 @@ def read_lines(frame: gpd.GeoDataFrame, name: str = "the road layer") -> RoadSou
         for row, line in enumerate(frame.geometry, start=1)
         if line is None or line.is_empty or "LineString" not in line.geom_type
     )
-    parts, rows = shapely.get_parts(frame.geometry.to_crs(4326).to_numpy(), return_index=True)
+    with projecting(name):
+        parts, rows = shapely.get_parts(frame.geometry.to_crs(4326).to_numpy(), return_index=True)
+    require_degrees(shapely.get_coordinates(parts), name)
     lines = [shapely.get_coordinates(part) for part in parts]
     if not lines:
         return RoadSource()
     ends = _end_nodes(lines)
     drawn = np.array([step_metres(line).sum() for line in lines])
-    shares = drawn / np.maximum(np.bincount(rows, drawn)[rows], 1e-9)
+    row_metres = np.bincount(rows, drawn)
+    shares = drawn / np.maximum(row_metres[rows], 1e-9)
     table = frame.drop(columns=frame.geometry.name).rename(columns=lambda key: str(key).lower())
     records = table.to_dict("records") or [{}] * len(frame)
 
-    source = RoadSource()
+    source = RoadSource(notes=_column_notes(set(table.columns)))
     invented = count(ends.min() - 1, -1)
     for line, (tail, head), row, share in zip(lines, ends.tolist(), rows, shares, strict=True):
         record, where = records[row], f"{name}, row {row + 1}"
         length, speed = positive(record, "length", where), positive(record, "speed_kmh", where)
+        require_metres(length, row_metres[row], where)
         nodes = [tail, *(next(invented) for _ in line[2:]), head]
         metres = None if length is None else length * share
         speeds = (speed, speed) if speed else None
@@ -80,6 +85,18 @@ def read_lines(frame: gpd.GeoDataFrame, name: str = "the road layer") -> RoadSou
         listed = ", ".join(f"{number:,} {kind}" for kind, number in other.most_common(5))
         source.notes.append(f"Lines whose highway class is not drivable are left out: {listed}.")
     return source
+
+
+def _column_notes(columns: set[str]) -> list[str]:
+    absent = {"highway", "oneway", "maxspeed", "speed_kmh"} - columns
+    notes = [
+        f"The roads' column {near} has no effect. Did you mean {column}?"
+        for column in sorted(absent)
+        for near in difflib.get_close_matches(column, columns, 1, 0.8)
+    ]
+    if not columns & {"highway", "fclass", "speed_kmh"}:
+        notes.append("The roads have no highway column, so every line is taken for a minor road.")
+    return notes
 
 
 def _with_oneway(tags: dict[str, str], where: str) -> dict[str, str]:

@@ -24,6 +24,9 @@ def read_osm(path: Path, box: Box | None = None) -> RoadSource:
         raise InputError(
             f"{path}: this is not a readable OpenStreetMap file ({error}). Download it again."
         ) from error
+    if box and not source.ways:
+        # No stop lies on these roads. With all of them, each stop can be told how far off it is.
+        return read_osm(path)
     if box:
         source.notes.append(
             "The extract is large, so only the roads around the stops are used (longitude "
@@ -54,7 +57,7 @@ def _read(path: Path, box: Box, source: RoadSource) -> int:
         if item.is_relation():
             if item.tags.get("type", "").startswith("restriction"):
                 source.restrictions.append(_restriction(item))
-        elif road_class(item.tags):
+        elif road_class(item.tags) and item.visible:
             if not unsaved and any(node.ref < 0 for node in item.nodes):
                 unsaved = _unsaved_nodes(path)
             located = [

@@ -68,7 +68,7 @@ def test_clock_times(text, seconds):
     assert cells.parse_clock(text) == seconds
 
 
-@pytest.mark.parametrize("text", ["8", "8:5", "08:60", "48:00", "13:00 PM", "0.335", "noon"])
+@pytest.mark.parametrize("text", ["8", "8:5", "08:60", "48:00", "13:00 PM", "0.25", "noon"])
 def test_what_is_no_clock_time_is_refused(text):
     with pytest.raises(cells.CellError):
         cells.parse_clock(text)
@@ -161,8 +161,9 @@ def test_a_broken_file_is_refused(tmp_path, content, message):
 
 
 def test_what_may_surprise_is_noted():
-    notes = " ".join(line_problem(f"{TRIP},dropoff_latest,wheelchair\nr,B,C,08:00,1").notes)
+    notes = " ".join(line_problem(f"{TRIP},dropoff_latest,wheelchair\nr,B,C,08.00,1").notes)
     assert "the column wheelchair has no effect. Did you mean wheelchairs?" in notes
+    assert "dropoff_latest 08.00 is read as 08:00." in notes
     assert "1 requests, such as r, have only an earliest or only a latest time" in notes
 
 

@@ -19,6 +19,8 @@ EVERYONE, NOBODY = {"car", "taxi", "bus"}, set()
         ({"motorcar": "no"}, {"bus"}),
         ({"highway": "busway"}, {"bus"}),
         ({"highway": "construction", "construction": "primary"}, NOBODY),
+        ({"construction": "yes"}, NOBODY),
+        ({"maxheight": "2.5"}, {"car", "taxi"}),
         ({"highway": "footway"}, NOBODY),
         ({"highway": "track"}, NOBODY),
         ({"highway": "service"}, EVERYONE),
@@ -76,16 +78,19 @@ def test_both_sides_of_a_bollard_can_be_reached(tmp_path):
     assert drive(town.load(), (400, 0), (600, 0))[1] == pytest.approx(3800, abs=5)
 
 
-def test_a_destination_only_road_serves_places_on_it(tmp_path):
+def test_a_destination_only_road_serves_places_on_it_and_no_others(tmp_path):
     roads = shortcut_town(tmp_path, access="destination").load()
     assert drive(roads, WEST, (900, 0))[1] == pytest.approx(1000, abs=2)
+    assert drive(roads, (0, 0), EAST)[1] == pytest.approx(3100, abs=2)
+    assert drive(roads, WEST, (1000, 0))[1] == pytest.approx(3100, abs=2)
     assert drive(roads, (900, 0), WEST)[1] == pytest.approx(1000, abs=2)
 
 
 @pytest.mark.parametrize(("cars", "seconds"), [("yes", 600 + 300), ("no", None)])
-def test_a_car_ferry_takes_its_duration_and_a_wait(tmp_path, cars, seconds):
+@pytest.mark.parametrize("duration", ["00:05", "5", "PT5M"])
+def test_a_car_ferry_takes_its_duration_and_a_wait(tmp_path, cars, seconds, duration):
     town = shortcut_town(tmp_path)
-    town.way((1200, 0), (3000, 0), highway="", route="ferry", motorcar=cars, duration="00:05")
+    town.way((1200, 0), (3000, 0), highway="", route="ferry", motorcar=cars, duration=duration)
     town.way((3000, 0), (3010, 0))
     taken = drive(town.load(), (1199, 0), (3002, 0))[0]
     assert taken == pytest.approx(seconds or float("nan"), abs=2, nan_ok=True)

@@ -76,6 +76,20 @@ def test_a_large_extract_is_cut_to_the_stops(tmp_path, monkeypatch):
     assert any("only the roads around the stops" in note for note in roads.notes)
 
 
+def test_swapped_stops_are_named_as_such_on_a_large_extract(tmp_path, monkeypatch):
+    monkeypatch.setattr(extract, "_LARGE_BYTES", 0)
+    swapped = stops(a=WEST).rename(columns={"lat": "lon", "lon": "lat"})
+    roads = shortcut_town(tmp_path).load(around=[swapped])
+    with pytest.raises(drt.InputError, match="look swapped"):
+        drt.travel_matrix(roads, swapped, start="08:00", end="08:00")
+
+
+def test_columns_of_lines_that_are_missing_or_misspelt_are_noted():
+    notes = " ".join(drt.load_roads(lines([(0, 0), (9, 0)], one_way=["yes"])).notes)
+    assert "one_way has no effect. Did you mean oneway?" in notes
+    assert "no highway column" in notes
+
+
 def test_bus_stops_come_from_the_road_data(tmp_path):
     town = shortcut_town(tmp_path)
     first = town.node((200, -6), highway="bus_stop", name="Praça")
@@ -101,6 +115,15 @@ def test_a_damaged_file_is_refused_by_name(tmp_path, name, content):
     ("source", "message"),
     [
         ("roads/porto.osm.pbf", "no such file"),
+        ("PORTO.PBF", "no such file"),
+        (".", "no such file"),
+        (lines([(0, 0), (900, 0)], length=[0.9]), "row 1: length is 0.9, but the line is 900 m"),
+        (lines([(0, 0), (9, 0)], fclass=["steps"]), "no roads for a car"),
+        (lines([(0, 0), (9, 0)]).to_crs(3763).set_crs(4326, allow_override=True), "right CRS"),
+        (
+            lines([(0, 0), (9, 0)]).set_crs('LOCAL_CS["x",UNIT["metre",1]]', allow_override=True),
+            "right CRS",
+        ),
         (42, "cannot be a int"),
         (lines([(0, 0), (9, 0)], oneway=["yes"]), "there and back"),
         (lines([(0, 0), (9, 0)], oneway=["maybe"]), "row 1: oneway is 'maybe'"),

@@ -191,3 +191,14 @@ def test_a_request_crowded_out_is_told_so():
     plan = line_plan(f"{TRIP},pickup_earliest,pickup_latest\na,B,C,08:00,08:00\nb,J,K,08:00,08:00")
     assert plan.riders["status"].tolist() == ["served", "unserved"]
     assert plan.riders["reason"][1].startswith("No room in this plan")
+
+
+@pytest.mark.parametrize(
+    ("closes", "opens", "wanted", "earliest"),
+    [("09:00", "13:00", "08:47", "08:47:00"), ("09:02", "09:12", "09:03", "09:09:00")],
+)
+def test_a_request_just_before_or_after_a_closure_is_served(closes, opens, wanted, earliest):
+    traffic = csv(f"road,time,speed_kmh\n*,{closes},0\n*,{opens},36")
+    plan = line_plan(f"{TRIP},depart_at,max_ride_minutes\nr,B,D,{wanted},6", traffic=traffic)
+    assert 0 <= seconds_between(earliest, times(plan)["r"][0]) < 60
+    assert any("closures" in note for note in plan.notes)

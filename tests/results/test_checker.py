@@ -73,6 +73,8 @@ TAMPERINGS = {
     "picked up 2 times": part("visits", 2, boarding=(0, 1)),
     "outside its duty": part("visits", 0, boarding=(2,)),
     "does not join the two stops": part("legs", 1, shape=lambda shape: shape[:-2]),
+    "do not fit together": part("legs", 4, seconds=(), curves=()),
+    "time of the road to it do not fit": part("legs", 4, metres=0),
     "longer than planned": lambda plan: replace(
         plan, curves=dict.fromkeys(plan.curves, ((0, 2.0),))
     ),

@@ -30,6 +30,13 @@ def test_a_saved_plan_opens_whole(plan, tmp_path):
     assert (summary["requests"], summary["served"], summary["distance_km"]) == (2, 1, 6)
 
 
+def test_a_missing_table_is_a_finding_unless_only_the_plan_is_checked(plan, tmp_path):
+    plan.save(tmp_path)
+    (tmp_path / "visits.csv").unlink()
+    assert "visits.csv is missing" in folder.check_folder(tmp_path)[0]
+    assert folder.check_folder(tmp_path / "plan.json") == []
+
+
 def test_the_users_own_columns_come_back(plan, tmp_path):
     plan.save(tmp_path)
     rider = pd.read_csv(tmp_path / "riders.csv", dtype=str).iloc[0]
