@@ -43,9 +43,9 @@ def requests_in(orders: Sequence[Order]) -> Ints:
     return np.asarray(codes[codes & 2 == 0] >> 2, np.int64)
 
 
-def without(order: Order, request: int) -> Order:
-    """A route less one request."""
-    kept = order >> 2 != request
+def without(order: Order, requests: Ints) -> Order:
+    """A route less some requests."""
+    kept = ~np.isin(order >> 2, requests)
     visit = np.cumsum(1 - order % 2)[kept]
     return np.asarray(order[kept] // 2 * 2 + (np.diff(visit, prepend=0) == 0), np.int32)
 

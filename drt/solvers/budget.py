@@ -1,7 +1,9 @@
 """When a search stops."""
 
+import itertools
+import math
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 
 
@@ -29,6 +31,7 @@ class Budget:
     interrupted: bool = False
     findings: dict[str, str | int | float] = field(default_factory=dict)
     _improved_at: int = 0
+    _lap_began: tuple[int, float] = 0, 0.0
     _started: float = field(default_factory=time.perf_counter)
 
     def start(self) -> None:
@@ -41,13 +44,40 @@ class Budget:
         return time.perf_counter() - self._started
 
     @property
+    def iterations_left(self) -> float:
+        """How many more are allowed; infinite if they are not limited."""
+        return math.inf if self.iterations is None else self.iterations - self.done
+
+    @property
+    def lap_iterations(self) -> float:
+        """The most iterations in one lap."""
+        return min(math.inf if one is None else one for one in (self.iterations, self.patience))
+
+    @property
     def spent(self) -> float:
-        """The share used up, from 0 to 1."""
-        used, limit = self.elapsed, self.seconds
-        if self.iterations is not None:
-            used, limit = self.done, self.iterations
-        stuck = self.patience is not None and self.done - self._improved_at >= self.patience
-        return min(1.0, used / limit) if limit and not (stuck or self.interrupted) else 1.0
+        """The share of this lap that is used up, from 0 to 1."""
+        done, elapsed = self._lap_began
+        shares = [float(self.interrupted)]
+        for used, began, limit in (
+            (self.elapsed, elapsed, self.seconds),
+            (self.done, done, self.iterations),
+            (self.done - done, 0, self.patience),
+        ):
+            if limit is not None:
+                shares.append((used - began) / (limit - began) if used < limit else 1.0)
+        return max(shares)
+
+    def laps(self) -> Iterator[int]:
+        """Count the laps: one, or with `patience`, laps of that length until one finds nothing.
+
+        A method that cools must know how long it has, and finds little until it is nearly done.
+        """
+        for lap in itertools.count():
+            yield lap
+            improved = self._improved_at > self._lap_began[0]
+            self._lap_began = self.done, self.elapsed
+            if self.patience is None or not improved or self.spent >= 1:
+                return
 
     def charge(self, iterations: int, *, improved: bool) -> None:
         """Count some iterations as done."""

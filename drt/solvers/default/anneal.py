@@ -44,9 +44,10 @@ def anneal(
         The iterations made.
     """
     reseed(seed)
+    temperature = climate.temperature
     cost, best = _total(routes), (work.counts[1], _total(work.best))
     for iteration in range(iterations):
-        unserved = work.counts[0]
+        unserved, temperature = work.counts[0], temperature * climate.cooling
         if climate.until_served and unserved == 0:
             return iteration + 1
         retried = _choose_retried(work, tuning, unserved)
@@ -54,7 +55,7 @@ def anneal(
         removed = ruin(day, routes, work, tuning, stop, time)
         left = -1
         if removed >= 0:
-            room = cost - climate.temperature * math.log(1 - uniform()) - _total(routes)
+            room = cost - temperature * math.log(1 - uniform()) - _total(routes)
             for index in range(retried):
                 request = work.removed[removed + index] = work.unserved[unserved - 1 - index]
                 penalty[request] += climate.growth
@@ -62,14 +63,16 @@ def anneal(
             _sort(day, work, removed + retried)
             left = _recreate(day, routes, work, tuning, penalty, removed + retried, room)
 
-        _conclude(routes, work, left >= 0)
-        if left >= 0:
-            for index in range(left):
-                work.unserved[unserved - retried + index] = work.removed[index]
-            work.counts[0], cost = unserved - retried + left, _total(routes)
-            if (work.counts[0], cost) < best:
-                best = work.counts[0], cost
-                _keep(routes, work)
+        if left < 0:
+            _undo(routes, work)
+            continue
+        for index in range(left):
+            work.unserved[unserved - retried + index] = work.removed[index]
+        work.counts[0], cost = unserved - retried + left, _total(routes)
+        _accept(routes, work)
+        if (work.counts[0], cost) < best:
+            best = work.counts[0], cost
+            _keep(routes, work)
     return iterations
 
 
@@ -84,15 +87,15 @@ def _recreate(
     """
     left = 0
     for index in range(count):
+        if room < 0:
+            break
         request = work.removed[index]
         added = insert(day, routes, request, work.bench, room, tuning.blink)
         if added == math.inf:
             added, work.removed[left] = penalty[request], request
             left += 1
         room -= added
-        if room < 0:
-            return -1
-    return left
+    return left if room >= 0 else -1
 
 
 @inner_kernel
@@ -159,15 +162,19 @@ def _total(routes: Routes) -> float:
 
 
 @inner_kernel
-def _conclude(routes: Routes, work: Work, accept: bool) -> None:
-    """Make the changed routes the accepted ones, or change them back."""
+def _undo(routes: Routes, work: Work) -> None:
     for row in range(len(routes.length)):
-        if routes.changed[row] and accept:
-            copy_row(routes, work.accepted, row)
-            work.best.changed[row] = True
-        elif routes.changed[row]:
+        if routes.changed[row]:
             copy_row(work.accepted, routes, row)
-        routes.changed[row] = False
+            routes.changed[row] = False
+
+
+@inner_kernel
+def _accept(routes: Routes, work: Work) -> None:
+    for row in range(len(routes.length)):
+        if routes.changed[row]:
+            copy_row(routes, work.accepted, row)
+            routes.changed[row], work.best.changed[row] = False, True
 
 
 @inner_kernel

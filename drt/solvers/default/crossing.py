@@ -15,11 +15,14 @@ _REACH = 3  # How many slots a cut may move to find fewer riders on board.
 
 
 @kernel
-def cross(day: Day, routes: Routes, work: Work, one: int, other: int, time: float) -> int:
+def cross(
+    day: Day, routes: Routes, work: Work, one: int, other: int, time: float, most: int
+) -> int:
     """Swap the tails of two routes at about a time. Riders who cannot stay are removed.
 
     Returns:
-        How many requests were put into `work.removed`, or -1 if a route would outgrow its row.
+        How many requests were put into `work.removed`, or -1, with nothing changed, if more than
+        `most` are on board or a route would outgrow its row.
     """
     first, second = route_of(routes, one), route_of(routes, other)
     first_cut = _cut(first, time)
@@ -27,7 +30,8 @@ def cross(day: Day, routes: Routes, work: Work, one: int, other: int, time: floa
         time = (first[first_cut - 1].earliest + first[first_cut].earliest) / 2
     second_cut = _cut(second, time)
     longest = max(first_cut + len(second) - second_cut, second_cut + len(first) - first_cut)
-    if longest > routes.slots.shape[1]:
+    on_board = first[first_cut - 1].riders + second[second_cut - 1].riders
+    if one == other or longest > routes.slots.shape[1] or on_board > most:
         return -1
     removed = _strike_on_board(first, first_cut, work.removed, 0)
     removed = _strike_on_board(second, second_cut, work.removed, removed)

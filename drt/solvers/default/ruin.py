@@ -13,30 +13,28 @@ from drt.solvers.default.state import Tuning, Work
 from network.arrays import Records
 from network.compiled import inner_kernel, kernel
 
+_NEAR_PARTNERS, _ANY_PARTNER = 4, 0.3
+
 
 @kernel
 def ruin(day: Day, routes: Routes, work: Work, tuning: Tuning, stop: int, time: float) -> int:
-    """Take one string off each of the routes nearest to a stop at a time.
+    """Take one string off each of the routes nearest to a stop at a time, or swap two tails.
 
     Returns:
-        How many requests were put into `work.removed`, or -1 if a route became illegal.
+        How many requests were put into `work.removed`, or -1 if the attempt should be undone.
     """
     removed = 0
-    if len(routes.length) > 1 and uniform() < tuning.cross_share:
-        _rank(day, routes, work, tuning, stop, time)
-        one = other = _take_nearest(routes, work)
-        for _ in range(1 + below(4)):
-            other = _take_nearest(routes, work)
-        if uniform() < 0.3:
-            other = below(len(routes.length))
-        if other != one:
-            removed = cross(day, routes, work, one, other, time)
-        if removed < 0 or removed > tuning.mean_removed:
-            return -1
-        if uniform() >= tuning.cross_ruin:
-            return removed
-
     _rank(day, routes, work, tuning, stop, time)
+    if len(routes.length) > 1 and uniform() < tuning.cross_share:
+        one, other = _pair(routes, work)
+        crossed = cross(day, routes, work, one, other, time, tuning.most_crossed)
+        if crossed > tuning.mean_removed:
+            return -1
+        if crossed >= 0 and uniform() >= tuning.cross_ruin:
+            return crossed
+        removed = max(crossed, 0)
+        _rank(day, routes, work, tuning, stop, time)
+
     events = used = 0
     for length in routes.length:
         events, used = events + length - 2, used + (length > 2)
@@ -50,6 +48,15 @@ def ruin(day: Day, routes: Routes, work: Work, tuning: Tuning, stop: int, time: 
         if remove_struck(day, routes, row) != LEGAL:
             return -1
     return removed
+
+
+@inner_kernel
+def _pair(routes: Routes, work: Work) -> tuple[int, int]:
+    """The nearest row, and one of the next few or now and then any."""
+    one = other = _take_nearest(routes, work)
+    for _ in range(1 + below(_NEAR_PARTNERS)):
+        other = _take_nearest(routes, work)
+    return one, below(len(routes.length)) if uniform() < _ANY_PARTNER else other
 
 
 @kernel

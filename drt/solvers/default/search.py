@@ -6,69 +6,47 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 
 from drt.engine.day import Day, pack
-from drt.engine.insertion import insert, make_bench
+from drt.engine.insertion import insert
 from drt.engine.routes import EMPTY, Order, load
 from drt.model.problem import Problem
 from drt.solvers.budget import Budget
 from drt.solvers.default.anneal import anneal
-from drt.solvers.default.solution import Solution
+from drt.solvers.default.population import Population
+from drt.solvers.default.solution import complete
 from drt.solvers.default.state import Climate, Tuning, make_work
-from drt.solvers.default.team import Team
+from drt.solvers.default.team import Chain, Team
 
-_BATCH = 60  # Insertions between two loadings of the routes, which is when their rows grow.
+_TUNING = Tuning()
+_PROBE = 0.02  # The share of the budget from which the speed of the search is estimated.
+_BROOD = 3  # Children for each worker in a generation, so that no thread waits long for another.
+_LEAST_SCHOOLING = 300
 
 
 def solve(
-    problem: Problem,
-    budget: Budget,
-    seed: int,
-    start: list[Order] | None = None,
-    tuning: Tuning = Tuning(),
+    problem: Problem, budget: Budget, seed: int, start: list[Order] | None = None
 ) -> list[Order]:
     """The order of each vehicle's visits, starting from some if given."""
     day = pack(problem)
-    _compile(day, tuning)
+    _compile(day)
     budget.start()
-    first = _construct(day, start or [EMPTY] * len(day.vehicles))
+    first = complete(day, start or [EMPTY] * len(day.vehicles), np.arange(len(day.vehicles)))
     if not len(first.used):
         return first.orders
-    with ThreadPoolExecutor(budget.threads) as pool:
-        team = Team(day, tuning, budget, pool, seed, first)
-        if day.fewest_vehicles:
-            _shrink_fleet(team)
-        _lower_cost(team, tuning.warm if start else tuning.hot)
+    with ThreadPoolExecutor(budget.threads) as threads:
+        team = Team(day, _TUNING, budget, threads, seed, first)
+        for lap in budget.laps():
+            if day.fewest_vehicles:
+                _shrink_fleet(team)
+            _lower_cost(team, _TUNING.warm if start or lap else _TUNING.hot)
     return team.best.orders
 
 
-def _compile(day: Day, tuning: Tuning) -> None:
+def _compile(day: Day) -> None:
     routes = load(day, [0], [EMPTY])
     work = make_work(day, routes, np.zeros(0, np.int64))
-    anneal(day, routes, work, tuning, Climate(0.0, 0.0, False), (0.0, 0.0), np.zeros(0), 0, 0)
+    anneal(day, routes, work, _TUNING, Climate(0.0, 0.0), (0.0, 0.0), np.zeros(0), 0, 0)
     if day.requests:
         insert(day, routes, 0, work.bench, math.inf, 0.0)
-
-
-def _construct(day: Day, orders: list[Order]) -> Solution:
-    """Add every unserved request at its cheapest place, the earliest first."""
-    fleet = np.arange(len(orders))
-    solution = Solution(orders, np.zeros(len(orders)), day.requests)
-    solution = solution.with_routes(load(day, fleet, orders))
-    requests = solution.unserved[
-        np.argsort(day.events["opens"][2 * solution.unserved], kind="stable")
-    ]
-    for first in range(0, len(requests), _BATCH):
-        routes = load(day, fleet, solution.orders)
-        bench = make_bench(day, routes)
-        for request in requests[first : first + _BATCH]:
-            insert(day, routes, request, bench, math.inf, 0.0)
-        solution = solution.with_routes(routes)
-    return solution
-
-
-def _leg_cost(day: Day, solution: Solution) -> float:
-    """The mean cost of a leg, which is the unit of temperatures and penalties."""
-    varying = solution.costs.sum() - day.vehicles["fixed"][solution.used].sum()
-    return max(float(varying) / (solution.sizes.sum() + len(solution.used)), 1e-6)
 
 
 def _shrink_fleet(team: Team) -> None:
@@ -79,33 +57,64 @@ def _shrink_fleet(team: Team) -> None:
     day, tuning, budget = team.day, team.tuning, team.budget
     gained_at = 0.0
     while len(team.best.used) > 1 and budget.spent < tuning.fleet_share:
-        target, leg = team.best, _leg_cost(day, team.best)
+        target, leg = team.best, team.leg_cost
         fleet, solution = np.arange(len(day.vehicles)), target
         if not len(target.unserved):
             emptied = target.used[target.sizes[target.used].argmin()]
             fleet = target.used[target.used != emptied]
             solution = target.with_routes(load(day, [emptied], [EMPTY]))
-        climate = Climate(tuning.fleet_heat * leg, tuning.fleet_growth * leg, True)
-        chains = team.chains(solution, tuning.fleet_penalty * leg)
+        climate = Climate(tuning.fleet_heat * leg, tuning.fleet_growth * leg, until_served=True)
+        chains = [team.chain(solution, tuning.fleet_penalty * leg, fleet) for _ in team.lines]
         while team.best is target:
             if budget.spent >= min(tuning.fleet_share, gained_at + tuning.fleet_patience):
                 return
-            chains = team.advance(chains, fleet, climate)
+            chains = team.advance(chains, climate)
         gained_at = budget.spent
 
 
 def _lower_cost(team: Team, hot: float) -> None:
-    """Anneal for the rest of the budget."""
+    """Breed solutions if the budget allows many generations. Else anneal one, which is quicker."""
+    tuning, budget = team.tuning, team.budget
+    began, done = budget.spent, budget.done
+    chains = _cool(team, _from_best(team), hot, hot, began + _PROBE)
+    expected = (budget.done - done) * (1 - budget.spent) / max(budget.spent - began, _PROBE)
+    if not team.splits and expected > tuning.plenty * team.day.requests**2:
+        _breed(team, 1 - tuning.quench / 4)
+    else:
+        _cool(team, chains, hot, tuning.cold, 1 - tuning.quench)
+    _cool(team, _from_best(team), tuning.cold, tuning.frozen, 1)
+
+
+def _cool(team: Team, chains: list[Chain], first: float, last: float, end: float) -> list[Chain]:
+    """Anneal between two temperatures, until a share `end` of the budget is spent."""
+    began, leg = team.budget.spent, team.leg_cost
+    while (spent := team.budget.spent) < min(end, 1):
+        heat = first * (last / first) ** ((spent - began) / (end - began))
+        climate = Climate(heat * leg, team.tuning.growth * leg)
+        chains = team.advance(chains, climate, share=(end - began) / 20)
+    return chains
+
+
+def _breed(team: Team, end: float) -> None:
+    """Found a population by short anneals, then cross its members and anneal each child briefly."""
     day, tuning, budget = team.day, team.tuning, team.budget
-    began, leg = budget.spent, _leg_cost(day, team.best)
-    opening = day.vehicles["fixed"].max() + team.best.costs.max() / 10
-    chains = team.chains(team.best, tuning.penalty * leg + opening)
-    while budget.spent < 1:
-        share = (budget.spent - began) / (1 - began)
-        climate = Climate(leg * hot * (tuning.cold / hot) ** share, tuning.growth * leg, False)
-        fleet = (
-            team.best.used
-            if day.fewest_vehicles and not len(team.best.unserved)
-            else np.arange(len(day.vehicles))
-        )
-        chains = team.advance(chains, fleet, climate)
+    population, began = Population(day, tuning.population, team.random), budget.spent
+    origin, rounds = team.best, math.ceil(tuning.population / len(team.lines))
+    for until in np.linspace(began, began + tuning.founding * (end - began), rounds + 1)[1:]:
+        chains = [team.chain(origin) for _ in team.lines]
+        for chain in _cool(team, chains, tuning.founding_hot, tuning.cold, float(until)):
+            population.add(chain.best, 0)
+
+    iterations = max(_LEAST_SCHOOLING, round(tuning.schooling * day.requests))
+    cooling = (tuning.school_cold / tuning.school_hot) ** (1 / iterations)
+    leg, began = team.leg_cost, budget.spent
+    climate = Climate(tuning.school_hot * leg, tuning.growth * leg, cooling)
+    while (spent := budget.spent) < end:
+        children = [population.child() for _ in range(_BROOD * len(team.lines))]
+        chains = [team.chain(complete(day, *child), fleet=child[1]) for child in children]
+        for chain in team.advance(chains, climate, iterations=iterations):
+            population.add(chain.best, tuning.variety * (end - spent) / (end - began))
+
+
+def _from_best(team: Team) -> list[Chain]:
+    return [team.chain(team.best) for _ in team.lines]

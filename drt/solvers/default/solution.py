@@ -1,12 +1,17 @@
 """The routes of the whole fleet, between rounds of the search."""
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from drt.engine.routes import Order, Routes, orders_of, requests_in
+from drt.engine.day import Day
+from drt.engine.insertion import insert, make_bench
+from drt.engine.routes import Order, Routes, load, orders_of, requests_in
 from network.arrays import Floats, Ints
+
+_BATCH = 60  # Insertions between two loadings of the routes, which is when their rows grow.
 
 
 @dataclass(frozen=True)
@@ -20,7 +25,14 @@ class Solution:
     @cached_property
     def unserved(self) -> Ints:
         """The requests on no route."""
-        return np.flatnonzero(np.bincount(requests_in(self.orders), minlength=self.requests) == 0)
+        return np.flatnonzero(self.vehicle_of < 0)
+
+    @cached_property
+    def vehicle_of(self) -> Ints:
+        """Who serves each request; -1 for nobody."""
+        vehicles = np.full(self.requests, -1)
+        vehicles[requests_in(self.orders)] = np.repeat(np.arange(len(self.orders)), self.sizes // 2)
+        return vehicles
 
     @cached_property
     def sizes(self) -> Ints:
@@ -32,9 +44,14 @@ class Solution:
         """The vehicles that have a route."""
         return np.flatnonzero(self.sizes)
 
-    def rank(self, *, fewest_vehicles: bool) -> tuple[int, int, float]:
+    def fleet(self, day: Day) -> Ints:
+        """The vehicles that a better solution may use."""
+        closed = day.fewest_vehicles and not len(self.unserved)
+        return self.used if closed else np.arange(len(self.orders))
+
+    def rank(self, day: Day) -> tuple[int, int, float]:
         """Lower is better."""
-        return len(self.unserved), len(self.used) * fewest_vehicles, float(self.costs.sum())
+        return len(self.unserved), len(self.used) * day.fewest_vehicles, float(self.costs.sum())
 
     def with_routes(self, *parts: Routes) -> "Solution":
         """The same, with the routes of some vehicles replaced."""
@@ -44,3 +61,19 @@ class Solution:
             for vehicle, order in zip(routes.vehicle.tolist(), orders_of(routes), strict=True):
                 orders[vehicle] = order
         return Solution(orders, costs, self.requests)
+
+
+def complete(day: Day, orders: list[Order], fleet: Ints) -> Solution:
+    """Add every unserved request at its cheapest place in some vehicles, the earliest first."""
+    solution = Solution(orders, np.zeros(len(orders)), day.requests)
+    routes = load(day, fleet, [orders[vehicle] for vehicle in fleet])
+    solution = solution.with_routes(routes)
+    opens = day.events["opens"][2 * solution.unserved]
+    requests = solution.unserved[np.argsort(opens, kind="stable")]
+    for first in range(0, len(requests), _BATCH):
+        if first:
+            routes = load(day, fleet, orders_of(routes))
+        bench = make_bench(day, routes)
+        for request in requests[first : first + _BATCH]:
+            insert(day, routes, request, bench, math.inf, 0.0)
+    return solution.with_routes(routes)

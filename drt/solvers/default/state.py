@@ -16,40 +16,51 @@ _NEAR = record("position", "distance")
 class Tuning(NamedTuple):
     """One set of parameters serves every problem.
 
-    Attributes:
-        mean_removed: The slots in all the strings of one ruin, on average.
-        longest_string: The most in one string.
-        split_share: How often a string spares some slots in its middle.
-        split_growth: The chance of sparing one more.
-        time_weight: What a second apart in time counts for, against a second of driving.
-        blink: The share of places that an insertion overlooks.
-        retried: How many unserved requests are tried in one iteration, at most.
-        hot: The first temperature, in mean costs of a leg.
-        cold: The last.
+    Temperatures and penalties are in mean costs of a leg.
     """
 
-    mean_removed: float = 10.0
-    longest_string: float = 10.0
-    split_share: float = 0.5
-    split_growth: float = 0.5
-    time_weight: float = 0.3
-    blink: float = 0.01
-    retried: int = 3
-    hot: float = 1.0
-    cold: float = 0.03
-    cross_share: float = 0.1
-    cross_ruin: float = 0.5
-    warm: float = 0.15
-    penalty: float = 20.0
-    growth: float = 0.01
-    fleet_share: float = 0.6
-    fleet_patience: float = 0.35
-    fleet_heat: float = 3.0
-    fleet_growth: float = 0.1
+    # Ruin and recreate.
+    mean_removed: float = 8.0  # The slots in all the strings of one ruin.
+    longest_string: float = 8.0
+    split_share: float = 0.5  # How often a string spares some slots in its middle.
+    split_growth: float = 0.5  # The chance of sparing one more.
+    time_weight: float = 0.3  # What a second apart counts for, against a second of driving.
+    cross_share: float = 0.35  # How often two routes swap their tails.
+    cross_ruin: float = 0.3  # How often strings are removed after that.
+    most_crossed: int = 4  # The most requests on board where the tails are cut.
+    blink: float = 0.01  # The share of places that an insertion overlooks.
+    retried: int = 3  # The most unserved requests tried in one iteration.
+    penalty: float = 20.0  # For an unserved request, on top of what one more route costs.
+    growth: float = 0.01  # Of that penalty, each time that the request stays unserved.
+
+    # Annealing.
+    hot: float = 0.6
+    warm: float = 0.15  # The first temperature, for routes that are good already.
+    cold: float = 0.08
+    quench: float = 0.06  # The last share of the budget, which takes the best from cold to frozen.
+    frozen: float = 0.01
+
+    # Shrinking the fleet.
+    fleet_share: float = 0.6  # Of the budget, at most.
+    fleet_patience: float = 0.35  # The share after which a route that will not empty is given up.
+    fleet_heat: float = 1.0
     fleet_penalty: float = 10.0
-    part_size: int = 40
-    focus: float = 6.0
-    shared_requests: int = 250
+    fleet_growth: float = 0.1
+
+    # Breeding.
+    plenty: float = 20.0  # It takes this many iterations, times the square of the requests.
+    population: int = 10
+    founding: float = 0.3  # The share of the budget that makes the first members.
+    founding_hot: float = 1.0
+    schooling: float = 8.0  # A child's iterations, for each request.
+    school_hot: float = 0.1
+    school_cold: float = 0.03
+    variety: float = 0.3  # The share of legs in which members must differ, at first.
+
+    # Parts.
+    part_size: int = 40  # In routes.
+    focus: float = 6.0  # How far a part reaches in time either way, in events of a mean route.
+    shared_requests: int = 250  # From so many requests and routes, threads share one solution.
     shared_routes: int = 16
 
 
@@ -59,12 +70,14 @@ class Climate(NamedTuple):
     Attributes:
         temperature: A change this much for the worse is accepted about one time in three.
         growth: What a request's penalty grows by, each time that it stays unserved.
+        cooling: What the temperature is multiplied by in each iteration.
         until_served: Whether to stop as soon as no request is unserved.
     """
 
     temperature: float
     growth: float
-    until_served: bool
+    cooling: float = 1.0
+    until_served: bool = False
 
 
 class Work(NamedTuple):

@@ -7,24 +7,32 @@ from typing import NamedTuple
 import numpy as np
 
 from drt.engine.day import Day
-from drt.engine.routes import Routes, load, requests_in
+from drt.engine.routes import load
 from drt.solvers.budget import Budget
 from drt.solvers.default.anneal import anneal
 from drt.solvers.default.parts import Part, split, whole
 from drt.solvers.default.solution import Solution
-from drt.solvers.default.state import Climate, Tuning, make_work
+from drt.solvers.default.state import Climate, Tuning, Work, make_work
 from network.arrays import Floats, Ints
 
-_ROUND_SECONDS = 0.06
-_ROUND_ITERATIONS = 500
+_ROUND_SECONDS, _ROUND_ITERATIONS = 0.06, 500  # The most for one part.
 _STEP_ITERATIONS = 100  # Between looks at the clock.
 _REPEATABLE_WORKERS = 2  # A repeatable search must not depend on how many threads run it.
 
 
 class Chain(NamedTuple):
-    """One line of search: where it stands, and what leaving each request unserved counts for."""
+    """One line of search.
+
+    Attributes:
+        solution: Where it stands.
+        best: The best that it has seen.
+        fleet: The vehicles that it may use.
+        penalty: What leaving each request unserved counts for.
+    """
 
     solution: Solution
+    best: Solution
+    fleet: Ints
     penalty: Floats
 
 
@@ -36,68 +44,98 @@ class Team:
     """
 
     def __init__(
-        self, day: Day, tuning: Tuning, budget: Budget, pool: Executor, seed: int, start: Solution
+        self,
+        day: Day,
+        tuning: Tuning,
+        budget: Budget,
+        threads: Executor,
+        seed: int,
+        start: Solution,
     ) -> None:
         self.day, self.tuning, self.budget, self.best = day, tuning, budget, start
-        self.random, self._pool = np.random.default_rng(seed), pool
-        self._workers = budget.threads if budget.iterations is None else _REPEATABLE_WORKERS
-        routes = len(start.used)
-        self._shares = routes > tuning.part_size or (
-            self._workers > 1
-            and day.requests >= tuning.shared_requests
-            and routes >= tuning.shared_routes
-        )
+        self.random, self._threads = np.random.default_rng(seed), threads
+        self._workers = budget.threads if budget.seconds is not None else _REPEATABLE_WORKERS
 
-    def chains(self, solution: Solution, penalty: float) -> list[Chain]:
-        """As many chains from a solution as the team follows."""
-        count = 1 if self._shares else self._workers
-        return [Chain(solution, np.full(self.day.requests, penalty)) for _ in range(count)]
+    @property
+    def splits(self) -> bool:
+        """Whether the workers share the parts of one chain."""
+        tuning, routes = self.tuning, len(self.best.used)
+        large = self.day.requests >= tuning.shared_requests and routes >= tuning.shared_routes
+        return routes > tuning.part_size or (large and self._workers > 1)
 
-    def advance(self, chains: list[Chain], fleet: Ints, climate: Climate) -> list[Chain]:
-        """Search for one round, with only some of the vehicles."""
-        day, random = self.day, self.random
-        jobs = [
-            (chain, part)
-            for chain in chains
-            for part in (
-                split(day, chain.solution, fleet, self._workers, self.tuning, random)
-                if self._shares and len(chain.solution.used)
-                else [whole(day, chain.solution, fleet, random)]
-            )
-        ]
-        quotas = zip(
-            jobs, self._quotas(len(jobs)), random.integers(2**31, size=len(jobs)), strict=True
+    @property
+    def lines(self) -> range:
+        """One number for each chain that it takes to keep the workers busy."""
+        return range(1 if self.splits else self._workers)
+
+    @property
+    def leg_cost(self) -> float:
+        """The mean cost of a leg, which is the unit of temperatures and penalties."""
+        best = self.best
+        varying = best.costs.sum() - self.day.vehicles["fixed"][best.used].sum()
+        return max(float(varying) / int(best.sizes.sum() + len(best.used)), 1e-6)
+
+    def chain(
+        self, solution: Solution, penalty: float | None = None, fleet: Ints | None = None
+    ) -> Chain:
+        """A chain from a solution. By default, it would rather add a route than leave a request."""
+        day = self.day
+        if penalty is None:
+            route = day.vehicles["fixed"].max() + self.best.costs.max() / 10
+            penalty = self.tuning.penalty * self.leg_cost + route
+        fleet = solution.fleet(day) if fleet is None else fleet
+        return Chain(solution, solution, fleet, np.full(day.requests, penalty))
+
+    def advance(
+        self,
+        chains: list[Chain],
+        climate: Climate,
+        *,
+        share: float = 0.02,
+        iterations: int | None = None,
+    ) -> list[Chain]:
+        """Search for one round: so many iterations a part, or at most a share of the budget."""
+        jobs = [(chain, part) for chain in chains for part in self._parts(chain, len(chains))]
+        seconds = min(
+            _ROUND_SECONDS, (self.budget.seconds or 0) * share * self._workers / len(jobs)
         )
-        seconds = min(_ROUND_SECONDS, (self.budget.seconds or 0) / 20 / len(jobs))
+        quotas = self._quotas(len(jobs), share, iterations)
+        seeds = self.random.integers(2**30, size=len(jobs)).tolist()
         futures = [
-            self._pool.submit(self._work, *job, climate, quota, seconds, int(seed))
-            for job, quota, seed in quotas
+            self._threads.submit(self._work, *job, climate, quota, seconds, seed)
+            for job, quota, seed in zip(jobs, quotas, seeds, strict=True)
         ]
         results = [future.result() for future in futures]
 
         advanced, before = [], self.best
         for chain in chains:
-            own = [result for job, result in zip(jobs, results, strict=True) if job[0] is chain]
-            advanced.append(
-                chain._replace(solution=chain.solution.with_routes(*(one[0] for one in own)))
-            )
-            self.offer(chain.solution.with_routes(*(one[1] for one in own)))
-        self.budget.charge(sum(one[2] for one in results), improved=self.best is not before)
+            own = [work for job, (work, _) in zip(jobs, results, strict=True) if job[0] is chain]
+            found = chain.solution.with_routes(*(work.best for work in own))
+            reached = chain.solution.with_routes(*(work.accepted for work in own))
+            advanced.append(chain._replace(solution=reached, best=self._better(chain.best, found)))
+            self.best = self._better(self.best, found)
+        self.budget.charge(sum(done for _, done in results), improved=self.best is not before)
         return advanced
 
-    def offer(self, solution: Solution) -> None:
-        """Keep a solution if it is the best so far."""
-        new, old = (
-            one.rank(fewest_vehicles=self.day.fewest_vehicles) for one in (solution, self.best)
-        )
-        if new < (*old[:2], old[2] - 1e-7):
-            self.best = solution
+    def _better(self, old: Solution, new: Solution) -> Solution:
+        *counts, cost = old.rank(self.day)
+        return new if new.rank(self.day) < (*counts, cost - 1e-7) else old
 
-    def _quotas(self, jobs: int) -> list[int | None]:
-        if self.budget.iterations is None:
-            return [None] * jobs
-        total = min(jobs * _ROUND_ITERATIONS, self.budget.iterations - self.budget.done)
-        return [(total + job) // jobs for job in range(jobs)]
+    def _parts(self, chain: Chain, chains: int) -> list[Part]:
+        solution, fleet = chain.solution, chain.fleet
+        if self.splits and len(solution.used):
+            workers = max(1, self._workers // chains)
+            return split(self.day, solution, fleet, workers, self.tuning, self.random)
+        return [whole(self.day, solution, fleet, self.random)]
+
+    def _quotas(self, jobs: int, share: float, iterations: int | None) -> list[int | None]:
+        """Each job's iterations; none where the clock ends it."""
+        budget = self.budget
+        if budget.seconds is not None:
+            return [iterations] * jobs
+        usual = min(_ROUND_ITERATIONS, 1 + int(share * budget.lap_iterations / jobs))
+        total = min(jobs * (iterations or usual), budget.iterations_left)
+        return [int(total + job) // jobs for job in range(jobs)]
 
     def _work(
         self,
@@ -107,8 +145,8 @@ class Team:
         quota: int | None,
         seconds: float,
         seed: int,
-    ) -> tuple[Routes, Routes, int]:
-        """Search one part. Return its routes as they end, its best ones, and the iterations."""
+    ) -> tuple[Work, int]:
+        """Search one part. Return what came of it, and the iterations."""
         orders = [chain.solution.orders[vehicle] for vehicle in part.vehicles]
         routes = load(self.day, part.vehicles, orders)
         work = make_work(self.day, routes, part.unserved)
@@ -116,7 +154,7 @@ class Team:
         deadline, done = time.perf_counter() + seconds, 0
         while True:
             wanted = _STEP_ITERATIONS if quota is None else quota
-            made = anneal(self.day, routes, work, *settings, wanted, (seed + done) % 2**31)
+            made = anneal(self.day, routes, work, *settings, wanted, seed + done)
             done += made
             if made < wanted or quota is not None or time.perf_counter() > deadline:
-                return routes, work.best, done
+                return work, done
