@@ -30,6 +30,7 @@ ORIGIN = np.dtype([("offset", "i8"), ("first", "i4"), ("count", "i4")], align=Tr
 # Published legs are timed on the roads and rounded up, so the search leaves them this much room.
 _MARGIN_SECONDS, _MARGIN_SHARE = 1.0, 0.002
 OPTIMISM = 0.97
+_GUESS_ERROR = 0.04  # Root mean square, over the destinations.
 _VISIT_COST = 1e-4  # Only decides between plans that cost the same.
 
 
@@ -43,6 +44,8 @@ class Day(NamedTuple):
         arcs: By pair of stops. A drive takes `least + step * code`.
         codes: By origin, destination and departure.
         origins: Where each stop's codes lie, and for which departures.
+        typical: By origin and departure, one code that screening may take for every destination;
+            NaN where it must look each up.
         first_departure: The time of departure number 0.
         departure_step: The seconds between departures.
         requests: How many there are.
@@ -63,6 +66,7 @@ class Day(NamedTuple):
     arcs: Records
     codes: Ints
     origins: Records
+    typical: Floats
     first_departure: float
     departure_step: float
     requests: int
@@ -104,6 +108,7 @@ def pack(problem: Problem, *, margin: bool = True) -> Day:
         arcs=_arcs(matrix, static=static, on_roads=problem.graph.router is not None, margin=margin),
         codes=matrix.seconds.codes,
         origins=origins,
+        typical=np.full((len(matrix), len(matrix.departures) + 1), np.nan, np.float32),
         first_departure=float(matrix.departures[0]),
         departure_step=float(np.diff(matrix.departures).max(initial=1)),
         requests=len(problem.requests),
@@ -123,6 +128,27 @@ def thorough(day: Day) -> Day:
     """The same day, with screening that lets through every insertion that could be legal."""
     least, most = day.arcs["least"], day.arcs["least"] + day.arcs["step"] * TOP_CODE
     return day._replace(optimism=float((least[most > 0] / most[most > 0]).min(initial=1)))
+
+
+def hasty(day: Day) -> Day:
+    """The same day, with screening that guesses drives wherever that errs little.
+
+    Fetching codes from memory would take half of a search. But traffic comes and goes at much the
+    same hours on all the ways out of a stop, unless one is closed or has a pattern of its own.
+    """
+    if day.static:
+        return day
+    typical = np.empty_like(day.typical)
+    for origin, (offset, first, count) in enumerate(day.origins.tolist()):
+        arcs = day.arcs[origin]
+        codes = day.codes[offset : offset + len(arcs) * count].reshape(-1, count).astype(np.float32)
+        # Least squares of the error, as a share of the drive and a minute.
+        weights = (arcs["step"] / (arcs["least"] + 60)).astype(np.float32) ** 2
+        fitted = weights @ codes / (weights.sum() or 1)
+        error = np.sqrt(weights @ (codes - fitted) ** 2 / len(arcs))
+        fitted[error > _GUESS_ERROR] = np.nan
+        typical[origin] = fitted.take(np.arange(typical.shape[1]) - first, mode="clip")
+    return day._replace(typical=typical)
 
 
 def _request_events(

@@ -15,7 +15,7 @@ from drt.engine.day import Day, record
 from drt.engine.routes import Routes, fits_on_board, route_of
 from drt.engine.slots import JOIN_DROPOFF, JOIN_PICKUP
 from drt.engine.timetable import TOLERANCE
-from drt.engine.travel import metres, travel
+from drt.engine.travel import guess, metres
 from network.arrays import Ints, Records
 from network.compiled import inner_kernel, kernel
 
@@ -80,7 +80,12 @@ def _screen_route(
     route, vehicle, event = route_of(routes, row), routes.vehicle[row], day.events[2 * request]
     prices, worst = day.vehicles[vehicle], places[len(places) - 1]
     opening = prices.fixed + prices.per_metre * route[1].metres if len(route) == 2 else 0.0
-    for after in range(first_open(route, event.opens) - 1, len(route) - 1):
+    last, dropoff = len(route) - 1, day.events[2 * request + 1]
+    if dropoff.closes - dropoff.opens < event.closes - event.opens:
+        last = _last_dropoff(day, route, dropoff, (worst.estimate - opening) / prices.per_metre)
+        if last == 0:
+            return
+    for after in range(first_open(route, event.opens) - 1, last):
         slot, following = route[after], route[after + 1]
         if slot.earliest > event.closes + TOLERANCE:
             return
@@ -95,6 +100,26 @@ def _screen_route(
             pickup = _time_pickup(day, route, row, after, joins, event, cost, prices.per_second)
             if pickup.earliest <= pickup.latest + TOLERANCE:
                 _screen_dropoffs(day, route, vehicle, request, pickup, places, blink)
+
+
+@inner_kernel
+def _last_dropoff(day: Day, route: Records, event: Records, longest: float) -> int:
+    """The last slot before which a drop-off alone would fit, with a short enough detour; or 0."""
+    last = 0
+    for before in range(first_open(route, event.opens), len(route)):
+        previous, slot = route[before - 1], route[before]
+        if previous.earliest > event.closes + TOLERANCE:
+            break
+        if slot.joined:
+            continue
+        there, back = day.arcs[previous.stop, event.stop], day.arcs[event.stop, slot.stop]
+        approach = guess(day, previous.stop, event.stop, previous.earliest + previous.dwell)
+        start = max(event.opens, previous.earliest + previous.dwell + day.optimism * approach)
+        own = 0.0 if slot.stop == event.stop else day.visit_seconds + event.seconds
+        in_time = start <= min(event.closes, slot.latest - own - back.least) + TOLERANCE
+        if in_time and not there.metres + back.metres - slot.metres > longest:
+            last = before
+    return last
 
 
 @inner_kernel
@@ -132,14 +157,14 @@ def _time_pickup(
     dwell = event.seconds + (slot.dwell if joins else day.visit_seconds)
     leaving = slot.earliest + (0.0 if joins else slot.dwell)
     latest = min(event.closes, slot.latest) if joins else event.closes
-    # The quickest drives of the day rule most places out, without touching the large matrix.
+    # The quickest drives of the day rule most places out, and are quicker to find.
     approach = day.arcs[slot.stop, event.stop].least
     drive = day.arcs[event.stop, following.stop].least
     earliest = max(event.opens, leaving + approach)
     if not day.static and earliest <= min(latest, following.latest - dwell - drive):
-        approach = travel(day, slot.stop, event.stop, leaving)
+        approach = guess(day, slot.stop, event.stop, leaving)
         earliest = max(event.opens, leaving + approach)
-        drive = travel(day, event.stop, following.stop, earliest + dwell)
+        drive = guess(day, event.stop, following.stop, earliest + dwell)
     latest = min(latest, following.latest - dwell - day.optimism * drive)
     added = dwell - joins * slot.dwell + day.optimism * (approach + drive - following.drive)
     if added > following.spare + TOLERANCE:
@@ -169,6 +194,10 @@ def _screen_dropoffs(
     prices, worst = day.vehicles[vehicle], places[len(places) - 1]
     closes = min(event.closes, pickup.latest + event.limit) + TOLERANCE
     boarded = pickup.cost + event_cost(day, 2 * request, pickup.earliest)
+    direct = pickup.dwell + day.arcs[boarding.stop, event.stop].least
+    at_least = boarded + event_cost(day, 2 * request + 1, pickup.earliest + direct)
+    if at_least >= worst.estimate:
+        return
     stop, time, dwell, ride = boarding.stop, pickup.earliest, pickup.dwell, 0.0
     for before in range(pickup.after + 1, len(route)):
         slot = route[before]
@@ -178,9 +207,9 @@ def _screen_dropoffs(
             detour = metres(day, stop, event.stop) + metres(day, event.stop, slot.stop)
             detour -= metres(day, stop, slot.stop) if adjacent else slot.metres
             can_join = before < len(route) - 1 and slot.stop == event.stop
-            promising = pickup.cost + prices.per_metre * detour < worst.estimate
+            promising = at_least + prices.per_metre * detour < worst.estimate
             if promising and event.opens <= slot.latest + TOLERANCE:
-                approach = travel(day, stop, event.stop, time + dwell)
+                approach = guess(day, stop, event.stop, time + dwell)
                 start = max(event.opens, time + dwell + approach)
                 aboard = ride + dwell + day.optimism * approach
                 if start <= closes and aboard <= event.limit + TOLERANCE:
@@ -191,7 +220,7 @@ def _screen_dropoffs(
                     ):
                         _offer(places, cost, pickup, before, JOIN_DROPOFF, blink)
                     own = day.visit_seconds + event.seconds
-                    onward = travel(day, event.stop, slot.stop, start + own)
+                    onward = guess(day, event.stop, slot.stop, start + own)
                     back = start + own + day.optimism * onward
                     added = own + day.optimism * (approach + onward - drive)
                     if back <= slot.latest + TOLERANCE and added <= slot.spare + TOLERANCE:

@@ -15,6 +15,20 @@ def travel(day: Day, origin: int, destination: int, departure: float) -> float:
 
 
 @inner_kernel
+def guess(day: Day, origin: int, destination: int, departure: float) -> float:
+    """The seconds from one stop to another, roughly if the day is `hasty`."""
+    arc, typical = day.arcs[origin, destination], day.typical[origin]
+    if day.static:
+        return float(arc.least)
+    position = min(max((departure - day.first_departure) / day.departure_step, 0), len(typical) - 2)
+    index = int(position)
+    code = typical[index] + (typical[index + 1] - typical[index]) * (position - index)
+    if math.isnan(code):
+        return travel(day, origin, destination, departure)
+    return float(arc.least + arc.step * code)
+
+
+@inner_kernel
 def linear_piece(
     day: Day, origin: int, destination: int, departure: float
 ) -> tuple[float, float, float]:

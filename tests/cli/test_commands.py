@@ -12,6 +12,7 @@ import pytest
 import drt
 from drt.cli.app import main
 from drt.results.folder import FILES
+from tests.instances import LI_LIM
 from tests.towns import HELSINKI
 
 
@@ -135,3 +136,13 @@ def test_help_imports_nothing_heavy():
 
 def test_every_public_name_can_be_imported():
     assert [getattr(drt, name).__name__ for name in drt.__all__] == drt.__all__
+
+
+def test_a_benchmark_file_is_solved_saved_and_checked(run, tmp_path):
+    (tmp_path / "line.dat").write_text(LI_LIM, encoding="utf-8")
+    assert run("solve line.dat --iterations 100 --out first")[0] == 0
+    assert (tmp_path / "first/solution.txt").read_text(encoding="utf-8") == "Route 1 : 1 2 3 4\n"
+    assert run("solve line.dat --warm-start first --patience 10 --out second")[0] == 0
+    assert run("check second") == (0, "The plan keeps every rule.\n")
+    status, text = run("solve requests.csv --out third")
+    assert (status, "requests.csv: its first lines are of no known format" in text) == (2, True)

@@ -51,7 +51,7 @@ def anneal(
         if climate.until_served and unserved == 0:
             return iteration + 1
         retried = _choose_retried(work, tuning, unserved)
-        stop, time = _centre(day, routes, work, focus, retried)
+        stop, time = _centre(day, routes, work, tuning, focus, retried)
         removed = ruin(day, routes, work, tuning, stop, time)
         left = -1
         if removed >= 0:
@@ -90,7 +90,7 @@ def _recreate(
         if room < 0:
             break
         request = work.removed[index]
-        added = insert(day, routes, request, work.bench, room, tuning.blink)
+        added = insert(day, routes, request, work.bench, min(room, penalty[request]), tuning.blink)
         if added == math.inf:
             added, work.removed[left] = penalty[request], request
             left += 1
@@ -110,25 +110,35 @@ def _choose_retried(work: Work, tuning: Tuning, unserved: int) -> int:
 
 @inner_kernel
 def _centre(
-    day: Day, routes: Routes, work: Work, focus: tuple[float, float], retried: int
+    day: Day, routes: Routes, work: Work, tuning: Tuning, focus: tuple[float, float], retried: int
 ) -> tuple[int, float]:
     """Where and when to ruin: at a request that needs room, or at an event in focus."""
     if retried > 0 and uniform() < 0.5:
         event = day.events[2 * work.unserved[work.counts[0] - 1] + below(2)]
         return event.stop, event.opens + uniform() * min(event.closes - event.opens, DAY)
-    events = 0
-    for length in routes.length:
-        events += length - 2
-    slot = routes.slots[0, 0]
-    for _ in range(_TRIES_FOR_FOCUS * (events > 0)):
-        position, row = below(events), 0
-        while position >= routes.length[row] - 2:
-            position -= routes.length[row] - 2
-            row += 1
-        slot = routes.slots[row, position + 1]
+    slot, at_end = routes.slots[0, 0], uniform() < tuning.end_share
+    for _ in range(_TRIES_FOR_FOCUS):
+        row, position = _any_event(routes)
+        any_row = below(len(routes.length))
+        if at_end and routes.length[any_row] > 2:
+            row, position = any_row, 1 + below(2) * (routes.length[any_row] - 3)
+        slot = routes.slots[row, position]
         if slot.latest >= focus[0] and day.events[slot.event].opens <= focus[1]:
             break
     return slot.stop, slot.earliest
+
+
+@inner_kernel
+def _any_event(routes: Routes) -> tuple[int, int]:
+    """The row and position of a random event; of a depot if there is none."""
+    events = 0
+    for length in routes.length:
+        events += length - 2
+    position, row = below(events), 0
+    while events > 0 and position >= routes.length[row] - 2:
+        position -= routes.length[row] - 2
+        row += 1
+    return row, position + 1
 
 
 @inner_kernel

@@ -26,7 +26,7 @@ def ruin(day: Day, routes: Routes, work: Work, tuning: Tuning, stop: int, time: 
     removed = 0
     _rank(day, routes, work, tuning, stop, time)
     if len(routes.length) > 1 and uniform() < tuning.cross_share:
-        one, other = _pair(routes, work)
+        one, other = _pair(routes, work, tuning)
         crossed = cross(day, routes, work, one, other, time, tuning.most_crossed)
         if crossed > tuning.mean_removed:
             return -1
@@ -51,9 +51,14 @@ def ruin(day: Day, routes: Routes, work: Work, tuning: Tuning, stop: int, time: 
 
 
 @inner_kernel
-def _pair(routes: Routes, work: Work) -> tuple[int, int]:
-    """The nearest row, and one of the next few or now and then any."""
+def _pair(routes: Routes, work: Work, tuning: Tuning) -> tuple[int, int]:
+    """The nearest row, and one of the next few, or now and then an unused one or any."""
     one = other = _take_nearest(routes, work)
+    if uniform() < tuning.spare_share:
+        for _ in range(len(routes.length)):
+            spare = below(len(routes.length))
+            if routes.length[spare] == 2:
+                return one, spare
     for _ in range(1 + below(_NEAR_PARTNERS)):
         other = _take_nearest(routes, work)
     return one, below(len(routes.length)) if uniform() < _ANY_PARTNER else other

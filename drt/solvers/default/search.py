@@ -5,7 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
-from drt.engine.day import Day, pack
+from drt.engine.day import Day, hasty, pack
 from drt.engine.insertion import insert
 from drt.engine.routes import EMPTY, Order, load
 from drt.model.problem import Problem
@@ -26,7 +26,7 @@ def solve(
     problem: Problem, budget: Budget, seed: int, start: list[Order] | None = None
 ) -> list[Order]:
     """The order of each vehicle's visits, starting from some if given."""
-    day = pack(problem)
+    day = hasty(pack(problem))
     _compile(day)
     budget.start()
     first = complete(day, start or [EMPTY] * len(day.vehicles), np.arange(len(day.vehicles)))
@@ -81,17 +81,38 @@ def _lower_cost(team: Team, hot: float) -> None:
     if not team.splits and expected > tuning.plenty * team.day.requests**2:
         _breed(team, 1 - tuning.quench / 4)
     else:
-        _cool(team, chains, hot, tuning.cold, 1 - tuning.quench)
+        _anneal(team, chains, hot, 1 - tuning.quench)
     _cool(team, _from_best(team), tuning.cold, tuning.frozen, 1)
 
 
-def _cool(team: Team, chains: list[Chain], first: float, last: float, end: float) -> list[Chain]:
-    """Anneal between two temperatures, until a share `end` of the budget is spent."""
+def _anneal(team: Team, chains: list[Chain], hot: float, end: float) -> None:
+    """Cool down. Until near the end, a request may stay unserved at a price that keeps rising.
+
+    Full routes can hardly be rearranged one legal step at a time, nor a vehicle be saved.
+    """
+    tuning, began = team.tuning, team.budget.spent
+    price = team.best.costs.sum() / (team.best.sizes.sum() // 2)
+    chains = [team.chain(chain.solution, tuning.first_price * price) for chain in chains]
+    mild = hot * (tuning.cold / hot) ** tuning.loose_share
+    rise = tuning.last_price / tuning.first_price
+    chains = _cool(team, chains, hot, mild, began + tuning.loose_share * (end - began), rise)
+    _cool(team, [team.firm(chain) for chain in chains], mild, tuning.cold, end)
+
+
+def _cool(
+    team: Team, chains: list[Chain], first: float, last: float, end: float, rise: float = 1.0
+) -> list[Chain]:
+    """Go from one temperature to another, until a share `end` of the budget is spent.
+
+    Meanwhile the penalties grow by a factor `rise`.
+    """
     began, leg = team.budget.spent, team.leg_cost
     while (spent := team.budget.spent) < min(end, 1):
         heat = first * (last / first) ** ((spent - began) / (end - began))
         climate = Climate(heat * leg, team.tuning.growth * leg)
         chains = team.advance(chains, climate, share=(end - began) / 20)
+        factor = rise ** min(1, (team.budget.spent - spent) / (end - began))
+        chains = [chain._replace(penalty=chain.penalty * factor) for chain in chains]
     return chains
 
 

@@ -24,9 +24,11 @@ class Tuning(NamedTuple):
     longest_string: float = 8.0
     split_share: float = 0.5  # How often a string spares some slots in its middle.
     split_growth: float = 0.5  # The chance of sparing one more.
+    end_share: float = 0.2  # How often a ruin is at the start or the end of a route.
     time_weight: float = 0.3  # What a second apart counts for, against a second of driving.
     cross_share: float = 0.35  # How often two routes swap their tails.
     cross_ruin: float = 0.3  # How often strings are removed after that.
+    spare_share: float = 0.2  # How often one of the two is unused, which splits the other.
     most_crossed: int = 4  # The most requests on board where the tails are cut.
     blink: float = 0.01  # The share of places that an insertion overlooks.
     retried: int = 3  # The most unserved requests tried in one iteration.
@@ -39,6 +41,9 @@ class Tuning(NamedTuple):
     cold: float = 0.08
     quench: float = 0.06  # The last share of the budget, which takes the best from cold to frozen.
     frozen: float = 0.01
+    loose_share: float = 0.75  # Of an anneal, in which requests may stay unserved at a price.
+    first_price: float = 1.25  # In mean costs of a request.
+    last_price: float = 2.5
 
     # Shrinking the fleet.
     fleet_share: float = 0.6  # Of the budget, at most.
@@ -53,13 +58,13 @@ class Tuning(NamedTuple):
     founding: float = 0.3  # The share of the budget that makes the first members.
     founding_hot: float = 1.0
     schooling: float = 8.0  # A child's iterations, for each request.
-    school_hot: float = 0.1
-    school_cold: float = 0.03
+    school_hot: float = 0.2
+    school_cold: float = 0.04
     variety: float = 0.3  # The share of legs in which members must differ, at first.
 
     # Parts.
-    part_size: int = 40  # In routes.
-    focus: float = 6.0  # How far a part reaches in time either way, in events of a mean route.
+    part_size: int = 30  # In routes.
+    focus: float = 3.0  # How far a part reaches in time either way, in events of a mean route.
     shared_requests: int = 250  # From so many requests and routes, threads share one solution.
     shared_routes: int = 16
 

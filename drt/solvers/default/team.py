@@ -11,7 +11,7 @@ from drt.engine.routes import load
 from drt.solvers.budget import Budget
 from drt.solvers.default.anneal import anneal
 from drt.solvers.default.parts import Part, split, whole
-from drt.solvers.default.solution import Solution
+from drt.solvers.default.solution import Solution, complete
 from drt.solvers.default.state import Climate, Tuning, Work, make_work
 from network.arrays import Floats, Ints
 
@@ -85,6 +85,14 @@ class Team:
             penalty = self.tuning.penalty * self.leg_cost + route
         fleet = solution.fleet(day) if fleet is None else fleet
         return Chain(solution, solution, fleet, np.full(day.requests, penalty))
+
+    def firm(self, chain: Chain) -> Chain:
+        """The same chain with every request inserted that fits, and the usual penalty."""
+        solution = complete(self.day, chain.solution.orders, chain.fleet)
+        self.best = self._better(self.best, solution)
+        return self.chain(solution, fleet=chain.fleet)._replace(
+            best=self._better(chain.best, solution)
+        )
 
     def advance(
         self,

@@ -1,0 +1,79 @@
+"""The pieces of the default solver, and its quality by seed and iteration count."""
+
+import numpy as np
+import pytest
+
+import drt
+from drt.engine.day import pack
+from drt.engine.routes import EMPTY, requests_in
+from drt.solvers.default.parts import split
+from drt.solvers.default.population import Population
+from drt.solvers.default.solution import complete
+from drt.solvers.default.state import Tuning
+from tests.instances import published, random_cordeau, read
+
+
+@pytest.fixture
+def large(tmp_path):
+    return read(tmp_path, random_cordeau(2, requests=400, vehicles=90, hours=3))
+
+
+def solutions(day, count):
+    """Different ones, from the requests being inserted into different fleets first."""
+    fleet = np.arange(len(day.vehicles))
+    for number in range(count):
+        some = complete(day, [EMPTY] * len(fleet), fleet[: 3 + 5 * number])
+        yield complete(day, some.orders, fleet)
+
+
+def test_parts_share_no_vehicle_and_no_request(large):
+    day, random, fleet = pack(large), np.random.default_rng(0), np.arange(90)
+    solution = complete(day, [EMPTY] * 90, fleet[:35])
+    assert len(solution.unserved)
+    for _ in range(20):
+        parts = split(day, solution, fleet, 2, Tuning(part_size=10), random)
+        assert len(parts) > 1
+        for field in ("vehicles", "unserved"):
+            members = np.concatenate([getattr(part, field) for part in parts])
+            assert len(set(members)) == len(members)
+
+
+def test_a_problem_in_parts_is_improved_the_same_on_any_number_of_threads(large):
+    start = drt.solve(large, iterations=0).summary.iloc[0]
+    one, three = (drt.solve(large, iterations=8000, threads=count) for count in (1, 3))
+    assert one.summary.vehicles_used[0] > Tuning().part_size
+    assert one.riders.equals(three.riders)
+    assert one.summary.served[0] == 400
+    assert one.summary.cost[0] < 0.9 * start.cost
+
+
+def test_a_child_serves_no_request_twice_and_is_like_neither_parent(large):
+    day = pack(large)
+    population, parents = Population(day, 4, np.random.default_rng(0)), list(solutions(day, 4))
+    for parent in parents:
+        population.add(parent, 0)
+    for _ in range(20):
+        orders, _ = population.child()
+        served = requests_in(orders)
+        assert len(set(served)) == len(served) > 200
+        assert not any(all(map(np.array_equal, orders, parent.orders)) for parent in parents)
+
+
+@pytest.mark.parametrize(
+    ("name", "iterations", "vehicles", "record", "gap"),
+    [
+        ("a5-50", 30_000, None, 686.62, 0.005),
+        ("b6-72", 30_000, None, 978.47, 0.005),
+        ("pr02", 60_000, None, 301.34, 0.01),
+        ("pr13", 110_000, None, 484.83, 0.025),
+        ("lr104", 60_000, 9, 1013.39, 0.01),
+        ("lrc202", 30_000, 3, 1374.27, 0.01),
+        ("bar-n100-2", 30_000, 5, 554, 0.02),
+    ],
+)
+def test_a_short_search_comes_near_the_record(data, name, iterations, vehicles, record, gap):
+    problem = drt.read_instance(published(data, name))
+    found = drt.solve(problem, iterations=iterations, seed=1).summary.iloc[0]
+    assert found.served == found.requests
+    assert vehicles in (None, found.vehicles_used)
+    assert record - 0.011 <= found.cost <= record * (1 + gap)
