@@ -11,7 +11,8 @@ import numpy as np
 import drt
 from benchmarks.harness import data
 from benchmarks.static import Tours, Whole
-from drt.engine.routes import EMPTY
+from drt.engine.day import pack
+from drt.engine.routes import EMPTY, load, orders_of
 from drt.model.problem import Problem
 from drt.model.timetable import Timetable
 from drt.planning.publish import publish
@@ -70,6 +71,7 @@ def theirs(peer: Peer, whole: Whole, seconds: float) -> Score:
     orders = [EMPTY] * len(whole.problem.vehicles)
     for vehicle, events in tours.items():
         orders[vehicle] = 2 * np.array(events, np.int32)
+    orders = orders_of(load(pack(whole.problem), range(len(orders)), orders))
     return _judge(publish(whole.problem, orders, 1, fills=False), took)
 
 

@@ -17,33 +17,45 @@ from benchmarks.contest import SEED, Peer
 from benchmarks.static import Tours, Whole
 
 PEERS = "PyVRP", "VROOM", "OR-Tools"
+_MAX_PENALTY = pyvrp.PenaltyParams().max_penalty
 
 
 def settings(peer: str, whole: Whole) -> list[Peer]:
     """The ways to run a peer, of which none is the best on every problem."""
-    shares = (0.0, 0.5) if whole.problem.fewest_vehicles else (0.0,)
+    second = {"fleet_share": 0.5} if whole.problem.fewest_vehicles else {"max_penalty": 2000.0}
     ways: dict[str, list[Peer]] = {
-        "PyVRP": [partial(with_pyvrp, fleet_share=share) for share in shares],
-        "VROOM": [partial(with_vroom, level=level) for level in (1, 5)],
+        "PyVRP": [partial(with_pyvrp, **second), with_pyvrp],
+        "VROOM": [partial(with_vroom, level=level) for level in (0, 5)],
         "OR-Tools": [with_ortools],
     }
     return ways[peer]
 
 
-def with_pyvrp(whole: Whole, seconds: float, fleet_share: float = 0.0) -> Tours:
+def with_pyvrp(
+    whole: Whole, seconds: float, fleet_share: float = 0.0, max_penalty: float = _MAX_PENALTY
+) -> Tours:
     """PyVRP's iterated local search, after its fleet minimisation for a share of the time."""
     began = time.perf_counter()
     problem, kinds = whole.problem, [list(kind) for kind in whole.kinds]
+    # Where vehicles carry few, one rider too many must still outweigh the cost of another.
+    unit = 1 if problem.fewest_vehicles else round(20 * whole.fixed / max_penalty)
     shipments = [
         pyvrp.Shipment(
-            pickup[0], dropoff[0], *pickup[1:], *dropoff[1:], [one.passengers, one.wheelchairs]
+            pickup[0],
+            dropoff[0],
+            *pickup[1:],
+            *dropoff[1:],
+            [unit * one.passengers, unit * one.wheelchairs],
         )
         for one, pickup, dropoff in whole.requests
     ]
     types = []
     for number, kind in enumerate(kinds):
         one = problem.vehicles[kind[0]]
-        places, shift = [one.seats, one.wheelchair_spaces], (one.shift_start, one.shift_end)
+        places, shift = (
+            [unit * one.seats, unit * one.wheelchair_spaces],
+            (one.shift_start, one.shift_end),
+        )
         ends = 2 * number, 2 * number + 1
         types.append(
             pyvrp.VehicleType(len(kind), places, *ends, whole.fixed, *whole.window(*shift))
@@ -62,7 +74,8 @@ def with_pyvrp(whole: Whole, seconds: float, fleet_share: float = 0.0) -> Tours:
         fewest = pyvrp.minimise_fleet(data, MaxRuntime(seconds * fleet_share), SEED)
         data = data.replace(vehicle_types=[fewest])
     stop = MaxRuntime(max(0.0, seconds - (time.perf_counter() - began)))
-    best = pyvrp.solve(data, stop, SEED, collect_stats=False).best
+    params = pyvrp.SolveParams(penalty=pyvrp.PenaltyParams(max_penalty=max_penalty))
+    best = pyvrp.solve(data, stop, SEED, collect_stats=False, params=params).best
     return {
         kinds[route.vehicle_type()].pop(): [
             2 * step.idx + step.is_delivery() for step in route if step.is_shipment()
@@ -124,6 +137,9 @@ def with_ortools(whole: Whole, seconds: float) -> Tours:
     for node in range(0, len(events), 2):
         pickup, dropoff = manager.NodeToIndex(node), manager.NodeToIndex(node + 1)
         model.AddPickupAndDelivery(pickup, dropoff)
+        if not whole.problem.fewest_vehicles:  # With a small fleet it would find no first plan.
+            model.AddDisjunction([pickup], 10 * whole.fixed)
+            model.AddDisjunction([dropoff], 10 * whole.fixed)
         model.solver().Add(model.VehicleVar(pickup) == model.VehicleVar(dropoff))
         model.solver().Add(clock.CumulVar(pickup) <= clock.CumulVar(dropoff))
     for need, places in (("passengers", "seats"), ("wheelchairs", "wheelchair_spaces")):

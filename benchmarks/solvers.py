@@ -114,9 +114,16 @@ def city_days() -> str:
 
 
 def _peers(whole: Whole, seconds: float) -> list[Score]:
-    """Each peer's best, with the full time for every way of running it."""
-    runs = ([theirs(way, whole, seconds) for way in settings(peer, whole)] for peer in PEERS)
-    return [min(own, key=lambda score: score.rank(whole.problem)) for own in runs]
+    """Each peer's best, with the full time for every way of running it until one overruns."""
+    best = []
+    for peer in PEERS:
+        scores = []
+        for way in settings(peer, whole):
+            scores.append(theirs(way, whole, seconds))
+            if scores[-1].seconds > 1.5 * seconds:
+                break
+        best.append(min(scores, key=lambda score: score.rank(whole.problem)))
+    return best
 
 
 def _cell(score: Score) -> str:

@@ -115,7 +115,10 @@ def without_traffic(day: Problem) -> Problem:
             boarding_seconds=one.boarding_seconds + visit,
             alighting_seconds=one.alighting_seconds + visit,
         ))  # fmt: skip
-    stops = tuple(replace(day.stops[stop], id=str(copy)) for copy, stop in enumerate(originals))
+    stops = tuple(
+        replace(day.stops[stop], id=str(copy), road_point=None)
+        for copy, stop in enumerate(originals)
+    )
     seconds, metres = (
         np.ceil(table.pairs["mean"][np.ix_(originals, originals)])
         for table in (day.graph.matrix.seconds, day.graph.matrix.metres)

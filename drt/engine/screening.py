@@ -194,7 +194,7 @@ def _screen_dropoffs(
     prices, worst = day.vehicles[vehicle], places[len(places) - 1]
     closes = min(event.closes, pickup.latest + event.limit) + TOLERANCE
     boarded = pickup.cost + event_cost(day, 2 * request, pickup.earliest)
-    direct = pickup.dwell + day.arcs[boarding.stop, event.stop].least
+    direct = pickup.dwell + day.optimism * day.arcs[boarding.stop, event.stop].least
     at_least = boarded + event_cost(day, 2 * request + 1, pickup.earliest + direct)
     if at_least >= worst.estimate:
         return

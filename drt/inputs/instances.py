@@ -132,7 +132,7 @@ def _sartori_buriol(file: _File) -> Problem:
 def _mian(file: _File) -> Problem:
     columns = "x y x y direct max_ride time is_pickup"
     rows = [file.numbered(index, columns, index) for index in range(len(file.lines))]
-    pickups, dropoffs = [_Node(file.lines[0][0], *rows[0][:2], 0, 0, *_MIAN_DAY)], []
+    pickups, dropoffs = [_Node(file.lines[0][0], rows[0][0], rows[0][1], 0, 0, *_MIAN_DAY)], []
     for (line, _), (*points, _, _, time, is_pickup) in zip(file.lines[1:], rows[1:], strict=True):
         if is_pickup not in (0, 1):
             raise file.refuse(line, "its last number should be 1 for a pickup time, or 0.")

@@ -36,7 +36,7 @@ def _serves_alone(retimer: Retimer, vehicle: int, request: int) -> bool:
 
 
 def _vehicles(count: int) -> str:
-    return f"{count} vehicle{'s' * (count != 1)}"
+    return "1 vehicle" if count == 1 else f"{count} vehicles"
 
 
 def _obstacle(problem: Problem, request: Request) -> str:

@@ -12,7 +12,7 @@ import pytest
 import drt
 from drt.cli.app import main
 from drt.results.folder import FILES
-from tests.instances import LI_LIM
+from tests.instances import SARTORI_BURIOL
 from tests.towns import HELSINKI
 
 
@@ -139,7 +139,7 @@ def test_every_public_name_can_be_imported():
 
 
 def test_a_benchmark_file_is_solved_saved_and_checked(run, tmp_path):
-    (tmp_path / "line.dat").write_text(LI_LIM, encoding="utf-8")
+    (tmp_path / "line.dat").write_text(SARTORI_BURIOL, encoding="utf-8")
     assert run("solve line.dat --iterations 100 --out first")[0] == 0
     assert (tmp_path / "first/solution.txt").read_text(encoding="utf-8") == "Route 1 : 1 2 3 4\n"
     assert run("solve line.dat --warm-start first --patience 10 --out second")[0] == 0

@@ -3,14 +3,16 @@
 import math
 from itertools import product
 
+import numba
 import numpy as np
 import pytest
 
-from drt.engine.day import pack, thorough
+from drt.engine.day import hasty, pack, thorough
 from drt.engine.insertion import insert, insertions, make_bench
 from drt.engine.routes import EMPTY, load, orders_of, remove_struck, requests_in, without
 from drt.engine.timetable import LEGAL
-from tests.engine.days import as_order, random_problem, stop_of
+from drt.engine.travel import guess, travel
+from tests.engine.days import HORIZON, STOPS, as_order, random_problem, stop_of
 
 KINDS = [
     {"traffic": False, "windows": 1},
@@ -78,3 +80,19 @@ def test_edits_leave_the_same_times_and_costs_as_starting_afresh(seed, kind):
                 ours, expected = (one.slots[row, :length][field] for one in (routes, fresh))
                 assert ours == pytest.approx(expected, abs=0.05)
     assert removals > 20
+
+
+@numba.njit
+def guess_and_truth(day, origin, destination, departure):
+    return guess(day, origin, destination, departure), travel(day, origin, destination, departure)
+
+
+def test_drives_are_guessed_only_from_stops_whose_traffic_has_one_pattern():
+    day = pack(random_problem(np.random.default_rng(0), 1, traffic=True, windows=1))
+    day.codes.reshape(STOPS, STOPS, -1)[0, 1] //= 8
+    quick = hasty(day)
+    assert np.isnan(quick.typical[0]).any()
+    assert not np.isnan(quick.typical[1:]).any()
+    for trip in product(range(STOPS), range(STOPS), np.linspace(-100, HORIZON + 100, 17)):
+        guessed, truth = guess_and_truth(quick, *trip)
+        assert guessed == pytest.approx(truth, rel=0.1)

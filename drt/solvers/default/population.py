@@ -72,7 +72,8 @@ class Population:
             return [], []
 
         count = 1 + random.integers(min(len(differing), len(donor.used) // 2 + 1, len(fleet)))
-        taken, replaced = [random.choice(differing)], []
+        taken = [random.choice(differing)]
+        replaced: list[int] = []
         while True:
             overlap = shared[:, taken].sum(axis=1) + 0.5 * (kinds[fleet] == kinds[taken[-1]])
             overlap[replaced] = -1

@@ -41,7 +41,7 @@ class Tuning(NamedTuple):
     cold: float = 0.08
     quench: float = 0.06  # The last share of the budget, which takes the best from cold to frozen.
     frozen: float = 0.01
-    loose_share: float = 0.75  # Of an anneal, in which requests may stay unserved at a price.
+    loose_share: float = 0.9  # Of an anneal, in which requests may stay unserved at a price.
     first_price: float = 1.25  # In mean costs of a request.
     last_price: float = 2.5
 

@@ -1,5 +1,6 @@
 """Running the main loop on several threads, in short rounds."""
 
+import math
 import time
 from concurrent.futures import Executor
 from typing import NamedTuple
@@ -139,7 +140,7 @@ class Team:
     def _quotas(self, jobs: int, share: float, iterations: int | None) -> list[int | None]:
         """Each job's iterations; none where the clock ends it."""
         budget = self.budget
-        if budget.seconds is not None:
+        if budget.lap_iterations == math.inf:
             return [iterations] * jobs
         usual = min(_ROUND_ITERATIONS, 1 + int(share * budget.lap_iterations / jobs))
         total = min(jobs * (iterations or usual), budget.iterations_left)

@@ -47,7 +47,7 @@ class Model:
 
     def orders(self, values: Floats) -> list[Order]:
         """The routes in a solution."""
-        orders = []
+        orders: list[Order] = []
         for vehicle, drives in enumerate(self.drives):
             onward = {arc.tail: arc for arc, variable in drives.items() if values[variable] > 0.5}
             arc, codes = onward.get(self._depot(vehicle)), []
