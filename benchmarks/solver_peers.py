@@ -22,9 +22,9 @@ _MAX_PENALTY = pyvrp.PenaltyParams().max_penalty
 
 def settings(peer: str, whole: Whole) -> list[Peer]:
     """The ways to run a peer, of which none is the best on every problem."""
-    second = {"fleet_share": 0.5} if whole.problem.fewest_vehicles else {"max_penalty": 2000.0}
+    shrinking, mild = partial(with_pyvrp, fleet_share=0.5), partial(with_pyvrp, max_penalty=2000)
     ways: dict[str, list[Peer]] = {
-        "PyVRP": [partial(with_pyvrp, **second), with_pyvrp],
+        "PyVRP": [shrinking if whole.problem.fewest_vehicles else mild, with_pyvrp],
         "VROOM": [partial(with_vroom, level=level) for level in (0, 5)],
         "OR-Tools": [with_ortools],
     }

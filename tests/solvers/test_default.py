@@ -5,12 +5,13 @@ import pytest
 
 import drt
 from drt.engine.day import pack
-from drt.engine.routes import EMPTY, requests_in
+from drt.engine.routes import EMPTY, load, requests_in
+from drt.solvers.default.anneal import anneal
 from drt.solvers.default.parts import split
 from drt.solvers.default.population import Population
 from drt.solvers.default.solution import complete
-from drt.solvers.default.state import Tuning
-from tests.instances import published, random_cordeau, read
+from drt.solvers.default.state import Climate, Tuning, make_work
+from tests.instances import CORDEAU, published, random_cordeau, read
 
 
 @pytest.fixture
@@ -77,3 +78,12 @@ def test_a_short_search_comes_near_the_record(data, name, iterations, vehicles, 
     assert found.served == found.requests
     assert vehicles in (None, found.vehicles_used)
     assert record - 0.011 <= found.cost <= record * (1 + gap)
+
+
+@pytest.mark.parametrize(("lenient", "unserved"), [(False, 0), (True, 2)])
+def test_a_request_that_fits_is_left_for_its_cost_only_while_lenient(tmp_path, lenient, unserved):
+    day, fleet = pack(read(tmp_path, CORDEAU)), np.arange(2)
+    routes = load(day, fleet, complete(day, [EMPTY] * 2, fleet).orders)
+    work, climate = make_work(day, routes, np.zeros(0, np.int64)), Climate(0.1, 0.0, 1.0, lenient)
+    anneal(day, routes, work, Tuning(), climate, (-np.inf, np.inf), np.full(2, 1.0), 200, 0)
+    assert work.counts[0] == unserved

@@ -61,7 +61,7 @@ def anneal(
                 penalty[request] += climate.growth
                 room += penalty[request]
             _sort(day, work, removed + retried)
-            left = _recreate(day, routes, work, tuning, penalty, removed + retried, room)
+            left = _recreate(day, routes, work, tuning, climate, penalty, removed + retried, room)
 
         if left < 0:
             _undo(routes, work)
@@ -78,7 +78,14 @@ def anneal(
 
 @inner_kernel
 def _recreate(
-    day: Day, routes: Routes, work: Work, tuning: Tuning, penalty: Floats, count: int, room: float
+    day: Day,
+    routes: Routes,
+    work: Work,
+    tuning: Tuning,
+    climate: Climate,
+    penalty: Floats,
+    count: int,
+    room: float,
 ) -> int:
     """Insert the removed requests in turn, giving up with -1 once that costs more than `room`.
 
@@ -90,10 +97,15 @@ def _recreate(
         if room < 0:
             break
         request = work.removed[index]
-        added = insert(day, routes, request, work.bench, min(room, penalty[request]), tuning.blink)
+        ceiling = min(room, penalty[request])
+        if ceiling < room and not climate.lenient:
+            ceiling = math.inf
+        added = insert(day, routes, request, work.bench, ceiling, tuning.blink)
         if added == math.inf:
             added, work.removed[left] = penalty[request], request
             left += 1
+        elif added > penalty[request]:
+            penalty[request] = 2 * added
         room -= added
     return left if room >= 0 else -1
 

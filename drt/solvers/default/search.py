@@ -63,7 +63,9 @@ def _shrink_fleet(team: Team) -> None:
             emptied = target.used[target.sizes[target.used].argmin()]
             fleet = target.used[target.used != emptied]
             solution = target.with_routes(load(day, [emptied], [EMPTY]))
-        climate = Climate(tuning.fleet_heat * leg, tuning.fleet_growth * leg, until_served=True)
+        climate = Climate(
+            tuning.fleet_heat * leg, tuning.fleet_growth * leg, lenient=True, until_served=True
+        )
         chains = [team.chain(solution, tuning.fleet_penalty * leg, fleet) for _ in team.lines]
         while team.best is target:
             if budget.spent >= min(tuning.fleet_share, gained_at + tuning.fleet_patience):
@@ -104,12 +106,12 @@ def _cool(
 ) -> list[Chain]:
     """Go from one temperature to another, until a share `end` of the budget is spent.
 
-    Meanwhile the penalties grow by a factor `rise`.
+    With a `rise`, requests may stay unserved for their penalties, which grow by that factor.
     """
     began, leg = team.budget.spent, team.leg_cost
     while (spent := team.budget.spent) < min(end, 1):
         heat = first * (last / first) ** ((spent - began) / (end - began))
-        climate = Climate(heat * leg, team.tuning.growth * leg)
+        climate = Climate(heat * leg, team.tuning.growth * leg, lenient=rise > 1)
         chains = team.advance(chains, climate, share=(end - began) / 20)
         factor = rise ** min(1, (team.budget.spent - spent) / (end - began))
         chains = [chain._replace(penalty=chain.penalty * factor) for chain in chains]

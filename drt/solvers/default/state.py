@@ -76,12 +76,15 @@ class Climate(NamedTuple):
         temperature: A change this much for the worse is accepted about one time in three.
         growth: What a request's penalty grows by, each time that it stays unserved.
         cooling: What the temperature is multiplied by in each iteration.
+        lenient: Whether a request that fits may stay unserved because its penalty is cheaper.
+            If not, the penalty is raised.
         until_served: Whether to stop as soon as no request is unserved.
     """
 
     temperature: float
     growth: float
     cooling: float = 1.0
+    lenient: bool = False
     until_served: bool = False
 
 
