@@ -1,7 +1,7 @@
 """Cutting a large problem into parts that can be searched separately.
 
 A part is some vehicles that are near each other at one moment, and is ruined only around that
-moment. So an iteration costs the same however large the fleet, and touches little of the matrix.
+moment. So an iteration does the same work however large the fleet, and reads little of the matrix.
 """
 
 import math
