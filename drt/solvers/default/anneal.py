@@ -128,9 +128,12 @@ def _centre(
     if retried > 0 and uniform() < 0.5:
         event = day.events[2 * work.unserved[work.counts[0] - 1] + below(2)]
         return event.stop, event.opens + uniform() * min(event.closes - event.opens, DAY)
+    events = 0
+    for length in routes.length:
+        events += length - 2
     slot, at_end = routes.slots[0, 0], uniform() < tuning.end_share
     for _ in range(_TRIES_FOR_FOCUS):
-        row, position = _any_event(routes)
+        row, position = _any_event(routes, events)
         any_row = below(len(routes.length))
         if at_end and routes.length[any_row] > 2:
             row, position = any_row, 1 + below(2) * (routes.length[any_row] - 3)
@@ -141,11 +144,8 @@ def _centre(
 
 
 @inner_kernel
-def _any_event(routes: Routes) -> tuple[int, int]:
-    """The row and position of a random event; of a depot if there is none."""
-    events = 0
-    for length in routes.length:
-        events += length - 2
+def _any_event(routes: Routes, events: int) -> tuple[int, int]:
+    """The row and position of one of the routes' events, at random; of a depot if there is none."""
     position, row = below(events), 0
     while events > 0 and position >= routes.length[row] - 2:
         position -= routes.length[row] - 2

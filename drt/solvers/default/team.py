@@ -88,12 +88,10 @@ class Team:
         return Chain(solution, solution, fleet, np.full(day.requests, penalty))
 
     def firm(self, chain: Chain) -> Chain:
-        """The same chain with every request inserted that fits, and the usual penalty."""
+        """A chain from where one stands, with all that fits inserted and the usual penalty."""
         solution = complete(self.day, chain.solution.orders, chain.fleet)
         self.best = self._better(self.best, solution)
-        return self.chain(solution, fleet=chain.fleet)._replace(
-            best=self._better(chain.best, solution)
-        )
+        return self.chain(solution, fleet=chain.fleet)
 
     def advance(
         self,
