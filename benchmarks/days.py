@@ -8,10 +8,12 @@ from pathlib import Path
 
 import drt
 from benchmarks.harness import data, record, run_drt, table
+from drt.model.settings import Settings
 from drt.planning.publish import publish
 from drt.results.indicators import summary
 from drt.solvers.budget import Budget
 from drt.solvers.default.search import solve
+from drt.solvers.task import Task
 
 PORTO = {"roads": "city.osm.pbf", "stops": "stops.csv", "fleet": "fleet-24.csv"}
 MILAN = {"roads": "streets.gpkg", "fleet": "fleet-45.csv"}
@@ -45,7 +47,7 @@ def parallel_arcs() -> str:
     rows = []
     for objective in ("cost", "balanced", "service"):
         problem = replace(day, costs=day.costs.under(objective))
-        orders = solve(problem, Budget(iterations=50_000), 1)
+        orders = solve(Task(problem, Settings(), Budget(iterations=50_000), seed=1))
         fastest, either = (
             summary(publish(problem, orders, None, shorter_arcs=choose))["distance_km"]
             for choose in (False, True)

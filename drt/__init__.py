@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from drt.model.settings import Costs, Rules
     from drt.model.stop_graph import StopGraph
     from drt.planning.plan import Plan, load_plan
-    from drt.planning.solve import solve
+    from drt.planning.solve import pareto, solve
     from drt.travel.calibration import Calibration, calibrate
     from drt.travel.matrix import TravelMatrix, travel_matrix
     from drt.travel.routing import route
@@ -35,6 +35,7 @@ __all__ = [
     "calibrate",
     "load_plan",
     "load_roads",
+    "pareto",
     "read_instance",
     "route",
     "solve",
@@ -50,7 +51,7 @@ _HOMES = {
     "drt.model.settings": "Costs Rules",
     "drt.model.stop_graph": "StopGraph",
     "drt.planning.plan": "Plan load_plan",
-    "drt.planning.solve": "solve",
+    "drt.planning.solve": "pareto solve",
     "drt.travel.calibration": "Calibration calibrate",
     "drt.travel.matrix": "TravelMatrix travel_matrix",
     "drt.travel.routing": "route",

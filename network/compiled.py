@@ -9,9 +9,17 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core import event
 from numba.core.caching import FunctionCache
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
+_COMPILING = event.TimingListener()
+event.register("numba:compiler_lock", _COMPILING)
+
+
+def compiling_seconds() -> float:
+    """How long this process has spent compiling kernels, or loading them from the cache."""
+    return float(_COMPILING.duration) if _COMPILING.done else 0.0
 
 
 def kernel(function: _Function) -> _Function:

@@ -1,6 +1,7 @@
 """The one error that is the user's to fix."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 
 _MOST_LISTED = 20
 
@@ -16,3 +17,13 @@ def refuse(faults: Iterable[str]) -> None:
         lines[_MOST_LISTED:] = [f"... and {len(lines) - _MOST_LISTED} more."]
     if lines:
         raise InputError("\n".join(lines))
+
+
+@contextmanager
+def naming(source: object) -> Iterator[None]:
+    """Put where the input came from in front of each line of an `InputError`."""
+    try:
+        yield
+    except InputError as error:
+        lines = (f"{source}: {line}" for line in str(error).splitlines())
+        raise InputError("\n".join(lines)) from None

@@ -24,7 +24,12 @@ Vehicle = Annotated[str | None, option("car (the default), taxi or bus.", "NAME"
 Side = Annotated[str | None, option("left or right; by default the country's.", "SIDE", "Inputs")]
 Folder = Annotated[str | None, option("The folder to write to.", "DIR", "Output")]
 
-Solver = Annotated[str | None, option("default or exact.", "NAME", "Search")]
+_SOLVERS = (
+    "default, exact, or a published method: sequential, parallel-first, parallel-best, "
+    "node-ranking, grasp, granular-tabu, insertion-time, insertion-space, savings, "
+    "nearest-neighbour or agents."
+)
+Solver = Annotated[str | None, option(_SOLVERS, "NAME", "Search")]
 Objective = Annotated[
     str | None, option("cost, balanced (the default) or service.", "NAME", "Search")
 ]

@@ -72,29 +72,31 @@ def _plan(scenario: Path | None, file: Path | None = None, **flags: Any) -> None
     """Plan a scenario's inputs, or else a benchmark file."""
     from drt.inputs.instances import read_instance
     from drt.inputs.scenario import read_scenario
-    from drt.planning import solve as planning
-    from drt.planning.plan import load_plan
+    from drt.planning.plan import Plan
+    from drt.planning.search import Search, parameters_of
     from drt.results.folder import BENCHMARK_FILES, FILES
+    from drt.results.plan_file import read_plan
+    from network.errors import naming
     from network.files import require_inputs_safe, require_writable
 
     settings = read_scenario(scenario, flags)
     out = Path(settings.given("out"))
-    search = settings.model_dump(include={"solver", "time_limit", "iterations", "patience", "seed"})
-    planning.require_options(**search)
+    with naming(scenario):
+        for solver, given in settings.parameters.items():
+            parameters_of(solver, given)
+    shared = {"solver", "objective", "time_limit", "iterations", "patience", "seed", "threads"}
+    search = Search(
+        parameters=settings.parameters.get(settings.solver, {}),
+        warm_start=read_plan(Path(settings.warm_start)) if settings.warm_start else None,
+        **settings.model_dump(include=shared),
+    )
     require_writable(out)
     inputs = [settings.roads, settings.requests, settings.fleet, settings.stops, settings.traffic]
     outputs = [out / name for name in (BENCHMARK_FILES if file else FILES)]
     require_inputs_safe(outputs, [str(file)] if file else inputs)
-    earlier = load_plan(settings.warm_start) if settings.warm_start else None
 
     problem = read_instance(file) if file else settings.problem()
-    result = planning.solve(
-        problem,
-        objective=settings.objective,
-        warm_start=earlier,
-        threads=settings.threads,
-        **search,
-    )
+    result = Plan(search.timetable(*search.run(problem)))
     result.save(out)
     hint = "" if file else f" Open {out / 'report.html'} for the map."
     typer.echo(f"{result}\nSaved in  {out}.{hint}")

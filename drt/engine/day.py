@@ -130,6 +130,23 @@ def thorough(day: Day) -> Day:
     return day._replace(optimism=float((least[most > 0] / most[most > 0]).min(initial=1)))
 
 
+def fleet_priced(day: Day) -> Day:
+    """The same day, where vehicles that count before any cost have a price above any detour."""
+    if not day.fewest_vehicles:
+        return day
+    vehicles = day.vehicles.copy()
+    longest = day.arcs["metres"].max(initial=0) * vehicles["per_metre"].max(initial=0)
+    vehicles["fixed"] += 100 * longest
+    return day._replace(vehicles=vehicles)
+
+
+def depot_metres(day: Day) -> Floats:
+    """For each event of a request, the distance to it from the nearest depot."""
+    stops, size = day.events["stop"], 2 * day.requests
+    metres = day.arcs["metres"][np.ix_(np.unique(stops[size::2]), stops[:size])]
+    return np.asarray(metres.min(axis=0, initial=np.inf))
+
+
 def hasty(day: Day) -> Day:
     """The same day, with screening that guesses drives wherever that errs little.
 

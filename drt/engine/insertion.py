@@ -13,7 +13,7 @@ from drt.engine.screening import Shortlist, make_shortlist, screen
 from drt.engine.slots import SLOT, copy_slots, splice
 from drt.engine.timetable import LEGAL, set_bounds, settle
 from network.arrays import Records
-from network.compiled import kernel
+from network.compiled import inner_kernel, kernel
 
 
 class Bench(NamedTuple):
@@ -31,6 +31,15 @@ def make_bench(day: Day, routes: Routes) -> Bench:
     return Bench(make_shortlist(day, size), np.zeros((2, routes.slots.shape[1]), SLOT))
 
 
+class Offer(NamedTuple):
+    """The cheapest place found for a request. The route with it lies on the bench."""
+
+    added: float  # Infinite if there is no place.
+    row: int
+    cost: float
+    bench_row: int
+
+
 @kernel
 def insert(
     day: Day, routes: Routes, request: int, bench: Bench, ceiling: float, blink: float
@@ -40,6 +49,17 @@ def insert(
     Returns:
         What that adds to the cost; infinite, with nothing changed, if no place is under `ceiling`.
     """
+    offer = cheapest(day, routes, request, bench, ceiling, blink)
+    if offer.row >= 0:
+        accept(day, routes, bench, offer)
+    return offer.added
+
+
+@kernel
+def cheapest(
+    day: Day, routes: Routes, request: int, bench: Bench, ceiling: float, blink: float
+) -> Offer:
+    """Find the place that `insert` would take."""
     places = bench.shortlist.places
     places[0].estimate = -math.inf
     best, row, cost, free = ceiling, -1, 0.0, 0
@@ -53,14 +73,19 @@ def insert(
             if tried - routes.cost[place.row] < best:
                 best, row, cost, free = tried - routes.cost[place.row], place.row, tried, 1 - free
         if row < 0 and places[len(places) - 1].row < 0:
-            return math.inf
+            return Offer(math.inf, row, cost, free)
         places[0] = places[len(places) - 1]
+    return Offer(best, row, cost, 1 - free)
 
+
+@inner_kernel
+def accept(day: Day, routes: Routes, bench: Bench, offer: Offer) -> None:
+    """Carry out the last offer."""
+    row = offer.row
     routes.length[row] += 2
-    routes.cost[row], routes.changed[row] = cost, True
-    copy_slots(bench.rows[1 - free, : routes.length[row]], routes.slots[row])
+    routes.cost[row], routes.changed[row] = offer.cost, True
+    copy_slots(bench.rows[offer.bench_row, : routes.length[row]], routes.slots[row])
     set_bounds(day, route_of(routes, row))
-    return best
 
 
 @kernel

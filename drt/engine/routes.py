@@ -1,5 +1,6 @@
 """A set of routes being worked on, and the compact form in which they are handed over."""
 
+import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -66,6 +67,11 @@ def load(day: Day, vehicles: Sequence[int] | Ints, orders: Sequence[Order]) -> R
     return routes
 
 
+def spare_row(routes: Routes) -> Routes:
+    """Room to keep one of some routes."""
+    return Routes._make(field[:1].copy() for field in routes)
+
+
 def orders_of(routes: Routes) -> list[Order]:
     """The compact form of each row."""
     return [order_of(row[:length]) for row, length in zip(routes.slots, routes.length, strict=True)]
@@ -80,6 +86,18 @@ def order_of(route: Records) -> Order:
 def route_of(routes: Routes, row: int) -> Records:
     """The slots that a row uses."""
     return routes.slots[row, : routes.length[row]]
+
+
+@view_kernel
+def only(routes: Routes, row: int) -> Routes:
+    """One row, as a set of routes. Edits to it are edits to the row."""
+    return Routes(
+        routes.vehicle[row : row + 1],
+        routes.slots[row : row + 1],
+        routes.length[row : row + 1],
+        routes.cost[row : row + 1],
+        routes.changed[row : row + 1],
+    )
 
 
 @inner_kernel
@@ -98,6 +116,29 @@ def remove_struck(day: Day, routes: Routes, row: int) -> int:
     routes.length[row], first, last = close_gaps(day, route_of(routes, row))
     routes.changed[row] = True
     return _retime(day, routes, row, first, last)
+
+
+@kernel
+def take_off(day: Day, routes: Routes, row: int, request: int, spare: Routes) -> float:
+    """Take a request off a route, which is first copied to the one row of `spare`.
+
+    Returns:
+        What that saves; minus infinity if the route is illegal without it.
+    """
+    copy_row(only(routes, row), spare, 0)
+    route, position = route_of(routes, row), 1
+    while route[position].event != 2 * request:
+        position += 1
+    strike(route, position)
+    if remove_struck(day, routes, row) != LEGAL:
+        return -math.inf
+    return float(spare.cost[0] - routes.cost[row])
+
+
+@inner_kernel
+def put_back(routes: Routes, row: int, spare: Routes) -> None:
+    """Undo `take_off`."""
+    copy_row(spare, only(routes, row), 0)
 
 
 @kernel

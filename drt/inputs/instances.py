@@ -143,7 +143,12 @@ def _mian(file: _File) -> Problem:
     count = len(dropoffs)
     pairs = [(number, count + number) for number in range(1, count + 1)]
     problem = _problem(file, pickups + dropoffs, pairs, (count, 1), [row[5] for row in rows[1:]])
-    return replace(problem, rules=problem.rules.model_copy(update={"sharing": False}))
+    requests = tuple(
+        replace(one, wanted_pickup=time) if is_pickup else replace(one, wanted_dropoff=time)
+        for one, (*_, time, is_pickup) in zip(problem.requests, rows[1:], strict=True)
+    )
+    rules = problem.rules.model_copy(update={"sharing": False})
+    return replace(problem, graph=replace(problem.graph, requests=requests), rules=rules)
 
 
 def _paired_nodes(file: _File, first: int, count: int) -> tuple[list[_Node], list[tuple[int, int]]]:

@@ -50,6 +50,7 @@ def read_requests(table: Table, book: StopBook, rules: Rules) -> list[Request]:
     for index, (names_pickup, extras) in enumerate(zip(named, table.extras(), strict=True)):
         own = passengers[index] * rules.passenger_seconds
         own += wheelchairs[index] * rules.wheelchair_seconds
+        deadline = dropoffs[index][-1][1]
         request = Request(
             id=ids[index],
             origin=origins[index] or 0,
@@ -62,6 +63,7 @@ def read_requests(table: Table, book: StopBook, rules: Rules) -> list[Request]:
             alighting_seconds=own,
             max_ride_seconds=60 * limits[index],
             wanted_pickup=pickups[index][0][0] if any(names_pickup) else None,
+            wanted_dropoff=deadline if deadline < math.inf else None,
             booked_at=booked[index],
             extras=extras,
         )

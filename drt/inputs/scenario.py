@@ -4,7 +4,7 @@ import tomllib
 from pathlib import Path
 from typing import Any, Literal
 
-from pydantic import Field, NonNegativeFloat, NonNegativeInt, PositiveInt
+from pydantic import Field, NonNegativeFloat, NonNegativeInt, PositiveInt, field_validator
 
 from drt.inputs.build import build_problem
 from drt.inputs.formats import read_text
@@ -12,7 +12,7 @@ from drt.inputs.roads import load_roads
 from drt.inputs.stops import FROM_OSM
 from drt.model.problem import Problem
 from drt.model.settings import Costs, Objective, Rules, Settings
-from network.errors import InputError
+from network.errors import InputError, naming
 from network.extract import is_place_name
 
 _BUILT_IN = {("traffic", "weekday"), ("traffic", "none"), ("stops", FROM_OSM)}
@@ -31,7 +31,8 @@ class Scenario(Settings):
     driving_side: Literal["left", "right"] | None = None
     out: str | None = None
     solver: str = "default"
-    objective: Objective = "balanced"
+    parameters: dict[str, dict[str, Any]] = Field(default_factory=dict)
+    objective: Objective | None = None
     time_limit: NonNegativeFloat | None = None
     iterations: NonNegativeInt | None = None
     patience: NonNegativeInt | None = None
@@ -40,6 +41,13 @@ class Scenario(Settings):
     threads: PositiveInt | None = None
     rules: Rules = Field(default_factory=Rules)
     costs: Costs = Field(default_factory=Costs)
+
+    @field_validator("parameters", mode="before")
+    @classmethod
+    def _by_solver(cls, tables: Any) -> Any:
+        if not (isinstance(tables, dict) and all(isinstance(one, dict) for one in tables.values())):
+            raise ValueError("give them in a table for their solver, such as [parameters.grasp].")
+        return tables
 
     def given(self, key: str) -> str:
         """A path that the run cannot do without."""
@@ -76,11 +84,10 @@ def _read(path: Path) -> dict[str, Any]:
     text = read_text(path)
     try:
         settings = tomllib.loads("\n".join(text.splitlines()))
-        Scenario(**settings)
     except tomllib.TOMLDecodeError as error:
         raise InputError(f'{path}: {error}. Write settings as key = "value".') from error
-    except InputError as error:
-        raise InputError("\n".join(f"{path}: {line}" for line in str(error).splitlines())) from None
+    with naming(path):
+        Scenario(**settings)
     for key in {
         "roads",
         "requests",

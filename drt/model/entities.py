@@ -55,6 +55,7 @@ class Request:
         direct_seconds: The fastest drive between its stops, at its wanted time.
         direct_metres: The length of that drive.
         wanted_pickup: The earliest pickup that it named, from which its wait runs.
+        wanted_dropoff: The latest drop-off that it named.
         booked_at: When it became known; None if before the day.
         extras: The other columns of its row.
     """
@@ -72,6 +73,7 @@ class Request:
     direct_seconds: float = 0.0
     direct_metres: float = 0.0
     wanted_pickup: float | None = None
+    wanted_dropoff: float | None = None
     booked_at: float | None = None
     extras: Extras = field(default_factory=dict)
 

@@ -46,6 +46,16 @@ class Problem:
         """The requests."""
         return self.graph.requests
 
+    @property
+    def minute(self) -> float:
+        """A minute in this problem's units. In a benchmark file it is 1."""
+        return 60.0 if self.graph.router else 1.0
+
+    @property
+    def kilometre(self) -> float:
+        """A kilometre in this problem's units. In a benchmark file it is 1."""
+        return 1000.0 if self.graph.router else 1.0
+
     def __repr__(self) -> str:
         return (
             f"<Problem: {len(self.requests):,} requests, {len(self.vehicles):,} vehicles, "

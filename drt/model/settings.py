@@ -1,7 +1,7 @@
 """The rules of a service and the prices in its objective."""
 
 import difflib
-from typing import Any, Literal
+from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Field, NonNegativeFloat, NonNegativeInt, ValidationError
 
@@ -10,6 +10,7 @@ from network.errors import InputError, refuse
 MAX_SNAP_METRES = 500
 
 Objective = Literal["cost", "balanced", "service"]
+Share = Annotated[float, Field(ge=0, le=1)]
 
 
 class Settings(BaseModel):
@@ -27,6 +28,8 @@ class Settings(BaseModel):
     def _explain(cls, error: Any) -> str:
         key = ".".join(map(str, error["loc"][:1]))
         if error["type"] == "extra_forbidden":
+            if not cls.model_fields:
+                return f"{key} is not a setting. There are none here; leave it out."
             near = difflib.get_close_matches(key, cls.model_fields, 1)
             remedy = f"Did you mean {near[0]}?" if near else f"Use {', '.join(cls.model_fields)}."
             return f"{key} is not a setting. {remedy}"

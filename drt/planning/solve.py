@@ -1,30 +1,25 @@
 """Planning a day."""
 
-import math
-import signal
-import threading
-from collections.abc import Iterator
-from contextlib import contextmanager
-from dataclasses import replace
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
 
 from drt.model.problem import Problem
 from drt.model.settings import Objective
 from drt.planning.plan import Plan
-from drt.planning.publish import publish
-from drt.planning.warm_start import carried_over
-from drt.results.checker import violations
-from drt.solvers.budget import Budget
-from drt.solvers.registry import SOLVERS
+from drt.planning.search import Search
+from drt.results.measures import trade_offs
+from drt.solvers.archive import non_dominated
 from network.errors import InputError
-from network.parallel import thread_count
-from network.progress import progress_bar
 
 
 def solve(
     problem: Problem,
     *,
     solver: str = "default",
-    objective: Objective = "balanced",
+    parameters: Mapping[str, Any] | None = None,
+    objective: Objective | None = None,
     time_limit: float | None = None,
     iterations: int | None = None,
     patience: int | None = None,
@@ -39,7 +34,9 @@ def solve(
     Args:
         problem: From `build_problem` or `read_instance`.
         solver: The method.
-        objective: How much riders' time counts: `"cost"` (not at all), `"balanced"` or `"service"`.
+        parameters: Its own settings, by name.
+        objective: How much riders' time counts: `"cost"` (not at all), `"balanced"` (the default)
+            or `"service"`.
         time_limit: Seconds of search. With no limit of any kind, it depends on the size.
         iterations: Stop after so many instead. The same seed then gives the same plan.
         patience: Stop sooner, after so many iterations without a better plan.
@@ -50,62 +47,41 @@ def solve(
     Raises:
         InputError: If an option is faulty.
     """
-    require_options(
-        solver, time_limit=time_limit, iterations=iterations, patience=patience, seed=seed
-    )
-    method, start, notes = SOLVERS[solver], None, list(problem.notes)
-    if time_limit is None and iterations is None and patience is None:
-        time_limit = method.usual_seconds(len(problem.requests))
-    problem = replace(problem, costs=problem.costs.under(objective))
-    if warm_start is not None:
-        start, note = carried_over(problem, warm_start._timetable)
-        notes.append(note)
-
-    with progress_bar("Searching", 1) as report:
-        budget = Budget(time_limit, iterations, patience, thread_count(threads), report)
-        with _interruptible(budget):
-            orders = method.search(problem, budget, seed, start)
-    if budget.interrupted:
-        notes.append("The search was interrupted; this is the best plan that it had found.")
-    search: dict[str, str | int | float] = {"solver": solver, "seed": seed, **budget.findings}
-    search |= {"iterations": budget.done, "solve_seconds": round(budget.elapsed, 2)}
-    if problem.graph.router:
-        search["objective"] = objective
-
-    timetable = publish(problem, orders, threads, fills=method.fills)
-    timetable = replace(timetable, search=search, notes=tuple(notes))
-    if broken := violations(timetable):
-        raise RuntimeError(f"drt-planner made a faulty plan; please report this. {broken[0]}")
-    return Plan(timetable)
+    search = Search(
+        solver=solver, parameters=parameters or {}, objective=objective, time_limit=time_limit,
+        iterations=iterations, patience=patience, seed=seed, threads=threads,
+        warm_start=warm_start._timetable if warm_start else None,
+    )  # fmt: skip
+    return Plan(search.timetable(*search.run(problem)))
 
 
-def require_options(solver: str, **numbers: float | None) -> None:
-    """Refuse faulty options of the search."""
-    if solver not in SOLVERS:
-        raise InputError(f"There is no solver {solver!r}. Use {', '.join(SOLVERS)}.")
-    if numbers["time_limit"] is not None and numbers["iterations"] is not None:
-        raise InputError("Give a time limit or a number of iterations, not both.")
-    for name, value in numbers.items():
-        if value is not None and not 0 <= value < math.inf:
-            raise InputError(f"{name} is {value}. Give a number from 0 up.")
-        if name != "time_limit" and value is not None and value % 1:
-            raise InputError(f"{name} is {value}. Give a whole number.")
+def pareto(
+    problem: Problem,
+    *,
+    solver: str,
+    parameters: Mapping[str, Any] | None = None,
+    time_limit: float | None = None,
+    iterations: int | None = None,
+    seed: int = 0,
+    threads: int | None = None,
+) -> list[Plan]:
+    """Plans of which none beats another in operating cost, waiting, ride time and requests served.
 
+    Those that serve the most come first, and among them the cheapest. The options are those of
+    `solve`.
 
-@contextmanager
-def _interruptible(budget: Budget) -> Iterator[None]:
-    """Make the first Ctrl-C end the search. A second one ends the program, as usual."""
-    usual = signal.getsignal(signal.SIGINT)
-    if threading.current_thread() is not threading.main_thread() or not callable(usual):
-        yield
-        return
-
-    def interrupt(*_: object) -> None:
-        budget.interrupted = True
-        signal.signal(signal.SIGINT, usual)
-
-    signal.signal(signal.SIGINT, interrupt)
-    try:
-        yield
-    finally:
-        signal.signal(signal.SIGINT, usual)
+    Raises:
+        InputError: If an option is faulty, or the method keeps no such plans.
+    """
+    if solver != "grasp":
+        raise InputError(f"{solver} keeps only its best plan. Use grasp.")
+    search = Search(
+        solver=solver, parameters=parameters or {}, time_limit=time_limit, iterations=iterations,
+        seed=seed, threads=threads,
+    )  # fmt: skip
+    task, _ = search.run(problem)
+    plans = [search.timetable(task, orders) for orders in task.front]
+    # Timing on the roads moves every figure a little, so they are compared again.
+    points = np.array([trade_offs(plan) for plan in plans])
+    kept = non_dominated(points)
+    return [Plan(plans[row]) for row in np.lexsort((points[:, 0], points[:, -1])) if kept[row]]

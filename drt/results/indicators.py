@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from drt.model.timetable import Timetable
-from drt.results.measures import rider_measures, riders_cost, route_measures
+from drt.results.measures import peak_vehicles, rider_measures, riders_cost, route_measures
 
 
 def summary(plan: Timetable) -> dict[str, Any]:
@@ -22,12 +22,20 @@ def summary(plan: Timetable) -> dict[str, Any]:
         "served": len(plan.rides),
         "vehicles": len(plan.vehicles),
         "vehicles_used": len(routes),
+        "peak_vehicles": peak_vehicles(plan),
+    }
+    minute = 60 if plan.on_roads else 1
+    times = {
+        "ride_minutes": round(sum(one.ride for one in riders) / minute, 2),
+        "level_of_service_minutes": round(sum(one.level_of_service for one in riders) / minute, 2),
+        "disutility_minutes": round(sum(one.disutility for one in riders) / minute, 2),
     }
     if not plan.on_roads:
         return {
             **counts,
             "distance_km": round(metres, 4),
             "cost": round(operating, 4),
+            **times,
             **plan.search,
         }
     return {
@@ -39,6 +47,7 @@ def summary(plan: Timetable) -> dict[str, Any]:
         "wait_minutes_p50": _percentile(waits, 50),
         "wait_minutes_p95": _percentile(waits, 95),
         "detour_p50": _percentile(detours, 50),
+        **times,
         "pooled_share": _share(sum(one.pooled for one in riders), len(riders)),
         "empty_share": _share(sum(one.empty_metres for one in routes), metres),
         **plan.search,

@@ -1,6 +1,7 @@
 """The figures of each rider and each vehicle, in seconds and metres."""
 
 import math
+from itertools import accumulate
 from typing import NamedTuple
 
 from drt.model.timetable import Route, Timetable
@@ -13,7 +14,13 @@ class RiderMeasures(NamedTuple):
     ride: float
     direct: float
     late: float
+    disutility: float
     pooled: bool
+
+    @property
+    def level_of_service(self) -> float:
+        """The time lost against a direct ride at once."""
+        return (0 if math.isnan(self.wait) else self.wait) + self.ride - self.direct
 
 
 class RouteMeasures(NamedTuple):
@@ -33,11 +40,13 @@ def rider_measures(plan: Timetable) -> dict[int, RiderMeasures]:
     measures = {}
     for number, ride in plan.rides.items():
         request = plan.requests[number]
+        times = (request.wanted_pickup, ride.pickup), (request.wanted_dropoff, ride.dropoff)
         measures[number] = RiderMeasures(
             wait=math.nan if request.wanted_pickup is None else ride.pickup - request.wanted_pickup,
             ride=ride.dropoff - ride.pickup - request.boarding_seconds,
             direct=plan.direct_seconds.get(number, request.direct_seconds),
             late=max(0.0, ride.dropoff - request.dropoff_windows[-1][1]),
+            disutility=sum(abs(time - wanted) for wanted, time in times if wanted is not None),
             pooled=number in pooled,
         )
     return measures
@@ -56,6 +65,24 @@ def route_measures(plan: Timetable, route: Route) -> RouteMeasures:
         duty=duty,
         cost=fixed + per_metre * metres + per_second * duty,
     )
+
+
+def trade_offs(plan: Timetable) -> tuple[float, float, float, int]:
+    """The operating cost, all waiting, all riding, and the requests that are not served."""
+    riders = rider_measures(plan).values()
+    return (
+        sum(route_measures(plan, route).cost for route in plan.routes),
+        sum(one.wait for one in riders if not math.isnan(one.wait)),
+        sum(one.ride for one in riders),
+        len(plan.unserved),
+    )
+
+
+def peak_vehicles(plan: Timetable) -> int:
+    """The most vehicles that are out at one time."""
+    leaving = [(route.visits[0].departure, 1) for route in plan.routes]
+    returning = [(route.visits[-1].arrival, -1) for route in plan.routes]
+    return max(accumulate((change for _, change in sorted(leaving + returning)), initial=0))
 
 
 def riders_cost(plan: Timetable) -> float:

@@ -3,8 +3,18 @@
 import itertools
 import math
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
+from typing import TypeVar
+
+from network.compiled import compiling_seconds
+
+_Step = TypeVar("_Step")
+
+
+def _clock() -> float:
+    """Seconds, on a clock that stands still while code is compiled."""
+    return time.perf_counter() - compiling_seconds()
 
 
 @dataclass
@@ -19,7 +29,6 @@ class Budget:
         report: Told the share spent, as the search goes on.
         done: The iterations so far.
         interrupted: Whether the user has asked for the best plan so far.
-        findings: What the solver has to add to the summary.
     """
 
     seconds: float | None = None
@@ -29,19 +38,18 @@ class Budget:
     report: Callable[[float], None] = lambda _: None
     done: int = 0
     interrupted: bool = False
-    findings: dict[str, str | int | float] = field(default_factory=dict)
     _improved_at: int = 0
     _lap_began: tuple[int, float] = 0, 0.0
-    _started: float = field(default_factory=time.perf_counter)
+    _started: float = field(default_factory=_clock)
 
     def start(self) -> None:
-        """Start the clock. A solver calls this once its code is compiled."""
-        self._started = time.perf_counter()
+        """Start the clock again. A solver calls this once it has packed the problem."""
+        self._started = _clock()
 
     @property
     def elapsed(self) -> float:
         """The seconds since the start."""
-        return time.perf_counter() - self._started
+        return _clock() - self._started
 
     @property
     def iterations_left(self) -> float:
@@ -78,6 +86,24 @@ class Budget:
             self._lap_began = self.done, self.elapsed
             if self.patience is None or not improved or self.spent >= 1:
                 return
+
+    @property
+    def lasts(self) -> bool:
+        """Whether a method that needs no laps may go on."""
+        limits = (
+            (self.elapsed, self.seconds),
+            (self.done, self.iterations),
+            (self.done - self._improved_at, self.patience),
+        )
+        return not self.interrupted and all(most is None or used < most for used, most in limits)
+
+    def through(self, steps: Sequence[_Step]) -> Iterator[_Step]:
+        """The steps of a method that builds one plan. No limit cuts that short, only Ctrl-C."""
+        for number, step in enumerate(steps):
+            if self.interrupted:
+                return
+            self.report(number / len(steps))
+            yield step
 
     def charge(self, iterations: int, *, improved: bool) -> None:
         """Count some iterations as done."""

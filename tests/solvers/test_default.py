@@ -9,8 +9,8 @@ from drt.engine.routes import EMPTY, load, requests_in
 from drt.solvers.default.anneal import anneal
 from drt.solvers.default.parts import split
 from drt.solvers.default.population import Population
-from drt.solvers.default.solution import complete
 from drt.solvers.default.state import Climate, Tuning, make_work
+from drt.solvers.solution import complete
 from tests.instances import CORDEAU, published, random_cordeau, read
 
 

@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from drt.engine.day import Day
-from drt.solvers.default.solution import Solution
 from drt.solvers.default.state import Tuning
+from drt.solvers.solution import Solution
 from network.arrays import Floats, Ints
 
 _SPARE_VEHICLES = 2  # Unused ones of each kind, in a part.

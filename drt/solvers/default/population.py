@@ -4,7 +4,7 @@ import numpy as np
 
 from drt.engine.day import Day
 from drt.engine.routes import Order, without
-from drt.solvers.default.solution import Solution
+from drt.solvers.solution import Solution
 from network.arrays import Ints
 
 

@@ -8,13 +8,13 @@ import numpy as np
 from drt.engine.day import Day, hasty, pack
 from drt.engine.insertion import insert
 from drt.engine.routes import EMPTY, Order, load
-from drt.model.problem import Problem
-from drt.solvers.budget import Budget
+from drt.model.settings import Settings
 from drt.solvers.default.anneal import anneal
 from drt.solvers.default.population import Population
-from drt.solvers.default.solution import complete
 from drt.solvers.default.state import Climate, Tuning, make_work
 from drt.solvers.default.team import Chain, Team
+from drt.solvers.solution import complete
+from drt.solvers.task import Task
 
 _TUNING = Tuning()
 _PROBE = 0.02  # The share of the budget from which the speed of the search is estimated.
@@ -22,18 +22,16 @@ _BROOD = 3  # Children for each worker in a generation, so that no thread waits 
 _LEAST_SCHOOLING = 300
 
 
-def solve(
-    problem: Problem, budget: Budget, seed: int, start: list[Order] | None = None
-) -> list[Order]:
-    """The order of each vehicle's visits, starting from some if given."""
-    day = hasty(pack(problem))
+def solve(task: Task[Settings]) -> list[Order]:
+    """The order of each vehicle's visits."""
+    day, budget, start = hasty(pack(task.problem)), task.budget, task.start
     _compile(day)
     budget.start()
     first = complete(day, start or [EMPTY] * len(day.vehicles), np.arange(len(day.vehicles)))
     if not len(first.used):
         return first.orders
     with ThreadPoolExecutor(budget.threads) as threads:
-        team = Team(day, _TUNING, budget, threads, seed, first)
+        team = Team(day, _TUNING, budget, threads, task.seed, first)
         for lap in budget.laps():
             if day.fewest_vehicles:
                 _shrink_fleet(team)

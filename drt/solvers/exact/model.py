@@ -216,7 +216,7 @@ class Model:
             if total <= places.min():
                 continue
             load = [
-                self.programme.real(max(0, one), max(one, places.max() + min(0, one)))
+                self.programme.real(max(0, one), max(0, one, places.max() + min(0, one)))
                 for one in change
             ]
             for (tail, head, _), switches in self.taken.items():

@@ -2,27 +2,28 @@
 
 from drt.engine.day import pack
 from drt.engine.routes import EMPTY, Order, requests_in
-from drt.model.problem import Problem
-from drt.solvers.budget import Budget
+from drt.model.settings import Settings
 from drt.solvers.exact.model import Model
+from drt.solvers.task import Task
 from network.errors import InputError, refuse
 
 _MOST_ARCS = 60_000  # Vehicles × events², beyond which HiGHS seldom finds any good plan.
 
 
-def solve(problem: Problem, budget: Budget, seed: int, start: list[Order] | None) -> list[Order]:  # noqa: ARG001
+def solve(task: Task[Settings]) -> list[Order]:
     """The best routes that HiGHS finds. An iteration is a node of its search tree.
 
     It reports whether they are `optimal`, and a `bound` on the cost of any plan that serves as
     many requests (with as few vehicles, where those come first).
     """
+    problem, budget = task.problem, task.budget
     day = pack(problem, margin=False)
     arcs = len(problem.vehicles) * (2 * day.requests) ** 2
     obstacles = {
         "traffic that changes with the hour. Use --traffic none": not day.static,
         f"{day.requests:,} requests with {len(day.vehicles):,} vehicles. Keep vehicles × "
         f"requests² under {_MOST_ARCS // 4:,}": arcs > _MOST_ARCS,
-        "a warm start or a patience. Leave them out": start or budget.patience is not None,
+        "a patience. Leave it out": budget.patience is not None,
     }
     refuse(
         f"The exact solver cannot take {what}, or the default solver."
@@ -43,5 +44,5 @@ def solve(problem: Problem, budget: Budget, seed: int, start: list[Order] | None
     weights += model.vehicle_weight * sum(len(order) > 0 for order in orders)
     budget.charge(int(result.mip_node_count), improved=True)
     bound = round(max(0.0, float(result.mip_dual_bound - weights)), 4)
-    budget.findings |= {"optimal": bool(result.success), "bound": bound}
+    task.findings |= {"optimal": bool(result.success), "bound": bound}
     return orders

@@ -63,13 +63,23 @@ class Solution:
         return Solution(orders, costs, self.requests)
 
 
+def solution_of(day: Day, orders: list[Order]) -> Solution:
+    """Some routes with their costs."""
+    routes = load(day, range(len(orders)), orders)
+    return Solution(orders_of(routes), routes.cost, day.requests)
+
+
 def complete(day: Day, orders: list[Order], fleet: Ints) -> Solution:
     """Add every unserved request at its cheapest place in some vehicles, the earliest first."""
+    opens = day.events["opens"][: 2 * day.requests : 2]
+    return inserted(day, orders, fleet, np.argsort(opens, kind="stable"))
+
+
+def inserted(day: Day, orders: list[Order], fleet: Ints, requests: Ints) -> Solution:
+    """Add in turn those of some requests that are unserved, each at its cheapest place."""
     solution = Solution(orders, np.zeros(len(orders)), day.requests)
     routes = load(day, fleet, [orders[vehicle] for vehicle in fleet])
-    solution = solution.with_routes(routes)
-    opens = day.events["opens"][2 * solution.unserved]
-    requests = solution.unserved[np.argsort(opens, kind="stable")]
+    requests = requests[solution.with_routes(routes).vehicle_of[requests] < 0]
     for first in range(0, len(requests), _BATCH):
         if first:
             routes = load(day, fleet, orders_of(routes))

@@ -1,0 +1,119 @@
+"""Running a method: its options, its limits and Ctrl-C."""
+
+import math
+import signal
+import threading
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from drt.engine.routes import Order
+from drt.model.problem import Problem
+from drt.model.settings import Objective, Settings
+from drt.model.timetable import Timetable
+from drt.planning.publish import publish
+from drt.planning.warm_start import carried_over
+from drt.results.checker import violations
+from drt.solvers.budget import Budget
+from drt.solvers.registry import SOLVERS
+from drt.solvers.task import Task
+from network.errors import InputError, naming
+from network.parallel import thread_count
+from network.progress import progress_bar
+
+
+@dataclass(frozen=True, kw_only=True)
+class Search:
+    """The options of `drt.solve`. Faulty ones are refused at once."""
+
+    solver: str = "default"
+    parameters: Mapping[str, Any] = field(default_factory=dict)
+    objective: Objective | None = None
+    time_limit: float | None = None
+    iterations: int | None = None
+    patience: int | None = None
+    warm_start: Timetable | None = None
+    seed: int = 0
+    threads: int | None = None
+
+    def __post_init__(self) -> None:
+        parameters_of(self.solver, self.parameters)
+        if self.time_limit is not None and self.iterations is not None:
+            raise InputError("Give a time limit or a number of iterations, not both.")
+        for name in ("time_limit", "iterations", "patience", "seed"):
+            value = getattr(self, name)
+            if value is not None and not 0 <= value < math.inf:
+                raise InputError(f"{name} is {value}. Give a number from 0 up.")
+            if name != "time_limit" and value is not None and value % 1:
+                raise InputError(f"{name} is {value}. Give a whole number.")
+        if self.warm_start and not SOLVERS[self.solver].resumes:
+            able = " or ".join(name for name, method in SOLVERS.items() if method.resumes)
+            raise InputError(f"{self.solver} takes no warm start. Leave it out, or use {able}.")
+
+    def run(self, problem: Problem) -> tuple[Task[Settings], list[Order]]:
+        """The finished task, whose problem has all its prices and notes; and the best routes."""
+        method, start, notes = SOLVERS[self.solver], None, list(problem.notes)
+        counts = (None if one is None else int(one) for one in (self.iterations, self.patience))
+        limits, given = (self.time_limit, next(counts), next(counts)), dict(self.parameters)
+        if method.usual_seconds and limits == (None, None, None):
+            limits = method.usual_seconds(len(problem.requests)), None, None
+        elif not method.usual_seconds and limits != (None, None, None):
+            notes.append(f"{self.solver} builds one plan, so limits on the search have no effect.")
+        if self.objective or not problem.graph.router:
+            given = {**method.obedient, **given}
+        problem = replace(problem, costs=problem.costs.under(self.objective or "balanced"))
+        if self.warm_start:
+            start, note = carried_over(problem, self.warm_start)
+            notes.append(note)
+
+        with progress_bar("Searching", 1) as report:
+            budget = Budget(*limits, thread_count(self.threads), report)
+            task = Task(problem, parameters_of(self.solver, given), budget, int(self.seed), start)
+            with _interruptible(budget):
+                orders = method.search(task)
+        if budget.interrupted:
+            notes.append("The search was interrupted; this is the best plan that it had found.")
+        task.problem = replace(problem, notes=tuple(notes))
+        task.findings = {"solver": self.solver, "seed": self.seed, **task.findings}
+        task.findings |= {"iterations": budget.done, "solve_seconds": round(budget.elapsed, 2)}
+        if self.parameters:
+            chosen = task.parameters.model_dump(mode="json", include=set(self.parameters))
+            task.findings["parameters"] = ", ".join(f"{k} = {v}" for k, v in chosen.items())
+        if problem.graph.router:
+            task.findings["objective"] = self.objective or "balanced"
+        return task, orders
+
+    def timetable(self, task: Task[Settings], orders: list[Order]) -> Timetable:
+        """Publish some routes that a task found, and check them."""
+        timetable = publish(task.problem, orders, self.threads, fills=SOLVERS[self.solver].fills)
+        if broken := violations(timetable):
+            raise RuntimeError(f"drt-planner made a faulty plan; please report this. {broken[0]}")
+        return replace(timetable, search=dict(task.findings))
+
+
+def parameters_of(solver: str, given: Mapping[str, Any]) -> Settings:
+    """A method's settings."""
+    if solver not in SOLVERS:
+        raise InputError(f"There is no solver {solver!r}. Use {', '.join(SOLVERS)}.")
+    with naming(f"Parameters of {solver}"):
+        return SOLVERS[solver].parameters(**given)
+
+
+@contextmanager
+def _interruptible(budget: Budget) -> Iterator[None]:
+    """Make the first Ctrl-C end the search. A second one ends the program, as usual."""
+    usual = signal.getsignal(signal.SIGINT)
+    if threading.current_thread() is not threading.main_thread() or not callable(usual):
+        yield
+        return
+
+    def interrupt(*_: object) -> None:
+        budget.interrupted = True
+        signal.signal(signal.SIGINT, usual)
+
+    signal.signal(signal.SIGINT, interrupt)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, usual)
