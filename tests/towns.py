@@ -54,6 +54,9 @@ def lines(*roads, **columns):
 LINE_STOPS = stops(**{name: (1000 * number, 0) for number, name in enumerate("ABCDEFGHIJK")})
 ONE_VAN = "vehicle_id,seats,wheelchair_spaces,depot_stop\nvan,8,1,A"
 
+TWO_VANS = "vehicle_id,seats,depot_stop\nfirst,8,A\nsecond,8,A"
+TRIPS = "request_id,origin_stop,destination_stop,pickup_earliest,pickup_latest"
+
 
 def line_road(traffic="none"):
     pieces = [[(east, 0), (east + 1000, 0)] for east in range(0, 10_000, 1000)]
@@ -67,6 +70,17 @@ def line_problem(requests, fleet=ONE_VAN, *, traffic="none", stops=LINE_STOPS, c
 
 def line_plan(*tables, objective="balanced", **settings):
     return drt.solve(line_problem(*tables, **settings), objective=objective, iterations=300)
+
+
+def stories(plan):
+    """Each vehicle's day in a few words, such as `+a +b -b -a`."""
+    told = {}
+    for visit in plan.visits.itertuples():
+        for sign, ids in (("-", visit.alighting_ids), ("+", visit.boarding_ids)):
+            told.setdefault(visit.vehicle_id, []).extend(
+                sign + one for one in ids.split(";") if one
+            )
+    return {vehicle: " ".join(words) for vehicle, words in told.items()}
 
 
 def seconds_between(first, second):

@@ -146,3 +146,10 @@ def test_a_benchmark_file_is_solved_saved_and_checked(run, tmp_path):
     assert run("check second") == (0, "The plan keeps every rule.\n")
     status, text = run("solve requests.csv --out third")
     assert (status, "requests.csv: its first lines are of no known format" in text) == (2, True)
+
+
+def test_a_scenario_sets_each_solvers_parameters(run, tmp_path):
+    with (tmp_path / "scenario.toml").open("a") as file:
+        file.write("[parameters.grasp]\nalphas = [0.25]\n[parameters.agents]\npopulation = 9\n")
+    assert run("plan scenario.toml --solver grasp --iterations 2 --out out")[0] == 0
+    assert drt.load_plan(tmp_path / "out").summary.alpha[0] == 0.25
