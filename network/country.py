@@ -1,4 +1,4 @@
-"""Which side of the road traffic keeps to, from where the roads are."""
+"""The time zone and the side of driving, from where the roads are."""
 
 from importlib import resources
 
@@ -14,9 +14,14 @@ _LEFT_HAND = {
 }  # fmt: skip
 
 
+def time_zone(*, lat: float, lon: float) -> str:
+    """The IANA name of the zone at a point."""
+    return tzfpy.get_tz(lon, lat) or "UTC"
+
+
 def drives_on_left(*, lat: float, lon: float) -> bool:
     """Whether traffic keeps left in the country at this point, which its time zone names."""
-    zone = tzfpy.get_tz(lon, lat)
+    zone = time_zone(lat=lat, lon=lon)
     table = (resources.files("tzdata") / "zoneinfo" / "zone.tab").read_text(encoding="utf-8")
     rows = (line.split("\t") for line in table.splitlines() if not line.startswith("#"))
     return any(row[2] == zone and row[0] in _LEFT_HAND for row in rows)

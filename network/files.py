@@ -1,9 +1,12 @@
 """Writing outputs so that they are either whole or not there, and no input is lost."""
 
 import os
+import shutil
+import signal
 import tempfile
+import threading
 import uuid
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from itertools import product
 from pathlib import Path
@@ -60,6 +63,65 @@ def replacing(path: Path) -> Iterator[Path]:
     scratch = path.with_name(f"{SCRATCH_PREFIX}{uuid.uuid4().hex[:8]}-{path.name}")
     try:
         yield scratch
+        _flush(scratch)
         scratch.replace(path)
     finally:
         scratch.unlink(missing_ok=True)
+
+
+@contextmanager
+def replacing_together(folder: Path, names: Sequence[str]) -> Iterator[Path]:
+    """Yield a scratch folder. Its files take their places all together, or none does."""
+    folder.mkdir(parents=True, exist_ok=True)
+    with tempfile.TemporaryDirectory(prefix=SCRATCH_PREFIX, dir=folder) as temporary:
+        new, old = Path(temporary), Path(temporary, "old")
+        yield new
+        old.mkdir()
+        for name in names:
+            _flush(new / name)
+            if (folder / name).exists():
+                _keep(folder / name, old / name)
+        with _uninterrupted():
+            _swap(names, new, old, folder)
+
+
+def _swap(names: Sequence[str], new: Path, old: Path, folder: Path) -> None:
+    for count, name in enumerate(names):
+        try:
+            (new / name).replace(folder / name)
+        except BaseException:
+            for done in names[:count]:
+                if (old / done).exists():
+                    (old / done).replace(folder / done)
+                else:
+                    (folder / done).unlink()
+            raise
+
+
+def _keep(path: Path, backup: Path) -> None:
+    try:
+        backup.hardlink_to(path)
+    except OSError:
+        shutil.copy2(path, backup)
+
+
+def _flush(path: Path) -> None:
+    """Some disks report that they are full only now."""
+    with path.open("r+b") as file:
+        os.fsync(file.fileno())
+
+
+@contextmanager
+def _uninterrupted() -> Iterator[None]:
+    """Hold Ctrl-C back until the block is done."""
+    usual, pressed = signal.getsignal(signal.SIGINT), []
+    if threading.current_thread() is not threading.main_thread() or not callable(usual):
+        yield
+        return
+    signal.signal(signal.SIGINT, lambda *_: pressed.append(True))
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, usual)
+    if pressed:
+        signal.raise_signal(signal.SIGINT)

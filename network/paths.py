@@ -3,6 +3,7 @@
 import threading
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import chain
 
 import numpy as np
@@ -13,6 +14,7 @@ from network.parallel import run_in_threads
 from network.roads import RoadNetwork
 from network.search.graph import wire
 from network.search.single import make_trail, search
+from network.search.stored import pack
 from network.snapping import Places
 
 Trip = tuple[int, int, float]  # Origin, destination, departure.
@@ -43,6 +45,11 @@ class Router:
         self.roads, self.places = roads, places
         self.graph, self.spans = wire(roads, places)
         self._own = threading.local()
+
+    @cached_property
+    def packed(self) -> str:
+        """The graph and its traffic as text, which `StoredGraph` searches without the roads."""
+        return pack(self.graph, self.roads.traffic.profiles)
 
     def path(
         self, origin: int, destination: int, departure: float, *, shortest: bool = False

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from network.arrays import Bools, Floats
-from network.country import drives_on_left
+from network.country import drives_on_left, time_zone
 from network.delays import boarding_seconds, junction_seconds, turning_round
 from network.errors import InputError
 from network.extract import Extract
@@ -51,6 +51,12 @@ class RoadNetwork:
     def with_traffic(self, table: pd.DataFrame) -> "RoadNetwork":
         """The same roads under a clean traffic table."""
         return RoadNetwork(self.extract, self.vehicle, table, left_hand=self.left_hand)
+
+    @cached_property
+    def timezone(self) -> str:
+        """The IANA name of the local time zone."""
+        lon, lat = np.median(self.streets.points, axis=0)
+        return time_zone(lat=lat, lon=lon)
 
     @cached_property
     def connected(self) -> Bools:

@@ -2,9 +2,11 @@
 
 from dataclasses import dataclass
 from typing import Any
+from weakref import WeakKeyDictionary
 
 import numpy as np
 import shapely
+from scipy.spatial import KDTree
 
 from network.access import Access
 from network.arrays import Bools, Floats, Ints, members, offsets
@@ -59,11 +61,10 @@ def snap(roads: RoadNetwork, points: Floats, *, kerb: Bools | bool = False) -> P
     """
     streets = roads.streets
     kerb = np.broadcast_to(kerb, len(points))
-    scale = metres_per_degree(float(streets.points[:, 1].mean()))
-    lines = shapely.linestrings(streets.points * scale, indices=streets.street_of_point)
-    given = shapely.points(points * scale)
-    street = _nearest_streets(roads, lines, given, kerb)
-    line = lines[street]
+    index = _index(roads)
+    scale, given = index.scale, shapely.points(points * index.scale)
+    street = index.nearest_streets(given, kerb)
+    line = index.lines[street]
     length = shapely.length(line)
     along = np.nan_to_num(shapely.line_locate_point(line, given))
 
@@ -98,29 +99,68 @@ def snap(roads: RoadNetwork, points: Floats, *, kerb: Bools | bool = False) -> P
     return Places(spot / scale, distance, first, link[order], fraction[order])
 
 
-def _nearest_streets(roads: RoadNetwork, lines: Any, given: Any, kerb: Bools) -> Ints:
-    streets = roads.streets
-    allowed = streets.stoppable & roads.connected.reshape(-1, 2).any(axis=1)
-    if not allowed.any():
-        raise InputError(
-            f"{roads.extract.name}: it has only motorways, tunnels and ferries, where no vehicle "
-            "may stop. Give roads that include the streets."
+def beyond(roads: RoadNetwork, points: Floats, limit_metres: float) -> dict[int, float]:
+    """The (lon, lat) points with nowhere to stop within a limit, and how far that is for each."""
+    index = _index(roads)
+    # Most are cleared by a bend or an end of a street, which is far quicker to find.
+    corner, _ = index.corners.query(points * index.scale, distance_upper_bound=limit_metres)
+    doubtful = np.flatnonzero(corner > limit_metres)
+    _, metres = index.any_street.nearest(shapely.points(points[doubtful] * index.scale))
+    far = metres > limit_metres
+    return dict(zip(doubtful[far].tolist(), metres[far].tolist(), strict=True))
+
+
+class _Tree:
+    """Some of the streets."""
+
+    def __init__(self, lines: Any, among: Bools) -> None:
+        self._tree, self._streets = shapely.STRtree(lines[among]), np.flatnonzero(among)
+
+    def nearest(self, given: Any) -> tuple[Ints, Floats]:
+        (_, found), metres = self._tree.query_nearest(
+            given, return_distance=True, all_matches=False
         )
+        return self._streets[found], metres
 
-    def nearest(among: Bools) -> tuple[Ints, Floats]:
-        tree = shapely.STRtree(lines[among])
-        (_, found), metres = tree.query_nearest(given, return_distance=True, all_matches=False)
-        return np.flatnonzero(among)[found], metres
 
-    street, metres = nearest(allowed)
-    through = (streets.access.reshape(-1, 2) == Access.THROUGH).any(axis=1)
-    main = allowed & through & (streets.kind != "service")
-    if not (kerb.any() and main.any()):
-        return street
-    main_street, main_metres = nearest(main)
-    off_road = metres > _ON_THE_SPOT_METRES
-    preferred = kerb & off_road & (main_metres < metres + _PREFERENCE_METRES)
-    return np.where(preferred, main_street, street)
+class _Index:
+    """The streets in metres, ready to be searched."""
+
+    def __init__(self, roads: RoadNetwork) -> None:
+        streets = roads.streets
+        self.scale = metres_per_degree(float(streets.points[:, 1].mean()))
+        self.lines = shapely.linestrings(
+            streets.points * self.scale, indices=streets.street_of_point
+        )
+        allowed = streets.stoppable & roads.connected.reshape(-1, 2).any(axis=1)
+        if not allowed.any():
+            raise InputError(
+                f"{roads.extract.name}: it has only motorways, tunnels and ferries, where no "
+                "vehicle may stop. Give roads that include the streets."
+            )
+        through = (streets.access.reshape(-1, 2) == Access.THROUGH).any(axis=1)
+        main = allowed & through & (streets.kind != "service")
+        self.any_street = _Tree(self.lines, allowed)
+        self.corners = KDTree(shapely.get_coordinates(self.lines[allowed]), balanced_tree=False)
+        self._main_street = _Tree(self.lines, main) if main.any() else None
+
+    def nearest_streets(self, given: Any, kerb: Bools) -> Ints:
+        street, metres = self.any_street.nearest(given)
+        if not (kerb.any() and self._main_street):
+            return street
+        main_street, main_metres = self._main_street.nearest(given)
+        off_road = metres > _ON_THE_SPOT_METRES
+        preferred = kerb & off_road & (main_metres < metres + _PREFERENCE_METRES)
+        return np.where(preferred, main_street, street)
+
+
+_INDEXES = WeakKeyDictionary[RoadNetwork, _Index]()
+
+
+def _index(roads: RoadNetwork) -> _Index:
+    if roads not in _INDEXES:
+        _INDEXES[roads] = _Index(roads)
+    return _INDEXES[roads]
 
 
 def _street_berths(chosen: Bools, link: Ints, fraction: Floats) -> tuple[Ints, Ints, Floats]:

@@ -68,6 +68,13 @@ def line_problem(requests, fleet=ONE_VAN, *, traffic="none", stops=LINE_STOPS, c
     return drt.build_problem(line_road(traffic), **tables, rules=drt.Rules(**rules), costs=costs)
 
 
+def line_day(requests, fleet=ONE_VAN, *, stops=LINE_STOPS, **options):
+    """Like `line_problem`, with the options of `build_problem`. A table may be a path."""
+    given = {"requests": requests, "fleet": fleet}
+    tables = {role: csv(one) if isinstance(one, str) else one for role, one in given.items()}
+    return drt.build_problem(line_road(), **tables, stops=stops, **options)
+
+
 def line_plan(*tables, objective="balanced", **settings):
     return drt.solve(line_problem(*tables, **settings), objective=objective, iterations=300)
 

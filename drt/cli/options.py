@@ -22,6 +22,14 @@ Requests = Annotated[str | None, option("The table of requests.", "F", "Inputs")
 Fleet = Annotated[str | None, option("The table of vehicles.", "F", "Inputs")]
 Vehicle = Annotated[str | None, option("car (the default), taxi or bus.", "NAME", "Inputs")]
 Side = Annotated[str | None, option("left or right; by default the country's.", "SIDE", "Inputs")]
+Date = Annotated[str | None, option("The day to plan, as 2026-03-29.", "DAY", "Inputs")]
+Timezone = Annotated[str | None, option("By default that of the roads.", "ZONE", "Inputs")]
+SkipInvalid = Annotated[
+    bool | None,
+    typer.Option(
+        "--skip-invalid", help="List faulty requests as unserved.", rich_help_panel="Inputs"
+    ),
+]
 Folder = Annotated[str | None, option("The folder to write to.", "DIR", "Output")]
 
 _SOLVERS = (

@@ -19,6 +19,9 @@ def plan(
     traffic: options.Traffic = None,
     vehicle: options.Vehicle = None,
     driving_side: options.Side = None,
+    date: options.Date = None,
+    timezone: options.Timezone = None,
+    skip_invalid: options.SkipInvalid = None,
     solver: options.Solver = None,
     objective: options.Objective = None,
     time_limit: options.TimeLimit = None,
@@ -34,7 +37,9 @@ def plan(
 
 
 def solve(
-    file: Annotated[Path, typer.Argument(help="A Cordeau, Li & Lim, Sartori–Buriol or Mian file.")],
+    file: Annotated[
+        Path, typer.Argument(help="A Cordeau, Li & Lim, Sartori–Buriol, Mian or VROOM file.")
+    ],
     solver: options.Solver = None,
     objective: Annotated[str | None, typer.Option(hidden=True)] = None,
     time_limit: options.TimeLimit = None,
@@ -59,12 +64,14 @@ def demo(out: options.Folder = "drt-demo") -> None:
     _plan(next(filter(Path.is_dir, folders)) / "scenario.toml", out=out)
 
 
-def check(folder: Annotated[Path, typer.Argument(help="The output of drt plan.")]) -> None:
-    """Check a saved plan against every rule. The exit status is 1 if it breaks any."""
-    from drt.results.folder import check_folder
+def check(
+    path: Annotated[Path, typer.Argument(help="The output of drt plan, or a visits.csv in it.")],
+) -> None:
+    """Check a saved plan, or its edited visits.csv. The exit status is 1 if it breaks a rule."""
+    from drt.results.audit import audit
 
-    broken = check_folder(folder)
-    typer.echo("\n".join(broken) or "The plan keeps every rule.")
+    broken, remarks = audit(path)
+    typer.echo("\n".join([*(broken or ["The plan keeps every rule."]), *remarks]))
     raise typer.Exit(1 if broken else 0)
 
 

@@ -124,6 +124,15 @@ def pack(problem: Problem, *, margin: bool = True) -> Day:
     )
 
 
+def repack(day: Day, problem: Problem, number: int, request: Request, spare: int) -> None:
+    """Give a request of a day other terms, in place. Its windows go into the rows from `spare`."""
+    windows: list[Window] = []
+    events = np.array(_request_events(problem, request, windows), EVENT)
+    events["window"] += spare
+    day.events[2 * number : 2 * number + 2] = events
+    day.windows[spare : spare + len(windows)] = np.reshape(windows, (-1, 2))
+
+
 def thorough(day: Day) -> Day:
     """The same day, with screening that lets through every insertion that could be legal."""
     least, most = day.arcs["least"], day.arcs["least"] + day.arcs["step"] * TOP_CODE

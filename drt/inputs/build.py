@@ -1,15 +1,14 @@
 """From roads and tables to a problem."""
 
+import datetime as dt
 import math
+from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
 
-from drt.inputs.fleet import read_fleet
-from drt.inputs.formats import Source
-from drt.inputs.requests import open_ended, read_requests
-from drt.inputs.stops import StopBook
-from drt.inputs.table import Table
+from drt.inputs.formats.sources import Source
+from drt.inputs.reading import read_inputs
 from drt.model.entities import Request, Stop, Vehicle
 from drt.model.problem import Problem, hard_windows
 from drt.model.settings import Costs, Rules
@@ -33,6 +32,10 @@ def build_problem(
     stops: Source | None = None,
     rules: Rules | None = None,
     costs: Costs | None = None,
+    columns: Mapping[str, str] | None = None,
+    date: dt.date | str | None = None,
+    timezone: str | None = None,
+    skip_invalid: bool = False,
     threads: int | None = None,
 ) -> Problem:
     """Read a day's tables, put their stops on the roads, and compute the travel times.
@@ -45,25 +48,33 @@ def build_problem(
             requests or depots name stops.
         rules: By default, `Rules()`.
         costs: By default, `Costs()`.
+        columns: Your own headers for our columns, as in `{"request_id": "Reserva"}`.
+        date: The day to plan, if the tables span several. By default their own, or else today.
+        timezone: That of the clock times, such as `"Europe/Lisbon"`. By default that of the roads.
+        skip_invalid: Whether faulty requests are listed as unserved, instead of refused.
         threads: By default, one for each core.
 
     Raises:
         InputError: If an input is faulty, with its file, rows and remedies.
     """
-    rules, book = rules or Rules(), StopBook(roads, stops)
-    request_table, fleet_table = Table(requests, "requests"), Table(fleet, "fleet")
-    wishes = read_requests(request_table, book, rules)
-    vehicles = tuple(read_fleet(fleet_table, book))
-    used, places = book.snapped(rules.max_snap_metres)
-    router = Router(roads, places)
-    complete = _with_direct_drives(router, wishes, rules, threads)
-    matrix, matrix_notes = _matrix(router, _spans(used, complete, vehicles, rules), threads)
-    notes = (
-        *roads.notes, *book.notes, *request_table.notes(), *fleet_table.notes(),
-        *open_ended(wishes), *matrix_notes, _snap_note(used),
+    rules = rules or Rules()
+    inputs = read_inputs(
+        roads, rules, requests=requests, fleet=fleet, stops=stops,
+        columns=columns, date=date, timezone=timezone, skip_invalid=skip_invalid,
     )  # fmt: skip
-    graph = StopGraph(used, complete, matrix, router)
-    return Problem(graph, vehicles, rules, costs or Costs(), notes)
+    used, places = inputs.book.snapped()
+    router, vehicles = Router(roads, places), tuple(inputs.vehicles)
+    complete = _with_direct_drives(router, inputs.requests, rules, threads)
+    matrix, matrix_notes = _matrix(router, _spans(used, complete, vehicles, rules), threads)
+    return Problem(
+        StopGraph(used, complete, matrix, router),
+        vehicles,
+        rules,
+        costs or Costs(),
+        notes=(*roads.notes, *inputs.notes, *matrix_notes, _snap_note(used)),
+        set_aside=tuple(inputs.set_aside),
+        day=inputs.day,
+    )
 
 
 def _with_direct_drives(

@@ -3,19 +3,24 @@
 import functools
 import math
 import re
-from datetime import timedelta
+from datetime import datetime, time, timedelta
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from drt.model.times import Windows, clock, merged
+from network.profiles import DAY
 
 _CLOCK = re.compile(
-    r"([0-9]{1,2})[:.h]([0-5][0-9])(?::([0-5][0-9])(?:\.0+)?)? ?(?:([ap])\.?m\.?)?", re.IGNORECASE
+    r"([0-9]{1,2})(?:(?:[:.]| ?h ?)([0-5][0-9])(?:[:.]([0-5][0-9])(?:\.0+)?)?h?|h|(?= ?[ap]))"
+    r" ?(?:([ap])\.? ?m\.?)?",
+    re.IGNORECASE,
 )
 _NUMBER = re.compile(r"[+-]?(?:[0-9]+[.,]?[0-9]*|[.,][0-9]+)(?:[eE][+-]?[0-9]+)?")
 _THOUSANDS = re.compile(r"[1-9][0-9]{0,2},[0-9]{3}")
 _LAST_HOUR = 47
+DAWN, DUSK = 6 * 3600, 18 * 3600
 
 
 class CellError(ValueError):
@@ -26,13 +31,22 @@ def as_text(value: Any) -> str:
     """A value from a DataFrame or a typed file, as it would be typed."""
     if isinstance(value, str):
         return value.strip()
-    if pd.api.types.is_scalar(value) and pd.isna(value):
+    if isinstance(value, float | np.floating):
+        return "" if math.isnan(value) else str(int(value) if value.is_integer() else value)
+    if value is None or value is pd.NA or value is pd.NaT:
         return ""
     if isinstance(value, timedelta):
         return clock(value.total_seconds())
-    if pd.api.types.is_float(value) and float(value).is_integer():
-        return str(int(value))
+    # A spreadsheet's time past 24:00 is a date-time on its first day.
+    if isinstance(value, time) or (isinstance(value, datetime) and value.year <= 1900):
+        seconds = 3600 * value.hour + 60 * value.minute + value.second + value.microsecond / 1e6
+        return clock(seconds + DAY * (isinstance(value, datetime) and value.year == 1900))
     return str(value)
+
+
+def past_midnight(later: float, earlier: float) -> float:
+    """A time that follows another: in the small hours after an evening, that is the next day."""
+    return later + DAY if later < DAWN and DUSK <= earlier <= later + DAY else later
 
 
 @functools.lru_cache(maxsize=2**17)
@@ -51,8 +65,9 @@ def parse_clock(text: str) -> float:
 def parse_windows(text: str) -> Windows:
     """Windows such as `08:00-08:15;09:00-09:15`."""
     try:
-        ends = [re.split("[-–]", part) for part in text.split(";") if part.strip()]
+        ends = [re.split("[-–—]", part) for part in text.split(";") if part.strip()]
         windows = [(parse_clock(opens), parse_clock(closes)) for opens, closes in ends]
+        windows = [(opens, past_midnight(closes, opens)) for opens, closes in windows]
     except ValueError:
         windows = []
     if not windows:

@@ -1,27 +1,35 @@
 """Reading the fleet."""
 
 import math
+import re
 from dataclasses import replace
 
 from drt.inputs.cells import parse_amount, parse_clock, parse_count
+from drt.inputs.nights import on_service_day
 from drt.inputs.stops import StopBook
 from drt.inputs.table import Table
 from drt.model.entities import Vehicle
 from drt.model.times import clock
-from network.errors import InputError
+from network.profiles import DAY
 
+SHIFT_COLUMNS = "shift_start", "shift_end"
+
+_DOTTED_THOUSANDS = re.compile(r"[1-9][0-9]{0,2}\.[0-9]{3}")
+_LONGEST_NIGHT_SHIFT = 14 * 3600  # A longer one has more likely had its ends swapped.
 _PRICES = ("fixed_cost", "cost_per_km", "cost_per_hour")
 
 
-def read_fleet(table: Table, book: StopBook) -> list[Vehicle]:
-    """The vehicles. A row with a `count` above 1 gives `van-1`, `van-2` and so on."""
+def read_fleet(table: Table, book: StopBook, day_start: float) -> list[Vehicle]:
+    """The vehicles. A row with a `count` above 1 gives `van-1`, `van-2` and so on.
+
+    There are none if the table has faults.
+    """
     ids = table.ids("vehicle_id")
     table.require("seats")
     seats = table.values("seats", parse_count, 0, needed=True)
     spaces = table.values("wheelchair_spaces", parse_count, 0)
     depots, ends = book.ends(table, "depot"), book.ends(table, "end", needed=False)
-    opens = table.values("shift_start", parse_clock, 0.0)
-    closes = table.values("shift_end", parse_clock, math.inf)
+    shifts = _shifts(table, day_start)
     duty = table.values("max_duty_minutes", parse_amount, math.inf)
     counts = table.values("count", parse_count, 1)
     fixed, per_km, per_hour = (table.values(column, parse_amount, None) for column in _PRICES)
@@ -32,29 +40,27 @@ def read_fleet(table: Table, book: StopBook) -> list[Vehicle]:
     ]
     singles = {name for name, count in zip(ids, counts, strict=True) if count == 1}
     for index in range(len(table)):
-        if closes[index] < opens[index]:
-            table.fault(
-                index,
-                f"shift_end {clock(closes[index])} is before shift_start {clock(opens[index])}. "
-                f"For a night shift, write {clock(closes[index] + 86_400)}.",
-            )
+        for column in (*_PRICES, "max_duty_minutes") if table.semicolons else ():
+            if _DOTTED_THOUSANDS.fullmatch(text := table.texts(column)[index]):
+                either = f"{text.replace('.', '')} or {text.replace('.', ',')}0"
+                table.cell_fault(index, column, f"The dot could mean two things. Write {either}.")
         if counts[index] > 1 and (taken := singles.intersection(names[index])):
             table.fault(index, f"its count makes {min(taken)}, another row's id. Change one.")
-    table.close()
-    if not any(counts):
-        raise InputError(f"{table.name}: it has no vehicles. Add a row for each.")
+    if table.faults:
+        return []
 
     fleet = []
+    homes = [book.number(stop) for stop in depots if stop]
     for index, extras in enumerate(table.extras()):
-        depot, end = depots[index] or 0, ends[index]
+        depot, end = homes[index], ends[index]
         vehicle = Vehicle(
             id=ids[index],
             seats=seats[index],
             wheelchair_spaces=spaces[index],
             start=depot,
-            end=depot if end is None else end,
-            shift_start=opens[index],
-            shift_end=closes[index],
+            end=book.number(end) if end else depot,
+            shift_start=shifts[index][0],
+            shift_end=shifts[index][1],
             max_duty_seconds=(60 * duty[index] + 1e-6) // 1 if duty[index] < math.inf else math.inf,
             fixed_cost=fixed[index],
             cost_per_km=per_km[index],
@@ -63,3 +69,25 @@ def read_fleet(table: Table, book: StopBook) -> list[Vehicle]:
         )
         fleet += [replace(vehicle, id=name) for name in names[index]]
     return fleet
+
+
+def _shifts(table: Table, day_start: float) -> list[tuple[float, float]]:
+    """Each row's shift. One that ends before it starts runs through midnight."""
+    starts = table.values("shift_start", parse_clock, None)
+    ends, shifts = table.values("shift_end", parse_clock, math.inf), []
+    for index, (typed_start, typed_end) in enumerate(zip(starts, ends, strict=True)):
+        start = 0.0 if typed_start is None else on_service_day(typed_start, day_start)
+        end = on_service_day(typed_end, start)
+        shifts.append((start, end))
+        if end < start or (typed_end < start and end - start > _LONGEST_NIGHT_SHIFT):
+            table.fault(
+                index,
+                f"shift_end {clock(typed_end)} is before shift_start {clock(start)}. For a night "
+                f"shift, write {clock(typed_end + DAY)}.",
+            )
+    if late := [index for index, end in enumerate(ends) if end != shifts[index][1]]:
+        table.note(
+            f"{len(late):,} shifts end after midnight, such as that in row {table.row(late[0])} at "
+            f"{clock(shifts[late[0]][1])}."
+        )
+    return shifts

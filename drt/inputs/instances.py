@@ -13,7 +13,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial.distance import cdist
 
-from drt.inputs.formats import read_text
+from drt.inputs.formats.text import read_text
+from drt.inputs.vroom.problem import read_vroom
 from drt.model.entities import Request, Stop, Vehicle
 from drt.model.problem import Problem
 from drt.model.settings import Costs, Rules
@@ -22,7 +23,7 @@ from network.arrays import Floats
 from network.errors import InputError
 from network.matrix import matrix_bytes, require_memory, static_matrix
 
-_FORMATS = "Give a Cordeau, Li & Lim, Sartori–Buriol or Mian file."
+_FORMATS = "Give a Cordeau, Li & Lim, Sartori–Buriol, Mian or VROOM file."
 _DISTANCE_ONLY = Costs(
     fixed_cost=0, cost_per_km=1000, cost_per_hour=0, wait_cost_per_hour=0, ride_cost_per_hour=0
 )
@@ -44,9 +45,9 @@ class _Node(NamedTuple):
 class _File:
     """The lines of a file that hold anything, as words."""
 
-    def __init__(self, path: Path) -> None:
-        self.name = str(path)
-        lines = enumerate(read_text(path).splitlines(), start=1)
+    def __init__(self, name: str, text: str) -> None:
+        self.name = name
+        lines = enumerate(text.splitlines(), start=1)
         self.lines = [(number, line.split()) for number, line in lines if line.strip()]
 
     def refuse(self, line: int, fault: str) -> InputError:
@@ -74,12 +75,15 @@ class _File:
 
 
 def read_instance(path: str | os.PathLike[str]) -> Problem:
-    """Read a Cordeau, Li & Lim, Sartori–Buriol or Mian file, with its own rules and objective.
+    """Read a Cordeau, Li & Lim, Sartori–Buriol, Mian or VROOM file, with its own rules and costs.
 
     Raises:
         InputError: If the file is none of those, or faulty.
     """
-    file = _File(Path(path))
+    text = read_text(Path(path))
+    if text.lstrip().startswith("{"):
+        return read_vroom(text, str(path))
+    file = _File(str(path), text)
     if len(file.lines) < 2:
         raise InputError(f"{path}: it has no nodes. {_FORMATS}")
     if file.lines[0][1][0].upper().startswith("NAME"):
@@ -225,7 +229,7 @@ def _problem(
         Stop(id=str(number), lon=one.x, lat=one.y, open=always) for number, one in enumerate(nodes)
     )
     graph = StopGraph(stops, tuple(requests), static_matrix(times, times))
-    return Problem(graph, vehicles, Rules(visit_seconds=0), _DISTANCE_ONLY)
+    return Problem(graph, vehicles, Rules(visit_seconds=0), _DISTANCE_ONLY, minute=1)
 
 
 def _fewest_vehicles(problem: Problem) -> Problem:

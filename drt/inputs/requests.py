@@ -2,73 +2,77 @@
 
 import math
 
-from drt.inputs.cells import parse_amount, parse_clock, parse_count, parse_windows
+from drt.inputs.cells import parse_amount, parse_count
+from drt.inputs.request_times import read_times
 from drt.inputs.stops import StopBook
 from drt.inputs.table import Table
-from drt.model.entities import Request
+from drt.inputs.walking import End, Walker
+from drt.model.entities import Request, SetAside
 from drt.model.settings import Rules
-from drt.model.times import ALWAYS, Windows, clock, overlap
-
-_TIME_COLUMNS = (
-    "pickup_earliest", "pickup_latest", "dropoff_earliest", "dropoff_latest",
-    "depart_at", "arrive_by", "pickup_windows", "dropoff_windows",
-)  # fmt: skip
 
 
-def read_requests(table: Table, book: StopBook, rules: Rules) -> list[Request]:
-    """The requests, without their direct times. A ride limit that is not given is infinite."""
-    ids = table.ids("request_id")
-    origins, destinations = book.ends(table, "origin"), book.ends(table, "destination")
-    table.require(*_TIME_COLUMNS)
-    width = round(60 * rules.window_minutes)
-    pickups = _windows(table, "pickup", "depart_at", (0, width))
-    dropoffs = _windows(table, "dropoff", "arrive_by", (-width, 0))
-    timed = map(any, zip(*map(table.texts, _TIME_COLUMNS), strict=True))
+def read_requests(
+    table: Table, book: StopBook, rules: Rules, day_start: float
+) -> tuple[list[Request], list[SetAside]]:
+    """The requests, and the rows that are faulty or have no stop within reach.
+
+    Direct times are yet to be found, and a ride limit that is not given is infinite.
+    """
+    if not table.headers:
+        return [], []
+    ids, reach = table.ids("request_id"), rules.max_walk_metres or 0
+    origins, destinations = (
+        book.ends(table, end, walk_metres=reach) for end in ("origin", "destination")
+    )
+    times = read_times(table, rules, day_start)
     passengers = table.values("passengers", parse_count, 1)
     wheelchairs = table.values("wheelchairs", parse_count, 0)
     limits = table.values("max_ride_minutes", parse_amount, math.inf)
-    booked = table.values("booked_at", parse_clock, None)
+    walker = None if rules.max_walk_metres is None else Walker([*book.listed.values()], rules)
 
-    for index, has_time in enumerate(timed):
-        pickup, dropoff = pickups[index] or ALWAYS, dropoffs[index] or ALWAYS
-        if not has_time:
-            table.fault(index, "it has no time. Give depart_at, arrive_by or a window.")
-        if dropoff[-1][1] < pickup[0][0]:
-            table.fault(
-                index,
-                f"its drop-off, by {clock(dropoff[-1][1])}, is before its pickup, from "
-                f"{clock(pickup[0][0])}. After midnight, write 25:30 for 01:30.",
-            )
-        if origins[index] is not None and origins[index] == destinations[index]:
+    trips, aside, extras = dict[int, tuple[End, End]](), [], table.extras()
+    for index, (origin, destination) in enumerate(zip(origins, destinations, strict=True)):
+        if origin and origin is destination:
             table.fault(index, "its origin is its destination. Change one of them.")
         if passengers[index] + wheelchairs[index] == 0:
             table.fault(index, "nobody travels. Give it passengers or wheelchairs.")
-    table.close()
+        ends: tuple[End, End] | str
+        if origin and destination and index not in table.faults:
+            ends = End(origin, times[index].pickup), End(destination, times[index].dropoff)
+            ends = walker.ends(*ends) if walker else ends
+        else:
+            ends = f"Invalid, in row {table.row(index)}: {' Also, '.join(table.faults[index])}"
+        if isinstance(ends, str):
+            aside.append(SetAside(id=ids[index], position=index, reason=ends, extras=extras[index]))
+        else:
+            trips[index] = ends
 
-    named = zip(*map(table.texts, ("pickup_earliest", "depart_at", "pickup_windows")), strict=True)
+    numbers = ([book.number(ends[side].stop) for ends in trips.values()] for side in (0, 1))
     requests = []
-    for index, (names_pickup, extras) in enumerate(zip(named, table.extras(), strict=True)):
+    for (index, (start, end)), first, second in zip(trips.items(), *numbers, strict=True):
         own = passengers[index] * rules.passenger_seconds
         own += wheelchairs[index] * rules.wheelchair_seconds
-        deadline = dropoffs[index][-1][1]
+        deadline = end.windows[-1][1]
         request = Request(
             id=ids[index],
-            origin=origins[index] or 0,
-            destination=destinations[index] or 0,
-            pickup_windows=pickups[index],
-            dropoff_windows=dropoffs[index],
+            origin=first,
+            destination=second,
+            pickup_windows=start.windows,
+            dropoff_windows=end.windows,
             passengers=passengers[index],
             wheelchairs=wheelchairs[index],
             boarding_seconds=own,
             alighting_seconds=own,
             max_ride_seconds=60 * limits[index],
-            wanted_pickup=pickups[index][0][0] if any(names_pickup) else None,
+            wanted_pickup=start.windows[0][0] if times[index].names_pickup else None,
             wanted_dropoff=deadline if deadline < math.inf else None,
-            booked_at=booked[index],
-            extras=extras,
+            booked_at=times[index].booked_at,
+            origin_walk=start.walk,
+            destination_walk=end.walk,
+            extras=extras[index],
         )
         requests.append(request)
-    return requests
+    return requests, aside
 
 
 def open_ended(requests: list[Request]) -> list[str]:
@@ -85,30 +89,3 @@ def open_ended(requests: list[Request]) -> list[str]:
         "window."
     )
     return [warning] if loose else []
-
-
-def _windows(table: Table, end: str, point_column: str, widening: tuple[int, int]) -> list[Windows]:
-    """For each row, the times that all its columns for one end allow."""
-    columns = (
-        table.values(f"{end}_earliest", parse_clock, 0.0),
-        table.values(f"{end}_latest", parse_clock, math.inf),
-        table.values(point_column, parse_clock, None),
-        table.values(f"{end}_windows", parse_windows, ALWAYS),
-    )
-    result = []
-    for index, (earliest, latest, point, listed) in enumerate(zip(*columns, strict=True)):
-        windows = overlap(listed, ((earliest, latest),))
-        if point is not None:
-            windows = overlap(windows, ((point + widening[0], point + widening[1]),))
-        if latest < earliest:
-            table.fault(
-                index,
-                f"{end}_latest {clock(latest)} is before {end}_earliest {clock(earliest)}. "
-                "After midnight, write 25:30 for 01:30.",
-            )
-        elif not windows:
-            table.fault(
-                index, f"its {end} times in different columns exclude each other. Keep one."
-            )
-        result.append(windows)
-    return result

@@ -7,8 +7,8 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
-from drt.inputs.formats import Source
-from drt.inputs.stops import FROM_OSM
+from drt.inputs.formats.sources import Source
+from drt.inputs.stops import is_osm
 from drt.inputs.table import Table
 from drt.inputs.traffic import read_traffic
 from network.arrays import Floats
@@ -43,24 +43,29 @@ def load_roads(
     Raises:
         InputError: If an input is faulty.
     """
+    given = [around] if isinstance(around, str | os.PathLike | pd.DataFrame) else [*around]
+    tables = () if any(map(is_osm, given)) else (Table(one, "points") for one in given)
+    return roads_around(source, traffic, vehicle, driving_side, tables)
+
+
+def roads_around(
+    source: Any, traffic: Source, vehicle: str, driving_side: str | None, tables: Iterable[Table]
+) -> RoadNetwork:
+    """Like `load_roads`. The tables are read only if the roads need cutting."""
     if driving_side not in _SIDES:
         raise InputError(f"driving_side is {driving_side!r}. Use left or right.")
     profile = vehicle_profile(vehicle)
     table, notes = read_traffic(traffic)
-    tables = [around] if isinstance(around, str | os.PathLike | pd.DataFrame) else around
     extract = load_extract(source, profile, lambda: _points(tables))
     if isinstance(traffic, str) and traffic == "weekday":
         table = table[table["road"].isin(["*", *np.unique(extract.streets.kind)])]
     return RoadNetwork(extract, profile, table, left_hand=_SIDES[driving_side], notes=tuple(notes))
 
 
-def _points(sources: Iterable[Source]) -> Floats:
+def _points(tables: Iterable[Table]) -> Floats:
     """The coordinates in some tables. Their faults are for their own readers to report."""
     points: list[Point] = []
-    for source in sources:
-        if isinstance(source, str) and source == FROM_OSM:
-            return np.zeros((0, 2))
-        table = Table(source, "given")
+    for table in tables:
         for prefix in ("", "origin_", "destination_", "depot_", "end_"):
             points += filter(None, table.points(prefix))
     return np.array(points, np.float64).reshape(-1, 2)

@@ -1,5 +1,6 @@
 """Scenario files: the settings of a run, kept together."""
 
+import datetime as dt
 import tomllib
 from pathlib import Path
 from typing import Any, Literal
@@ -7,9 +8,11 @@ from typing import Any, Literal
 from pydantic import Field, NonNegativeFloat, NonNegativeInt, PositiveInt, field_validator
 
 from drt.inputs.build import build_problem
-from drt.inputs.formats import read_text
-from drt.inputs.roads import load_roads
-from drt.inputs.stops import FROM_OSM
+from drt.inputs.columns import own_headers
+from drt.inputs.formats.text import read_text
+from drt.inputs.roads import roads_around
+from drt.inputs.stops import FROM_OSM, is_osm
+from drt.inputs.table import Table
 from drt.model.problem import Problem
 from drt.model.settings import Costs, Objective, Rules, Settings
 from network.errors import InputError, naming
@@ -29,6 +32,10 @@ class Scenario(Settings):
     traffic: str = "weekday"
     vehicle: str = "car"
     driving_side: Literal["left", "right"] | None = None
+    columns: dict[str, str] = Field(default_factory=dict)
+    date: dt.date | str | None = None
+    timezone: str | None = None
+    skip_invalid: bool = False
     out: str | None = None
     solver: str = "default"
     parameters: dict[str, dict[str, Any]] = Field(default_factory=dict)
@@ -58,15 +65,17 @@ class Scenario(Settings):
     def problem(self) -> Problem:
         """Read the inputs."""
         source, requests, fleet = map(self.given, ("roads", "requests", "fleet"))
-        roads = load_roads(
-            source,
-            traffic=self.traffic,
-            vehicle=self.vehicle,
-            driving_side=self.driving_side,
-            around=filter(None, (self.stops, requests, fleet)),
+        own = own_headers(self.columns)
+        files = (
+            {}
+            if is_osm(self.stops)
+            else {"stops": self.stops, "requests": requests, "fleet": fleet}
         )
+        tables = (Table(file, role, own) for role, file in files.items() if file)
+        roads = roads_around(source, self.traffic, self.vehicle, self.driving_side, tables)
         return build_problem(
-            roads, requests=requests, fleet=fleet, stops=self.stops,
+            roads, requests=requests, fleet=fleet, stops=self.stops, columns=self.columns,
+            date=self.date, timezone=self.timezone, skip_invalid=self.skip_invalid,
             rules=self.rules, costs=self.costs, threads=self.threads,
         )  # fmt: skip
 

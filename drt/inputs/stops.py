@@ -1,153 +1,196 @@
 """Reading stops, and gathering those that other tables refer to."""
 
-import difflib
+from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
 
 from drt.inputs.cells import parse_windows
-from drt.inputs.formats import Source
+from drt.inputs.formats.sources import Source
+from drt.inputs.ids import Ids
 from drt.inputs.table import Table
 from drt.model.entities import Stop
-from drt.model.times import ALWAYS
+from drt.model.settings import MAX_SNAP_METRES
+from drt.model.times import ALWAYS, merged
 from network.arrays import Floats
 from network.errors import InputError, refuse
+from network.profiles import DAY
 from network.roads import RoadNetwork
-from network.snapping import Places, snap
+from network.snapping import Places, beyond, snap
 from network.sources.ways import Point
 
 FROM_OSM = "osm"
-_MOST_SUGGESTIONS = 20  # Each compares with every id.
 
 
 class StopBook:
-    """Numbers the stops in the order that they are first used.
+    """The listed stops and the addresses, numbered in the order that they are first used.
 
     Attributes:
-        listed: The stops table by id, each with its file and row.
-        used: The stops so far, each with the file and row to blame for it.
-        notes: Warnings from reading the table.
+        listed: The stops of the table that are near enough to a road, by id.
+        notes: Warnings from reading.
     """
 
-    def __init__(self, roads: RoadNetwork, source: Source | None) -> None:
-        self._roads, self._has_table = roads, source is not None
-        self._numbers: dict[str | Point, int] = {}
-        self._unknown = 0
+    def __init__(
+        self,
+        roads: RoadNetwork,
+        source: Source | None,
+        max_snap_metres: float = MAX_SNAP_METRES,
+        own_headers: Mapping[str, str] | None = None,
+    ) -> None:
+        self._roads, self._limit = roads, max_snap_metres
+        self._has_table, self._regional = source is not None, False
+        self._far: dict[str, str] = {}
         self._stations: set[str] = set()
-        self.listed: dict[str, tuple[Stop, str]] = {}
-        self.used: list[tuple[Stop, str]] = []
+        self._addresses: dict[Point, Stop] = {}
+        self._numbers: dict[str, int] = {}
+        self._used: list[Stop] = []
+        self._ids = Ids(())
+        self.listed: dict[str, Stop] = {}
         self.notes: list[str] = []
-        if isinstance(source, str) and source == FROM_OSM:
-            source = roads.bus_stops
+        if is_osm(source):
             if roads.bus_stops.empty:
                 raise InputError(f"{roads.extract.name}: it has no bus stops. Give a stops file.")
-        if source is not None:
-            self._read(Table(source, "stops"))
+            self._read(Table(roads.bus_stops, "stops"))
+        elif source is not None:
+            self._read(Table(source, "stops", own_headers))
 
-    def ends(self, table: Table, name: str, *, needed: bool = True) -> list[int | None]:
+    def ends(
+        self, table: Table, name: str, *, needed: bool = True, walk_metres: float = 0
+    ) -> list[Stop | None]:
         """The stop of each row, from the column `{name}_stop` or `{name}_lat` and `{name}_lon`."""
+        column = f"{name}_stop"
         if needed:
-            table.require(f"{name}_stop", f"{name}_lat {name}_lon")
-        ids, points = table.texts(f"{name}_stop"), table.points(f"{name}_")
+            table.require(column, f"{name}_lat {name}_lon")
+        ids, points = table.texts(column), table.points(f"{name}_")
         typed = zip(table.texts(f"{name}_lat"), table.texts(f"{name}_lon"), strict=True)
-        numbers: list[int | None] = []
-        for index, (stop_id, point, texts) in enumerate(zip(ids, points, typed, strict=True)):
-            numbers.append(None)
-            # A spreadsheet writes stop 12 as 12.0.
-            if found := [
-                one for one in (stop_id, stop_id.removesuffix(".0")) if one in self.listed
-            ]:
-                numbers[-1] = self.number(found[0])
-            elif stop_id and (self._has_table or not point):
-                table.fault(index, f"{name}_stop is {stop_id!r}. {self._remedy(stop_id)}")
+        stops: list[Stop | None] = [None] * len(table)
+        addresses: dict[int, Point] = {}
+        for index, (text, point, texts) in enumerate(zip(ids, points, typed, strict=True)):
+            if text and (self._has_table or not point):
+                stops[index] = self.listed.get(self._ids.find(text) or "")
+                if not stops[index]:
+                    table.cell_fault(index, column, self._remedy(text))
             elif point:
-                numbers[-1] = self._address(point, f"{table.where(index)}, {name}")
+                addresses[index] = point
             elif needed and not any(texts):
-                table.fault(index, f"it has no {name}. Give {name}_stop, or its lat and lon.")
+                table.fault(index, f"it has no {name}. Give {column}, or its lat and lon.")
+        far = too_far(self._roads, np.array([*addresses.values()]), self._limit + walk_metres)
+        for position, (index, point) in enumerate(addresses.items()):
+            if position in far:
+                table.fault(index, f"its {name} at {far[position]}")
+            else:
+                stops[index] = self._address(point)
         if both := sum(bool(one and two) for one, two in zip(ids, points, strict=True)):
-            winner = "stop" if self._has_table else "coordinates"
-            self.notes.append(
-                f"{table.name}: {both:,} rows give their {name} both as a stop and as coordinates. "
-                f"The plan goes by the {winner}."
+            table.note(
+                f"{both:,} rows give their {name} both as a stop and as coordinates. The plan goes "
+                f"by the {'stop' if self._has_table else 'coordinates'}."
             )
-        return numbers
+        return stops
 
-    def number(self, stop_id: str) -> int:
-        """The number of a listed stop."""
-        if self._numbers.setdefault(stop_id, len(self.used)) == len(self.used):
-            self.used.append(self.listed[stop_id])
-        return self._numbers[stop_id]
+    def open_at_night(self, day_start: float) -> None:
+        """Make stops that open in the small hours do so on the night after as well."""
+        for stop in self.listed.values():
+            if again := [(one[0] + DAY, one[1] + DAY) for one in stop.open if one[0] < day_start]:
+                self.listed[stop.id] = replace(stop, open=merged((*stop.open, *again)))
 
-    def snapped(self, limit_metres: float) -> tuple[tuple[Stop, ...], Places]:
+    def number(self, stop: Stop) -> int:
+        """The number of a stop, which is in use from now on."""
+        if self._numbers.setdefault(stop.id, len(self._used)) == len(self._used):
+            self._used.append(stop)
+        return self._numbers[stop.id]
+
+    def use_all(self) -> None:
+        """Use every stop. Only a feed or a GIS layer may have some that are far from the roads."""
+        if not (self._regional and self.listed):
+            refuse(self._far.values())
+        if not self.listed:
+            raise InputError("The stops table has no rows. Add a row for each stop.")
+        for stop in self.listed.values():
+            self.number(stop)
+
+    def snapped(self) -> tuple[tuple[Stop, ...], Places]:
         """The stops in use, put onto the roads."""
-        points = np.array([(stop.lon, stop.lat) for stop, _ in self.used]).reshape(-1, 2)
-        kerb = np.array([stop.listed for stop, _ in self.used], np.bool_)
+        points = np.array([(stop.lon, stop.lat) for stop in self._used]).reshape(-1, 2)
+        kerb = np.array([stop.listed for stop in self._used], np.bool_)
         places = snap(self._roads, points, kerb=kerb)
-        far = too_far(self._roads, points, places, limit_metres)
-        refuse(f"{self.used[index][1]}: {reason}" for index, reason in far.items())
-        spots = zip(self.used, places.points.tolist(), places.snap_metres.tolist(), strict=True)
+        spots = zip(self._used, places.points.tolist(), places.snap_metres.tolist(), strict=True)
         stops = tuple(
             replace(stop, road_point=tuple(point), snap_metres=round(metres, 1))
-            for (stop, _), point, metres in spots
+            for stop, point, metres in spots
         )
         return stops, places
 
     def _read(self, table: Table) -> None:
         table.require("lat lon")
+        table.adopt_ids("stop_id")
         ids, names = table.ids("stop_id"), table.texts("name")
         # GTFS lists stations, entrances and the like beside the places where vehicles stop.
         is_stop = [kind not in ("1", "2", "3", "4") for kind in table.texts("location_type")]
         points, hours = table.points(), table.values("open", parse_windows, ALWAYS)
+        stops = {}
         for index, (point, extras) in enumerate(zip(points, table.extras(), strict=True)):
             if is_stop[index] and point:
-                stop = Stop(
+                stops[index] = Stop(
                     id=ids[index], lon=point[0], lat=point[1], name=names[index],
                     open=hours[index], listed=True, extras=extras,
                 )  # fmt: skip
-                self.listed[stop.id] = stop, f"{table.where(index)}, stop {stop.id}"
             elif is_stop[index] and not table.texts("lat")[index] + table.texts("lon")[index]:
                 table.fault(index, "it has no position. Give its lat and lon.")
         table.close()
-        self.notes += table.notes()
-        self._stations = set(ids) - self.listed.keys()
-        if others := len(self._stations):
-            self.notes.append(f"{table.name}: {others:,} stations and entrances are not stops.")
 
-    def _address(self, point: Point, where: str) -> int:
-        if self._numbers.setdefault(point, len(self.used)) == len(self.used):
+        far = too_far(self._roads, np.array([points[index] for index in stops]), self._limit)
+        for position, (index, stop) in enumerate(stops.items()):
+            if position in far:
+                self._far[stop.id] = f"{table.where(index)}, stop {stop.id}: {far[position]}"
+            else:
+                self.listed[stop.id] = stop
+        self._stations = set(ids) - self.listed.keys() - self._far.keys()
+        self._ids = Ids(ids, {stop.id: stop.name for stop in stops.values()})
+        if self._stations:
+            table.note(f"{len(self._stations):,} stations and entrances are not stops.")
+        if self._far:
+            table.note(
+                f"{len(self._far):,} of its {len(stops):,} stops, such as {next(iter(self._far))}, "
+                f"are more than {self._limit:g} m from the roads, and are left out."
+            )
+        self._regional, self.notes = table.regional, table.notes()
+
+    def _address(self, point: Point) -> Stop:
+        if point not in self._addresses:
             stop_id = f"{point[1]},{point[0]}"
             while stop_id in self.listed:
                 stop_id += "'"
-            self.used.append((Stop(id=stop_id, lon=point[0], lat=point[1]), where))
-        return self._numbers[point]
+            self._addresses[point] = Stop(id=stop_id, lon=point[0], lat=point[1])
+        return self._addresses[point]
 
-    def _remedy(self, stop_id: str) -> str:
+    def _remedy(self, text: str) -> str:
         if not self._has_table:
             return "Give a stops file that lists it."
-        if stop_id in self._stations:
+        if (found := self._ids.find(text)) in self._stations:
             return "That is a station or an entrance. Name one of its platforms."
-        self._unknown += 1
-        suggest = self._unknown <= _MOST_SUGGESTIONS
-        near = difflib.get_close_matches(stop_id, self.listed, 1) if suggest else []
-        return "There is no such stop. " + (f"Did you mean {near[0]!r}?" if near else "Add it.")
+        if found:
+            return f"See {self._far[found]}"
+        return f"There is no such stop. {self._ids.suggestion(text) or 'Add it.'}"
 
 
-def too_far(
-    roads: RoadNetwork, points: Floats, places: Places, limit_metres: float
-) -> dict[int, str]:
-    """What is wrong with each point that lies beyond the limit from any road."""
-    far = np.flatnonzero(places.snap_metres > limit_metres)
-    if not len(far):
+def is_osm(source: Source | None) -> bool:
+    """Whether the stops are to be those in the road data."""
+    return isinstance(source, str) and source == FROM_OSM
+
+
+def too_far(roads: RoadNetwork, points: Floats, limit_metres: float) -> dict[int, str]:
+    """What is wrong with each (lon, lat) point that lies beyond the limit from any road."""
+    if not len(points) or not (far := beyond(roads, points, limit_metres)):
         return {}
-    fits_swapped = snap(roads, points[far, ::-1]).snap_metres <= limit_metres
+    still_far = beyond(roads, points[list(far), ::-1], limit_metres)
     reasons = {}
-    for index, swapped in zip(far.tolist(), fits_swapped, strict=True):
-        (lon, lat), metres = points[index], places.snap_metres[index]
+    for position, (index, metres) in enumerate(far.items()):
+        lon, lat = points[index]
         distance = f"{metres:,.0f} m" if metres < 10_000 else "over 10 km"
         remedy = (
-            "Its latitude and longitude look swapped."
-            if swapped
-            else f"Move it, give roads that cover it, or raise max_snap_metres ({limit_metres:g})."
+            "Move it, give roads that cover it, or raise max_snap_metres."
+            if position in still_far
+            else "Its latitude and longitude look swapped."
         )
         reasons[index] = f"lat {lat}, lon {lon} is {distance} from any usable road. {remedy}"
     return reasons

@@ -7,7 +7,7 @@ from pathlib import Path
 import pandas as pd
 
 from drt.inputs.cells import CellError, parse_amount, parse_clock, parse_count, parse_number
-from drt.inputs.formats import Source
+from drt.inputs.formats.sources import Source
 from drt.inputs.table import Table
 from drt.model.times import clock
 from network.access import ROAD_CLASSES, SPECIAL_CLASSES

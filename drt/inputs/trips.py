@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from drt.inputs.cells import parse_clock
+from drt.inputs.dates import parse_zone, times_of_day
 from drt.inputs.stops import too_far
 from drt.inputs.table import Table
 from network.paths import Trip
@@ -31,11 +31,11 @@ def read_trips(table: Table, roads: RoadNetwork, max_snap_metres: float) -> Trip
     for columns in ("origin_lat origin_lon", "destination_lat destination_lon", "departure"):
         table.require(columns)
     ends = [table.points(prefix, needed=True) for prefix in ("origin_", "destination_")]
-    departures = table.values("departure", parse_clock, 0.0, needed=True)
+    departures = times_of_day(table, "departure", parse_zone(roads.timezone))
     table.close()
     points = np.array(ends, np.float64).reshape(-1, 2)
     places, reasons = snap(roads, points), dict[int, str]()
-    for index, reason in too_far(roads, points, places, max_snap_metres).items():
+    for index, reason in too_far(roads, points, max_snap_metres).items():
         end, row = divmod(index, len(table))
         reasons.setdefault(row, f"Its {('origin', 'destination')[end]} at {reason}")
     trips = {

@@ -38,6 +38,33 @@ class Stop:
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
+class Walk:
+    """The way on foot between a stop and the address at `lat` and `lon`."""
+
+    lat: float
+    lon: float
+    metres: float
+    seconds: float
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class SetAside:
+    """A row of the requests that no solver sees: it is invalid, or no stop is within reach.
+
+    Attributes:
+        id: Its `request_id`, which may be blank or repeated.
+        position: Among all the rows, from 0.
+        reason: Why it is not served.
+        extras: The other columns of its row.
+    """
+
+    id: str
+    position: int
+    reason: str
+    extras: Extras = field(default_factory=dict)
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
 class Request:
     """A party that travels together.
 
@@ -57,6 +84,8 @@ class Request:
         wanted_pickup: The earliest pickup that it named, from which its wait runs.
         wanted_dropoff: The latest drop-off that it named.
         booked_at: When it became known; None if before the day.
+        origin_walk: From its address to its origin, if it walks. Its windows are at the stops.
+        destination_walk: Likewise, from its destination.
         extras: The other columns of its row.
     """
 
@@ -75,6 +104,8 @@ class Request:
     wanted_pickup: float | None = None
     wanted_dropoff: float | None = None
     booked_at: float | None = None
+    origin_walk: Walk | None = None
+    destination_walk: Walk | None = None
     extras: Extras = field(default_factory=dict)
 
     def __post_init__(self) -> None:

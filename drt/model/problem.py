@@ -3,10 +3,10 @@
 import math
 from dataclasses import dataclass, field
 
-from drt.model.entities import Request, Stop, Vehicle
+from drt.model.entities import Request, SetAside, Stop, Vehicle
 from drt.model.settings import Costs, Rules
 from drt.model.stop_graph import StopGraph
-from drt.model.times import Windows, overlap
+from drt.model.times import ServiceDay, Windows, overlap
 from network.errors import InputError
 
 
@@ -21,6 +21,9 @@ class Problem:
         costs: The prices in the objective.
         fewest_vehicles: Whether using fewer vehicles comes before any cost.
         notes: What was assumed or left out in reading the inputs, as sentences.
+        set_aside: The rows that are not among the requests.
+        day: Its place in the calendar. None in a benchmark file.
+        minute: A minute in its units of time. In most benchmark files it is 1.
     """
 
     graph: StopGraph
@@ -29,6 +32,9 @@ class Problem:
     costs: Costs = field(default_factory=Costs)
     notes: tuple[str, ...] = ()
     fewest_vehicles: bool = False
+    set_aside: tuple[SetAside, ...] = ()
+    day: ServiceDay | None = None
+    minute: float = 60
 
     def __post_init__(self) -> None:
         used = {end for one in self.requests for end in (one.origin, one.destination)}
@@ -45,11 +51,6 @@ class Problem:
     def requests(self) -> tuple[Request, ...]:
         """The requests."""
         return self.graph.requests
-
-    @property
-    def minute(self) -> float:
-        """A minute in this problem's units. In a benchmark file it is 1."""
-        return 60.0 if self.graph.router else 1.0
 
     @property
     def kilometre(self) -> float:

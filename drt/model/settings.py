@@ -52,6 +52,8 @@ class Rules(Settings):
         late_cost_per_minute: Makes the end of drop-off windows soft, at this price.
         sharing: Whether different requests may be on board together.
         max_snap_metres: A point farther than this from a usable road is refused.
+        max_walk_metres: Makes riders walk between their addresses and stops this near.
+        walk_speed_kmh: Along the straight line, and so less than the true pace.
     """
 
     visit_seconds: NonNegativeInt = 30
@@ -63,6 +65,8 @@ class Rules(Settings):
     late_cost_per_minute: NonNegativeFloat | None = None
     sharing: bool = True
     max_snap_metres: NonNegativeFloat = MAX_SNAP_METRES
+    max_walk_metres: NonNegativeFloat | None = None
+    walk_speed_kmh: float = Field(default=3.6, ge=0.1)
 
 
 class Costs(Settings):

@@ -1,12 +1,35 @@
 """Clock times of the service day, and sets of time windows."""
 
+import datetime as dt
 import math
 from collections.abc import Iterable
+from dataclasses import dataclass
 
 Window = tuple[float, float]  # Both ends are inclusive.
 Windows = tuple[Window, ...]  # Ascending and disjoint.
 
 ALWAYS: Windows = ((0.0, math.inf),)
+
+
+@dataclass(frozen=True)
+class ServiceDay:
+    """Where a day's clock times lie in the calendar.
+
+    Attributes:
+        date: The day on which the service begins.
+        timezone: Its IANA name.
+        utc_offset: In seconds. It holds all day, even if the clocks change.
+    """
+
+    date: dt.date
+    timezone: str
+    utc_offset: int
+
+    @property
+    def midnight(self) -> dt.datetime:
+        """The moment from which clock times count."""
+        zone = dt.timezone(dt.timedelta(seconds=self.utc_offset))
+        return dt.datetime.combine(self.date, dt.time(), zone)
 
 
 def clock(seconds: float) -> str:

@@ -7,9 +7,11 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from drt.model.entities import Request, Stop, Vehicle
+from drt.model.entities import Request, SetAside, Stop, Vehicle
 from drt.model.settings import Costs, Rules
+from drt.model.times import ServiceDay
 from network.arrays import Floats
+from network.profiles import Profiles
 
 # Longitudes and latitudes in turn, in millionths of a degree, each as the step from the one before.
 Shape = tuple[int, ...]
@@ -68,6 +70,15 @@ class Route:
     legs: tuple[Leg, ...]
 
 
+def curves_of(profiles: Profiles, routes: Iterable[Route]) -> dict[int, Curve]:
+    """The traffic curves that some routes meet."""
+    used = {curve for route in routes for leg in route.legs for curve in leg.curves}
+    points = list(zip(profiles.time.tolist(), profiles.factor.tolist(), strict=True))
+    return {
+        one: tuple(points[profiles.first[one] : profiles.first[one + 1]]) for one in sorted(used)
+    }
+
+
 class Ride(NamedTuple):
     """How a request is served."""
 
@@ -93,6 +104,10 @@ class Timetable:
         streets: The roads, for drawing.
         search: How the plan was found: solver, seed, iterations, seconds.
         notes: What was assumed or left out.
+        set_aside: As in the problem.
+        day: As in the problem.
+        minute: As in the problem.
+        road_graph: The roads between the stops, packed, for checking a plan that was edited.
     """
 
     stops: tuple[Stop, ...]
@@ -107,6 +122,10 @@ class Timetable:
     streets: tuple[Shape, ...] = ()
     search: dict[str, str | bool | int | float] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
+    set_aside: tuple[SetAside, ...] = ()
+    day: ServiceDay | None = None
+    minute: float = 60
+    road_graph: str = ""
 
     @cached_property
     def rides(self) -> dict[int, Ride]:

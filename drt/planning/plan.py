@@ -68,8 +68,9 @@ class Plan:
 
     def __repr__(self) -> str:
         timetable = self._timetable
+        requests = len(timetable.requests) + len(timetable.set_aside)
         return (
-            f"<Plan: {len(timetable.rides):,} of {len(timetable.requests):,} requests served by "
+            f"<Plan: {len(timetable.rides):,} of {requests:,} requests served by "
             f"{len(timetable.routes):,} vehicles>"
         )
 

@@ -7,16 +7,15 @@ import numpy as np
 import shapely
 
 from drt.engine.day import pack, whole_seconds
-from drt.engine.routes import Order, requests_in
+from drt.engine.routes import EMPTY, Order, order_of, requests_in
 from drt.model.problem import Problem
-from drt.model.timetable import Curve, Leg, Route, Shape, Timetable, Visit, to_shape
+from drt.model.timetable import Leg, Route, Shape, Timetable, Visit, curves_of, to_shape
 from drt.planning.arcs import with_shorter_arcs
-from drt.planning.reasons import explain
+from drt.planning.reasons.explain import explain
 from drt.planning.repair import fill, repaired
 from drt.planning.retiming import Retimer, TimedRoute
 from network.parallel import run_in_threads
 from network.paths import RoadPath, Router
-from network.profiles import Profiles
 
 _DRAWING_DEGREES = 3e-5  # About three metres: detail that a background map does not need.
 
@@ -52,13 +51,19 @@ def publish(
         costs=problem.costs,
         routes=tuple(routes),
         unserved={},
-        curves=_curves(router.roads.traffic.profiles, routes) if router else {},
+        curves=curves_of(router.roads.traffic.profiles, routes) if router else {},
         streets=_streets(router) if router else (),
         notes=problem.notes,
+        set_aside=problem.set_aside,
+        day=problem.day,
+        minute=problem.minute,
+        road_graph=router.packed if router else "",
     )
     unserved = [number for number in range(day.requests) if number not in timetable.rides]
     direct = _direct_seconds(problem, timetable)
-    return replace(timetable, unserved=explain(problem, retimer, unserved), direct_seconds=direct)
+    final = [order_of(timed[one].slots) if one in timed else EMPTY for one in range(len(orders))]
+    reasons = explain(problem, retimer, final, unserved, threads)
+    return replace(timetable, unserved=reasons, direct_seconds=direct)
 
 
 def _route(problem: Problem, timed: TimedRoute) -> Route:
@@ -104,14 +109,6 @@ def _straight_leg(problem: Problem, start: Visit, end: int) -> Leg:
     seconds, metres = (float(matrix.at(one, *trip)) for one in (matrix.seconds, matrix.metres))
     points = [(problem.stops[stop].lon, problem.stops[stop].lat) for stop in (start.stop, end)]
     return Leg(metres=metres, seconds=(seconds,), shape=to_shape(np.array(points)))
-
-
-def _curves(profiles: Profiles, routes: list[Route]) -> dict[int, Curve]:
-    used = {curve for route in routes for leg in route.legs for curve in leg.curves}
-    points = list(zip(profiles.time.tolist(), profiles.factor.tolist(), strict=True))
-    return {
-        one: tuple(points[profiles.first[one] : profiles.first[one + 1]]) for one in sorted(used)
-    }
 
 
 def _streets(router: Router) -> tuple[Shape, ...]:

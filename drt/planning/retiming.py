@@ -51,6 +51,12 @@ class Retimer:
         self.day, self.fixed, self._router = day, day._replace(fixed_legs=True), router
         self._known: dict[tuple[int, int, float, bool], RoadPath] = {}
 
+    def of(self, day: Day) -> "Retimer":
+        """A retimer for another day on the same stops. The two share the paths that they find."""
+        other = Retimer(day, self._router)
+        other._known = self._known
+        return other
+
     def time(
         self, vehicle: int, order: Order, shortest: frozenset[int] = frozenset()
     ) -> TimedRoute:

@@ -8,6 +8,7 @@ import math
 from bisect import bisect_right
 from collections import Counter
 from collections.abc import Iterator
+from typing import NamedTuple
 
 from drt.model.times import Windows, clock, describe
 from drt.model.timetable import Curve, Leg, Route, Timetable, Visit
@@ -20,15 +21,28 @@ _FAR_APART = 0.005  # Degrees, a few hundred metres.
 _SAME_SPOT = 3e-5  # Degrees, about three metres.
 
 
+class Finding(NamedTuple):
+    """A broken rule with its size, and the vehicle and visit at which it is broken, if any."""
+
+    sentence: str
+    vehicle: int | None = None
+    visit: int | None = None
+
+
 def violations(plan: Timetable) -> list[str]:
-    """A sentence for each broken rule, with its size."""
-    found = list(_accounting(plan))
+    """A sentence for each broken rule."""
+    return [finding.sentence for finding in findings(plan)]
+
+
+def findings(plan: Timetable) -> Iterator[Finding]:
+    """Each broken rule."""
+    yield from map(Finding, _accounting(plan))
     for route in plan.routes:
         name = f"Vehicle {plan.vehicles[route.vehicle].id}"
-        found += [f"{name}: {fault}." for fault in _shift(plan, route)]
+        yield from (Finding(f"{name}: {fault}.", route.vehicle) for fault in _shift(plan, route))
         for check in (_visits, _riders, _legs):
-            found += [f"{name}, visit {number}: {fault}." for number, fault in check(plan, route)]
-    return found
+            for number, fault in check(plan, route):
+                yield Finding(f"{name}, visit {number}: {fault}.", route.vehicle, number)
 
 
 def _accounting(plan: Timetable) -> Iterator[str]:

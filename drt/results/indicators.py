@@ -17,14 +17,18 @@ def summary(plan: Timetable) -> dict[str, Any]:
     metres, operating = sum(one.metres for one in routes), sum(one.cost for one in routes)
     waits = [one.wait / 60 for one in riders if not math.isnan(one.wait)]
     detours = [one.ride / one.direct for one in riders if one.direct > 0]
+    served = [plan.requests[number] for number in plan.rides]
+    walks = [
+        walk.metres for one in served for walk in (one.origin_walk, one.destination_walk) if walk
+    ]
     counts = {
-        "requests": len(plan.requests),
+        "requests": len(plan.requests) + len(plan.set_aside),
         "served": len(plan.rides),
         "vehicles": len(plan.vehicles),
         "vehicles_used": len(routes),
         "peak_vehicles": peak_vehicles(plan),
     }
-    minute = 60 if plan.on_roads else 1
+    minute = plan.minute
     times = {
         "ride_minutes": round(sum(one.ride for one in riders) / minute, 2),
         "level_of_service_minutes": round(sum(one.level_of_service for one in riders) / minute, 2),
@@ -46,6 +50,7 @@ def summary(plan: Timetable) -> dict[str, Any]:
         "cost": round(operating + riders_cost(plan), 2),
         "wait_minutes_p50": _percentile(waits, 50),
         "wait_minutes_p95": _percentile(waits, 95),
+        **({"walk_metres_p50": _percentile(walks, 50)} if walks else {}),
         "detour_p50": _percentile(detours, 50),
         **times,
         "pooled_share": _share(sum(one.pooled for one in riders), len(riders)),
@@ -71,6 +76,8 @@ def headlines(plan: Timetable) -> dict[str, str]:
             "Vehicles": "{vehicles_used:,} of {vehicles:,}",
             "Cost": "{cost:,.2f}",
         }
+    if "walk_metres_p50" in figures:
+        wordings["Walks"] = "{walk_metres_p50:,.0f} m median, to or from a stop"
     if "bound" in figures:
         wordings["Bound"] = "no such plan costs less than {bound:,.2f}"
     missing = [key for key, value in figures.items() if value is None]

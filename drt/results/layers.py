@@ -70,28 +70,41 @@ def stops(plan: Timetable) -> gpd.GeoDataFrame:
 
 
 def unserved(plan: Timetable) -> gpd.GeoDataFrame:
-    """A straight line from origin to destination for each request that is not served."""
-    numbers = sorted(plan.unserved)
-    empty = [
-        "vehicle_id",
-        "pickup_time",
-        "dropoff_time",
-        "wait_minutes",
-        "ride_minutes",
-        "late_minutes",
-    ]
+    """A straight line for each request that is not served; none for a row that was set aside."""
     lines = [
         shapely.LineString([_point(plan.stops[one.origin]), _point(plan.stops[one.destination])])
-        for one in (plan.requests[number] for number in numbers)
+        for one in plan.requests
     ]
-    return _layer(tables.riders(plan).iloc[numbers].drop(columns=empty), lines)
+    for one in plan.set_aside:
+        lines.insert(one.position, None)
+    empty = "vehicle_id pickup_time dropoff_time wait_minutes ride_minutes late_minutes"
+    layer = _layer(tables.riders(plan).drop(columns=empty.split()), lines)
+    return layer[layer["status"] != "served"].reset_index(drop=True)
+
+
+def walks(plan: Timetable) -> gpd.GeoDataFrame:
+    """A straight line for each walk of a request that is served, in the direction of travel."""
+    rows, lines = [], []
+    for number, ride in sorted(plan.rides.items()):
+        one = plan.requests[number]
+        ends = (one.origin_walk, one.origin, "to"), (one.destination_walk, one.destination, "from")
+        for walk, place, way in ends:
+            if walk:
+                stop, inward = plan.stops[place], way == "to"
+                start = ride.pickup - walk.seconds if inward else ride.dropoff
+                times = clock(max(start, 0)), clock(start + walk.seconds)
+                rows.append((one.id, f"{way} stop", stop.id, walk.metres, *times))
+                points = [(walk.lon, walk.lat), (stop.lon, stop.lat)]
+                lines.append(shapely.LineString(points if inward else points[::-1]))
+    return _layer(tables.frame(rows, "request_id way stop_id metres departure arrival"), lines)
 
 
 def write_geopackage(plan: Timetable, path: Path) -> None:
     """Write every layer into one file."""
-    kinds = {routes: "LineString", legs: "LineString", visits: "Point", stops: "Point"}
-    for make, kind in (kinds | {unserved: "LineString"}).items():
-        write_layer(make(plan), path, make.__name__, kind)
+    for make in (routes, legs, visits, stops, unserved, walks):
+        if make is not walks or plan.rules.max_walk_metres is not None:
+            kind = "Point" if make in (visits, stops) else "LineString"
+            write_layer(make(plan), path, make.__name__, kind)
 
 
 def write_layer(layer: gpd.GeoDataFrame, path: Path, name: str, kind: str) -> None:

@@ -17,7 +17,10 @@ def write_report(plan: Timetable, path: Path) -> None:
         headlines=indicators.headlines(plan),
         map=route_map(plan).to_html(full_html=False, config=config, div_id="map"),
         vehicles=tables.vehicles(plan).query("requests > 0").to_dict("records"),
-        unserved=[(plan.requests[number].id, why) for number, why in plan.unserved.items()],
+        unserved=tables.riders(plan)
+        .query("status != 'served'")[["request_id", "reason"]]
+        .to_numpy()
+        .tolist(),
         notes=plan.notes,
     )
     path.write_text(page, encoding="utf-8")

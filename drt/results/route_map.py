@@ -12,7 +12,7 @@ from plotly.colors import qualitative
 
 from drt.model.entities import Stop
 from drt.model.timetable import Timetable, from_shape
-from drt.results.layers import CREDIT, route_points
+from drt.results.layers import CREDIT, route_points, walks
 from network.arrays import Floats
 
 _MARGIN = 0.06  # Of the extent of the stops.
@@ -28,6 +28,11 @@ def route_map(plan: Timetable) -> go.Figure:
     for route, colour in zip(plan.routes, cycle(qualitative.Safe[:-1]), strict=False):
         name, line = html.escape(plan.vehicles[route.vehicle].id), {"color": colour, "width": 1.8}
         figure.add_trace(_lines([route_points(route)], name=name, line=line, hoverinfo="name"))
+
+    if len(on_foot := walks(plan)):
+        paths = (np.array(line.coords) for line in on_foot.geometry)
+        style = {"color": "#555", "width": 1, "dash": "dot"}
+        figure.add_trace(_lines(paths, name="Walks", line=style, hoverinfo="name"))
 
     depots = {end for vehicle in plan.vehicles for end in (vehicle.start, vehicle.end)}
     groups = (

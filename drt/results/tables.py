@@ -5,15 +5,15 @@ from collections.abc import Iterable
 
 import pandas as pd
 
-from drt.model.entities import Extras
+from drt.model.entities import Extras, Walk
 from drt.model.times import clock
 from drt.model.timetable import Timetable
 from drt.results.measures import rider_measures, route_measures
 
 
 def riders(plan: Timetable) -> pd.DataFrame:
-    """One row for each request."""
-    measures, rows = rider_measures(plan), []
+    """One row for each row of the requests, in their order."""
+    measures, rows = rider_measures(plan), list[tuple[object, ...]]()
     for number, request in enumerate(plan.requests):
         ends = plan.stops[request.origin].id, plan.stops[request.destination].id
         times: tuple[str, ...] = ("unserved", "", "", "")
@@ -31,7 +31,23 @@ def riders(plan: Timetable) -> pd.DataFrame:
         "passengers wheelchairs booked_at wait_minutes ride_minutes direct_minutes late_minutes "
         "max_ride_minutes"
     )
-    return frame(rows, columns, (request.extras for request in plan.requests))
+    if plan.rules.max_walk_metres is not None:
+        columns += " walk_to_metres walk_to_minutes walk_from_metres walk_from_minutes"
+        rows = [
+            (*row, *_walk(one.origin_walk), *_walk(one.destination_walk))
+            for row, one in zip(rows, plan.requests, strict=True)
+        ]
+    extras = [request.extras for request in plan.requests]
+    for one in plan.set_aside:
+        texts = one.id, "unserved", "", "", "", one.reason, "", "", None, None, ""
+        rows.insert(one.position, (*texts, *[math.nan] * (len(columns.split()) - len(texts))))
+        extras.insert(one.position, one.extras)
+    table = frame(rows, columns, extras)
+    return table.astype({"passengers": "Int64", "wheelchairs": "Int64"} if plan.set_aside else {})
+
+
+def _walk(walk: Walk | None) -> tuple[float, float]:
+    return (walk.metres, round(walk.seconds / 60, 2)) if walk else (0.0, 0.0)
 
 
 def visits(plan: Timetable) -> pd.DataFrame:

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from drt.inputs.cells import CellError, parse_amount
-from drt.inputs.formats import Source
+from drt.inputs.formats.sources import Source
 from drt.inputs.table import Table
 from drt.inputs.trips import read_trips
 from drt.model.settings import MAX_SNAP_METRES

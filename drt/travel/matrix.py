@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from drt.inputs.cells import CellError, parse_clock
-from drt.inputs.formats import Source
+from drt.inputs.formats.sources import Source
 from drt.inputs.stops import StopBook
 from drt.model.settings import MAX_SNAP_METRES
 from drt.model.times import clock
@@ -122,18 +122,17 @@ def travel_matrix(
         start: The first departure, such as `"06:00"`.
         end: The last.
         step_minutes: The time between departures.
-        max_snap_metres: A stop farther than this from a usable road is refused.
+        max_snap_metres: A stop farther than this from a usable road is refused; or left out with
+            a note, if it is in a feed or a GIS layer.
         threads: By default, one for each core.
 
     Raises:
         InputError: If an input is faulty, or the matrix cannot fit in memory.
     """
-    departures, book = _departures(start, end, step_minutes), StopBook(roads, stops)
-    if not book.listed:
-        raise InputError("The stops table has no rows. Add a row for each stop.")
-    for stop_id in book.listed:
-        book.number(stop_id)
-    _, places = book.snapped(max_snap_metres)
+    departures = _departures(start, end, step_minutes)
+    book = StopBook(roads, stops, max_snap_metres)
+    book.use_all()
+    _, places = book.snapped()
     matrix = compute_matrix(Router(roads, places), departures, threads=threads)
     return TravelMatrix(list(book.listed), matrix, (*roads.notes, *book.notes))
 

@@ -6,7 +6,7 @@ from pathlib import Path
 import geopandas as gpd
 import shapely
 
-from drt.inputs.formats import Source
+from drt.inputs.formats.sources import Source
 from drt.inputs.table import Table
 from drt.inputs.trips import read_trips
 from drt.model.settings import MAX_SNAP_METRES

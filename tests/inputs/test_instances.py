@@ -1,9 +1,13 @@
 """The benchmark files of the literature."""
 
+import contextlib
 import csv
+import re
 
 import numpy as np
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 import drt
 from drt.planning.publish import publish
@@ -55,6 +59,22 @@ def test_a_file_is_recognised_and_solved_under_its_own_rules(tmp_path, text, veh
 def test_a_faulty_file_is_refused_by_its_line(tmp_path, text, fault):
     with pytest.raises(drt.InputError, match=f"instance.txt.*{fault}"):
         read(tmp_path, text)
+
+
+_JUNK = "", "0", "-1", "1.5", "7", "1e9", "1e400", "nan", "x", "\n", "NODES", "EDGES", "{", "\u0661"
+
+
+@settings(max_examples=600)
+@given(st.sampled_from([CORDEAU, LI_LIM, SARTORI_BURIOL, MIAN]), st.data())
+def test_a_mangled_file_gives_a_problem_or_an_input_error(tmp_path_factory, text, data):
+    pieces = re.split(r"(\s+)", text)
+    for _ in range(data.draw(st.integers(1, 3))):
+        first = data.draw(st.integers(0, len(pieces)))
+        pieces[first : first + data.draw(st.integers(0, 40))] = [data.draw(st.sampled_from(_JUNK))]
+    with contextlib.suppress(drt.InputError):
+        problem = read(tmp_path_factory.getbasetemp(), "".join(pieces))
+        assert problem.vehicles
+        assert all(one.direct_seconds >= 0 for one in problem.requests)
 
 
 def replay(problem, routes):

@@ -21,7 +21,7 @@ TRIP = "request_id,origin_stop,destination_stop"
 
 def read_stops(source):
     listed = StopBook(line_road(), source).listed.values()
-    return [(stop.id, stop.name, round(stop.lat, 6), round(stop.lon, 6)) for stop, _ in listed]
+    return [(stop.id, stop.name, round(stop.lat, 6), round(stop.lon, 6)) for stop in listed]
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])

@@ -1,6 +1,8 @@
 """The output folder."""
 
 import json
+import signal
+from pathlib import Path
 
 import geopandas as gpd
 import pandas as pd
@@ -9,6 +11,7 @@ import pytest
 
 import drt
 from drt.results import folder
+from drt.results.audit import audit
 from tests.towns import LINE_STOPS, line_plan
 
 ATTACK = "</script><img src=x onerror=alert(1)>"
@@ -25,7 +28,7 @@ def plan():
 def test_a_saved_plan_opens_whole(plan, tmp_path):
     plan.save(tmp_path)
     assert drt.load_plan(tmp_path)._timetable == plan._timetable
-    assert folder.check_folder(tmp_path) == []
+    assert audit(tmp_path) == ([], [])
     summary = json.loads((tmp_path / "summary.json").read_text())
     assert (summary["requests"], summary["served"], summary["distance_km"]) == (2, 1, 6)
 
@@ -33,8 +36,8 @@ def test_a_saved_plan_opens_whole(plan, tmp_path):
 def test_a_missing_table_is_a_finding_unless_only_the_plan_is_checked(plan, tmp_path):
     plan.save(tmp_path)
     (tmp_path / "visits.csv").unlink()
-    assert "visits.csv is missing" in folder.check_folder(tmp_path)[0]
-    assert folder.check_folder(tmp_path / "plan.json") == []
+    assert "visits.csv is missing" in audit(tmp_path).broken[0]
+    assert audit(tmp_path / "plan.json") == ([], [])
 
 
 def test_the_users_own_columns_come_back(plan, tmp_path):
@@ -79,6 +82,42 @@ def test_a_failure_while_saving_leaves_the_last_plan(plan, tmp_path, monkeypatch
     with pytest.raises(drt.InputError, match="No space left"):
         line_plan("request_id,origin_stop,destination_stop,depart_at\nr,B,C,09:00").save(tmp_path)
     assert {path.name: path.read_bytes() for path in tmp_path.iterdir()} == before
+
+
+def save_another(tmp_path, monkeypatch, mishap):
+    """Save a plan of one request, with a mishap as the third file takes its place."""
+    another = line_plan("request_id,origin_stop,destination_stop,depart_at\nr,B,C,09:00")
+    replace, calls = Path.replace, []
+
+    def troubled(source, target):
+        calls.append(target)
+        if len(calls) == 3:
+            mishap()
+        return replace(source, target)
+
+    monkeypatch.setattr(Path, "replace", troubled)
+    another.save(tmp_path)
+
+
+def test_a_file_that_is_locked_brings_back_those_already_replaced(plan, tmp_path, monkeypatch):
+    plan.save(tmp_path)
+    before = {path.name: path.read_bytes() for path in tmp_path.iterdir()}
+
+    def locked():
+        raise PermissionError(13, "In use")
+
+    with pytest.raises(drt.InputError, match="In use"):
+        save_another(tmp_path, monkeypatch, locked)
+    assert {path.name: path.read_bytes() for path in tmp_path.iterdir()} == before
+
+
+def test_ctrl_c_waits_until_all_the_files_are_in_place(plan, tmp_path, monkeypatch):
+    plan.save(tmp_path)
+    with pytest.raises(KeyboardInterrupt):
+        save_another(tmp_path, monkeypatch, lambda: signal.raise_signal(signal.SIGINT))
+    assert audit(tmp_path) == ([], [])
+    assert drt.load_plan(tmp_path).riders.request_id.tolist() == ["r"]
+    assert {path.name for path in tmp_path.iterdir()} == set(folder.FILES)
 
 
 @pytest.mark.parametrize(

@@ -1,4 +1,4 @@
-"""Why a request is not served."""
+"""Whether a request could be served if it were the only one, and why not."""
 
 import math
 
@@ -13,19 +13,10 @@ from drt.planning.repair import repaired
 from drt.planning.retiming import Retimer
 
 
-def explain(problem: Problem, retimer: Retimer, unserved: list[int]) -> dict[int, str]:
-    """A reason for each request, with the figures."""
-    kinds, counts = np.unique(retimer.day.vehicles["kind"], return_counts=True)
-    reasons = {}
-    for number in unserved:
-        able = sum(counts[[_serves_alone(retimer, kind, number) for kind in kinds.tolist()]])
-        reasons[number] = (
-            f"No room in this plan: {_vehicles(able)} could serve it alone, but not without "
-            "breaking a promise to another rider, or running out of places."
-            if able
-            else f"Impossible even alone: {_obstacle(problem, problem.requests[number])}."
-        )
-    return reasons
+def possible_alone(retimer: Retimer, request: int) -> bool:
+    """Whether some vehicle could serve a request if it had nothing else to do."""
+    kinds = np.unique(retimer.day.vehicles["kind"]).tolist()
+    return any(_serves_alone(retimer, kind, request) for kind in kinds)
 
 
 def _serves_alone(retimer: Retimer, vehicle: int, request: int) -> bool:
@@ -35,19 +26,19 @@ def _serves_alone(retimer: Retimer, vehicle: int, request: int) -> bool:
     )
 
 
-def _vehicles(count: int) -> str:
-    return "1 vehicle" if count == 1 else f"{count} vehicles"
-
-
-def _obstacle(problem: Problem, request: Request) -> str:
+def obstacle(problem: Problem, request: Request) -> str:
+    """The limit that keeps every vehicle from serving a request, and the shortfall."""
     large_enough = [
         vehicle
         for vehicle in problem.vehicles
         if vehicle.seats >= request.passengers and vehicle.wheelchair_spaces >= request.wheelchairs
     ]
     if not large_enough:
+        seats = max(vehicle.seats for vehicle in problem.vehicles)
+        spaces = max(vehicle.wheelchair_spaces for vehicle in problem.vehicles)
         return (
-            f"no vehicle has {request.passengers} seats and {request.wheelchairs} wheelchair spaces"
+            f"no vehicle has {request.passengers} seats and {request.wheelchairs} wheelchair "
+            f"spaces; the most that any has are {seats} and {spaces}"
         )
     if found := _closed_stop(problem, request) or _tight_times(problem, request):
         return found

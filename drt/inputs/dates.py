@@ -1,0 +1,225 @@
+"""Turning the dates and date-times in a table into clock times of one service day."""
+
+import contextlib
+import re
+import statistics
+from collections.abc import Iterable
+from datetime import UTC, date, datetime, time, timedelta
+from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
+
+from drt.inputs.cells import DAWN, CellError, parse_clock
+from drt.inputs.table import Table
+from drt.model.times import ServiceDay, clock
+from network.errors import InputError
+from network.profiles import DAY
+
+_ISO = re.compile(r"[0-9]{4}[-/][0-9]{2}[-/][0-9]{2}([T ].*)?", re.IGNORECASE)
+_LOCAL = re.compile(r"([0-9]{1,2})[-/.]([0-9]{1,2})[-/.]([0-9]{4}|[0-9]{2})(?:,? +(.*))?")
+_DAY_SHARE = re.compile(r"[01][.,][0-9]{3,}")
+_WRITE = "Write a date-time such as 2026-03-29T08:05 or 2026-03-29T08:05+01:00."
+_YEARS = range(1971, 2200)
+
+
+def parse_date(given: date | str) -> date:
+    """The setting `date`."""
+    with contextlib.suppress(ValueError):
+        if (day := date.fromisoformat(str(given).partition(" ")[0])).year in _YEARS:
+            return day
+    raise InputError(f"date is {given!r}. Write a date such as 2026-03-29.")
+
+
+def parse_zone(name: str) -> ZoneInfo:
+    """The setting `timezone`."""
+    try:
+        return ZoneInfo(name)
+    except (ZoneInfoNotFoundError, ValueError, OSError):
+        raise InputError(f"timezone is {name!r}. Write a name such as Europe/Lisbon.") from None
+
+
+class Dates:
+    """The date-times in some columns of a table, in a time zone.
+
+    Args:
+        table: Its `date` column, if any, gives the service day of rows with clock times.
+        columns: The first one that holds a date-time says when a row is.
+        zone: For date-times that name none, and for the clock times that come out.
+        hint: A day that settles whether `03/04/2026` is in March or in April.
+
+    Attributes:
+        dated: Whether any row says which day it is of.
+    """
+
+    def __init__(
+        self, table: Table, columns: Iterable[str], zone: ZoneInfo, hint: date | None = None
+    ) -> None:
+        self.table, self._zone, self._columns = table, zone, list(columns)
+        cells = {column: table.peek(column) for column in (*self._columns, "date")}
+        for column in self._columns:
+            _read_shares_of_a_day(table, column)
+        texts = {text for own in cells.values() for text in set(own) if len(text) > 5}
+        texts = {text for text in texts if _ISO.fullmatch(text) or _LOCAL.fullmatch(text)}
+        self._day_first = _is_day_first(table, texts, hint)
+        self._moments, errors = dict[str, datetime](), dict[str, str]()
+        for text in texts:
+            try:
+                self._moments[text] = self._parse(text)
+            except CellError as error:
+                errors[text] = str(error)
+        for column, own in cells.items():
+            for index, text in enumerate(own if texts or column == "date" else ()):
+                if text in errors:
+                    table.cell_fault(index, column, errors[text])
+                elif column == "date" and text and text not in texts:
+                    table.cell_fault(index, column, "Write a date such as 2026-03-29.")
+                elif column != "date" and text in texts and ":" not in text and len(text) < 11:
+                    table.cell_fault(index, column, "Give a time too, as in 2026-03-29 08:05.")
+        self.dated = any(self._row_moments()) or any(map(self._moments.get, cells["date"]))
+
+    def wall_seconds(self, column: str) -> list[float | None]:
+        """What the clock shows in each cell, whatever the day; None if it is blank or faulty."""
+        known: dict[str, float] = {}
+        for text in set(self.table.peek(column)):
+            with contextlib.suppress(CellError):
+                moment = self._moments.get(text)
+                known[text] = parse_clock(f"{moment:%H:%M:%S}" if moment else text)
+        return list(map(known.get, self.table.peek(column)))
+
+    def service_day(self, given: date | None, day_start: float) -> ServiceDay:
+        """The day that the table is of, if days begin `day_start` seconds after midnight."""
+        moments = self._row_moments()
+        days = self._row_days(moments, day_start)
+        found = sorted({day for day in days if day})
+        if (len(found) > 1 and not given) or (found and given and given not in found):
+            raise InputError(
+                f"{self.table.name}: its rows are of {len(found)} days, from {found[0]} to "
+                f"{found[-1]}{f', and none is of {given}' if given else ''}. Choose one of them "
+                f"with --date, as in --date {found[0]}."
+            )
+        day = given or (found[0] if found else datetime.now(self._zone).date())
+        own = [one for one, its in zip(moments, days, strict=True) if one and its == day]
+        offsets = map(_offset, own or [datetime.combine(day, time(12), self._zone)])
+        return ServiceDay(day, self._zone.key, statistics.median_low(offsets))
+
+    def convert(self, day: ServiceDay, day_start: float, bookings: str = "") -> None:
+        """Drop the rows of other days, and write the rest as clock times.
+
+        In the column `bookings`, a time before the day becomes blank.
+        """
+        table = self.table
+        if not self._moments:
+            return
+        kept = [one in (None, day.date) for one in self._row_days(self._row_moments(), day_start)]
+        if not all(kept):
+            table.note(
+                f"{kept.count(False):,} rows are of other days than {day.date}, and left out."
+            )
+            table.keep(kept)
+        other_clocks = set()
+        for column in self._columns:
+            cells = table.peek(column)
+            for index, moment in enumerate(map(self._moments.get, cells)):
+                if moment is None:
+                    continue
+                seconds = moment.timestamp() - day.midnight.timestamp()
+                if column == bookings and seconds < day_start:
+                    cells[index] = ""
+                elif 0 <= seconds < 2 * DAY:
+                    cells[index] = clock(seconds)
+                    other_clocks.add(_offset(moment) - day.utc_offset)
+                else:
+                    table.cell_fault(index, column, f"Give a time of the service day {day.date}.")
+        if other_clocks - {0}:
+            table.note(
+                "the clocks change during the service. So that no ride gains or loses an hour, all "
+                f"clock times are in {day.midnight.tzname()}."
+            )
+
+    def _row_moments(self) -> list[datetime | None]:
+        columns = [self.table.peek(one) for one in self._columns if one != "booked_at"]
+        rows = zip(*columns, strict=True) if self._moments else [()] * len(self.table)
+        return [next(filter(None, map(self._moments.get, row)), None) for row in rows]
+
+    def _row_days(self, moments: list[datetime | None], day_start: float) -> list[date | None]:
+        walls = [one.replace(tzinfo=None) for one in moments if one]
+        # One evening with the small hours after it is one day, whatever the shifts say.
+        if walls and not day_start and min(walls).hour * 3600 >= DAWN:
+            dawn = datetime.combine(min(walls).date(), time()) + timedelta(seconds=DAY + DAWN)
+            day_start = DAWN if max(walls) < dawn else 0
+        listed = map(self._moments.get, self.table.peek("date"))
+        return [
+            (moment - timedelta(seconds=day_start)).date() if moment else named and named.date()
+            for moment, named in zip(moments, listed, strict=True)
+        ]
+
+    def _parse(self, text: str) -> datetime:
+        if local := _LOCAL.fullmatch(text):
+            first, second, year = map(int, local.groups()[:3])
+            month, day = (second, first) if self._day_first else (first, second)
+            moment = _iso(f"{year + 2000 * (year < 100):04}-{month:02}-{day:02}")
+            moment += timedelta(seconds=parse_clock(local[4] or "00:00"))
+        else:
+            moment = _iso(text)
+        if moment.tzinfo:
+            return moment.astimezone(self._zone)
+        early, late = (moment.replace(tzinfo=self._zone, fold=fold) for fold in (0, 1))
+        if len(text) > 10 and _offset(early) != _offset(late):
+            raise CellError(
+                f"The clocks change then in {self._zone.key}, so that time comes twice or never. "
+                f"Add its offset, as in {early.astimezone(UTC).astimezone(self._zone).isoformat()}."
+            )
+        return early
+
+
+def times_of_day(table: Table, column: str, zone: ZoneInfo) -> list[float]:
+    """A column of clock times or date-times, of which only the local time of day matters."""
+
+    def parse(text: str) -> float:
+        if local := _LOCAL.fullmatch(text):
+            return parse_clock(local[4] or "")
+        if not (_ISO.fullmatch(text) and len(text) > 10):
+            return parse_clock(text)
+        moment = _iso(text)
+        return parse_clock(f"{moment.astimezone(zone) if moment.tzinfo else moment:%H:%M:%S}")
+
+    return table.values(column, parse, 0.0, needed=True)
+
+
+def _iso(text: str) -> datetime:
+    padded = re.sub(r"(?<=[T ])(?=[0-9]:)", "0", text.upper().replace("/", "-"))
+    with contextlib.suppress(ValueError):
+        if (moment := datetime.fromisoformat(padded.replace(" UTC", "Z"))).year in _YEARS:
+            return moment
+    raise CellError(_WRITE)
+
+
+def _offset(moment: datetime) -> int:
+    return round((moment.utcoffset() or timedelta()).total_seconds())
+
+
+def _is_day_first(table: Table, texts: set[str], hint: date | None) -> bool:
+    """Whether dates such as `03/04/2026` start with the day."""
+    found = {text: _LOCAL.fullmatch(text) for text in texts}
+    pairs = {(int(one[1]), int(one[2])): text for text, one in found.items() if one}
+    if any(first > 12 for first, _ in pairs) or all(first == second for first, second in pairs):
+        return True
+    if any(second > 12 for _, second in pairs):
+        return False
+    fits = (
+        [one in pairs for one in ((hint.day, hint.month), (hint.month, hint.day))] if hint else []
+    )
+    if sum(fits) != 1:
+        raise InputError(
+            f"{table.name}: {min(pairs.values())} could start with the day or the month. Give the "
+            "day to plan with --date, or write dates as 2026-03-29."
+        )
+    return fits[0]
+
+
+def _read_shares_of_a_day(table: Table, column: str) -> None:
+    """A spreadsheet's time cell that has lost its format is a number: 0.375 is 09:00."""
+    cells = table.peek(column)
+    if example := next(filter(_DAY_SHARE.fullmatch, dict.fromkeys(cells)), ""):
+        for index, text in enumerate(cells):
+            if re.fullmatch(r"[01]([.,][0-9]+)?", text):
+                cells[index] = clock(DAY * float(text.replace(",", ".")))
+        table.note(f"{column} holds shares of a day, such as {example}.")

@@ -1,0 +1,80 @@
+"""Tables with typed cells: DataFrames, Parquet and GIS layers."""
+
+from pathlib import Path
+
+import pandas as pd
+
+from drt.inputs.cells import as_text
+from drt.inputs.formats.grid import Grid, require_within_limits
+from network.errors import InputError
+from network.geometry import projecting
+
+
+def from_frame(frame: pd.DataFrame, name: str) -> Grid:
+    """Read a DataFrame or a GeoDataFrame."""
+    require_within_limits(name, rows=len(frame), cells=frame.size)
+    if is_layer := bool(getattr(frame, "active_geometry_name", None)):
+        frame = _with_coordinates(frame, name)
+    named = [level for level in frame.index.names if level and level not in frame.columns]
+    frame = frame.reset_index(named) if named else frame
+    columns = (map(as_text, cells.tolist()) for _, cells in frame.items())
+    grid = Grid(regional=is_layer).add([list(map(as_text, frame.columns))], 0)
+    return grid.add(map(list, zip(*columns, strict=True)), 1)
+
+
+def from_parquet(path: Path, name: str) -> Grid:
+    """Read Parquet or GeoParquet."""
+    from pyarrow import parquet
+
+    about = parquet.read_metadata(path)
+    size = sum(about.row_group(one).total_byte_size for one in range(about.num_row_groups))
+    cells = about.num_rows * about.num_columns
+    require_within_limits(name, size=size, rows=about.num_rows, cells=cells)
+    if b"geo" in (about.metadata or {}):
+        import geopandas as gpd
+
+        return from_frame(gpd.read_parquet(path), name)
+    # Long ids would lose digits as floats, which is what a column with blanks otherwise becomes.
+    return from_frame(parquet.read_table(path).to_pandas(integer_object_nulls=True), name)
+
+
+def from_layer(path: Path | str, name: str, layer: str | None) -> Grid:
+    """Read a layer of points: the one named, or the only one."""
+    import geopandas as gpd
+    import pyogrio
+
+    try:
+        layers = [title for title, kind in pyogrio.list_layers(path) if kind]
+        if layer not in layers and (layer or len(layers) > 1):
+            raise InputError(
+                f"{name}: it has the layers {', '.join(layers)}. Name one, as in "
+                f"{Path(path).name}#{''.join(layers[:1])}."
+            )
+        layer = layer or next(iter(layers), None)
+        require_within_limits(name, rows=pyogrio.read_info(path, layer=layer)["features"])
+        return from_frame(gpd.read_file(path, layer=layer), name)
+    except (pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError) as error:
+        raise InputError(f"{name}: it is not a readable GIS layer. Export it again.") from error
+
+
+def _with_coordinates(frame: pd.DataFrame, name: str) -> pd.DataFrame:
+    """A layer's points as `lat` and `lon`, in place of any such columns."""
+    if frame.crs is None:
+        raise InputError(f"{name}: it has no coordinate system. Give a layer with a CRS set.")
+    with projecting(name):
+        shapes = frame.geometry.to_crs(4326)
+    single = shapes.count_coordinates() == 1
+    if (other := ~single & ~shapes.isna() & ~shapes.is_empty).any():
+        raise InputError(
+            f"{name}, row {other.to_numpy().argmax() + 1}: it is a "
+            f"{shapes[other].iloc[0].geom_type}. Give a layer of single points."
+        )
+    replaced = "lat", "lon", "latitude", "longitude", "lng", "long"
+    kept = [
+        column
+        for column in frame.columns
+        if str(column).lower() not in replaced and column != frame.active_geometry_name
+    ]
+    # Rounding to a tenth of a millimetre removes the noise of a projection there and back.
+    bounds = shapes.bounds.to_numpy().round(9)
+    return pd.DataFrame(frame[kept]).assign(lat=bounds[:, 1], lon=bounds[:, 0])

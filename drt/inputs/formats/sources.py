@@ -1,0 +1,89 @@
+"""Telling the formats apart."""
+
+import os
+import zipfile
+import zlib
+from dataclasses import replace
+from pathlib import Path
+from typing import TypeAlias
+
+import pandas as pd
+
+from drt.inputs.formats.frames import from_frame, from_layer, from_parquet
+from drt.inputs.formats.grid import Grid, Score, require_within_limits
+from drt.inputs.formats.records import from_json
+from drt.inputs.formats.text import decode, from_delimited, measured
+from drt.inputs.formats.workbooks import from_workbook, require_sound
+from network.errors import InputError
+
+Source: TypeAlias = str | os.PathLike[str] | pd.DataFrame
+
+_GIS = {".gpkg", ".geojson", ".shp", ".fgb"}
+_OLD_EXCEL = b"\xd0\xcf\x11\xe0"
+
+
+def read_grid(source: Source, name: str, role: str, score: Score) -> Grid:
+    """Read a table of some role, such as `requests`. `book.xlsx#May` names a sheet or a layer."""
+    if isinstance(source, pd.DataFrame):
+        return from_frame(source, name)
+    if not isinstance(source, str | os.PathLike):
+        raise InputError(
+            f"A table cannot be a {type(source).__name__}. Give a file or a DataFrame."
+        )
+    path, part = Path(source), None
+    try:
+        if "#" in path.name and not path.exists():
+            file, _, part = path.name.rpartition("#")
+            path = path.with_name(file)
+        return _from_file(path / "stops.txt" if path.is_dir() else path, name, part, role, score)
+    except InputError:
+        raise
+    except OSError as error:
+        missing = error.filename or name
+        raise InputError(f"{missing}: {error.strerror or error}. Check the path.") from error
+    except (ValueError, EOFError, RuntimeError, zipfile.BadZipFile, zlib.error) as error:
+        raise InputError(f"{name}: it is damaged or locked ({error}). Export it again.") from error
+
+
+def _from_file(path: Path, name: str, part: str | None, role: str, score: Score) -> Grid:
+    with path.open("rb") as file:
+        start = file.read(4096)
+        if start.startswith(b"PK\3"):
+            return _from_zip(path, name, part, role, score)
+        require_within_limits(name, size=path.stat().st_size)
+        is_json = start.translate(None, b"\0\xef\xbb\xbf\xfe\xff").lstrip()[:1] in (b"[", b"{")
+        is_json &= b'"' in start or len(start) < 20
+        if path.suffix.lower() in _GIS or (is_json and b'"FeatureCollection"' in start):
+            return from_layer(path, name, part)
+        if start.startswith(_OLD_EXCEL):
+            return from_workbook(path, name, part, role, score)
+        if part:
+            raise InputError(f"{name}: this file has no sheets or layers. Leave out #{part}.")
+        if start.startswith(b"PAR1"):
+            return from_parquet(path, name)
+        file.seek(0)
+        if is_json and path.suffix.lower() not in (".csv", ".tsv"):
+            text, notes = decode(measured(file, name, b"{"), name)
+            return replace(from_json(text, name, role), notes=notes)
+        grid = from_delimited(measured(file, name), name, score)
+        return replace(grid, regional=path.name == "stops.txt")
+
+
+def _from_zip(path: Path, name: str, part: str | None, role: str, score: Score) -> Grid:
+    """A workbook, a GTFS feed or a Shapefile."""
+    with zipfile.ZipFile(path) as archive:
+        members = [one for one in archive.infolist() if not one.filename.startswith("__MACOSX")]
+        names = {member.filename for member in members}
+        if names & {"[Content_Types].xml", "content.xml"}:
+            require_sound(archive, name)
+            return from_workbook(path, name, part, role, score)
+        feeds = [one for one in members if Path(one.filename).name == "stops.txt"]
+        if len(feeds) == 1:
+            require_within_limits(name, size=feeds[0].file_size)
+            with archive.open(feeds[0]) as file:
+                return replace(from_delimited(measured(file, name), name, score), regional=True)
+        shapes = [one for one in names if one.lower().endswith(".shp")]
+        if len(shapes) == 1:
+            require_within_limits(name, size=sum(member.file_size for member in members))
+            return from_layer(f"/vsizip/{path.absolute().as_posix()}/{shapes[0]}", name, part)
+    raise InputError(f"{name}: it is no spreadsheet, single GTFS feed or Shapefile. Unpack it.")

@@ -1,0 +1,82 @@
+"""Text files: their encoding, and delimited tables."""
+
+import codecs
+import contextlib
+import csv
+import io
+import re
+from collections import Counter
+from pathlib import Path
+from typing import IO
+
+from drt.inputs.formats.grid import HEADER_ROWS, Grid, Score, chunks, require_within_limits
+from network.errors import InputError
+
+_DELIMITERS = ",;\t|"
+
+
+def read_text(path: Path) -> str:
+    """A file of settings or numbers."""
+    try:
+        require_within_limits(str(path), size=path.stat().st_size)
+        return decode(path.read_bytes(), str(path))[0]
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror}. Check the path.") from error
+
+
+def measured(file: IO[bytes], name: str, row_marks: bytes = b"\n\r") -> bytes:
+    """A table's bytes, once a pass over them has shown it to be within the limits."""
+    counts, delimiters = Counter[int](), _DELIMITERS.encode()
+    for chunk in chunks(file):
+        counts.update({mark: chunk.count(mark) for mark in row_marks + delimiters})
+        rows, cells = (max(counts[mark] for mark in marks) for marks in (row_marks, delimiters))
+        require_within_limits(name, size=file.tell(), rows=rows - 1, cells=cells)
+    file.seek(0)
+    return file.read()
+
+
+def decode(data: bytes, name: str) -> tuple[str, list[str]]:
+    """Text in UTF-8, UTF-16 or else Windows-1252, which Excel writes; and a note if the last."""
+    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        encodings = ["utf-16"]
+    elif data[:4].count(0) == 2:
+        encodings = ["utf-16-le" if data[0] else "utf-16-be"]
+    else:
+        # A file with sound UTF-8 accents and some other bytes is damaged, not in another encoding.
+        encodings = ["utf-8", *["cp1252"] * data.decode("utf-8", "ignore").isascii()]
+    for encoding in encodings:
+        with contextlib.suppress(UnicodeDecodeError):
+            if "\0" not in (text := data.decode(encoding)):
+                note = (
+                    f"{name} is read as Windows-1252. If its letters look wrong, save it in UTF-8."
+                )
+                return text.lstrip("\ufeff").rstrip("\x1a"), [note] * (encoding == "cp1252")
+    raise InputError(f"{name}: this is not text in one known encoding. Save it again in UTF-8.")
+
+
+def from_delimited(data: bytes, name: str, score: Score) -> Grid:
+    """Read a table of any usual delimiter."""
+    text, notes = decode(data, name)
+    declared = re.match(r'"?sep=(.)"?[^\r\n]*', text, re.IGNORECASE)
+    delimiter = declared[1] if declared else _delimiter(text, score)
+    stream = io.StringIO(text[declared.end() if declared else 0 :], newline="")
+    reader = csv.reader(stream, delimiter=delimiter, skipinitialspace=True, strict=True)
+    grid = Grid(notes=notes, semicolons=delimiter == ";")
+    try:
+        return grid.add((list(map(str.strip, row)) for row in reader), 1)
+    except csv.Error as error:
+        raise InputError(
+            f"{name}, row {max(grid.numbers, default=0) + 1}: {error}. Check that its quotation "
+            "marks come in pairs."
+        ) from error
+
+
+def _delimiter(text: str, score: Score) -> str:
+    """The one that brings out a header; or else the commonest in the first line that has any."""
+    lines = [line for line in text[:50_000].splitlines() if set(line) & set(_DELIMITERS)]
+
+    def merit(mark: str) -> tuple[int, int]:
+        headers = max((score(line.split(mark)) for line in lines[:HEADER_ROWS]), default=0)
+        return headers, "".join(lines[:1]).count(mark)
+
+    return max(_DELIMITERS, key=merit)

@@ -1,0 +1,95 @@
+"""Spreadsheets."""
+
+import re
+import zipfile
+from pathlib import Path
+
+from drt.inputs.cells import as_text
+from drt.inputs.formats.grid import HEADER_ROWS, Grid, Score, chunks, require_within_limits
+from network.errors import InputError
+
+# Filled cells beyond column Z or row 99,999 of an Excel sheet.
+_FAR_COLUMN = re.compile(rb' r="([A-Z]{2,3})[0-9]+"[^>/]*>')
+_FAR_ROW = re.compile(rb'<(?:\w+:)?row r="([0-9]{6,})"')
+# Filled rows and cells that an OpenDocument sheet repeats very often.
+_REPEATED = re.compile(
+    rb'-repeated="([0-9]{4,12})"(?:[^>]*value-type|[^>/]*><table:table-cell[^>]*value-type)'
+)
+# Excel's error values, which the library reads as blank.
+_ERROR = re.compile(rb' r="([A-Z]+)([0-9]+)"[^>]* t="e"[^>/]*>.*?<v>([^<]*)', re.DOTALL)
+_OVERLAP = 1000
+
+
+def require_sound(archive: zipfile.ZipFile, name: str) -> None:
+    """Refuse a workbook that unpacks too far, or in which a formula failed.
+
+    A sheet is read as one block, up to its last cell.
+    """
+    require_within_limits(name, size=sum(member.file_size for member in archive.infolist()))
+    for member in archive.namelist():
+        rows, columns, repeats, tail = 1, 26, 0, b""
+        with archive.open(member) as file:
+            for chunk in chunks(file):
+                text, tail = tail + chunk, chunk[-_OVERLAP:]
+                rows = max([rows, *map(int, _FAR_ROW.findall(text))])
+                columns = max([columns, *map(_column_number, set(_FAR_COLUMN.findall(text)))])
+                repeats = max([repeats, *map(int, _REPEATED.findall(text))])
+                if b' t="e"' in text and (failed := _ERROR.search(text)):
+                    column, row, value = (part.decode(errors="replace") for part in failed.groups())
+                    raise InputError(
+                        f"{name}, row {row}: column {column} of {Path(member).stem} is {value}. "
+                        "Mend its formula, or clear the cell."
+                    )
+        if repeats or max(rows, 100_000) * columns > 100_000_000:
+            raise InputError(
+                f"{name}: it has filled cells far outside any table, past the limit on cells. Copy "
+                "the table alone into a new file."
+            )
+        require_within_limits(name, rows=rows)
+
+
+def from_workbook(path: Path, name: str, sheet: str | None, role: str, score: Score) -> Grid:
+    """Read the sheet that is named, or else the only one that holds such a table."""
+    from python_calamine import CalamineError, CalamineWorkbook
+
+    try:
+        with path.open("rb") as file, CalamineWorkbook.from_filelike(file) as book:
+            titles = book.sheet_names
+            if sheet and sheet not in titles:
+                raise InputError(f"{name}: there is no such sheet. It has {', '.join(titles)}.")
+            sheets = {
+                title: book.get_sheet_by_name(title) for title in ([sheet] if sheet else titles)
+            }
+            tops = {title: one.to_python(nrows=HEADER_ROWS) for title, one in sheets.items()}
+            scores = {
+                title: max(score(list(map(as_text, row))) for row in top)
+                for title, top in tops.items()
+                if top
+            }
+            if not scores:
+                return Grid()
+            chosen = _choose(scores, name, role)
+            rows = sheets[chosen].to_python()
+            first = 1 + (sheets[chosen].start or (0, 0))[0]
+    except CalamineError as error:
+        raise InputError(
+            f"{name}: it is no readable spreadsheet ({error}). Save it again."
+        ) from error
+    notes = [f"{name}: the sheet {chosen} is taken for the {role}."] * (len(scores) > 1)
+    return Grid(notes=notes).add((list(map(as_text, row)) for row in rows), first)
+
+
+def _choose(scores: dict[str, int], name: str, role: str) -> str:
+    best = max(scores.values())
+    likely = [title for title, score in scores.items() if score >= min(best, 3)]
+    likely = [title for title in likely if title.lower() == role] or likely
+    if len(likely) > 1:
+        raise InputError(
+            f"{name}: the {role} could be on the sheets {', '.join(likely)}. Name one, as in "
+            f"{Path(name).name}#{likely[0]}."
+        )
+    return likely[0]
+
+
+def _column_number(letters: bytes) -> int:
+    return sum((letter - 64) * 26**place for place, letter in enumerate(reversed(letters)))

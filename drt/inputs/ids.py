@@ -1,0 +1,45 @@
+"""Finding what an id refers to, after a spreadsheet has had its way with it."""
+
+import difflib
+import re
+from collections.abc import Iterable, Mapping
+
+_MOST_SUGGESTIONS = 20  # Each compares with every id.
+_WHOLE = re.compile(r"([0-9]+)[.,]0+")
+
+
+class Ids:
+    """Some ids, and optionally the names that go with them."""
+
+    def __init__(self, ids: Iterable[str], names: Mapping[str, str] | None = None) -> None:
+        self._ids, self._names, self._suggested = set(ids), names or {}, dict[str, str]()
+        self._alike: dict[str, list[str]] = {}
+        for one in sorted(self._ids):
+            self._alike.setdefault(_whole(one).lstrip("0"), []).append(one)
+
+    def find(self, text: str, *, zeros_lost: bool = False) -> str | None:
+        """The id that a cell names. `12.0` is `12`; and `7` is `007` if zeros may be lost."""
+        if text in self._ids:
+            return text
+        alike = self._alike.get(_whole(text).lstrip("0"), [])
+        found = [one for one in alike if (zeros_lost and text) or _whole(one) == _whole(text)]
+        return found[0] if len(found) == 1 else None
+
+    def suggestion(self, text: str) -> str:
+        """A question that names the nearest id; blank if none is near."""
+        if padded := self.find(text, zeros_lost=True):
+            return f"Did you mean {padded!r}? In a spreadsheet, format ids as text."
+        if text not in self._suggested and len(self._suggested) < _MOST_SUGGESTIONS:
+            labels = {name.casefold(): one for one, name in self._names.items() if name}
+            labels |= {one.casefold(): one for one in sorted(self._ids)}
+            self._suggested[text] = ""
+            for label in difflib.get_close_matches(text.casefold(), labels, 1):
+                name = self._names.get(labels[label])
+                self._suggested[text] = (
+                    f"Did you mean {labels[label]!r}{f' ({name})' * bool(name)}?"
+                )
+        return self._suggested.get(text, "")
+
+
+def _whole(text: str) -> str:
+    return match[1] if (match := _WHOLE.fullmatch(text)) else text

@@ -1,0 +1,84 @@
+"""Reading the tables of one day together."""
+
+import datetime as dt
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from drt.inputs import nights
+from drt.inputs.cells import DAWN
+from drt.inputs.columns import own_headers
+from drt.inputs.dates import Dates, parse_date, parse_zone
+from drt.inputs.fleet import SHIFT_COLUMNS, read_fleet
+from drt.inputs.formats.sources import Source
+from drt.inputs.request_times import CLOCK_COLUMNS
+from drt.inputs.requests import open_ended, read_requests
+from drt.inputs.stops import StopBook
+from drt.inputs.table import Table
+from drt.model.entities import Request, SetAside, Vehicle
+from drt.model.settings import Rules
+from drt.model.times import ServiceDay
+from network.errors import InputError, refuse
+from network.roads import RoadNetwork
+
+
+class Inputs(NamedTuple):
+    """A day as its tables give it, before any travel time is known."""
+
+    book: StopBook
+    requests: list[Request]
+    set_aside: list[SetAside]
+    vehicles: list[Vehicle]
+    day: ServiceDay
+    notes: list[str]
+
+
+def read_inputs(
+    roads: RoadNetwork,
+    rules: Rules,
+    *,
+    requests: Source,
+    fleet: Source,
+    stops: Source | None = None,
+    columns: Mapping[str, str] | None = None,
+    date: dt.date | str | None = None,
+    timezone: str | None = None,
+    skip_invalid: bool = False,
+) -> Inputs:
+    """Read the tables. The arguments are those of `build_problem`."""
+    own, given = own_headers(columns or {}), None if date is None else parse_date(date)
+    zone = parse_zone(timezone or roads.timezone)
+    book = StopBook(roads, stops, rules.max_snap_metres, own)
+    if rules.max_walk_metres is not None and not book.listed:
+        raise InputError("max_walk_metres needs stops near the roads to walk to. Give --stops.")
+    request_table, fleet_table = Table(requests, "requests", own), Table(fleet, "fleet", own)
+    wanted = Dates(request_table, (*CLOCK_COLUMNS, "booked_at"), zone, given)
+    shifts = Dates(fleet_table, SHIFT_COLUMNS, zone, given)
+
+    day_start = _day_start(wanted, shifts)
+    day = (wanted if wanted.dated else shifts).service_day(given, day_start)
+    wanted.convert(day, day_start, bookings="booked_at")
+    shifts.convert(day, day_start)
+    book.open_at_night(day_start)
+
+    wishes, aside = read_requests(request_table, book, rules, day_start)
+    vehicles = read_fleet(fleet_table, book, day_start)
+    faults = [] if skip_invalid else request_table.findings()
+    refuse(fleet_table.findings() + faults)
+    if not vehicles:
+        when = f" on {day.date}" * shifts.dated
+        raise InputError(f"{fleet_table.name}: it has no vehicles{when}. Add a row for each.")
+    if invalid := len(request_table.faults):
+        request_table.note(f"{invalid:,} invalid rows are skipped, and listed as unserved.")
+    if not len(request_table):
+        request_table.note("it has no requests.")
+    notes = [*book.notes, *request_table.notes(), *fleet_table.notes(), *open_ended(wishes)]
+    return Inputs(book, wishes, aside, vehicles, day, notes)
+
+
+def _day_start(wanted: Dates, shifts: Dates) -> float:
+    """When the service day begins: by the shifts, or by the requests if no shift has an end."""
+    starts, ends = map(shifts.wall_seconds, SHIFT_COLUMNS)
+    if any(end is not None for end in ends) or any(start and start < DAWN for start in starts):
+        return nights.day_start(zip(starts, ends, strict=True))
+    times = (time for column in CLOCK_COLUMNS for time in wanted.wall_seconds(column))
+    return DAWN if not wanted.dated and nights.only_at_night([*filter(None, starts), *times]) else 0

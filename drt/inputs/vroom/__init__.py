@@ -1,0 +1,1 @@
+"""VROOM's JSON: shipments, vehicles and matrices."""

@@ -1,0 +1,1 @@
+"""Why a request is not served, and when it could be."""

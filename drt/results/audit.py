@@ -1,0 +1,84 @@
+"""Checking a saved plan, and the files beside it."""
+
+from collections.abc import Iterator
+from itertools import zip_longest
+from pathlib import Path
+from typing import NamedTuple
+
+import pandas as pd
+
+from drt.model.timetable import Timetable
+from drt.results import tables
+from drt.results.checker import findings, violations
+from drt.results.edited import read_visits
+from drt.results.plan_file import read_plan
+from drt.results.solution_file import SOLUTIONS
+from network.errors import InputError
+
+_PROMISES = ["request_id", "status", "vehicle_id", "pickup_time", "dropoff_time"]
+
+
+class Audit(NamedTuple):
+    """A sentence for each thing that is wrong, and for each that is only worth knowing."""
+
+    broken: list[str]
+    remarks: list[str]
+
+
+def audit(path: Path) -> Audit:
+    """Check a folder, its `plan.json` alone, or a table of visits that lies beside that."""
+    if not path.is_dir() and path.suffix.lower() not in ("", ".json"):
+        return _visits(read_plan(path.with_name("plan.json")), path)
+    plan = read_plan(path)
+    if not path.is_dir():
+        return Audit(violations(plan), [])
+    if not plan.on_roads:
+        return Audit([*violations(plan), *_solutions(plan, path)], [])
+    names = [name for name in ("riders.csv", "visits.csv") if not (path / name).is_file()]
+    if names:
+        missing = f"{names[0]} is missing. To check the plan alone, name its plan.json."
+        return Audit([*violations(plan), missing], [])
+    broken, remarks = _visits(plan, path / "visits.csv")
+    # A plan.json that was tampered with must not hide behind a sound table.
+    own = violations(plan) if remarks else []
+    return Audit([*broken, *own, *_riders(plan, path / "riders.csv")], remarks)
+
+
+def _visits(plan: Timetable, path: Path) -> Audit:
+    if not plan.on_roads:
+        raise InputError(f"{path}: a plan without roads has no table of visits. Name its folder.")
+    edited, places, miscounts = read_visits(plan, path)
+    if [(one.vehicle, one.visits) for one in edited.routes] == [
+        (one.vehicle, one.visits) for one in plan.routes
+    ]:
+        return Audit([*violations(plan), *miscounts], [])
+    broken = [
+        f"{path if vehicle is None or visit is None else places[vehicle][visit]}: {sentence}"
+        for sentence, vehicle, visit in findings(edited)
+    ]
+    remark = f"{path.name} was edited, and is checked as it stands. The other files lack its edits."
+    return Audit([*broken, *miscounts], [remark])
+
+
+def _solutions(plan: Timetable, folder: Path) -> Iterator[str]:
+    for name, text in SOLUTIONS.items():
+        if (folder / name).is_file() and (folder / name).read_text("utf-8", "replace") != text(
+            plan
+        ):
+            yield f"{name} differs from the plan."
+
+
+def _riders(plan: Timetable, path: Path) -> Iterator[str]:
+    try:
+        table = pd.read_csv(path, dtype=str, keep_default_na=False, usecols=_PROMISES)
+    except ValueError as error:
+        raise InputError(f"{path}: it is not as drt wrote it ({error}). Plan again.") from error
+    expected = tables.riders(plan)
+    rows = (one[_PROMISES].astype(str).to_numpy().tolist() for one in (table, expected))
+    for number, (cells, planned) in enumerate(zip_longest(*rows), start=2):
+        if cells is None or planned is None:
+            yield f"{path.name} has {len(table)} rows, and the plan has {len(expected)}."
+            return
+        for column, cell, value in zip(_PROMISES, cells, planned, strict=True):
+            if cell != value:
+                yield f"{path.name}, row {number}: {column} is {cell!r}; the plan has {value!r}."

@@ -1,0 +1,61 @@
+"""A search graph kept as text inside a saved plan."""
+
+import base64
+import io
+import zipfile
+import zlib
+
+import numpy as np
+
+from network.arrays import Floats, Ints
+from network.errors import InputError
+from network.profiles import Profiles
+from network.search.graph import ARC, Graph
+from network.search.single import make_trail, search
+
+
+def pack(graph: Graph, profiles: Profiles) -> str:
+    """A zip of arrays, in base64. Lengths are left out."""
+    arrays = {f"profiles_{name}": values for name, values in profiles._asdict().items()}
+    arrays |= {
+        "degree": np.diff(graph.first_arc),
+        "head_step": np.diff(graph.arcs["head"], prepend=0).astype(np.int32),
+        "seconds": graph.arcs["seconds"],
+        "profile": graph.profile,
+        "first_start": graph.first_start,
+    }
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(buffer, "w") as archive:
+        for name, values in arrays.items():
+            member = io.BytesIO()
+            np.save(member, values)
+            # An entry without a date keeps the same graph the same text.
+            archive.writestr(
+                zipfile.ZipInfo(f"{name}.npy"), member.getvalue(), zipfile.ZIP_DEFLATED, 1
+            )
+    return base64.b64encode(buffer.getvalue()).decode()
+
+
+class StoredGraph:
+    """Finds fastest paths in what `pack` made."""
+
+    def __init__(self, text: str) -> None:
+        try:
+            arrays = dict(np.load(io.BytesIO(base64.b64decode(text))))
+            self.profiles = Profiles(*(arrays[f"profiles_{name}"] for name in Profiles._fields))
+            arcs = np.zeros(len(arrays["seconds"]), ARC)
+            arcs["head"], arcs["seconds"] = arrays["head_step"].cumsum(), arrays["seconds"]
+            first_arc = np.append(0, arrays["degree"].cumsum()).astype(np.int32)
+            starts = arrays["first_start"]
+            self._graph = Graph(first_arc, arcs, arrays["profile"], starts, int(starts[-1]))
+        except (ValueError, LookupError, EOFError, zipfile.BadZipFile, zlib.error) as error:
+            raise InputError("The roads in plan.json are damaged. Plan again.") from error
+        self._trail = make_trail(self._graph)
+
+    def stretches(self, origin: int, destination: int, departure: float) -> tuple[Floats, Ints]:
+        """The seconds at factor 1 and the traffic profile of each stretch of the fastest path."""
+        graph, trip = self._graph, (origin, destination, float(departure))
+        _, count = search(graph, self.profiles, self._trail, *trip, False)
+        arcs = self._trail.arcs[:count][::-1]
+        states = np.searchsorted(graph.first_arc, arcs, side="right") - 1
+        return graph.arcs["seconds"][arcs].astype(np.float64), graph.profile[states]

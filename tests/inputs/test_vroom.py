@@ -1,0 +1,120 @@
+"""VROOM's JSON, on four places in a row that are 100 s apart."""
+
+import contextlib
+import copy
+import json
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import drt
+from drt.results.audit import audit
+from tests.instances import read
+
+DURATIONS = [[100 * abs(one - two) for one in range(4)] for two in range(4)]
+DOCUMENT = {
+    "vehicles": [{"id": 7, "start_index": 0, "end_index": 0, "capacity": [2]}],
+    "shipments": [
+        {"amount": [1], "pickup": {"id": 1, "location_index": 1, "service": 5},
+         "delivery": {"id": 2, "location_index": 3}},
+        {"amount": [1], "pickup": {"id": 3, "location_index": 2},
+         "delivery": {"id": 4, "location_index": 3}},
+    ],
+    "matrices": {"car": {"durations": DURATIONS}},
+}  # fmt: skip
+GONE = object()
+
+
+def changed(changes):
+    document = copy.deepcopy(DOCUMENT)
+    for path, value in changes.items():
+        *parents, key = (int(one) if one.isdecimal() else one for one in path.split("."))
+        part = document
+        for parent in parents:
+            part = part[parent]
+        if value is GONE:
+            del part[key]
+        else:
+            part[key] = value
+    return json.dumps(document)
+
+
+@pytest.mark.parametrize(
+    ("changes", "cost"),
+    [
+        ({}, 600),
+        ({"vehicles.0.end_index": GONE}, 300),
+        ({"vehicles.0.start_index": GONE}, 500),
+        ({"vehicles.0.capacity": [1]}, 800),
+        ({"vehicles.0.capacity": [9, 0, 1],
+          "shipments.0.amount": [1, 0, 1], "shipments.1.amount": [0, 0, 1]}, 800),
+        ({"vehicles.0.costs": {"fixed": 50, "per_hour": 7200}}, 1250),
+        ({"vehicles.0.costs": {"per_km": 500}, "matrices.car.distances": DURATIONS}, 900),
+        ({"matrices.car.costs": [[one // 100 for one in row] for row in DURATIONS]}, 6),
+        ({"matrices": GONE, "matrix": DURATIONS}, 600),
+        ({"shipments.1.delivery.time_windows": [[0, 300]]}, 1000),
+        ({"shipments.0.pickup.time_windows": [[0, 50], [1_800_000_000, 1_800_000_000]]}, 600),
+        ({"jobs": [], "vehicles.0.breaks": [],
+          "vehicles.0.skills": [1], "shipments.0.skills": [1]}, 600),
+    ],
+)  # fmt: skip
+def test_what_is_honoured_costs_what_it_does_in_vroom(tmp_path, changes, cost):
+    found = drt.solve(read(tmp_path, changed(changes)), iterations=200).summary.iloc[0]
+    assert (found.served, found.cost) == (2, pytest.approx(cost))
+
+
+def test_the_solution_has_vrooms_ids_with_times_and_reasons(tmp_path):
+    drt.solve(read(tmp_path, changed({"shipments.1.amount": [3]})), iterations=50).save(tmp_path)
+    solution = json.loads((tmp_path / "solution.json").read_text())
+    (route,) = solution["routes"]
+    steps = [(step["type"], step.get("id"), step["arrival"]) for step in route["steps"]]
+    assert route["vehicle"] == 7
+    assert steps == [
+        ("start", None, 0),
+        ("pickup", 1, 100),
+        ("delivery", 2, 305),
+        ("end", None, 605),
+    ]
+    assert [one["id"] for one in solution["unassigned"]] == [3, 4]
+    assert audit(tmp_path) == ([], [])
+
+
+@pytest.mark.parametrize(
+    ("changes", "named"),
+    [
+        ({"jobs": [{"id": 1}]}, "jobs cannot be honoured"),
+        ({"vehicles.0.breaks": [{"id": 1}]}, r"vehicles\[0\].breaks cannot be honoured"),
+        ({"vehicles.0.max_tasks": 3}, "max_tasks cannot be honoured"),
+        ({"vehicles.0.speed_factor": 1.2}, "speed_factor cannot be honoured"),
+        ({"shipments.1.pickup.setup": 9}, r"shipments\[1\].pickup.setup cannot be honoured"),
+        ({"shipments.0.skills": [1]}, "skills cannot be honoured"),
+        ({"shipments.0.priority": 5}, "priority cannot be honoured"),
+        ({"matrices": GONE}, "matrices.car is missing"),
+        ({"matrices.car.durations": DURATIONS[:3]}, "not 3 by 3"),
+        ({"shipments.0.pickup.location_index": 4}, "pickup 1: location_index is outside"),
+        ({"shipments.1.pickup.id": 1}, "pickup 1 comes twice"),
+        ({"shipments.0.amount": [1, 1]}, "as many numbers"),
+        ({"shipments.0.pickup.service": -1}, r"shipments\[0\].pickup.service"),
+    ],
+)
+def test_the_rest_is_refused_by_name(tmp_path, changes, named):
+    with pytest.raises(drt.InputError, match=f"instance.txt: .*{named}"):
+        read(tmp_path, changed(changes))
+
+
+_PATHS = """vehicles vehicles.0 vehicles.0.capacity vehicles.0.start_index vehicles.0.time_window
+vehicles.0.costs shipments shipments.0.amount shipments.0.pickup shipments.1.pickup.time_windows
+matrices matrices.car matrices.car.durations matrices.car.costs matrices.car.durations.0"""
+_VALUES = st.recursive(
+    st.none() | st.integers(-1, 5) | st.floats() | st.just("a") | st.just({}),
+    st.lists,
+    max_leaves=5,
+)
+
+
+@settings(max_examples=400)
+@given(st.sampled_from(_PATHS.split()), _VALUES)
+def test_any_value_gives_a_problem_or_an_input_error(tmp_path_factory, path, value):
+    with contextlib.suppress(drt.InputError):
+        assert read(tmp_path_factory.getbasetemp(), changed({path: value})).vehicles
