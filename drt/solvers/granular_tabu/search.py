@@ -30,7 +30,6 @@ class Tabu(Settings):
         goal: What is minimised once the most are served: the paper's, or the problem's objective.
         granular: Whether only the moves that the granular graph suggests are looked at.
         neighbours: The arcs out of each request in the assignment problem.
-        widest: The granular graph grows to at most this many arcs for each request.
         tenure: For how long a request may not return to a route; by default 7.5 log10(requests).
         penalty: Scales the penalty on moves that have often been made.
     """
@@ -38,7 +37,6 @@ class Tabu(Settings):
     goal: Literal["level-of-service", "objective"] = "level-of-service"
     granular: bool = True
     neighbours: PositiveInt = 32
-    widest: NonNegativeFloat = 8
     tenure: NonNegativeInt | None = None
     penalty: NonNegativeFloat = 0.015
 
@@ -124,7 +122,6 @@ def _search(
     fleet, size = range(len(day.vehicles)), day.requests
     routes, memory = load(day, fleet, best.orders), make_memory(best.vehicle_of, len(fleet))
     scratch = make_scratch(day, routes)
-    arcs = assignment.arcs[: max(assignment.free, round(settings.widest * size))]
     tenure = 7.5 * math.log10(size) if settings.tenure is None else settings.tenure
     running = best.costs.sum() - day.vehicles["fixed"][best.used].sum()
     penalty = settings.penalty * abs(running) * math.sqrt(size * len(best.used))
@@ -137,7 +134,7 @@ def _search(
             number, assignment.free if settings.granular else -1,
             round(tenure * random.uniform(0, 2)), penalty / number, record[1] - cost,
         )  # fmt: skip
-        row = iterate(day, routes, memory, scratch, arcs, step)
+        row = iterate(day, routes, memory, scratch, assignment.arcs, step)
         unserved, cost = int((memory.row_of < 0).sum()), float(routes.cost.sum())
         improved = (unserved, cost + 1e-7) < record
         if improved:

@@ -14,7 +14,6 @@ from drt.engine.routes import Order, fits_on_board, lay_out
 from drt.engine.slots import SLOT
 from drt.engine.timetable import LEGAL, TOLERANCE, settle
 from drt.engine.travel import travel
-from drt.engine.windows import tightened
 from network.arrays import Bools, Floats, Ints, Records
 from network.compiled import inner_kernel, kernel
 
@@ -33,14 +32,11 @@ class Hill(NamedTuple):
 
 
 def make_hill(day: Day, weights: tuple[float, float, float]) -> Hill:
-    """Duration is weighed as a share of the span of all windows, which frees it of units."""
-    tight, size = tightened(day), 2 * day.requests
-    span = np.ptp([tight["opens"], tight["due"]]) if size else 0
+    """A hill with the weights of a second, a fault of time and a fault of load."""
+    size = 2 * day.requests
     return Hill(
-        weights[0] / (float(span) or 1),
-        weights[1],
-        weights[2],
-        tight["due"].copy(),
+        *weights,
+        day.events["due"][:size].copy(),
         np.zeros(day.requests, np.bool_),
         np.zeros(day.requests),
         np.zeros(size, np.int32),

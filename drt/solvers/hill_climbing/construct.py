@@ -16,7 +16,7 @@ from drt.solvers.task import Task
 
 
 class Weights(Settings):
-    """Equation 1: the weights of a route's duration, its faults of time and its faults of load."""
+    """Equation 1: the weights of a route's minutes, its faults of time and its faults of load."""
 
     duration_weight: NonNegativeFloat = 0.2
     time_weight: NonNegativeFloat = 0.7
@@ -41,10 +41,10 @@ class _Fit(NamedTuple):
 class _Fleet:
     """The routes so far."""
 
-    def __init__(self, day: Day, weights: Weights) -> None:
+    def __init__(self, day: Day, weights: Weights, minute: float) -> None:
         self._day = day
         self._hill = make_hill(
-            day, (weights.duration_weight, weights.time_weight, weights.load_weight)
+            day, (weights.duration_weight / minute, weights.time_weight, weights.load_weight)
         )
         self.orders = [EMPTY] * len(day.vehicles)
         self._costs = [0.0] * len(day.vehicles)
@@ -66,7 +66,7 @@ class _Fleet:
 def sequential(task: Task[Weights]) -> list[Order]:
     """Fill one route after another."""
     day = pack(task.problem)
-    fleet, unassigned = _Fleet(day, task.parameters), _farthest_first(day)
+    fleet, unassigned = _Fleet(day, task.parameters, task.problem.minute), _farthest_first(day)
     for vehicle in task.budget.through(range(len(day.vehicles))):
         for request in list(unassigned):
             if fleet.accept(next(fleet.fits(request, [vehicle]), None)):
@@ -86,7 +86,7 @@ def parallel_best(task: Task[Parallel]) -> list[Order]:
 
 def _parallel(task: Task[Parallel], choose: Callable[[Iterator[_Fit]], _Fit | None]) -> list[Order]:
     day = pack(task.problem)
-    fleet, idle = _Fleet(day, task.parameters), list(range(len(day.vehicles)))
+    fleet, idle = _Fleet(day, task.parameters, task.problem.minute), list(range(len(day.vehicles)))
     seeds = min(task.parameters.routes or _fewest_routes(day), len(idle))
     opened: list[int] = []
     for request in task.budget.through(_farthest_first(day)):
