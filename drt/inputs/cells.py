@@ -19,6 +19,7 @@ _CLOCK = re.compile(
 )
 _NUMBER = re.compile(r"[+-]?(?:[0-9]+[.,]?[0-9]*|[.,][0-9]+)(?:[eE][+-]?[0-9]+)?")
 _THOUSANDS = re.compile(r"[1-9][0-9]{0,2},[0-9]{3}")
+_FLOATS = float, np.floating
 _LAST_HOUR = 47
 DAWN, DUSK = 6 * 3600, 18 * 3600
 
@@ -31,8 +32,10 @@ def as_text(value: Any) -> str:
     """A value from a DataFrame or a typed file, as it would be typed."""
     if isinstance(value, str):
         return value.strip()
-    if isinstance(value, float | np.floating):
-        return "" if math.isnan(value) else str(int(value) if value.is_integer() else value)
+    if isinstance(value, _FLOATS):
+        return str(int(value)) if value.is_integer() else "" if math.isnan(value) else str(value)
+    if isinstance(value, int):
+        return str(value)
     if value is None or value is pd.NA or value is pd.NaT:
         return ""
     if isinstance(value, timedelta):

@@ -15,6 +15,7 @@ from network.profiles import DAY
 
 _ISO = re.compile(r"[0-9]{4}[-/][0-9]{2}[-/][0-9]{2}([T ].*)?", re.IGNORECASE)
 _LOCAL = re.compile(r"([0-9]{1,2})[-/.]([0-9]{1,2})[-/.]([0-9]{4}|[0-9]{2})(?:,? +(.*))?")
+_SERIAL_DAY = re.compile(r"[45][0-9]{4}[.,][0-9]{3,}")
 _DAY_SHARE = re.compile(r"[01][.,][0-9]{3,}")
 _WRITE = "Write a date-time such as 2026-03-29T08:05 or 2026-03-29T08:05+01:00."
 _YEARS = range(1971, 2200)
@@ -56,6 +57,8 @@ class Dates:
         cells = {column: table.peek(column) for column in (*self._columns, "date")}
         for column in self._columns:
             _read_shares_of_a_day(table, column)
+        for column in cells:
+            _read_serial_days(table, column)
         texts = {text for own in cells.values() for text in set(own) if len(text) > 5}
         texts = {text for text in texts if _ISO.fullmatch(text) or _LOCAL.fullmatch(text)}
         self._day_first = _is_day_first(table, texts, hint)
@@ -223,3 +226,14 @@ def _read_shares_of_a_day(table: Table, column: str) -> None:
             if re.fullmatch(r"[01]([.,][0-9]+)?", text):
                 cells[index] = clock(DAY * float(text.replace(",", ".")))
         table.note(f"{column} holds shares of a day, such as {example}.")
+
+
+def _read_serial_days(table: Table, column: str) -> None:
+    """Likewise a date-time: 46102.375 is 2026-03-21 09:00."""
+    cells = table.peek(column)
+    if example := next(filter(_SERIAL_DAY.fullmatch, dict.fromkeys(cells)), ""):
+        for index, text in enumerate(cells):
+            if re.fullmatch(r"[45][0-9]{4}([.,][0-9]+)?", text):
+                seconds = round(DAY * float(text.replace(",", ".")))
+                cells[index] = str(datetime(1899, 12, 30) + timedelta(seconds=seconds))
+        table.note(f"{column} holds a spreadsheet's day numbers, such as {example}.")

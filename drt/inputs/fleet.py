@@ -50,7 +50,7 @@ def read_fleet(table: Table, book: StopBook, day_start: float) -> list[Vehicle]:
         return []
 
     fleet = []
-    homes = [book.number(stop) for stop in depots if stop]
+    homes = book.numbers(depots)
     for index, extras in enumerate(table.extras()):
         depot, end = homes[index], ends[index]
         vehicle = Vehicle(
@@ -58,7 +58,7 @@ def read_fleet(table: Table, book: StopBook, day_start: float) -> list[Vehicle]:
             seats=seats[index],
             wheelchair_spaces=spaces[index],
             start=depot,
-            end=book.number(end) if end else depot,
+            end=book.numbers([end])[0] if end else depot,
             shift_start=shifts[index][0],
             shift_end=shifts[index][1],
             max_duty_seconds=(60 * duty[index] + 1e-6) // 1 if duty[index] < math.inf else math.inf,

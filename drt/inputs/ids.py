@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterable, Mapping
 
 _MOST_SUGGESTIONS = 20  # Each compares with every id.
+_EXPONENT = re.compile(r"([1-9])[.,]([0-9]+)E\+([0-9]{2})")
 _WHOLE = re.compile(r"([0-9]+)[.,]0+")
 
 
@@ -42,4 +43,7 @@ class Ids:
 
 
 def _whole(text: str) -> str:
+    """A whole number without the decimals or the exponent that a spreadsheet may add."""
+    if (match := _EXPONENT.fullmatch(text)) and len(match[2]) == int(match[3]):
+        return match[1] + match[2]
     return match[1] if (match := _WHOLE.fullmatch(text)) else text

@@ -1,7 +1,9 @@
 """Reading the tables of one day together."""
 
 import datetime as dt
-from collections.abc import Mapping
+import gc
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from typing import NamedTuple
 
 from drt.inputs import nights
@@ -32,6 +34,19 @@ class Inputs(NamedTuple):
     notes: list[str]
 
 
+@contextmanager
+def _uncollected() -> Iterator[None]:
+    """Reading makes many objects and no cycles. Looking for those takes a quarter of its time."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
+
+
+@_uncollected()
 def read_inputs(
     roads: RoadNetwork,
     rules: Rules,

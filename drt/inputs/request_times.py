@@ -1,6 +1,7 @@
 """Reading when each request wants to travel."""
 
 import math
+from functools import cache, partial
 from typing import NamedTuple
 
 from drt.inputs.cells import DAWN, DUSK, parse_clock, parse_windows
@@ -16,6 +17,9 @@ CLOCK_COLUMNS = (
 )  # fmt: skip
 WINDOW_COLUMNS = "pickup_windows", "dropoff_windows"
 
+_Clocks = tuple[float | None, ...]
+
+_NO_TIME = "it has no time. Give depart_at, arrive_by or a window."
 _AT_NIGHT = "After midnight, write 25:30 for 01:30."
 
 
@@ -38,27 +42,17 @@ def read_times(table: Table, rules: Rules, day_start: float) -> list[Times]:
         map(any, zip(*map(table.texts, CLOCK_COLUMNS + WINDOW_COLUMNS), strict=True)),
         table.values("booked_at", parse_clock, None),
     )
-    for index, row in enumerate(zip(*columns, strict=True)):
-        times, listed, has_time, booked = row
-        if pivot := _pivot(times, listed[0], day_start):
-            times = tuple(None if one is None else on_service_day(one, pivot) for one in times)
-            listed = tuple(windows_on_service_day(one, pivot) for one in listed)
-            moved += [index] * (row[:2] != (times, listed))
-        pickup = _windows(table, index, "pickup", times[:3], listed[0], (0, width))
-        dropoff = _windows(table, index, "dropoff", times[3:], listed[1], (-width, 0))
-        if not has_time:
-            table.fault(index, "it has no time. Give depart_at, arrive_by or a window.")
-        elif dropoff[-1][1] < pickup[0][0]:
-            table.fault(
-                index,
-                f"its drop-off, by {clock(dropoff[-1][1])}, is before its pickup, from "
-                f"{clock(pickup[0][0])}. {_AT_NIGHT}",
-            )
-        last = min(pickup[-1][1], dropoff[-1][1])
-        if booked is not None and booked < pivot and booked + DAY <= last:
-            booked += DAY
-        names_pickup = times[:2] != (None, None) or listed[0] != ALWAYS
-        result.append(Times(pickup, dropoff, names_pickup, booked))
+    read = cache(partial(_read_row, table.headers, width, day_start))  # Rows often repeat.
+    for index, (times, listed, has_time, booked) in enumerate(zip(*columns, strict=True)):
+        own, pivot, is_moved, faults = read(times, listed)
+        for fault in faults if has_time else [_NO_TIME]:
+            table.fault(index, fault)
+        if is_moved:
+            moved.append(index)
+        if booked is not None:
+            last = min(own.pickup[-1][1], own.dropoff[-1][1])
+            own = Times(*own[:3], booked + DAY * (booked < pivot and booked + DAY <= last))
+        result.append(own)
     if moved:
         table.note(
             f"{len(moved):,} rows, such as row {table.row(moved[0])}, have times in the small "
@@ -67,7 +61,34 @@ def read_times(table: Table, rules: Rules, day_start: float) -> list[Times]:
     return result
 
 
-def _pivot(times: tuple[float | None, ...], pickups: Windows, day_start: float) -> float:
+def _read_row(
+    headers: dict[str, str],
+    width: int,
+    day_start: float,
+    times: _Clocks,
+    listed: tuple[Windows, ...],
+) -> tuple[Times, float, bool, list[str]]:
+    """A row's times, its pivot, whether that moved any of them, and its faults."""
+    typed = times, listed
+    if pivot := _pivot(times, listed[0], day_start):
+        times = tuple(None if one is None else on_service_day(one, pivot) for one in times)
+        listed = tuple(windows_on_service_day(one, pivot) for one in listed)
+    pickup = _windows("pickup", headers, times[:3], listed[0], (0, width))
+    dropoff = _windows("dropoff", headers, times[3:], listed[1], (-width, 0))
+    if isinstance(pickup, str) or isinstance(dropoff, str):
+        faults = [one for one in (pickup, dropoff) if isinstance(one, str)]
+        return Times(ALWAYS, ALWAYS, False, None), pivot, False, faults
+    faults = []
+    if dropoff[-1][1] < pickup[0][0]:
+        faults.append(
+            f"its drop-off, by {clock(dropoff[-1][1])}, is before its pickup, from "
+            f"{clock(pickup[0][0])}. {_AT_NIGHT}"
+        )
+    names_pickup = times[:2] != (None, None) or listed[0] != ALWAYS
+    return Times(pickup, dropoff, names_pickup, None), pivot, typed != (times, listed), faults
+
+
+def _pivot(times: _Clocks, pickups: Windows, day_start: float) -> float:
     """The time of day before which a row's times mean the night after."""
     given = [time for time in times if time is not None]
     first = pickups[0][0] or (given[0] if given else 0)
@@ -78,25 +99,16 @@ def _pivot(times: tuple[float | None, ...], pickups: Windows, day_start: float) 
 
 
 def _windows(
-    table: Table,
-    index: int,
-    end: str,
-    times: tuple[float | None, ...],
-    windows: Windows,
-    widening: tuple[int, int],
-) -> Windows:
-    """The times that a row's columns allow for one end; any time, if they are faulty."""
+    end: str, headers: dict[str, str], times: _Clocks, windows: Windows, widening: tuple[int, int]
+) -> Windows | str:
+    """The times that a row's columns allow for one end, or its fault."""
     earliest, point, latest = times
     if earliest is not None or latest is not None:
         earliest, latest = earliest or 0.0, math.inf if latest is None else latest
         if latest < earliest:
-            late, early = (table.headers[f"{end}_{one}"] for one in ("latest", "earliest"))
-            fault = f"{late} {clock(latest)} is before {early} {clock(earliest)}. {_AT_NIGHT}"
-            table.fault(index, fault)
-            return ALWAYS
+            late, early = (headers[f"{end}_{one}"] for one in ("latest", "earliest"))
+            return f"{late} {clock(latest)} is before {early} {clock(earliest)}. {_AT_NIGHT}"
         windows = overlap(windows, ((earliest, latest),))
     if point is not None:
         windows = overlap(windows, ((point + widening[0], point + widening[1]),))
-    if not windows:
-        table.fault(index, f"its {end} times in different columns exclude each other. Keep one.")
-    return windows or ALWAYS
+    return windows or f"its {end} times in different columns exclude each other. Keep one."

@@ -3,12 +3,13 @@
 import math
 
 from drt.inputs.cells import parse_amount, parse_count
-from drt.inputs.request_times import read_times
-from drt.inputs.stops import StopBook
+from drt.inputs.request_times import Times, read_times
+from drt.inputs.stops import Place, StopBook
 from drt.inputs.table import Table
 from drt.inputs.walking import End, Walker
-from drt.model.entities import Request, SetAside
+from drt.model.entities import Request, SetAside, Stop, Walk
 from drt.model.settings import Rules
+from network.sources.ways import Point
 
 
 def read_requests(
@@ -28,51 +29,85 @@ def read_requests(
     passengers = table.values("passengers", parse_count, 1)
     wheelchairs = table.values("wheelchairs", parse_count, 0)
     limits = table.values("max_ride_minutes", parse_amount, math.inf)
-    walker = None if rules.max_walk_metres is None else Walker([*book.listed.values()], rules)
-
-    trips, aside, extras = dict[int, tuple[End, End]](), [], table.extras()
     for index, (origin, destination) in enumerate(zip(origins, destinations, strict=True)):
-        if origin and origin is destination:
+        if origin and origin == destination:
             table.fault(index, "its origin is its destination. Change one of them.")
         if passengers[index] + wheelchairs[index] == 0:
             table.fault(index, "nobody travels. Give it passengers or wheelchairs.")
-        ends: tuple[End, End] | str
-        if origin and destination and index not in table.faults:
-            ends = End(origin, times[index].pickup), End(destination, times[index].dropoff)
-            ends = walker.ends(*ends) if walker else ends
-        else:
-            ends = f"Invalid, in row {table.row(index)}: {' Also, '.join(table.faults[index])}"
-        if isinstance(ends, str):
-            aside.append(SetAside(id=ids[index], position=index, reason=ends, extras=extras[index]))
-        else:
-            trips[index] = ends
+    reasons = {
+        index: f"Invalid, in row {table.row(index)}: {' Also, '.join(faults)}"
+        for index, faults in table.faults.items()
+    }
+    walks: dict[int, tuple[Walk | None, Walk | None]] = {}
+    if rules.max_walk_metres is not None:
+        walks = _move_to_stops(
+            Walker([*book.listed.values()], rules), origins, destinations, times, reasons
+        )
 
-    numbers = ([book.number(ends[side].stop) for ends in trips.values()] for side in (0, 1))
+    extras, kept = table.extras(), [index for index in range(len(table)) if index not in reasons]
+    numbers = [book.numbers(places[index] for index in kept) for places in (origins, destinations)]
     requests = []
-    for (index, (start, end)), first, second in zip(trips.items(), *numbers, strict=True):
+    for index, first, second in zip(kept, *numbers, strict=True):
         own = passengers[index] * rules.passenger_seconds
         own += wheelchairs[index] * rules.wheelchair_seconds
-        deadline = end.windows[-1][1]
+        pickup, dropoff, names_pickup, booked_at = times[index]
+        walk_to, walk_from = walks.get(index, (None, None))
         request = Request(
             id=ids[index],
             origin=first,
             destination=second,
-            pickup_windows=start.windows,
-            dropoff_windows=end.windows,
+            pickup_windows=pickup,
+            dropoff_windows=dropoff,
             passengers=passengers[index],
             wheelchairs=wheelchairs[index],
             boarding_seconds=own,
             alighting_seconds=own,
             max_ride_seconds=60 * limits[index],
-            wanted_pickup=start.windows[0][0] if times[index].names_pickup else None,
-            wanted_dropoff=deadline if deadline < math.inf else None,
-            booked_at=times[index].booked_at,
-            origin_walk=start.walk,
-            destination_walk=end.walk,
+            wanted_pickup=pickup[0][0] if names_pickup else None,
+            wanted_dropoff=dropoff[-1][1] if dropoff[-1][1] < math.inf else None,
+            booked_at=booked_at,
+            origin_walk=walk_to,
+            destination_walk=walk_from,
             extras=extras[index],
         )
         requests.append(request)
+    aside = [
+        SetAside(
+            id=ids[index], position=index, reason=reason, extras=extras[index],
+            ends=_points(origins[index], destinations[index]),
+        )
+        for index, reason in sorted(reasons.items())
+    ]  # fmt: skip
     return requests, aside
+
+
+def _move_to_stops(
+    walker: Walker,
+    origins: list[Place | None],
+    destinations: list[Place | None],
+    times: list[Times],
+    reasons: dict[int, str],
+) -> dict[int, tuple[Walk | None, Walk | None]]:
+    """Give each row its stops and its times there, or else a reason, in place. Return the walks."""
+    walks = {}
+    for index, (origin, destination) in enumerate(zip(origins, destinations, strict=True)):
+        if not (origin and destination) or index in reasons:
+            continue
+        own = times[index]
+        ends = walker.ends(End(origin, own.pickup), End(destination, own.dropoff))
+        if isinstance(ends, str):
+            reasons[index] = ends
+            continue
+        start, end = ends
+        origins[index], destinations[index] = start.place, end.place
+        times[index] = own._replace(pickup=start.windows, dropoff=end.windows)
+        walks[index] = start.walk, end.walk
+    return walks
+
+
+def _points(*places: Place | None) -> tuple[Point, ...]:
+    points = [(one.lon, one.lat) if isinstance(one, Stop) else one for one in places if one]
+    return tuple(points) if all(places) else ()
 
 
 def open_ended(requests: list[Request]) -> list[str]:
@@ -80,8 +115,8 @@ def open_ended(requests: list[Request]) -> list[str]:
     loose = [
         one.id
         for one in requests
-        if min(one.pickup_windows[-1][1], one.dropoff_windows[-1][1]) == math.inf
-        or max(one.pickup_windows[0][0], one.dropoff_windows[0][0]) == 0
+        if one.pickup_windows[-1][1] == one.dropoff_windows[-1][1] == math.inf
+        or one.pickup_windows[0][0] == one.dropoff_windows[0][0] == 0
     ]
     warning = (
         f"{len(loose):,} requests, such as {''.join(loose[:1])}, have only an earliest or only a "

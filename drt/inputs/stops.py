@@ -1,7 +1,8 @@
 """Reading stops, and gathering those that other tables refer to."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
+from itertools import compress
 
 import numpy as np
 
@@ -20,6 +21,8 @@ from network.snapping import Places, beyond, snap
 from network.sources.ways import Point
 
 FROM_OSM = "osm"
+
+Place = Stop | Point  # A listed stop, or an address.
 
 
 class StopBook:
@@ -41,9 +44,7 @@ class StopBook:
         self._has_table, self._regional = source is not None, False
         self._far: dict[str, str] = {}
         self._stations: set[str] = set()
-        self._addresses: dict[Point, Stop] = {}
-        self._numbers: dict[str, int] = {}
-        self._used: list[Stop] = []
+        self._numbers: dict[str | Point, int] = {}
         self._ids = Ids(())
         self.listed: dict[str, Stop] = {}
         self.notes: list[str] = []
@@ -56,31 +57,30 @@ class StopBook:
 
     def ends(
         self, table: Table, name: str, *, needed: bool = True, walk_metres: float = 0
-    ) -> list[Stop | None]:
+    ) -> list[Place | None]:
         """The stop of each row, from the column `{name}_stop` or `{name}_lat` and `{name}_lon`."""
         column = f"{name}_stop"
         if needed:
             table.require(column, f"{name}_lat {name}_lon")
         ids, points = table.texts(column), table.points(f"{name}_")
         typed = zip(table.texts(f"{name}_lat"), table.texts(f"{name}_lon"), strict=True)
-        stops: list[Stop | None] = [None] * len(table)
+        stops: list[Place | None] = [None] * len(table)
         addresses: dict[int, Point] = {}
         for index, (text, point, texts) in enumerate(zip(ids, points, typed, strict=True)):
             if text and (self._has_table or not point):
-                stops[index] = self.listed.get(self._ids.find(text) or "")
+                stops[index] = self.listed.get(text) or self.listed.get(self._ids.find(text) or "")
                 if not stops[index]:
                     table.cell_fault(index, column, self._remedy(text))
             elif point:
-                addresses[index] = point
+                addresses[index] = stops[index] = point
             elif needed and not any(texts):
                 table.fault(index, f"it has no {name}. Give {column}, or its lat and lon.")
         far = too_far(self._roads, np.array([*addresses.values()]), self._limit + walk_metres)
-        for position, (index, point) in enumerate(addresses.items()):
-            if position in far:
-                table.fault(index, f"its {name} at {far[position]}")
-            else:
-                stops[index] = self._address(point)
-        if both := sum(bool(one and two) for one, two in zip(ids, points, strict=True)):
+        rows = list(addresses)
+        for position, reason in far.items():
+            table.fault(rows[position], f"its {name} at {reason}")
+            stops[rows[position]] = None
+        if both := sum(map(bool, compress(points, ids))):
             table.note(
                 f"{both:,} rows give their {name} both as a stop and as coordinates. The plan goes "
                 f"by the {'stop' if self._has_table else 'coordinates'}."
@@ -93,11 +93,10 @@ class StopBook:
             if again := [(one[0] + DAY, one[1] + DAY) for one in stop.open if one[0] < day_start]:
                 self.listed[stop.id] = replace(stop, open=merged((*stop.open, *again)))
 
-    def number(self, stop: Stop) -> int:
-        """The number of a stop, which is in use from now on."""
-        if self._numbers.setdefault(stop.id, len(self._used)) == len(self._used):
-            self._used.append(stop)
-        return self._numbers[stop.id]
+    def numbers(self, places: Iterable[Place | None]) -> list[int]:
+        """The numbers of some places, which are in use from now on. Blanks are passed over."""
+        known, keys = self._numbers, (one.id if isinstance(one, Stop) else one for one in places)
+        return [known.setdefault(key, len(known)) for key in keys if key]
 
     def use_all(self) -> None:
         """Use every stop. Only a feed or a GIS layer may have some that are far from the roads."""
@@ -105,15 +104,18 @@ class StopBook:
             refuse(self._far.values())
         if not self.listed:
             raise InputError("The stops table has no rows. Add a row for each stop.")
-        for stop in self.listed.values():
-            self.number(stop)
+        self.numbers(self.listed.values())
 
     def snapped(self) -> tuple[tuple[Stop, ...], Places]:
         """The stops in use, put onto the roads."""
-        points = np.array([(stop.lon, stop.lat) for stop in self._used]).reshape(-1, 2)
-        kerb = np.array([stop.listed for stop in self._used], np.bool_)
+        used = [
+            self.listed[key] if isinstance(key, str) else self._address(key)
+            for key in self._numbers
+        ]
+        points = np.array([(stop.lon, stop.lat) for stop in used]).reshape(-1, 2)
+        kerb = np.array([stop.listed for stop in used], np.bool_)
         places = snap(self._roads, points, kerb=kerb)
-        spots = zip(self._used, places.points.tolist(), places.snap_metres.tolist(), strict=True)
+        spots = zip(used, places.points.tolist(), places.snap_metres.tolist(), strict=True)
         stops = tuple(
             replace(stop, road_point=tuple(point), snap_metres=round(metres, 1))
             for stop, point, metres in spots
@@ -156,12 +158,10 @@ class StopBook:
         self._regional, self.notes = table.regional, table.notes()
 
     def _address(self, point: Point) -> Stop:
-        if point not in self._addresses:
-            stop_id = f"{point[1]},{point[0]}"
-            while stop_id in self.listed:
-                stop_id += "'"
-            self._addresses[point] = Stop(id=stop_id, lon=point[0], lat=point[1])
-        return self._addresses[point]
+        stop_id = f"{point[1]},{point[0]}"
+        while stop_id in self.listed:
+            stop_id += "'"
+        return Stop(id=stop_id, lon=point[0], lat=point[1])
 
     def _remedy(self, text: str) -> str:
         if not self._has_table:

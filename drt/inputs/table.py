@@ -1,8 +1,9 @@
 """The one table reader. It gathers all of a table's faults, to report them together."""
 
+import contextlib
 import difflib
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from itertools import compress, zip_longest
 from typing import TypeVar
 
@@ -19,6 +20,7 @@ _Value = TypeVar("_Value")
 _Default = TypeVar("_Default")
 
 _DOTTED = re.compile(r"[0-9]+\.[0-5][0-9]")
+_PLAIN = re.compile(r"[-0-9.]*")
 _OVERFLOW = "it has more cells than the header. Quote text that has commas."
 _PROJECTED = "Give WGS84 degrees, not metres; or a GIS layer, which may have any CRS."
 
@@ -140,7 +142,10 @@ class Table:
     def points(self, prefix: str = "", *, needed: bool = False) -> list[Point | None]:
         """The points in a pair of `lat` and `lon` columns; None where blank or faulty."""
         columns = f"{prefix}lon", f"{prefix}lat"
-        numbers = (self.values(column, parse_number, None, needed=needed) for column in columns)
+        if not (needed or self._columns.keys() & columns):
+            self._asked.update(columns)
+            return [None] * len(self)
+        numbers = (self._degrees(column, needed=needed) for column in columns)
         given = zip(*map(self.texts, columns), strict=True)
         points: list[Point | None] = [None] * len(self)
         for index, (texts, lon, lat) in enumerate(zip(given, *numbers, strict=True)):
@@ -149,7 +154,7 @@ class Table:
                     self.fault(
                         index, f"it has only one of {columns[1]} and {columns[0]}. Give both."
                     )
-            elif abs(lat) > 90 or abs(lon) > 180:
+            elif not (-90 <= lat <= 90 and -180 <= lon <= 180):
                 swap = abs(lat) <= 180 and abs(lon) <= 90
                 remedy = "They look swapped." if swap else _PROJECTED
                 self.fault(
@@ -170,7 +175,8 @@ class Table:
     def extras(self) -> list[dict[str, str]]:
         """For each row, the cells of the columns that nothing has asked for."""
         unknown = {self.headers[key]: self._columns[key] for key in self._unknown()}
-        return [{key: cells[row] for key, cells in unknown.items()} for row in range(len(self))]
+        rows = zip(*unknown.values(), strict=True) if unknown else [()] * len(self)
+        return [dict(zip(unknown, row, strict=True)) if row else {} for row in rows]
 
     def as_given(self) -> pd.DataFrame:
         """The table to hand back. A file's column is numbers only if that loses no text."""
@@ -222,6 +228,13 @@ class Table:
     def close(self) -> None:
         """Raise an `InputError` for the faults noted so far, if any."""
         refuse(self.findings())
+
+    def _degrees(self, column: str, *, needed: bool) -> Sequence[float | None]:
+        texts = self.texts(column)
+        with contextlib.suppress(ValueError):
+            if _PLAIN.fullmatch("".join(texts)):  # Then the quick way is safe.
+                return list(map(float, texts))
+        return self.values(column, parse_number, None, needed=needed)
 
     def _unknown(self) -> list[str]:
         return [key for key in self._columns if key not in self._asked]

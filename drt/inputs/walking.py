@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial import KDTree
 
+from drt.inputs.stops import Place
 from drt.model.entities import Stop, Walk
 from drt.model.settings import Rules
 from drt.model.times import Windows, overlap
@@ -18,9 +19,15 @@ _CHOICES = 8  # The nearest so many stops are considered.
 class End(NamedTuple):
     """Where and when a request gets on or off, and the walk between there and its address."""
 
-    stop: Stop
+    place: Place
     windows: Windows
     walk: Walk | None = None
+
+
+class _Choice(NamedTuple):
+    stop: Stop
+    metres: float
+    end: End
 
 
 class Walker:
@@ -38,41 +45,37 @@ class Walker:
         choices = []
         for name, end, sign in (("origin", origin, 1), ("destination", destination, -1)):
             near = self._near(end, sign)
-            reached = [one for one in near if not one.walk or one.walk.metres <= self._reach]
-            if not reached:
+            if not (reached := [one for one in near if one.metres <= self._reach]):
                 return (
                     f"No stop within walking distance: the nearest to its {name} is "
-                    f"{near[0].stop.id}, at {_metres(near[0]):,.0f} m, and max_walk_metres is "
+                    f"{near[0].stop.id}, at {near[0].metres:,.0f} m, and max_walk_metres is "
                     f"{self._reach:g}."
                 )
             # If all are closed, the plan gives that as the reason.
-            choices.append(
-                [one for one in reached if overlap(one.windows, one.stop.open)] or reached
-            )
+            in_hours = [one for one in reached if overlap(one.end.windows, one.stop.open)]
+            choices.append(in_hours or reached)
         pairs = [(one, two) for one, two in product(*choices) if one.stop is not two.stop]
         if not pairs:
-            return (
-                f"Too short to ride: {choices[0][0].stop.id} is the only stop near both its ends."
-            )
-        return min(pairs, key=lambda pair: _metres(pair[0]) + _metres(pair[1]))
+            only = choices[0][0].stop.id
+            return f"Too short to ride: {only} is the only stop near both its ends."
+        first, second = min(pairs, key=lambda pair: pair[0].metres + pair[1].metres)
+        return first.end, second.end
 
-    def _near(self, end: End, sign: int) -> list[End]:
-        address = end.stop
-        if address.listed:
-            return [end]
-        ranks = range(1, min(_CHOICES, len(self._stops)) + 1)
-        found = self._tree.query(self._scale * (address.lon, address.lat), list(ranks))
-        near = []
-        for metres, index in zip(*(one.tolist() for one in found), strict=True):
-            seconds = math.ceil(round(metres, 1) * self._pace)
-            walk = Walk(lat=address.lat, lon=address.lon, metres=round(metres, 1), seconds=seconds)
+    def _near(self, end: End, sign: int) -> list[_Choice]:
+        """The nearest stop to an end, and then the others in reach."""
+        if isinstance(end.place, Stop):
+            return [_Choice(end.place, 0, end)]
+        ranks, (lon, lat) = range(1, min(_CHOICES, len(self._stops)) + 1), end.place
+        distances, indexes = self._tree.query(self._scale * end.place, list(ranks))
+        near: list[_Choice] = []
+        for metres, index in zip(distances.round(1).tolist(), indexes.tolist(), strict=True):
+            if near and metres > self._reach:
+                break
+            stop, seconds = self._stops[index], math.ceil(metres * self._pace)
             windows = tuple(
                 (opens and max(0, opens + sign * seconds), max(0, closes + sign * seconds))
                 for opens, closes in end.windows
             )
-            near.append(End(self._stops[index], windows, walk))
+            walk = Walk(lat=lat, lon=lon, metres=metres, seconds=seconds)
+            near.append(_Choice(stop, metres, End(stop, windows, walk)))
         return near
-
-
-def _metres(end: End) -> float:
-    return end.walk.metres if end.walk else 0.0

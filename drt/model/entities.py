@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass, field
 
 from drt.model.settings import Costs
-from drt.model.times import ALWAYS, Windows
+from drt.model.times import ALWAYS, Windows, is_ascending
 from network.errors import InputError
 
 Extras = dict[str, str]  # The user's own columns, which come back in the outputs.
@@ -55,12 +55,14 @@ class SetAside:
         id: Its `request_id`, which may be blank or repeated.
         position: Among all the rows, from 0.
         reason: Why it is not served.
+        ends: The (lon, lat) of its origin and its destination; none unless both are sound.
         extras: The other columns of its row.
     """
 
     id: str
     position: int
     reason: str
+    ends: tuple[tuple[float, float], ...] = ()
     extras: Extras = field(default_factory=dict)
 
 
@@ -110,8 +112,7 @@ class Request:
 
     def __post_init__(self) -> None:
         for windows in (self.pickup_windows, self.dropoff_windows):
-            ends = [end for window in windows for end in window]
-            if not ends or ends != sorted(ends):
+            if not is_ascending(windows):
                 raise InputError(f"Request {self.id}: give ascending windows, not {windows}.")
         if min(self.passengers, self.wheelchairs, self.max_ride_seconds) < 0:
             raise InputError(f"Request {self.id}: its counts and limits must not be negative.")

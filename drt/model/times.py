@@ -52,6 +52,16 @@ def describe(windows: Windows) -> str:
     return ";".join(f"{clock(opens)}-{clock(closes)}" for opens, closes in windows)
 
 
+def is_ascending(windows: Windows) -> bool:
+    """Whether there are some windows, and all their ends are in order."""
+    last = -math.inf
+    for opens, closes in windows:
+        if not last <= opens <= closes:
+            return False
+        last = closes
+    return bool(windows)
+
+
 def merged(windows: Iterable[Window]) -> Windows:
     """The same times as ascending, disjoint windows."""
     result: list[Window] = []

@@ -70,13 +70,13 @@ def stops(plan: Timetable) -> gpd.GeoDataFrame:
 
 
 def unserved(plan: Timetable) -> gpd.GeoDataFrame:
-    """A straight line for each request that is not served; none for a row that was set aside."""
+    """A straight line for each request that is not served; none if a faulty row hides an end."""
     lines = [
         shapely.LineString([_point(plan.stops[one.origin]), _point(plan.stops[one.destination])])
         for one in plan.requests
     ]
     for one in plan.set_aside:
-        lines.insert(one.position, None)
+        lines.insert(one.position, shapely.LineString(one.ends) if one.ends else None)
     empty = "vehicle_id pickup_time dropoff_time wait_minutes ride_minutes late_minutes"
     layer = _layer(tables.riders(plan).drop(columns=empty.split()), lines)
     return layer[layer["status"] != "served"].reset_index(drop=True)

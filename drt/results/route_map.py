@@ -2,6 +2,7 @@
 
 import html
 import math
+import textwrap
 from collections.abc import Iterable
 from itertools import cycle
 from typing import Any
@@ -10,10 +11,10 @@ import numpy as np
 import plotly.graph_objects as go
 from plotly.colors import qualitative
 
-from drt.model.entities import Stop
 from drt.model.timetable import Timetable, from_shape
-from drt.results.layers import CREDIT, route_points, walks
+from drt.results.layers import CREDIT, route_points, unserved, walks
 from network.arrays import Floats
+from network.sources.ways import Point
 
 _MARGIN = 0.06  # Of the extent of the stops.
 
@@ -41,9 +42,14 @@ def route_map(plan: Timetable) -> go.Figure:
     )
     for name, numbers, marker in groups:
         stops = [plan.stops[number] for number in sorted(numbers)]
-        figure.add_trace(_points(stops, [f"{one.id} {one.name}" for one in stops], name, marker))
-    origins = [plan.stops[plan.requests[number].origin] for number in plan.unserved]
-    reasons = [f"{plan.requests[number].id}: {why}" for number, why in plan.unserved.items()]
+        points, texts = (
+            [(one.lon, one.lat) for one in stops],
+            [f"{one.id} {one.name}" for one in stops],
+        )
+        figure.add_trace(_points(points, texts, name, marker))
+    left = unserved(plan).dropna(subset="geometry")
+    origins = [line.coords[0] for line in left.geometry]
+    reasons = [f"{one}: {why}" for one, why in zip(left.request_id, left.reason, strict=True)]
     figure.add_trace(
         _points(origins, reasons, "Unserved", {"size": 10, "color": "#c00", "symbol": "x"})
     )
@@ -56,9 +62,12 @@ def _lines(lines: Iterable[Floats], **style: Any) -> go.Scatter:
     return go.Scatter(x=lon, y=lat, mode="lines", **style)
 
 
-def _points(stops: list[Stop], texts: list[str], name: str, marker: dict[str, Any]) -> go.Scatter:
-    lon, lat = [stop.lon for stop in stops], [stop.lat for stop in stops]
-    safe = [html.escape(text, quote=False) for text in texts]
+def _points(points: list[Point], texts: list[str], name: str, marker: dict[str, Any]) -> go.Scatter:
+    lon, lat = np.reshape(points, (-1, 2)).T
+    safe = [
+        "<br>".join(html.escape(line, quote=False) for line in textwrap.wrap(text))
+        for text in texts
+    ]
     return go.Scatter(
         x=lon, y=lat, mode="markers", name=name, marker=marker, text=safe, hoverinfo="text"
     )

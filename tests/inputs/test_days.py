@@ -112,6 +112,11 @@ def test_a_date_that_could_start_with_the_day_or_the_month_is_not_guessed():
     assert wanted(line_day(leaving("03/04/2026 08:00"), date="2026-04-03")) == ["08:00"]
 
 
+def test_a_date_time_that_lost_its_format_in_a_spreadsheet_is_read():
+    problem = line_day(leaving("46102.375", "46102.5"))
+    assert (wanted(problem), problem.day.date) == (["09:00", "12:00"], dt.date(2026, 3, 21))
+
+
 def test_a_booking_on_an_earlier_day_is_before_the_day():
     problem = line_day(f"{TRIP},depart_at,booked_at\nr,B,C,2026-05-02T08:00,2026-04-28T17:00")
     assert problem.requests[0].booked_at is None

@@ -63,6 +63,23 @@ def test_a_layer_in_any_crs_gives_the_same_stops(tmp_path, name):
     assert "id_amat is taken as stop_id" in book.notes[0]
 
 
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16", "cp1252"])
+def test_geojson_loses_no_stop_to_its_encoding_or_a_misspelt_type(tmp_path, encoding):
+    text = layer(LINE_STOPS.assign(name="Sé")).to_json(ensure_ascii=False)
+    (tmp_path / "stops.json").write_text(text.replace('"Feature"', '"feature"', 1), encoding)
+    listed = StopBook(line_road(), tmp_path / "stops.json").listed
+    assert [stop.name for stop in listed.values()] == ["Sé"] * len(LINE_STOPS)
+
+
+def test_an_id_with_an_exponent_matches_only_if_it_has_every_digit():
+    listed = LINE_STOPS.assign(stop_id=["A", "B", "404727600", *"DEFGHIJK"])
+    assert (
+        line_day(ONE_TRIP.replace("C", "4.04727600E+08"), stops=listed).stops[1].id == "404727600"
+    )
+    with pytest.raises(drt.InputError, match="no such stop"):
+        line_day(ONE_TRIP.replace("C", "4.047276E+08"), stops=listed)
+
+
 def test_a_feed_is_read_as_a_folder_or_its_stops_and_a_station_is_no_stop(tmp_path):
     feed = LINE_STOPS.rename(columns={"lat": "stop_lat", "lon": "stop_lon"})
     feed.assign(location_type=[0, "", 0, 1, 2, *[0] * 6]).to_csv(

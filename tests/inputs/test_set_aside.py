@@ -79,7 +79,10 @@ def test_a_request_without_two_stops_in_reach_says_so():
     requests = between((1400, 0), (4000, 0), name="far") + between(
         (900, 0), (1100, 0), name="short"
     )
-    far, short = line_plan(ADDRESSES + requests, max_walk_metres=300).riders.reason
+    plan = line_plan(ADDRESSES + requests, max_walk_metres=300)
+    far, short = plan.riders.reason
+    (crosses,) = plan.explore().select_traces({"name": "Unserved"})
+    assert list(crosses.x) == [point(1400)[0], point(900)[0]]
     assert "nearest to its origin is B, at 400 m, and max_walk_metres is 300" in far
     assert "B is the only stop near both its ends" in short
 

@@ -1,11 +1,14 @@
 """Tables with typed cells: DataFrames, Parquet and GIS layers."""
 
+import io
+import json
 from pathlib import Path
 
 import pandas as pd
 
 from drt.inputs.cells import as_text
 from drt.inputs.formats.grid import Grid, require_within_limits
+from drt.inputs.formats.records import parse_json
 from network.errors import InputError
 from network.geometry import projecting
 
@@ -55,6 +58,24 @@ def from_layer(path: Path | str, name: str, layer: str | None) -> Grid:
         return from_frame(gpd.read_file(path, layer=layer), name)
     except (pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError) as error:
         raise InputError(f"{name}: it is not a readable GIS layer. Export it again.") from error
+
+
+def from_geojson(text: str, name: str) -> Grid:
+    """Read GeoJSON. GDAL alone would pass over a feature whose type is misspelt."""
+    import geopandas as gpd
+    import pyogrio
+
+    document = parse_json(text, name)
+    features = document.get("features") if isinstance(document, dict) else None
+    if not (isinstance(features, list) and all(isinstance(one, dict) for one in features)):
+        raise InputError(f"{name}: it has no list of features. Give a FeatureCollection.")
+    require_within_limits(name, rows=len(features))
+    sound = [one | {"type": "Feature"} for one in features]
+    document = {**document, "type": "FeatureCollection", "features": sound}
+    try:
+        return from_frame(gpd.read_file(io.BytesIO(json.dumps(document).encode())), name)
+    except (pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError) as error:
+        raise InputError(f"{name}: it is not readable GeoJSON. Export it again.") from error
 
 
 def _with_coordinates(frame: pd.DataFrame, name: str) -> pd.DataFrame:

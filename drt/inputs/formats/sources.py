@@ -9,7 +9,7 @@ from typing import TypeAlias
 
 import pandas as pd
 
-from drt.inputs.formats.frames import from_frame, from_layer, from_parquet
+from drt.inputs.formats.frames import from_frame, from_geojson, from_layer, from_parquet
 from drt.inputs.formats.grid import Grid, Score, require_within_limits
 from drt.inputs.formats.records import from_json
 from drt.inputs.formats.text import decode, from_delimited, measured
@@ -18,7 +18,7 @@ from network.errors import InputError
 
 Source: TypeAlias = str | os.PathLike[str] | pd.DataFrame
 
-_GIS = {".gpkg", ".geojson", ".shp", ".fgb"}
+_GIS = {".gpkg", ".shp", ".fgb"}
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 
 
@@ -51,9 +51,7 @@ def _from_file(path: Path, name: str, part: str | None, role: str, score: Score)
         if start.startswith(b"PK\3"):
             return _from_zip(path, name, part, role, score)
         require_within_limits(name, size=path.stat().st_size)
-        is_json = start.translate(None, b"\0\xef\xbb\xbf\xfe\xff").lstrip()[:1] in (b"[", b"{")
-        is_json &= b'"' in start or len(start) < 20
-        if path.suffix.lower() in _GIS or (is_json and b'"FeatureCollection"' in start):
+        if path.suffix.lower() in _GIS:
             return from_layer(path, name, part)
         if start.startswith(_OLD_EXCEL):
             return from_workbook(path, name, part, role, score)
@@ -62,11 +60,21 @@ def _from_file(path: Path, name: str, part: str | None, role: str, score: Score)
         if start.startswith(b"PAR1"):
             return from_parquet(path, name)
         file.seek(0)
-        if is_json and path.suffix.lower() not in (".csv", ".tsv"):
+        suffix = path.suffix.lower()
+        if _is_json(start, suffix):
             text, notes = decode(measured(file, name, b"{"), name)
-            return replace(from_json(text, name, role), notes=notes)
+            is_layer = suffix == ".geojson" or '"FeatureCollection"' in text
+            grid = from_geojson(text, name) if is_layer else from_json(text, name, role)
+            return replace(grid, notes=notes)
         grid = from_delimited(measured(file, name), name, score)
         return replace(grid, regional=path.name == "stops.txt")
+
+
+def _is_json(start: bytes, suffix: str) -> bool:
+    first = start.translate(None, b"\0\xef\xbb\xbf\xfe\xff").lstrip()[:1]
+    if suffix in (".json", ".geojson", ".csv", ".tsv"):
+        return bool(first) and suffix.endswith("json")
+    return first in (b"[", b"{") and (b'"' in start or len(start) < 20)
 
 
 def _from_zip(path: Path, name: str, part: str | None, role: str, score: Score) -> Grid:
