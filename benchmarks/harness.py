@@ -11,7 +11,7 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import NamedTuple
 
-PAGE = Path(__file__).parents[1] / "docs" / "benchmarks.md"
+DOCS = Path(__file__).parents[1] / "docs"
 
 
 class Usage(NamedTuple):
@@ -65,6 +65,6 @@ def record(name: str, text: str, *packages: str) -> None:
     text += f"\n\n{machine}; Python {platform.python_version()}, {versions}."
     print(text)
     opening, closing = f"<!-- {name} -->", f"<!-- /{name} -->"
-    before, rest = PAGE.read_text(encoding="utf-8").split(opening)
-    page = f"{before}{opening}\n{text}\n{closing}{rest.split(closing)[1]}"
-    PAGE.write_text(page, encoding="utf-8")
+    (page,) = (one for one in DOCS.glob("*.md") if opening in one.read_text(encoding="utf-8"))
+    before, rest = page.read_text(encoding="utf-8").split(opening)
+    page.write_text(f"{before}{opening}\n{text}\n{closing}{rest.split(closing)[1]}", "utf-8")

@@ -1,0 +1,1 @@
+"""The tables of the five papers, beside what their methods give here."""
