@@ -3,7 +3,7 @@
 import functools
 import math
 import re
-from datetime import datetime, time, timedelta
+from datetime import date, datetime, time, timedelta
 from typing import Any
 
 import numpy as np
@@ -44,7 +44,7 @@ def as_text(value: Any) -> str:
     if isinstance(value, time) or (isinstance(value, datetime) and value.year <= 1900):
         seconds = 3600 * value.hour + 60 * value.minute + value.second + value.microsecond / 1e6
         return clock(seconds + DAY * (isinstance(value, datetime) and value.year == 1900))
-    return str(value)
+    return clock(DAY) if isinstance(value, date) and value.year <= 1900 else str(value)
 
 
 def past_midnight(later: float, earlier: float) -> float:

@@ -2,6 +2,7 @@
 
 import difflib
 import re
+import unicodedata
 from collections.abc import Mapping
 from functools import cache, lru_cache
 
@@ -35,7 +36,9 @@ _SYNONYMS = {
     "destination_lat": "to_lat dropoff_lat",
     "destination_lon": "to_lon dropoff_lon",
     "passengers": "pax passenger_count passageiros passeggeri",
-    "date": "service_date",
+    "wheelchairs": "cadeiras_de_rodas carrozzine",
+    "wheelchair_spaces": "wheelchairs",
+    "date": "service_date data",
     "vehicle_id": "id vehicle",
     "seats": "capacity lugares posti",
     "depot_stop": "depot_stop_id depot",
@@ -49,7 +52,8 @@ _SYNONYMS = {
 @lru_cache(maxsize=4096)
 def words(header: str) -> tuple[str, ...]:
     """The words of a header such as `Origin Latitude` or `originLat`, in our spelling."""
-    parts = re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header).lower())
+    plain = re.sub(r"[\u0300-\u036f]", "", unicodedata.normalize("NFKD", header))
+    parts = re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", plain).lower())
     return tuple(_SPELLINGS.get(part, part) for part in parts)
 
 
@@ -84,7 +88,8 @@ class Naming:
         result, notes = [""] * len(header), []
         for position, (column, doubt) in sorted(enumerate(meanings), key=lambda one: one[1][1]):
             # A bare `origin` beside coordinates is a label, such as a street address.
-            label = doubt > 1 and column.endswith("_stop") and f"{column[:-5]}_lat" in named
+            bare = doubt > 1 and "stop" not in words(header[position])
+            label = bare and column.endswith("_stop") and f"{column[:-5]}_lat" in named
             if column in result and column and meanings[result.index(column)][1] == doubt:
                 raise InputError(
                     f"{name}: the columns {header[result.index(column)]} and {header[position]} "

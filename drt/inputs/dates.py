@@ -13,8 +13,15 @@ from drt.model.times import ServiceDay, clock
 from network.errors import InputError
 from network.profiles import DAY
 
-_ISO = re.compile(r"[0-9]{4}[-/][0-9]{2}[-/][0-9]{2}([T ].*)?", re.IGNORECASE)
-_LOCAL = re.compile(r"([0-9]{1,2})[-/.]([0-9]{1,2})[-/.]([0-9]{4}|[0-9]{2})(?:,? +(.*))?")
+_ISO = re.compile(
+    r"([0-9]{4})[-/]([0-9]{2})[-/]([0-9]{2})(?:[T ] *(.+?))?"
+    r"(?: ?(Z|UTC|[+-](?:0[0-9]|1[0-4])(?::?(?:00|30|45))?))?",
+    re.IGNORECASE,
+)
+_LOCAL = re.compile(
+    r"(?![0-9]{1,2}\.[0-9]{2}\.[0-9]{2}$)"  # That is a time.
+    r"([0-9]{1,2})[-/.]([0-9]{1,2})[-/.]([0-9]{4}|[0-9]{2})(?:,? +(.*))?"
+)
 _SERIAL_DAY = re.compile(r"[45][0-9]{4}[.,][0-9]{3,}")
 _DAY_SHARE = re.compile(r"[01][.,][0-9]{3,}")
 _WRITE = "Write a date-time such as 2026-03-29T08:05 or 2026-03-29T08:05+01:00."
@@ -106,13 +113,18 @@ class Dates:
     def convert(self, day: ServiceDay, day_start: float, bookings: str = "") -> None:
         """Drop the rows of other days, and write the rest as clock times.
 
-        In the column `bookings`, a time before the day becomes blank.
+        A table with a column of `bookings` must say which day each row is of, if it has several. In
+        that column, a time before the day becomes blank.
         """
         table = self.table
         if not self._moments:
             return
-        kept = [one in (None, day.date) for one in self._row_days(self._row_moments(), day_start)]
+        days = self._row_days(self._row_moments(), day_start)
+        kept = [one in (None, day.date) for one in days]
         if not all(kept):
+            for index, one in enumerate(days if bookings else ()):
+                if one is None and index not in table.faults:
+                    table.fault(index, "it has no date, in a file of several days. Give it one.")
             table.note(
                 f"{kept.count(False):,} rows are of other days than {day.date}, and left out."
             )
@@ -188,10 +200,14 @@ def times_of_day(table: Table, column: str, zone: ZoneInfo) -> list[float]:
 
 
 def _iso(text: str) -> datetime:
-    padded = re.sub(r"(?<=[T ])(?=[0-9]:)", "0", text.upper().replace("/", "-"))
-    with contextlib.suppress(ValueError):
-        if (moment := datetime.fromisoformat(padded.replace(" UTC", "Z"))).year in _YEARS:
-            return moment
+    if match := _ISO.fullmatch(text):
+        year, month, day, typed, zone = match.groups()
+        offset = "Z" if (zone or "").isalpha() else zone or ""
+        with contextlib.suppress(ValueError):
+            seconds = parse_clock(re.sub(r"(:[0-9]{2}:[0-9]{2})\.[0-9]+$", r"\1", typed or "00:00"))
+            midnight = datetime.fromisoformat(f"{year}-{month}-{day}T00:00{offset}")
+            if midnight.year in _YEARS and (typed or not zone):
+                return midnight + timedelta(seconds=seconds)
     raise CellError(_WRITE)
 
 
@@ -207,15 +223,22 @@ def _is_day_first(table: Table, texts: set[str], hint: date | None) -> bool:
         return True
     if any(second > 12 for _, second in pairs):
         return False
-    fits = (
-        [one in pairs for one in ((hint.day, hint.month), (hint.month, hint.day))] if hint else []
+    example = min(pairs.values())
+    if hint:
+        as_day, as_month = (hint.day, hint.month) in pairs, (hint.month, hint.day) in pairs
+        # Of several days in a row, it is the day that changes.
+        firsts, seconds = (len(set(numbers)) for numbers in zip(*pairs, strict=True))
+        if firsts >= seconds and (as_day or not as_month):
+            return True
+        if firsts <= seconds and as_month:
+            table.note(f"dates such as {example} are taken to start with the month.")
+            return False
+        if as_day and len(pairs) < 3:
+            return True
+    raise InputError(
+        f"{table.name}: {example} could start with the day or the month. Write dates as 2026-03-29"
+        f"{'' if hint else ', or give the day to plan with --date'}."
     )
-    if sum(fits) != 1:
-        raise InputError(
-            f"{table.name}: {min(pairs.values())} could start with the day or the month. Give the "
-            "day to plan with --date, or write dates as 2026-03-29."
-        )
-    return fits[0]
 
 
 def _read_shares_of_a_day(table: Table, column: str) -> None:

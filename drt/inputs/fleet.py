@@ -15,7 +15,8 @@ from network.profiles import DAY
 SHIFT_COLUMNS = "shift_start", "shift_end"
 
 _DOTTED_THOUSANDS = re.compile(r"[1-9][0-9]{0,2}\.[0-9]{3}")
-_LONGEST_NIGHT_SHIFT = 14 * 3600  # A longer one has more likely had its ends swapped.
+# A shift through midnight that ends later and is longer has more likely had its ends swapped.
+_LATE_NIGHT, _LONGEST_NIGHT_SHIFT = 4 * 3600, 14 * 3600
 _PRICES = ("fixed_cost", "cost_per_km", "cost_per_hour")
 
 
@@ -79,11 +80,12 @@ def _shifts(table: Table, day_start: float) -> list[tuple[float, float]]:
         start = 0.0 if typed_start is None else on_service_day(typed_start, day_start)
         end = on_service_day(typed_end, start)
         shifts.append((start, end))
-        if end < start or (typed_end < start and end - start > _LONGEST_NIGHT_SHIFT):
+        swapped = _LATE_NIGHT < typed_end < start and end - start > _LONGEST_NIGHT_SHIFT
+        if end <= start or swapped:
             table.fault(
                 index,
-                f"shift_end {clock(typed_end)} is before shift_start {clock(start)}. For a night "
-                f"shift, write {clock(typed_end + DAY)}.",
+                f"shift_end {clock(typed_end)} is not after shift_start {clock(start)}. For a "
+                f"night shift, write {clock(typed_end + DAY)}.",
             )
     if late := [index for index, end in enumerate(ends) if end != shifts[index][1]]:
         table.note(

@@ -66,6 +66,8 @@ def read_inputs(
     if rules.max_walk_metres is not None and not book.listed:
         raise InputError("max_walk_metres needs stops near the roads to walk to. Give --stops.")
     request_table, fleet_table = Table(requests, "requests", own), Table(fleet, "fleet", own)
+    if "date" in own and "date" not in request_table.headers | fleet_table.headers:
+        raise InputError(f"[columns] gives {own['date']} for date, but no table has that column.")
     wanted = Dates(request_table, (*CLOCK_COLUMNS, "booked_at"), zone, given)
     shifts = Dates(fleet_table, SHIFT_COLUMNS, zone, given)
 
@@ -86,6 +88,10 @@ def read_inputs(
         request_table.note(f"{invalid:,} invalid rows are skipped, and listed as unserved.")
     if not len(request_table):
         request_table.note("it has no requests.")
+    elif given and not wanted.dated:
+        request_table.note(f"it has no dates, so all its rows are planned for {given}.")
+    request_table.note_unread()
+    fleet_table.note_unread()
     notes = [*book.notes, *request_table.notes(), *fleet_table.notes(), *open_ended(wishes)]
     return Inputs(book, wishes, aside, vehicles, day, notes)
 

@@ -201,6 +201,11 @@ class Table:
             for near in difflib.get_close_matches("_".join(words(key)), absent, 1, 0.8)
         ]
 
+    def note_unread(self) -> None:
+        """Remember which columns have no effect, in case one of them should."""
+        if unread := [self.headers[key] for key in self._unknown()]:
+            self.note(f"the plan takes no account of {', '.join(unread)}. [columns] can map them.")
+
     def row(self, index: int) -> int:
         """What its user calls the row of an entry."""
         return self._numbers[index]

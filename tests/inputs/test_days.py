@@ -57,7 +57,9 @@ def test_an_early_morning_stays_on_its_own_day(shift):
 
 
 def test_a_day_shift_with_its_ends_swapped_is_no_night_shift():
-    with pytest.raises(drt.InputError, match="shift_end 08:00:00 is before shift_start 12:00:00"):
+    with pytest.raises(
+        drt.InputError, match="shift_end 08:00:00 is not after shift_start 12:00:00"
+    ):
         line_day(leaving("09:00"), SHIFT.format("12:00", "08:00"))
 
 
@@ -110,6 +112,45 @@ def test_a_date_that_could_start_with_the_day_or_the_month_is_not_guessed():
     with pytest.raises(drt.InputError, match=r"the day or the month.*--date"):
         line_day(leaving("03/04/2026 08:00"))
     assert wanted(line_day(leaving("03/04/2026 08:00"), date="2026-04-03")) == ["08:00"]
+
+
+@pytest.mark.parametrize(
+    "time",
+    ["2026-01-30 08.45", "2026-01-30 8h45", "2026-01-30 8:45 AM", "2026-01-30T08:45:00.123Z",
+     "2026-01-30T09:45+0100", "30.01.26 08.45.00", "08.45.00"],
+)  # fmt: skip
+def test_a_time_after_a_date_is_read_like_any_other(time):
+    assert wanted(line_day(leaving(time))) == ["08:45"]
+
+
+def test_a_window_after_a_date_is_not_taken_for_an_offset():
+    with pytest.raises(drt.InputError, match="Write a date-time"):
+        line_day(leaving("2026-01-30 08:05-08:20"))
+
+
+def week(*dates):
+    rows = (f"r{number},B,C,08:00,{date}" for number, date in enumerate(dates))
+    return "\n".join([f"{TRIP},depart_at,Data", *rows])
+
+
+def test_days_in_a_row_show_which_number_is_the_day():
+    days = week("04/05/2026", "05/05/2026", "06/05/2026")
+    assert [one.id for one in line_day(days, date="2026-05-05").requests] == ["r1"]
+    with pytest.raises(drt.InputError, match="the day or the month"):
+        line_day(days, date="2026-04-05")
+
+
+def test_a_row_without_a_date_among_several_days_is_faulty():
+    with pytest.raises(drt.InputError, match="row 2: it has no date"):
+        line_day(week("2026-05-04", "", "2026-05-05"), date="2026-05-05")
+
+
+def test_a_shift_may_end_at_midnight_but_not_when_it_starts():
+    assert (
+        line_day(leaving("09:00"), SHIFT.format("06:00", "00:00")).vehicles[0].shift_end == 86_400
+    )
+    with pytest.raises(drt.InputError, match="write 24:00"):
+        line_day(leaving("09:00"), SHIFT.format("00:00", "00:00"))
 
 
 def test_a_date_time_that_lost_its_format_in_a_spreadsheet_is_read():

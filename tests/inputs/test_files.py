@@ -48,10 +48,48 @@ def test_one_of_several_sheets_must_be_named(tmp_path):
     assert line_day(tmp_path / "day.xlsx#June").requests[0].id == "June"
 
 
-def test_a_failed_formula_is_not_taken_for_a_blank(tmp_path):
-    rows = [[*HEADER, "passengers"], ["r", "B", "C", "08:00", "#N/A"]]
-    with pytest.raises(drt.InputError, match=r"row 2: column E .* is #N/A"):
-        line_day(workbook(tmp_path / "day.xlsx", day=rows))
+def test_a_failed_formula_is_a_faulty_cell_of_its_own_sheet_alone(tmp_path):
+    rows = [[], ["", *HEADER, "passengers"], ["", "r", "B", "C", "08:00", "#N/A"]]
+    sheets = {"totals": [["#DIV/0!"]], "day": [*rows, ["", "s", "B", "C", "08:00", 2]]}
+    path = workbook(tmp_path / "day.xlsx", **sheets)
+    with pytest.raises(drt.InputError, match="row 3: passengers is '#N/A'"):
+        line_day(path)
+    assert [one.id for one in line_day(path, skip_invalid=True).requests] == ["s"]
+
+
+@pytest.mark.parametrize(
+    "shift", [(dt.datetime(2026, 5, 1, 16), dt.datetime(2026, 5, 2)), (dt.time(16), 1.0)]
+)
+def test_a_cell_at_midnight_is_a_time(tmp_path, shift):
+    book = openpyxl.Workbook()
+    book.active.append(["vehicle_id", "seats", "depot_stop", "shift_start", "shift_end"])
+    book.active.append(["van", 4, "A", *shift])
+    book.active["E2"].number_format = book.active["D2"].number_format
+    book.save(tmp_path / "fleet.xlsx")
+    assert line_day(ONE_TRIP, tmp_path / "fleet.xlsx").vehicles[0].shift_end == 86_400
+
+
+def test_a_portals_own_headers_need_no_mapping():
+    portal = layer(LINE_STOPS.rename(columns={"stop_id": "Código"})).assign(
+        Latitudine=1, Longitudine=2
+    )
+    assert list(StopBook(line_road(), portal).listed) == LINE_STOPS.stop_id.tolist()
+
+
+def test_a_stop_id_under_another_header_still_wins_over_coordinates():
+    typed = "request_id,from_stop_id,from_lat,from_lon,to,depart_at\nr,B,41.15,-8.55,C,08:00"
+    assert line_day(typed).stops[0].id == "B"
+
+
+def test_columns_without_effect_are_listed():
+    typed = f"{','.join(HEADER)},Nº de pessoas\nr,B,C,08:00,3"
+    assert "takes no account of Nº de pessoas" in " ".join(line_day(typed).notes)
+
+
+def test_windows_1252_may_hold_bytes_that_look_like_utf8(tmp_path):
+    names = ["«SÉ»", "São João", "Boavista à tarde", *"DEFGHIJK"]
+    LINE_STOPS.assign(name=names).to_csv(tmp_path / "stops.csv", encoding="cp1252", index=False)
+    assert StopBook(line_road(), tmp_path / "stops.csv").listed["A"].name == "«SÉ»"
 
 
 @pytest.mark.parametrize("name", ["stops.gpkg", "stops.geojson", "stops.shp"])

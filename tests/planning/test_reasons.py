@@ -51,6 +51,17 @@ def test_a_request_outside_the_shift_gets_the_last_time_within_it():
     )
 
 
+def test_every_limit_that_the_best_placed_vehicle_misses_is_named():
+    fleet = "vehicle_id,seats,depot_stop,shift_start,max_duty_minutes\nvan,4,A,08:00,5"
+    found = reason(f"{TRIPS}\nr,B,C,08:00,08:01", fleet)
+    assert "40 s after its pickup window closes, and would be 3 min over its duty limit" in found
+
+
+def test_windows_too_far_apart_come_with_their_gap():
+    found = reason("request_id,origin_stop,destination_stop,depart_at,arrive_by\nr,B,C,08:00,09:30")
+    assert "its windows are 60 min apart, and its ride limit is 12 min 30 s" in found
+
+
 def test_a_party_that_fits_no_vehicle_gets_no_time():
     found = reason(f"{TRIPS},passengers\nr,B,C,08:00,08:15,9")
     assert found.endswith("the most that any has are 8 and 1. No other time was found to fit.")

@@ -7,6 +7,7 @@ from pathlib import Path
 import pandas as pd
 
 from drt.inputs.cells import as_text
+from drt.inputs.columns import words
 from drt.inputs.formats.grid import Grid, require_within_limits
 from drt.inputs.formats.records import parse_json
 from network.errors import InputError
@@ -90,11 +91,10 @@ def _with_coordinates(frame: pd.DataFrame, name: str) -> pd.DataFrame:
             f"{name}, row {other.to_numpy().argmax() + 1}: it is a "
             f"{shapes[other].iloc[0].geom_type}. Give a layer of single points."
         )
-    replaced = "lat", "lon", "latitude", "longitude", "lng", "long"
     kept = [
         column
         for column in frame.columns
-        if str(column).lower() not in replaced and column != frame.active_geometry_name
+        if words(str(column)) not in (("lat",), ("lon",)) and column != frame.active_geometry_name
     ]
     # Rounding to a tenth of a millimetre removes the noise of a projection there and back.
     bounds = shapes.bounds.to_numpy().round(9)

@@ -13,7 +13,7 @@ from drt.inputs.formats.frames import from_frame, from_geojson, from_layer, from
 from drt.inputs.formats.grid import Grid, Score, require_within_limits
 from drt.inputs.formats.records import from_json
 from drt.inputs.formats.text import decode, from_delimited, measured
-from drt.inputs.formats.workbooks import from_workbook, require_sound
+from drt.inputs.formats.workbooks import from_workbook, require_small
 from network.errors import InputError
 
 Source: TypeAlias = str | os.PathLike[str] | pd.DataFrame
@@ -83,7 +83,7 @@ def _from_zip(path: Path, name: str, part: str | None, role: str, score: Score) 
         members = [one for one in archive.infolist() if not one.filename.startswith("__MACOSX")]
         names = {member.filename for member in members}
         if names & {"[Content_Types].xml", "content.xml"}:
-            require_sound(archive, name)
+            require_small(archive, name)
             return from_workbook(path, name, part, role, score)
         feeds = [one for one in members if Path(one.filename).name == "stops.txt"]
         if len(feeds) == 1:

@@ -42,8 +42,7 @@ def decode(data: bytes, name: str) -> tuple[str, list[str]]:
     elif data[:4].count(0) == 2:
         encodings = ["utf-16-le" if data[0] else "utf-16-be"]
     else:
-        # A file with sound UTF-8 accents and some other bytes is damaged, not in another encoding.
-        encodings = ["utf-8", *["cp1252"] * data.decode("utf-8", "ignore").isascii()]
+        encodings = ["utf-8", *["cp1252"] * _is_mostly_not_utf8(data)]
     for encoding in encodings:
         with contextlib.suppress(UnicodeDecodeError):
             if "\0" not in (text := data.decode(encoding)):
@@ -52,6 +51,13 @@ def decode(data: bytes, name: str) -> tuple[str, list[str]]:
                 )
                 return text.lstrip("\ufeff").rstrip("\x1a"), [note] * (encoding == "cp1252")
     raise InputError(f"{name}: this is not text in one known encoding. Save it again in UTF-8.")
+
+
+def _is_mostly_not_utf8(data: bytes) -> bool:
+    """Many sound UTF-8 accents beside other bytes mean damage. A few can come about by chance."""
+    text = data.decode("utf-8", "replace")
+    faulty = text.count("\ufffd")
+    return faulty >= 3 * (len(text) - len(text.encode("ascii", "ignore")) - faulty)
 
 
 def from_delimited(data: bytes, name: str, score: Score) -> Grid:

@@ -2,7 +2,11 @@
 
 import re
 import zipfile
+from collections.abc import Iterator
+from datetime import date, datetime, time
 from pathlib import Path
+from typing import Any
+from xml.etree import ElementTree as ET
 
 from drt.inputs.cells import as_text
 from drt.inputs.formats.grid import HEADER_ROWS, Grid, Score, chunks, require_within_limits
@@ -20,8 +24,8 @@ _ERROR = re.compile(rb' r="([A-Z]+)([0-9]+)"[^>]* t="e"[^>/]*>.*?<v>([^<]*)', re
 _OVERLAP = 1000
 
 
-def require_sound(archive: zipfile.ZipFile, name: str) -> None:
-    """Refuse a workbook that unpacks too far, or in which a formula failed.
+def require_small(archive: zipfile.ZipFile, name: str) -> None:
+    """Refuse a workbook that unpacks too far.
 
     A sheet is read as one block, up to its last cell.
     """
@@ -34,12 +38,6 @@ def require_sound(archive: zipfile.ZipFile, name: str) -> None:
                 rows = max([rows, *map(int, _FAR_ROW.findall(text))])
                 columns = max([columns, *map(_column_number, set(_FAR_COLUMN.findall(text)))])
                 repeats = max([repeats, *map(int, _REPEATED.findall(text))])
-                if b' t="e"' in text and (failed := _ERROR.search(text)):
-                    column, row, value = (part.decode(errors="replace") for part in failed.groups())
-                    raise InputError(
-                        f"{name}, row {row}: column {column} of {Path(member).stem} is {value}. "
-                        "Mend its formula, or clear the cell."
-                    )
         if repeats or max(rows, 100_000) * columns > 100_000_000:
             raise InputError(
                 f"{name}: it has filled cells far outside any table, past the limit on cells. Copy "
@@ -70,13 +68,43 @@ def from_workbook(path: Path, name: str, sheet: str | None, role: str, score: Sc
                 return Grid()
             chosen = _choose(scores, name, role)
             rows = sheets[chosen].to_python()
-            first = 1 + (sheets[chosen].start or (0, 0))[0]
+            top, left = sheets[chosen].start or (0, 0)
     except CalamineError as error:
         raise InputError(
             f"{name}: it is no readable spreadsheet ({error}). Save it again."
         ) from error
     notes = [f"{name}: the sheet {chosen} is taken for the {role}."] * (len(scores) > 1)
-    return Grid(notes=notes).add((list(map(as_text, row)) for row in rows), first)
+    _restore_midnights(rows)
+    if zipfile.is_zipfile(path):
+        for row, column, value in _failed_formulas(path, chosen):
+            rows[row - top][column - left] = value
+    else:
+        notes.append(f"{name}: in this old format, a formula that failed is read as a blank.")
+    return Grid(notes=notes).add((list(map(as_text, row)) for row in rows), top + 1)
+
+
+def _restore_midnights(rows: list[list[Any]]) -> None:
+    """The library gives a date-time at midnight as a date. Among date-times, it is one."""
+    if {date, datetime} <= {type(cell) for row in rows for cell in row}:
+        for row in rows:
+            row[:] = [datetime.combine(one, time()) if type(one) is date else one for one in row]
+
+
+def _failed_formulas(path: Path, title: str) -> Iterator[tuple[int, int, str]]:
+    """The row and column, from 0, and the value of each error in a sheet of an Excel file."""
+    with zipfile.ZipFile(path) as archive:
+        if "xl/workbook.xml" not in archive.namelist():
+            return
+        book, links = (
+            ET.fromstring(archive.read(f"xl/{part}"))
+            for part in ("workbook.xml", "_rels/workbook.xml.rels")
+        )
+        sheet = next(one for one in book.iterfind(".//{*}sheet") if one.get("name") == title)
+        link = next(value for key, value in sheet.items() if key.endswith("}id"))
+        target = next(one.attrib["Target"] for one in links if one.get("Id") == link)
+        text = archive.read(f"xl/{target.removeprefix('/').removeprefix('xl/')}")
+    for column, row, value in _ERROR.findall(text) if b' t="e"' in text else ():
+        yield int(row) - 1, _column_number(column) - 1, value.decode(errors="replace")
 
 
 def _choose(scores: dict[str, int], name: str, role: str) -> str:

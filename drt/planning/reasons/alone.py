@@ -59,7 +59,7 @@ def _tight_times(problem: Problem, request: Request) -> str | None:
     pickup, dropoff = hard_windows(request, problem.stops, problem.rules)
     limit = duration(min(request.max_ride_seconds, 1e9))
     if not (pickup and dropoff):
-        return f"no pickup and drop-off in its windows lie within its ride limit of {limit}"
+        return _windows_apart(problem, request, limit)
     rides = [_ride_seconds(problem, request, time) for time in pickup[0] if time < math.inf]
     if (excess := min(rides) - request.max_ride_seconds) > 0:
         return f"the direct ride is {duration(excess)} over its ride limit of {limit}"
@@ -70,6 +70,16 @@ def _tight_times(problem: Problem, request: Request) -> str | None:
             f"window closes at {clock(dropoff[-1][1])}"
         )
     return None
+
+
+def _windows_apart(problem: Problem, request: Request, limit: str) -> str:
+    """How the windows at its two stops leave no ride at all, or none that is short enough."""
+    pickups = overlap(request.pickup_windows, problem.stops[request.origin].open)
+    dropoffs = overlap(request.dropoff_windows, problem.stops[request.destination].open)
+    if gaps := [two[0] - one[1] for one in pickups for two in dropoffs if two[1] >= one[0]]:
+        return f"its windows are {duration(max(min(gaps), 0))} apart, and its ride limit is {limit}"
+    early = duration(pickups[0][0] - dropoffs[-1][1])
+    return f"at its stops, its drop-off window closes {early} before its pickup window opens"
 
 
 def _shift_shortfall(problem: Problem, request: Request, vehicle: Vehicle) -> tuple[float, str]:
@@ -87,12 +97,11 @@ def _shift_shortfall(problem: Problem, request: Request, vehicle: Vehicle) -> tu
         (arrival + home - vehicle.shift_end, "would be back {} after its shift ends"),
         (approach + trip + home - vehicle.max_duty_seconds, "would be {} over its duty limit"),
     )
-    for seconds, how in misses:
-        if seconds > 0:
-            return (
-                seconds,
-                f"the best placed vehicle, {vehicle.id}, {how.format(duration(seconds))}",
-            )
+    if found := [
+        (seconds, how.format(duration(seconds))) for seconds, how in misses if seconds > 0
+    ]:
+        sizes, words = zip(*found, strict=True)
+        return sum(sizes), f"the best placed vehicle, {vehicle.id}, {', and '.join(words)}"
     return math.inf, "no time in its windows keeps both its ride limit and a vehicle's shift"
 
 
