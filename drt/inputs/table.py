@@ -203,7 +203,7 @@ class Table:
 
     def note_unread(self) -> None:
         """Remember which columns have no effect, in case one of them should."""
-        if unread := [self.headers[key] for key in self._unknown()]:
+        if unread := [self.headers[key] for key in self._unknown() if key != "date"]:
             self.note(f"the plan takes no account of {', '.join(unread)}. [columns] can map them.")
 
     def row(self, index: int) -> int:

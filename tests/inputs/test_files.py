@@ -82,8 +82,8 @@ def test_a_stop_id_under_another_header_still_wins_over_coordinates():
 
 
 def test_columns_without_effect_are_listed():
-    typed = f"{','.join(HEADER)},Nº de pessoas\nr,B,C,08:00,3"
-    assert "takes no account of Nº de pessoas" in " ".join(line_day(typed).notes)
+    typed = f"{','.join(HEADER)},date,Nº de pessoas\nr,B,C,08:00,2026-05-01,3"
+    assert "takes no account of Nº de pessoas." in " ".join(line_day(typed).notes)
 
 
 def test_windows_1252_may_hold_bytes_that_look_like_utf8(tmp_path):

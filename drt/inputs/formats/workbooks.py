@@ -4,6 +4,7 @@ import re
 import zipfile
 from collections.abc import Iterator
 from datetime import date, datetime, time
+from itertools import chain
 from pathlib import Path
 from typing import Any
 from xml.etree import ElementTree as ET
@@ -14,7 +15,7 @@ from network.errors import InputError
 
 # Filled cells beyond column Z or row 99,999 of an Excel sheet.
 _FAR_COLUMN = re.compile(rb' r="([A-Z]{2,3})[0-9]+"[^>/]*>')
-_FAR_ROW = re.compile(rb'<(?:\w+:)?row r="([0-9]{6,})"')
+_FAR_ROW = re.compile(rb'row r="([0-9]{6,})"')
 # Filled rows and cells that an OpenDocument sheet repeats very often.
 _REPEATED = re.compile(
     rb'-repeated="([0-9]{4,12})"(?:[^>]*value-type|[^>/]*><table:table-cell[^>]*value-type)'
@@ -85,7 +86,7 @@ def from_workbook(path: Path, name: str, sheet: str | None, role: str, score: Sc
 
 def _restore_midnights(rows: list[list[Any]]) -> None:
     """The library gives a date-time at midnight as a date. Among date-times, it is one."""
-    if {date, datetime} <= {type(cell) for row in rows for cell in row}:
+    if {date, datetime} <= set(map(type, chain.from_iterable(rows))):
         for row in rows:
             row[:] = [datetime.combine(one, time()) if type(one) is date else one for one in row]
 
