@@ -19,9 +19,8 @@ def time_zone(*, lat: float, lon: float) -> str:
     return tzfpy.get_tz(lon, lat) or "UTC"
 
 
-def drives_on_left(*, lat: float, lon: float) -> bool:
-    """Whether traffic keeps left in the country at this point, which its time zone names."""
-    zone = time_zone(lat=lat, lon=lon)
+def drives_on_left(zone: str) -> bool:
+    """Whether traffic keeps left in the country of a time zone."""
     table = (resources.files("tzdata") / "zoneinfo" / "zone.tab").read_text(encoding="utf-8")
     rows = (line.split("\t") for line in table.splitlines() if not line.startswith("#"))
     return any(row[2] == zone and row[0] in _LEFT_HAND for row in rows)

@@ -4,7 +4,6 @@ import os
 import shutil
 import signal
 import tempfile
-import threading
 import uuid
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -12,6 +11,7 @@ from itertools import product
 from pathlib import Path
 
 from network.errors import InputError
+from network.interrupts import on_ctrl_c
 
 SCRATCH_PREFIX = ".partial-"
 
@@ -114,14 +114,8 @@ def _flush(path: Path) -> None:
 @contextmanager
 def _uninterrupted() -> Iterator[None]:
     """Hold Ctrl-C back until the block is done."""
-    usual, pressed = signal.getsignal(signal.SIGINT), []
-    if threading.current_thread() is not threading.main_thread() or not callable(usual):
+    pressed = []
+    with on_ctrl_c(lambda: pressed.append(True)):
         yield
-        return
-    signal.signal(signal.SIGINT, lambda *_: pressed.append(True))
-    try:
-        yield
-    finally:
-        signal.signal(signal.SIGINT, usual)
     if pressed:
         signal.raise_signal(signal.SIGINT)

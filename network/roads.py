@@ -36,7 +36,8 @@ class RoadNetwork:
         self.streets = streets = extract.streets
         self.bus_stops = extract.bus_stops
         lon, lat = np.median(streets.points, axis=0)
-        self.left_hand = drives_on_left(lat=lat, lon=lon) if left_hand is None else left_hand
+        self.timezone = time_zone(lat=lat, lon=lon)
+        self.left_hand = drives_on_left(self.timezone) if left_hand is None else left_hand
         free_seconds = 3.6 * streets.metres.repeat(2) / extract.speed_kmh
         self.traffic = apply_traffic(streets, free_seconds, traffic_table, vehicle.top_speed_kmh)
         usable = (streets.access > 0) & np.isfinite(self.traffic.seconds)
@@ -51,12 +52,6 @@ class RoadNetwork:
     def with_traffic(self, table: pd.DataFrame) -> "RoadNetwork":
         """The same roads under a clean traffic table."""
         return RoadNetwork(self.extract, self.vehicle, table, left_hand=self.left_hand)
-
-    @cached_property
-    def timezone(self) -> str:
-        """The IANA name of the local time zone."""
-        lon, lat = np.median(self.streets.points, axis=0)
-        return time_zone(lat=lat, lon=lon)
 
     @cached_property
     def connected(self) -> Bools:

@@ -3,8 +3,9 @@
 import contextlib
 import re
 import statistics
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from datetime import UTC, date, datetime, time, timedelta
+from typing import NamedTuple
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 from drt.inputs.cells import DAWN, CellError, parse_clock
@@ -22,10 +23,24 @@ _LOCAL = re.compile(
     r"(?![0-9]{1,2}\.[0-9]{2}\.[0-9]{2}$)"  # That is a time.
     r"([0-9]{1,2})[-/.]([0-9]{1,2})[-/.]([0-9]{4}|[0-9]{2})(?:,? +(.*))?"
 )
-_SERIAL_DAY = re.compile(r"[45][0-9]{4}[.,][0-9]{3,}")
-_DAY_SHARE = re.compile(r"[01][.,][0-9]{3,}")
 _WRITE = "Write a date-time such as 2026-03-29T08:05 or 2026-03-29T08:05+01:00."
 _YEARS = range(1971, 2200)
+
+
+class _LostFormat(NamedTuple):
+    """A spreadsheet's cell that shows as a number of days: its whole part, and its proper text."""
+
+    name: str
+    whole: str
+    write: Callable[[float], str]
+
+
+_TIME_CELL = _LostFormat("shares of a day", "[01]", clock)  # 0.375 is 09:00.
+_DATE_TIME_CELL = _LostFormat(  # 46102.375 is 2026-03-21 09:00.
+    "a spreadsheet's day numbers",
+    "[45][0-9]{4}",
+    lambda seconds: str(datetime(1899, 12, 30) + timedelta(seconds=round(seconds))),
+)
 
 
 def parse_date(given: date | str) -> date:
@@ -63,9 +78,9 @@ class Dates:
         self.table, self._zone, self._columns = table, zone, list(columns)
         cells = {column: table.peek(column) for column in (*self._columns, "date")}
         for column in self._columns:
-            _read_shares_of_a_day(table, column)
+            _restore_format(table, column, _TIME_CELL)
         for column in cells:
-            _read_serial_days(table, column)
+            _restore_format(table, column, _DATE_TIME_CELL)
         texts = {text for own in cells.values() for text in set(own) if len(text) > 5}
         texts = {text for text in texts if _ISO.fullmatch(text) or _LOCAL.fullmatch(text)}
         self._day_first = _is_day_first(table, texts, hint)
@@ -83,7 +98,8 @@ class Dates:
                     table.cell_fault(index, column, "Write a date such as 2026-03-29.")
                 elif column != "date" and text in texts and ":" not in text and len(text) < 11:
                     table.cell_fault(index, column, "Give a time too, as in 2026-03-29 08:05.")
-        self.dated = any(self._row_moments()) or any(map(self._moments.get, cells["date"]))
+        self._when = self._row_moments()
+        self.dated = any(self._when) or any(map(self._moments.get, cells["date"]))
 
     def wall_seconds(self, column: str) -> list[float | None]:
         """What the clock shows in each cell, whatever the day; None if it is blank or faulty."""
@@ -96,8 +112,7 @@ class Dates:
 
     def service_day(self, given: date | None, day_start: float) -> ServiceDay:
         """The day that the table is of, if days begin `day_start` seconds after midnight."""
-        moments = self._row_moments()
-        days = self._row_days(moments, day_start)
+        days = self._row_days(day_start)
         found = sorted({day for day in days if day})
         if (len(found) > 1 and not given) or (found and given and given not in found):
             raise InputError(
@@ -106,7 +121,7 @@ class Dates:
                 f"with --date, as in --date {found[0]}."
             )
         day = given or (found[0] if found else datetime.now(self._zone).date())
-        own = [one for one, its in zip(moments, days, strict=True) if one and its == day]
+        own = [one for one, its in zip(self._when, days, strict=True) if one and its == day]
         offsets = map(_offset, own or [datetime.combine(day, time(12), self._zone)])
         return ServiceDay(day, self._zone.key, statistics.median_low(offsets))
 
@@ -119,7 +134,7 @@ class Dates:
         table = self.table
         if not self._moments:
             return
-        days = self._row_days(self._row_moments(), day_start)
+        days = self._row_days(day_start)
         kept = [one in (None, day.date) for one in days]
         if not all(kept):
             for index, one in enumerate(days if bookings else ()):
@@ -129,13 +144,13 @@ class Dates:
                 f"{kept.count(False):,} rows are of other days than {day.date}, and left out."
             )
             table.keep(kept)
-        other_clocks = set()
+        other_clocks, midnight = set(), day.midnight.timestamp()
         for column in self._columns:
             cells = table.peek(column)
             for index, moment in enumerate(map(self._moments.get, cells)):
                 if moment is None:
                     continue
-                seconds = moment.timestamp() - day.midnight.timestamp()
+                seconds = moment.timestamp() - midnight
                 if column == bookings and seconds < day_start:
                     cells[index] = ""
                 elif 0 <= seconds < 2 * DAY:
@@ -154,8 +169,8 @@ class Dates:
         rows = zip(*columns, strict=True) if self._moments else [()] * len(self.table)
         return [next(filter(None, map(self._moments.get, row)), None) for row in rows]
 
-    def _row_days(self, moments: list[datetime | None], day_start: float) -> list[date | None]:
-        walls = [one.replace(tzinfo=None) for one in moments if one]
+    def _row_days(self, day_start: float) -> list[date | None]:
+        walls = [one.replace(tzinfo=None) for one in self._when if one]
         # One evening with the small hours after it is one day, whatever the shifts say.
         if walls and not day_start and min(walls).hour * 3600 >= DAWN:
             dawn = datetime.combine(min(walls).date(), time()) + timedelta(seconds=DAY + DAWN)
@@ -163,7 +178,7 @@ class Dates:
         listed = map(self._moments.get, self.table.peek("date"))
         return [
             (moment - timedelta(seconds=day_start)).date() if moment else named and named.date()
-            for moment, named in zip(moments, listed, strict=True)
+            for moment, named in zip(self._when, listed, strict=True)
         ]
 
     def _parse(self, text: str) -> datetime:
@@ -241,22 +256,12 @@ def _is_day_first(table: Table, texts: set[str], hint: date | None) -> bool:
     )
 
 
-def _read_shares_of_a_day(table: Table, column: str) -> None:
-    """A spreadsheet's time cell that has lost its format is a number: 0.375 is 09:00."""
+def _restore_format(table: Table, column: str, lost: _LostFormat) -> None:
+    """Rewrite a column's numbers, if one has too many decimals to be anything else."""
     cells = table.peek(column)
-    if example := next(filter(_DAY_SHARE.fullmatch, dict.fromkeys(cells)), ""):
+    telling = re.compile(rf"{lost.whole}[.,][0-9]{{3,}}")
+    if example := next(filter(telling.fullmatch, dict.fromkeys(cells)), ""):
         for index, text in enumerate(cells):
-            if re.fullmatch(r"[01]([.,][0-9]+)?", text):
-                cells[index] = clock(DAY * float(text.replace(",", ".")))
-        table.note(f"{column} holds shares of a day, such as {example}.")
-
-
-def _read_serial_days(table: Table, column: str) -> None:
-    """Likewise a date-time: 46102.375 is 2026-03-21 09:00."""
-    cells = table.peek(column)
-    if example := next(filter(_SERIAL_DAY.fullmatch, dict.fromkeys(cells)), ""):
-        for index, text in enumerate(cells):
-            if re.fullmatch(r"[45][0-9]{4}([.,][0-9]+)?", text):
-                seconds = round(DAY * float(text.replace(",", ".")))
-                cells[index] = str(datetime(1899, 12, 30) + timedelta(seconds=seconds))
-        table.note(f"{column} holds a spreadsheet's day numbers, such as {example}.")
+            if re.fullmatch(rf"{lost.whole}([.,][0-9]+)?", text):
+                cells[index] = lost.write(DAY * float(text.replace(",", ".")))
+        table.note(f"{column} holds {lost.name}, such as {example}.")

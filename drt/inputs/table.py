@@ -84,12 +84,12 @@ class Table:
             )
 
     def texts(self, column: str) -> list[str]:
-        """A column's cells; blank if the table lacks it. Changes to them hold."""
+        """A column's cells; blank if the table lacks it."""
         self._asked.add(column)
         return self.peek(column)
 
     def peek(self, column: str) -> list[str]:
-        """Like `texts`, for a column that is still to come back in the outputs."""
+        """Like `texts`, for a column that is still to come back in the outputs. Changes hold."""
         return self._columns.get(column) or [""] * len(self)
 
     def values(

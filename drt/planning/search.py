@@ -1,10 +1,8 @@
 """Running a method: its options, its limits and Ctrl-C."""
 
 import math
-import signal
-import threading
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Mapping
+from contextlib import AbstractContextManager
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -19,6 +17,7 @@ from drt.solvers.budget import Budget
 from drt.solvers.registry import SOLVERS
 from drt.solvers.task import Task
 from network.errors import InputError, naming
+from network.interrupts import on_ctrl_c
 from network.parallel import thread_count
 from network.progress import progress_bar
 
@@ -100,20 +99,10 @@ def parameters_of(solver: str, given: Mapping[str, Any]) -> Settings:
         return SOLVERS[solver].parameters(**given)
 
 
-@contextmanager
-def _interruptible(budget: Budget) -> Iterator[None]:
+def _interruptible(budget: Budget) -> AbstractContextManager[None]:
     """Make the first Ctrl-C end the search. A second one ends the program, as usual."""
-    usual = signal.getsignal(signal.SIGINT)
-    if threading.current_thread() is not threading.main_thread() or not callable(usual):
-        yield
-        return
 
-    def interrupt(*_: object) -> None:
+    def interrupt() -> None:
         budget.interrupted = True
-        signal.signal(signal.SIGINT, usual)
 
-    signal.signal(signal.SIGINT, interrupt)
-    try:
-        yield
-    finally:
-        signal.signal(signal.SIGINT, usual)
+    return on_ctrl_c(interrupt, once=True)

@@ -14,6 +14,7 @@ from drt.model.times import ALWAYS, clock, describe
 from drt.model.timetable import Route, Timetable, from_shape
 from drt.results import tables
 from network.arrays import Floats
+from network.sources.ways import Point
 
 CREDIT = "Road data © OpenStreetMap contributors, ODbL, unless you supplied your own"
 
@@ -71,15 +72,16 @@ def stops(plan: Timetable) -> gpd.GeoDataFrame:
 
 def unserved(plan: Timetable) -> gpd.GeoDataFrame:
     """A straight line for each request that is not served; none if a faulty row hides an end."""
-    lines = [
-        shapely.LineString([_point(plan.stops[one.origin]), _point(plan.stops[one.destination])])
-        for one in plan.requests
+    points = [(stop.lon, stop.lat) for stop in plan.stops]
+    ends: list[tuple[Point, ...]] = [
+        (points[one.origin], points[one.destination]) for one in plan.requests
     ]
     for one in plan.set_aside:
-        lines.insert(one.position, shapely.LineString(one.ends) if one.ends else None)
+        ends.insert(one.position, one.ends)
+    table = tables.riders(plan).query("status != 'served'")
+    lines = [shapely.LineString(ends[row]) if ends[row] else None for row in table.index]
     empty = "vehicle_id pickup_time dropoff_time wait_minutes ride_minutes late_minutes"
-    layer = _layer(tables.riders(plan).drop(columns=empty.split()), lines)
-    return layer[layer["status"] != "served"].reset_index(drop=True)
+    return _layer(table.drop(columns=empty.split()), lines)
 
 
 def walks(plan: Timetable) -> gpd.GeoDataFrame:
