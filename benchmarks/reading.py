@@ -43,10 +43,14 @@ def main() -> None:
     formats: dict[str, tuple[Callable[..., object], Callable[..., object]]] = {
         "csv": (partial(pd.DataFrame.to_csv, index=False), pd.read_csv),
         "parquet": (pd.DataFrame.to_parquet, pd.read_parquet),
-        "json": (partial(pd.DataFrame.to_json, orient="records"), pd.read_json),
+        "json": (partial(pd.DataFrame.to_json, orient="records", date_format="iso"), pd.read_json),
         "xlsx": (partial(pd.DataFrame.to_excel, index=False), pd.read_excel),
     }
     frames = [requests(pd.read_csv(stops), addresses=one) for one in (False, True)]
+    frames.append(frames[-1].assign(**{
+        column: pd.to_datetime("2026-07-01 " + frames[-1][column])
+        for column in ("pickup_earliest", "pickup_latest")
+    }))  # fmt: skip
     rows = []
     with tempfile.TemporaryDirectory() as folder:
         for suffix, (write, read) in formats.items():
@@ -56,7 +60,12 @@ def main() -> None:
                 write(frame, path)
                 cells.append(f"{seconds_of(ours):.1f} ({seconds_of(partial(read, path)):.2f})")
             rows.append((f"`.{suffix}`", *cells))
-    header = f"Seconds for {COUNT:,} requests (pandas)", "Between stops", "Between addresses"
+    header = (
+        f"Seconds for {COUNT:,} requests (pandas)",
+        "Between stops",
+        "Between addresses",
+        "Those, with date-times",
+    )
     record("reading", table(header, rows), "pandas")
 
 

@@ -147,16 +147,18 @@ class Dates:
         other_clocks, midnight = set(), day.midnight.timestamp()
         for column in self._columns:
             cells = table.peek(column)
-            for index, moment in enumerate(map(self._moments.get, cells)):
-                if moment is None:
-                    continue
-                seconds = moment.timestamp() - midnight
+            clocks = {}
+            for text in self._moments.keys() & cells:
+                seconds = self._moments[text].timestamp() - midnight
                 if column == bookings and seconds < day_start:
-                    cells[index] = ""
+                    clocks[text] = ""
                 elif 0 <= seconds < 2 * DAY:
-                    cells[index] = clock(seconds)
-                    other_clocks.add(_offset(moment) - day.utc_offset)
-                else:
+                    clocks[text] = clock(seconds)
+                    other_clocks.add(_offset(self._moments[text]) - day.utc_offset)
+            for index, text in enumerate(cells):
+                if text in clocks:
+                    cells[index] = clocks[text]
+                elif text in self._moments:
                     table.cell_fault(index, column, f"Give a time of the service day {day.date}.")
         if other_clocks - {0}:
             table.note(
@@ -170,7 +172,7 @@ class Dates:
         return [next(filter(None, map(self._moments.get, row)), None) for row in rows]
 
     def _row_days(self, day_start: float) -> list[date | None]:
-        walls = [one.replace(tzinfo=None) for one in self._when if one]
+        walls = [one.replace(tzinfo=None) for one in set(self._when) if one]
         # One evening with the small hours after it is one day, whatever the shifts say.
         if walls and not day_start and min(walls).hour * 3600 >= DAWN:
             dawn = datetime.combine(min(walls).date(), time()) + timedelta(seconds=DAY + DAWN)
