@@ -11,8 +11,11 @@ if TYPE_CHECKING:
     from drt.inputs.instances import read_instance
     from drt.inputs.roads import load_roads
     from drt.model.problem import Problem
-    from drt.model.settings import Costs, Rules
+    from drt.model.settings import Costs, Policy, Rules
     from drt.model.stop_graph import StopGraph
+    from drt.online.bookings import Answer
+    from drt.online.dispatcher import Dispatcher
+    from drt.online.simulation import simulate
     from drt.planning.plan import Plan, load_plan
     from drt.planning.solve import pareto, solve
     from drt.travel.calibration import Calibration, calibrate
@@ -22,10 +25,13 @@ if TYPE_CHECKING:
     from network.roads import RoadNetwork
 
 __all__ = [
+    "Answer",
     "Calibration",
     "Costs",
+    "Dispatcher",
     "InputError",
     "Plan",
+    "Policy",
     "Problem",
     "RoadNetwork",
     "Rules",
@@ -38,6 +44,7 @@ __all__ = [
     "pareto",
     "read_instance",
     "route",
+    "simulate",
     "solve",
     "travel_matrix",
 ]
@@ -48,8 +55,11 @@ _HOMES = {
     "drt.inputs.instances": "read_instance",
     "drt.inputs.roads": "load_roads",
     "drt.model.problem": "Problem",
-    "drt.model.settings": "Costs Rules",
+    "drt.model.settings": "Costs Policy Rules",
     "drt.model.stop_graph": "StopGraph",
+    "drt.online.bookings": "Answer",
+    "drt.online.dispatcher": "Dispatcher",
+    "drt.online.simulation": "simulate",
     "drt.planning.plan": "Plan load_plan",
     "drt.planning.solve": "pareto solve",
     "drt.travel.calibration": "Calibration calibrate",

@@ -21,7 +21,7 @@ from network.search.sweep import Labels, make_labels, sweep
 # A value is `least + step * code`, so a pair that never changes keeps its full precision.
 PAIR = np.dtype([("least", np.float64), ("step", np.float32), ("mean", np.float32)], align=True)
 TOP_CODE = 65_535
-_MOST_LANES = 128  # More departures than this take several searches, so that labels stay small.
+MOST_LANES = 128  # More departures than this take several searches, so that labels stay small.
 _ORIGINS_PER_CALL = 8
 
 
@@ -136,7 +136,7 @@ def compute_matrix(
         final = np.clip(np.searchsorted(departures, spans[:, 1]), first, last)
     layout = _layout(first, final - first + 1)
     graph, profiles = router.graph, router.roads.traffic.profiles
-    lanes = min(_MOST_LANES, int(layout.kept.max(initial=1)))
+    lanes = min(MOST_LANES, int(layout.kept.max(initial=1)))
 
     def compute() -> cache.Arrays:
         seconds, metres = [
@@ -201,8 +201,8 @@ def _fill(
 ) -> None:
     places = len(layout.first)
     for origin in range(start, min(start + _ORIGINS_PER_CALL, places)):
-        for done in range(0, layout.kept[origin], _MOST_LANES):
-            count = min(_MOST_LANES, layout.kept[origin] - done)
+        for done in range(0, layout.kept[origin], MOST_LANES):
+            count = min(MOST_LANES, layout.kept[origin] - done)
             first = layout.first[origin] + done
             lanes = sweep(graph, profiles, hinges, labels, origin, first, count)
             for place in range(places):

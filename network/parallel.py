@@ -30,6 +30,8 @@ def run_in_threads(
     threads: int | None,
 ) -> list[_Result]:
     """Apply a worker to each item, in order. Each thread makes its own, with its own scratch."""
+    if len(items) == 1 <= thread_count(threads):
+        return [make_worker()(items[0])]
     own = threading.local()
 
     def work(item: _Item) -> _Result:

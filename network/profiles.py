@@ -51,6 +51,16 @@ def is_abrupt(profiles: Profiles) -> bool:
     return bool((steep | np.isinf(profiles.factor)).any())
 
 
+def mirrored(profiles: Profiles) -> Profiles:
+    """The profiles with time running backward: the factor at `t` is the former one at `-t`."""
+    until = np.append(profiles.time[1:], 0)
+    until[until == 0] = DAY
+    reached = profiles.factor + profiles.slope * (until - profiles.time)
+    profile = np.repeat(np.arange(len(profiles.first) - 1), np.diff(profiles.first))
+    order = np.lexsort((-until, profile))
+    return Profiles(profiles.first, DAY - until[order], reached[order], -profiles.slope[order])
+
+
 def factors_at(profiles: Profiles, profile: int, clocks: Floats) -> Floats:
     """One profile's factor at some times."""
     own = slice(profiles.first[profile], profiles.first[profile + 1])
@@ -94,3 +104,13 @@ def drive(profiles: Profiles, profile: int, free_seconds: float, clock: float) -
         if wait >= best or wait > DAY:
             return best
         best = min(best, wait + free_seconds * profiles.factor[knot])
+
+
+@kernel
+def drive_along(
+    profiles: Profiles, used: Ints, seconds: Floats, clock: float, ends: Floats
+) -> None:
+    """Put into `ends` when each of some stretches is done, given their profiles and seconds."""
+    for index in range(len(seconds)):
+        clock += drive(profiles, used[index], seconds[index], clock)
+        ends[index] = clock

@@ -50,6 +50,16 @@ class Places:
             self.fraction[berths],
         )
 
+    def followed_by(self, more: "Places") -> "Places":
+        """These places, and then some more."""
+        return Places(
+            np.concatenate([self.points, more.points]),
+            np.concatenate([self.snap_metres, more.snap_metres]),
+            np.concatenate([self.first_berth[:-1], len(self.link) + more.first_berth]),
+            np.concatenate([self.link, more.link]),
+            np.concatenate([self.fraction, more.fraction]),
+        )
+
 
 def snap(roads: RoadNetwork, points: Floats, *, kerb: Bools | bool = False) -> Places:
     """Find the nearest spot where a vehicle may stop, however far, for each (lon, lat) point.

@@ -79,6 +79,22 @@ def line_plan(*tables, objective="balanced", **settings):
     return drt.solve(line_problem(*tables, **settings), objective=objective, iterations=300)
 
 
+def line_dispatcher(fleet=ONE_VAN, *, traffic="none", now=None, rules=None, **policy):
+    dispatcher = drt.Dispatcher(
+        line_road(traffic), fleet=csv(fleet), stops=LINE_STOPS, rules=drt.Rules(**rules or {}),
+        policy=drt.Policy(**policy), date="2026-03-02",
+    )  # fmt: skip
+    if now:
+        dispatcher.advance(now)
+    return dispatcher
+
+
+def trip(name, stops, depart_at=None, **columns):
+    """A request's columns. `stops` is two letters, such as `"BD"`."""
+    ends = {"origin_stop": stops[0], "destination_stop": stops[1]}
+    return {"request_id": name, **ends, "depart_at": depart_at, **columns}
+
+
 def stories(plan):
     """Each vehicle's day in a few words, such as `+a +b -b -a`."""
     told = {}

@@ -4,7 +4,7 @@ import sys
 
 import typer
 
-from drt.cli import planning, travel
+from drt.cli import online, planning, travel
 from network.errors import InputError
 
 app = typer.Typer(
@@ -16,6 +16,8 @@ app = typer.Typer(
 for command in (
     planning.demo,
     planning.plan,
+    online.simulate,
+    online.serve,
     planning.solve,
     planning.check,
     travel.matrix,

@@ -1,5 +1,6 @@
 """The options that several commands share."""
 
+from pathlib import Path
 from typing import Annotated, Any
 
 import typer
@@ -13,6 +14,9 @@ def option(help_text: str, metavar: str, panel: str) -> Any:
 ROADS = option("An OpenStreetMap, GraphML or GIS line file, or a place name.", "R", "Inputs")
 STOPS = option("A table, a point layer, a GTFS feed, or osm for the roads' own.", "F", "Inputs")
 
+Scenario = Annotated[
+    Path | None, typer.Argument(help="A TOML file of these settings; flags override it.")
+]
 Roads = Annotated[str | None, ROADS]
 Traffic = Annotated[
     str | None, option("A traffic file, weekday (the default) or none.", "T", "Inputs")
@@ -45,5 +49,8 @@ TimeLimit = Annotated[float | None, option("Seconds of search.", "S", "Search")]
 Iterations = Annotated[int | None, option("A limit that makes runs repeatable.", "N", "Search")]
 Patience = Annotated[int | None, option("Stop after so many iterations in vain.", "N", "Search")]
 WarmStart = Annotated[str | None, option("An earlier plan to go on from.", "DIR", "Search")]
+Reoptimise = Annotated[
+    str | None, option("Between calls: default, granular-tabu or none.", "NAME", "Search")
+]
 Seed = Annotated[int | None, option("For the random numbers.", "N", "Search")]
 Threads = Annotated[int | None, option("By default, one for each core.", "N", "Search")]

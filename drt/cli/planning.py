@@ -1,17 +1,19 @@
 """The commands that make and check plans."""
 
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from drt.cli import options
 
+if TYPE_CHECKING:
+    from drt.inputs.scenario import Scenario
+    from drt.model.timetable import Timetable
+
 
 def plan(
-    scenario: Annotated[
-        Path | None, typer.Argument(help="A TOML file of these settings; flags override it.")
-    ] = None,
+    scenario: options.Scenario = None,
     roads: options.Roads = None,
     requests: options.Requests = None,
     fleet: options.Fleet = None,
@@ -75,19 +77,36 @@ def check(
     raise typer.Exit(1 if broken else 0)
 
 
+def output_folder(settings: "Scenario", names: tuple[str, ...], inputs: list[str | None]) -> Path:
+    """Where some files are to go, once it is known that they can, and would replace no input."""
+    from network.files import require_inputs_safe, require_writable
+
+    out = Path(settings.given("out"))
+    require_writable(out)
+    require_inputs_safe([out / name for name in names], inputs)
+    return out
+
+
+def show(timetable: "Timetable", out: Path) -> None:
+    """Save a plan, and print its summary."""
+    from drt.planning.plan import Plan
+
+    result = Plan(timetable)
+    result.save(out)
+    hint = f" Open {out / 'report.html'} for the map." * timetable.on_roads
+    typer.echo(f"{result}\nSaved in  {out}.{hint}")
+
+
 def _plan(scenario: Path | None, file: Path | None = None, **flags: Any) -> None:
     """Plan a scenario's inputs, or else a benchmark file."""
     from drt.inputs.instances import read_instance
     from drt.inputs.scenario import read_scenario
-    from drt.planning.plan import Plan
     from drt.planning.search import Search, parameters_of
     from drt.results.folder import BENCHMARK_FILES, FILES
     from drt.results.plan_file import read_plan
     from network.errors import naming
-    from network.files import require_inputs_safe, require_writable
 
     settings = read_scenario(scenario, flags)
-    out = Path(settings.given("out"))
     with naming(scenario):
         for solver, given in settings.parameters.items():
             parameters_of(solver, given)
@@ -97,13 +116,7 @@ def _plan(scenario: Path | None, file: Path | None = None, **flags: Any) -> None
         warm_start=read_plan(Path(settings.warm_start)) if settings.warm_start else None,
         **settings.model_dump(include=shared),
     )
-    require_writable(out)
-    inputs = [settings.roads, settings.requests, settings.fleet, settings.stops, settings.traffic]
-    outputs = [out / name for name in (BENCHMARK_FILES if file else FILES)]
-    require_inputs_safe(outputs, [str(file)] if file else inputs)
-
+    names, inputs = (BENCHMARK_FILES, [str(file)]) if file else (FILES, settings.files)
+    out = output_folder(settings, names, [*inputs])
     problem = read_instance(file) if file else settings.problem()
-    result = Plan(search.timetable(*search.run(problem)))
-    result.save(out)
-    hint = "" if file else f" Open {out / 'report.html'} for the map."
-    typer.echo(f"{result}\nSaved in  {out}.{hint}")
+    show(search.timetable(*search.run(problem)), out)

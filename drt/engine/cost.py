@@ -26,7 +26,8 @@ def route_cost(day: Day, route: Records, vehicle: int) -> float:
     while first < len(route) - 1:
         last, delay = _occupied_stretch(day, route, first)
         if first == 1:
-            route[0].left = _leaving_time(day, route, route[1].earliest + delay)
+            leaving = _leaving_time(day, route, route[1].earliest + delay)
+            route[0].left = route[0].earliest if prices.out else leaving
         for position in range(first, last + 1):
             slot = route[position]
             if position > first:

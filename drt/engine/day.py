@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from drt.model.entities import Request
-from drt.model.problem import Problem, hard_windows
+from drt.model.problem import Problem, Terms, hard_windows
 from drt.model.times import Window, Windows
 from network.arrays import Floats, Ints, Records
 from network.matrix import TOP_CODE, Matrix
@@ -21,9 +21,14 @@ def record(whole: str, real: str) -> np.dtype[np.void]:
 # seats, chairs: the change in load. window, windows: the first of its windows, and how many.
 # seconds: what it adds to its visit. limit: the most since its mate's visit started.
 # It costs `rate * (time - anchor)`, and lateness after `due`.
-EVENT = record("stop seats chairs window windows", "opens closes seconds limit due rate anchor")
-# kind: the first vehicle that is the same in every respect.
-VEHICLE = record("seats chairs kind", "fixed per_metre per_second")
+# vehicle: the only one that may take it, `ANYONE`, or `ABOARD` for the pickup of a rider who is on
+# board already. Such a pickup is joined to the start of its route, and stays there.
+EVENT = record(
+    "stop seats chairs window windows vehicle", "opens closes seconds limit due rate anchor"
+)
+ANYONE, ABOARD = -1, -2
+# kind: the first vehicle that is the same in every respect. out: whether its duty has begun.
+VEHICLE = record("seats chairs kind out", "fixed per_metre per_second")
 ARC = np.dtype([("least", "f8"), ("step", "f4"), ("metres", "f4")], align=True)
 ORIGIN = np.dtype([("offset", "i8"), ("first", "i4"), ("count", "i4")], align=True)
 
@@ -81,50 +86,66 @@ class Day(NamedTuple):
     fixed_legs: bool
 
 
+class Drives(NamedTuple):
+    """The travel times of a day. See `Day` for the fields."""
+
+    arcs: Records
+    codes: Ints
+    origins: Records
+    departures: Floats
+    static: bool
+
+
 def pack(problem: Problem, *, margin: bool = True) -> Day:
     """Pack a problem. The margin applies only to roads with traffic."""
-    rules, matrix = problem.rules, problem.graph.matrix
+    matrix = problem.graph.matrix
+    origins = np.zeros(len(matrix), ORIGIN)
+    origins["first"], origins["count"], origins["offset"] = matrix.layout
+    static = not matrix.seconds.pairs["step"].any()
+    arcs = _arcs(matrix, static=static, on_roads=problem.graph.router is not None, margin=margin)
+    return pack_on(problem, Drives(arcs, matrix.seconds.codes, origins, matrix.departures, static))
+
+
+def pack_on(problem: Terms, drives: Drives) -> Day:
+    """Pack requests and vehicles, on some travel times."""
+    rules, departures = problem.rules, drives.departures
     windows: list[Window] = []
     rows = [row for one in problem.requests for row in _request_events(problem, one, windows)]
     kinds: dict[tuple[float, ...], int] = {}
     fleet = []
     for number, one in enumerate(problem.vehicles):
         shift, prices = (one.shift_start, one.shift_end), one.prices(problem.costs)
-        rows.append((one.start, 0, 0, 0, 1, *shift, 0, math.inf, math.inf, 0, 0))
-        rows.append((one.end, 0, 0, 0, 1, *shift, 0, one.max_duty_seconds, math.inf, 0, 0))
+        for stop, limit in ((one.start, math.inf), (one.end, one.max_duty_seconds)):
+            rows.append((stop, 0, 0, 0, 1, ANYONE, *shift, 0, limit, math.inf, 0, 0))
         places = one.seats, one.wheelchair_spaces
         same = (one.start, one.end, *places, *shift, one.max_duty_seconds, *prices)
-        fleet.append((*places, kinds.setdefault(same, number), *prices))
+        fleet.append((*places, kinds.setdefault(same, number), False, *prices))
     events, vehicles = np.array(rows, EVENT), np.array(fleet, VEHICLE)
-
-    origins = np.zeros(len(matrix), ORIGIN)
-    origins["first"], origins["count"], origins["offset"] = matrix.layout
-    static = not matrix.seconds.pairs["step"].any()
     late_cost = (rules.late_cost_per_minute or 0) / 60
     return Day(
         events=events,
         vehicles=vehicles,
         windows=np.array(windows, np.float64).reshape(-1, 2),
-        arcs=_arcs(matrix, static=static, on_roads=problem.graph.router is not None, margin=margin),
-        codes=matrix.seconds.codes,
-        origins=origins,
-        typical=np.full((len(matrix), len(matrix.departures) + 1), np.nan, np.float32),
-        first_departure=float(matrix.departures[0]),
-        departure_step=float(np.diff(matrix.departures).max(initial=1)),
+        arcs=drives.arcs,
+        codes=drives.codes,
+        origins=drives.origins,
+        typical=np.full((len(drives.arcs), len(departures) + 1), np.nan, np.float32),
+        first_departure=float(departures[0]),
+        departure_step=float(np.diff(departures).max(initial=1)),
         requests=len(problem.requests),
         visit_seconds=float(rules.visit_seconds),
         visit_cost=_VISIT_COST if rules.visit_seconds else 0.0,
         late_cost=late_cost,
         sharing=rules.sharing,
         fewest_vehicles=problem.fewest_vehicles,
-        static=static,
+        static=drives.static,
         timed=bool(late_cost or events["rate"].any() or vehicles["per_second"].any()),
-        optimism=1.0 if static else OPTIMISM,
+        optimism=1.0 if drives.static else OPTIMISM,
         fixed_legs=False,
     )
 
 
-def repack(day: Day, problem: Problem, number: int, request: Request, spare: int) -> None:
+def repack(day: Day, problem: Terms, number: int, request: Request, spare: int) -> None:
     """Give a request of a day other terms, in place. Its windows go into the rows from `spare`."""
     windows: list[Window] = []
     events = np.array(_request_events(problem, request, windows), EVENT)
@@ -178,14 +199,14 @@ def hasty(day: Day) -> Day:
 
 
 def _request_events(
-    problem: Problem, request: Request, windows: list[Window]
+    problem: Terms, request: Request, windows: list[Window]
 ) -> list[tuple[float, ...]]:
     """A request's two events. Their windows are added to the list."""
 
     def timing(own: Windows) -> tuple[float, ...]:
         windows.extend(own)
         span = (own[0][0], own[-1][1]) if own else (math.inf, -math.inf)
-        return len(windows) - len(own), len(own), *span
+        return len(windows) - len(own), len(own), ANYONE, *span
 
     pickup, dropoff = map(timing, hard_windows(request, problem.stops, problem.rules))
     wanted, per_person = request.wanted_pickup, request.persons / 3600

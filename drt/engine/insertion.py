@@ -13,7 +13,7 @@ from drt.engine.screening import Shortlist, make_shortlist, screen
 from drt.engine.slots import SLOT, copy_slots, splice
 from drt.engine.timetable import LEGAL, set_bounds, settle
 from network.arrays import Records
-from network.compiled import inner_kernel, kernel
+from network.compiled import kernel
 
 
 class Bench(NamedTuple):
@@ -78,7 +78,7 @@ def cheapest(
     return Offer(best, row, cost, 1 - free)
 
 
-@inner_kernel
+@kernel
 def accept(day: Day, routes: Routes, bench: Bench, offer: Offer) -> None:
     """Carry out the last offer."""
     row = offer.row

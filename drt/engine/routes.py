@@ -82,6 +82,11 @@ def order_of(route: Records) -> Order:
     return np.asarray(2 * route["event"][1:-1] + route["joined"][1:-1])
 
 
+def row_of(routes: Routes, row: int) -> Routes:
+    """`only`, for callers that are not compiled."""
+    return Routes._make(field[row : row + 1] for field in routes)
+
+
 @view_kernel
 def route_of(routes: Routes, row: int) -> Records:
     """The slots that a row uses."""
@@ -115,7 +120,7 @@ def remove_struck(day: Day, routes: Routes, row: int) -> int:
     """
     routes.length[row], first, last = close_gaps(day, route_of(routes, row))
     routes.changed[row] = True
-    return _retime(day, routes, row, first, last)
+    return retime(day, routes, row, first, last)
 
 
 @kernel
@@ -168,7 +173,8 @@ def fits_on_board(day: Day, vehicle: int, seats: int, chairs: int, riders: int) 
 
 
 @kernel
-def _retime(day: Day, routes: Routes, row: int, first: int, last: int) -> int:
+def retime(day: Day, routes: Routes, row: int, first: int, last: int) -> int:
+    """`settle` a row after some slots changed, and if it is legal, bound and cost it."""
     route = route_of(routes, row)
     failed = settle(day, route, first, last, True)
     if failed != LEGAL and len(route) > 2:
@@ -189,10 +195,12 @@ def rebuild(day: Day, routes: Routes, row: int, order: Order, dropped: Ints, cou
     lay_out(day, route_of(routes, row), vehicle, order)
     while True:
         route = route_of(routes, row)
-        failed = _retime(day, routes, row, 0, len(route))
+        failed = retime(day, routes, row, 0, len(route))
         for position in range(len(route) - 1, 0, -1):
             slot = route[position]
-            if not fits_on_board(day, vehicle, slot.seats, slot.chairs, slot.riders):
+            owner = day.events[slot.event].vehicle
+            fits = fits_on_board(day, vehicle, slot.seats, slot.chairs, slot.riders)
+            if not fits or (owner >= 0 and owner != vehicle):
                 failed = position
         if failed == LEGAL:
             return count

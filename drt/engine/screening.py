@@ -11,9 +11,9 @@ import numpy as np
 
 from drt.engine.chance import uniform
 from drt.engine.cost import event_cost
-from drt.engine.day import Day, record
+from drt.engine.day import ANYONE, Day, record
 from drt.engine.routes import Routes, fits_on_board, route_of
-from drt.engine.slots import JOIN_DROPOFF, JOIN_PICKUP
+from drt.engine.slots import JOIN_DROPOFF, JOIN_PICKUP, visit_start
 from drt.engine.timetable import TOLERANCE
 from drt.engine.travel import guess, metres
 from network.arrays import Ints, Records
@@ -78,6 +78,8 @@ def _screen_route(
     day: Day, routes: Routes, row: int, request: int, places: Records, blink: float
 ) -> None:
     route, vehicle, event = route_of(routes, row), routes.vehicle[row], day.events[2 * request]
+    if event.vehicle != ANYONE and event.vehicle != vehicle:
+        return
     prices, worst = day.vehicles[vehicle], places[len(places) - 1]
     opening = prices.fixed + prices.per_metre * route[1].metres if len(route) == 2 else 0.0
     last, dropoff = len(route) - 1, day.events[2 * request + 1]
@@ -95,7 +97,7 @@ def _screen_route(
         cost = opening + prices.per_metre * (detour - following.metres)
         if cost >= worst.estimate:
             continue
-        can_join = after > 0 and slot.stop == event.stop
+        can_join = slot.stop == event.stop and visit_start(route, after) > 0
         for joins in range(JOIN_PICKUP * can_join, -1, -1):
             pickup = _time_pickup(day, route, row, after, joins, event, cost, prices.per_second)
             if pickup.earliest <= pickup.latest + TOLERANCE:

@@ -16,12 +16,19 @@ def postpone(day: Day, route: Records, trial: Records, pickups: bool) -> None:
 
     Delays are whole seconds. `trial` is scratch space as long as the route.
     """
-    for position in range(1, len(route) - 1):
-        if pickups and route[position].mate > position:
-            _use_later_windows(day, route, trial, position)
-            _absorb_waiting(day, route, trial, position)
+    if pickups:
+        postpone_pickups(day, route, trial)
     if _delayed(day, route, trial, 0, route[1].earliest - route[1].drive):
         copy_slots(trial, route)
+
+
+@kernel
+def postpone_pickups(day: Day, route: Records, trial: Records) -> None:
+    """Make the pickups of a settled route later wherever their riders would wait on board."""
+    for position in range(visit_end(route, 0) + 1, len(route) - 1):
+        if route[position].mate > position:
+            _use_later_windows(day, route, trial, position)
+            _absorb_waiting(day, route, trial, position)
 
 
 @kernel

@@ -2,15 +2,15 @@
 
 import datetime as dt
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from drt.inputs.formats.sources import Source
-from drt.inputs.reading import read_inputs
-from drt.model.entities import Request, Stop, Vehicle
-from drt.model.problem import Problem, hard_windows
+from drt.inputs.reading import Inputs, read_inputs
+from drt.model.entities import Request, Stop
+from drt.model.problem import Outline, Problem, hard_windows
 from drt.model.settings import Costs, Rules
 from drt.model.stop_graph import StopGraph
 from network.arrays import Floats
@@ -62,23 +62,44 @@ def build_problem(
         roads, rules, requests=requests, fleet=fleet, stops=stops,
         columns=columns, date=date, timezone=timezone, skip_invalid=skip_invalid,
     )  # fmt: skip
+    return with_matrix(outline_of(roads, inputs, rules, costs or Costs(), threads), threads)
+
+
+def outline_of(
+    roads: RoadNetwork, inputs: Inputs, rules: Rules, costs: Costs, threads: int | None
+) -> Outline:
+    """Put a day's stops on the roads, and find its requests' direct drives."""
     used, places = inputs.book.snapped()
-    router, vehicles = Router(roads, places), tuple(inputs.vehicles)
-    complete = _with_direct_drives(router, inputs.requests, rules, threads)
-    matrix, matrix_notes = _matrix(router, _spans(used, complete, vehicles, rules), threads)
-    return Problem(
-        StopGraph(used, complete, matrix, router),
-        vehicles,
-        rules,
-        costs or Costs(),
-        notes=(*roads.notes, *inputs.notes, *matrix_notes, _snap_note(used)),
+    router = Router(roads, places)
+    return Outline(
+        stops=used,
+        requests=with_direct_drives(router, inputs.requests, rules, threads),
+        router=router,
+        vehicles=tuple(inputs.vehicles),
+        rules=rules,
+        costs=costs,
+        notes=(*roads.notes, *inputs.notes, _snap_note(used)),
         set_aside=tuple(inputs.set_aside),
         day=inputs.day,
     )
 
 
-def _with_direct_drives(
-    router: Router, requests: list[Request], rules: Rules, threads: int | None
+def with_matrix(outline: Outline, threads: int | None) -> Problem:
+    """Compute a day's travel times."""
+    matrix, notes = _matrix(outline.router, _spans(outline), threads)
+    return Problem(
+        StopGraph(tuple(outline.stops), tuple(outline.requests), matrix, outline.router),
+        outline.vehicles,
+        outline.rules,
+        outline.costs,
+        notes=(*outline.notes, *notes),
+        set_aside=outline.set_aside,
+        day=outline.day,
+    )
+
+
+def with_direct_drives(
+    router: Router, requests: Sequence[Request], rules: Rules, threads: int | None
 ) -> tuple[Request, ...]:
     """Give each request its direct drive and its ride limit, in whole seconds."""
     trips, backward = [], []
@@ -105,14 +126,13 @@ def _with_direct_drives(
     return tuple(complete)
 
 
-def _spans(
-    stops: tuple[Stop, ...], requests: tuple[Request, ...], fleet: tuple[Vehicle, ...], rules: Rules
-) -> Floats:
+def _spans(outline: Outline) -> Floats:
     """The first and the last time at which a vehicle may leave each stop."""
+    stops, fleet, rules = outline.stops, outline.vehicles, outline.rules
     start = min(vehicle.shift_start for vehicle in fleet)
     end = min(max(vehicle.shift_end for vehicle in fleet), start + 2 * DAY)
     spans = np.full((len(stops), 2), (np.inf, -np.inf))
-    for one in requests:
+    for one in outline.requests:
         ends = zip((one.origin, one.destination), hard_windows(one, stops, rules), strict=True)
         for stop, windows in ends:
             if windows:
@@ -124,22 +144,29 @@ def _spans(
     return np.asarray(np.clip(spans, *day))
 
 
-def _matrix(router: Router, spans: Floats, threads: int | None) -> tuple[Matrix, list[str]]:
-    """The matrix, with closer departures where traffic is abrupt; and a note if it is."""
+def departures_for(router: Router, first: float, last: float) -> Floats:
+    """When a matrix is computed, between two times. They lie closer where traffic is abrupt."""
     profiles = router.roads.traffic.profiles
     if len(profiles.time) == len(profiles.first) - 1:
-        return compute_matrix(router, np.zeros(1), threads=threads), []
+        return np.zeros(1)
     for step in (*_CLOSER_STEPS * is_abrupt(profiles), _STEP_SECONDS):
-        departures = step * np.arange(spans.min() // step, -(-spans.max() // step) + 1)
-        large = matrix_bytes(len(spans), len(departures)) > _WHOLE_DAY_BYTES
-        if not large:
+        departures = step * np.arange(first // step, -(-last // step) + 1, dtype=np.float64)
+        if matrix_bytes(len(router.places), len(departures)) <= _WHOLE_DAY_BYTES:
             break
+    return departures
+
+
+def _matrix(router: Router, spans: Floats, threads: int | None) -> tuple[Matrix, list[str]]:
+    """The matrix, and a note if traffic is abrupt."""
+    departures = departures_for(router, spans.min(), spans.max())
+    large = matrix_bytes(len(spans), len(departures)) > _WHOLE_DAY_BYTES
     note = (
         f"The traffic has closures or sudden changes. The search sees them to the nearest "
-        f"{step // 60} min, and may leave out a request that fits only closer to one than that."
+        f"{np.diff(departures).max(initial=60) / 60:.0f} min, and may leave out a request that "
+        "fits only closer to one than that."
     )
     matrix = compute_matrix(router, departures, spans=spans if large else None, threads=threads)
-    return matrix, [note] * is_abrupt(profiles)
+    return matrix, [note] * is_abrupt(router.roads.traffic.profiles)
 
 
 def _snap_note(stops: tuple[Stop, ...]) -> str:

@@ -11,6 +11,7 @@ from drt.inputs.cells import DAWN
 from drt.inputs.columns import own_headers
 from drt.inputs.dates import Dates, parse_date, parse_zone
 from drt.inputs.fleet import SHIFT_COLUMNS, read_fleet
+from drt.inputs.formats.grid import Grid
 from drt.inputs.formats.sources import Source
 from drt.inputs.request_times import CLOCK_COLUMNS
 from drt.inputs.requests import open_ended, read_requests
@@ -31,6 +32,7 @@ class Inputs(NamedTuple):
     set_aside: list[SetAside]
     vehicles: list[Vehicle]
     day: ServiceDay
+    day_start: float
     notes: list[str]
 
 
@@ -51,7 +53,7 @@ def read_inputs(
     roads: RoadNetwork,
     rules: Rules,
     *,
-    requests: Source,
+    requests: Source | None,
     fleet: Source,
     stops: Source | None = None,
     columns: Mapping[str, str] | None = None,
@@ -59,13 +61,14 @@ def read_inputs(
     timezone: str | None = None,
     skip_invalid: bool = False,
 ) -> Inputs:
-    """Read the tables. The arguments are those of `build_problem`."""
+    """Read the tables. The arguments are those of `build_problem`; the requests may come later."""
     own, given = own_headers(columns or {}), None if date is None else parse_date(date)
     zone = parse_zone(timezone or roads.timezone)
     book = StopBook(roads, stops, rules.max_snap_metres, own)
     if rules.max_walk_metres is not None and not book.listed:
         raise InputError("max_walk_metres needs stops near the roads to walk to. Give --stops.")
-    request_table, fleet_table = Table(requests, "requests", own), Table(fleet, "fleet", own)
+    request_table = Table(Grid() if requests is None else requests, "requests", own)
+    fleet_table = Table(fleet, "fleet", own)
     if "date" in own and "date" not in request_table.headers | fleet_table.headers:
         raise InputError(f"[columns] gives {own['date']} for date, but no table has that column.")
     wanted = Dates(request_table, (*CLOCK_COLUMNS, "booked_at"), zone, given)
@@ -86,14 +89,14 @@ def read_inputs(
         raise InputError(f"{fleet_table.name}: it has no vehicles{when}. Add a row for each.")
     if invalid := len(request_table.faults):
         request_table.note(f"{invalid:,} invalid rows are skipped, and listed as unserved.")
-    if not len(request_table):
+    if requests is not None and not len(request_table):
         request_table.note("it has no requests.")
-    elif given and not wanted.dated:
+    elif len(request_table) and given and not wanted.dated:
         request_table.note(f"it has no dates, so all its rows are planned for {given}.")
     request_table.note_unread()
     fleet_table.note_unread()
     notes = [*book.notes, *request_table.notes(), *fleet_table.notes(), *open_ended(wishes)]
-    return Inputs(book, wishes, aside, vehicles, day, notes)
+    return Inputs(book, wishes, aside, vehicles, day, day_start, notes)
 
 
 def _day_start(wanted: Dates, shifts: Dates) -> float:

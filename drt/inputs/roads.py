@@ -13,7 +13,7 @@ from drt.inputs.table import Table
 from drt.inputs.traffic import read_traffic
 from network.arrays import Floats
 from network.errors import InputError
-from network.extract import load_extract
+from network.extract import Extract, load_extract
 from network.roads import RoadNetwork
 from network.sources.ways import Point
 from network.vehicles import vehicle_profile
@@ -57,9 +57,20 @@ def roads_around(
     profile = vehicle_profile(vehicle)
     table, notes = read_traffic(traffic)
     extract = load_extract(source, profile, lambda: _points(tables))
-    if isinstance(traffic, str) and traffic == "weekday":
-        table = table[table["road"].isin(["*", *np.unique(extract.streets.kind)])]
+    table = _fitted(table, traffic, extract)
     return RoadNetwork(extract, profile, table, left_hand=_SIDES[driving_side], notes=tuple(notes))
+
+
+def under_traffic(roads: RoadNetwork, traffic: Source) -> RoadNetwork:
+    """The same roads under other traffic."""
+    return roads.with_traffic(_fitted(read_traffic(traffic)[0], traffic, roads.extract))
+
+
+def _fitted(table: pd.DataFrame, traffic: Source, extract: Extract) -> pd.DataFrame:
+    """The built-in profile has rows for classes of road that a town may lack, which is no fault."""
+    if isinstance(traffic, str) and traffic == "weekday":
+        return table[table["road"].isin(["*", *np.unique(extract.streets.kind)])]
+    return table
 
 
 def _points(tables: Iterable[Table]) -> Floats:

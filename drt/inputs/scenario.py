@@ -2,28 +2,32 @@
 
 import datetime as dt
 import tomllib
+from itertools import product
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any, Literal, cast
 
 from pydantic import Field, NonNegativeFloat, NonNegativeInt, PositiveInt, field_validator
 
-from drt.inputs.build import build_problem
+from drt.inputs.build import outline_of, with_matrix
 from drt.inputs.columns import own_headers
 from drt.inputs.formats.text import read_text
+from drt.inputs.reading import read_inputs
 from drt.inputs.roads import roads_around
 from drt.inputs.stops import FROM_OSM, is_osm
 from drt.inputs.table import Table
-from drt.model.problem import Problem
-from drt.model.settings import Costs, Objective, Rules, Settings
+from drt.model.problem import Outline, Problem
+from drt.model.settings import Costs, Objective, Policy, Reoptimise, Rules, Settings
 from network.errors import InputError, naming
 from network.extract import is_place_name
+from network.roads import RoadNetwork
 
-_BUILT_IN = {("traffic", "weekday"), ("traffic", "none"), ("stops", FROM_OSM)}
+_PATHS = {"roads", "requests", "fleet", "stops", "traffic", "actual_traffic", "warm_start", "out"}
+_BUILT_IN = {*product(("traffic", "actual_traffic"), ("weekday", "none")), ("stops", FROM_OSM)}
 _LIMITS = {"time_limit", "iterations"}
 
 
 class Scenario(Settings):
-    """The keys of a scenario file, which the flags of `drt plan` share."""
+    """The keys of a scenario file, which the flags of the commands share."""
 
     roads: str | None = None
     requests: str | None = None
@@ -46,6 +50,10 @@ class Scenario(Settings):
     warm_start: str | None = None
     seed: NonNegativeInt = 0
     threads: PositiveInt | None = None
+    reoptimise: Reoptimise | None = None
+    actual_traffic: str | None = None
+    delays: NonNegativeFloat = 0
+    policy: Policy = Field(default_factory=Policy)
     rules: Rules = Field(default_factory=Rules)
     costs: Costs = Field(default_factory=Costs)
 
@@ -56,28 +64,53 @@ class Scenario(Settings):
             raise ValueError("give them in a table for their solver, such as [parameters.grasp].")
         return tables
 
+    @property
+    def files(self) -> list[str | None]:
+        """The inputs, which no output may replace."""
+        return [getattr(self, key) for key in _PATHS - {"warm_start", "out"}]
+
+    @property
+    def reoptimiser(self) -> Reoptimise:
+        """The search between calls: as given, or else the solver."""
+        if self.reoptimise:
+            return self.reoptimise
+        if self.solver not in ("default", "granular-tabu"):
+            raise InputError(
+                f"{self.solver} cannot improve a day that is under way. Give --reoptimise default, "
+                "granular-tabu or none."
+            )
+        return cast(Reoptimise, self.solver)
+
     def given(self, key: str) -> str:
         """A path that the run cannot do without."""
         if (value := getattr(self, key)) is None:
             raise InputError(f"--{key} is missing. Give it, or set {key} in a scenario file.")
         return str(value)
 
-    def problem(self) -> Problem:
-        """Read the inputs."""
-        source, requests, fleet = map(self.given, ("roads", "requests", "fleet"))
+    def road_network(self, *, whole: bool = False) -> RoadNetwork:
+        """Load the roads. A large file is cut to the area of the tables, unless kept `whole`."""
         own = own_headers(self.columns)
-        files = (
-            {}
-            if is_osm(self.stops)
-            else {"stops": self.stops, "requests": requests, "fleet": fleet}
-        )
+        files = {"stops": self.stops, "requests": self.requests, "fleet": self.fleet}
+        if whole or is_osm(self.stops):
+            files = {}
         tables = (Table(file, role, own) for role, file in files.items() if file)
-        roads = roads_around(source, self.traffic, self.vehicle, self.driving_side, tables)
-        return build_problem(
-            roads, requests=requests, fleet=fleet, stops=self.stops, columns=self.columns,
-            date=self.date, timezone=self.timezone, skip_invalid=self.skip_invalid,
-            rules=self.rules, costs=self.costs, threads=self.threads,
+        source = self.given("roads")
+        return roads_around(source, self.traffic, self.vehicle, self.driving_side, tables)
+
+    def outline(self) -> Outline:
+        """Read the inputs."""
+        _, requests, fleet = map(self.given, ("roads", "requests", "fleet"))
+        roads = self.road_network()
+        inputs = read_inputs(
+            roads, self.rules, requests=requests, fleet=fleet, stops=self.stops,
+            columns=self.columns, date=self.date, timezone=self.timezone,
+            skip_invalid=self.skip_invalid,
         )  # fmt: skip
+        return outline_of(roads, inputs, self.rules, self.costs, self.threads)
+
+    def problem(self) -> Problem:
+        """Read the inputs, and compute the travel times."""
+        return with_matrix(self.outline(), self.threads)
 
 
 def read_scenario(path: Path | None, flags: dict[str, Any]) -> Scenario:
@@ -97,15 +130,7 @@ def _read(path: Path) -> dict[str, Any]:
         raise InputError(f'{path}: {error}. Write settings as key = "value".') from error
     with naming(path):
         Scenario(**settings)
-    for key in {
-        "roads",
-        "requests",
-        "fleet",
-        "stops",
-        "traffic",
-        "warm_start",
-        "out",
-    } & settings.keys():
+    for key in _PATHS & settings.keys():
         value = settings[key]
         is_place = key == "roads" and is_place_name(value) and not (path.parent / value).is_file()
         if not is_place and (key, value) not in _BUILT_IN:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
-from itertools import compress
+from itertools import compress, islice
 
 import numpy as np
 
@@ -106,11 +106,14 @@ class StopBook:
             raise InputError("The stops table has no rows. Add a row for each stop.")
         self.numbers(self.listed.values())
 
-    def snapped(self) -> tuple[tuple[Stop, ...], Places]:
-        """The stops in use, put onto the roads."""
+    def __len__(self) -> int:
+        return len(self._numbers)
+
+    def snapped(self, first: int = 0) -> tuple[tuple[Stop, ...], Places]:
+        """The stops in use from some number on, put onto the roads."""
         used = [
             self.listed[key] if isinstance(key, str) else self._address(key)
-            for key in self._numbers
+            for key in islice(self._numbers, first, None)
         ]
         points = np.array([(stop.lon, stop.lat) for stop in used]).reshape(-1, 2)
         kerb = np.array([stop.listed for stop in used], np.bool_)

@@ -11,7 +11,7 @@ import pandas as pd
 
 from drt.inputs.cells import CellError, parse_clock, parse_number
 from drt.inputs.columns import Naming, words
-from drt.inputs.formats.grid import HEADER_ROWS, require_within_limits
+from drt.inputs.formats.grid import HEADER_ROWS, Grid, require_within_limits
 from drt.inputs.formats.sources import Source, read_grid
 from network.errors import InputError, refuse
 from network.sources.ways import Point
@@ -38,13 +38,15 @@ class Table:
 
     def __init__(
         self,
-        source: Source,
+        source: Source | Grid,
         role: str,
         own_headers: Mapping[str, str] | None = None,
         implied_header: list[str] | None = None,
     ) -> None:
         """Read a table of some role. The `implied_header` is for a file that starts with data."""
         self.name = f"the {role} table" if isinstance(source, pd.DataFrame) else str(source)
+        if isinstance(source, Grid):
+            self.name = "the request"
         naming = Naming(role, own_headers or {})
         grid = read_grid(source, self.name, role, naming.score)
         self.regional, self.semicolons = grid.regional, grid.semicolons
@@ -212,7 +214,7 @@ class Table:
 
     def where(self, index: int) -> str:
         """The file and row of an entry."""
-        return f"{self.name}, row {self._numbers[index]}"
+        return f"{self.name}, row {self._numbers[index]}" if self._numbers[index] else self.name
 
     def fault(self, index: int, message: str) -> None:
         """Note what is wrong with an entry, and the remedy."""

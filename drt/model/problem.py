@@ -1,6 +1,7 @@
 """A day to plan."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from drt.model.entities import Request, SetAside, Stop, Vehicle
@@ -8,6 +9,24 @@ from drt.model.settings import Costs, Rules
 from drt.model.stop_graph import StopGraph
 from drt.model.times import ServiceDay, Windows, overlap
 from network.errors import InputError
+from network.paths import Router
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Outline:
+    """A day on the roads, with all that a `Problem` has but the matrix."""
+
+    stops: Sequence[Stop]
+    requests: Sequence[Request]
+    router: Router
+    vehicles: tuple[Vehicle, ...]
+    rules: Rules
+    costs: Costs
+    notes: tuple[str, ...]
+    set_aside: tuple[SetAside, ...]
+    day: ServiceDay
+    fewest_vehicles = False
+    minute = 60.0
 
 
 @dataclass(frozen=True, repr=False)
@@ -53,9 +72,24 @@ class Problem:
         return self.graph.requests
 
     @property
+    def router(self) -> Router | None:
+        """Finds paths between the stops. None where there are no roads."""
+        return self.graph.router
+
+    @property
     def kilometre(self) -> float:
         """A kilometre in this problem's units. In a benchmark file it is 1."""
         return 1000.0 if self.graph.router else 1.0
+
+    def outline(self) -> Outline:
+        """This problem without its matrix."""
+        if not (self.router and self.day):
+            raise InputError("A benchmark file has no roads to drive on. Use build_problem.")
+        return Outline(
+            stops=self.stops, requests=self.requests, router=self.router, vehicles=self.vehicles,
+            rules=self.rules, costs=self.costs, notes=self.notes, set_aside=self.set_aside,
+            day=self.day,
+        )  # fmt: skip
 
     def __repr__(self) -> str:
         return (
@@ -64,9 +98,10 @@ class Problem:
         )
 
 
-def hard_windows(
-    request: Request, stops: tuple[Stop, ...], rules: Rules
-) -> tuple[Windows, Windows]:
+Terms = Problem | Outline  # For whatever needs no matrix.
+
+
+def hard_windows(request: Request, stops: Sequence[Stop], rules: Rules) -> tuple[Windows, Windows]:
     """When a request's pickup and its drop-off can start, by all that its own row and stops say.
 
     Either is empty if there is no such time.

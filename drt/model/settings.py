@@ -10,6 +10,7 @@ from network.errors import InputError, refuse
 MAX_SNAP_METRES = 500
 
 Objective = Literal["cost", "balanced", "service"]
+Reoptimise = Literal["default", "granular-tabu", "none"]
 Share = Annotated[float, Field(ge=0, le=1)]
 
 
@@ -18,7 +19,7 @@ class Settings(BaseModel):
 
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
 
-    def __init__(self, **values: Any) -> None:
+    def __init__(self, /, **values: Any) -> None:
         try:
             super().__init__(**values)
         except ValidationError as error:
@@ -67,6 +68,24 @@ class Rules(Settings):
     max_snap_metres: NonNegativeFloat = MAX_SNAP_METRES
     max_walk_metres: NonNegativeFloat | None = None
     walk_speed_kmh: float = Field(default=3.6, ge=0.1)
+
+
+class Policy(Settings):
+    """How a dispatcher runs the day.
+
+    Attributes:
+        promise_minutes: The longest pickup window that is promised. By default, the rules' window.
+        reassign: Whether an accepted rider may change vehicles, other than after a breakdown.
+        divert: Whether a vehicle on its way may be sent elsewhere from the next junction.
+        rebalance: Whether vehicles with nothing to do move toward recent demand.
+        idle_minutes: How long such a vehicle waits before it returns to its depot.
+    """
+
+    promise_minutes: NonNegativeFloat | None = None
+    reassign: bool = True
+    divert: bool = True
+    rebalance: bool = False
+    idle_minutes: NonNegativeFloat = 15
 
 
 class Costs(Settings):

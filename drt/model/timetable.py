@@ -9,7 +9,7 @@ import numpy as np
 
 from drt.model.entities import Request, SetAside, Stop, Vehicle
 from drt.model.settings import Costs, Rules
-from drt.model.times import ServiceDay
+from drt.model.times import ServiceDay, Window
 from network.arrays import Floats
 from network.profiles import Profiles
 
@@ -32,7 +32,10 @@ def from_shape(shape: Shape) -> Floats:
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Visit:
-    """A vehicle's call at a stop. Its riders' pickup or drop-off time is its `start`."""
+    """A vehicle's call at a stop. Its riders' pickup or drop-off time is its `start`.
+
+    A dispatched vehicle may also call without riders, to wait or because its plan has changed.
+    """
 
     stop: int
     arrival: float
@@ -48,14 +51,14 @@ class Leg:
 
     Attributes:
         metres: Its length.
-        arc: Which of the parallel arcs it takes.
+        arc: Which of the parallel arcs it takes, unless it was diverted on the way.
         seconds: Each stretch of road on it, in seconds at factor 1.
         curves: The number of each stretch's traffic curve.
         shape: Its geometry.
     """
 
     metres: float
-    arc: Literal["fastest", "shortest"] = "fastest"
+    arc: Literal["fastest", "shortest", "diverted"] = "fastest"
     seconds: tuple[float, ...] = ()
     curves: tuple[int, ...] = ()
     shape: Shape = ()
@@ -108,6 +111,7 @@ class Timetable:
         day: As in the problem.
         minute: As in the problem.
         road_graph: The roads between the stops, packed, for checking a plan that was edited.
+        promises: The pickup window promised to each accepted request. None if planned in advance.
     """
 
     stops: tuple[Stop, ...]
@@ -126,6 +130,7 @@ class Timetable:
     day: ServiceDay | None = None
     minute: float = 60
     road_graph: str = ""
+    promises: dict[int, Window] | None = None
 
     @cached_property
     def rides(self) -> dict[int, Ride]:

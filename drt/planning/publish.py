@@ -52,7 +52,7 @@ def publish(
         routes=tuple(routes),
         unserved={},
         curves=curves_of(router.roads.traffic.profiles, routes) if router else {},
-        streets=_streets(router) if router else (),
+        streets=street_shapes(router) if router else (),
         notes=problem.notes,
         set_aside=problem.set_aside,
         day=problem.day,
@@ -111,7 +111,8 @@ def _straight_leg(problem: Problem, start: Visit, end: int) -> Leg:
     return Leg(metres=metres, seconds=(seconds,), shape=to_shape(np.array(points)))
 
 
-def _streets(router: Router) -> tuple[Shape, ...]:
+def street_shapes(router: Router) -> tuple[Shape, ...]:
+    """The roads, simplified for drawing."""
     streets = router.roads.streets
     lines = shapely.linestrings(streets.points, indices=streets.street_of_point)
     shown = router.roads.connected.reshape(-1, 2).any(axis=1)

@@ -38,14 +38,7 @@ class Search:
 
     def __post_init__(self) -> None:
         parameters_of(self.solver, self.parameters)
-        if self.time_limit is not None and self.iterations is not None:
-            raise InputError("Give a time limit or a number of iterations, not both.")
-        for name in ("time_limit", "iterations", "patience", "seed"):
-            value = getattr(self, name)
-            if value is not None and not 0 <= value < math.inf:
-                raise InputError(f"{name} is {value}. Give a number from 0 up.")
-            if name != "time_limit" and value is not None and value % 1:
-                raise InputError(f"{name} is {value}. Give a whole number.")
+        require_limits(self.time_limit, self.iterations, patience=self.patience, seed=self.seed)
         if self.warm_start and not SOLVERS[self.solver].resumes:
             able = " or ".join(name for name, method in SOLVERS.items() if method.resumes)
             raise InputError(f"{self.solver} takes no warm start. Leave it out, or use {able}.")
@@ -89,6 +82,17 @@ class Search:
         if broken := violations(timetable):
             raise RuntimeError(f"drt-planner made a faulty plan; please report this. {broken[0]}")
         return replace(timetable, search=dict(task.findings))
+
+
+def require_limits(time_limit: float | None, iterations: int | None, **counts: int | None) -> None:
+    """Refuse limits that make no sense, and other counts that are none."""
+    if time_limit is not None and iterations is not None:
+        raise InputError("Give a time limit or a number of iterations, not both.")
+    for name, value in {"time_limit": time_limit, "iterations": iterations, **counts}.items():
+        if value is not None and not 0 <= value < math.inf:
+            raise InputError(f"{name} is {value}. Give a number from 0 up.")
+        if name != "time_limit" and value is not None and value % 1:
+            raise InputError(f"{name} is {value}. Give a whole number.")
 
 
 def parameters_of(solver: str, given: Mapping[str, Any]) -> Settings:

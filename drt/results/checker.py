@@ -77,14 +77,15 @@ def _shift(plan: Timetable, route: Route) -> Iterator[str]:
 def _visits(plan: Timetable, route: Route) -> Iterator[tuple[int, str]]:
     for number, visit in enumerate(route.visits[1:-1], start=1):
         stop = plan.stops[visit.stop]
-        needed: float = plan.rules.visit_seconds
+        serves = bool(visit.boarding or visit.alighting)
+        needed: float = plan.rules.visit_seconds * serves
         needed += sum(plan.requests[rider].boarding_seconds for rider in visit.boarding)
         needed += sum(plan.requests[rider].alighting_seconds for rider in visit.alighting)
         if (early := visit.arrival - visit.start) > _SLACK:
             yield number, f"it starts {early:g} s before the vehicle arrives"
         if (short := visit.start + needed - visit.departure) > _SLACK:
             yield number, f"the vehicle leaves {short:g} s before its riders are on and off"
-        if miss := _miss(visit.start, stop.open):
+        if serves and (miss := _miss(visit.start, stop.open)):
             yield number, f"it is {miss:g} s outside the hours of stop {stop.id}"
 
 
@@ -119,6 +120,14 @@ def _pickup(plan: Timetable, visit: Visit, rider: int) -> Iterator[str]:
             f"is picked up at {clock(visit.start)}, {miss:g} s outside its window "
             f"{describe(request.pickup_windows)}"
         )
+    elif plan.promises is not None:
+        if rider not in plan.promises:
+            yield "is picked up without having been accepted"
+        elif miss := _miss(visit.start, promise := (plan.promises[rider],)):
+            when = clock(visit.start)
+            yield f"is picked up at {when}, {miss:g} s outside its promise {describe(promise)}"
+    if plan.promises is not None and (request.booked_at or 0) - visit.start > _SLACK:
+        yield "is picked up before it was booked"
 
 
 def _dropoff(plan: Timetable, visit: Visit, rider: int, pickup: float | None) -> Iterator[str]:

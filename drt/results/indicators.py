@@ -7,7 +7,13 @@ from typing import Any
 import numpy as np
 
 from drt.model.timetable import Timetable
-from drt.results.measures import peak_vehicles, rider_measures, riders_cost, route_measures
+from drt.results.measures import (
+    lateness,
+    peak_vehicles,
+    rider_measures,
+    riders_cost,
+    route_measures,
+)
 
 
 def summary(plan: Timetable) -> dict[str, Any]:
@@ -55,7 +61,22 @@ def summary(plan: Timetable) -> dict[str, Any]:
         **times,
         "pooled_share": _share(sum(one.pooled for one in riders), len(riders)),
         "empty_share": _share(sum(one.empty_metres for one in routes), metres),
+        **(_punctuality(plan) if plan.promises is not None else {}),
         **plan.search,
+    }
+
+
+def _punctuality(plan: Timetable) -> dict[str, Any]:
+    late = np.reshape(list(lateness(plan).values()), (-1, 3))
+    pickups, dropoffs, rides = (late > 0).sum(axis=0).tolist()
+    return {
+        "rejected": len(plan.requests) - len(plan.promises or ()),
+        "on_time_share": _share(int((late == 0).all(axis=1).sum()), len(late)),
+        "late_pickups": pickups,
+        "late_dropoffs": dropoffs,
+        "overlong_rides": rides,
+        "late_minutes_p95": _percentile((late.max(axis=1) / 60).tolist(), 95),
+        "late_minutes_max": _percentile((late.max(axis=1) / 60).tolist(), 100),
     }
 
 
@@ -78,6 +99,14 @@ def headlines(plan: Timetable) -> dict[str, str]:
         }
     if "walk_metres_p50" in figures:
         wordings["Walks"] = "{walk_metres_p50:,.0f} m median, to or from a stop"
+    if "on_time_share" in figures:
+        wordings["On time"] = (
+            "{on_time_share:.1%} of riders, the worst {late_minutes_max:.1f} min late"
+        )
+    if "answer_ms_p50" in figures:
+        wordings["Answers"] = (
+            "{answer_ms_p50:.2f} ms median, {answer_ms_p99:.1f} ms 99th percentile"
+        )
     if "bound" in figures:
         wordings["Bound"] = "no such plan costs less than {bound:,.2f}"
     missing = [key for key, value in figures.items() if value is None]

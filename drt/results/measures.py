@@ -52,6 +52,17 @@ def rider_measures(plan: Timetable) -> dict[int, RiderMeasures]:
     return measures
 
 
+def lateness(plan: Timetable) -> dict[int, tuple[float, float, float]]:
+    """For each served request, the seconds past its promised pickup, drop-off and ride limit."""
+    result = {}
+    for number, one in rider_measures(plan).items():
+        request, promises = plan.requests[number], plan.promises or {}
+        latest = promises.get(number, request.pickup_windows[-1])[1]
+        pickup, ride = plan.rides[number].pickup - latest, one.ride - request.max_ride_seconds
+        result[number] = max(0.0, pickup), one.late, max(0.0, ride)
+    return result
+
+
 def route_measures(plan: Timetable, route: Route) -> RouteMeasures:
     """The measures of one route. Its cost is the operator's: vehicle, distance and duty."""
     metres = sum(leg.metres for leg in route.legs)

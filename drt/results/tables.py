@@ -7,7 +7,7 @@ import pandas as pd
 
 from drt.model.entities import Extras, Walk
 from drt.model.times import clock
-from drt.model.timetable import Timetable
+from drt.model.timetable import Route, Timetable
 from drt.results.measures import rider_measures, route_measures
 
 
@@ -16,7 +16,8 @@ def riders(plan: Timetable) -> pd.DataFrame:
     measures, rows = rider_measures(plan), list[tuple[object, ...]]()
     for number, request in enumerate(plan.requests):
         ends = plan.stops[request.origin].id, plan.stops[request.destination].id
-        times: tuple[str, ...] = ("unserved", "", "", "")
+        rejected = plan.promises is not None and number not in plan.promises
+        times: tuple[str, ...] = ("rejected" if rejected else "unserved", "", "", "")
         seconds: tuple[float, ...] = (math.nan, math.nan, request.direct_seconds, math.nan)
         if ride := plan.rides.get(number):
             vehicle = plan.vehicles[ride.vehicle].id
@@ -37,6 +38,10 @@ def riders(plan: Timetable) -> pd.DataFrame:
             (*row, *_walk(one.origin_walk), *_walk(one.destination_walk))
             for row, one in zip(rows, plan.requests, strict=True)
         ]
+    if plan.promises is not None:
+        columns += " promised_earliest promised_latest"
+        promised = (plan.promises.get(number, (math.nan,) * 2) for number in range(len(rows)))
+        rows = [(*row, *map(clock, window)) for row, window in zip(rows, promised, strict=True)]
     extras = [request.extras for request in plan.requests]
     for one in plan.set_aside:
         texts = one.id, "unserved", "", "", "", one.reason, "", "", None, None, ""
@@ -63,13 +68,20 @@ def visits(plan: Timetable) -> pd.DataFrame:
                 *map(clock, (visit.arrival, visit.start, visit.departure)),
                 *map(plan.persons, (*parties, aboard)),
                 *(";".join(plan.requests[rider].id for rider in party) for party in parties),
-                "stop" if 0 < number < len(route.legs) else "depot", stop.name,
+                _kind(route, number), stop.name,
             ))  # fmt: skip
     columns = (
         "vehicle_id sequence stop_id lat lon arrival start departure boarding alighting load "
         "boarding_ids alighting_ids kind name"
     )
     return frame(rows, columns)
+
+
+def _kind(route: Route, number: int) -> str:
+    visit = route.visits[number]
+    if visit.boarding or visit.alighting:
+        return "stop"
+    return "wait" if 0 < number < len(route.legs) else "depot"
 
 
 def vehicles(plan: Timetable) -> pd.DataFrame:

@@ -80,3 +80,31 @@ def wire(roads: RoadNetwork, places: Places) -> tuple[Graph, Spans]:
         first_end,
     )
     return graph, Spans(link[tail], entry[tail], end)
+
+
+def reverse(graph: Graph) -> Graph:
+    """The graph with its arcs turned round, in which a trip runs from its end to its start.
+
+    An arc must keep its profile, which is its tail's. So where that would change, it gets a state
+    of its own to start from.
+    """
+    places, states = len(graph.first_start) - 1, len(graph.first_arc) - 1
+    former_tail = np.repeat(np.arange(states), np.diff(graph.first_arc))
+    profile, tail = np.pad(graph.profile, (0, places)), graph.arcs["head"].astype(np.int64)
+    changes = np.flatnonzero(profile[tail] != profile[former_tail])
+    own, first_end = states + np.arange(len(changes)), states + len(changes)
+    berths = np.arange(graph.first_start[0], graph.first_end)
+    ends = first_end + np.repeat(np.arange(places), np.diff(graph.first_start))
+
+    arcs = np.zeros(len(tail) + len(changes) + len(berths), ARC)
+    arcs[: len(tail)] = graph.arcs
+    arcs["head"] = np.concatenate([former_tail, own, ends])
+    tail = np.concatenate([tail, tail[changes], berths])
+    tail[changes] = own
+    return Graph(
+        offsets(np.bincount(tail, minlength=first_end + places)).astype(np.int32),
+        arcs.take(np.argsort(tail, kind="stable")),
+        np.concatenate([profile, profile[former_tail[changes]]]),
+        graph.first_end + np.arange(places + 1),
+        first_end,
+    )

@@ -22,8 +22,10 @@ _GIS = {".gpkg", ".shp", ".fgb"}
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 
 
-def read_grid(source: Source, name: str, role: str, score: Score) -> Grid:
+def read_grid(source: Source | Grid, name: str, role: str, score: Score) -> Grid:
     """Read a table of some role, such as `requests`. `book.xlsx#May` names a sheet or a layer."""
+    if isinstance(source, Grid):
+        return source
     if isinstance(source, pd.DataFrame):
         return from_frame(source, name)
     if not isinstance(source, str | os.PathLike):

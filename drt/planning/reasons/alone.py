@@ -1,16 +1,19 @@
 """Whether a request could be served if it were the only one, and why not."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
 from drt.engine.day import whole_seconds
 from drt.engine.routes import load
 from drt.model.entities import Request, Vehicle
-from drt.model.problem import Problem, hard_windows
+from drt.model.problem import Problem, Terms, hard_windows
 from drt.model.times import clock, describe, duration, overlap
 from drt.planning.repair import repaired
 from drt.planning.retiming import Retimer
+
+Drive = Callable[[int, int, float], float]  # The seconds from a stop to another, at a departure.
 
 
 def possible_alone(retimer: Retimer, request: int) -> bool:
@@ -26,7 +29,7 @@ def _serves_alone(retimer: Retimer, vehicle: int, request: int) -> bool:
     )
 
 
-def obstacle(problem: Problem, request: Request) -> str:
+def obstacle(problem: Terms, request: Request, drive: Drive) -> str:
     """The limit that keeps every vehicle from serving a request, and the shortfall."""
     large_enough = [
         vehicle
@@ -40,13 +43,13 @@ def obstacle(problem: Problem, request: Request) -> str:
             f"no vehicle has {request.passengers} seats and {request.wheelchairs} wheelchair "
             f"spaces; the most that any has are {seats} and {spaces}"
         )
-    if found := _closed_stop(problem, request) or _tight_times(problem, request):
+    if found := _closed_stop(problem, request) or _tight_times(problem, request, drive):
         return found
-    shortfalls = (_shift_shortfall(problem, request, vehicle) for vehicle in large_enough)
+    shortfalls = (_shift_shortfall(problem, request, vehicle, drive) for vehicle in large_enough)
     return min(shortfalls)[1]
 
 
-def _closed_stop(problem: Problem, request: Request) -> str | None:
+def _closed_stop(problem: Terms, request: Request) -> str | None:
     ends = (request.origin, request.pickup_windows), (request.destination, request.dropoff_windows)
     for (number, windows), name in zip(ends, ("pickup", "drop-off"), strict=True):
         stop = problem.stops[number]
@@ -55,12 +58,12 @@ def _closed_stop(problem: Problem, request: Request) -> str | None:
     return None
 
 
-def _tight_times(problem: Problem, request: Request) -> str | None:
+def _tight_times(problem: Terms, request: Request, drive: Drive) -> str | None:
     pickup, dropoff = hard_windows(request, problem.stops, problem.rules)
     limit = duration(min(request.max_ride_seconds, 1e9))
     if not (pickup and dropoff):
         return _windows_apart(problem, request, limit)
-    rides = [_ride_seconds(problem, request, time) for time in pickup[0] if time < math.inf]
+    rides = [_ride_seconds(problem, request, time, drive) for time in pickup[0] if time < math.inf]
     if (excess := min(rides) - request.max_ride_seconds) > 0:
         return f"the direct ride is {duration(excess)} over its ride limit of {limit}"
     arrival = pickup[0][0] + request.boarding_seconds + rides[0]
@@ -72,7 +75,7 @@ def _tight_times(problem: Problem, request: Request) -> str | None:
     return None
 
 
-def _windows_apart(problem: Problem, request: Request, limit: str) -> str:
+def _windows_apart(problem: Terms, request: Request, limit: str) -> str:
     """How the windows at its two stops leave no ride at all, or none that is short enough."""
     pickups = overlap(request.pickup_windows, problem.stops[request.origin].open)
     dropoffs = overlap(request.dropoff_windows, problem.stops[request.destination].open)
@@ -82,15 +85,17 @@ def _windows_apart(problem: Problem, request: Request, limit: str) -> str:
     return f"at its stops, its drop-off window closes {early} before its pickup window opens"
 
 
-def _shift_shortfall(problem: Problem, request: Request, vehicle: Vehicle) -> tuple[float, str]:
+def _shift_shortfall(
+    problem: Terms, request: Request, vehicle: Vehicle, drive: Drive
+) -> tuple[float, str]:
     """By how much one vehicle misses serving the request, and how."""
     pickup, dropoff = hard_windows(request, problem.stops, problem.rules)
-    approach = _drive(problem, vehicle.start, request.origin, vehicle.shift_start)
+    approach = drive(vehicle.start, request.origin, vehicle.shift_start)
     boarded = max(pickup[0][0], vehicle.shift_start + approach)
-    trip = request.boarding_seconds + _ride_seconds(problem, request, boarded)
+    trip = request.boarding_seconds + _ride_seconds(problem, request, boarded, drive)
     arrival = max(dropoff[0][0], boarded + trip)
     home = problem.rules.visit_seconds + request.alighting_seconds
-    home += _drive(problem, request.destination, vehicle.end, arrival + home)
+    home += drive(request.destination, vehicle.end, arrival + home)
     misses = (
         (boarded - pickup[-1][1], "would reach its origin {} after its pickup window closes"),
         (arrival - dropoff[-1][1], "would arrive {} after its drop-off window closes"),
@@ -105,13 +110,14 @@ def _shift_shortfall(problem: Problem, request: Request, vehicle: Vehicle) -> tu
     return math.inf, "no time in its windows keeps both its ride limit and a vehicle's shift"
 
 
-def _ride_seconds(problem: Problem, request: Request, pickup: float) -> float:
+def _ride_seconds(problem: Terms, request: Request, pickup: float, drive: Drive) -> float:
     stopping = problem.rules.visit_seconds
     leaving = pickup + stopping + request.boarding_seconds
-    return stopping + _drive(problem, request.origin, request.destination, leaving)
+    return stopping + drive(request.origin, request.destination, leaving)
 
 
-def _drive(problem: Problem, origin: int, destination: int, departure: float) -> float:
+def exact_drive(problem: Problem, origin: int, destination: int, departure: float) -> float:
+    """A drive as it would be published."""
     if router := problem.graph.router:
         return float(whole_seconds(router.path(origin, destination, departure).seconds))
     matrix, trip = problem.graph.matrix, map(np.array, (origin, destination, departure))

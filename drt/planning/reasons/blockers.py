@@ -12,9 +12,9 @@ from drt.engine.routes import Order, Routes, lay_out, load, requests_in
 from drt.engine.slots import SLOT
 from drt.engine.timetable import LEGAL, settle
 from drt.engine.waiting import postpone
-from drt.model.problem import Problem
+from drt.model.problem import Problem, Terms
 from drt.model.times import ALWAYS, duration, overlap
-from network.arrays import Records
+from network.arrays import Floats, Records
 
 _PLENTY = 10**8
 _PLACES = 8  # The least breach is sought among so many of the cheapest.
@@ -45,11 +45,11 @@ class _Breach(NamedTuple):
 class Blockers:
     """Eases the rules for everyone else until a request fits, and sees which are then broken."""
 
-    def __init__(self, problem: Problem, day: Day, orders: list[Order]) -> None:
+    def __init__(self, problem: Terms, day: Day, orders: list[Order], deadlines: Floats) -> None:
+        """The `deadlines` say when each event is late."""
         self._problem, self._day, self._orders = problem, day, orders
         self._eased: dict[_Easing, tuple[Day, Routes]] = {}
-        self._deadlines = day.events["closes"].copy()
-        self._deadlines[: 2 * day.requests] = [*_deadlines(problem)]
+        self._deadlines = deadlines
 
     def of(self, request: int) -> str | None:
         """What the best placed vehicle would have to do."""
@@ -113,10 +113,11 @@ class Blockers:
                 yield _Breach(seconds[worst], wording.format(who, size))
 
 
-def _deadlines(problem: Problem) -> Iterator[float]:
+def deadlines_of(problem: Problem, day: Day) -> Floats:
     """When each event is late by its own windows and its stop's, whatever its ride limit."""
-    soft = problem.rules.late_cost_per_minute is not None
+    soft, times = problem.rules.late_cost_per_minute is not None, []
     for one in problem.requests:
         dropoff = ALWAYS if soft else one.dropoff_windows
         for stop, windows in ((one.origin, one.pickup_windows), (one.destination, dropoff)):
-            yield (overlap(windows, problem.stops[stop].open) or windows)[-1][1]
+            times.append((overlap(windows, problem.stops[stop].open) or windows)[-1][1])
+    return np.concatenate([times, day.events["closes"][len(times) :]])

@@ -4,12 +4,13 @@ from collections.abc import Callable
 from functools import partial
 
 from drt.engine.routes import Order
-from drt.model.problem import Problem
+from drt.model.problem import Problem, Terms
 from drt.model.times import clock, duration
-from drt.planning.reasons.alone import obstacle, possible_alone
-from drt.planning.reasons.blockers import Blockers
+from drt.planning.reasons.alone import Drive, exact_drive, obstacle, possible_alone
+from drt.planning.reasons.blockers import Blockers, deadlines_of
 from drt.planning.reasons.openings import Opening, Openings
 from drt.planning.retiming import Retimer
+from network.arrays import Floats
 from network.parallel import run_in_threads
 
 _NO_BLOCKER = "a vehicle could serve it alone, but none beside its own riders"
@@ -25,27 +26,39 @@ def explain(
     """Why each request is on none of some routes, with the figures; and when it would fit."""
 
     def explainer() -> Callable[[int], str]:
-        tools = Openings(problem, retimer, orders), Blockers(problem, retimer.day, orders)
-        return partial(_reason, problem, retimer, *tools)
+        deadlines, drive = deadlines_of(problem, retimer.day), partial(exact_drive, problem)
+        own = Explainer(problem, retimer, orders, deadlines, drive)
+        return lambda request: own.of(request)[0]
 
     reasons = run_in_threads("Explaining", explainer, unserved, threads) if unserved else []
     return dict(zip(unserved, reasons, strict=True))
 
 
-def _reason(
-    problem: Problem, retimer: Retimer, openings: Openings, blockers: Blockers, request: int
-) -> str:
-    opening = openings.nearest(request)
-    if opening and not opening.miss:
-        return f"Left out by the solver: {_offer(problem, opening)}."
-    if possible_alone(retimer, request):
-        cause = f"No room in this plan: {blockers.of(request) or _NO_BLOCKER}."
-    else:
-        cause = f"Impossible even alone: {obstacle(problem, problem.requests[request])}."
-    return f"{cause} {_remedy(problem, opening)}"
+class Explainer:
+    """Explains requests that are on none of some routes. For one thread."""
+
+    def __init__(
+        self, problem: Terms, retimer: Retimer, orders: list[Order], deadlines: Floats, drive: Drive
+    ) -> None:
+        self._problem, self._retimer, self._drive = problem, retimer, drive
+        self._openings = Openings(problem, retimer, orders)
+        self._blockers = Blockers(problem, retimer.day, orders, deadlines)
+
+    def of(self, request: int) -> tuple[str, Opening | None]:
+        """The reason, and the nearest opening that it offers."""
+        problem, opening = self._problem, self._openings.nearest(request)
+        if opening and not opening.miss:
+            return f"Left out by the solver: {_offer(problem, opening)}.", opening
+        if possible_alone(self._retimer, request):
+            cause = f"No room in this plan: {self._blockers.of(request) or _NO_BLOCKER}."
+        else:
+            limit = obstacle(problem, problem.requests[request], self._drive)
+            cause = f"Impossible even alone: {limit}."
+        return f"{cause} {remedy(problem, opening)}", opening
 
 
-def _remedy(problem: Problem, opening: Opening | None) -> str:
+def remedy(problem: Terms, opening: Opening | None) -> str:
+    """A sentence that offers the nearest opening."""
     if not opening:
         return "No other time was found to fit."
     way = "later" if opening.miss > 0 else "earlier"
@@ -53,8 +66,8 @@ def _remedy(problem: Problem, opening: Opening | None) -> str:
     return f"The nearest time that fits is {miss} {way}: {_offer(problem, opening)}."
 
 
-def _offer(problem: Problem, opening: Opening) -> str:
+def _offer(problem: Terms, opening: Opening) -> str:
     times = opening.pickup, opening.dropoff
-    pickup, dropoff = (clock(time) if problem.graph.router else f"{time:.12g}" for time in times)
+    pickup, dropoff = (clock(time) if problem.router else f"{time:.12g}" for time in times)
     vehicle = problem.vehicles[opening.vehicle].id
     return f"vehicle {vehicle} could pick it up at {pickup} and drop it off at {dropoff}"

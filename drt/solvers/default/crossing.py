@@ -6,7 +6,7 @@ Strings move a few requests at a time, and so can hardly change which vehicle wo
 from drt.engine.chance import below
 from drt.engine.day import Day
 from drt.engine.routes import Routes, rebuild, route_of
-from drt.engine.slots import strike, visit_start
+from drt.engine.slots import strike, visit_end, visit_start
 from drt.solvers.default.state import Work
 from network.arrays import Ints, Records
 from network.compiled import inner_kernel, kernel
@@ -45,7 +45,7 @@ def cross(
 @inner_kernel
 def _cut(route: Records, time: float) -> int:
     """The first slot of a route's tail."""
-    middle = 1
+    middle = visit_end(route, 0) + 1
     while middle < len(route) - 1 and route[middle].earliest < time:
         middle += 1
     best = visit_start(route, middle)

@@ -3,7 +3,7 @@
 import math
 
 from drt.engine.chance import below, uniform
-from drt.engine.day import Day
+from drt.engine.day import ABOARD, Day
 from drt.engine.routes import Routes, remove_struck, route_of
 from drt.engine.screening import first_open
 from drt.engine.slots import strike
@@ -44,8 +44,9 @@ def ruin(day: Day, routes: Routes, work: Work, tuning: Tuning, stop: int, time: 
         row = _take_nearest(routes, work)
         route = route_of(routes, row)
         size = 1 + below(min(longest, len(route) - 2))
-        removed = _strike_string(route, work, tuning, work.nearest[row].position, size, removed)
-        if remove_struck(day, routes, row) != LEGAL:
+        around, before = work.nearest[row].position, removed
+        removed = _strike_string(day, route, work, tuning, around, size, removed)
+        if removed > before and remove_struck(day, routes, row) != LEGAL:
             return -1
     return removed
 
@@ -68,7 +69,7 @@ def _pair(routes: Routes, work: Work, tuning: Tuning) -> tuple[int, int]:
 def _rank(day: Day, routes: Routes, work: Work, tuning: Tuning, stop: int, time: float) -> None:
     for row in range(len(routes.length)):
         near = work.nearest[row]
-        near.position, near.distance = _nearest(day, route_of(routes, row), tuning, stop, time)
+        near.position, near.distance = nearest_slot(day, route_of(routes, row), tuning, stop, time)
 
 
 @inner_kernel
@@ -83,7 +84,9 @@ def _take_nearest(routes: Routes, work: Work) -> int:
 
 
 @inner_kernel
-def _nearest(day: Day, route: Records, tuning: Tuning, stop: int, time: float) -> tuple[int, float]:
+def nearest_slot(
+    day: Day, route: Records, tuning: Tuning, stop: int, time: float
+) -> tuple[int, float]:
     """The slot nearest to a stop at a time, and how far it is in seconds."""
     best, least = 0, math.inf
     middle = first_open(route, time)
@@ -103,7 +106,7 @@ def _nearest(day: Day, route: Records, tuning: Tuning, stop: int, time: float) -
 
 @inner_kernel
 def _strike_string(
-    route: Records, work: Work, tuning: Tuning, around: int, size: int, removed: int
+    day: Day, route: Records, work: Work, tuning: Tuning, around: int, size: int, removed: int
 ) -> int:
     """Strike `size` slots around one, sometimes sparing a few in the middle."""
     spared, room = 0, len(route) - 2
@@ -115,8 +118,10 @@ def _strike_string(
     first = low + below(high - low + 1)
     gap = first + 1 + below(size - 1)
     for position in range(first, first + size + spared):
-        if route[position].stop >= 0 and not gap <= position < gap + spared:
-            work.removed[removed] = route[position].event >> 1
+        request = route[position].event >> 1
+        movable = route[position].stop >= 0 and day.events[2 * request].vehicle != ABOARD
+        if movable and not gap <= position < gap + spared:
+            work.removed[removed] = request
             removed += 1
             strike(route, position)
     return removed

@@ -69,6 +69,14 @@ def granular_tabu(task: Task[Tabu]) -> list[Order]:
     return best.orders
 
 
+def improved(day: Day, start: Solution, budget: Budget, seed: int) -> Solution:
+    """The best that the tabu search makes of some routes, with the usual settings."""
+    settings = Tabu()
+    assignment = assign(day, np.arange(day.requests), len(start.used), settings.neighbours)
+    steps = _search(day, start, assignment, settings, budget, np.random.default_rng(seed))
+    return [start, *steps][-1]
+
+
 def _by_service(problem: Problem) -> Problem:
     """The problem at a cost of 1 for each minute that a rider loses, and none for vehicles."""
     hourly = 3600 / problem.minute

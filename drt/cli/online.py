@@ -1,0 +1,100 @@
+"""The commands that run a day as it happens."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from drt.cli import options
+from drt.cli.options import option
+
+
+def simulate(
+    scenario: options.Scenario = None,
+    roads: options.Roads = None,
+    requests: options.Requests = None,
+    fleet: options.Fleet = None,
+    stops: options.Stops = None,
+    traffic: options.Traffic = None,
+    vehicle: options.Vehicle = None,
+    driving_side: options.Side = None,
+    date: options.Date = None,
+    timezone: options.Timezone = None,
+    skip_invalid: options.SkipInvalid = None,
+    reoptimise: options.Reoptimise = None,
+    solver: Annotated[str | None, option("Stands in for --reoptimise.", "NAME", "Search")] = None,
+    objective: options.Objective = None,
+    time_limit: Annotated[float | None, option("Seconds of search in all.", "S", "Search")] = None,
+    iterations: Annotated[int | None, option("Those after each call.", "N", "Search")] = None,
+    seed: options.Seed = None,
+    threads: options.Threads = None,
+    actual_traffic: Annotated[
+        str | None, option("The traffic to drive in, unknown to the dispatcher.", "T", "Driving")
+    ] = None,
+    delays: Annotated[
+        float | None, option("How much each drive varies at random, such as 0.2.", "X", "Driving")
+    ] = None,
+    out: options.Folder = None,
+) -> None:
+    """Replay a day as it was booked, answering each request at once."""
+    _simulate(**locals())
+
+
+def serve(
+    db: Annotated[Path, option("The day's bookings; made if it is not there.", "FILE", "Service")],
+    scenario: options.Scenario = None,
+    roads: options.Roads = None,
+    fleet: options.Fleet = None,
+    stops: options.Stops = None,
+    traffic: options.Traffic = None,
+    vehicle: options.Vehicle = None,
+    driving_side: options.Side = None,
+    date: options.Date = None,
+    timezone: options.Timezone = None,
+    reoptimise: options.Reoptimise = None,
+    objective: options.Objective = None,
+    seed: options.Seed = None,
+    threads: options.Threads = None,
+    host: Annotated[
+        str, option("Any but loopback needs a token.", "HOST", "Service")
+    ] = "127.0.0.1",
+    port: Annotated[int, option("8000 by default; 0 for any.", "N", "Service")] = 8000,
+    token: Annotated[
+        str | None,
+        typer.Option(help="What callers must send.", envvar="DRT_TOKEN", rich_help_panel="Service"),
+    ] = None,
+    now: Annotated[str | None, option("Sets the clock, for drills.", "HH:MM", "Service")] = None,
+) -> None:
+    """Take bookings over HTTP. A restart resumes the day."""
+    _serve(**locals())
+
+
+def _simulate(scenario: Path | None, **flags: Any) -> None:
+    from drt.cli.planning import output_folder, show
+    from drt.inputs.scenario import read_scenario
+    from drt.online.simulation import Simulation
+    from drt.results.folder import FILES
+
+    settings = read_scenario(scenario, flags)
+    shared = "policy objective time_limit iterations actual_traffic delays seed threads"
+    given = {key: getattr(settings, key) for key in shared.split()}
+    simulation = Simulation(reoptimise=settings.reoptimiser, **given)
+    out = output_folder(settings, FILES, settings.files)
+    show(simulation.run(settings.outline()), out)
+
+
+def _serve(
+    scenario: Path | None, db: Path, host: str, port: int, token: str | None, now: str | None,
+    **flags: Any,
+) -> None:  # fmt: skip
+    from importlib.util import find_spec
+
+    from drt.inputs.scenario import read_scenario
+    from network.errors import InputError
+
+    if not (find_spec("fastapi") and find_spec("uvicorn")):
+        raise InputError('drt serve needs its extra. Run: pip install "drt-planner[serve]"')
+    from drt.online.serving import serve
+
+    settings = read_scenario(scenario, flags)
+    serve(settings, db, host=host, port=port, token=token, now=now, tell=typer.echo)

@@ -1,0 +1,229 @@
+"""The dispatcher, as users handle it."""
+
+import datetime as dt
+import math
+import threading
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+
+from drt.inputs.build import outline_of, with_direct_drives
+from drt.inputs.calls import call_table, read_call
+from drt.inputs.cells import CellError, parse_clock
+from drt.inputs.formats.sources import Source
+from drt.inputs.nights import on_service_day
+from drt.inputs.reading import read_inputs
+from drt.inputs.stops import Place
+from drt.model.entities import SetAside
+from drt.model.settings import Costs, Objective, Policy, Reoptimise, Rules
+from drt.model.times import clock
+from drt.online import admission, improving, incidents, movement, record, views
+from drt.online.atlas import Atlas
+from drt.online.bookings import Answer, TooLateError
+from drt.online.live import Live
+from drt.online.rehearsal import rehearse
+from drt.planning.plan import Plan
+from drt.planning.search import require_limits
+from network.errors import InputError
+from network.roads import RoadNetwork
+
+_MOST_PREPARED = 3000  # Of more listed stops, each is added when first used, as addresses are.
+_MOST_DELAY_MINUTES = 24 * 60
+_DRAWN_LEGS = 20_000
+
+
+class Dispatcher:
+    """Runs a day: answers each request at once, and keeps its promises. Threads may share one.
+
+    Its clock starts at 00:00 and moves only by `advance`. Vehicles are taken to keep to the plan
+    unless it is told otherwise. Faulty input raises `InputError`, and changes nothing.
+
+    Args:
+        roads: From `load_roads`.
+        fleet: A file or a DataFrame.
+        stops: Likewise. Needed if requests or depots name stops.
+        rules: By default, `Rules()`.
+        costs: By default, `Costs()`.
+        policy: By default, `Policy()`.
+        objective: As for `solve`.
+        reoptimise: The search that `improve` uses: `"default"`, `"granular-tabu"` or `"none"`.
+        columns: Your own headers in the fleet and the stops, as for `build_problem`.
+        date: The service day. By default the fleet's own, or else today.
+        timezone: By default that of the roads.
+        seed: For the random numbers.
+        threads: For travel times. By default, one for each core.
+    """
+
+    def __init__(
+        self,
+        roads: RoadNetwork,
+        *,
+        fleet: Source,
+        stops: Source | None = None,
+        rules: Rules | None = None,
+        costs: Costs | None = None,
+        policy: Policy | None = None,
+        objective: Objective | None = None,
+        reoptimise: Reoptimise = "default",
+        columns: Mapping[str, str] | None = None,
+        date: dt.date | str | None = None,
+        timezone: str | None = None,
+        seed: int = 0,
+        threads: int | None = None,
+    ) -> None:
+        require_limits(None, None, seed=seed)
+        improving.iterations_of(reoptimise, None)
+        rules, costs = rules or Rules(), (costs or Costs()).under(objective or "balanced")
+        self._inputs = inputs = read_inputs(
+            roads, rules, requests=None, fleet=fleet, stops=stops,
+            columns=columns, date=date, timezone=timezone,
+        )  # fmt: skip
+        if len(inputs.book.listed) <= _MOST_PREPARED:
+            inputs.book.numbers(inputs.book.listed.values())
+        outline = outline_of(roads, inputs, rules, costs, threads)
+        self._live = Live(outline, Atlas(outline, threads), policy or Policy(), reoptimise)
+        self._threads = threads
+        self._random, self._lock = np.random.default_rng(int(seed)), threading.RLock()
+        self._line = lru_cache(_DRAWN_LEGS)(self._find_line)
+        rehearse(self._live)
+
+    @property
+    def now(self) -> str:
+        """The clock."""
+        return clock(self._live.now)
+
+    @property
+    def date(self) -> dt.date:
+        """The service day."""
+        return self._inputs.day.date
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """What was assumed or left out in reading the inputs, as sentences."""
+        return self._live.terms.notes
+
+    def advance(self, to: str) -> None:
+        """Move the clock on to a time such as `"08:30"`, and the vehicles with it."""
+        with self._lock:
+            if (seconds := clock_time(to, self._inputs.day_start)) < self._live.now:
+                raise TooLateError(f"It is {self.now} already. The clock cannot go back to {to}.")
+            movement.advance(self._live, seconds)
+
+    def book(self, request: Mapping[str, Any]) -> Answer:
+        """Accept or reject a request, given by the columns of a requests table.
+
+        A `request_id` that is known gets its first answer again, and changes nothing.
+        """
+        table, live = call_table(request), self._live
+        with self._lock:
+            if (number := live.numbers.get(table.peek("request_id")[0])) is not None:
+                return live.bookings[number].first
+            wish, notes = read_call(table, self._inputs, live.terms.rules)
+            if isinstance(wish, SetAside):
+                return admission.turn_away(live, wish)
+            self._add_new_stops()
+            if wish.max_ride_seconds == math.inf:  # Only then is a road search worth the wait.
+                (wish,) = with_direct_drives(live.atlas.router, [wish], live.terms.rules, 1)
+            booked_at = min(live.now, wish.booked_at or math.inf) or None
+            return admission.book(live, replace(wish, booked_at=booked_at), notes)
+
+    def look_up(self, request_id: str) -> Answer:
+        """Where a request stands now."""
+        with self._lock:
+            return self._live.answer(self._live.number_of(request_id))
+
+    def cancel(self, request_id: str) -> Answer:
+        """Cancel a request that has not been picked up."""
+        with self._lock:
+            incidents.withdraw(self._live, self._live.number_of(request_id), "cancelled")
+            return self.look_up(request_id)
+
+    def no_show(self, request_id: str) -> Answer:
+        """Report that a rider was not there. Do so before the planned drop-off."""
+        with self._lock:
+            incidents.withdraw(self._live, self._live.number_of(request_id), "no-show")
+            return self.look_up(request_id)
+
+    def delay(self, vehicle_id: str, *, minutes: float) -> list[Answer]:
+        """Report that a vehicle is held up from now. Returns what `flagged` then does."""
+        if not 0 <= minutes <= _MOST_DELAY_MINUTES:
+            raise InputError(
+                f"minutes is {minutes}. Give a number from 0 to {_MOST_DELAY_MINUTES}."
+            )
+        with self._lock:
+            incidents.delay(self._live, self._live.vehicle_number(vehicle_id), round(60 * minutes))
+            return self.flagged()
+
+    def break_down(self, vehicle_id: str) -> list[Answer]:
+        """Take a vehicle out of service where it is. Returns what `flagged` then does."""
+        with self._lock:
+            incidents.break_down(self._live, self._live.vehicle_number(vehicle_id), self._stops_at)
+            return self.flagged()
+
+    def flagged(self) -> list[Answer]:
+        """The riders who have yet to arrive, and whose promise may not be kept."""
+        with self._lock:
+            return [
+                self._live.answer(number)
+                for number, one in enumerate(self._live.bookings)
+                if one.flag and one.status == "accepted" and one.dropped_off is None
+            ]
+
+    def improve(self, *, iterations: int | None = None) -> bool:
+        """Search once for a better plan, and return whether one was found.
+
+        Other threads can use the dispatcher meanwhile.
+        """
+        require_limits(None, iterations)
+        return improving.improve(self._live, iterations, self._random, self._lock)
+
+    def next_stops(self, vehicle_id: str) -> list[dict[str, Any]]:
+        """A driver's visits to come, with their times and the requests that get off and on."""
+        with self._lock:
+            return views.ahead(self._live, self._live.vehicle_number(vehicle_id)).calls
+
+    def geojson(self) -> dict[str, Any]:
+        """Where each vehicle is, the rest of its route along the roads, and its visits."""
+        return self._drawing()()
+
+    def finish(self) -> Plan:
+        """Run the clock on until every vehicle is home, and return the day as it was driven."""
+        with self._lock:
+            movement.finish(self._live)
+            return Plan(record.timetable(self._live, self._threads))
+
+    def __repr__(self) -> str:
+        accepted = sum(one.status == "accepted" for one in self._live.bookings)
+        return f"<Dispatcher at {self.now}: {accepted:,} of {len(self._live.bookings):,} accepted>"
+
+    def _drawing(self) -> Callable[[], dict[str, Any]]:
+        """Copy the plan. Drawing it takes road searches, for which nobody else need wait."""
+        with self._lock:
+            vehicles = [views.ahead(self._live, one) for one in range(len(self._live.runs))]
+        return lambda: views.geojson(vehicles, self._line)
+
+    def _stops_at(self, places: Sequence[Place]) -> list[int]:
+        numbers = self._inputs.book.numbers(places)
+        self._add_new_stops()
+        return numbers
+
+    def _add_new_stops(self) -> None:
+        if len(self._inputs.book) > len(self._live.atlas):
+            self._live.add_stops(*self._inputs.book.snapped(len(self._live.atlas)))
+
+    def _find_line(self, origin: int, destination: int, hour: int) -> list[list[float]]:
+        router = self._live.atlas.router
+        return list(
+            router.geometry(router.path(origin, destination, 3600 * hour)).round(6).tolist()
+        )
+
+
+def clock_time(text: str, day_start: float) -> float:
+    """The seconds of a typed time, on a service day that begins at some time."""
+    try:
+        return on_service_day(parse_clock(str(text)), day_start)
+    except CellError as error:
+        raise InputError(f"The time is {text!r}. {error}") from None

@@ -1,0 +1,144 @@
+"""Replaying a day of requests as they were booked."""
+
+import math
+import time
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from drt.inputs.formats.sources import Source
+from drt.inputs.roads import under_traffic
+from drt.model.problem import Outline, Problem
+from drt.model.settings import Objective, Policy, Reoptimise
+from drt.model.timetable import Timetable
+from drt.online import admission, improving, movement, record
+from drt.online.atlas import Atlas
+from drt.online.journeys import Driver
+from drt.online.live import Live
+from drt.online.rehearsal import rehearse
+from drt.planning.plan import Plan
+from drt.planning.search import require_limits
+from drt.results.checker import violations
+from network.errors import InputError
+from network.progress import progress_bar
+
+
+def simulate(
+    problem: Problem,
+    *,
+    reoptimise: Reoptimise = "default",
+    policy: Policy | None = None,
+    objective: Objective | None = None,
+    time_limit: float | None = None,
+    iterations: int | None = None,
+    actual_traffic: Source | None = None,
+    delays: float = 0,
+    seed: int = 0,
+    threads: int | None = None,
+) -> Plan:
+    """Give a dispatcher each request at its `booked_at`, and return what the vehicles drove.
+
+    Args:
+        problem: From `build_problem`. Requests without a `booked_at` come first, in their order.
+        reoptimise: The search between calls: `"default"`, `"granular-tabu"` or `"none"`.
+        policy: By default, `Policy()`.
+        objective: As for `solve`.
+        time_limit: Seconds of search, shared out over the day. Runs then differ.
+        iterations: Those after each call. The same seed gives the same day.
+        actual_traffic: The traffic to drive in, if it is not that of the problem's roads.
+        delays: Makes each drive vary at random, with this standard deviation as a share of it.
+        seed: For the random numbers.
+        threads: For travel times. By default, one for each core.
+
+    Raises:
+        InputError: If an option is faulty.
+    """
+    simulation = Simulation(
+        reoptimise=reoptimise, policy=policy or Policy(), objective=objective,
+        time_limit=time_limit, iterations=iterations, actual_traffic=actual_traffic, delays=delays,
+        seed=seed, threads=threads,
+    )  # fmt: skip
+    return Plan(simulation.run(problem.outline()))
+
+
+@dataclass(frozen=True, kw_only=True)
+class Simulation:
+    """The options of `drt.simulate`. Faulty ones are refused at once."""
+
+    reoptimise: Reoptimise = "default"
+    policy: Policy = field(default_factory=Policy)
+    objective: Objective | None = None
+    time_limit: float | None = None
+    iterations: int | None = None
+    actual_traffic: Source | None = None
+    delays: float = 0
+    seed: int = 0
+    threads: int | None = None
+
+    def __post_init__(self) -> None:
+        require_limits(self.time_limit, self.iterations, seed=self.seed)
+        improving.iterations_of(self.reoptimise, self.iterations)
+        if not 0 <= self.delays <= 1:
+            raise InputError(f"delays is {self.delays}. Give a share from 0 to 1, such as 0.2.")
+
+    def run(self, outline: Outline) -> Timetable:
+        """The day as it was driven."""
+        live, requests = self._live(outline), outline.requests
+        calls = sorted(range(len(requests)), key=lambda one: requests[one].booked_at or 0)
+        random, answers, searched = np.random.default_rng(int(self.seed)), [], 0.0
+        with progress_bar("Running the day", len(calls)) as report:
+            for done, call in enumerate(calls, start=1):
+                movement.advance(live, requests[call].booked_at or 0)
+                start = time.perf_counter()
+                admission.book(live, requests[call])
+                answers.append(1000 * (time.perf_counter() - start))
+                searched += self._improve(live, random, done / len(calls), searched)
+                report(done)
+        movement.finish(live)
+
+        plan = record.timetable(live, self.threads, np.argsort(calls).tolist())
+        search: dict[str, str | int | float] = {
+            "reoptimise": self.reoptimise,
+            "objective": self.objective or "balanced",
+            "seed": self.seed,
+            "solve_seconds": round(searched, 2),
+            "flagged": sum(bool(one.flag) for one in live.bookings),
+        }
+        for rank in (50, 99):
+            search[f"answer_ms_p{rank}"] = round(float(np.percentile(answers or 0, rank)), 3)
+        return replace(plan, search=search, notes=(*plan.notes, *self._notes(plan)))
+
+    def _live(self, outline: Outline) -> Live:
+        outline = replace(outline, costs=outline.costs.under(self.objective or "balanced"))
+        traffic, roads = self.actual_traffic, outline.router.roads
+        actual = None if traffic is None else under_traffic(roads, traffic)
+        # A drive does not depend on what other stops there are, so computing all of them now tells
+        # the dispatcher nothing about the calls to come.
+        live = Live(outline, Atlas(outline, self.threads), self.policy, self.reoptimise)
+        live.driver = Driver(live.atlas, actual, self.delays, int(self.seed))
+        rehearse(live)
+        return live
+
+    def _improve(self, live: Live, random: np.random.Generator, share: float, used: float) -> float:
+        """Make one round, or as many as a share of the time limit has left. Return the seconds."""
+        iterations = improving.iterations_of(self.reoptimise, self.iterations)
+        start, allowed = time.perf_counter(), math.inf
+        if self.time_limit is not None:
+            allowed = share * self.time_limit - used
+        while iterations and live.vehicle_of and time.perf_counter() - start < allowed:
+            improving.improve(live, iterations, random)
+            if self.time_limit is None:
+                break
+        return time.perf_counter() - start
+
+    def _notes(self, plan: Timetable) -> list[str]:
+        notes = []
+        if not any(one.booked_at for one in plan.requests):
+            notes.append("No request has a booked_at, so all were answered before the day.")
+        if self.actual_traffic is not None:
+            notes.append("The vehicles drove in other traffic than the dispatcher assumed.")
+        if self.delays:
+            notes.append(f"Each drive varied at random, with a deviation of {self.delays:.0%}.")
+        if broken := violations(plan):
+            notes.append(f"Delays broke {len(broken):,} windows and limits; drt check lists them.")
+        return notes

@@ -1,0 +1,252 @@
+"""The booking database: a live day in SQLite, from which it can be resumed.
+
+It holds the state and not a log of events, so that resuming does not depend on the search. Rows
+refer to stops by their numbers in its own table `places`, and to vehicles by id.
+"""
+
+import datetime as dt
+import sqlite3
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+from pydantic import ConfigDict, TypeAdapter, ValidationError
+
+from drt.inputs.stops import Place, StopBook
+from drt.model.timetable import Shape, from_shape, to_shape
+from drt.online.bookings import Booking
+from drt.online.journeys import Journey, Stretches
+from drt.online.live import Live
+from drt.online.recovery import hold_all
+from drt.online.runs import Run
+from network.errors import InputError
+
+FORMAT = 1
+_APPLICATION = int.from_bytes(b"DRTb")
+_SCHEMA = f"""
+BEGIN;
+CREATE TABLE day (date TEXT NOT NULL, clock REAL NOT NULL);
+CREATE TABLE places (number INTEGER PRIMARY KEY, stop_id TEXT, lon REAL, lat REAL);
+CREATE TABLE bookings (
+    number INTEGER PRIMARY KEY, request_id TEXT NOT NULL UNIQUE, vehicle_id TEXT, stranded TEXT,
+    state TEXT NOT NULL
+);
+CREATE TABLE vehicles (vehicle_id TEXT PRIMARY KEY, state TEXT NOT NULL);
+PRAGMA application_id = {_APPLICATION};
+PRAGMA user_version = {FORMAT};
+COMMIT;
+"""
+
+
+@dataclass
+class _Drive:
+    destination: int
+    departure: float
+    arrival: float
+    shape: Shape
+
+
+@dataclass
+class _Vehicle:
+    """A `Run` without its record, and its route as `4 * booking + 2 * is drop-off + joined`."""
+
+    stop: int
+    ready: float
+    back_by: float
+    aboard: list[int]
+    out: bool
+    arrived: bool
+    broken: bool
+    drive: _Drive | None
+    route: list[int]
+
+
+# JSON has no infinity, so "no limit" is stored as the string "Infinity".
+_BOOKING = TypeAdapter(tuple[Booking], config=ConfigDict(ser_json_inf_nan="strings"))
+_VEHICLE = TypeAdapter(tuple[_Vehicle], config=ConfigDict(ser_json_inf_nan="strings"))
+
+
+class StorageError(InputError):
+    """The database cannot be used."""
+
+
+class Store:
+    """One day's database, which no other process can open meanwhile. Callers take turns.
+
+    Attributes:
+        date: The day that it holds, unless it is new.
+    """
+
+    def __init__(self, path: Path) -> None:
+        self._path = path
+        self._places: dict[int, int] = {}  # Its number for each of the live day's.
+        self._rows = 0
+        with self._guarded():
+            path.parent.mkdir(parents=True, exist_ok=True)
+            self._db = sqlite3.connect(path, timeout=2, check_same_thread=False)
+            try:
+                self._prepare()
+            except (sqlite3.Error, InputError):
+                self.close()
+                raise
+            day = self._db.execute("SELECT date FROM day").fetchone()
+        self.date = dt.date.fromisoformat(day[0]) if day else None
+
+    def close(self) -> None:
+        """Let go of the file."""
+        self._db.close()
+
+    def save(self, live: Live) -> None:
+        """Write what has changed, all or nothing. It is on the disk when this returns."""
+        bookings, vehicles = live.changed
+        if self.date and not (bookings or vehicles):
+            return
+        new = [number for number in range(len(live.atlas)) if number not in self._places]
+        places = self._places | {number: self._rows + index for index, number in enumerate(new)}
+        stops = [(places[number], live.atlas.stops[number]) for number in new]
+        with self._guarded(), self._db:
+            self._db.execute("DELETE FROM day")
+            self._db.execute("INSERT INTO day VALUES (?, ?)", (str(live.terms.day.date), live.now))
+            self._db.executemany(
+                "INSERT INTO places VALUES (?, ?, ?, ?)",
+                [(row, one.id if one.listed else None, one.lon, one.lat) for row, one in stops],
+            )
+            self._db.executemany(
+                "REPLACE INTO bookings VALUES (?, ?, ?, ?, ?)",
+                [_booking_row(live, number, places) for number in bookings],
+            )
+            self._db.executemany(
+                "REPLACE INTO vehicles VALUES (?, ?)",
+                [_vehicle_row(live, number, places) for number in vehicles],
+            )
+        self.date, self._places, self._rows = live.terms.day.date, places, self._rows + len(new)
+        bookings.clear()
+        vehicles.clear()
+
+    def resume(
+        self, live: Live, book: StopBook, stops_at: Callable[[Sequence[Place]], list[int]]
+    ) -> None:
+        """Bring a fresh live day to the stored state."""
+        if self.date not in (None, live.terms.day.date):
+            raise InputError(
+                f"{self._path}: it holds {self.date}, not {live.terms.day.date}. Give each day a "
+                "database of its own."
+            )
+        with self._guarded():
+            rows = self._db.execute("SELECT * FROM places ORDER BY number").fetchall()
+            places = (book.listed.get(row[1]) if row[1] else row[2:] for row in rows)
+            found = {number: place for number, place in enumerate(places) if place}
+            numbers = dict(zip(found, stops_at(list(found.values())), strict=True))
+            self._places, self._rows = {own: row for row, own in numbers.items()}, len(rows)
+
+            def stop(number: int) -> int:
+                if number not in numbers:
+                    raise self._lacking(f"stop {rows[number][1]}", "stops")
+                return numbers[number]
+
+            (live.now,) = self._db.execute("SELECT total(clock) FROM day").fetchone()
+            self._resume_bookings(live, stop)
+            self._resume_vehicles(live, stop)
+
+    def _prepare(self) -> None:
+        self._db.execute("PRAGMA locking_mode = EXCLUSIVE")
+        application, version, tables = (
+            self._db.execute(query).fetchone()[0]
+            for query in ("PRAGMA application_id", "PRAGMA user_version", "PRAGMA schema_version")
+        )
+        if tables and application != _APPLICATION:
+            raise InputError(f"{self._path}: it is another program's database. Give a new file.")
+        if version > FORMAT:
+            raise InputError(
+                f"{self._path}: it has format {version}, and this version reads up to {FORMAT}. "
+                "Upgrade drt-planner."
+            )
+        self._db.executescript("PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL;")
+        self._db.executescript("BEGIN EXCLUSIVE; COMMIT;" if application else _SCHEMA)
+
+    def _resume_bookings(self, live: Live, stop: Callable[[int], int]) -> None:
+        query = "SELECT vehicle_id, stranded, state FROM bookings ORDER BY number"
+        for vehicle_id, stranded, state in self._db.execute(query):
+            (booking,) = _BOOKING.validate_json(f"[{state}]")
+            _move_stops(booking, stop)
+            booking.vehicle = None if vehicle_id is None else self._vehicle(live, vehicle_id)
+            number = live.enter(booking)
+            live.bind(number)
+            if stranded:
+                live.stranded[number] = stranded
+        live.changed[0].clear()
+
+    def _resume_vehicles(self, live: Live, stop: Callable[[int], int]) -> None:
+        routes = {}
+        for vehicle_id, state in self._db.execute("SELECT * FROM vehicles"):
+            (own,) = _VEHICLE.validate_json(f"[{state}]")
+            if own.out or own.route or any(one.id == vehicle_id for one in live.terms.vehicles):
+                vehicle = self._vehicle(live, vehicle_id)
+                live.runs[vehicle], routes[vehicle] = _run(own, stop), np.array(own.route, np.int32)
+                for number in set(own.route):
+                    live.bind(number >> 2, vehicle)
+        hold_all(live, routes, "The service was restarted with other roads or vehicles")
+
+    def _vehicle(self, live: Live, vehicle_id: str) -> int:
+        try:
+            return live.vehicle_number(vehicle_id)
+        except InputError:
+            raise self._lacking(f"vehicle {vehicle_id}", "fleet") from None
+
+    def _lacking(self, what: str, table: str) -> InputError:
+        return InputError(
+            f"{self._path}: its bookings need {what}. Put that back into the {table}."
+        )
+
+    @contextmanager
+    def _guarded(self) -> Iterator[None]:
+        try:
+            yield
+        except (sqlite3.Error, OSError, ValidationError) as error:
+            remedy = "Check the path and the free space; a damaged file needs its backup."
+            if "locked" in str(error):
+                remedy = "Stop the other program that has it open."
+            detail = " ".join(str(error).split())[:200]
+            raise StorageError(f"{self._path}: it cannot be used ({detail}). {remedy}") from error
+
+
+def _move_stops(booking: Booking, stop: Callable[[int], int]) -> None:
+    one = booking.request
+    booking.request = replace(one, origin=stop(one.origin), destination=stop(one.destination))
+
+
+def _booking_row(live: Live, number: int, places: dict[int, int]) -> tuple[object, ...]:
+    booking, vehicle = replace(live.bookings[number], vehicle=None), live.bookings[number].vehicle
+    _move_stops(booking, places.__getitem__)
+    vehicle_id = None if vehicle is None else live.terms.vehicles[vehicle].id
+    state = _BOOKING.dump_json((booking,))[1:-1].decode()
+    return number, booking.request.id, vehicle_id, live.stranded.get(number), state
+
+
+def _vehicle_row(live: Live, vehicle: int, places: dict[int, int]) -> tuple[str, str]:
+    run, drive = live.runs[vehicle], None
+    if way := run.journey:
+        drive = _Drive(places[way.destination], way.departure, way.arrival, to_shape(way.points))
+    state = _Vehicle(
+        places[run.stop], run.ready, run.back_by, run.aboard, run.out, run.arrived, run.broken,
+        drive, live.board.order(vehicle).tolist(),
+    )  # fmt: skip
+    return live.terms.vehicles[vehicle].id, _VEHICLE.dump_json((state,))[1:-1].decode()
+
+
+def _run(own: _Vehicle, stop: Callable[[int], int]) -> Run:
+    journey = None
+    if drive := own.drive:
+        # The junctions are not kept, so this one drive cannot be diverted.
+        points, (one, end) = from_shape(drive.shape), np.array([[1.0], [drive.arrival]])
+        stretches = Stretches(0 * one, np.zeros(1, int), one, end, np.full(1, -1), [points[1:]])
+        journey = Journey(
+            start=points[0], destination=stop(drive.destination), departure=drive.departure,
+            expected=drive.arrival, arrival=drive.arrival, stretches=stretches,
+        )  # fmt: skip
+    return Run(
+        stop=stop(own.stop), ready=own.ready, back_by=own.back_by, journey=journey,
+        aboard=own.aboard, out=own.out, arrived=own.arrived, broken=own.broken,
+    )  # fmt: skip

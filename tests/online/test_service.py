@@ -1,0 +1,193 @@
+import sqlite3
+from contextlib import closing, contextmanager
+
+import pytest
+from fastapi.testclient import TestClient
+
+import drt
+from drt.online.service import Service
+from drt.online.store import Store
+from drt.online.web import make_app
+from tests.towns import LINE_STOPS, ONE_VAN, TWO_VANS, csv, line_road, trip
+
+TOKEN = "correct-horse-battery"
+
+
+@contextmanager
+def running(path, fleet=ONE_VAN, *, now=7, token=None, stops=LINE_STOPS, date="2026-03-02"):
+    dispatcher = drt.Dispatcher(line_road(), fleet=csv(fleet), stops=stops, date=date)
+    with closing(Store(path / "day.db")) as store:
+        app = make_app(Service(dispatcher, store, now * 3600), token)
+        with TestClient(app, base_url="http://127.0.0.1") as client:
+            client.store = store
+            yield client
+
+
+@pytest.fixture
+def client(tmp_path):
+    with running(tmp_path) as client:
+        yield client
+
+
+def test_a_request_is_booked_looked_up_and_cancelled(client):
+    first = client.post("/requests", json=trip("a/1 é", "BD", "08:00")).json()
+    assert (first["status"], first["pickup_latest"]) == ("accepted", "08:15:00")
+    assert client.get("/requests/a%2F1%20é").json() == first
+    assert [one["stop_id"] for one in client.get("/vehicles/van/stops").json()] == ["B", "D"]
+    assert client.delete("/requests/a%2F1%20é").json()["status"] == "cancelled"
+    assert client.post("/requests", json=trip("a/1 é", "BD", "09:00")).json() == first
+    rejected = client.post("/requests", json=trip(7, "BD", "08:00", passengers=20))
+    assert (rejected.status_code, rejected.json()["status"]) == (200, "rejected")
+    assert client.get("/health").json()["date"] == "2026-03-02"
+
+
+def test_vehicle_events_answer_with_the_riders_to_warn(client):
+    for name in "ab":
+        client.post("/requests", json=trip(name, "BD", "07:05"))
+
+    def report(**event):
+        flagged = client.post("/vehicles/van/events", json=event).json()
+        return [(one["request_id"], one["stage"]) for one in flagged]
+
+    assert report(event="no-show", request_id="a") == []
+    assert report(event="late", minutes=30) == [("b", "waiting")]
+    assert report(event="breakdown") == [("b", "stranded")]
+    assert len(client.get("/flagged").json()) == 1
+
+
+def test_the_live_plan_is_geojson_along_the_roads(tmp_path):
+    with running(tmp_path) as client:
+        client.post("/requests", json=trip("a", "DF", "08:00"))
+    with running(tmp_path, now=7 + 57.5 / 60) as client:
+        vehicle, route, *visits = client.get("/plan.geojson").json()["features"]
+    lons = LINE_STOPS.set_index("stop_id").lon
+    assert vehicle["properties"]["state"] == "driving"
+    assert lons.B < vehicle["geometry"]["coordinates"][0] < lons.C
+    drawn = sorted({lon for lon, _ in route["geometry"]["coordinates"][1:]})
+    assert drawn == pytest.approx(lons["C":"F"].tolist(), abs=1e-5)
+    assert [one["properties"]["boarding"] for one in visits] == [["a"], []]
+
+
+@pytest.mark.parametrize(
+    ("path", "body", "status", "cause"),
+    [
+        ("/requests", b"{", 400, "not valid JSON"),
+        ("/requests", b"", 400, "not valid JSON"),
+        ("/requests", b"\xff{}", 400, "not UTF-8"),
+        ("/requests", b'{"a": 1, "a": 2}', 400, "has a twice"),
+        ("/requests", b"[" * 30_000, 400, "not valid JSON"),
+        ("/requests", b"[]", 422, "not a JSON object"),
+        ("/requests", b'{"request_id": "\\ud800"}', 422, "Send UTF-8"),
+        ("/requests", b'{"request_id": "a"}', 422, "needs the column origin_stop"),
+        ("/requests", b" " * 70_000, 413, "over 65,536 bytes"),
+        ("/vehicles/van/events", b'{"event": "late"}', 422, "has the keys event, minutes"),
+        ("/vehicles/van/events", b'{"event": "late", "minutes": NaN}', 422, "finite"),
+        ("/vehicles/van/events", b'{"event": "late", "self": 1}', 422, "self is not"),
+        ("/vehicles/van/events", b'{"event": "flat tyre"}', 422, "breakdown"),
+        ("/vehicles/bus/events", b'{"event": "breakdown"}', 404, "no vehicle 'bus'"),
+    ],
+    ids=lambda value: str(value)[:24],
+)
+def test_a_bad_body_gets_a_4xx_with_the_cause(client, path, body, status, cause):
+    response = client.post(path, content=body)
+    assert response.status_code == status
+    assert cause in response.json()["detail"]
+
+
+def test_a_body_of_unstated_length_is_limited_too(client):
+    assert client.post("/requests", content=iter([b" " * 40_000] * 2)).status_code == 413
+
+
+def test_the_api_describes_itself(client):
+    schema = client.get("/openapi.json").json()
+    body = schema["paths"]["/requests"]["post"]["requestBody"]["content"]["application/json"]
+    assert "arrive_by" in body["schema"]["properties"]
+    assert "openapi.json" in client.get("/docs").text
+
+
+def test_a_token_guards_everything_about_riders_and_vehicles(tmp_path):
+    with running(tmp_path, token=TOKEN) as client:
+        paths = client.get("/openapi.json").json()["paths"]
+        for path, method in ((path, one) for path, own in paths.items() for one in own):
+            wrong = client.request(method, path, headers={"Authorization": "Bearer guess"})
+            assert wrong.status_code == client.request(method, path).status_code
+            assert wrong.status_code == (200 if path == "/health" else 401)
+        assert client.get("/flagged", headers={"Authorization": f"Bearer {TOKEN}"}).json() == []
+
+
+@pytest.mark.parametrize("headers", [{"Origin": "http://example.org"}, {"Host": "example.org"}])
+def test_without_a_token_other_sites_pages_are_refused(client, headers):
+    assert client.get("/flagged", headers=headers).status_code == 403
+
+
+def test_a_booking_that_cannot_be_written_is_not_confirmed(tmp_path):
+    with running(tmp_path) as client:
+        client.store._db.execute("PRAGMA query_only = ON")
+        for _ in range(2):
+            assert client.post("/requests", json=trip("a", "BD", "08:00")).status_code == 503
+        assert client.get("/health").status_code == 503
+        client.store._db.execute("PRAGMA query_only = OFF")
+        answer = client.post("/requests", json=trip("a", "BD", "08:00")).json()
+    with running(tmp_path) as client:
+        assert client.get("/requests/a").json() == answer
+
+
+def test_a_restart_resumes_the_day_and_never_turns_the_clock_back(tmp_path):
+    with running(tmp_path) as client:
+        client.post("/requests", json=trip("a", "BK", "08:00"))
+    for now in (8.1, 7):
+        with running(tmp_path, now=now) as client:
+            answer = client.get("/requests/a").json()
+            assert (answer["stage"], answer["dropoff_time"]) == ("on board", "08:15:40")
+            assert client.delete("/requests/a").status_code == 409
+
+
+def test_a_restart_may_bring_more_vehicles_and_reordered_stops(tmp_path):
+    with running(tmp_path) as client:
+        answer = client.post("/requests", json=trip("a", "BD", "08:00")).json()
+    fleet = "vehicle_id,seats,depot_stop\nspare,8,K\nvan,8,A"
+    with running(tmp_path, fleet, stops=LINE_STOPS[::-1]) as client:
+        assert client.get("/requests/a").json() == answer
+        assert [one["stop_id"] for one in client.get("/vehicles/van/stops").json()] == ["B", "D"]
+
+
+def test_a_restart_with_a_smaller_vehicle_moves_its_riders(tmp_path):
+    with running(tmp_path, TWO_VANS) as client:
+        client.post("/requests", json=trip("a", "BD", "08:00", passengers=5))
+    with running(tmp_path, TWO_VANS.replace("first,8", "first,4")) as client:
+        assert client.get("/requests/a").json()["vehicle_id"] == "second"
+
+
+@pytest.mark.parametrize(
+    ("changes", "message"),
+    [
+        ({"fleet": TWO_VANS}, "need vehicle van"),
+        ({"stops": LINE_STOPS.drop(3)}, "need stop D"),
+        ({"date": "2026-03-03"}, "it holds 2026-03-02, not 2026-03-03"),
+    ],
+)
+def test_a_restart_that_would_lose_bookings_is_refused(tmp_path, changes, message):
+    with running(tmp_path) as client:
+        client.post("/requests", json=trip("a", "BD", "08:00"))
+    with pytest.raises(drt.InputError, match=message), running(tmp_path, **changes):
+        pass
+    with running(tmp_path) as client:
+        assert client.get("/requests/a").json()["stage"] == "waiting"
+
+
+def test_other_files_are_refused_and_left_as_they_are(tmp_path):
+    (tmp_path / "text.db").write_text("request_id,origin\n" * 20)
+    Store(tmp_path / "newer.db").close()
+    for name, query in (("other", "CREATE TABLE t (x)"), ("newer", "PRAGMA user_version = 2")):
+        with closing(sqlite3.connect(tmp_path / f"{name}.db")) as database:
+            database.execute(query)
+    for name, message in (("text", "not a database"), ("other", "another"), ("newer", "Upgrade")):
+        before = (path := tmp_path / f"{name}.db").read_bytes()
+        with pytest.raises(drt.InputError, match=message):
+            Store(path)
+        assert path.read_bytes() == before
+
+
+def test_two_servers_cannot_share_a_database(tmp_path):
+    with running(tmp_path), pytest.raises(drt.InputError, match="Stop the other program"):
+        Store(tmp_path / "day.db")
