@@ -6,6 +6,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from pathlib import Path
@@ -133,7 +134,7 @@ def _send(address: str, requests: list[Any], start: float, gap: float, caller: i
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
-        parts = {
+        parts: dict[str, Callable[[], str]] = {
             "speed": partial(speed, Path(scratch) / "out"),
             "server": partial(server, Path(scratch)),
             "policies": policies,

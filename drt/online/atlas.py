@@ -24,7 +24,7 @@ from network.snapping import Places
 _SPARE_STOPS, _GROWTH = 64, 1.25
 _PAD_SECONDS, _PAD_SHARE = 2.0, 0.002
 # Between two departures a drive can rise above the straight line. The bend at the departures
-# around them tells how far: by a share of it under smooth traffic, and by more where that is abrupt.
+# around them tells how far: by a share of it under smooth traffic, and by more where it is abrupt.
 _BEND_SHARE, _ROUGHNESS = 0.25, 4
 _INWARD_PADDING = 2.0  # Drives to a new stop were interpolated once more.
 _ROUNDING = 0.002  # Seconds of error in arithmetic, that do not round a steady drive up.

@@ -16,7 +16,7 @@ from drt.solvers.granular_tabu.search import improved
 from drt.solvers.solution import solution_of
 from network.errors import InputError
 
-_USUAL_ITERATIONS = {"default": 1000, "granular-tabu": 30, "none": 0}
+_USUAL_ITERATIONS = {"default": 500, "granular-tabu": 30, "none": 0}
 _TUNING = Tuning()
 _UNSERVED = 1e12  # A penalty that no saving can make up for.
 _HOT, _COLD = 0.15, 0.02  # In mean costs of a leg.
