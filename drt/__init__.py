@@ -7,6 +7,8 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from drt.figures.plans import plot_occupancy, plot_routes, plot_timeline, plot_windows
+    from drt.figures.roads import plot_isochrones, plot_travel_time
     from drt.inputs.build import build_problem
     from drt.inputs.instances import read_instance
     from drt.inputs.roads import load_roads
@@ -42,6 +44,12 @@ __all__ = [
     "load_plan",
     "load_roads",
     "pareto",
+    "plot_isochrones",
+    "plot_occupancy",
+    "plot_routes",
+    "plot_timeline",
+    "plot_travel_time",
+    "plot_windows",
     "read_instance",
     "route",
     "simulate",
@@ -51,6 +59,8 @@ __all__ = [
 
 # Each module is imported when first used, so that `drt --help` answers at once.
 _HOMES = {
+    "drt.figures.plans": "plot_occupancy plot_routes plot_timeline plot_windows",
+    "drt.figures.roads": "plot_isochrones plot_travel_time",
     "drt.inputs.build": "build_problem",
     "drt.inputs.instances": "read_instance",
     "drt.inputs.roads": "load_roads",

@@ -1,4 +1,4 @@
-"""Travel times between one place and all the others, for adding a place to a matrix."""
+"""Travel times between one place and everywhere else."""
 
 import numpy as np
 
@@ -31,6 +31,16 @@ class _Fan:
             parts.append((labels.values[cells], labels.values[cells + lanes]))
         seconds, metres = np.concatenate(parts, axis=2)
         return seconds, metres.mean(axis=1)
+
+
+def seconds_to_links(router: Router, place: int, departure: float) -> Floats:
+    """How long it takes from a place to the start of each link; infinite for those not in use."""
+    graph, profiles, roads = router.graph, router.roads.traffic.profiles, router.roads
+    labels, seconds = make_labels(graph, 1), np.full(len(roads.connected), np.inf)
+    sweep(graph, profiles, make_hinges(profiles, graph, np.array([departure])), labels, place, 0, 1)
+    offset = labels.offset[: len(roads.turns.link)]
+    np.minimum.at(seconds, roads.turns.link[offset >= 0], labels.values[offset[offset >= 0]])
+    return seconds
 
 
 class Fans:

@@ -71,13 +71,14 @@ def replacing(path: Path) -> Iterator[Path]:
 
 @contextmanager
 def replacing_together(folder: Path, names: Sequence[str]) -> Iterator[Path]:
-    """Yield a scratch folder. Its files take their places all together, or none does."""
+    """Yield a scratch folder. The files named by the end take their places together, or none."""
     folder.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory(prefix=SCRATCH_PREFIX, dir=folder) as temporary:
         new, old = Path(temporary), Path(temporary, "old")
         yield new
-        old.mkdir()
         for name in names:
+            for root in (old, folder):
+                (root / name).parent.mkdir(exist_ok=True)
             _flush(new / name)
             if (folder / name).exists():
                 _keep(folder / name, old / name)

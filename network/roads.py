@@ -1,6 +1,7 @@
 """A road network, ready to search."""
 
 from functools import cached_property
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -8,6 +9,7 @@ import pandas as pd
 from network.arrays import Bools, Floats
 from network.country import drives_on_left, time_zone
 from network.delays import boarding_seconds, junction_seconds, turning_round
+from network.display import card
 from network.errors import InputError
 from network.extract import Extract
 from network.traffic import apply_traffic
@@ -31,7 +33,9 @@ class RoadNetwork:
         *,
         left_hand: bool | None = None,
         notes: tuple[str, ...] = (),
+        traffic_name: str = "a table",
     ) -> None:
+        self.traffic_name = traffic_name
         self.extract, self.vehicle, self.traffic_table = extract, vehicle, traffic_table
         self.streets = streets = extract.streets
         self.bus_stops = extract.bus_stops
@@ -75,6 +79,21 @@ class RoadNetwork:
             f"<RoadNetwork of {self.extract.name} for a {self.vehicle.name}: "
             f"{used.sum():,} streets, {self.streets.metres[used].sum() / 1000:,.0f} km>"
         )
+
+    def _repr_html_(self) -> str:
+        streets, used = self.streets, self.connected.reshape(-1, 2).any(axis=1)
+        facts = {
+            "Streets": f"{used.sum():,}, {streets.metres[used].sum() / 1000:,.0f} km",
+            "Vehicle": self.vehicle.name,
+            "Traffic": self.traffic_name,
+            "Time zone": self.timezone,
+        }
+        return card(f"Roads of {Path(self.extract.name).name}", facts, self.notes, self.lines())
+
+    def lines(self) -> list[Floats]:
+        """The (lon, lat) points of each street that is used."""
+        used = np.flatnonzero(self.connected.reshape(-1, 2).any(axis=1))
+        return [self.streets.line(2 * street) for street in used.tolist()]
 
     def _coverage_notes(self) -> list[str]:
         streets = self.streets

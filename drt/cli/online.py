@@ -35,6 +35,7 @@ def simulate(
         float | None, option("How much each drive varies at random, such as 0.2.", "X", "Driving")
     ] = None,
     out: options.Folder = None,
+    format: options.Format = None,  # noqa: A002 - It is the flag's name.
 ) -> None:
     """Replay a day as it was booked, answering each request at once."""
     _simulate(**locals())
@@ -80,7 +81,7 @@ def _simulate(scenario: Path | None, **flags: Any) -> None:
     given = {key: getattr(settings, key) for key in shared.split()}
     simulation = Simulation(reoptimise=settings.reoptimiser, **given)
     out = output_folder(settings, FILES, settings.files)
-    show(simulation.run(settings.outline()), out)
+    show(simulation.run(settings.outline()), out, settings.format)
 
 
 def _serve(

@@ -35,6 +35,10 @@ SkipInvalid = Annotated[
     ),
 ]
 Folder = Annotated[str | None, option("The folder to write to.", "DIR", "Output")]
+Format = Annotated[
+    list[str] | None,
+    option("Also geojson, shapefile, geoparquet, gpx, gtfs or all.", "NAME,...", "Output"),
+]
 
 _SOLVERS = (
     "default, exact, or a published method: sequential, parallel-first, parallel-best, "

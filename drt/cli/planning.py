@@ -33,6 +33,7 @@ def plan(
     seed: options.Seed = None,
     threads: options.Threads = None,
     out: options.Folder = None,
+    format: options.Format = None,  # noqa: A002 - It is the flag's name.
 ) -> None:
     """Plan a day of requests."""
     _plan(**locals())
@@ -79,20 +80,22 @@ def check(
 
 def output_folder(settings: "Scenario", names: tuple[str, ...], inputs: list[str | None]) -> Path:
     """Where some files are to go, once it is known that they can, and would replace no input."""
+    from drt.results.folder import formats_of
     from network.files import require_inputs_safe, require_writable
 
     out = Path(settings.given("out"))
     require_writable(out)
-    require_inputs_safe([out / name for name in names], inputs)
+    exports = [path for name in formats_of(settings.format) for path in (out / name).glob("*")]
+    require_inputs_safe([*(out / name for name in names), *exports], inputs)
     return out
 
 
-def show(timetable: "Timetable", out: Path) -> None:
+def show(timetable: "Timetable", out: Path, formats: str | list[str]) -> None:
     """Save a plan, and print its summary."""
     from drt.planning.plan import Plan
 
     result = Plan(timetable)
-    result.save(out)
+    result.save(out, formats=formats)
     hint = f" Open {out / 'report.html'} for the map." * timetable.on_roads
     typer.echo(f"{result}\nSaved in  {out}.{hint}")
 
@@ -119,4 +122,4 @@ def _plan(scenario: Path | None, file: Path | None = None, **flags: Any) -> None
     names, inputs = (BENCHMARK_FILES, [str(file)]) if file else (FILES, settings.files)
     out = output_folder(settings, names, [*inputs])
     problem = read_instance(file) if file else settings.problem()
-    show(search.timetable(*search.run(problem)), out)
+    show(search.timetable(*search.run(problem)), out, settings.format)

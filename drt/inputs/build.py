@@ -81,6 +81,7 @@ def outline_of(
         notes=(*roads.notes, *inputs.notes, _snap_note(used)),
         set_aside=tuple(inputs.set_aside),
         day=inputs.day,
+        sources=inputs.sources,
     )
 
 
@@ -95,6 +96,7 @@ def with_matrix(outline: Outline, threads: int | None) -> Problem:
         notes=(*outline.notes, *notes),
         set_aside=outline.set_aside,
         day=outline.day,
+        sources=outline.sources,
     )
 
 

@@ -12,7 +12,7 @@ from drt.inputs.columns import own_headers
 from drt.inputs.dates import Dates, parse_date, parse_zone
 from drt.inputs.fleet import SHIFT_COLUMNS, read_fleet
 from drt.inputs.formats.grid import Grid
-from drt.inputs.formats.sources import Source
+from drt.inputs.formats.sources import Source, short_name
 from drt.inputs.request_times import CLOCK_COLUMNS
 from drt.inputs.requests import open_ended, read_requests
 from drt.inputs.stops import StopBook
@@ -34,6 +34,7 @@ class Inputs(NamedTuple):
     day: ServiceDay
     day_start: float
     notes: list[str]
+    sources: dict[str, str]
 
 
 @contextmanager
@@ -96,7 +97,14 @@ def read_inputs(
     request_table.note_unread()
     fleet_table.note_unread()
     notes = [*book.notes, *request_table.notes(), *fleet_table.notes(), *open_ended(wishes)]
-    return Inputs(book, wishes, aside, vehicles, day, day_start, notes)
+    files: dict[str, Source | None] = {
+        "roads": roads.extract.name,
+        "traffic": roads.traffic_name,
+        "stops": stops,
+    }
+    files |= {"requests": requests, "fleet": fleet, "vehicle": roads.vehicle.name}
+    sources = {role: short_name(one) for role, one in files.items() if one is not None}
+    return Inputs(book, wishes, aside, vehicles, day, day_start, notes, sources)
 
 
 def _day_start(wanted: Dates, shifts: Dates) -> float:

@@ -7,7 +7,7 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
-from drt.inputs.formats.sources import Source
+from drt.inputs.formats.sources import Source, short_name
 from drt.inputs.stops import is_osm
 from drt.inputs.table import Table
 from drt.inputs.traffic import read_traffic
@@ -58,7 +58,14 @@ def roads_around(
     table, notes = read_traffic(traffic)
     extract = load_extract(source, profile, lambda: _points(tables))
     table = _fitted(table, traffic, extract)
-    return RoadNetwork(extract, profile, table, left_hand=_SIDES[driving_side], notes=tuple(notes))
+    return RoadNetwork(
+        extract,
+        profile,
+        table,
+        left_hand=_SIDES[driving_side],
+        notes=tuple(notes),
+        traffic_name=short_name(traffic),
+    )
 
 
 def under_traffic(roads: RoadNetwork, traffic: Source) -> RoadNetwork:

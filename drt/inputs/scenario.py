@@ -41,6 +41,7 @@ class Scenario(Settings):
     timezone: str | None = None
     skip_invalid: bool = False
     out: str | None = None
+    format: str | list[str] = ""
     solver: str = "default"
     parameters: dict[str, dict[str, Any]] = Field(default_factory=dict)
     objective: Objective | None = None

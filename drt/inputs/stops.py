@@ -109,6 +109,11 @@ class StopBook:
     def __len__(self) -> int:
         return len(self._numbers)
 
+    def keep_first(self, count: int) -> None:
+        """Take the places after the first few out of use again."""
+        while len(self._numbers) > count:
+            self._numbers.popitem()
+
     def snapped(self, first: int = 0) -> tuple[tuple[Stop, ...], Places]:
         """The stops in use from some number on, put onto the roads."""
         used = [

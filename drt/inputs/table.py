@@ -2,6 +2,7 @@
 
 import contextlib
 import difflib
+import os
 import re
 from collections.abc import Callable, Mapping, Sequence
 from itertools import compress, zip_longest
@@ -11,6 +12,7 @@ import pandas as pd
 
 from drt.inputs.cells import CellError, parse_clock, parse_number
 from drt.inputs.columns import Naming, words
+from drt.inputs.formats.formulas import restored
 from drt.inputs.formats.grid import HEADER_ROWS, Grid, require_within_limits
 from drt.inputs.formats.sources import Source, read_grid
 from network.errors import InputError, refuse
@@ -257,7 +259,8 @@ class Table:
                     typed += f"_{number}"
                 # The space keeps a column of the user's own from being mistaken for one of ours.
                 key = column or f"{typed} "
-                self._columns[key], self.headers[key] = cells, typed
+                is_file = isinstance(self._source, str | os.PathLike)
+                self._columns[key], self.headers[key] = restored(cells) if is_file else cells, typed
         for column, typed in naming.own.items():
             if header and column not in self._columns and column != "date":
                 raise InputError(

@@ -8,6 +8,7 @@ from drt.model.entities import Request, SetAside, Stop, Vehicle
 from drt.model.settings import Costs, Rules
 from drt.model.stop_graph import StopGraph
 from drt.model.times import ServiceDay, Windows, overlap
+from network.display import card
 from network.errors import InputError
 from network.paths import Router
 
@@ -25,6 +26,7 @@ class Outline:
     notes: tuple[str, ...]
     set_aside: tuple[SetAside, ...]
     day: ServiceDay
+    sources: dict[str, str]
     fewest_vehicles = False
     minute = 60.0
 
@@ -43,6 +45,7 @@ class Problem:
         set_aside: The rows that are not among the requests.
         day: Its place in the calendar. None in a benchmark file.
         minute: A minute in its units of time. In most benchmark files it is 1.
+        sources: The name of each input, such as `roads`.
     """
 
     graph: StopGraph
@@ -54,6 +57,7 @@ class Problem:
     set_aside: tuple[SetAside, ...] = ()
     day: ServiceDay | None = None
     minute: float = 60
+    sources: dict[str, str] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         used = {end for one in self.requests for end in (one.origin, one.destination)}
@@ -88,8 +92,23 @@ class Problem:
         return Outline(
             stops=self.stops, requests=self.requests, router=self.router, vehicles=self.vehicles,
             rules=self.rules, costs=self.costs, notes=self.notes, set_aside=self.set_aside,
-            day=self.day,
+            day=self.day, sources=self.sources,
         )  # fmt: skip
+
+    def _repr_html_(self) -> str:
+        persons, seats = (
+            sum(one.persons for one in self.requests),
+            sum(one.seats for one in self.vehicles),
+        )
+        facts = {
+            "Requests": f"{len(self.requests):,}, for {persons:,} people",
+            "Vehicles": f"{len(self.vehicles):,}, with {seats:,} seats",
+            "Stops": f"{len(self.stops):,} in use",
+            **({"Day": f"{self.day.date}, {self.day.timezone}"} if self.day else {}),
+        }
+        points = [(stop.lon, stop.lat) for stop in self.stops]
+        lines = self.router.roads.lines() if self.router else []
+        return card("A day to plan", facts, self.notes, lines, points=points)
 
     def __repr__(self) -> str:
         return (

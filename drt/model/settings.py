@@ -75,7 +75,7 @@ class Policy(Settings):
 
     Attributes:
         promise_minutes: The longest pickup window that is promised. By default, the rules' window.
-        reassign: Whether an accepted rider may change vehicles, other than after a breakdown.
+        reassign: Whether an accepted rider may change vehicles, other than to keep a promise.
         divert: Whether a vehicle on its way may be sent elsewhere from the next junction.
         rebalance: Whether vehicles with nothing to do move toward recent demand.
         idle_minutes: How long such a vehicle waits before it returns to its depot.

@@ -110,6 +110,7 @@ class Timetable:
         set_aside: As in the problem.
         day: As in the problem.
         minute: As in the problem.
+        sources: As in the problem.
         road_graph: The roads between the stops, packed, for checking a plan that was edited.
         promises: The pickup window promised to each accepted request. None if planned in advance.
     """
@@ -129,6 +130,7 @@ class Timetable:
     set_aside: tuple[SetAside, ...] = ()
     day: ServiceDay | None = None
     minute: float = 60
+    sources: dict[str, str] = field(default_factory=dict)
     road_graph: str = ""
     promises: dict[int, Window] | None = None
 

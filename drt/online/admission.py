@@ -26,6 +26,7 @@ def book(live: Live, request: Request, notes: tuple[str, ...] = ()) -> Answer:
     offer = board.cheapest(number)
     if diversion and diversion.added < offer.added:
         live.runs[diversion.vehicle].journey = diversion.journey
+        live.runs[diversion.vehicle].looked = -1
         live.lay(diversion.vehicle, board.order(diversion.vehicle))
         offer = board.cheapest(number, diversion.vehicle)
     if offer.row >= 0:

@@ -94,7 +94,10 @@ class Board:
         start["stop"], start["opens"], end["closes"] = stop, time, run.back_by
         if run.broken:
             end["closes"] = _LONG_AGO
-        if run.out or run.broken:
+        own = self._terms.vehicles[vehicle]
+        if run.out or run.broken or (run.ready, run.back_by) != (own.shift_start, own.shift_end):
+            self._set_apart(vehicle)
+        if run.out:
             start["closes"] = end["limit"] = math.inf
             self._set_out(vehicle, stop, int(end["stop"]))
         aboard = np.array(run.aboard, np.int32)
@@ -124,13 +127,16 @@ class Board:
 
     def _set_out(self, vehicle: int, stop: int, depot: int) -> None:
         """An empty route costs nothing, so a vehicle that is out has its way home taken off."""
-        vehicles, home = self.day.vehicles, self.day.arcs[stop, depot]
-        own = vehicles[vehicle]
+        own, home = self.day.vehicles[vehicle], self.day.arcs[stop, depot]
         own["fixed"] = -own["per_metre"] * home["metres"] - own["per_second"] * home["least"]
-        if not own["out"]:
-            own["out"], own["kind"] = True, vehicle
-            alike = np.flatnonzero((self._kinds == self._kinds[vehicle]) & (vehicles["out"] == 0))
-            vehicles["kind"][alike] = alike[:1]
+        own["out"] = True
+
+    def _set_apart(self, vehicle: int) -> None:
+        """Only one unused vehicle of a kind is tried, so one that differs must leave it."""
+        if (kind := self._kinds[vehicle]) >= 0:
+            self._kinds[vehicle], kinds = -1, self.day.vehicles["kind"]
+            alike = np.flatnonzero(self._kinds == kind)
+            kinds[vehicle], kinds[alike] = vehicle, alike[:1]
 
     def _make_room(self, slots: int) -> None:
         if slots + _FREE_SLOTS > (width := self.routes.slots.shape[1]):

@@ -148,7 +148,7 @@ class Dispatcher:
             return self.look_up(request_id)
 
     def delay(self, vehicle_id: str, *, minutes: float) -> list[Answer]:
-        """Report that a vehicle is held up from now. Returns what `flagged` then does."""
+        """Report that a vehicle stands for so long from now. Returns what `flagged` then does."""
         if not 0 <= minutes <= _MOST_DELAY_MINUTES:
             raise InputError(
                 f"minutes is {minutes}. Give a number from 0 to {_MOST_DELAY_MINUTES}."
@@ -211,8 +211,12 @@ class Dispatcher:
         return numbers
 
     def _add_new_stops(self) -> None:
-        if len(self._inputs.book) > len(self._live.atlas):
-            self._live.add_stops(*self._inputs.book.snapped(len(self._live.atlas)))
+        book, atlas = self._inputs.book, self._live.atlas
+        try:
+            if len(book) > len(atlas):
+                self._live.add_stops(*book.snapped(len(atlas)))
+        finally:
+            book.keep_first(len(atlas))  # Stops that were refused must not burden later requests.
 
     def _find_line(self, origin: int, destination: int, hour: int) -> list[list[float]]:
         router = self._live.atlas.router

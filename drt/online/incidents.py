@@ -10,7 +10,7 @@ from drt.engine.routes import EMPTY, without
 from drt.model.times import clock, duration
 from drt.online.bookings import Status, TooLateError
 from drt.online.live import Live
-from drt.online.recovery import hold, rehome, retry_stranded
+from drt.online.recovery import flag, hold, rehome, retry_stranded
 from network.sources.ways import Point
 
 
@@ -20,6 +20,8 @@ def withdraw(live: Live, number: int, status: Status) -> None:
     Vehicles are taken to keep to the plan, so a no-show can be reported for a rider "on board".
     """
     booking = live.bookings[number]
+    if (booking.status, status) == ("rejected", "no-show"):
+        raise TooLateError(f"Request {booking.request.id} was rejected, so nobody was expected.")
     if booking.status != "accepted":
         return
     done = booking.picked_up if status == "cancelled" else booking.dropped_off
@@ -43,14 +45,15 @@ def withdraw(live: Live, number: int, status: Status) -> None:
 
 
 def delay(live: Live, vehicle: int, seconds: float) -> None:
-    """Hold a vehicle up from now."""
+    """Keep a vehicle standing until some seconds from now. A report that is repeated adds none."""
     run, name = live.runs[vehicle], live.terms.vehicles[vehicle].id
     if run.broken:
         raise TooLateError(f"Vehicle {name} has broken down, and has no route to be late on.")
+    since, run.held_until = max(run.held_until, live.now), max(run.held_until, live.now + seconds)
     if run.journey:
-        run.journey = run.journey.held_up(live.now, seconds)
+        run.journey = run.journey.held_up(live.now, run.held_until - since)
     else:
-        run.ready = max(run.ready, live.now) + seconds
+        run.ready = max(run.ready, run.held_until)
     cause = f"Vehicle {name} is held up for {duration(seconds)}"
     hold(live, vehicle, live.board.order(vehicle), cause)
 
@@ -72,10 +75,11 @@ def break_down(live: Live, vehicle: int, stops_at: Callable[[list[Point]], list[
     hold(live, vehicle, EMPTY)
 
     cause = f"Vehicle {live.terms.vehicles[vehicle].id} broke down at {clock(live.now)}"
-    fetched = f"{cause}, with the rider on board"
+    fetched = f"{cause}, and the rider waits there for another"
     for number in aboard:
         _set_down(live, number, run.stop, run.anchor(live.now)[1])
-        live.bookings[number].flag = f"{fetched}. Another vehicle fetches the rider from there."
+        booking = live.bookings[number]
+        booking.flag = flag(fetched, booking.grace)
     rehome(live, aboard, fetched)
     rehome(live, set((order >> 2).tolist()) - set(aboard), cause)
     ids = ", ".join(live.requests[number].id for number in aboard)
@@ -90,7 +94,7 @@ def _set_down(live: Live, number: int, stop: int, time: float) -> None:
         booking.request, origin=stop, pickup_windows=((time // 1, math.inf),), wanted_pickup=None,
         direct_seconds=0, direct_metres=0,
     )  # fmt: skip
-    booking.pickup = time // 1, max(time, booking.deadline)
-    booking.dropoff, booking.grace = (booking.dropoff[0], booking.deadline), 0
+    due = booking.deadline - booking.grace
+    booking.pickup, booking.dropoff = (time // 1, max(time, due)), (booking.dropoff[0], due)
     booking.vehicle = booking.picked_up = booking.deadline = None
     live.board.enter(number, booking.request)

@@ -65,6 +65,7 @@ def timetable(live: Live, threads: int | None, order: Sequence[int] | None = Non
         notes=(*terms.notes, *live.incidents),
         set_aside=(*terms.set_aside, *aside),
         day=terms.day,
+        sources=terms.sources,
         road_graph=router.packed,
         promises={row: one.pickup for row, one in enumerate(bookings) if one.status != "rejected"},
     )

@@ -41,8 +41,8 @@ def hold(live: Live, vehicle: int, order: Order, cause: str = _TRAFFIC) -> None:
             break
     live.commit(vehicle)
 
-    catch_up(live)
     kept, version = live.board.order(vehicle), live.versions[vehicle]
+    catch_up(live)
     moved = [one for one in displaced if _insert(live, one)]
     if left := [one for one in displaced if one not in moved]:
         if live.versions[vehicle] == version:
@@ -75,16 +75,14 @@ def rehome(live: Live, numbers: Iterable[int], cause: str) -> None:
         live.vehicle_of.pop(number, None)
         if live.stranded.pop(number, None):
             bookings[number].flag = f"{cause}. A vehicle has been found since."
-        live.bind(number)
         if bookings[number].status == "accepted" and not _insert(live, number):
             late.append(number)
     for number in late:
         booking = bookings[number]
         minutes = _least_grace(live, number)
         booking.grace = 60 * minutes if minutes < _MOST_MINUTES else 0
-        live.bind(number)
         if minutes < _MOST_MINUTES and _insert(live, number):
-            booking.flag = _flag(cause, booking.grace)
+            booking.flag = flag(cause, booking.grace)
         else:
             booking.flag = f"{cause}, and no vehicle can take this request. Call the rider."
             live.stranded[number] = cause
@@ -97,6 +95,7 @@ def retry_stranded(live: Live) -> None:
 
 
 def _insert(live: Live, number: int) -> bool:
+    live.bind(number)  # To keep a promise, any vehicle will do, whatever the policy.
     if (offer := live.board.cheapest(number)).row < 0:
         return False
     live.board.accept(offer)
@@ -139,10 +138,11 @@ def _run_late(live: Live, vehicle: int, order: Order, cause: str, most: float) -
             booking.grace += seconds
             if booking.deadline is not None:
                 booking.deadline += seconds
-            booking.flag = _flag(cause, booking.grace)
-            live.bind(number, vehicle)
+            booking.flag = flag(cause, booking.grace)
+        live.bind(number, vehicle)
     return not live.lay(vehicle, order)
 
 
-def _flag(cause: str, seconds: float) -> str:
-    return f"{cause}. The promise may be missed by up to {duration(seconds)}."
+def flag(cause: str, seconds: float) -> str:
+    """A sentence on what has happened to a rider, and how late that makes it."""
+    return f"{cause}." + f" The promise may be missed by up to {duration(seconds)}." * bool(seconds)

@@ -16,7 +16,8 @@ class Run:
         back_by: When it must be at its end depot.
         journey: Its drive, if it is on its way.
         aboard: The numbers of the requests on board.
-        out: Whether it has left its depot today.
+        left: When it first left its depot.
+        held_until: The end of its last reported delay.
         arrived: Whether it has come to its stop and served nobody there yet.
         broken: Whether it is out of service.
         looked: The last stop toward which a diversion was tried, so as not to try again.
@@ -30,13 +31,19 @@ class Run:
     back_by: float
     journey: Journey | None = None
     aboard: list[int] = field(default_factory=list)
-    out: bool = False
+    left: float | None = None
+    held_until: float = 0.0
     arrived: bool = False
     broken: bool = False
     looked: int = -1
     placed: bool = False
     visits: list[Visit] = field(default_factory=list)
     legs: list[Leg] = field(default_factory=list)
+
+    @property
+    def out(self) -> bool:
+        """Whether its duty has begun."""
+        return self.left is not None
 
     def anchor(self, now: float) -> tuple[int, float]:
         """Where and when it is next free to be planned."""
@@ -48,7 +55,8 @@ class Run:
         """Set off."""
         time = second_of(journey.departure)
         if not self.out:
-            self.out, self.back_by = True, min(self.back_by, journey.departure + max_duty_seconds)
+            self.left = journey.departure
+            self.back_by = min(self.back_by, self.left + max_duty_seconds)
         self.visits[-1:] = [replace(self._here(time), departure=time)]
         self.journey, self.arrived, self.looked = journey, False, -1
 

@@ -106,7 +106,9 @@ class Simulation:
         }
         for rank in (50, 99):
             search[f"answer_ms_p{rank}"] = round(float(np.percentile(answers or 0, rank)), 3)
-        return replace(plan, search=search, notes=(*plan.notes, *self._notes(plan)))
+        return replace(
+            plan, search=search, notes=(*plan.notes, *self._notes(plan, live.driver.disturbed))
+        )
 
     def _live(self, outline: Outline) -> Live:
         outline = replace(outline, costs=outline.costs.under(self.objective or "balanced"))
@@ -131,7 +133,7 @@ class Simulation:
                 break
         return time.perf_counter() - start
 
-    def _notes(self, plan: Timetable) -> list[str]:
+    def _notes(self, plan: Timetable, disturbed: bool) -> list[str]:
         notes = []
         if not any(one.booked_at for one in plan.requests):
             notes.append("No request has a booked_at, so all were answered before the day.")
@@ -139,6 +141,11 @@ class Simulation:
             notes.append("The vehicles drove in other traffic than the dispatcher assumed.")
         if self.delays:
             notes.append(f"Each drive varied at random, with a deviation of {self.delays:.0%}.")
-        if broken := violations(plan):
+        if (broken := violations(plan)) and disturbed:
             notes.append(f"Delays broke {len(broken):,} windows and limits; drt check lists them.")
+        elif broken:
+            notes.append(
+                f"The day breaks {len(broken):,} rules; drt check lists them. Unless a road closes "
+                "only briefly, which the matrix can miss, please report this."
+            )
         return notes

@@ -5,6 +5,7 @@ refer to stops by their numbers in its own table `places`, and to vehicles by id
 """
 
 import datetime as dt
+import math
 import sqlite3
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
@@ -15,11 +16,12 @@ import numpy as np
 from pydantic import ConfigDict, TypeAdapter, ValidationError
 
 from drt.inputs.stops import Place, StopBook
+from drt.model.entities import Vehicle
 from drt.model.timetable import Shape, from_shape, to_shape
 from drt.online.bookings import Booking
 from drt.online.journeys import Journey, Stretches
 from drt.online.live import Live
-from drt.online.recovery import hold_all
+from drt.online.recovery import catch_up, hold_all, retry_stranded
 from drt.online.runs import Run
 from network.errors import InputError
 
@@ -54,9 +56,10 @@ class _Vehicle:
 
     stop: int
     ready: float
-    back_by: float
+    left: float | None
+    held_until: float
+    overtime: float
     aboard: list[int]
-    out: bool
     arrived: bool
     broken: bool
     drive: _Drive | None
@@ -149,6 +152,8 @@ class Store:
             (live.now,) = self._db.execute("SELECT total(clock) FROM day").fetchone()
             self._resume_bookings(live, stop)
             self._resume_vehicles(live, stop)
+        catch_up(live)
+        retry_stranded(live)
 
     def _prepare(self) -> None:
         self._db.execute("PRAGMA locking_mode = EXCLUSIVE")
@@ -182,9 +187,16 @@ class Store:
         routes = {}
         for vehicle_id, state in self._db.execute("SELECT * FROM vehicles"):
             (own,) = _VEHICLE.validate_json(f"[{state}]")
-            if own.out or own.route or any(one.id == vehicle_id for one in live.terms.vehicles):
+            if (
+                own.left is not None
+                or own.route
+                or any(one.id == vehicle_id for one in live.terms.vehicles)
+            ):
                 vehicle = self._vehicle(live, vehicle_id)
-                live.runs[vehicle], routes[vehicle] = _run(own, stop), np.array(own.route, np.int32)
+                live.runs[vehicle] = _run(own, live.terms.vehicles[vehicle], stop)
+                routes[vehicle] = np.array(own.route, np.int32)
+                if not _has_room(live, vehicle):
+                    raise self._lacking(f"room for those on board of {vehicle_id}", "fleet")
                 for number in set(own.route):
                     live.bind(number >> 2, vehicle)
         hold_all(live, routes, "The service was restarted with other roads or vehicles")
@@ -212,6 +224,18 @@ class Store:
             raise StorageError(f"{self._path}: it cannot be used ({detail}). {remedy}") from error
 
 
+def _has_room(live: Live, vehicle: int) -> bool:
+    own, riders = (
+        live.terms.vehicles[vehicle],
+        [live.requests[one] for one in live.runs[vehicle].aboard],
+    )
+    return (
+        sum(one.passengers for one in riders) <= own.seats
+        and sum(one.wheelchairs for one in riders) <= own.wheelchair_spaces
+        and (live.terms.rules.sharing or len(riders) < 2)
+    )
+
+
 def _move_stops(booking: Booking, stop: Callable[[int], int]) -> None:
     one = booking.request
     booking.request = replace(one, origin=stop(one.origin), destination=stop(one.destination))
@@ -229,14 +253,24 @@ def _vehicle_row(live: Live, vehicle: int, places: dict[int, int]) -> tuple[str,
     run, drive = live.runs[vehicle], None
     if way := run.journey:
         drive = _Drive(places[way.destination], way.departure, way.arrival, to_shape(way.points))
+    end = _duty_end(live.terms.vehicles[vehicle], run.left)
     state = _Vehicle(
-        places[run.stop], run.ready, run.back_by, run.aboard, run.out, run.arrived, run.broken,
+        places[run.stop], run.ready, run.left, run.held_until,
+        run.back_by - end if run.back_by > end else 0.0, run.aboard, run.arrived, run.broken,
         drive, live.board.order(vehicle).tolist(),
     )  # fmt: skip
     return live.terms.vehicles[vehicle].id, _VEHICLE.dump_json((state,))[1:-1].decode()
 
 
-def _run(own: _Vehicle, stop: Callable[[int], int]) -> Run:
+def _duty_end(vehicle: Vehicle, left: float | None) -> float:
+    return min(vehicle.shift_end, math.inf if left is None else left + vehicle.max_duty_seconds)
+
+
+def _run(own: _Vehicle, vehicle: Vehicle, stop: Callable[[int], int]) -> Run:
+    """A vehicle's state, under the depot and the shift that the fleet gives it now."""
+    place, ready = vehicle.start, max(vehicle.shift_start, own.held_until)
+    if own.left is not None:
+        place, ready = stop(own.stop), own.ready
     journey = None
     if drive := own.drive:
         # The junctions are not kept, so this one drive cannot be diverted.
@@ -247,6 +281,7 @@ def _run(own: _Vehicle, stop: Callable[[int], int]) -> Run:
             expected=drive.arrival, arrival=drive.arrival, stretches=stretches,
         )  # fmt: skip
     return Run(
-        stop=stop(own.stop), ready=own.ready, back_by=own.back_by, journey=journey,
-        aboard=own.aboard, out=own.out, arrived=own.arrived, broken=own.broken,
+        stop=place, ready=ready, back_by=_duty_end(vehicle, own.left) + own.overtime,
+        journey=journey, aboard=own.aboard, left=own.left, held_until=own.held_until,
+        arrived=own.arrived, broken=own.broken,
     )  # fmt: skip

@@ -133,6 +133,7 @@ def _add_vehicles(routes: APIRouter, service: Service) -> None:
                 return dispatcher.delay(vehicle_id, minutes=event.minutes)
             if event.request_id is None:
                 return dispatcher.break_down(vehicle_id)
+            dispatcher._live.vehicle_number(vehicle_id)
             if (own := dispatcher.look_up(event.request_id).vehicle_id) not in (vehicle_id, None):
                 raise TooLateError(f"Request {event.request_id} is with vehicle {own}.")
             dispatcher.no_show(event.request_id)

@@ -1,18 +1,20 @@
 """The answer, as users handle it."""
 
 import os
+from collections.abc import Iterable
 from pathlib import Path
 
 import geopandas as gpd
 import pandas as pd
 import plotly.graph_objects as go
 
-from drt.model.timetable import Timetable
-from drt.results import indicators, layers, tables
+from drt.model.timetable import Timetable, from_shape
+from drt.results import activity, indicators, layers, palette, tables
 from drt.results.checker import violations
 from drt.results.folder import write_folder
 from drt.results.plan_file import read_plan
 from drt.results.route_map import route_map
+from network.display import card
 
 
 class Plan:
@@ -47,6 +49,26 @@ class Plan:
         return layers.legs(self._timetable)
 
     @property
+    def rides(self) -> gpd.GeoDataFrame:
+        """Each served request's own way, along the roads."""
+        return layers.rides(self._timetable)
+
+    @property
+    def street_loads(self) -> gpd.GeoDataFrame:
+        """The streets that are driven, with how many vehicles and people pass."""
+        return layers.street_loads(self._timetable)
+
+    @property
+    def hours(self) -> pd.DataFrame:
+        """Demand, driving and cost, with one row for each hour."""
+        return activity.hours(self._timetable)
+
+    @property
+    def occupancy(self) -> pd.DataFrame:
+        """The vehicles by people on board, with one row for every five minutes."""
+        return activity.occupancy(self._timetable)
+
+    @property
     def notes(self) -> tuple[str, ...]:
         """What was assumed or left out, as sentences."""
         return self._timetable.notes
@@ -59,9 +81,24 @@ class Plan:
         """An interactive map of the routes, which needs no network."""
         return route_map(self._timetable)
 
-    def save(self, folder: str | os.PathLike[str]) -> None:
-        """Write the tables, the GIS layers, the report and `plan.json` into a folder."""
-        write_folder(self._timetable, Path(folder))
+    def save(self, folder: str | os.PathLike[str], *, formats: str | Iterable[str] = ()) -> None:
+        """Write the tables, the GIS layers, the report and `plan.json` into a folder.
+
+        Args:
+            folder: It is made if need be.
+            formats: Any of `"geojson"`, `"shapefile"`, `"geoparquet"`, `"gpx"` and `"gtfs"`, or
+                `"all"`. Each gets a folder of that name inside.
+        """
+        write_folder(self._timetable, Path(folder), formats)
+
+    def _repr_html_(self) -> str:
+        plan = self._timetable
+        routes = [
+            (layers.route_points(route), palette.vehicle_colour(number))
+            for number, route in enumerate(plan.routes)
+        ]
+        streets = [from_shape(shape) for shape in plan.streets]
+        return card("Plan", indicators.headlines(plan), plan.notes, streets, routes=routes)
 
     def __str__(self) -> str:
         return indicators.as_text(self._timetable)

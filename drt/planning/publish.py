@@ -57,6 +57,7 @@ def publish(
         set_aside=problem.set_aside,
         day=problem.day,
         minute=problem.minute,
+        sources=problem.sources,
         road_graph=router.packed if router else "",
     )
     unserved = [number for number in range(day.requests) if number not in timetable.rides]

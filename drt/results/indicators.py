@@ -8,12 +8,15 @@ import numpy as np
 
 from drt.model.timetable import Timetable
 from drt.results.measures import (
+    RouteMeasures,
     lateness,
     peak_vehicles,
     rider_measures,
-    riders_cost,
+    riders_costs,
     route_measures,
 )
+
+_SCREEN_LINES, _SCREEN_COLUMNS = 22, 80  # A prompt and the line on saving fit below.
 
 
 def summary(plan: Timetable) -> dict[str, Any]:
@@ -22,7 +25,7 @@ def summary(plan: Timetable) -> dict[str, Any]:
     routes = [route_measures(plan, route) for route in plan.routes]
     metres, operating = sum(one.metres for one in routes), sum(one.cost for one in routes)
     waits = [one.wait / 60 for one in riders if not math.isnan(one.wait)]
-    detours = [one.ride / one.direct for one in riders if one.direct > 0]
+    detours = [one.detour for one in riders if one.direct > 0]
     served = [plan.requests[number] for number in plan.rides]
     walks = [
         walk.metres for one in served for walk in (one.origin_walk, one.destination_walk) if walk
@@ -48,12 +51,15 @@ def summary(plan: Timetable) -> dict[str, Any]:
             **times,
             **plan.search,
         }
+    persons, direct = plan.persons(plan.rides), sum(one.direct_metres for one in served)
     return {
         **counts,
+        "served_share": _share(len(served), counts["requests"]),
+        "persons_served": persons,
+        "persons_served_share": _share(persons, plan.persons(range(len(plan.requests)))),
         "distance_km": round(metres / 1000, 3),
         "duty_hours": round(sum(one.duty for one in routes) / 3600, 3),
-        "operating_cost": round(operating, 2),
-        "cost": round(operating + riders_cost(plan), 2),
+        **_costs(plan, routes),
         "wait_minutes_p50": _percentile(waits, 50),
         "wait_minutes_p95": _percentile(waits, 95),
         **({"walk_metres_p50": _percentile(walks, 50)} if walks else {}),
@@ -61,8 +67,23 @@ def summary(plan: Timetable) -> dict[str, Any]:
         **times,
         "pooled_share": _share(sum(one.pooled for one in riders), len(riders)),
         "empty_share": _share(sum(one.empty_metres for one in routes), metres),
+        "deadhead_km": round(sum(one.deadhead_metres for one in routes) / 1000, 3),
+        "distance_saved_share": _share(direct - metres, direct),
+        "trips_per_revenue_hour": _share(persons, sum(one.revenue_time for one in routes) / 3600),
         **(_punctuality(plan) if plan.promises is not None else {}),
         **plan.search,
+    }
+
+
+def _costs(plan: Timetable, routes: list[RouteMeasures]) -> dict[str, float | None]:
+    names = "vehicle_cost", "distance_cost", "duty_cost"
+    parts = {name: sum(getattr(one, name) for one in routes) for name in names}
+    operating = sum(parts.values())
+    parts |= zip(("wait_cost", "ride_cost", "late_cost"), riders_costs(plan), strict=True)
+    totals = {"operating_cost": operating, "cost": sum(parts.values())}
+    return {name: round(value, 2) for name, value in (totals | parts).items()} | {
+        "cost_per_person": _share(operating, plan.persons(plan.rides)),
+        "cost_per_vehicle": _share(operating, len(routes)),
     }
 
 
@@ -90,6 +111,7 @@ def headlines(plan: Timetable) -> dict[str, str]:
         "Wait": "{wait_minutes_p50:.1f} min median, {wait_minutes_p95:.1f} min 95th percentile",
         "Rides": "{detour_p50:.2f} times the direct time (median), {pooled_share:.0%} pooled",
         "Cost": "{operating_cost:,.0f} to operate, {cost:,.0f} with riders' time",
+        "Trips": "cost {cost_per_person:,.2f} each, {trips_per_revenue_hour:.1f} a revenue hour",
     }
     if not plan.on_roads:
         wordings = {
@@ -118,10 +140,16 @@ def headlines(plan: Timetable) -> dict[str, str]:
 
 
 def as_text(plan: Timetable) -> str:
-    """The headlines and the notes, for a terminal."""
+    """The headlines, and as many of the notes as fit one screen."""
     lines = [f"{title:<9} {text}" for title, text in headlines(plan).items()]
-    for note in plan.notes:
-        lines += textwrap.wrap(note, 100, initial_indent="Note      ", subsequent_indent=" " * 10)
+    indents = {"initial_indent": "Note      ", "subsequent_indent": " " * 10}
+    notes = [textwrap.wrap(note, _SCREEN_COLUMNS, **indents) for note in plan.notes]  # type: ignore[arg-type]
+    while sum(map(len, notes)) + len(lines) + (len(notes) < len(plan.notes)) > _SCREEN_LINES:
+        # The first says where the traffic is from, and the last are about the user's own tables.
+        del notes[min(1, len(notes) - 1)]
+    lines += [line for note in notes for line in note]
+    if hidden := len(plan.notes) - len(notes):
+        lines.append(f"Note      {hidden} more are in the report, summary.json and plan.notes.")
     return "\n".join(lines)
 
 

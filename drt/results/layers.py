@@ -1,22 +1,24 @@
-"""A plan as GIS layers, in WGS84."""
+"""A plan as GIS layers, in WGS84. What happens in time has date-times `starts_at` and `ends_at`."""
 
 from collections import Counter
-from pathlib import Path
+from collections.abc import Sequence
 
 import geopandas as gpd
 import numpy as np
 import pandas as pd
-import pyogrio
 import shapely
 
 from drt.model.entities import Stop
 from drt.model.times import ALWAYS, clock, describe
 from drt.model.timetable import Route, Timetable, from_shape
+from drt.results import street_loads as streets
 from drt.results import tables
+from drt.results.activity import wanted_time
 from network.arrays import Floats
+from network.geometry import step_metres
 from network.sources.ways import Point
 
-CREDIT = "Road data © OpenStreetMap contributors, ODbL, unless you supplied your own"
+CREDIT = "Roads © OpenStreetMap contributors, ODbL, unless from another source"
 
 
 def route_points(route: Route) -> Floats:
@@ -27,12 +29,14 @@ def route_points(route: Route) -> Floats:
 def routes(plan: Timetable) -> gpd.GeoDataFrame:
     """One line for each vehicle that is used."""
     table = tables.vehicles(plan).iloc[[route.vehicle for route in plan.routes]]
-    return _layer(table, [shapely.LineString(route_points(route)) for route in plan.routes])
+    layer = _layer(table, [shapely.LineString(route_points(route)) for route in plan.routes])
+    times = [(route.visits[0].departure, route.visits[-1].arrival) for route in plan.routes]
+    return _timed(plan, layer, times)
 
 
 def legs(plan: Timetable) -> gpd.GeoDataFrame:
     """One line for each drive between two visits."""
-    rows, lines = [], []
+    rows, lines, times = [], [], []
     for route in plan.routes:
         for number, (leg, aboard) in enumerate(zip(route.legs, plan.on_board(route), strict=False)):
             start, end = route.visits[number : number + 2]
@@ -43,14 +47,38 @@ def legs(plan: Timetable) -> gpd.GeoDataFrame:
                 leg.metres, plan.persons(aboard), leg.arc,
             ))  # fmt: skip
             lines.append(shapely.LineString(from_shape(leg.shape)))
+            times.append((start.departure, end.arrival))
     columns = "vehicle_id sequence from_stop to_stop departure arrival metres load arc"
-    return _layer(tables.frame(rows, columns), lines)
+    return _timed(plan, _layer(tables.frame(rows, columns), lines), times)
 
 
 def visits(plan: Timetable) -> gpd.GeoDataFrame:
     """One point for each visit."""
-    points = [_point(plan.stops[visit.stop]) for route in plan.routes for visit in route.visits]
-    return _layer(tables.visits(plan), points)
+    calls = [visit for route in plan.routes for visit in route.visits]
+    layer = _layer(tables.visits(plan), [_point(plan.stops[visit.stop]) for visit in calls])
+    return _timed(plan, layer, [(visit.arrival, visit.departure) for visit in calls])
+
+
+def rides(plan: Timetable) -> gpd.GeoDataFrame:
+    """Each served request's own way, from its pickup to its drop-off."""
+    ways: dict[int, list[tuple[Floats, float]]] = {rider: [] for rider in sorted(plan.rides)}
+    for route in plan.routes:
+        for leg, aboard in zip(route.legs, plan.on_board(route), strict=False):
+            own = from_shape(leg.shape), leg.metres
+            for rider in aboard:
+                ways[rider].append(own)
+    table = tables.riders(plan).query("status == 'served'").drop(columns=["status", "reason"])
+    table["ride_km"] = [round(sum(metres for _, metres in way) / 1000, 3) for way in ways.values()]
+    lines = [shapely.LineString(np.vstack([line for line, _ in way])) for way in ways.values()]
+    return _timed(plan, _layer(table, lines), [plan.rides[rider][1:] for rider in ways])
+
+
+def street_loads(plan: Timetable) -> gpd.GeoDataFrame:
+    """The streets that are driven, with how many vehicles and people pass in the whole day."""
+    loads = streets.street_loads(plan)
+    lengths = (step_metres(shapely.get_coordinates(one.line)).sum().round(1) for one in loads)
+    rows = ((one.vehicles, one.persons, metres) for one, metres in zip(loads, lengths, strict=True))
+    return _layer(tables.frame(rows, "vehicles persons metres"), [one.line for one in loads])
 
 
 def stops(plan: Timetable) -> gpd.GeoDataFrame:
@@ -76,17 +104,23 @@ def unserved(plan: Timetable) -> gpd.GeoDataFrame:
     ends: list[tuple[Point, ...]] = [
         (points[one.origin], points[one.destination]) for one in plan.requests
     ]
+    times = [(time := wanted_time(one), time + one.direct_seconds) for one in plan.requests]
     for one in plan.set_aside:
         ends.insert(one.position, one.ends)
+        times.insert(one.position, (np.nan, np.nan))
     table = tables.riders(plan).query("status != 'served'")
     lines = [shapely.LineString(ends[row]) if ends[row] else None for row in table.index]
-    empty = "vehicle_id pickup_time dropoff_time wait_minutes ride_minutes late_minutes"
-    return _layer(table.drop(columns=empty.split()), lines)
+    empty = (
+        "vehicle_id pickup_time dropoff_time wait_minutes ride_minutes late_minutes detour "
+        "level_of_service_minutes disutility_minutes pooled operating_cost"
+    )
+    layer = _layer(table.drop(columns=empty.split()), lines)
+    return _timed(plan, layer, [times[row] for row in table.index])
 
 
 def walks(plan: Timetable) -> gpd.GeoDataFrame:
     """A straight line for each walk of a request that is served, in the direction of travel."""
-    rows, lines = [], []
+    rows, lines, times = [], [], []
     for number, ride in sorted(plan.rides.items()):
         one = plan.requests[number]
         ends = (one.origin_walk, one.origin, "to"), (one.destination_walk, one.destination, "from")
@@ -94,33 +128,33 @@ def walks(plan: Timetable) -> gpd.GeoDataFrame:
             if walk:
                 stop, inward = plan.stops[place], way == "to"
                 start = ride.pickup - walk.seconds if inward else ride.dropoff
-                times = clock(max(start, 0)), clock(start + walk.seconds)
-                rows.append((one.id, f"{way} stop", stop.id, walk.metres, *times))
+                times.append((max(start, 0), start + walk.seconds))
+                rows.append((one.id, f"{way} stop", stop.id, walk.metres, *map(clock, times[-1])))
                 points = [(walk.lon, walk.lat), (stop.lon, stop.lat)]
                 lines.append(shapely.LineString(points if inward else points[::-1]))
-    return _layer(tables.frame(rows, "request_id way stop_id metres departure arrival"), lines)
+    table = tables.frame(rows, "request_id way stop_id metres departure arrival")
+    return _timed(plan, _layer(table, lines), times)
 
 
-def write_geopackage(plan: Timetable, path: Path) -> None:
-    """Write every layer into one file."""
-    for make in (routes, legs, visits, stops, unserved, walks):
-        if make is not walks or plan.rules.max_walk_metres is not None:
-            kind = "Point" if make in (visits, stops) else "LineString"
-            write_layer(make(plan), path, make.__name__, kind)
+def all_layers(plan: Timetable) -> dict[str, gpd.GeoDataFrame]:
+    """Every layer, by name."""
+    makers = [routes, legs, visits, stops, unserved, rides, street_loads]
+    return {
+        make.__name__: make(plan)
+        for make in makers + [walks] * (plan.rules.max_walk_metres is not None)
+    }
 
 
-def write_layer(layer: gpd.GeoDataFrame, path: Path, name: str, kind: str) -> None:
-    """Add a layer to a GeoPackage."""
-    try:
-        layer.to_file(
-            path,
-            layer=name,
-            geometry_type=kind,
-            layer_options={"DESCRIPTION": CREDIT},
-            dataset_options={"VERSION": "1.2"},  # Older QGIS warns about anything newer.
-        )
-    except (pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError) as error:
-        raise OSError(str(error)) from error
+def _timed(
+    plan: Timetable, layer: gpd.GeoDataFrame, times: Sequence[Sequence[float]]
+) -> gpd.GeoDataFrame:
+    if plan.day:
+        for name, seconds in zip(
+            ("starts_at", "ends_at"), np.reshape(times, (-1, 2)).T, strict=True
+        ):
+            moments = pd.Timestamp(plan.day.midnight) + pd.to_timedelta(seconds.round(), unit="s")
+            layer.insert(len(layer.columns) - 1, name, moments.as_unit("ms"))
+    return layer
 
 
 def _point(stop: Stop) -> shapely.Point:

@@ -18,19 +18,34 @@ class RiderMeasures(NamedTuple):
     pooled: bool
 
     @property
+    def detour(self) -> float:
+        """The ride as a multiple of the direct drive. NaN if that takes no time."""
+        return self.ride / self.direct if self.direct > 0 else math.nan
+
+    @property
     def level_of_service(self) -> float:
         """The time lost against a direct ride at once."""
         return (0 if math.isnan(self.wait) else self.wait) + self.ride - self.direct
 
 
 class RouteMeasures(NamedTuple):
-    """What a vehicle does."""
+    """What a vehicle does. Its revenue time runs from its first pickup to its last drop-off."""
 
     requests: int
+    persons: int
     metres: float
     empty_metres: float
+    deadhead_metres: float
     duty: float
-    cost: float
+    revenue_time: float
+    vehicle_cost: float
+    distance_cost: float
+    duty_cost: float
+
+    @property
+    def cost(self) -> float:
+        """What it costs the operator."""
+        return self.vehicle_cost + self.distance_cost + self.duty_cost
 
 
 def rider_measures(plan: Timetable) -> dict[int, RiderMeasures]:
@@ -64,18 +79,37 @@ def lateness(plan: Timetable) -> dict[int, tuple[float, float, float]]:
 
 
 def route_measures(plan: Timetable, route: Route) -> RouteMeasures:
-    """The measures of one route. Its cost is the operator's: vehicle, distance and duty."""
+    """The measures of one route."""
     metres = sum(leg.metres for leg in route.legs)
     loaded = zip(route.legs, plan.on_board(route), strict=False)
     duty = route.visits[-1].arrival - route.visits[0].departure
     fixed, per_metre, per_second = plan.vehicles[route.vehicle].prices(plan.costs)
+    calls = [number for number, one in enumerate(route.visits) if one.boarding or one.alighting]
+    first, last = (calls[0], calls[-1]) if calls else (0, 0)
+    riders = [rider for visit in route.visits for rider in visit.boarding]
     return RouteMeasures(
-        requests=sum(len(visit.boarding) for visit in route.visits),
+        requests=len(riders),
+        persons=plan.persons(riders),
         metres=metres,
         empty_metres=sum(leg.metres for leg, riders in loaded if not riders),
+        deadhead_metres=sum(leg.metres for leg in route.legs[:first] + route.legs[last:]),
         duty=duty,
-        cost=fixed + per_metre * metres + per_second * duty,
+        revenue_time=route.visits[last].start - route.visits[first].start,
+        vehicle_cost=fixed,
+        distance_cost=per_metre * metres,
+        duty_cost=per_second * duty,
     )
+
+
+def cost_shares(plan: Timetable) -> dict[int, float]:
+    """Each served request's part of its vehicle's cost, by its people and its direct distance."""
+    shares: dict[int, float] = {}
+    for route in plan.routes:
+        riders = {one: plan.requests[one] for visit in route.visits for one in visit.boarding}
+        weights = {rider: one.persons * max(one.direct_metres, 1) for rider, one in riders.items()}
+        price = route_measures(plan, route).cost / (sum(weights.values()) or 1)
+        shares |= {rider: price * weight for rider, weight in weights.items()}
+    return shares
 
 
 def trade_offs(plan: Timetable) -> tuple[float, float, float, int]:
@@ -96,13 +130,16 @@ def peak_vehicles(plan: Timetable) -> int:
     return max(accumulate((change for _, change in sorted(leaving + returning)), initial=0))
 
 
-def riders_cost(plan: Timetable) -> float:
-    """The riders' part of the objective: wait, extra ride time and lateness."""
-    total, costs = 0.0, plan.costs
+def riders_costs(plan: Timetable) -> tuple[float, float, float]:
+    """The riders' parts of the objective: wait, extra ride time and lateness."""
+    wait = ride = late = 0.0
     for number, one in rider_measures(plan).items():
         request = plan.requests[number]
-        hourly = (costs.ride_cost_per_hour or 0) * (one.ride - request.direct_seconds)
-        hourly += 0 if math.isnan(one.wait) else (costs.wait_cost_per_hour or 0) * one.wait
-        total += request.persons * hourly / 3600
-        total += (plan.rules.late_cost_per_minute or 0) * one.late / 60
-    return total
+        wait += 0 if math.isnan(one.wait) else request.persons * one.wait / 3600
+        ride += request.persons * (one.ride - request.direct_seconds) / 3600
+        late += one.late / 60
+    return (
+        wait * (plan.costs.wait_cost_per_hour or 0),
+        ride * (plan.costs.ride_cost_per_hour or 0),
+        late * (plan.rules.late_cost_per_minute or 0),
+    )

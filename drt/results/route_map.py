@@ -4,14 +4,13 @@ import html
 import math
 import textwrap
 from collections.abc import Iterable
-from itertools import cycle
 from typing import Any
 
 import numpy as np
 import plotly.graph_objects as go
-from plotly.colors import qualitative
 
 from drt.model.timetable import Timetable, from_shape
+from drt.results import palette
 from drt.results.layers import CREDIT, route_points, unserved, walks
 from network.arrays import Floats
 from network.sources.ways import Point
@@ -22,11 +21,12 @@ _MARGIN = 0.06  # Of the extent of the stops.
 def route_map(plan: Timetable) -> go.Figure:
     """A figure with the roads, a line for each vehicle, the stops and the unserved requests."""
     figure = go.Figure()
-    roads = {"color": "#d5d8dc", "width": 0.7}
+    roads = {"color": palette.ROAD, "width": 0.7}
     figure.add_trace(
         _lines(map(from_shape, plan.streets), name="Roads", line=roads, hoverinfo="skip")
     )
-    for route, colour in zip(plan.routes, cycle(qualitative.Safe[:-1]), strict=False):
+    for number, route in enumerate(plan.routes):
+        colour = palette.vehicle_colour(number)
         name, line = html.escape(plan.vehicles[route.vehicle].id), {"color": colour, "width": 1.8}
         figure.add_trace(_lines([route_points(route)], name=name, line=line, hoverinfo="name"))
 
@@ -51,7 +51,9 @@ def route_map(plan: Timetable) -> go.Figure:
     origins = [line.coords[0] for line in left.geometry]
     reasons = [f"{one}: {why}" for one, why in zip(left.request_id, left.reason, strict=True)]
     figure.add_trace(
-        _points(origins, reasons, "Unserved", {"size": 10, "color": "#c00", "symbol": "x"})
+        _points(
+            origins, reasons, "Unserved", {"size": 10, "color": palette.UNSERVED, "symbol": "x"}
+        )
     )
     return _framed(figure, np.array([(stop.lon, stop.lat) for stop in plan.stops]))
 

@@ -8,47 +8,78 @@ import pandas as pd
 from drt.model.entities import Extras, Walk
 from drt.model.times import clock
 from drt.model.timetable import Route, Timetable
-from drt.results.measures import rider_measures, route_measures
+from drt.results.measures import RiderMeasures, cost_shares, rider_measures, route_measures
+
+_RIDER = (
+    "request_id status vehicle_id pickup_time dropoff_time reason origin_stop destination_stop "
+    "passengers wheelchairs booked_at"
+)
+_FIGURES = (
+    "wait_minutes ride_minutes direct_minutes late_minutes max_ride_minutes detour "
+    "level_of_service_minutes disutility_minutes pooled direct_km operating_cost"
+)
+_WALKS = "walk_to_metres walk_to_minutes walk_from_metres walk_from_minutes"
+_PROMISE = "promised_earliest promised_latest"
 
 
 def riders(plan: Timetable) -> pd.DataFrame:
     """One row for each row of the requests, in their order."""
-    measures, rows = rider_measures(plan), list[tuple[object, ...]]()
-    for number, request in enumerate(plan.requests):
-        ends = plan.stops[request.origin].id, plan.stops[request.destination].id
-        rejected = plan.promises is not None and number not in plan.promises
-        times: tuple[str, ...] = ("rejected" if rejected else "unserved", "", "", "")
-        seconds: tuple[float, ...] = (math.nan, math.nan, request.direct_seconds, math.nan)
-        if ride := plan.rides.get(number):
-            vehicle = plan.vehicles[ride.vehicle].id
-            times = ("served", vehicle, clock(ride.pickup), clock(ride.dropoff))
-            seconds = measures[number][:4]
-        minutes = (round(value / 60, 2) for value in (*seconds, request.max_ride_seconds))
-        booked = "" if request.booked_at is None else clock(request.booked_at)
-        party = request.passengers, request.wheelchairs, booked
-        rows.append((request.id, *times, plan.unserved.get(number, ""), *ends, *party, *minutes))
-    columns = (
-        "request_id status vehicle_id pickup_time dropoff_time reason origin_stop destination_stop "
-        "passengers wheelchairs booked_at wait_minutes ride_minutes direct_minutes late_minutes "
-        "max_ride_minutes"
-    )
-    if plan.rules.max_walk_metres is not None:
-        columns += " walk_to_metres walk_to_minutes walk_from_metres walk_from_minutes"
-        rows = [
-            (*row, *_walk(one.origin_walk), *_walk(one.destination_walk))
-            for row, one in zip(rows, plan.requests, strict=True)
-        ]
-    if plan.promises is not None:
-        columns += " promised_earliest promised_latest"
-        promised = (plan.promises.get(number, (math.nan,) * 2) for number in range(len(rows)))
-        rows = [(*row, *map(clock, window)) for row, window in zip(rows, promised, strict=True)]
+    measures, costs = rider_measures(plan), cost_shares(plan)
+    rows = [
+        _rider(plan, number) | (_ride(plan, number, own, costs[number]) if own else {})
+        for number in range(len(plan.requests))
+        for own in [measures.get(number)]
+    ]
     extras = [request.extras for request in plan.requests]
     for one in plan.set_aside:
-        texts = one.id, "unserved", "", "", "", one.reason, "", "", None, None, ""
-        rows.insert(one.position, (*texts, *[math.nan] * (len(columns.split()) - len(texts))))
+        rows.insert(
+            one.position, {"request_id": one.id, "status": "unserved", "reason": one.reason}
+        )
         extras.insert(one.position, one.extras)
-    table = frame(rows, columns, extras)
-    return table.astype({"passengers": "Int64", "wheelchairs": "Int64"} if plan.set_aside else {})
+    walks, promises = plan.rules.max_walk_metres is not None, plan.promises is not None
+    columns = " ".join([_RIDER, _FIGURES, _WALKS * walks, _PROMISE * promises])
+    texts = set(f"{_RIDER} {_PROMISE}".split()) - {"passengers", "wheelchairs"}
+    blank = {name: "" if name in texts else math.nan for name in columns.split()}
+    table = frame((tuple(map(row.get, blank, blank.values())) for row in rows), columns, extras)
+    counts = ["pooled", *["passengers", "wheelchairs"] * bool(plan.set_aside)]
+    return table.astype(dict.fromkeys(counts, "Int64"))
+
+
+def _rider(plan: Timetable, number: int) -> dict[str, object]:
+    request, promise = plan.requests[number], (plan.promises or {}).get(number)
+    walks = (*_walk(request.origin_walk), *_walk(request.destination_walk))
+    return {
+        "request_id": request.id,
+        "status": "unserved" if promise or plan.promises is None else "rejected",
+        "reason": plan.unserved.get(number, ""),
+        "origin_stop": plan.stops[request.origin].id,
+        "destination_stop": plan.stops[request.destination].id,
+        "passengers": request.passengers,
+        "wheelchairs": request.wheelchairs,
+        "booked_at": "" if request.booked_at is None else clock(request.booked_at),
+        "direct_minutes": round(request.direct_seconds / 60, 2),
+        "max_ride_minutes": round(request.max_ride_seconds / 60, 2),
+        "direct_km": round(request.direct_metres / 1000, 3),
+        **dict(zip(_WALKS.split(), walks, strict=True)),
+        **dict(zip(_PROMISE.split(), map(clock, promise or ()), strict=False)),
+    }
+
+
+def _ride(plan: Timetable, number: int, own: RiderMeasures, cost: float) -> dict[str, object]:
+    ride, times = (
+        plan.rides[number],
+        ("wait", "ride", "direct", "late", "level_of_service", "disutility"),
+    )
+    return {
+        "status": "served",
+        "vehicle_id": plan.vehicles[ride.vehicle].id,
+        "pickup_time": clock(ride.pickup),
+        "dropoff_time": clock(ride.dropoff),
+        **{f"{name}_minutes": round(getattr(own, name) / 60, 2) for name in times},
+        "detour": round(own.detour, 2),
+        "pooled": int(own.pooled),
+        "operating_cost": round(cost, 2),
+    }
 
 
 def _walk(walk: Walk | None) -> tuple[float, float]:
@@ -86,17 +117,20 @@ def _kind(route: Route, number: int) -> str:
 
 def vehicles(plan: Timetable) -> pd.DataFrame:
     """One row for each vehicle."""
-    rows = [(vehicle.id, 0, "", "", 0.0, 0.0, 0.0, 0.0) for vehicle in plan.vehicles]
+    rows = [(vehicle.id, 0, 0, "", "", *[0.0] * 9) for vehicle in plan.vehicles]
     for route in plan.routes:
         one = route_measures(plan, route)
+        metres = one.metres, one.empty_metres, one.deadhead_metres
+        costs = one.cost, one.vehicle_cost, one.distance_cost, one.duty_cost
         rows[route.vehicle] = (
-            plan.vehicles[route.vehicle].id, one.requests,
+            plan.vehicles[route.vehicle].id, one.requests, one.persons,
             clock(route.visits[0].departure), clock(route.visits[-1].arrival),
-            round(one.duty / 60, 2), round(one.metres / 1000, 3), round(one.empty_metres / 1000, 3),
-            round(one.cost, 2),
+            round(one.duty / 60, 2), round(one.revenue_time / 60, 2),
+            *(round(own / 1000, 3) for own in metres), *(round(own, 2) for own in costs),
         )  # fmt: skip
     columns = (
-        "vehicle_id requests departure arrival duty_minutes distance_km empty_km operating_cost"
+        "vehicle_id requests persons departure arrival duty_minutes revenue_minutes distance_km "
+        "empty_km deadhead_km operating_cost vehicle_cost distance_cost duty_cost"
     )
     return frame(rows, columns, (vehicle.extras for vehicle in plan.vehicles))
 
@@ -113,7 +147,7 @@ def frame(
 
 def free_names(names: Iterable[str], ours: Iterable[str]) -> list[str]:
     """A user's column names, with `input_` in front of those that we or a GIS file need."""
-    taken, result = {*ours, "fid", "geom", "geometry"}, []
+    taken, result = {*ours, "fid", "geom", "geometry", "starts_at", "ends_at", "ride_km"}, []
     for name in map(str, names):
         unique = name
         while unique.lower() in taken:

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from drt.inputs.cells import CellError, parse_clock
+from drt.inputs.formats.formulas import defused
 from drt.inputs.formats.sources import Source
 from drt.inputs.stops import StopBook
 from drt.model.settings import MAX_SNAP_METRES
@@ -92,14 +93,15 @@ class TravelMatrix:
 
         names = ("from_stop", "to_stop", "departure", "seconds", "metres")
         schema = pa.schema(zip(names, [pa.string()] * 3 + [pa.float32()] * 2, strict=True))
-        pairs = pd.MultiIndex.from_product([self.stop_ids, map(clock, self.departures)])
+        ids = list(map(defused, self.stop_ids)) if as_text else self.stop_ids
+        pairs = pd.MultiIndex.from_product([ids, map(clock, self.departures)])
         keys = [pa.array(pairs.get_level_values(level), pa.string()) for level in (0, 1)]
         rows = zip(self._rows(self._matrix.seconds), self._rows(self._matrix.metres), strict=True)
         writer = (csv.CSVWriter if as_text else parquet.ParquetWriter)(str(path), schema)
         with writer, progress_bar("Writing the table", len(self.stop_ids)) as report:
             for origin, row in enumerate(rows):
                 values = [one.round(1).ravel() for one in row]
-                origins = pa.repeat(self.stop_ids[origin], len(pairs))
+                origins = pa.repeat(ids[origin], len(pairs))
                 writer.write_table(pa.table([origins, *keys, *values], schema=schema))
                 report(origin + 1)
 

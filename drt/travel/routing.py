@@ -6,12 +6,13 @@ from pathlib import Path
 import geopandas as gpd
 import shapely
 
+from drt.inputs.formats.formulas import write_csv
 from drt.inputs.formats.sources import Source
 from drt.inputs.table import Table
 from drt.inputs.trips import read_trips
 from drt.model.settings import MAX_SNAP_METRES
 from drt.results import tables
-from drt.results.layers import write_layer
+from drt.results.exports.gis import write_layer
 from network.files import output_file
 from network.paths import Router
 from network.roads import RoadNetwork
@@ -66,6 +67,6 @@ def save_routes(routes: gpd.GeoDataFrame, path: Path) -> None:
     """Write routed trips as a table, or as a GIS layer with their paths."""
     with output_file(path, ROUTE_FORMATS) as scratch:
         if path.suffix.lower() == ".csv":
-            routes.drop(columns="geometry").to_csv(scratch, index=False)
+            write_csv(routes.drop(columns="geometry"), scratch)
         else:
-            write_layer(routes, scratch, "trips", "LineString")
+            write_layer(routes, scratch, "trips")

@@ -94,6 +94,7 @@ class AnyDay(RuleBasedStateMachine):
     @precondition(lambda self: self.restarts)
     @rule()
     def restart(self):
+        self.day.advance(clock(self.now))  # A pickup due this very second happens, as on resuming.
         before = {name: self.day.look_up(name) for name in self.first}
         self.store.save(self.day._live)
         self.store.close()

@@ -233,3 +233,14 @@ def test_a_column_that_looks_misspelt_is_pointed_out():
 def test_the_clock_does_not_go_back():
     with pytest.raises(drt.InputError, match="It is 08:00:00 already"):
         line_dispatcher(now="08:00").advance("07:59")
+
+
+def test_addresses_that_memory_has_no_room_for_do_not_block_other_requests(monkeypatch):
+    def refuse(*_):
+        raise drt.InputError("No memory.")
+
+    dispatcher = line_dispatcher()
+    monkeypatch.setattr("drt.online.atlas.Atlas.add", refuse)
+    with pytest.raises(drt.InputError, match="No memory"):
+        dispatcher.book(address("a", 1500, 4250, "08:00"))
+    assert dispatcher.book(trip("a", "BD", "08:00")).status == "accepted"

@@ -126,3 +126,36 @@ def test_unknown_ids_and_senseless_delays_are_refused():
     ):
         with pytest.raises(drt.InputError, match=message):
             call()
+
+
+@pytest.mark.parametrize("reassign", [True, False])
+def test_a_vehicle_held_up_at_its_depot_does_not_hide_its_twin(reassign):
+    dispatcher = line_dispatcher(TWO_VANS, now="07:30", reassign=reassign)
+    dispatcher.book(trip("a", "DF", "08:00"))
+    assert dispatcher.delay("first", minutes=42) == []
+    assert dispatcher.look_up("a").vehicle_id == "second"
+
+
+@pytest.mark.parametrize(("now", "pickup"), [("07:57", "08:10:00"), ("06:00", "08:00:00")])
+def test_a_delay_runs_from_now_and_counts_once_if_it_is_reported_twice(now, pickup):
+    dispatcher = line_dispatcher("vehicle_id,seats,depot_stop,shift_start\nvan,8,A,07:55")
+    dispatcher.book(trip("a", "DF", "08:00"))
+    dispatcher.advance(now)
+    for _ in range(2):
+        dispatcher.delay("van", minutes=10)
+    assert dispatcher.look_up("a").pickup_time == pickup
+
+
+def test_a_breakdown_after_a_delay_still_tells_the_whole_lateness():
+    dispatcher = line_dispatcher(TWO_VANS)
+    dispatcher.book(trip("a", "BD", "08:00", max_ride_minutes=5))
+    dispatcher.advance("08:00:40")
+    dispatcher.delay("first", minutes=30)
+    assert "missed by up to 28 min 50 s" in dispatcher.break_down("first")[0].flag
+
+
+def test_a_rejected_rider_cannot_fail_to_show():
+    dispatcher = line_dispatcher()
+    dispatcher.book(trip("a", "BD", "08:00", passengers=9))
+    with pytest.raises(drt.InputError, match="was rejected"):
+        dispatcher.no_show("a")

@@ -84,6 +84,7 @@ def test_the_live_plan_is_geojson_along_the_roads(tmp_path):
         ("/vehicles/van/events", b'{"event": "late", "minutes": NaN}', 422, "finite"),
         ("/vehicles/van/events", b'{"event": "late", "self": 1}', 422, "self is not"),
         ("/vehicles/van/events", b'{"event": "flat tyre"}', 422, "breakdown"),
+        ("/vehicles/bus/events", b'{"event": "no-show", "request_id": "a"}', 404, "no vehicle"),
         ("/vehicles/bus/events", b'{"event": "breakdown"}', 404, "no vehicle 'bus'"),
     ],
     ids=lambda value: str(value)[:24],
@@ -191,3 +192,27 @@ def test_other_files_are_refused_and_left_as_they_are(tmp_path):
 def test_two_servers_cannot_share_a_database(tmp_path):
     with running(tmp_path), pytest.raises(drt.InputError, match="Stop the other program"):
         Store(tmp_path / "day.db")
+
+
+def test_a_spare_vehicle_brought_by_a_restart_takes_the_stranded(tmp_path):
+    with running(tmp_path) as client:
+        client.post("/requests", json=trip("a", "BD", "07:00"))
+        client.post("/vehicles/van/events", json={"event": "breakdown"})
+    with running(tmp_path, f"{ONE_VAN}\nspare,8,1,A") as client:
+        answer = client.get("/requests/a").json()
+    assert (answer["vehicle_id"], answer["pickup_time"] > "07:00:00") == ("spare", True)
+
+
+def test_a_restart_goes_by_a_changed_shift_but_not_by_fewer_seats_than_are_taken(tmp_path):
+    fleet = "vehicle_id,seats,depot_stop,shift_end\nvan,{},A,{}"
+    with running(tmp_path, fleet.format(8, "18:00")) as client:
+        client.post("/requests", json=trip("a", "BK", "08:00", passengers=5))
+    with running(tmp_path, fleet.format(8, "12:00"), now=8.1) as client:
+        assert (
+            client.post("/requests", json=trip("b", "BK", "17:00")).json()["status"] == "rejected"
+        )
+    with (
+        pytest.raises(drt.InputError, match="room for those on board"),
+        running(tmp_path, fleet.format(4, "12:00")),
+    ):
+        pass

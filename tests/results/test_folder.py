@@ -57,18 +57,12 @@ def test_the_geopackage_has_every_layer(plan, tmp_path):
     names = pyogrio.list_layers(tmp_path / "plan.gpkg")[:, 0]
     layers = {name: gpd.read_file(tmp_path / "plan.gpkg", layer=name) for name in names}
     sizes = {name: len(layer) for name, layer in layers.items()}
-    assert sizes == {"routes": 1, "legs": 3, "visits": 4, "stops": 4, "unserved": 1}
+    assert sizes == {
+        "routes": 1, "legs": 3, "visits": 4, "stops": 4, "unserved": 1, "rides": 1,
+        "street_loads": 2, "layer_styles": 7,
+    }  # fmt: skip
     assert layers["legs"].to_crs(3763).length.tolist() == pytest.approx([1000, 2000, 3000], abs=1)
     assert layers["legs"]["load"].tolist() == [0, 2, 0]
-
-
-def test_the_report_needs_no_network_and_shows_text_as_text(plan, tmp_path):
-    plan.save(tmp_path)
-    page = (tmp_path / "report.html").read_text(encoding="utf-8")
-    assert "<script src" not in page
-    assert "<img src=x" not in page
-    assert "OpenStreetMap contributors" in page
-    assert "van" in [trace.name for trace in plan.explore().data]
 
 
 def test_a_failure_while_saving_leaves_the_last_plan(plan, tmp_path, monkeypatch):

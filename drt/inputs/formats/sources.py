@@ -22,6 +22,11 @@ _GIS = {".gpkg", ".shp", ".fgb"}
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 
 
+def short_name(source: Source) -> str:
+    """What to call an input in a report. Its folder is nobody else's business."""
+    return Path(source).name if isinstance(source, str | os.PathLike) else "a table"
+
+
 def read_grid(source: Source | Grid, name: str, role: str, score: Score) -> Grid:
     """Read a table of some role, such as `requests`. `book.xlsx#May` names a sheet or a layer."""
     if isinstance(source, Grid):

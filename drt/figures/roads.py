@@ -1,0 +1,98 @@
+"""Figures of roads and their traffic."""
+
+from collections.abc import Iterable
+
+import numpy as np
+import shapely
+from matplotlib.axes import Axes
+
+from drt.figures.axes import axes_or_new, through_the_day
+from drt.inputs.cells import CellError, parse_clock
+from drt.inputs.stops import too_far
+from drt.model.settings import MAX_SNAP_METRES
+from drt.model.times import clock
+from drt.results import palette
+from network.display import draw_streets
+from network.errors import InputError, refuse
+from network.fans import seconds_to_links
+from network.geometry import metres_per_degree
+from network.paths import Router
+from network.profiles import DAY
+from network.roads import RoadNetwork
+from network.snapping import snap
+
+_STEP_SECONDS = 600
+_HULL_RATIO = 0.06  # How far an isochrone's outline may jump; 1 would make it convex.
+_DASHES = "-", "--", "-.", ":"
+
+
+def plot_travel_time(
+    roads: RoadNetwork,
+    *,
+    origin_lat: float,
+    origin_lon: float,
+    destination_lat: float,
+    destination_lon: float,
+    label: str | None = None,
+    ax: Axes | None = None,
+) -> Axes:
+    """The minutes of the fastest drive between two points, against the time of leaving."""
+    router = _router(roads, [(origin_lon, origin_lat), (destination_lon, destination_lat)])
+    departures = np.arange(0, DAY + 1, _STEP_SECONDS)
+    paths, ax = router.paths([(0, 1, one) for one in departures.tolist()]), axes_or_new(ax, 8, 3.4)
+    colour = palette.vehicle_colour(len(ax.lines))
+    ax.plot(departures / 3600, [one.seconds / 60 for one in paths], color=colour, label=label)
+    ax.set(xlabel="Departure", ylabel="Minutes of driving", xlim=(0, 24))
+    ax.set_ylim(0, 1.1 * ax.dataLim.ymax or 1)
+    if label:
+        ax.legend()
+    through_the_day(ax).set_xticks(range(0, 25, 3))
+    return ax
+
+
+def plot_isochrones(
+    roads: RoadNetwork,
+    *,
+    lat: float,
+    lon: float,
+    minutes: float = 10,
+    departures: str | Iterable[str] = ("04:00", "08:30", "13:00", "18:00"),
+    ax: Axes | None = None,
+) -> Axes:
+    """A map of how far a vehicle gets from a point in so many minutes, for each departure.
+
+    Each outline is drawn around the junctions that are reached.
+    """
+    if not minutes > 0:
+        raise InputError(f"minutes is {minutes}. Give a number above 0.")
+    try:
+        times = [*map(parse_clock, [departures] if isinstance(departures, str) else departures)]
+    except CellError as error:
+        raise InputError(f"departures is {departures!r}. {error}") from None
+    router, ax = _router(roads, [(lon, lat)]), axes_or_new(ax, 8, 6)
+    starts, scale = roads.streets.points[roads.streets.tail_point], metres_per_degree(lat)
+    outlines = [router.places.points]
+    for number, time in enumerate(times):
+        reached = np.vstack(
+            [outlines[0], starts[seconds_to_links(router, 0, time) <= 60 * minutes]]
+        )
+        area = shapely.concave_hull(shapely.multipoints(reached * scale), _HULL_RATIO)
+        outlines.append(shapely.get_coordinates(area) / scale)
+        colour, name = (
+            palette.vehicle_colour(number),
+            f"{clock(time)[:-3]}: {area.area / 1e6:.1f} km²",
+        )
+        ax.fill(*outlines[-1].T, color=colour, alpha=0.08, linewidth=0)
+        ax.plot(*outlines[-1].T, _DASHES[number % len(_DASHES)], color=colour, label=name)
+    ax.plot(lon, lat, "o", color=palette.INK)
+    draw_streets(ax, roads.lines(), np.vstack(outlines))
+    ax.legend(title=f"{minutes:g} minutes, leaving at", loc="upper left", fontsize="small")
+    return ax
+
+
+def _router(roads: RoadNetwork, points: list[tuple[float, float]]) -> Router:
+    given = np.array(points, np.float64)
+    if not np.isfinite(given).all():
+        raise InputError("A latitude or a longitude is missing. Give both, in degrees.")
+    refuse(too_far(roads, given, MAX_SNAP_METRES).values())
+    return Router(roads, snap(roads, given))

@@ -1,0 +1,119 @@
+"""The layers as a GeoPackage, GeoJSON, GeoParquet or Shapefiles."""
+
+import textwrap
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+
+import geopandas as gpd
+import pandas as pd
+import pyogrio
+
+from drt.inputs.formats.formulas import write_csv
+from drt.results.exports.styles import style_table
+from drt.results.layers import CREDIT
+
+Layers = Mapping[str, gpd.GeoDataFrame]
+
+_NAME_BYTES, _TEXT_BYTES = 10, 254  # The most that a Shapefile holds.
+_SHORT_WORDS = {
+    "alighting": "off", "boarding": "on", "deadhead": "dead", "destination": "dest",
+    "direct": "dir", "distance": "dist", "disutility": "disut", "dropoff": "drop",
+    "earliest": "from", "input": "in", "latest": "to", "metres": "m", "minutes": "min",
+    "operating": "oper", "origin": "orig", "pickup": "pick", "promised": "prom", "revenue": "rev",
+    "vehicle": "veh",
+}  # fmt: skip
+_SHORT_NAMES = {
+    "level_of_service_minutes": "los_min", "max_ride_minutes": "limit_min", "wheelchairs": "chairs",
+    "walk_to_metres": "walk1_m", "walk_to_minutes": "walk1_min", "walk_from_metres": "walk2_m",
+    "walk_from_minutes": "walk2_min",
+}  # fmt: skip
+
+
+def write_geopackage(layers: Layers, path: Path) -> None:
+    """Write every layer into one file, with its style."""
+    for name, layer in layers.items():
+        times = layer.select_dtypes("datetimetz").items()  # The standard allows only UTC.
+        write_layer(
+            layer.assign(**{key: one.dt.tz_convert("UTC") for key, one in times}), path, name
+        )
+    with _reporting():
+        pyogrio.write_dataframe(style_table(layers), path, layer="layer_styles")
+
+
+def write_layer(layer: gpd.GeoDataFrame, path: Path, name: str) -> None:
+    """Add a layer to a GeoPackage."""
+    # Older QGIS warns about any newer version.
+    _write(
+        layer, path, name, layer_options={"DESCRIPTION": CREDIT}, dataset_options={"VERSION": "1.2"}
+    )
+
+
+def write_geojson(layers: Layers, folder: Path) -> None:
+    """Write a file for each layer."""
+    for name, layer in layers.items():
+        options = {"RFC7946": "YES", "DESCRIPTION": CREDIT}
+        _write(layer, folder / f"{name}.geojson", name, layer_options=options)
+
+
+def write_geoparquet(layers: Layers, folder: Path) -> None:
+    """Write a file for each layer."""
+    for name, layer in layers.items():
+        layer.to_parquet(folder / f"{name}.parquet", index=False)
+
+
+def write_shapefiles(layers: Layers, folder: Path) -> None:
+    """Write one for each layer, and `fields.csv` with what each short field name stands for."""
+    key = []
+    for name, layer in layers.items():
+        fields: dict[str, pd.Series] = {}
+        for column in layer.columns.drop("geometry"):
+            for part, cells in enumerate(_parts(layer[column]), start=1):
+                fields[field := _field_name(column, {one.lower() for one in fields})] = cells
+                key.append((name, field, column, part))
+        short = gpd.GeoDataFrame(fields, geometry=layer.geometry)
+        _write(short, folder / f"{name}.shp", name, encoding="utf-8")
+    write_csv(
+        pd.DataFrame(key, columns=["layer", "field", "column", "part"]), folder / "fields.csv"
+    )
+
+
+def _parts(cells: pd.Series) -> list[pd.Series]:
+    """A column as fields: date-times as text, and long text cut into several."""
+    if cells.dtype.kind == "M":
+        return [cells.astype(object).map(lambda one: "" if pd.isna(one) else one.isoformat())]
+    if cells.dtype.kind != "O" or all(len(one.encode()) <= _TEXT_BYTES for one in cells):
+        return [cells]
+    table = pd.DataFrame([_wrapped(text) for text in cells]).fillna("")
+    return [table[part] for part in table]
+
+
+def _wrapped(text: str) -> list[str]:
+    widest = max((len(letter.encode()) for letter in text), default=1)
+    return textwrap.wrap(text, _TEXT_BYTES // widest)
+
+
+def _field_name(column: str, taken: set[str]) -> str:
+    name = _SHORT_NAMES.get(column, column)
+    if len(name.encode()) > _NAME_BYTES:
+        name = "_".join(_SHORT_WORDS.get(word, word) for word in name.split("_"))
+    name = "".join(letter if letter.isalnum() else "_" for letter in name)
+    endings = ("", *(f"_{number}" for number in range(2, len(taken) + 3)))
+    names = (
+        name.encode()[: _NAME_BYTES - len(one)].decode(errors="ignore") + one for one in endings
+    )
+    return next(one for one in names if one.lower() not in taken)
+
+
+def _write(table: gpd.GeoDataFrame, path: Path, name: str, **options: object) -> None:
+    kind = "Point" if name in ("visits", "stops") else "LineString"  # An empty layer has one too.
+    with _reporting():
+        table.to_file(path, layer=name, geometry_type=kind, **options)
+
+
+@contextmanager
+def _reporting() -> Iterator[None]:
+    try:
+        yield
+    except (pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError) as error:
+        raise OSError(str(error)) from error

@@ -1,0 +1,97 @@
+"""The day as a GTFS feed: a trip for each vehicle, from first pickup to last drop-off."""
+
+import datetime as dt
+import zipfile
+from itertools import groupby
+from pathlib import Path
+from typing import Any
+from zoneinfo import ZoneInfo
+
+import numpy as np
+import pandas as pd
+
+from drt.model.times import ServiceDay, clock
+from drt.model.timetable import Route, Timetable, from_shape
+from drt.results.palette import vehicle_colour
+from network.geometry import step_metres
+
+_BUS, _NONE, _ON_BOOKING = 3, 1, 2
+_NAME, _URL = "Demand-responsive service", "https://example.org"  # GTFS insists on both.
+_Rows = list[tuple[Any, ...]]
+_COLUMNS = {
+    "agency": "agency_id agency_name agency_url agency_timezone",
+    "stops": "stop_id stop_name stop_lat stop_lon",
+    "routes": "route_id agency_id route_long_name route_type route_color route_text_color",
+    "trips": "route_id service_id trip_id shape_id",
+    "stop_times": "trip_id stop_sequence stop_id arrival_time departure_time pickup_type "
+    "drop_off_type shape_dist_traveled timepoint",
+    "shapes": "shape_id shape_pt_sequence shape_pt_lat shape_pt_lon shape_dist_traveled",
+    "calendar_dates": "service_id date exception_type",
+    "feed_info": "feed_publisher_name feed_publisher_url feed_lang feed_start_date feed_end_date "
+    "feed_version",
+    "attributions": "organization_name is_producer attribution_url",
+}
+
+
+def write_gtfs(plan: Timetable, folder: Path) -> None:
+    """Write the feed as a zip file."""
+    assert plan.day
+    first = min((route.visits[0].departure for route in plan.routes), default=0)
+    day, shift = _service_date(plan.day, first)
+    date, used = f"{day:%Y%m%d}", set[int]()
+    rows: dict[str, _Rows] = {name: [] for name in _COLUMNS}
+    for number, route in enumerate(plan.routes):
+        calls = [index for index, one in enumerate(route.visits) if one.boarding or one.alighting]
+        if calls:
+            name, colour = plan.vehicles[route.vehicle].id, vehicle_colour(number)[1:].upper()
+            rows["routes"].append((name, "drt", f"Vehicle {name}", _BUS, colour, "FFFFFF"))
+            rows["trips"].append((name, "day", name, name))
+            _add_trip(plan, route, calls, shift, rows)
+            used.update(route.visits[index].stop for index in calls)
+    stops = (plan.stops[number] for number in sorted(used))
+    rows["stops"] = [(one.id, one.name or one.id, one.lat, one.lon) for one in stops]
+    rows["agency"] = [("drt", _NAME, _URL, plan.day.timezone)]
+    rows["calendar_dates"] = [("day", date, 1)]
+    rows["feed_info"] = [(_NAME, _URL, "mul", date, date, date)]
+    rows["attributions"] = [
+        ("OpenStreetMap contributors", 1, "https://www.openstreetmap.org/copyright")
+    ]
+    with zipfile.ZipFile(folder / "feed.zip", "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, own in rows.items():
+            table = pd.DataFrame(own, columns=_COLUMNS[name].split())
+            text = table.replace(r"[\t\r\n]", " ", regex=True).to_csv(index=False)
+            archive.writestr(f"{name}.txt", text)
+
+
+def _service_date(day: ServiceDay, first: float) -> tuple[dt.date, float]:
+    """The feed's date, and what to add to our times. Its clock starts 12 hours before noon."""
+    for date in (day.date, day.date - dt.timedelta(days=1)):
+        noon = dt.datetime.combine(date, dt.time(12), ZoneInfo(day.timezone))
+        if first + (shift := day.midnight.timestamp() - noon.timestamp() + 12 * 3600) >= 0:
+            break
+    return date, shift
+
+
+def _add_trip(
+    plan: Timetable, route: Route, calls: list[int], shift: float, rows: dict[str, _Rows]
+) -> None:
+    name = plan.vehicles[route.vehicle].id
+    lines = [from_shape(leg.shape) for leg in route.legs[calls[0] : calls[-1]]]
+    points = np.vstack(lines)
+    along = np.append(0, step_metres(points).cumsum()).round(2)
+    kept = np.column_stack([points[:, ::-1], along])[np.diff(along, prepend=-1) > 0].tolist()
+    rows["shapes"] += [(name, number, *point) for number, point in enumerate(kept)]
+
+    reached, metres = np.append(0, along[np.cumsum([*map(len, lines)]) - 1]), -1.0
+    # GTFS has no two calls at one spot, so visits in a row at one stop become one.
+    for number, (stop, same) in enumerate(groupby(calls, lambda index: route.visits[index].stop)):
+        indices = list(same)
+        visits = [route.visits[index] for index in indices]
+        metres = round(max(float(reached[indices[0] - calls[0]]), metres + 0.01), 2)
+        rows["stop_times"].append((
+            name, number, plan.stops[stop].id,
+            clock(visits[0].start + shift), clock(visits[-1].departure + shift),
+            _ON_BOOKING if any(one.boarding for one in visits) else _NONE,
+            _ON_BOOKING if any(one.alighting for one in visits) else _NONE,
+            metres, 1,
+        ))  # fmt: skip

@@ -1,0 +1,97 @@
+"""The default styles of the GeoPackage's layers, as QGIS stores them."""
+
+from collections.abc import Mapping
+from itertools import pairwise
+from xml.etree.ElementTree import Element, SubElement, tostring
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+
+from drt.results import palette
+from drt.results.exports.markup import legal
+
+_START_AND_END_FIELDS = "2"  # A mode of the temporal controller.
+_Look = dict[str, object]
+
+
+def style_table(layers: Mapping[str, gpd.GeoDataFrame]) -> pd.DataFrame:
+    """The rows of the table `layer_styles`."""
+    vehicles = layers["routes"]["vehicle_id"].tolist()
+    rows = [
+        {
+            "f_table_catalog": "", "f_table_schema": "", "f_table_name": name,
+            "f_geometry_column": "geom", "styleName": name, "styleQML": _qml(name, layer, vehicles),
+            "styleSLD": "", "useAsDefault": True, "description": "drt-planner", "owner": "",
+            "ui": "", "update_time": pd.Timestamp.now("UTC").floor("s"),  # QGIS sorts by it.
+        }
+        for name, layer in layers.items()
+    ]  # fmt: skip
+    return pd.DataFrame(rows)
+
+
+def _qml(name: str, layer: gpd.GeoDataFrame, vehicles: list[str]) -> str:
+    root = Element("qgis", version="3.22.0", styleCategories="Symbology|Temporal")
+    if "starts_at" in layer:
+        fields = {"startField": "starts_at", "endField": "ends_at"}
+        SubElement(root, "temporal", fields, enabled="1", mode=_START_AND_END_FIELDS)
+    if name == "stops":
+        use = layer["boarding"] + layer["alighting"]
+        sizes = [_marker(palette.INK, size) for size in (1.2, 1.9, 2.8, 4, 5.5)]
+        root.append(_graduated('"boarding" + "alighting"', use, sizes))
+    elif name == "street_loads":
+        widths = zip(palette.LOADS[1:], (0.2, 0.35, 0.7, 1.2, 1.9), strict=True)
+        root.append(_graduated("persons", layer["persons"], [_line(*one) for one in widths]))
+    elif name in ("unserved", "walks"):
+        look = _line(palette.UNSERVED if name == "unserved" else palette.INK, 0.4)
+        root.append(_renderer("singleSymbol", "", [look | {"line_style": "dash"}]))
+    else:
+        colours = map(palette.vehicle_colour, range(len(vehicles)))
+        width = 0.9 if name == "legs" else 0.35
+        looks = [_marker(one, 2) if name == "visits" else _line(one, width) for one in colours]
+        root.append(renderer := _renderer("categorizedSymbol", "vehicle_id", looks))
+        categories = SubElement(renderer, "categories")
+        for number, text in enumerate(map(legal, vehicles)):
+            SubElement(
+                categories, "category", value=text, label=text, symbol=str(number), render="true"
+            )
+    return tostring(root, "unicode")
+
+
+def _graduated(field: str, values: pd.Series, looks: list[_Look]) -> Element:
+    """A class for none, and then classes that widen up to the largest value."""
+    top = max(values.tolist(), default=0)
+    bounds = np.unique(np.ceil(top * np.linspace(0, 1, len(looks)) ** 2)).astype(int).tolist()
+    renderer = _renderer("graduatedSymbol", field, looks)
+    ranges = SubElement(renderer, "ranges")
+    for number, (low, high) in enumerate(pairwise([-1, *bounds])):
+        label = f"{low + 1} – {high}" if low + 1 < high else str(high)
+        limits = {"lower": str(low + 0.5), "upper": str(high + 0.5)}
+        SubElement(ranges, "range", limits, label=label, symbol=str(number), render="true")
+    return renderer
+
+
+def _renderer(kind: str, field: str, looks: list[_Look]) -> Element:
+    renderer = Element("renderer-v2", type=kind, attr=field)
+    symbols = SubElement(renderer, "symbols")
+    for number, look in enumerate(looks):
+        shape = "marker" if "size" in look else "line"
+        symbol = SubElement(symbols, "symbol", type=shape, name=str(number), alpha="1")
+        layer = SubElement(symbol, "layer", {"class": f"Simple{shape.title()}"}, enabled="1")
+        options = SubElement(layer, "Option", type="Map")
+        for key, value in look.items():
+            SubElement(options, "Option", type="QString", name=key, value=str(value))
+    return renderer
+
+
+def _line(colour: str, millimetres: float) -> _Look:
+    return {
+        "line_color": colour,
+        "line_width": millimetres,
+        "capstyle": "round",
+        "joinstyle": "round",
+    }
+
+
+def _marker(colour: str, millimetres: float) -> _Look:
+    return {"name": "circle", "color": colour, "outline_color": "#ffffff", "size": millimetres}

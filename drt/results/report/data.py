@@ -1,0 +1,100 @@
+"""What the page's scripts are given. Places are in whole metres east and south of one point."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import shapely
+
+from drt.model.times import describe
+from drt.model.timetable import Route, Shape, Timetable, from_shape
+from drt.results import activity, palette, tables
+from network.arrays import Floats
+from network.geometry import metres_per_degree
+
+_DETAIL_METRES = 3
+_RIDER = (
+    "request_id status vehicle_id pickup_time dropoff_time origin_stop destination_stop "
+    "passengers wheelchairs wait_minutes ride_minutes detour reason"
+)
+
+
+class _Plane:
+    """Projects around the middle of some stops."""
+
+    def __init__(self, points: Floats) -> None:
+        self._centre = points.mean(axis=0)
+        self._scale = metres_per_degree(float(self._centre[1])) * (1, -1)
+
+    def of(self, points: Floats) -> Floats:
+        return np.asarray((points - self._centre) * self._scale)
+
+    def line(self, shape: Shape) -> list[int]:
+        """A line's x and y in turn, each as the step from the one before."""
+        line = shapely.simplify(
+            shapely.linestrings(self.of(from_shape(shape))), _DETAIL_METRES, preserve_topology=False
+        )
+        whole = np.rint(shapely.get_coordinates(line)).astype(int)
+        return list(np.diff(whole, axis=0, prepend=0).ravel().tolist())
+
+
+def page_data(plan: Timetable) -> dict[str, Any]:
+    """Everything that is drawn or listed."""
+    points = np.array([(stop.lon, stop.lat) for stop in plan.stops])
+    plane, riders, rows = _Plane(points), tables.riders(plan), _rows(plan)
+    wanted = [""] * len(riders)
+    for row, one in zip(rows, plan.requests, strict=True):
+        by = one.wanted_pickup is None and one.wanted_dropoff is not None
+        windows = describe(one.dropoff_windows if by else one.pickup_windows)
+        wanted[row] = f"{'arrive' if by else 'leave'} {windows}"
+    depots = {end for vehicle in plan.vehicles for end in (vehicle.start, vehicle.end)}
+    figures = _records(tables.vehicles(plan).iloc[:, :11])
+    return {
+        "streets": [plane.line(shape) for shape in plan.streets],
+        "stops": [
+            {"id": stop.id, "name": stop.name, "x": x, "y": y, "depot": number in depots}
+            for number, (stop, (x, y)) in enumerate(
+                zip(plan.stops, plane.of(points).round().astype(int).tolist(), strict=True)
+            )
+        ],
+        "vehicles": [
+            figures[route.vehicle]
+            | _route(plan, route, plane, rows)
+            | {"colour": palette.vehicle_colour(number)}
+            for number, route in enumerate(plan.routes)
+        ],
+        "columns": [*_RIDER.split(), "wanted"],
+        "riders": [
+            list(one.values()) for one in _records(riders[_RIDER.split()].assign(wanted=wanted))
+        ],
+        "hours": _records(activity.hours(plan)[["hour", "requests", "served"]]),
+        "loads": palette.LOADS,
+        "unserved": palette.UNSERVED,
+        "bin": activity.BIN_SECONDS,
+    }
+
+
+def _rows(plan: Timetable) -> list[int]:
+    """Each request's row in the table of riders, which also has those that were set aside."""
+    aside = {one.position for one in plan.set_aside}
+    return [row for row in range(len(plan.requests) + len(aside)) if row not in aside]
+
+
+def _route(plan: Timetable, route: Route, plane: _Plane, rows: list[int]) -> dict[str, Any]:
+    return {
+        "legs": [plane.line(leg.shape) for leg in route.legs],
+        "visits": [
+            [visit.stop, *map(round, (visit.arrival, visit.start, visit.departure)),
+             [rows[one] for one in visit.alighting], [rows[one] for one in visit.boarding],
+             plan.persons(aboard)]
+            for visit, aboard in zip(route.visits, plan.on_board(route), strict=True)
+        ],
+        "spans": [
+            [round(one.start), round(one.end), palette.load_class(one.load)]
+            for one in activity.spans(plan, route)
+        ],
+    }  # fmt: skip
+
+
+def _records(table: pd.DataFrame) -> list[dict[str, Any]]:
+    return list(table.astype(object).where(table.notna(), None).to_dict("records"))
