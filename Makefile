@@ -1,13 +1,19 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint
+.PHONY: demo test test-notebooks lint notebooks
 
 demo: .venv/installed
 	$(BIN)/drt demo
 
 test: .venv/installed-test
 	$(BIN)/pytest -n auto
+
+test-notebooks: .venv/installed-test
+	$(BIN)/pytest -n auto -m notebooks
+
+notebooks: .venv/installed-notebooks
+	$(BIN)/python notebooks/run.py
 
 lint: .venv/installed-lint
 	$(BIN)/ruff check .

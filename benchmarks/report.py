@@ -2,6 +2,7 @@
 
 import shutil
 import tempfile
+from collections.abc import Callable
 from pathlib import Path
 
 from playwright.sync_api import Browser, sync_playwright
@@ -29,12 +30,16 @@ _FRAMES_A_SECOND = """() => new Promise(done => {
 def measure(browser: Browser, path: Path) -> list[str]:
     """The figures of one report."""
     page = browser.new_page(viewport={"width": 1400, "height": 900})
-    opening = seconds_of(lambda: (page.goto(path.as_uri()), page.evaluate(_PAINTED)))
+
+    def until_painted(action: Callable[[], object]) -> float:
+        return seconds_of(lambda: (action(), page.evaluate(_PAINTED)))
+
+    opening = until_painted(lambda: page.goto(path.as_uri()))
     page.click("#play")
     frames = page.evaluate(_FRAMES_A_SECOND)
     page.click("#play")
-    searching = seconds_of(lambda: (page.fill("#search", "r12"), page.evaluate(_PAINTED)))
-    choosing = seconds_of(lambda: (page.select_option("#vehicle", "3"), page.evaluate(_PAINTED)))
+    searching = until_painted(lambda: page.fill("#search", "r12"))
+    choosing = until_painted(lambda: page.select_option("#vehicle", "3"))
     page.close()
     seconds = (f"{one:.2f}" for one in (opening, choosing, searching))
     return [f"{path.stat().st_size / 1e6:.1f}", f"{frames:.0f}", *seconds]

@@ -9,7 +9,9 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from drt.figures.plans import plot_occupancy, plot_routes, plot_timeline, plot_windows
     from drt.figures.roads import plot_isochrones, plot_travel_time
+    from drt.figures.studies import plot_study
     from drt.inputs.build import build_problem
+    from drt.inputs.demand.generator import generate
     from drt.inputs.instances import read_instance
     from drt.inputs.roads import load_roads
     from drt.model.problem import Problem
@@ -18,8 +20,13 @@ if TYPE_CHECKING:
     from drt.online.bookings import Answer
     from drt.online.dispatcher import Dispatcher
     from drt.online.simulation import simulate
+    from drt.planning.driving import drive
     from drt.planning.plan import Plan, load_plan
-    from drt.planning.solve import pareto, solve
+    from drt.planning.solve import solve
+    from drt.studies.sizing import Sizing, size_fleet
+    from drt.studies.sweep import study
+    from drt.studies.trade_offs import pareto
+    from drt.travel.averages import mean_traffic
     from drt.travel.calibration import Calibration, calibrate
     from drt.travel.matrix import TravelMatrix, travel_matrix
     from drt.travel.routing import route
@@ -37,23 +44,30 @@ __all__ = [
     "Problem",
     "RoadNetwork",
     "Rules",
+    "Sizing",
     "StopGraph",
     "TravelMatrix",
     "build_problem",
     "calibrate",
+    "drive",
+    "generate",
     "load_plan",
     "load_roads",
+    "mean_traffic",
     "pareto",
     "plot_isochrones",
     "plot_occupancy",
     "plot_routes",
+    "plot_study",
     "plot_timeline",
     "plot_travel_time",
     "plot_windows",
     "read_instance",
     "route",
     "simulate",
+    "size_fleet",
     "solve",
+    "study",
     "travel_matrix",
 ]
 
@@ -61,7 +75,9 @@ __all__ = [
 _HOMES = {
     "drt.figures.plans": "plot_occupancy plot_routes plot_timeline plot_windows",
     "drt.figures.roads": "plot_isochrones plot_travel_time",
+    "drt.figures.studies": "plot_study",
     "drt.inputs.build": "build_problem",
+    "drt.inputs.demand.generator": "generate",
     "drt.inputs.instances": "read_instance",
     "drt.inputs.roads": "load_roads",
     "drt.model.problem": "Problem",
@@ -70,8 +86,13 @@ _HOMES = {
     "drt.online.bookings": "Answer",
     "drt.online.dispatcher": "Dispatcher",
     "drt.online.simulation": "simulate",
+    "drt.planning.driving": "drive",
     "drt.planning.plan": "Plan load_plan",
-    "drt.planning.solve": "pareto solve",
+    "drt.planning.solve": "solve",
+    "drt.studies.sizing": "Sizing size_fleet",
+    "drt.studies.sweep": "study",
+    "drt.studies.trade_offs": "pareto",
+    "drt.travel.averages": "mean_traffic",
     "drt.travel.calibration": "Calibration calibrate",
     "drt.travel.matrix": "TravelMatrix travel_matrix",
     "drt.travel.routing": "route",

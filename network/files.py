@@ -41,7 +41,7 @@ def require_format(path: Path, suffixes: tuple[str, ...]) -> None:
         raise InputError(f"{path}: end the name in {' or '.join(suffixes)}.")
 
 
-def require_inputs_safe(outputs: list[Path], inputs: list[str | None]) -> None:
+def require_inputs_safe(outputs: list[Path], inputs: Sequence[str | None]) -> None:
     """Refuse to write over an input."""
     for output, given in product(filter(Path.exists, outputs), filter(None, inputs)):
         if os.path.exists(given) and output.samefile(given):  # noqa: PTH110 - It may be a place.

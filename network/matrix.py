@@ -87,6 +87,21 @@ class Matrix:
         code = low + (high.astype(np.float64) - low) * (position % 1)
         return np.asarray(pairs["least"] + pairs["step"] * code)
 
+    def take(self, places: Ints) -> "Matrix":
+        """The matrix of some of the places, in the order given."""
+        if np.array_equal(places, np.arange(len(self))):
+            return self
+        first, kept, offset = (column[places] for column in self.layout)
+
+        def part(table: Table) -> Table:
+            rows = (
+                table.codes[start : start + len(self) * count].reshape(-1, count)[places].ravel()
+                for start, count in zip(offset, kept, strict=True)
+            )
+            return Table(table.pairs[np.ix_(places, places)].view(PAIR), np.concatenate([*rows]))
+
+        return Matrix(self.departures, _layout(first, kept), part(self.seconds), part(self.metres))
+
 
 def static_matrix(seconds: Floats, metres: Floats) -> Matrix:
     """A matrix that is the same at every hour, and exact."""

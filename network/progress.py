@@ -1,7 +1,8 @@
-"""Progress bars, shown on a terminal and silent anywhere else."""
+"""Progress bars, shown on a terminal and silent anywhere else, or in a worker."""
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from multiprocessing import current_process
 
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
@@ -14,7 +15,7 @@ def progress_bar(title: str, total: float | None = None) -> Iterator[Callable[[f
     With no total, the bar only pulses.
     """
     console = Console(stderr=True)
-    if not console.is_terminal:
+    if not console.is_terminal or current_process().name != "MainProcess":
         yield lambda _: None
         return
     columns = TextColumn(title), BarColumn(), TaskProgressColumn(), TimeElapsedColumn()

@@ -53,9 +53,11 @@ class RoadNetwork:
             )
         self.notes = (*notes, *extract.notes, *self._coverage_notes(), *self.traffic.notes)
 
-    def with_traffic(self, table: pd.DataFrame) -> "RoadNetwork":
+    def with_traffic(self, table: pd.DataFrame, name: str = "a table") -> "RoadNetwork":
         """The same roads under a clean traffic table."""
-        return RoadNetwork(self.extract, self.vehicle, table, left_hand=self.left_hand)
+        return RoadNetwork(
+            self.extract, self.vehicle, table, left_hand=self.left_hand, traffic_name=name
+        )
 
     @cached_property
     def connected(self) -> Bools:

@@ -1,5 +1,7 @@
 import os
+import shutil
 import signal
+import sys
 from pathlib import Path
 
 import pytest
@@ -36,3 +38,20 @@ def data():
     if not os.environ.get("DRT_DATA"):
         pytest.skip("needs the reference data; set DRT_DATA to its folder")
     return Path(os.environ["DRT_DATA"])
+
+
+@pytest.fixture
+def run(tmp_path, monkeypatch, capsys):
+    """Run a command in a copy of the demo's folder, and return its status and its text."""
+    from drt.cli.app import main
+    from tests.towns import HELSINKI
+
+    monkeypatch.chdir(shutil.copytree(HELSINKI, tmp_path, dirs_exist_ok=True))
+
+    def run(command):
+        monkeypatch.setattr(sys, "argv", ["drt", *command.split()])
+        with pytest.raises(SystemExit) as ending:
+            main()
+        return ending.value.code, "".join(capsys.readouterr())
+
+    return run

@@ -4,7 +4,7 @@ import sys
 
 import typer
 
-from drt.cli import online, planning, travel
+from drt.cli import online, planning, studies, travel
 from network.errors import InputError
 
 app = typer.Typer(
@@ -20,6 +20,8 @@ for command in (
     online.serve,
     planning.solve,
     planning.check,
+    studies.generate,
+    studies.study,
     travel.matrix,
     travel.route,
     travel.calibrate,

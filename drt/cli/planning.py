@@ -78,15 +78,15 @@ def check(
     raise typer.Exit(1 if broken else 0)
 
 
-def output_folder(settings: "Scenario", names: tuple[str, ...], inputs: list[str | None]) -> Path:
+def output_folder(settings: "Scenario", names: tuple[str, ...], inputs: list[str]) -> Path:
     """Where some files are to go, once it is known that they can, and would replace no input."""
-    from drt.results.folder import formats_of
+    from drt.results.folder import exports_in, formats_of
     from network.files import require_inputs_safe, require_writable
 
     out = Path(settings.given("out"))
     require_writable(out)
     exports = [path for name in formats_of(settings.format) for path in (out / name).glob("*")]
-    require_inputs_safe([*(out / name for name in names), *exports], inputs)
+    require_inputs_safe([*(out / name for name in (*names, *exports_in(out))), *exports], inputs)
     return out
 
 
@@ -122,4 +122,4 @@ def _plan(scenario: Path | None, file: Path | None = None, **flags: Any) -> None
     names, inputs = (BENCHMARK_FILES, [str(file)]) if file else (FILES, settings.files)
     out = output_folder(settings, names, [*inputs])
     problem = read_instance(file) if file else settings.problem()
-    show(search.timetable(*search.run(problem)), out, settings.format)
+    show(search.plan(problem), out, settings.format)

@@ -12,7 +12,8 @@ def axes_or_new(axes: Axes | None, width: float, height: float) -> Axes:
         return axes
     import matplotlib.pyplot as plt
 
-    return plt.figure(figsize=(width, height), layout="constrained").add_subplot()
+    new: Axes = plt.figure(figsize=(width, height), layout="constrained").add_subplot()
+    return new
 
 
 def through_the_day(axes: Axes) -> Axes:

@@ -42,9 +42,11 @@ def plot_routes(
     sizes = use[use > 0] * min(8, 150 / use.max(initial=1))
     lon, lat = points[use > 0].T
     ax.scatter(lon, lat, s=sizes, color=palette.INK, linewidths=0, label="Stops, by use")
-    if vehicles is None and own.unserved:
-        origins = points[[own.requests[number].origin for number in own.unserved]]
-        ax.scatter(*origins.T, marker="x", color=palette.UNSERVED, label="Not served")
+    origins = [points[own.requests[number].origin] for number in own.unserved]
+    origins += [one.ends[0] for one in own.set_aside if one.ends]
+    if vehicles is None and origins:
+        points = np.vstack([points, origins])
+        ax.scatter(*np.transpose(origins), marker="x", color=palette.UNSERVED, label="Not served")
     around = np.vstack(lines) if lines and vehicles is not None else points
     draw_streets(ax, [from_shape(shape) for shape in own.streets], around)
     ax.legend(loc="upper left", fontsize="small")

@@ -21,7 +21,7 @@ from network.roads import RoadNetwork
 
 _STEP_SECONDS, _CLOSER_STEPS = 900, (60, 180, 300)
 _DEPOT_SECONDS = 3600  # How long before the first pickup a vehicle may be on its way.
-_WHOLE_DAY_BYTES = 500e6  # A larger matrix keeps only the departures that some window can use.
+WHOLE_DAY_BYTES = 500e6  # A larger matrix keeps only the departures that some window can use.
 
 
 def build_problem(
@@ -87,7 +87,17 @@ def outline_of(
 
 def with_matrix(outline: Outline, threads: int | None) -> Problem:
     """Compute a day's travel times."""
-    matrix, notes = _matrix(outline.router, _spans(outline), threads)
+    return problem_of(outline, matrix_for(outline.router, leaving_spans(outline), threads))
+
+
+def problem_of(outline: Outline, matrix: Matrix) -> Problem:
+    """A day with its travel times."""
+    note = (
+        f"The traffic has closures or sudden changes. The search sees them to the nearest "
+        f"{np.diff(matrix.departures).max(initial=60) / 60:.0f} min, and may leave out a request "
+        "that fits only closer to one than that."
+    )
+    notes = [note] * is_abrupt(outline.router.roads.traffic.profiles)
     return Problem(
         StopGraph(tuple(outline.stops), tuple(outline.requests), matrix, outline.router),
         outline.vehicles,
@@ -128,7 +138,7 @@ def with_direct_drives(
     return tuple(complete)
 
 
-def _spans(outline: Outline) -> Floats:
+def leaving_spans(outline: Outline) -> Floats:
     """The first and the last time at which a vehicle may leave each stop."""
     stops, fleet, rules = outline.stops, outline.vehicles, outline.rules
     start = min(vehicle.shift_start for vehicle in fleet)
@@ -146,29 +156,23 @@ def _spans(outline: Outline) -> Floats:
     return np.asarray(np.clip(spans, *day))
 
 
-def departures_for(router: Router, first: float, last: float) -> Floats:
+def departures_for(roads: RoadNetwork, stops: int, first: float, last: float) -> Floats:
     """When a matrix is computed, between two times. They lie closer where traffic is abrupt."""
-    profiles = router.roads.traffic.profiles
+    profiles = roads.traffic.profiles
     if len(profiles.time) == len(profiles.first) - 1:
         return np.zeros(1)
     for step in (*_CLOSER_STEPS * is_abrupt(profiles), _STEP_SECONDS):
         departures = step * np.arange(first // step, -(-last // step) + 1, dtype=np.float64)
-        if matrix_bytes(len(router.places), len(departures)) <= _WHOLE_DAY_BYTES:
+        if matrix_bytes(stops, len(departures)) <= WHOLE_DAY_BYTES:
             break
     return departures
 
 
-def _matrix(router: Router, spans: Floats, threads: int | None) -> tuple[Matrix, list[str]]:
-    """The matrix, and a note if traffic is abrupt."""
-    departures = departures_for(router, spans.min(), spans.max())
-    large = matrix_bytes(len(spans), len(departures)) > _WHOLE_DAY_BYTES
-    note = (
-        f"The traffic has closures or sudden changes. The search sees them to the nearest "
-        f"{np.diff(departures).max(initial=60) / 60:.0f} min, and may leave out a request that "
-        "fits only closer to one than that."
-    )
-    matrix = compute_matrix(router, departures, spans=spans if large else None, threads=threads)
-    return matrix, [note] * is_abrupt(router.roads.traffic.profiles)
+def matrix_for(router: Router, spans: Floats, threads: int | None) -> Matrix:
+    """The matrix of some stops, each of which is left only within its span of time."""
+    departures = departures_for(router.roads, len(spans), spans.min(), spans.max())
+    large = matrix_bytes(len(spans), len(departures)) > WHOLE_DAY_BYTES
+    return compute_matrix(router, departures, spans=spans if large else None, threads=threads)
 
 
 def _snap_note(stops: tuple[Stop, ...]) -> str:

@@ -12,7 +12,7 @@ _ENDS = "origin_lat origin_lon destination_lat destination_lon"
 COLUMNS = {
     "requests": f"request_id origin_stop destination_stop {_ENDS} pickup_earliest pickup_latest "
     "dropoff_earliest dropoff_latest depart_at arrive_by pickup_windows dropoff_windows "
-    "passengers wheelchairs max_ride_minutes booked_at date",
+    "passengers wheelchairs max_ride_minutes booked_at date synthetic",
     "fleet": "vehicle_id seats wheelchair_spaces depot_stop depot_lat depot_lon end_stop end_lat "
     "end_lon shift_start shift_end max_duty_minutes count fixed_cost cost_per_km cost_per_hour "
     "date",
@@ -20,6 +20,9 @@ COLUMNS = {
     "traffic": "road time factor speed_kmh from_node to_node osm_way_id osm_start_node_id "
     "osm_end_node_id hour hour_of_day speed_kph_mean speed_mph_mean",
     "trips": f"{_ENDS} departure seconds",
+    "weights": f"weight stop_id lat lon origin_stop destination_stop {_ENDS} origin_zone "
+    "destination_zone",
+    "zones": "zone_id lat lon",
     "points": f"lat lon {_ENDS} depot_lat depot_lon end_lat end_lon",
     "visits": "vehicle_id sequence stop_id arrival start departure boarding alighting load "
     "boarding_ids alighting_ids",
@@ -43,6 +46,8 @@ _SYNONYMS = {
     "seats": "capacity lugares posti",
     "depot_stop": "depot_stop_id depot",
     "stop_id": "id stop",
+    "weight": "residents population pop trips flow",
+    "zone_id": "id zone",
     "name": "stop_name nome",
     "lat": "stop_lat y",
     "lon": "stop_lon x",

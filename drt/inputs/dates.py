@@ -76,6 +76,7 @@ class Dates:
         self, table: Table, columns: Iterable[str], zone: ZoneInfo, hint: date | None = None
     ) -> None:
         self.table, self._zone, self._columns = table, zone, list(columns)
+        self.clocks_change = False  # Whether `convert` has met another offset than the day's.
         cells = {column: table.peek(column) for column in (*self._columns, "date")}
         for column in self._columns:
             _restore_format(table, column, _TIME_CELL)
@@ -160,11 +161,7 @@ class Dates:
                     cells[index] = clocks[text]
                 elif text in self._moments:
                     table.cell_fault(index, column, f"Give a time of the service day {day.date}.")
-        if other_clocks - {0}:
-            table.note(
-                "the clocks change during the service. So that no ride gains or loses an hour, all "
-                f"clock times are in {day.midnight.tzname()}."
-            )
+        self.clocks_change = bool(other_clocks - {0})
 
     def _row_moments(self) -> list[datetime | None]:
         columns = [self.table.peek(one) for one in self._columns if one != "booked_at"]

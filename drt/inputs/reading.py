@@ -97,6 +97,13 @@ def read_inputs(
     request_table.note_unread()
     fleet_table.note_unread()
     notes = [*book.notes, *request_table.notes(), *fleet_table.notes(), *open_ended(wishes)]
+    moments = (day.midnight + dt.timedelta(seconds=one) for one in _extremes(wishes))
+    offsets = {one.astimezone(zone).utcoffset() for one in moments} - {day.midnight.utcoffset()}
+    if offsets or wanted.clocks_change or shifts.clocks_change:
+        notes.append(
+            "On this day the clocks change during the service. So that no ride gains or loses an "
+            f"hour, all clock times are in {day.midnight.tzname()}."
+        )
     files: dict[str, Source | None] = {
         "roads": roads.extract.name,
         "traffic": roads.traffic_name,
@@ -104,7 +111,15 @@ def read_inputs(
     }
     files |= {"requests": requests, "fleet": fleet, "vehicle": roads.vehicle.name}
     sources = {role: short_name(one) for role, one in files.items() if one is not None}
+    if any(one.lower() in ("yes", "true", "1") for one in request_table.peek("synthetic")):
+        sources["demand"] = "synthetic"
+        notes.append("The demand is synthetic: these requests were generated, not observed.")
     return Inputs(book, wishes, aside, vehicles, day, day_start, notes, sources)
+
+
+def _extremes(requests: list[Request]) -> list[float]:
+    times = [one.wanted for one in requests]
+    return [min(times), max(times)] if times else []
 
 
 def _day_start(wanted: Dates, shifts: Dates) -> float:

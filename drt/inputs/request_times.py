@@ -8,7 +8,7 @@ from drt.inputs.cells import DAWN, DUSK, parse_clock, parse_windows
 from drt.inputs.nights import on_service_day, windows_on_service_day
 from drt.inputs.table import Table
 from drt.model.settings import Rules
-from drt.model.times import ALWAYS, Windows, clock, overlap
+from drt.model.times import ALWAYS, Windows, clock, first_named, overlap
 from network.profiles import DAY
 
 CLOCK_COLUMNS = (
@@ -30,6 +30,11 @@ class Times(NamedTuple):
     dropoff: Windows
     names_pickup: bool
     booked_at: float | None
+
+    @property
+    def wanted(self) -> float:
+        """See `Request.wanted`."""
+        return self.pickup[0][0] if self.names_pickup else first_named(self.pickup, self.dropoff)
 
 
 def read_times(table: Table, rules: Rules, day_start: float) -> list[Times]:

@@ -75,6 +75,8 @@ def read_requests(
         SetAside(
             id=ids[index], position=index, reason=reason, extras=extras[index],
             ends=_points(origins[index], destinations[index]),
+            persons=0 if index in table.faults else passengers[index] + wheelchairs[index],
+            wanted=None if index in table.faults else times[index].wanted,
         )
         for index, reason in sorted(reasons.items())
     ]  # fmt: skip

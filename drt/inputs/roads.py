@@ -70,7 +70,8 @@ def roads_around(
 
 def under_traffic(roads: RoadNetwork, traffic: Source) -> RoadNetwork:
     """The same roads under other traffic."""
-    return roads.with_traffic(_fitted(read_traffic(traffic)[0], traffic, roads.extract))
+    table = _fitted(read_traffic(traffic)[0], traffic, roads.extract)
+    return roads.with_traffic(table, short_name(traffic))
 
 
 def _fitted(table: pd.DataFrame, traffic: Source, extract: Extract) -> pd.DataFrame:

@@ -1,19 +1,25 @@
 """Scenario files: the settings of a run, kept together."""
 
 import datetime as dt
+import os
 import tomllib
+from collections.abc import Mapping
 from itertools import product
 from pathlib import Path
 from typing import Any, Literal, cast
 
+import pandas as pd
 from pydantic import Field, NonNegativeFloat, NonNegativeInt, PositiveInt, field_validator
 
 from drt.inputs.build import outline_of, with_matrix
 from drt.inputs.columns import own_headers
+from drt.inputs.demand.generator import Generator
+from drt.inputs.demand.recipe import PATHS as DEMAND_PATHS
+from drt.inputs.demand.recipe import Demand
 from drt.inputs.formats.text import read_text
 from drt.inputs.reading import read_inputs
 from drt.inputs.roads import roads_around
-from drt.inputs.stops import FROM_OSM, is_osm
+from drt.inputs.stops import FROM_OSM, StopBook, is_osm
 from drt.inputs.table import Table
 from drt.model.problem import Outline, Problem
 from drt.model.settings import Costs, Objective, Policy, Reoptimise, Rules, Settings
@@ -31,6 +37,7 @@ class Scenario(Settings):
 
     roads: str | None = None
     requests: str | None = None
+    demand: Demand | None = None
     fleet: str | None = None
     stops: str | None = None
     traffic: str = "weekday"
@@ -66,9 +73,11 @@ class Scenario(Settings):
         return tables
 
     @property
-    def files(self) -> list[str | None]:
+    def files(self) -> list[str]:
         """The inputs, which no output may replace."""
-        return [getattr(self, key) for key in _PATHS - {"warm_start", "out"}]
+        named = [getattr(self, key) for key in sorted(_PATHS - {"warm_start", "out"})]
+        named += [getattr(self.demand, key, None) for key in DEMAND_PATHS]
+        return [one for one in named if isinstance(one, str)]
 
     @property
     def reoptimiser(self) -> Reoptimise:
@@ -92,21 +101,37 @@ class Scenario(Settings):
         """Load the roads. A large file is cut to the area of the tables, unless kept `whole`."""
         own = own_headers(self.columns)
         files = {"stops": self.stops, "requests": self.requests, "fleet": self.fleet}
-        if whole or is_osm(self.stops):
+        if whole or is_osm(self.stops) or (self.demand and not (self.stops or self.requests)):
             files = {}
         tables = (Table(file, role, own) for role, file in files.items() if file)
         source = self.given("roads")
         return roads_around(source, self.traffic, self.vehicle, self.driving_side, tables)
 
-    def outline(self) -> Outline:
-        """Read the inputs."""
-        _, requests, fleet = map(self.given, ("roads", "requests", "fleet"))
-        roads = self.road_network()
+    def generated(self, roads: RoadNetwork) -> tuple[pd.DataFrame, list[str]]:
+        """The requests of `[demand]`, and what was assumed in drawing them."""
+        assert self.demand
+        # Those who walk to stops start from their own addresses.
+        stops = self.stops if self.rules.max_walk_metres is None else None
+        book = StopBook(roads, stops, self.rules.max_snap_metres, own_headers(self.columns))
+        generator, seed = Generator(roads, book, self.demand), self.demand.seed
+        return generator.requests(self.seed if seed is None else seed), generator.notes
+
+    def outline(self, roads: RoadNetwork | None = None) -> Outline:
+        """Read the inputs, and the roads unless they are at hand."""
+        self.given("roads")
+        requests = None if self.demand and not self.requests else self.given("requests")
+        fleet, roads = self.given("fleet"), roads or self.road_network()
+        table, notes = (requests, []) if requests else self.generated(roads)
+        if requests and self.demand:
+            notes.append("A file of requests is given, so [demand] has no effect.")
         inputs = read_inputs(
-            roads, self.rules, requests=requests, fleet=fleet, stops=self.stops,
+            roads, self.rules, requests=table, fleet=fleet, stops=self.stops,
             columns=self.columns, date=self.date, timezone=self.timezone,
             skip_invalid=self.skip_invalid,
         )  # fmt: skip
+        inputs.notes.extend(notes)
+        if not requests:
+            inputs.sources["requests"] = "generated"
         return outline_of(roads, inputs, self.rules, self.costs, self.threads)
 
     def problem(self) -> Problem:
@@ -117,23 +142,51 @@ class Scenario(Settings):
 def read_scenario(path: Path | None, flags: dict[str, Any]) -> Scenario:
     """The settings in a file, if any, overridden by those flags that are not None."""
     flags = {key: value for key, value in flags.items() if value is not None}
-    settings = _read(path) if path else {}
-    if _LIMITS & flags.keys():
-        settings = {key: value for key, value in settings.items() if key not in _LIMITS}
-    return Scenario(**settings | flags)
-
-
-def _read(path: Path) -> dict[str, Any]:
-    text = read_text(path)
-    try:
-        settings = tomllib.loads("\n".join(text.splitlines()))
-    except tomllib.TOMLDecodeError as error:
-        raise InputError(f'{path}: {error}. Write settings as key = "value".') from error
+    if not path:
+        return Scenario(**flags)
+    settings = read_settings(path)
     with naming(path):
         Scenario(**settings)
-    for key in _PATHS & settings.keys():
-        value = settings[key]
-        is_place = key == "roads" and is_place_name(value) and not (path.parent / value).is_file()
-        if not is_place and (key, value) not in _BUILT_IN:
-            settings[key] = str(path.parent / value)
-    return settings
+    return Scenario(**overridden(settings, flags))
+
+
+def read_settings(path: Path) -> dict[str, Any]:
+    """The keys of a scenario file, not yet checked."""
+    return located(read_toml(path), path.parent)
+
+
+def read_toml(path: Path) -> dict[str, Any]:
+    """The tables of a TOML file."""
+    try:
+        return tomllib.loads("\n".join(read_text(path).splitlines()))
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(f'{path}: {error}. Write settings as key = "value".') from error
+
+
+def overridden(settings: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
+    """Some settings with others on top. Tables merge, and either limit replaces both."""
+    dropped = _LIMITS if _LIMITS & changes.keys() else ()
+    merged = {key: value for key, value in settings.items() if key not in dropped}
+    for key, value in changes.items():
+        tables = isinstance(value, Mapping) and isinstance(merged.get(key), Mapping)
+        merged[key] = overridden(merged[key], value) if tables else value
+    return merged
+
+
+def located(settings: Mapping[str, Any], folder: Path) -> dict[str, Any]:
+    """Some settings, with their paths taken as relative to a folder."""
+    found = dict(settings)
+    for key in found.keys() & {*_PATHS, *DEMAND_PATHS}:
+        value = found[key]
+        if isinstance(value, os.PathLike) or (
+            isinstance(value, str) and _is_path(key, value, folder)
+        ):
+            found[key] = str(folder / value)
+    if isinstance(found.get("demand"), Mapping):
+        found["demand"] = located(found["demand"], folder)
+    return found
+
+
+def _is_path(key: str, text: str, folder: Path) -> bool:
+    is_place = key == "roads" and is_place_name(text) and not (folder / text).is_file()
+    return not is_place and (key, text) not in _BUILT_IN

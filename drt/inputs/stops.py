@@ -29,6 +29,7 @@ class StopBook:
     """The listed stops and the addresses, numbered in the order that they are first used.
 
     Attributes:
+        given: Whether there is a table of stops.
         listed: The stops of the table that are near enough to a road, by id.
         notes: Warnings from reading.
     """
@@ -41,7 +42,7 @@ class StopBook:
         own_headers: Mapping[str, str] | None = None,
     ) -> None:
         self._roads, self._limit = roads, max_snap_metres
-        self._has_table, self._regional = source is not None, False
+        self.given, self._regional = source is not None, False
         self._far: dict[str, str] = {}
         self._stations: set[str] = set()
         self._numbers: dict[str | Point, int] = {}
@@ -67,7 +68,7 @@ class StopBook:
         stops: list[Place | None] = [None] * len(table)
         addresses: dict[int, Point] = {}
         for index, (text, point, texts) in enumerate(zip(ids, points, typed, strict=True)):
-            if text and (self._has_table or not point):
+            if text and (self.given or not point):
                 stops[index] = self.listed.get(text) or self.listed.get(self._ids.find(text) or "")
                 if not stops[index]:
                     table.cell_fault(index, column, self._remedy(text))
@@ -83,7 +84,7 @@ class StopBook:
         if both := sum(map(bool, compress(points, ids))):
             table.note(
                 f"{both:,} rows give their {name} both as a stop and as coordinates. The plan goes "
-                f"by the {'stop' if self._has_table else 'coordinates'}."
+                f"by the {'stop' if self.given else 'coordinates'}."
             )
         return stops
 
@@ -172,7 +173,7 @@ class StopBook:
         return Stop(id=stop_id, lon=point[0], lat=point[1])
 
     def _remedy(self, text: str) -> str:
-        if not self._has_table:
+        if not self.given:
             return "Give a stops file that lists it."
         if (found := self._ids.find(text)) in self._stations:
             return "That is a station or an entrance. Name one of its platforms."

@@ -22,6 +22,7 @@ _Value = TypeVar("_Value")
 _Default = TypeVar("_Default")
 
 _DOTTED = re.compile(r"[0-9]+\.[0-5][0-9]")
+_ONLY_PEEKED = "date", "synthetic"
 _PLAIN = re.compile(r"[-0-9.]*")
 _OVERFLOW = "it has more cells than the header. Quote text that has commas."
 _PROJECTED = "Give WGS84 degrees, not metres; or a GIS layer, which may have any CRS."
@@ -44,11 +45,13 @@ class Table:
         role: str,
         own_headers: Mapping[str, str] | None = None,
         implied_header: list[str] | None = None,
+        name: str = "",
     ) -> None:
         """Read a table of some role. The `implied_header` is for a file that starts with data."""
         self.name = f"the {role} table" if isinstance(source, pd.DataFrame) else str(source)
         if isinstance(source, Grid):
             self.name = "the request"
+        self.name = name or self.name
         naming = Naming(role, own_headers or {})
         grid = read_grid(source, self.name, role, naming.score)
         self.regional, self.semicolons = grid.regional, grid.semicolons
@@ -207,7 +210,7 @@ class Table:
 
     def note_unread(self) -> None:
         """Remember which columns have no effect, in case one of them should."""
-        if unread := [self.headers[key] for key in self._unknown() if key != "date"]:
+        if unread := [self.headers[key] for key in self._unknown() if key not in _ONLY_PEEKED]:
             self.note(f"the plan takes no account of {', '.join(unread)}. [columns] can map them.")
 
     def row(self, index: int) -> int:
@@ -259,8 +262,8 @@ class Table:
                     typed += f"_{number}"
                 # The space keeps a column of the user's own from being mistaken for one of ours.
                 key = column or f"{typed} "
-                is_file = isinstance(self._source, str | os.PathLike)
-                self._columns[key], self.headers[key] = restored(cells) if is_file else cells, typed
+                texts, is_file = [typed, *cells], isinstance(self._source, str | os.PathLike)
+                self.headers[key], *self._columns[key] = restored(texts) if is_file else texts
         for column, typed in naming.own.items():
             if header and column not in self._columns and column != "date":
                 raise InputError(

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass, field
 
 from drt.model.settings import Costs
-from drt.model.times import ALWAYS, Windows, is_ascending
+from drt.model.times import ALWAYS, Windows, first_named, is_ascending
 from network.errors import InputError
 
 Extras = dict[str, str]  # The user's own columns, which come back in the outputs.
@@ -56,6 +56,8 @@ class SetAside:
         position: Among all the rows, from 0.
         reason: Why it is not served.
         ends: The (lon, lat) of its origin and its destination; none unless both are sound.
+        persons: How many people it is; 0 if it is invalid.
+        wanted: As for a request; None if it is invalid.
         extras: The other columns of its row.
     """
 
@@ -63,6 +65,8 @@ class SetAside:
     position: int
     reason: str
     ends: tuple[tuple[float, float], ...] = ()
+    persons: int = 0
+    wanted: float | None = None
     extras: Extras = field(default_factory=dict)
 
 
@@ -121,6 +125,13 @@ class Request:
     def persons(self) -> int:
         """How many people travel."""
         return self.passengers + self.wheelchairs
+
+    @property
+    def wanted(self) -> float:
+        """Its earliest pickup if it names one, or else the first time that it does name."""
+        if self.wanted_pickup is not None:
+            return self.wanted_pickup
+        return first_named(self.pickup_windows, self.dropoff_windows)
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

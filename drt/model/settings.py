@@ -35,7 +35,9 @@ class Settings(BaseModel):
             remedy = f"Did you mean {near[0]}?" if near else f"Use {', '.join(cls.model_fields)}."
             return f"{key} is not a setting. {remedy}"
         if error["type"] == "value_error":
-            return f"{key}: {error['ctx']['error']}"
+            return f"{key}: " * bool(key) + str(error["ctx"]["error"])
+        if error["type"] == "missing" and len(error["loc"]) == 1:
+            return f"{key} is missing. Give it."
         return f"{key} is {error['input']!r}. {error['msg']}."
 
 

@@ -32,6 +32,12 @@ class ServiceDay:
         return dt.datetime.combine(self.date, dt.time(), zone)
 
 
+def first_named(pickup: Windows, dropoff: Windows) -> float:
+    """The first deadline of a request that names no earliest pickup; or its earliest drop-off."""
+    deadline = min(pickup[-1][1], dropoff[-1][1])
+    return deadline if deadline < math.inf else dropoff[0][0]
+
+
 def clock(seconds: float) -> str:
     """A time as `HH:MM:SS`, running past midnight as `25:30:00`."""
     if not math.isfinite(seconds):

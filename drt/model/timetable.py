@@ -113,6 +113,7 @@ class Timetable:
         sources: As in the problem.
         road_graph: The roads between the stops, packed, for checking a plan that was edited.
         promises: The pickup window promised to each accepted request. None if planned in advance.
+        driven: Whether it is a plan made in advance, as it went in other traffic.
     """
 
     stops: tuple[Stop, ...]
@@ -133,6 +134,7 @@ class Timetable:
     sources: dict[str, str] = field(default_factory=dict)
     road_graph: str = ""
     promises: dict[int, Window] | None = None
+    driven: bool = False
 
     @cached_property
     def rides(self) -> dict[int, Ride]:
@@ -149,6 +151,11 @@ class Timetable:
     def on_roads(self) -> bool:
         """False for a benchmark problem, whose coordinates and units are its own."""
         return all(stop.road_point for stop in self.stops)
+
+    @property
+    def synthetic(self) -> bool:
+        """Whether its requests were generated."""
+        return self.sources.get("demand") == "synthetic"
 
     def on_board(self, route: Route) -> Iterator[frozenset[int]]:
         """The requests in the vehicle as it leaves each visit."""

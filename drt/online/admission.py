@@ -42,7 +42,14 @@ def book(live: Live, request: Request, notes: tuple[str, ...] = ()) -> Answer:
 def turn_away(live: Live, row: SetAside) -> Answer:
     """Reject a request that has no stops. It is kept, so that its id keeps this answer."""
     answer = Answer(request_id=row.id, status="rejected", reason=row.reason)
-    request = Request(id=row.id, origin=0, destination=0, extras=row.extras)
+    request = Request(
+        id=row.id,
+        origin=0,
+        destination=0,
+        extras=row.extras,
+        passengers=row.persons,
+        wanted_pickup=row.wanted,
+    )
     live.enter(Booking(request=request, first=answer, status="rejected", placed=False))
     return answer
 

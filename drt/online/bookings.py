@@ -62,7 +62,7 @@ class Booking:
         request: As it was made; but after a breakdown under way, from where that happened.
         first: The answer that it got.
         status: As it stands now.
-        placed: False if no stop is within its reach. Its request then has only its id and extras.
+        placed: False if no stop is within its reach. Its request then has no stops or windows.
         pickup: The one window in which it is to be picked up.
         dropoff: Likewise.
         grace: The seconds by which both had to be extended.

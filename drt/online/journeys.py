@@ -9,6 +9,7 @@ import numpy as np
 from drt.engine.day import whole_seconds
 from drt.model.timetable import Leg, to_shape
 from drt.online.atlas import Atlas
+from drt.planning.driving import delay_factor
 from network.arrays import Floats, Ints
 from network.errors import InputError
 from network.geometry import cut
@@ -103,14 +104,13 @@ class Driver:
     def __init__(
         self, atlas: Atlas, roads: RoadNetwork | None = None, delays: float = 0, seed: int = 0
     ) -> None:
-        """Each drive is multiplied by a log-normal factor of mean 1 and deviation `delays`."""
         if roads and not np.array_equal(roads.connected, atlas.router.roads.connected):
             raise InputError(
                 "The actual traffic and the planning traffic close different roads for the whole "
                 "day. Close the same roads in both, or open them for part of the day."
             )
         self._atlas, self._actual = atlas, Router(roads, atlas.router.places) if roads else None
-        self._sigma, self._random = math.sqrt(math.log1p(delays**2)), np.random.default_rng(seed)
+        self._delays, self._random = delays, np.random.default_rng(seed)
         self.disturbed = bool(roads or delays)
 
     @property
@@ -156,10 +156,9 @@ class Driver:
         )
 
     def _driven(self, path: RoadPath, clock: float) -> Stretches:
-        router, sigma = self.router, self._sigma
+        router = self.router
         links, seconds = router.pieces(path)
-        if sigma:
-            seconds *= self._random.lognormal(-(sigma**2) / 2, sigma)
+        seconds *= delay_factor(self._delays, self._random)
         curves, ends = router.roads.traffic.profile[links].astype(np.int64), np.empty(len(links))
         drive_along(router.roads.traffic.profiles, curves, seconds, clock, ends)
         arcs = router.graph.arcs[path.arcs]

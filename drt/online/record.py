@@ -18,7 +18,12 @@ def timetable(live: Live, threads: int | None, order: Sequence[int] | None = Non
     order = range(len(live.bookings)) if order is None else order
     aside = [
         SetAside(
-            id=one.request.id, position=row, reason=str(one.first.reason), extras=one.request.extras
+            id=one.request.id,
+            position=row,
+            reason=str(one.first.reason),
+            persons=one.request.persons,
+            wanted=one.request.wanted,
+            extras=one.request.extras,
         )
         for row, one in enumerate(live.bookings)
         if not one.placed

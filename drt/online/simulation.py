@@ -16,11 +16,13 @@ from drt.online.atlas import Atlas
 from drt.online.journeys import Driver
 from drt.online.live import Live
 from drt.online.rehearsal import rehearse
+from drt.planning.driving import require_delays
 from drt.planning.plan import Plan
 from drt.planning.search import require_limits
 from drt.results.checker import violations
-from network.errors import InputError
+from network.matrix import Matrix
 from network.progress import progress_bar
+from network.roads import RoadNetwork
 
 
 def simulate(
@@ -70,7 +72,7 @@ class Simulation:
     objective: Objective | None = None
     time_limit: float | None = None
     iterations: int | None = None
-    actual_traffic: Source | None = None
+    actual_traffic: Source | RoadNetwork | None = None
     delays: float = 0
     seed: int = 0
     threads: int | None = None
@@ -78,12 +80,11 @@ class Simulation:
     def __post_init__(self) -> None:
         require_limits(self.time_limit, self.iterations, seed=self.seed)
         improving.iterations_of(self.reoptimise, self.iterations)
-        if not 0 <= self.delays <= 1:
-            raise InputError(f"delays is {self.delays}. Give a share from 0 to 1, such as 0.2.")
+        require_delays(self.delays)
 
-    def run(self, outline: Outline) -> Timetable:
-        """The day as it was driven."""
-        live, requests = self._live(outline), outline.requests
+    def run(self, outline: Outline, matrix: Matrix | None = None) -> Timetable:
+        """The day as it was driven. The matrix is computed unless it is at hand."""
+        live, requests = self._live(outline, matrix), outline.requests
         calls = sorted(range(len(requests)), key=lambda one: requests[one].booked_at or 0)
         random, answers, searched = np.random.default_rng(int(self.seed)), [], 0.0
         with progress_bar("Running the day", len(calls)) as report:
@@ -101,6 +102,7 @@ class Simulation:
             "reoptimise": self.reoptimise,
             "objective": self.objective or "balanced",
             "seed": self.seed,
+            **self.policy.model_dump(exclude_defaults=True),
             "solve_seconds": round(searched, 2),
             "flagged": sum(bool(one.flag) for one in live.bookings),
         }
@@ -110,13 +112,14 @@ class Simulation:
             plan, search=search, notes=(*plan.notes, *self._notes(plan, live.driver.disturbed))
         )
 
-    def _live(self, outline: Outline) -> Live:
+    def _live(self, outline: Outline, matrix: Matrix | None) -> Live:
         outline = replace(outline, costs=outline.costs.under(self.objective or "balanced"))
-        traffic, roads = self.actual_traffic, outline.router.roads
-        actual = None if traffic is None else under_traffic(roads, traffic)
+        actual = self.actual_traffic
+        if not isinstance(actual, RoadNetwork | None):
+            actual = under_traffic(outline.router.roads, actual)
         # A drive does not depend on what other stops there are, so computing all of them now tells
         # the dispatcher nothing about the calls to come.
-        live = Live(outline, Atlas(outline, self.threads), self.policy, self.reoptimise)
+        live = Live(outline, Atlas(outline, self.threads, matrix), self.policy, self.reoptimise)
         live.driver = Driver(live.atlas, actual, self.delays, int(self.seed))
         rehearse(live)
         return live

@@ -75,7 +75,7 @@ def _route(problem: Problem, timed: TimedRoute) -> Route:
         stop, start = int(slots["stop"][first]), float(slots["earliest"][first])
         arrival = start
         if visits and router:
-            legs.append(_leg(router, timed.paths[first], shortest=first in timed.shortest))
+            legs.append(leg_of(router, timed.paths[first], shortest=first in timed.shortest))
             arrival = visits[-1].departure + float(whole_seconds(timed.paths[first].seconds))
         elif visits:
             legs.append(_straight_leg(problem, visits[-1], stop))
@@ -94,7 +94,8 @@ def _route(problem: Problem, timed: TimedRoute) -> Route:
     return Route(vehicle=timed.vehicle, visits=tuple(visits), legs=tuple(legs))
 
 
-def _leg(router: Router, path: RoadPath, *, shortest: bool) -> Leg:
+def leg_of(router: Router, path: RoadPath, *, shortest: bool) -> Leg:
+    """The record of a path."""
     links, seconds = router.pieces(path)
     return Leg(
         metres=round(path.metres, 1),

@@ -43,6 +43,10 @@ class Search:
             able = " or ".join(name for name, method in SOLVERS.items() if method.resumes)
             raise InputError(f"{self.solver} takes no warm start. Leave it out, or use {able}.")
 
+    def plan(self, problem: Problem) -> Timetable:
+        """The best plan that the method finds."""
+        return self.timetable(*self.run(problem))
+
     def run(self, problem: Problem) -> tuple[Task[Settings], list[Order]]:
         """The finished task, whose problem has all its prices and notes; and the best routes."""
         method, start, notes = SOLVERS[self.solver], None, list(problem.notes)
@@ -66,6 +70,7 @@ class Search:
                 orders = method.search(task)
         if budget.interrupted:
             notes.append("The search was interrupted; this is the best plan that it had found.")
+            task.findings["interrupted"] = True
         task.problem = replace(problem, notes=tuple(notes))
         task.findings = {"solver": self.solver, "seed": self.seed, **task.findings}
         task.findings |= {"iterations": budget.done, "solve_seconds": round(budget.elapsed, 2)}

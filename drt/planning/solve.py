@@ -3,15 +3,10 @@
 from collections.abc import Mapping
 from typing import Any
 
-import numpy as np
-
 from drt.model.problem import Problem
 from drt.model.settings import Objective
 from drt.planning.plan import Plan
 from drt.planning.search import Search
-from drt.results.measures import trade_offs
-from drt.solvers.archive import non_dominated
-from network.errors import InputError
 
 
 def solve(
@@ -52,36 +47,4 @@ def solve(
         iterations=iterations, patience=patience, seed=seed, threads=threads,
         warm_start=warm_start._timetable if warm_start else None,
     )  # fmt: skip
-    return Plan(search.timetable(*search.run(problem)))
-
-
-def pareto(
-    problem: Problem,
-    *,
-    solver: str,
-    parameters: Mapping[str, Any] | None = None,
-    time_limit: float | None = None,
-    iterations: int | None = None,
-    seed: int = 0,
-    threads: int | None = None,
-) -> list[Plan]:
-    """Plans of which none beats another in operating cost, waiting, ride time and requests served.
-
-    Those that serve the most come first, and among them the cheapest. The options are those of
-    `solve`.
-
-    Raises:
-        InputError: If an option is faulty, or the method keeps no such plans.
-    """
-    if solver != "grasp":
-        raise InputError(f"{solver} keeps only its best plan. Use grasp.")
-    search = Search(
-        solver=solver, parameters=parameters or {}, time_limit=time_limit, iterations=iterations,
-        seed=seed, threads=threads,
-    )  # fmt: skip
-    task, _ = search.run(problem)
-    plans = [search.timetable(task, orders) for orders in task.front]
-    # Timing on the roads moves every figure a little, so they are compared again.
-    points = np.array([trade_offs(plan) for plan in plans])
-    kept = non_dominated(points)
-    return [Plan(plans[row]) for row in np.lexsort((points[:, 0], points[:, -1])) if kept[row]]
+    return Plan(search.plan(problem))

@@ -7,7 +7,6 @@ from typing import Literal, NamedTuple
 import numpy as np
 import pandas as pd
 
-from drt.model.entities import Request
 from drt.model.times import clock
 from drt.model.timetable import Route, Timetable
 from drt.results.measures import rider_measures, route_measures
@@ -66,13 +65,15 @@ def hours(plan: Timetable) -> pd.DataFrame:
         per_second += fixed / (route_measures(plan, route).duty or math.inf)
         own += (mine := spans(plan, route))
         costs += [per_metre * one.metres + per_second * (one.end - one.start) for one in mine]
-    wanted = np.array([wanted_time(one) for one in plan.requests])
+    named = [one.wanted for one in plan.requests] + [one.wanted for one in plan.set_aside]
+    wanted = np.array([time for time in named if time is not None])
     edges = _edges([*wanted, *(wanted + 1), *(time for one in own for time in one[:2])], 3600)
     served, waits = np.zeros(len(wanted)), np.full(len(wanted), math.nan)
     for number, measures in rider_measures(plan).items():
         served[number], waits[number] = 1, measures.wait / 60
     hour = np.searchsorted(edges, wanted, side="right") - 1
     medians = pd.Series(waits).groupby(hour).median().reindex(range(len(edges) - 1))
+    empty = [one.metres / 1000 * (one.load < 1) for one in own]
     columns = {
         "hour": [clock(edge) for edge in edges[:-1]],
         "requests": np.bincount(hour, minlength=len(edges) - 1),
@@ -80,20 +81,10 @@ def hours(plan: Timetable) -> pd.DataFrame:
         "wait_minutes_p50": medians.to_numpy().round(2),
         "duty_hours": _spread(own, [(one.end - one.start) / 3600 for one in own], edges).round(3),
         "distance_km": _spread(own, [one.metres / 1000 for one in own], edges).round(3),
-        "empty_km": _spread(own, [one.metres / 1000 * (one.load < 1) for one in own], edges).round(
-            3
-        ),
+        "empty_km": _spread(own, empty, edges).round(3),
         "operating_cost": _spread(own, costs, edges).round(2),
     }
     return pd.DataFrame(columns)
-
-
-def wanted_time(request: Request) -> float:
-    """Its earliest pickup if it names one, or else the first time that it does name."""
-    if request.wanted_pickup is not None:
-        return request.wanted_pickup
-    named = request.pickup_windows[-1][1], request.dropoff_windows[-1][1]
-    return min(named) if min(named) < math.inf else request.dropoff_windows[0][0]
 
 
 def _edges(times: list[float], step: int) -> Floats:

@@ -50,7 +50,7 @@ def formats_of(given: str | Iterable[str]) -> list[str]:
 
 def write_folder(plan: Timetable, folder: Path, formats: str | Iterable[str] = ()) -> None:
     """Write every output. Earlier ones are replaced only once all the new ones are complete."""
-    formats, earlier = formats_of(formats), _exports_in(folder)
+    formats, earlier = formats_of(formats), exports_in(folder)
     if formats and not plan.on_roads:
         raise InputError(f"A benchmark file has no roads, and so no {formats[0]}. Leave it out.")
     names = [*(FILES if plan.on_roads else BENCHMARK_FILES)]
@@ -88,7 +88,7 @@ def _write_maps(plan: Timetable, folder: Path, formats: list[str]) -> list[str]:
     return sorted(_files_in(folder))
 
 
-def _exports_in(folder: Path) -> set[str]:
+def exports_in(folder: Path) -> set[str]:
     """The files of further formats that a folder's summary lists as its own."""
     with contextlib.suppress(OSError, ValueError, LookupError, TypeError):
         listed = json.loads((folder / "summary.json").read_bytes())["exports"]

@@ -52,11 +52,12 @@ def summary(plan: Timetable) -> dict[str, Any]:
             **plan.search,
         }
     persons, direct = plan.persons(plan.rides), sum(one.direct_metres for one in served)
+    asked = sum(one.persons for one in plan.requests) + sum(one.persons for one in plan.set_aside)
     return {
         **counts,
         "served_share": _share(len(served), counts["requests"]),
         "persons_served": persons,
-        "persons_served_share": _share(persons, plan.persons(range(len(plan.requests)))),
+        "persons_served_share": _share(persons, asked),
         "distance_km": round(metres / 1000, 3),
         "duty_hours": round(sum(one.duty for one in routes) / 3600, 3),
         **_costs(plan, routes),
@@ -70,7 +71,8 @@ def summary(plan: Timetable) -> dict[str, Any]:
         "deadhead_km": round(sum(one.deadhead_metres for one in routes) / 1000, 3),
         "distance_saved_share": _share(direct - metres, direct),
         "trips_per_revenue_hour": _share(persons, sum(one.revenue_time for one in routes) / 3600),
-        **(_punctuality(plan) if plan.promises is not None else {}),
+        **(_punctuality(plan) if plan.promises is not None or plan.driven else {}),
+        **({"synthetic_demand": True} if plan.synthetic else {}),
         **plan.search,
     }
 
@@ -90,8 +92,9 @@ def _costs(plan: Timetable, routes: list[RouteMeasures]) -> dict[str, float | No
 def _punctuality(plan: Timetable) -> dict[str, Any]:
     late = np.reshape(list(lateness(plan).values()), (-1, 3))
     pickups, dropoffs, rides = (late > 0).sum(axis=0).tolist()
+    calls = len(plan.requests) + sum(bool(one.persons) for one in plan.set_aside)
     return {
-        "rejected": len(plan.requests) - len(plan.promises or ()),
+        **({} if plan.promises is None else {"rejected": calls - len(plan.promises)}),
         "on_time_share": _share(int((late == 0).all(axis=1).sum()), len(late)),
         "late_pickups": pickups,
         "late_dropoffs": dropoffs,

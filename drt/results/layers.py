@@ -13,7 +13,6 @@ from drt.model.times import ALWAYS, clock, describe
 from drt.model.timetable import Route, Timetable, from_shape
 from drt.results import street_loads as streets
 from drt.results import tables
-from drt.results.activity import wanted_time
 from network.arrays import Floats
 from network.geometry import step_metres
 from network.sources.ways import Point
@@ -104,10 +103,10 @@ def unserved(plan: Timetable) -> gpd.GeoDataFrame:
     ends: list[tuple[Point, ...]] = [
         (points[one.origin], points[one.destination]) for one in plan.requests
     ]
-    times = [(time := wanted_time(one), time + one.direct_seconds) for one in plan.requests]
+    times = [(one.wanted, one.wanted + one.direct_seconds) for one in plan.requests]
     for one in plan.set_aside:
         ends.insert(one.position, one.ends)
-        times.insert(one.position, (np.nan, np.nan))
+        times.insert(one.position, (np.nan if one.wanted is None else one.wanted,) * 2)
     table = tables.riders(plan).query("status != 'served'")
     lines = [shapely.LineString(ends[row]) if ends[row] else None for row in table.index]
     empty = (
@@ -162,4 +161,6 @@ def _point(stop: Stop) -> shapely.Point:
 
 
 def _layer(table: pd.DataFrame, shapes: list[shapely.Geometry]) -> gpd.GeoDataFrame:
-    return gpd.GeoDataFrame(table.reset_index(drop=True), geometry=shapes, crs=4326)
+    """A line that goes nowhere is invalid, and would stop a GIS's tools, so it has no geometry."""
+    valid = [shape if shape is not None and shape.is_valid else None for shape in shapes]
+    return gpd.GeoDataFrame(table.reset_index(drop=True), geometry=valid, crs=4326)

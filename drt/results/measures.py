@@ -4,6 +4,7 @@ import math
 from itertools import accumulate
 from typing import NamedTuple
 
+from drt.model.times import Windows
 from drt.model.timetable import Route, Timetable
 
 
@@ -72,10 +73,18 @@ def lateness(plan: Timetable) -> dict[int, tuple[float, float, float]]:
     result = {}
     for number, one in rider_measures(plan).items():
         request, promises = plan.requests[number], plan.promises or {}
-        latest = promises.get(number, request.pickup_windows[-1])[1]
-        pickup, ride = plan.rides[number].pickup - latest, one.ride - request.max_ride_seconds
-        result[number] = max(0.0, pickup), one.late, max(0.0, ride)
+        pickups = (promises[number],) if number in promises else request.pickup_windows
+        result[number] = (
+            _past(plan.rides[number].pickup, pickups),
+            _past(plan.rides[number].dropoff, request.dropoff_windows),
+            max(0.0, one.ride - request.max_ride_seconds),
+        )
     return result
+
+
+def _past(time: float, windows: Windows) -> float:
+    """The seconds since the end of the last window that has opened."""
+    return max(0.0, min((time - closes for opens, closes in windows if opens <= time), default=0))
 
 
 def route_measures(plan: Timetable, route: Route) -> RouteMeasures:

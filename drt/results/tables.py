@@ -32,9 +32,8 @@ def riders(plan: Timetable) -> pd.DataFrame:
     ]
     extras = [request.extras for request in plan.requests]
     for one in plan.set_aside:
-        rows.insert(
-            one.position, {"request_id": one.id, "status": "unserved", "reason": one.reason}
-        )
+        status = "rejected" if one.persons and plan.promises is not None else "unserved"
+        rows.insert(one.position, {"request_id": one.id, "status": status, "reason": one.reason})
         extras.insert(one.position, one.extras)
     walks, promises = plan.rules.max_walk_metres is not None, plan.promises is not None
     columns = " ".join([_RIDER, _FIGURES, _WALKS * walks, _PROMISE * promises])

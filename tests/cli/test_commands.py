@@ -1,6 +1,5 @@
 """The commands, as a user types them."""
 
-import shutil
 import subprocess
 import sys
 
@@ -10,24 +9,8 @@ import pandas as pd
 import pytest
 
 import drt
-from drt.cli.app import main
 from drt.results.folder import FILES
 from tests.instances import SARTORI_BURIOL
-from tests.towns import HELSINKI
-
-
-@pytest.fixture
-def run(tmp_path, monkeypatch, capsys):
-    """Run a command in a copy of the demo's folder, and return its status and its text."""
-    monkeypatch.chdir(shutil.copytree(HELSINKI, tmp_path, dirs_exist_ok=True))
-
-    def run(command):
-        monkeypatch.setattr(sys, "argv", ["drt", *command.split()])
-        with pytest.raises(SystemExit) as ending:
-            main()
-        return ending.value.code, "".join(capsys.readouterr())
-
-    return run
 
 
 def test_the_demo_serves_everyone_and_checks(run, tmp_path):

@@ -2,92 +2,23 @@
 
 import json
 import re
-import threading
 import time
-from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
-from urllib.parse import parse_qs
 
-import osmium
 import osmnx
 import pytest
 import shapely
 
 import drt
 from network.sources import download
-from tests.towns import HELSINKI
-
-BOUNDARY = shapely.box(24.94, 60.165, 24.95, 60.175)
-PLACE = {
-    "place_id": 1, "osm_type": "relation", "osm_id": 2, "lat": "60.17", "lon": "24.945",
-    "class": "boundary", "type": "administrative", "importance": 0.7, "display_name": "Kluuvi",
-    "boundingbox": ["60.165", "60.175", "24.94", "24.95"],
-    "geojson": shapely.geometry.mapping(BOUNDARY),
-}  # fmt: skip
-
-
-def helsinki_reply():
-    elements, kinds = [], {"n": "node", "w": "way", "r": "relation"}
-    for item in osmium.FileProcessor(HELSINKI / "roads.osm.pbf"):
-        element = {"type": kinds[item.type_str()], "id": item.id}
-        if item.is_node():
-            element |= {"lat": item.lat, "lon": item.lon}
-        elif item.is_way():
-            element["nodes"] = [node.ref for node in item.nodes]
-        else:
-            element["members"] = [
-                {"type": kinds[one.type], "ref": one.ref, "role": one.role} for one in item.members
-            ]
-        elements.append(element | ({"tags": dict(item.tags)} if item.tags else {}))
-    return 200, json.dumps({"version": 0.6, "elements": elements})
-
-
-class Handler(BaseHTTPRequestHandler):
-    def do_GET(self):
-        self.answer(self.server.places)
-
-    def do_POST(self):
-        body = self.rfile.read(int(self.headers["Content-Length"])).decode()
-        self.server.queries.append(parse_qs(body)["data"][0])
-        self.answer(self.server.replies)
-
-    def answer(self, replies):
-        status, body = replies.pop(0) if len(replies) > 1 else replies[0]
-        if status is None:
-            threading.Event().wait(body)
-            return
-        self.send_response(status)
-        self.send_header("Content-Length", str(len(body.encode())))
-        if status == 429:
-            self.send_header("Retry-After", "7")
-        self.end_headers()
-        self.wfile.write(body.encode())
-
-    def log_message(self, *_):
-        pass
+from tests.map_server import BOUNDARY, PLACE, map_server
 
 
 @pytest.fixture
 def server(cache_folder, monkeypatch):  # noqa: ARG001 - Each test downloads afresh.
-    with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as mock:
-        mock.places, mock.replies = [(200, json.dumps([PLACE]))], [helsinki_reply()]
-        mock.queries, mock.pauses = [], []
-        for name in ("DRT_NOMINATIM_URL", "DRT_OVERPASS_URL"):
-            monkeypatch.setenv(name, f"http://127.0.0.1:{mock.server_port}")
-        monkeypatch.setenv("NO_PROXY", "127.0.0.1")
+    with map_server(monkeypatch) as mock:
+        mock.pauses = []
         monkeypatch.setattr(time, "sleep", mock.pauses.append)
-        threading.Thread(target=mock.serve_forever, args=[0.01]).start()
         yield mock
-        mock.shutdown()
-
-
-@pytest.mark.parametrize("place", ["Kluuvi, Helsinki", BOUNDARY], ids=["name", "polygon"])
-def test_a_download_equals_the_file_and_happens_once(server, place):
-    from_file, downloaded = drt.load_roads(HELSINKI / "roads.osm.pbf"), drt.load_roads(place)
-    assert downloaded.extract.banned == from_file.extract.banned != []
-    assert downloaded.streets.metres == pytest.approx(from_file.streets.metres)
-    assert downloaded.bus_stops.equals(from_file.bus_stops)
-    drt.load_roads(place, vehicle="bus")
-    assert len(server.queries) == 1
 
 
 def test_the_query_asks_for_restrictions_and_a_margin(server):

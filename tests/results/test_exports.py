@@ -82,7 +82,9 @@ def test_street_loads_add_up_to_what_was_driven_and_do_not_overlap(helsinki):
     plan = drt.load_plan(helsinki)
     streets, legs = plan.street_loads.to_crs(3067), plan.legs.to_crs(3067)
     assert streets.length @ streets.vehicles == pytest.approx(legs.length.sum(), rel=1e-3)
-    assert streets.length @ streets.persons == pytest.approx(legs.length @ legs.load, rel=1e-3)
+    assert streets.length @ streets.persons == pytest.approx(
+        legs.length.fillna(0) @ legs.load, rel=1e-3
+    )
     covered = shapely.union_all(streets.buffer(0.25, cap_style="flat")).area
     assert covered == pytest.approx(streets.length.sum() / 2, rel=0.01)
 
@@ -109,7 +111,7 @@ def test_a_shapefile_keeps_every_column_under_a_short_name_and_all_its_text(host
     assert list(feature) == key.field.tolist()
     assert {"request_id", "orig_stop", "dest_stop", "limit_min"} <= feature.keys()
     parts = key.query("column == 'Observações longas'").field
-    assert " ".join(feature[part] for part in parts) == "é " * 200 + "é"
+    assert "".join(feature[part] for part in parts) == "éé " * 150 + "é"
 
 
 def test_each_driver_has_a_timed_track_with_the_visits(helsinki):

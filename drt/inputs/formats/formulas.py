@@ -11,8 +11,8 @@ from typing import Any
 import pandas as pd
 
 _START = r"(^|[;\t\r\n])"
-_FORMULA = r"(?='* *[=+\-@])"
-_DANGEROUS = re.compile(_START + _FORMULA + r"(?![+-][0-9.,]*(?:;|\Z))")
+_FORMULA = r"(?='* *[=+\-@])(?!'*[+-][0-9.,]*(?:;|\Z))"
+_DANGEROUS = re.compile(_START + _FORMULA)
 _DEFUSED = re.compile(_START + "'" + _FORMULA)
 
 

@@ -43,7 +43,12 @@ def from_parquet(path: Path, name: str) -> Grid:
 
 
 def from_layer(path: Path | str, name: str, layer: str | None) -> Grid:
-    """Read a layer of points: the one named, or the only one."""
+    """Read a layer of points."""
+    return from_frame(read_layer(path, name, layer), name)
+
+
+def read_layer(path: Path | str, name: str, layer: str | None) -> pd.DataFrame:
+    """The layer that is named, or the only one."""
     import geopandas as gpd
     import pyogrio
 
@@ -56,7 +61,7 @@ def from_layer(path: Path | str, name: str, layer: str | None) -> Grid:
             )
         layer = layer or next(iter(layers), None)
         require_within_limits(name, rows=pyogrio.read_info(path, layer=layer)["features"])
-        return from_frame(gpd.read_file(path, layer=layer), name)
+        return gpd.read_file(path, layer=layer)
     except (pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError) as error:
         raise InputError(f"{name}: it is not a readable GIS layer. Export it again.") from error
 

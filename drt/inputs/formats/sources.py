@@ -27,6 +27,15 @@ def short_name(source: Source) -> str:
     return Path(source).name if isinstance(source, str | os.PathLike) else "a table"
 
 
+def file_and_part(source: str | os.PathLike[str]) -> tuple[Path, str | None]:
+    """A file, and the sheet or layer that a `#` names in it."""
+    path = Path(source)
+    if "#" not in path.name or path.exists():
+        return path, None
+    file, _, part = path.name.rpartition("#")
+    return path.with_name(file), part
+
+
 def read_grid(source: Source | Grid, name: str, role: str, score: Score) -> Grid:
     """Read a table of some role, such as `requests`. `book.xlsx#May` names a sheet or a layer."""
     if isinstance(source, Grid):
@@ -37,11 +46,8 @@ def read_grid(source: Source | Grid, name: str, role: str, score: Score) -> Grid
         raise InputError(
             f"A table cannot be a {type(source).__name__}. Give a file or a DataFrame."
         )
-    path, part = Path(source), None
     try:
-        if "#" in path.name and not path.exists():
-            file, _, part = path.name.rpartition("#")
-            path = path.with_name(file)
+        path, part = file_and_part(source)
         return _from_file(path / "stops.txt" if path.is_dir() else path, name, part, role, score)
     except InputError:
         raise

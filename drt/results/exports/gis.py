@@ -1,6 +1,5 @@
 """The layers as a GeoPackage, GeoJSON, GeoParquet or Shapefiles."""
 
-import textwrap
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
@@ -89,8 +88,14 @@ def _parts(cells: pd.Series) -> list[pd.Series]:
 
 
 def _wrapped(text: str) -> list[str]:
-    widest = max((len(letter.encode()) for letter in text), default=1)
-    return textwrap.wrap(text, _TEXT_BYTES // widest)
+    """Parts that join with nothing between them. None has a space at a cut, which would be lost."""
+    parts = []
+    while len(text.encode()) > _TEXT_BYTES:
+        most = len(text.encode()[:_TEXT_BYTES].decode(errors="ignore"))
+        end = next((at for at in range(most, 0, -1) if " " not in text[at - 1 : at + 1]), most)
+        parts.append(text[:end])
+        text = text[end:]
+    return [*parts, text]
 
 
 def _field_name(column: str, taken: set[str]) -> str:

@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from drt.model.times import describe
+from drt.model.entities import Request
+from drt.model.times import ALWAYS, Windows, clock, describe
 from drt.model.timetable import Route, Shape, Timetable, from_shape
 from drt.results import activity, palette, tables
 from network.arrays import Floats
@@ -29,6 +30,9 @@ class _Plane:
     def of(self, points: Floats) -> Floats:
         return np.asarray((points - self._centre) * self._scale)
 
+    def whole(self, points: Floats) -> list[Any]:
+        return list(self.of(points).round().astype(int).tolist())
+
     def line(self, shape: Shape) -> list[int]:
         """A line's x and y in turn, each as the step from the one before."""
         line = shapely.simplify(
@@ -42,11 +46,14 @@ def page_data(plan: Timetable) -> dict[str, Any]:
     """Everything that is drawn or listed."""
     points = np.array([(stop.lon, stop.lat) for stop in plan.stops])
     plane, riders, rows = _Plane(points), tables.riders(plan), _rows(plan)
-    wanted = [""] * len(riders)
-    for row, one in zip(rows, plan.requests, strict=True):
-        by = one.wanted_pickup is None and one.wanted_dropoff is not None
-        windows = describe(one.dropoff_windows if by else one.pickup_windows)
-        wanted[row] = f"{'arrive' if by else 'leave'} {windows}"
+    wanted, origins = (
+        list(map(_wanted, plan.requests)),
+        [points[one.origin] for one in plan.requests],
+    )
+    spots = [plane.whole(point) for point in origins]
+    for one in plan.set_aside:
+        wanted.insert(one.position, "")
+        spots.insert(one.position, plane.whole(np.array(one.ends[0])) if one.ends else [])
     depots = {end for vehicle in plan.vehicles for end in (vehicle.start, vehicle.end)}
     figures = _records(tables.vehicles(plan).iloc[:, :11])
     return {
@@ -54,7 +61,7 @@ def page_data(plan: Timetable) -> dict[str, Any]:
         "stops": [
             {"id": stop.id, "name": stop.name, "x": x, "y": y, "depot": number in depots}
             for number, (stop, (x, y)) in enumerate(
-                zip(plan.stops, plane.of(points).round().astype(int).tolist(), strict=True)
+                zip(plan.stops, plane.whole(points), strict=True)
             )
         ],
         "vehicles": [
@@ -67,11 +74,28 @@ def page_data(plan: Timetable) -> dict[str, Any]:
         "riders": [
             list(one.values()) for one in _records(riders[_RIDER.split()].assign(wanted=wanted))
         ],
+        "crosses": [
+            [row, *spot]
+            for row, (spot, status) in enumerate(zip(spots, riders["status"], strict=True))
+            if spot and status != "served"
+        ],
         "hours": _records(activity.hours(plan)[["hour", "requests", "served"]]),
         "loads": palette.LOADS,
         "unserved": palette.UNSERVED,
         "bin": activity.BIN_SECONDS,
     }
+
+
+def _wanted(request: Request) -> str:
+    ends = ("leave", request.pickup_windows), ("arrive", request.dropoff_windows)
+    return ", ".join(f"{verb} {_worded(windows)}" for verb, windows in ends if windows != ALWAYS)
+
+
+def _worded(windows: Windows) -> str:
+    opens, closes = windows[0]
+    if len(windows) == 1 and (opens == 0 or closes == np.inf):
+        return f"from {clock(opens)}" if opens else f"by {clock(closes)}"
+    return describe(windows)
 
 
 def _rows(plan: Timetable) -> list[int]:

@@ -24,7 +24,11 @@
     vehicle.legs = vehicle.legs.map(points);
     vehicle.path = pathOf(vehicle.legs);
   }
-  const unserved = riders.filter(rider => rider.status !== "served" && stopsById.has(rider.origin_stop));
+  const unserved = new Map();
+  for (const [row, ...point] of data.crosses) {
+    if (!unserved.has(`${point}`)) unserved.set(`${point}`, {point, left: []});
+    unserved.get(`${point}`).left.push(riders[row]);
+  }
 
   // Where a vehicle is, its load, and the rest of its leg. Null while it is off duty.
   function whereabouts({visits, legs}, time) {
@@ -95,13 +99,14 @@
   }
 
   function drawUnserved(context) {
-    for (const rider of unserved) {
-      const stop = stopsById.get(rider.origin_stop), [x, y] = onScreen([stop.x, stop.y]);
+    for (const {point, left} of unserved.values()) {
+      const [x, y] = onScreen(point), told = left.slice(0, 3).map(rider => `Request ${rider.request_id}\n${rider.reason}`);
+      if (left.length > told.length) told.push(`${left.length - told.length} more are in the table of riders.`);
       const cross = pathOf([[[x - 4, y - 4], [x + 4, y + 4]], [[x - 4, y + 4], [x + 4, y - 4]]]);
       for (const [strokeStyle, lineWidth] of [["#fff", 5], [data.unserved, 2.4]]) {
         Object.assign(context, {strokeStyle, lineWidth, lineCap: "round"}).stroke(cross);
       }
-      markers.unshift({point: [x, y], text: `Request ${rider.request_id}\n${rider.reason}`});
+      markers.unshift({point: [x, y], text: told.join("\n\n")});
     }
   }
 
@@ -122,7 +127,7 @@
     $("moment").textContent = `${count(shown.length)} on duty, ${count(shown.reduce((sum, one) => sum + one.load, 0))} on board`;
   }
 
-  const places = data.stops.map(stop => [stop.x, stop.y]);
+  const places = [...data.stops.map(stop => [stop.x, stop.y]), ...data.crosses.map(one => one.slice(1))];
   function fitted(around) {
     const [width, height] = size(), [[west, east], [north, south]] = [0, 1].map(axis => (
       around.reduce(([low, high], point) => [Math.min(low, point[axis]), Math.max(high, point[axis])], [Infinity, -Infinity])

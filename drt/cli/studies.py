@@ -1,0 +1,103 @@
+"""The commands of a case study."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from drt.cli import options
+from drt.cli.options import option
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_MOST_ROWS, _MOST_ERRORS = 14, 3
+
+
+def generate(
+    out: Annotated[Path, option("The .csv file of requests to write.", "F", "Output")],
+    scenario: Annotated[
+        Path | None, typer.Argument(help="A TOML file with a table of demand; flags override it.")
+    ] = None,
+    roads: options.Roads = None,
+    stops: options.Stops = None,
+    vehicle: options.Vehicle = None,
+    count: Annotated[int | None, option("How many requests.", "N", "Demand")] = None,
+    weights: Annotated[
+        str | None, option("A population layer, or an origin–destination table.", "F", "Demand")
+    ] = None,
+    weight_column: Annotated[str | None, option("Its column to go by.", "NAME", "Demand")] = None,
+    zones: Annotated[
+        str | None, option("The zones that such a table names.", "F", "Demand")
+    ] = None,
+    recipe: Annotated[
+        str | None, option("weekday (the default), mian or wolfler-calvo.", "NAME", "Demand")
+    ] = None,
+    hours: Annotated[str | None, option("Such as 06:00-22:00.", "SPAN", "Demand")] = None,
+    area: Annotated[
+        str | None, option("A layer of polygons, or a square of so many km².", "A", "Demand")
+    ] = None,
+    seed: Annotated[int | None, option("For the random numbers.", "N", "Demand")] = None,
+) -> None:
+    """Draw a day of synthetic requests, between stops or from door to door."""
+    _generate(**locals())
+
+
+def study(
+    file: Annotated[Path, typer.Argument(help="A TOML file with a scenario, and lists to vary.")],
+    out: Annotated[Path, option("The folder to write to, or to resume.", "DIR", "Output")],
+    workers: Annotated[int | None, option("By default, one for each core.", "N", "Running")] = None,
+    scheduler: Annotated[str | None, option("A Dask scheduler.", "ADDRESS", "Running")] = None,
+) -> None:
+    """Run every combination of some settings. Running it again resumes it."""
+    from drt.studies import sweep
+
+    try:
+        results = sweep.study(file, out=out, workers=workers, scheduler=scheduler)
+    except KeyboardInterrupt:
+        typer.echo("Stopped. The same command resumes the study.", err=True)
+        raise
+    typer.echo(
+        "\n".join([*_overview(results), f"Saved in {out}: results.csv, notes.txt and figures."])
+    )
+
+
+def _generate(
+    out: Path, scenario: Path | None, roads: str | None, stops: str | None, vehicle: str | None,
+    **flags: Any,
+) -> None:  # fmt: skip
+    import contextlib
+
+    from drt.inputs.formats.formulas import write_csv
+    from drt.inputs.scenario import read_scenario
+    from network.files import output_file, require_format, require_inputs_safe, require_writable
+
+    with contextlib.suppress(TypeError, ValueError):
+        flags["area"] = float(flags["area"])
+    demand = {key: value for key, value in flags.items() if value is not None}
+    given = {"roads": roads, "stops": stops, "vehicle": vehicle, "demand": demand}
+    settings = read_scenario(scenario, given).model_copy(update={"requests": None})
+    require_format(out, (".csv",))
+    require_writable(out.parent)
+    require_inputs_safe([out], settings.files)
+    requests, notes = settings.generated(settings.road_network())
+    with output_file(out, (".csv",)) as scratch:
+        write_csv(requests, scratch)
+    lines = [f"{len(requests):,} synthetic requests.", *(f"Note: {note}" for note in notes)]
+    typer.echo("\n".join([*lines, f"Saved in {out}."]))
+
+
+def _overview(results: "pd.DataFrame") -> list[str]:
+    """The means over the seeds, if they fit a screen; and what failed."""
+    done, failed = results.query("status == 'done'"), results.query("status == 'failed'")
+    lines = [f"{len(done):,} of {len(results):,} runs are done."]
+    lines += ["The demand is synthetic."] * ("synthetic_demand" in results)
+    factors = [name for name in results.loc[:, :"status"].columns[:-1] if name != "seed"]
+    if len(done):
+        shown = done[["served", "vehicles_used", "distance_km", "operating_cost"]]
+        keys = [done[name] for name in factors]
+        means = shown.groupby(keys, sort=False).mean() if keys else shown.mean().to_frame("mean").T
+        text = means.reset_index(drop=not keys).round(1).to_string(index=False)
+        lines += [text] * (len(means) <= _MOST_ROWS)
+    errors = failed["error"].value_counts().head(_MOST_ERRORS).items()
+    return lines + [f"{count:,} failed: {error}" for error, count in errors]

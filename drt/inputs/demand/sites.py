@@ -1,0 +1,121 @@
+"""The stops or addresses at which trips can start and end."""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+import shapely
+
+from drt.inputs.demand.recipe import Demand, Selection
+from drt.inputs.formats.shapes import read_shapes
+from drt.inputs.stops import StopBook
+from network.arrays import Bools, Floats, Ints, members, offsets
+from network.errors import InputError
+from network.geometry import metres_per_degree
+from network.roads import RoadNetwork
+
+REACH_METRES = 500
+_ADDRESS_METRES = 30  # Between neighbours along a street.
+_GRID_POINTS = 300  # Along each side, to measure the land around each site.
+
+
+class Groups(NamedTuple):
+    """The sites of each of some shapes, as a ragged array."""
+
+    first: Ints
+    sites: Ints
+
+    @property
+    def sizes(self) -> Ints:
+        """How many each has."""
+        return np.diff(self.first)
+
+    def draw(self, shapes: Ints, random: np.random.Generator) -> Ints:
+        """Any one site of each of some shapes."""
+        return np.take(self.sites, self.first[shapes] + random.integers(self.sizes[shapes]))
+
+
+class Sites:
+    """The listed stops, or else points along the streets.
+
+    Attributes:
+        ids: Those of the stops; empty for addresses.
+        points: Longitudes and latitudes.
+        scale: What makes metres of those.
+        sizes: How many trips each site gets where nothing else weighs them, up to a factor.
+        in_area: Whether each lies in the area that is served.
+    """
+
+    def __init__(self, roads: RoadNetwork, book: StopBook, demand: Demand) -> None:
+        self.ids, self.scale = list(book.listed), metres_per_degree(_middle(roads)[1])
+        self.points = np.array([(one.lon, one.lat) for one in book.listed.values()])
+        self.sizes: Floats = np.ones(len(self.ids))
+        if not self.ids:
+            self.points, self.sizes = _addresses(roads, demand.spread == "junctions")
+        self.in_area = within(demand, roads, self.points)
+        if self.in_area.sum() < 2:
+            raise InputError(
+                f"The area holds {self.in_area.sum()} {'stops' if self.ids else 'addresses'}. "
+                "Enlarge it, or move it with centre_lat and centre_lon."
+            )
+        self._tree = shapely.STRtree(shapely.points(self.points * self.scale))
+        if demand.spread == "area":
+            self.sizes = self._land()
+
+    def of(self, shapes: Any) -> Groups:
+        """For each shape, the sites in it; or else the nearest, if that is within reach."""
+        flat = shapely.transform(shapes, lambda points: points * self.scale)
+        inside = self._tree.query(flat, "intersects")
+        bare = np.setdiff1d(np.arange(len(flat)), inside[0])
+        shape, site = self._tree.query_nearest(flat[bare], REACH_METRES, all_matches=False)
+        shape, site = np.hstack([inside, [bare[shape], site]])
+        return Groups(
+            offsets(np.bincount(shape, minlength=len(flat))), site[np.lexsort((site, shape))]
+        )
+
+    def _land(self) -> Floats:
+        """How much land is nearest to each site."""
+        served = self.points[self.in_area]
+        sides = np.linspace(served.min(axis=0), served.max(axis=0), _GRID_POINTS).T
+        grid = shapely.points(np.dstack(np.meshgrid(*sides)).reshape(-1, 2) * self.scale)
+        _, nearest = self._tree.query_nearest(grid, REACH_METRES, all_matches=False)
+        return np.bincount(nearest, minlength=len(self.points)).astype(np.float64)
+
+
+def within(demand: Selection, roads: RoadNetwork, points: Floats) -> Bools:
+    """Whether (lon, lat) points lie in the area: a square of so many km², or some polygons."""
+    area = demand.area
+    if area is None:
+        return np.ones(len(points), np.bool_)
+    if isinstance(area, int | float | np.number):
+        if not 0 < area < math.inf:
+            raise InputError(f"area is {area}. Give km² above 0, or a layer of polygons.")
+        given = demand.centre_lon, demand.centre_lat
+        centre = _middle(roads) if None in given else np.array(given)
+        metres = (points - centre) * metres_per_degree(centre[1])
+        return np.asarray(np.abs(metres).max(axis=1) <= 500 * math.sqrt(area))
+    layer, name = read_shapes(area, "area")
+    if not (shapely.get_dimensions(layer.geometry.array) == 2).all():
+        raise InputError(f"{name}: an area is made of polygons. Remove whatever else it has.")
+    return np.asarray(shapely.intersects_xy(layer.make_valid().union_all(), points))
+
+
+def _middle(roads: RoadNetwork) -> Floats:
+    return np.asarray(np.median(roads.streets.points, axis=0))
+
+
+def _addresses(roads: RoadNetwork, junctions_only: bool) -> tuple[Floats, Floats]:
+    """Points at which a vehicle may stop, and the metres of street that each stands for."""
+    streets = roads.streets
+    usable = np.flatnonzero(streets.stoppable & roads.connected.reshape(-1, 2).any(axis=1))
+    if junctions_only:
+        ends = streets.tail_point.reshape(-1, 2)[usable].ravel()
+        points = np.unique(streets.points[ends], axis=0)
+        return points, np.ones(len(points))
+    lines = shapely.linestrings(streets.points, indices=streets.street_of_point)[usable]
+    counts = np.maximum(1, np.ceil(streets.metres[usable] / _ADDRESS_METRES)).astype(np.int64)
+    first = offsets(counts)
+    street, number = members(first, np.arange(len(usable)))
+    along = (number - first[street] + 0.5) / counts[street]
+    spots = shapely.line_interpolate_point(lines[street], along, normalized=True)
+    return shapely.get_coordinates(spots), (streets.metres[usable] / counts)[street]

@@ -1,0 +1,123 @@
+"""Which trips are likely: by a population layer, or by an origin–destination table."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import shapely
+
+from drt.inputs.cells import parse_amount
+from drt.inputs.demand.recipe import Demand
+from drt.inputs.demand.sites import REACH_METRES, Sites
+from drt.inputs.formats.shapes import is_layer, read_shapes
+from drt.inputs.ids import Ids
+from drt.inputs.table import Table
+from network.arrays import Bools, Floats, Ints
+from network.errors import InputError
+
+# Draws so many rows of (origin, destination), as numbers of sites.
+Pairs = Callable[[int, np.random.Generator], Ints]
+
+_ENDS = "origin", "destination"
+
+
+def read_weights(demand: Demand, sites: Sites) -> tuple[Pairs, list[str]]:
+    """How to draw trips, and what was assumed or left out in reading."""
+    if demand.weights is None:
+        return _independent(sites.sizes * sites.in_area), []
+    own = {"weight": demand.weight_column} if demand.weight_column else {}
+    table, shapes = _table_and_shapes(demand.weights, "weights", own)
+    if any(column.startswith("origin_") for column in table.headers):
+        return _flows(table, sites, demand.zones), table.notes()
+    if demand.zones is not None:
+        raise InputError(f"{table.name}: with zones, it needs origin_zone and destination_zone.")
+    if table.headers and "weight" not in table.headers:
+        raise InputError(
+            f"{table.name}: which column holds the weights? Its header has "
+            f"{', '.join(table.headers.values())}. Name one as weight_column."
+        )
+    weights = np.array(table.values("weight", parse_amount, 0.0, needed=True))
+    groups = sites.of(_places(table, "", "stop_id", _stops(sites)) if shapes is None else shapes)
+    weights = _reached(table, weights, groups.sizes > 0)
+    shares = np.repeat(weights / np.maximum(groups.sizes, 1), groups.sizes)
+    by_site = np.bincount(groups.sites, shares, len(sites.points)) * sites.in_area
+    if not by_site.any():
+        raise InputError(f"{table.name}: none of its weight lies in the area. Change one of them.")
+    return _independent(by_site.astype(np.float64)), table.notes()
+
+
+def _independent(weights: Floats) -> Pairs:
+    chances = weights / weights.sum()
+    return lambda count, random: random.choice(len(chances), (count, 2), p=chances)
+
+
+def _flows(table: Table, sites: Sites, zones: Any) -> Pairs:
+    """Each row joins two stops, points or zones."""
+    named = _stops(sites) if zones is None else _zones(zones)
+    kind = "zone" if "origin_zone" in table.headers else "stop"
+    if kind == "zone" and zones is None:
+        raise InputError(f"{table.name}: it names zones. Give their polygons as zones.")
+    if not (weighed := "weight" in table.headers):
+        table.note("it has no column trips or weight, so each row counts as one trip.")
+    weights = np.array(table.values("weight", parse_amount, 1.0, needed=weighed))
+    ends = [sites.of(_places(table, f"{end}_", f"{end}_{kind}", named)) for end in _ENDS]
+    weights = _reached(table, weights, (ends[0].sizes > 0) & (ends[1].sizes > 0))
+
+    def draw(count: int, random: np.random.Generator) -> Ints:
+        rows = random.choice(len(weights), count, p=weights / weights.sum())
+        return np.column_stack([end.draw(rows, random) for end in ends])
+
+    return draw
+
+
+def _table_and_shapes(source: Any, role: str, own: dict[str, str]) -> tuple[Table, Any]:
+    if not is_layer(source):
+        return Table(source, role, own), None
+    layer, name = read_shapes(source, role)
+    cells = pd.DataFrame(layer).drop(columns=layer.active_geometry_name)
+    return Table(cells, role, own, name=name), layer.make_valid().to_numpy()
+
+
+def _stops(sites: Sites) -> dict[str, Any]:
+    return dict(zip(sites.ids, shapely.points(sites.points[: len(sites.ids)]), strict=True))
+
+
+def _zones(source: Any) -> dict[str, Any]:
+    table, shapes = _table_and_shapes(source, "zones", {})
+    table.adopt_ids("zone_id")
+    ids = table.ids("zone_id")
+    if shapes is None:
+        table.require("lat lon")
+        shapes = [point and shapely.Point(point) for point in table.points(needed=True)]
+    table.close()
+    return dict(zip(ids, shapes, strict=True))
+
+
+def _places(table: Table, prefix: str, column: str, named: dict[str, Any]) -> Any:
+    """The shape of each row, from its coordinates or else its id."""
+    table.require(column, f"{prefix}lat {prefix}lon")
+    ids, shapes = Ids(named), np.empty(len(table), object)
+    rows = zip(table.texts(column), table.points(prefix), strict=True)
+    for index, (text, point) in enumerate(rows):
+        shapes[index] = shapely.Point(point) if point else named.get(ids.find(text) or "")
+        if shapes[index] is None and index not in table.faults:
+            remedy = ids.suggestion(text) or "Give stops near the roads, or zones, that list it."
+            table.cell_fault(index, column, f"There is no such place. {remedy}")
+    return shapes
+
+
+def _reached(table: Table, weights: Floats, reached: Bools) -> Floats:
+    """The weights of the rows that have a site."""
+    table.close()
+    if not weights[reached].any():
+        raise InputError(
+            f"{table.name}: no row with a weight lies within {REACH_METRES} m of the stops or "
+            "streets. Check its coordinates and its weights."
+        )
+    if lost := weights[~reached].sum():
+        table.note(
+            f"{(weights[~reached] > 0).sum():,} rows, with {lost / weights.sum():.1%} of the "
+            f"weight, are over {REACH_METRES} m from any stop or street, and are left out."
+        )
+    return weights * reached

@@ -1,0 +1,57 @@
+"""GIS layers whose shapes count, and not only their points."""
+
+import os
+from typing import Any
+
+import numpy as np
+import shapely
+
+from drt.inputs.formats.frames import read_layer
+from drt.inputs.formats.sources import file_and_part
+from network.errors import InputError
+from network.geometry import projecting, require_degrees
+
+_SUFFIXES = {".gpkg", ".shp", ".fgb", ".geojson", ".json", ".zip"}
+
+
+def is_layer(source: Any) -> bool:
+    """Whether a source has geometry of its own."""
+    if not isinstance(source, str | os.PathLike):
+        return bool(getattr(source, "active_geometry_name", None))
+    path, _ = file_and_part(source)
+    if path.suffix.lower() == ".parquet" and path.is_file():
+        from pyarrow import ArrowInvalid, parquet
+
+        try:
+            return b"geo" in (parquet.read_metadata(path).metadata or {})
+        except ArrowInvalid:
+            return False
+    return path.suffix.lower() in _SUFFIXES
+
+
+def read_shapes(source: Any, role: str) -> tuple[Any, str]:
+    """A GeoDataFrame in longitude and latitude, and what to call it in messages."""
+    import geopandas as gpd
+
+    name, layer = f"the {role} layer", source
+    if isinstance(source, shapely.Geometry):
+        layer = gpd.GeoDataFrame(geometry=[source], crs=4326)
+    elif not is_layer(source):
+        given = source if isinstance(source, str | os.PathLike) else f"a {type(source).__name__}"
+        raise InputError(f"{role} is {given}, which is no GIS layer. Give, say, a GeoPackage.")
+    elif isinstance(source, str | os.PathLike):
+        name, (path, part) = str(source), file_and_part(source)
+        if not path.is_file():
+            raise InputError(f"{path}: there is no such file. Check the path.")
+        is_parquet = path.suffix.lower() == ".parquet"
+        layer = gpd.read_parquet(path) if is_parquet else read_layer(path, name, part)
+    if getattr(layer, "crs", None) is None:
+        raise InputError(f"{name}: it has no coordinate system. Give a layer with a CRS set.")
+    with projecting(name):
+        layer = layer.to_crs(4326)
+    if not len(layer):
+        raise InputError(f"{name}: it has no features. Give a layer that has some.")
+    if len(bare := np.flatnonzero(shapely.get_num_coordinates(layer.geometry.array) == 0)):
+        raise InputError(f"{name}, row {bare[0] + 1}: it has no geometry. Draw or delete it.")
+    require_degrees(shapely.get_coordinates(layer.geometry.array), name)
+    return layer, name

@@ -1,0 +1,103 @@
+"""Driving a finished plan in traffic that it was not made for."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from drt.engine.day import whole_seconds
+from drt.inputs.stops import too_far
+from drt.model.timetable import Route, Timetable, curves_of
+from drt.planning.plan import Plan
+from drt.planning.publish import leg_of, street_shapes
+from drt.planning.search import require_limits
+from network.errors import InputError, refuse
+from network.paths import Router
+from network.profiles import drive_along
+from network.roads import RoadNetwork
+from network.snapping import snap
+
+
+def drive(plan: Plan, roads: RoadNetwork, *, delays: float = 0, seed: int = 0) -> Plan:
+    """What happens when vehicles follow a plan in other traffic, and nobody plans again.
+
+    Each keeps its visits and their order, and starts none before its planned time. The summary of
+    the result gives the punctuality, and its `check` lists each promise that was broken.
+
+    Args:
+        plan: From `solve` or `load_plan`.
+        roads: With the traffic to drive in.
+        delays: Makes each drive vary at random, with this standard deviation as a share of it.
+        seed: For those delays.
+
+    Raises:
+        InputError: If an option is faulty, or the roads do not reach the plan's stops.
+    """
+    return Plan(driven(plan._timetable, roads, delays, seed))
+
+
+def driven(plan: Timetable, roads: RoadNetwork, delays: float, seed: int) -> Timetable:
+    """See `drive`."""
+    require_delays(delays)
+    require_limits(None, None, seed=seed)
+    if not plan.on_roads:
+        raise InputError("A benchmark file has no roads to drive on. Use build_problem.")
+    points = np.array([(stop.lon, stop.lat) for stop in plan.stops])
+    far = too_far(roads, points, plan.rules.max_snap_metres)
+    refuse(f"Stop {plan.stops[number].id} at {reason}" for number, reason in far.items())
+    places = snap(roads, points, kerb=np.array([stop.listed for stop in plan.stops]))
+    router, random = Router(roads, places), np.random.default_rng(int(seed))
+    routes = tuple(_follow(route, router, delays, random) for route in plan.routes)
+
+    spots = zip(plan.stops, places.points.tolist(), strict=True)
+    note = f"The plan was then driven as it stood, in the traffic of {roads.traffic_name}."
+    note += f" Each drive varied at random, with a deviation of {delays:.0%}." * bool(delays)
+    day = replace(
+        plan,
+        stops=tuple(replace(stop, road_point=tuple(point)) for stop, point in spots),
+        routes=routes,
+        curves=curves_of(roads.traffic.profiles, routes),
+        streets=street_shapes(router),
+        road_graph=router.packed,
+        notes=(*plan.notes, note),
+        sources={**plan.sources, "actual traffic": roads.traffic_name},
+        driven=True,
+    )
+    trips = [
+        (day.requests[one].origin, day.requests[one].destination, ride.pickup)
+        for one, ride in day.rides.items()
+    ]
+    direct = (round(path.seconds, 1) for path in router.paths(trips))
+    return replace(day, direct_seconds=dict(zip(day.rides, direct, strict=True)))
+
+
+def require_delays(delays: float) -> None:
+    """Refuse a deviation that makes no sense."""
+    if not 0 <= delays <= 1:
+        raise InputError(f"delays is {delays}. Give a share from 0 to 1, such as 0.2.")
+
+
+def delay_factor(deviation: float, random: np.random.Generator) -> float:
+    """What one drive is multiplied by: log-normal, with mean 1."""
+    sigma = math.sqrt(math.log1p(deviation**2))
+    return float(random.lognormal(-(sigma**2) / 2, sigma)) if deviation else 1.0
+
+
+def _follow(route: Route, router: Router, delays: float, random: np.random.Generator) -> Route:
+    visits, legs = [route.visits[0]], []
+    for planned_leg, planned in zip(route.legs, route.visits[1:], strict=True):
+        left, shortest = visits[-1].departure, planned_leg.arc == "shortest"
+        path = router.path(visits[-1].stop, planned.stop, left, shortest=shortest)
+        leg, seconds = leg_of(router, path, shortest=shortest), path.seconds
+        if delays and leg.seconds:
+            pieces = np.array(leg.seconds) * delay_factor(delays, random)
+            ends = np.empty(len(pieces))
+            drive_along(router.roads.traffic.profiles, np.array(leg.curves), pieces, left, ends)
+            leg, seconds = replace(leg, seconds=tuple(pieces.tolist())), ends[-1] - left
+        arrival = left + float(whole_seconds(seconds))
+        is_last = len(visits) == len(route.legs)
+        start = arrival if is_last else max(arrival, planned.start)
+        departure = start + planned.departure - planned.start
+        visits.append(replace(planned, arrival=arrival, start=start, departure=departure))
+        legs.append(leg)
+    return replace(route, visits=tuple(visits), legs=tuple(legs))

@@ -1,0 +1,1 @@
+"""Many runs for one question: sweeps, fleet sizes and trade-offs."""

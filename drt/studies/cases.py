@@ -1,0 +1,88 @@
+"""The settings of one run of a study, and what tells two runs apart."""
+
+import glob
+import json
+from collections.abc import Callable
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any, Literal, Self
+
+from pydantic import PositiveInt, model_validator
+
+from drt.inputs.demand.recipe import PATHS, Selection
+from drt.inputs.formats.sources import file_and_part
+from drt.inputs.scenario import Scenario
+from network.cache import content_key
+
+ROAD_KEYS = {"roads", "traffic", "vehicle", "driving_side"}
+_DAY_KEYS = ROAD_KEYS | {
+    "requests", "demand", "cut", "fleet", "stops", "rules", "columns", "date", "timezone",
+    "skip_invalid",
+}  # fmt: skip
+_NO_EFFECT = {
+    "planned": {"out", "format", "reoptimise", "policy", "shares_iterations"},
+    "online": {"out", "format", "solver", "parameters", "patience", "warm_start"},
+}
+
+
+class Case(Scenario):
+    """A scenario with the further keys of a study.
+
+    Attributes:
+        vehicles: The size of the fleet, if it is not that of its file.
+        seats: Those of every vehicle, if not their own.
+        mode: Whether the day is planned in advance or dispatched.
+        cut: The part of a file of requests to take.
+        shares_iterations: Whether `iterations` is for a whole online day, and not for each call.
+    """
+
+    vehicles: PositiveInt | None = None
+    seats: PositiveInt | None = None
+    mode: Literal["planned", "online"] = "planned"
+    cut: Selection | None = None
+    shares_iterations: bool = False
+
+    @model_validator(mode="after")
+    def _only_files(self) -> Self:
+        for key in PATHS:
+            for value in (getattr(self.demand, key, None), getattr(self.cut, key, None)):
+                if not isinstance(value, str | int | float | None):
+                    raise ValueError(f"In a study, {key} must be a file. Save it as one.")
+        return self
+
+    @property
+    def files(self) -> list[str]:
+        """The inputs."""
+        more = self.warm_start, self.cut and self.cut.area
+        return [*super().files, *(one for one in more if isinstance(one, str))]
+
+    @property
+    def day_key(self) -> str:
+        """The same for runs with the same roads, requests and tables."""
+        drawn = self.cut if self.requests else self.demand
+        seeded = drawn and drawn.count and drawn.seed is None
+        return self.model_dump_json(include=_DAY_KEYS | ({"seed"} if seeded else set()))
+
+    def run_key(self, contents: Callable[[str], str]) -> str:
+        """The same for runs that give the same result. Files count by their `contents`."""
+        settings = self.model_dump(mode="json", exclude=_NO_EFFECT[self.mode])
+        if self.mode == "online":
+            settings["reoptimise"] = self.reoptimiser
+        text = json.dumps(_swapped(settings, {one: contents(one) for one in self.files}))
+        return content_key(version("drt-planner"), text)
+
+
+def contents_of(source: str) -> str:
+    """A hash of an input: a file, a folder or a whole Shapefile. A name stands for itself."""
+    path, part = file_and_part(source)
+    files: list[Path] = [*path.iterdir()] if path.is_dir() else [path]
+    if path.suffix.lower() == ".shp":
+        files = [*path.parent.glob(f"{glob.escape(path.stem)}.*")]
+    found = sorted(one for one in files if one.is_file())
+    return content_key(part, *found) if found else source
+
+
+def _swapped(value: Any, texts: dict[str, str]) -> Any:
+    if isinstance(value, dict):
+        return {key: _swapped(one, texts) for key, one in sorted(value.items())}
+    return texts.get(value, value) if isinstance(value, str) else value

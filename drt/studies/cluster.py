@@ -1,0 +1,51 @@
+"""Doing a study's runs on Dask's workers, which need no disk in common with the client."""
+
+import logging
+import pickle
+from collections.abc import Generator, Mapping, Sequence
+
+import dask
+from distributed import Client, KilledWorker, as_completed
+
+from drt.studies.jobs import Ground, Job, Result, failure, perform, prepare
+from network.errors import InputError
+
+_DIED = "It killed each worker that tried it, most likely for lack of memory."
+
+
+def run_on_cluster(
+    groups: Mapping[Ground, Sequence[Job]], address: str
+) -> Generator[tuple[Job, Result], None, None]:
+    """Each run with its result, as it ends. The work of a worker that is lost is done again."""
+    try:
+        client = Client(address, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(
+            f"{address}: no Dask scheduler answers there ({error}). Give an address such as "
+            "tcp://host:8786, or leave it out to run on this machine."
+        ) from error
+    # Scattered roads would be lost with their worker. As part of a task, the scheduler keeps them.
+    with client, dask.config.set({"distributed.admin.large-graph-warning-threshold": "1 TB"}):
+        if not client.nthreads():
+            logging.getLogger("drt").warning("The scheduler has no workers yet. Waiting for some.")
+        jobs, ending = {}, as_completed(loop=client.loop)
+        for ground, own in groups.items():
+            prepared = client.submit(prepare, pickle.dumps(ground), pure=False)
+            for job in own:
+                ending.add(
+                    future := client.submit(perform, pickle.dumps(job), prepared, pure=False)
+                )
+                jobs[future.key] = job
+            del prepared  # Dask frees a matrix once no run needs it, unless the client holds it.
+        for future in ending:
+            if future.status not in ("finished", "error", "lost"):
+                raise InputError(
+                    f"{address}: the scheduler is gone. Start it, and run the study to resume it."
+                )
+            try:
+                result = future.result()
+            except KilledWorker:
+                result = failure(InputError(_DIED))
+            except Exception as error:  # noqa: BLE001 - It is recorded, and the rest go on.
+                result = failure(error)
+            yield jobs[future.key], result

@@ -1,0 +1,112 @@
+"""Reading the days of a study, each once."""
+
+from dataclasses import dataclass, fields, replace
+from typing import Any
+
+import numpy as np
+
+from drt.inputs.build import leaving_spans
+from drt.inputs.cells import parse_windows
+from drt.inputs.demand.recipe import Selection
+from drt.inputs.demand.sites import within
+from drt.inputs.roads import under_traffic
+from drt.model.problem import Outline
+from drt.online.atlas import service_span
+from drt.studies.cases import ROAD_KEYS, Case
+from network.arrays import Floats
+from network.errors import InputError
+from network.paths import Router
+from network.roads import RoadNetwork
+from network.snapping import Places
+
+
+@dataclass(frozen=True, eq=False)
+class Day:
+    """An outline without its roads, which many days share.
+
+    Attributes:
+        terms: Its fields, but for the router.
+        places: Its stops on the roads.
+        spans: By mode, the first and the last time at which each stop may be left.
+    """
+
+    terms: dict[str, Any]
+    places: Places
+    spans: dict[str, Floats]
+
+    def on(self, roads: RoadNetwork) -> Outline:
+        """The outline again."""
+        return Outline(**self.terms, router=Router(roads, self.places))
+
+
+class Reader:
+    """Remembers the roads and the days that it has read, and why any could not be."""
+
+    def __init__(self) -> None:
+        self._known: dict[str, Any] = {}
+
+    def roads(self, case: Case) -> RoadNetwork:
+        """Those of a run. They may be cut to the area of its tables."""
+        key = case.model_dump_json(include=ROAD_KEYS | {"stops", "requests", "fleet"})
+        found = self._once(key, case.road_network)
+        # Tables that differ mostly leave the roads the same, and then one matrix can serve both.
+        extent = case.model_dump_json(include=ROAD_KEYS), len(found.streets.points)
+        same: RoadNetwork = self._once(f"{extent}{found.streets.points.sum()}", lambda: found)
+        self._known[key] = same
+        return same
+
+    def day(self, case: Case) -> Day:
+        """That of a run."""
+        day: Day = self._once(case.day_key, lambda: _day(case, self.roads(case)))
+        return day
+
+    def actual_traffic(self, case: Case) -> tuple[Any, str] | None:
+        """The clean table and the name of the traffic that a run drives in, if that is given."""
+        if (traffic := case.actual_traffic) is None:
+            return None
+        roads = self.roads(case)
+        actual = self._once(f"{id(roads)} {traffic}", lambda: under_traffic(roads, traffic))
+        return actual.traffic_table, actual.traffic_name
+
+    def _once(self, key: str, read: Any) -> Any:
+        if key not in self._known:
+            try:
+                self._known[key] = read()
+            except InputError as error:
+                self._known[key] = error
+        if isinstance(self._known[key], InputError):
+            raise self._known[key]
+        return self._known[key]
+
+
+def _day(case: Case, roads: RoadNetwork) -> Day:
+    outline = case.outline(roads)
+    if case.cut:
+        outline = _selected(outline, case.cut, case.seed)
+    names = {field.name for field in fields(Outline)} - {"router"}
+    spans = {
+        "planned": leaving_spans(outline),
+        "online": np.tile(service_span(outline), (len(outline.stops), 1)),
+    }
+    return Day({name: getattr(outline, name) for name in names}, outline.router.places, spans)
+
+
+def _selected(outline: Outline, cut: Selection, seed: int) -> Outline:
+    """The requests in an area and some hours; or so many of those, at random."""
+    points = np.array([(stop.lon, stop.lat) for stop in outline.stops])
+    inside = within(cut, outline.router.roads, points)
+    kept = [one for one in outline.requests if inside[one.origin] and inside[one.destination]]
+    if cut.hours:
+        hours = parse_windows(cut.hours)
+        kept = [one for one in kept if any(start <= one.wanted < end for start, end in hours)]
+    if cut.count and cut.count > len(kept):
+        raise InputError(
+            f"demand is {cut.count:,}, and {outline.sources['requests']} has {len(kept):,} such "
+            "requests. Ask for fewer, or generate them with [scenario.demand]."
+        )
+    order = np.random.default_rng(seed if cut.seed is None else cut.seed).permutation(len(kept))
+    chosen = tuple(kept[number] for number in sorted(order[: cut.count]))
+    note = (
+        f"Of the {len(outline.requests) + len(outline.set_aside):,} requests, only some are taken."
+    )
+    return replace(outline, requests=chosen, set_aside=(), notes=(*outline.notes, note))

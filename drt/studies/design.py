@@ -1,0 +1,118 @@
+"""A study's file, and the combinations that it asks for."""
+
+import difflib
+import math
+import os
+from collections.abc import Iterator, Mapping
+from itertools import product
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from drt.inputs.demand.recipe import Demand
+from drt.inputs.scenario import located, overridden, read_settings, read_toml
+from drt.model.settings import Costs, Policy, Rules, Settings
+from drt.studies.cases import Case
+from network.errors import InputError, naming, refuse
+
+_MOST_RUNS = 100_000
+_TABLES: dict[str, type[Settings]] = {
+    "rules": Rules,
+    "costs": Costs,
+    "policy": Policy,
+    "demand": Demand,
+}
+_NO_SETTINGS = {"out", "format", "cut", "shares_iterations"}
+# Where each name in [vary] belongs in a scenario.
+_HOMES: dict[str, tuple[str, ...]] = {
+    **{key: (table, key) for table, kind in _TABLES.items() for key in kind.model_fields},
+    **{f"{name}.{key}": (name, key) for name, kind in _TABLES.items() for key in kind.model_fields},
+    **{key: (key,) for key in Case.model_fields.keys() - _NO_SETTINGS},
+}
+# The summary has these names for other things.
+_COLUMNS = {"requests": "requests_file"}
+
+
+class Combination(NamedTuple):
+    """One row of a study.
+
+    Attributes:
+        labels: The value of everything that varies, by column.
+        settings: A scenario's keys, not yet checked.
+    """
+
+    labels: dict[str, Any]
+    settings: dict[str, Any]
+
+
+def combinations(source: str | os.PathLike[str] | Mapping[str, Any]) -> list[Combination]:
+    """Every combination of a study, with the last list changing fastest."""
+    if isinstance(source, Mapping):
+        return _combinations(source, Path())
+    tables = read_toml(path := Path(source))
+    with naming(path):
+        return _combinations(tables, path.parent)
+
+
+def _combinations(tables: Mapping[str, Any], folder: Path) -> list[Combination]:
+    refuse(
+        f"{key} is no part of a study. Put it under [scenario] or [vary]."
+        for key in sorted(tables.keys() - {"scenario", "vary"})
+    )
+    base, lists = _scenario(tables.get("scenario"), folder), dict(_lists(tables.get("vary", {})))
+    if (total := math.prod(map(len, lists.values()))) > _MOST_RUNS:
+        raise InputError(f"[vary] makes {total:,} runs, of {_MOST_RUNS:,} at most. Shorten a list.")
+    found, both_modes = [], len(lists.get("mode", ())) > 1
+    for values in product(*lists.values()):
+        changes: dict[str, Any] = {}
+        for name, value in zip(lists, values, strict=True):
+            changes = overridden(changes, _change(name, value))
+        changes = located(changes, folder)
+        if "demand" in changes and "requests" in base | changes:
+            changes["cut"] = changes.pop("demand")
+        labels = {
+            _COLUMNS.get(key, key): _label(one) for key, one in zip(lists, values, strict=True)
+        }
+        found.append(
+            Combination(labels, overridden(base, changes) | {"shares_iterations": both_modes})
+        )
+    return found
+
+
+def _scenario(given: Any, folder: Path) -> dict[str, Any]:
+    if isinstance(given, str | os.PathLike):
+        return read_settings(folder / given)
+    if not isinstance(given, Mapping):
+        raise InputError('It needs a table [scenario], or a file as scenario = "day.toml".')
+    return located(given, folder)
+
+
+def _lists(vary: Any, prefix: str = "") -> Iterator[tuple[str, list[Any]]]:
+    if not isinstance(vary, Mapping):
+        raise InputError("vary must be a table of lists, such as seed = [1, 2] under [vary].")
+    for key, given in vary.items():
+        name, values = f"{prefix}{key}", given.tolist() if hasattr(given, "tolist") else given
+        if isinstance(values, Mapping):
+            yield from _lists(values, f"{name}.")
+            continue
+        if name not in _HOMES and not (name.startswith("parameters.") and name.count(".") == 2):
+            near = difflib.get_close_matches(name, _HOMES, 1)
+            remedy = f"Did you mean {near[0]}?" if near else "Use a key of a scenario."
+            raise InputError(f"[vary]: {name} is not a setting. {remedy}")
+        if not (isinstance(values, list | tuple | range) and len(values)):
+            raise InputError(f"[vary]: {name} is {values!r}. Give a list, such as [1, 2].")
+        if repeated := [one for at, one in enumerate(values) if one in values[:at]]:
+            raise InputError(f"[vary]: {name} has {repeated[0]!r} twice. Remove one.")
+        yield name, list(values)
+
+
+def _change(name: str, value: Any) -> dict[str, Any]:
+    is_count = name == "demand" and not isinstance(value, Mapping)
+    for key in reversed(_HOMES.get("count" if is_count else name) or name.split(".")):
+        value = {key: value}
+    return dict(value)
+
+
+def _label(value: Any) -> Any:
+    if isinstance(value, Mapping):
+        return ", ".join(f"{key} = {one}" for key, one in value.items()) or "unchanged"
+    return value if isinstance(value, int | float | str) else str(value)

@@ -1,0 +1,104 @@
+"""The inputs of the notebooks: downloaded, or the reference data if `DRT_DATA` names its folder."""
+
+import os
+import tempfile
+import tomllib
+from pathlib import Path
+from typing import Any, NamedTuple, TypeVar
+
+import osmium
+import osmnx
+import pandas as pd
+
+DATA = Path(__file__).parents[1] / "data"
+OUT = Path(os.environ.get("DRT_NOTEBOOK_OUT") or DATA.parent / "out")
+_LOCAL = Path(os.environ["DRT_DATA"]) if os.environ.get("DRT_DATA") else None
+_Value = TypeVar("_Value")
+
+
+class City(NamedTuple):
+    """A city's inputs.
+
+    Attributes:
+        scenario: The keys of its scenario file.
+        provenance: For each input, whether it is real, assumed or synthetic, and where it is from.
+        trips: A file of observed trips, if there is one.
+    """
+
+    scenario: dict[str, Any]
+    provenance: pd.DataFrame
+    trips: Path | None = None
+
+
+def budget(full: _Value, small: _Value) -> _Value:
+    """The second value if `DRT_SMALL` is set, as it is in tests."""
+    return small if os.environ.get("DRT_SMALL") else full
+
+
+def porto() -> City:
+    """Porto, from stop to stop."""
+    scenario, facts = _scenario("porto")
+    if not _LOCAL:
+        facts["stops"] = "real", "OpenStreetMap's bus stops"
+        facts["requests"] = "synthetic", "Evenly over the stops, with three hubs and two peaks"
+        facts["trips"] = "synthetic", "Drawn in the notebook, in place of taxi trips"
+        return City(scenario, _table(facts))
+    files = {"roads": "city.osm.pbf", "stops": "stops.csv", "traffic": "traffic.csv"}
+    scenario |= {key: str(_LOCAL / "porto" / name) for key, name in files.items()}
+    scenario["demand"] |= {"weights": str(_LOCAL / "porto" / "census.gpkg"), "area": None}
+    facts |= {
+        "roads": ("real", "OpenStreetMap, November 2022, without turn restrictions"),
+        "traffic": ("assumed", "The hourly shape of the TomTom index of 2020, split by road class"),
+        "stops": ("real", "STCP's bus feed of 2023–24"),
+        "requests": ("synthetic", "By residents (INE, Censos 2021), with three hubs and two peaks"),
+        "trips": ("real", "Taxis on 1 July 2013 (Moreira-Matias et al., ECML/PKDD 2015)"),
+    }
+    return City(scenario, _table(facts), _LOCAL / "porto" / "observed-trips.csv")
+
+
+def milan() -> City:
+    """Milan, from door to door."""
+    scenario, facts = _scenario("milan")
+    facts["requests"] = "synthetic", "Random junctions over four hours, after Wolfler Calvo et al."
+    if _LOCAL:
+        files = {"roads": "streets.gpkg", "traffic": "traffic.csv"}
+        scenario |= {key: str(_LOCAL / "milan" / name) for key, name in files.items()}
+        facts |= {
+            "roads": ("real", "OpenStreetMap, about 2016, without one-way streets or speed limits"),
+            "road classes": ("assumed", "Inferred from how central each street is"),
+            "traffic": ("assumed", "The hourly shape of the TomTom index, split by road class"),
+        }
+    return City(scenario, _table(facts))
+
+
+def osmnx_graph(roads: str) -> Any:
+    """The drivable graph of a place or of an OpenStreetMap file, as osmnx makes it."""
+    if not Path(roads).is_file():
+        osmnx.settings.use_cache = False
+        for setting in ("nominatim_url", "overpass_url"):  # The same servers as drt-planner's.
+            if url := os.environ.get(f"DRT_{setting.upper()}"):
+                setattr(osmnx.settings, setting, url)
+                osmnx.settings.overpass_rate_limit = False
+        return osmnx.graph_from_place(roads, network_type="drive")
+    with tempfile.TemporaryDirectory() as folder:  # osmnx reads only XML.
+        with osmium.SimpleWriter(xml := Path(folder, "roads.osm")) as writer:
+            for item in osmium.FileProcessor(roads):
+                writer.add(item)
+        return osmnx.graph_from_xml(xml)
+
+
+def _scenario(name: str) -> tuple[dict[str, Any], dict[str, tuple[str, str]]]:
+    scenario = tomllib.loads((DATA / name / "scenario.toml").read_text("utf-8"))
+    scenario["fleet"] = str(DATA / name / scenario["fleet"])
+    scenario["demand"]["count"] = budget(scenario["demand"]["count"], 30)
+    facts = {
+        "roads": ("real", "OpenStreetMap, downloaded"),
+        "traffic": ("assumed", "The built-in weekday profile"),
+        "fleet": ("assumed", "Vans of eight seats at made-up depots, at the default prices"),
+    }
+    return scenario, facts
+
+
+def _table(facts: dict[str, tuple[str, str]]) -> pd.DataFrame:
+    pd.set_option("display.max_colwidth", 100)
+    return pd.DataFrame.from_dict(facts, orient="index", columns=["kind", "source"])
