@@ -48,6 +48,13 @@ def test_bad_input_ends_with_status_2_and_leaves_earlier_outputs(run, tmp_path):
     assert {path.name: path.read_bytes() for path in (tmp_path / "out").iterdir()} == before
 
 
+def test_an_export_that_is_an_input_is_not_removed_with_its_plan(run, tmp_path):
+    run("plan scenario.toml --iterations 10 --format geojson --out out")
+    status, text = run("plan scenario.toml --stops out/geojson/stops.geojson --out out")
+    assert (status, "it is an input" in text) == (2, True)
+    assert (tmp_path / "out/geojson/stops.geojson").exists()
+
+
 MATRIX = "matrix --roads roads.osm.pbf --vehicle taxi --stops stops.csv --start 07:00"
 
 

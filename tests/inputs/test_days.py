@@ -85,6 +85,14 @@ def test_a_ride_through_a_clock_change_keeps_its_length(times):
     assert "the clocks change" in " ".join(problem.notes)
 
 
+def test_clock_times_on_both_sides_of_a_clock_change_get_a_note():
+    notes = {
+        date: " ".join(line_day(leaving("00:30", "08:00"), date=date).notes)
+        for date in ("2026-03-28", "2026-03-29")
+    }
+    assert ["the clocks change" in one for one in notes.values()] == [False, True]
+
+
 @pytest.mark.parametrize("time", ["2026-03-29T01:30", "2026-10-25T01:30"])
 def test_a_time_that_comes_twice_or_never_needs_its_offset(time):
     with pytest.raises(drt.InputError, match=r"row 1.*twice or never. Add its offset"):

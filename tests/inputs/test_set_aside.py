@@ -6,6 +6,7 @@ import pytest
 
 import drt
 from drt.results.audit import audit
+from drt.results.report.data import page_data
 from tests.towns import LINE_STOPS, line_day, line_plan, line_problem, point
 
 MIXED = """request_id,origin_stop,destination_stop,depart_at,phone
@@ -98,3 +99,13 @@ def test_a_stop_that_is_closed_then_is_passed_over():
 def test_walking_needs_stops():
     with pytest.raises(drt.InputError, match="max_walk_metres needs stops"):
         line_problem(ADDRESSES + between((0, 0), (5000, 0)), stops=None, max_walk_metres=300)
+
+
+def test_a_request_out_of_walking_reach_counts_as_demand_that_is_not_served():
+    requests = between((1400, 0), (4000, 0), "10:00,", "far") + between((900, 0), (4000, 0))
+    plan = line_plan(ADDRESSES + requests, max_walk_metres=300)
+    assert plan.summary.persons_served_share[0] == 0.5
+    assert (plan.hours.requests.sum(), plan.hours.served.sum()) == (2, 1)
+    assert [row for row, *_ in page_data(plan._timetable)["crosses"]] == [0]
+    online = drt.simulate(line_problem(ADDRESSES + requests, max_walk_metres=300))
+    assert (online.summary.rejected[0], online.riders.status[0]) == (1, "rejected")

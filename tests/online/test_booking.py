@@ -150,7 +150,7 @@ def test_riders_walk_to_stops_or_are_told_that_none_is_near():
     assert far.reason.startswith("No stop within walking distance")
     assert dispatcher.look_up("b") == far
     riders = dispatcher.finish().riders
-    assert (riders.status.tolist(), riders.origin_stop[1]) == (["served", "unserved"], "")
+    assert (riders.status.tolist(), riders.origin_stop[1]) == (["served", "rejected"], "")
 
 
 @pytest.mark.parametrize(("rebalance", "status"), [(True, "accepted"), (False, "rejected")])

@@ -9,7 +9,7 @@ from tests.towns import LINE_STOPS, line_road
 
 MARKUP = '</script><img src=x onerror="window.attacked=1">]]>&amp;$\\frac$\x0b.'
 VEHICLE = "=../<b>van</b>"
-IDS = ["=1+1", "'=1+1", "@SUM(A1)", "-3", "'-5", "a;=cmd|' /C calc'!A0", f"+{MARKUP}"]
+IDS = ["=1+1", "'=1+1", "@SUM(A1)", "-3", "'-5", "''-5", "a;=cmd|' /C calc'!A0", f"+{MARKUP}"]
 
 
 @functools.cache
@@ -17,7 +17,7 @@ def hostile_plan():
     """The last request is not served."""
     requests = pd.DataFrame({
         "request_id": IDS, "origin_stop": "-B", "destination_stop": "D", "depart_at": "08:00",
-        "passengers": [1, 1, 1, 1, 1, 1, 20], "=remark": "=HYPERLINK(1)",
+        "passengers": [1] * (len(IDS) - 1) + [20], "=remark": "=HYPERLINK(1)",
         "Observações longas": "éé " * 150 + "é",
     })  # fmt: skip
     fleet = pd.DataFrame({"vehicle_id": [VEHICLE], "seats": 8, "depot_stop": "A"})

@@ -174,6 +174,11 @@ def test_our_own_files_read_back_to_the_same_ids(hostile):
     assert drt.load_plan(hostile).riders.request_id.tolist() == IDS
 
 
+def test_a_leg_that_goes_nowhere_has_no_geometry():
+    legs = line_plan(f"{TRIPS}\na,A,D,08:00,08:00").legs
+    assert legs.geometry.isna().tolist() == (legs.metres == 0).tolist() == [True, False, False]
+
+
 def test_a_new_plan_takes_away_the_exports_of_the_last_and_nothing_else(tmp_path):
     hostile_plan().save(tmp_path, formats="gpx, gtfs")
     (tmp_path / "gpx" / "mine.gpx").touch()
