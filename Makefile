@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test test-notebooks lint notebooks
+.PHONY: demo test test-notebooks test-wheel lint notebooks
 
 demo: .venv/installed
 	$(BIN)/drt demo
@@ -11,6 +11,14 @@ test: .venv/installed-test
 
 test-notebooks: .venv/installed-test
 	$(BIN)/pytest -n auto -m notebooks
+
+# As a user would: installed from a wheel, outside the checkout, with no reference data.
+test-wheel: | $(BIN)/python
+	set -e; away=$$(mktemp -d); trap 'rm -rf "$$away"' EXIT; \
+	$(BIN)/python -m pip wheel --quiet --no-deps --wheel-dir "$$away" .; \
+	cd "$$away"; unset DRT_DATA PYTHONPATH; export DRT_CACHE_DIR=cache; \
+	$(PYTHON) -m venv env; env/bin/pip install --quiet ./*.whl; \
+	env/bin/drt demo; env/bin/drt check drt-demo
 
 notebooks: .venv/installed-notebooks
 	$(BIN)/python notebooks/run.py

@@ -11,7 +11,7 @@ import numpy as np
 import drt
 from benchmarks.harness import data
 from benchmarks.static import Tours, Whole
-from drt.engine.day import pack
+from drt.engine.packing import pack
 from drt.engine.routes import EMPTY, load, orders_of
 from drt.model.problem import Problem
 from drt.model.timetable import Timetable

@@ -15,8 +15,8 @@ import drt
 from benchmarks.harness import data, record, run_drt, seconds_of, table
 from benchmarks.osrm_peer import Osrm
 from network import cache
-from network.matrix import compute_matrix
 from network.paths import Router
+from network.search.all_pairs import compute_matrix
 from network.snapping import snap
 
 DEPARTURES = np.arange(6 * 3600, 22 * 3600 + 1, 900.0)

@@ -60,7 +60,7 @@ def invent_requests(stops: pd.DataFrame) -> pd.DataFrame:
         party = (0, 1) if random.random() < 0.06 else (random.choice([1, 1, 1, 1, 2, 3]), 0)
         rows.append((f"r{len(rows) + 1:03d}", *stops["stop_id"].iloc[ends], *times, *party))
     columns = "request_id origin_stop destination_stop depart_at arrive_by passengers wheelchairs"
-    return pd.DataFrame(rows, columns=columns.split())
+    return pd.DataFrame(rows, columns=columns.split()).assign(synthetic="yes")
 
 
 if __name__ == "__main__":

@@ -4,6 +4,7 @@ The names in `__all__` are the public interface. Everything else is private.
 """
 
 import importlib
+from importlib.util import find_spec
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
@@ -32,6 +33,11 @@ if TYPE_CHECKING:
     from drt.travel.routing import route
     from network.errors import InputError
     from network.roads import RoadNetwork
+
+__version__ = "0.1.0"
+
+if (_found := find_spec("network")) and not _found.submodule_search_locations:
+    raise ImportError(f"{_found.origin} hides the package network of drt-planner. Rename it.")
 
 __all__ = [
     "Answer",
@@ -101,11 +107,15 @@ _HOMES = {
 }
 
 
-def __getattr__(name: str) -> Any:
+def _find(name: str) -> Any:
     for module, names in _HOMES.items():
         if name in names.split():
             return getattr(importlib.import_module(module), name)
     raise AttributeError(f"module 'drt' has no attribute {name!r}")
+
+
+if not TYPE_CHECKING:  # A type checker would let every misspelt name pass.
+    __getattr__ = _find
 
 
 def __dir__() -> list[str]:

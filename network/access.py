@@ -74,6 +74,11 @@ def may_stop(tags: Tags) -> bool:
     )
 
 
+def is_roundabout(tags: Tags) -> bool:
+    """Whether a way is part of one."""
+    return tags.get("junction") in ("roundabout", "circular")
+
+
 def barrier_access(tags: Tags, vehicle: VehicleProfile) -> Access:
     """How the vehicle may pass a node. Gates are open unless tagged; bollards and walls are not."""
     barrier = tags.get("barrier")
@@ -138,9 +143,7 @@ def _directions(tags: Tags, vehicle: VehicleProfile) -> tuple[bool, bool]:
         return False, False
     if oneway in _NO or oneway == "alternating":
         return True, True
-    implied = tags.get("junction") in ("roundabout", "circular") or (
-        tags.get("highway") == "motorway"
-    )
+    implied = is_roundabout(tags) or tags.get("highway") == "motorway"
     if oneway not in _YES | _REVERSE and not implied:
         return True, True
     closed = "forward" if oneway in _REVERSE else "backward"

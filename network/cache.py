@@ -77,8 +77,9 @@ def trim(keep: Path) -> None:
     excess = sum(size for _, size, _ in entries) - _limit_bytes()
     for _, size, path in sorted(entries):
         if excess > 0 and path != keep:
-            path.unlink(missing_ok=True)
-            excess -= size
+            with contextlib.suppress(OSError):  # On Windows, another process may have it open.
+                path.unlink(missing_ok=True)
+                excess -= size
 
 
 def _read(path: Path) -> Arrays:

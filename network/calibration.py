@@ -15,7 +15,7 @@ from network.paths import Router, Trip
 from network.profiles import DAY, factors_at, make_profiles
 from network.roads import RoadNetwork
 from network.snapping import Places
-from network.traffic import COLUMNS
+from network.traffic import COLUMNS, free_flow_table
 
 _CLASSES = ("motorway", "trunk", "primary", "secondary", "tertiary", "*")
 _HOURS = 3600.0 * np.arange(24) + 1800
@@ -121,10 +121,9 @@ def _scaled(table: pd.DataFrame, terms: Floats) -> pd.DataFrame:
     """The table with its classes rescaled. Rows for single ways and ferries stay as they are."""
     kept = table["road"].str.contains("/") | (table["road"] == "ferry")
     curves = {road: rows.sort_values("time") for road, rows in table[~kept].groupby("road")}
-    free_flow = pd.DataFrame([("*", 0.0, 1.0, np.nan)], columns=COLUMNS)
     parts = []
     for road in dict.fromkeys([*_CLASSES, *curves]):
-        rows = curves.get(road, curves.get("*", free_flow))
+        rows = curves.get(road, curves.get("*", free_flow_table()))
         by_speed = (rows["speed_kmh"] > 0).any()
         pace = (1 / rows["speed_kmh"]).fillna(rows["factor"]).to_numpy()
         times = np.union1d(rows["time"], _HOURS)

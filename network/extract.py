@@ -15,17 +15,16 @@ import shapely
 from network import cache
 from network.arrays import Floats, offsets
 from network.errors import InputError
-from network.files import replacing
 from network.geometry import metres_per_degree
 from network.progress import progress_bar
 from network.restrictions import Links, banned_sequences
+from network.sources.locate import downloaded, layer_files, locate
 from network.sources.ways import Box, RoadSource
 from network.speeds import free_flow_kmh
 from network.streets import Streets, build_streets
 from network.vehicles import VehicleProfile
 
 _OSM_FILE = re.compile(r".*\.(pbf|osm|osm\.gz|osm\.bz2|osm\.xml)", re.IGNORECASE)
-_FILE_NAME = re.compile(r".*[/\\].*|.*\.[a-z0-9]{2,8}|", re.DOTALL | re.IGNORECASE)
 _LARGE_BYTES = 8_000_000
 _LEAST_MARGIN_METRES = 5000
 _GRID_DEGREES = 0.05  # Rounding the cut lets similar sets of stops share a cache entry.
@@ -58,60 +57,17 @@ def load_extract(
     """Load roads. A large OpenStreetMap file is cut to the area `around` some (lon, lat) points."""
     with progress_bar("Loading the roads"):
         if isinstance(source, str | os.PathLike):
-            name, path = str(source), _locate(source)
+            name, path = str(source), locate(source)
         elif isinstance(source, shapely.Polygon | shapely.MultiPolygon):
-            name, path = "the polygon", _downloaded(source)
+            name, path = "the polygon", downloaded(source)
         else:
             name, found = _read_object(source)
             return _unpack(name, _pack(name, found, vehicle))
         large = _OSM_FILE.fullmatch(path.name) and path.stat().st_size > _LARGE_BYTES
         box = _box(around()) if large and around else None
-        parts = (*_files(path), vehicle, box)
+        parts = (*layer_files(path), vehicle, box)
         read = _reader(path, box)
         return _unpack(name, cache.cached("roads", parts, lambda: _pack(name, read(), vehicle)))
-
-
-def is_place_name(text: str) -> bool:
-    """Whether text could name a place. A mistyped path must never be sent to a server."""
-    return not _FILE_NAME.fullmatch(text.strip()) and not os.path.isdir(text)  # noqa: PTH112
-
-
-def _locate(source: str | os.PathLike[str]) -> Path:
-    path = Path(source)
-    if os.path.isfile(path):  # noqa: PTH113 - Unlike Path, it takes a name too long for a file.
-        return path
-    if isinstance(source, str) and is_place_name(source):
-        return _downloaded(source)
-    raise InputError(
-        f"{source}: there is no such file. Give a road file, or a place such as 'Porto, Portugal'."
-    )
-
-
-def _downloaded(place: str | shapely.Geometry) -> Path:
-    key = cache.content_key(place.strip().casefold() if isinstance(place, str) else place.wkb)
-    path = cache.folder() / f"download-{key}.osm.pbf"
-    checksum = path.with_suffix(".sha")
-    if not (path.exists() and checksum.exists()) or (
-        checksum.read_bytes() != cache.content_key(path).encode()
-    ):
-        from network.sources.download import download
-
-        with replacing(path) as scratch:
-            download(place, scratch)
-        checksum.write_bytes(cache.content_key(path).encode())
-        cache.trim(keep=path)
-    path.touch()
-    checksum.touch()
-    return path
-
-
-def _files(path: Path) -> list[Path]:
-    """The files that make up a layer: a Shapefile or a MapInfo table is several."""
-    suffixes = (".dbf", ".prj", ".cpg", ".dat", ".map", f"{path.suffix}-wal")
-    siblings = (
-        path.with_suffix(case(one)) for one in suffixes for case in (str, str.upper) if path.suffix
-    )
-    return [path, *(sibling for sibling in siblings if sibling.is_file())]
 
 
 def _box(points: Floats) -> Box | None:

@@ -3,9 +3,9 @@
 import numpy as np
 
 from network.arrays import Floats
-from network.matrix import MOST_LANES
 from network.paths import Router
 from network.profiles import Profiles, mirrored
+from network.search.all_pairs import MOST_LANES
 from network.search.graph import Graph, reverse
 from network.search.hinges import make_hinges
 from network.search.sweep import make_labels, sweep

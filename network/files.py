@@ -3,7 +3,6 @@
 import os
 import shutil
 import signal
-import tempfile
 import uuid
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -32,7 +31,8 @@ def require_writable(folder: Path) -> None:
     """Find out before long work that its results cannot be saved. Nothing is created."""
     with writing(folder):
         nearest = next(one for one in (folder, *folder.absolute().parents) if one.exists())
-        tempfile.TemporaryFile(dir=nearest).close()
+        (probe := _scratch_in(nearest)).touch()
+        probe.unlink()
 
 
 def require_format(path: Path, suffixes: tuple[str, ...]) -> None:
@@ -42,10 +42,11 @@ def require_format(path: Path, suffixes: tuple[str, ...]) -> None:
 
 
 def require_inputs_safe(outputs: list[Path], inputs: Sequence[str | None]) -> None:
-    """Refuse to write over an input."""
-    for output, given in product(filter(Path.exists, outputs), filter(None, inputs)):
+    """Refuse to write over an input, or over the file in which a `#` names one."""
+    files = (one for name in inputs if name for one in (name, name.rpartition("#")[0]))
+    for output, given in product(filter(Path.exists, outputs), files):
         if os.path.exists(given) and output.samefile(given):  # noqa: PTH110 - It may be a place.
-            raise InputError(f"{output}: it is an input, and would be lost. Choose another --out.")
+            raise InputError(f"{output}: it is an input, and would be lost. Save elsewhere.")
 
 
 @contextmanager
@@ -60,7 +61,7 @@ def output_file(path: Path, suffixes: tuple[str, ...]) -> Iterator[Path]:
 def replacing(path: Path) -> Iterator[Path]:
     """Yield a scratch path beside `path`, which takes its place if the block ends well."""
     path.parent.mkdir(parents=True, exist_ok=True)
-    scratch = path.with_name(f"{SCRATCH_PREFIX}{uuid.uuid4().hex[:8]}-{path.name}")
+    scratch = _scratch_in(path.parent, f"-{path.name}")
     try:
         yield scratch
         _flush(scratch)
@@ -72,9 +73,9 @@ def replacing(path: Path) -> Iterator[Path]:
 @contextmanager
 def replacing_together(folder: Path, names: Sequence[str]) -> Iterator[Path]:
     """Yield a scratch folder. The files named by the end take their places together, or none."""
-    folder.mkdir(parents=True, exist_ok=True)
-    with tempfile.TemporaryDirectory(prefix=SCRATCH_PREFIX, dir=folder) as temporary:
-        new, old = Path(temporary), Path(temporary, "old")
+    (new := _scratch_in(folder)).mkdir(parents=True)
+    old = new / "old"
+    try:
         yield new
         for name in names:
             for root in (old, folder):
@@ -84,6 +85,13 @@ def replacing_together(folder: Path, names: Sequence[str]) -> Iterator[Path]:
                 _keep(folder / name, old / name)
         with _uninterrupted():
             _swap(names, new, old, folder)
+    finally:
+        shutil.rmtree(new, ignore_errors=True)
+
+
+def _scratch_in(folder: Path, ending: str = "") -> Path:
+    """Not by `tempfile`, whose folders are private, and which hangs on Windows if it is denied."""
+    return folder / f"{SCRATCH_PREFIX}{uuid.uuid4().hex[:8]}{ending}"
 
 
 def _swap(names: Sequence[str], new: Path, old: Path, folder: Path) -> None:

@@ -30,7 +30,8 @@ def run_in_threads(
     threads: int | None,
 ) -> list[_Result]:
     """Apply a worker to each item, in order. Each thread makes its own, with its own scratch."""
-    if len(items) == 1 <= thread_count(threads):
+    threads = thread_count(threads)
+    if len(items) == 1:
         return [make_worker()(items[0])]
     own = threading.local()
 
@@ -41,7 +42,7 @@ def run_in_threads(
         return result
 
     results = []
-    pool = ThreadPoolExecutor(thread_count(threads))
+    pool = ThreadPoolExecutor(threads)
     try:
         with progress_bar(title, len(items)) as report:
             for result in pool.map(work, items):

@@ -66,13 +66,11 @@ class Router:
         graph = self.graph._replace(first_start=np.array([state, state + 1]))
         return self._search(graph, (0, int(destination), float(departure)), False)
 
-    def paths(
-        self, trips: Sequence[Trip], *, shortest: bool = False, threads: int | None = None
-    ) -> list[RoadPath]:
-        """The path of each trip."""
+    def paths(self, trips: Sequence[Trip], *, threads: int | None = None) -> list[RoadPath]:
+        """The fastest path of each trip."""
 
         def find(batch: Sequence[Trip]) -> list[RoadPath]:
-            return [self.path(*trip, shortest=shortest) for trip in batch]
+            return [self.path(*trip) for trip in batch]
 
         batches = [trips[start : start + _BATCH] for start in range(0, len(trips), _BATCH)]
         return list(chain(*run_in_threads("Finding paths", lambda: find, batches, threads)))

@@ -23,11 +23,11 @@ def banned_sequences(
         if kind is None:
             conditional += "restriction:conditional" in restriction.tags
         elif tracer.knows(restriction) and not kind.endswith("_on_red"):
-            routes = tracer.routes(restriction, u_turn=kind.endswith("u_turn"))
-            if kind.startswith("only_") and routes:
-                banned.update(tracer.departures_from(routes))
-            elif kind.startswith("no_") and routes:
-                banned.update(routes)
+            sequences = tracer.sequences(restriction, u_turn=kind.endswith("u_turn"))
+            if kind.startswith("only_") and sequences:
+                banned.update(tracer.departures_from(sequences))
+            elif kind.startswith("no_") and sequences:
+                banned.update(sequences)
             else:
                 broken += 1
     notes = []
@@ -60,13 +60,13 @@ class _Tracer:
         roles = restriction.from_ways, restriction.to_ways, *zip(restriction.via_ways)
         return all(self._links(ways) for ways in roles)
 
-    def routes(self, restriction: Restriction, *, u_turn: bool) -> list[Links]:
+    def sequences(self, restriction: Restriction, *, u_turn: bool) -> list[Links]:
         """The ways of driving from a restriction's `from`, over its `via`, into its `to`."""
         starts, ends = self._links(restriction.from_ways), self._links(restriction.to_ways)
         if restriction.via_ways:
             via = [self.way_links[way] for way in restriction.via_ways]
-            return [route for link in starts for route in self._over((link,), via, ends)]
-        routes = [
+            return [sequence for link in starts for sequence in self._over((link,), via, ends)]
+        sequences = [
             (start, end)
             for start in starts
             if self.tail_node[start ^ 1] == restriction.via_node
@@ -75,21 +75,23 @@ class _Tracer:
         ]
         # Where one way runs on through the junction, only the name tells a U-turn from going on.
         same_way = restriction.from_ways == restriction.to_ways
-        return [turn for turn in routes if not same_way or (turn[1] == turn[0] ^ 1) == u_turn]
+        return [turn for turn in sequences if not same_way or (turn[1] == turn[0] ^ 1) == u_turn]
 
-    def departures_from(self, routes: list[Links]) -> Iterator[Links]:
-        """Every way of starting along one of the routes and then leaving them all."""
-        beginnings = {route[:length] for route in routes for length in range(1, len(route) + 1)}
-        for beginning in beginnings - set(routes):
+    def departures_from(self, sequences: list[Links]) -> Iterator[Links]:
+        """Every way of starting along one of the sequences and then leaving them all."""
+        beginnings = {
+            sequence[:length] for sequence in sequences for length in range(1, len(sequence) + 1)
+        }
+        for beginning in beginnings - set(sequences):
             onward = ((*beginning, link) for link in self.exits[self.head[beginning[-1]]])
             yield from (sequence for sequence in onward if sequence not in beginnings)
 
-    def _over(self, route: Links, via: list[set[int]], ends: set[int]) -> Iterator[Links]:
-        for link in self.exits[self.head[route[-1]]]:
-            if link in ends and all(way.intersection(route[1:]) for way in via):
-                yield (*route, link)
-            elif any(link in way for way in via) and not {link, link ^ 1}.intersection(route):
-                yield from self._over((*route, link), via, ends)
+    def _over(self, sequence: Links, via: list[set[int]], ends: set[int]) -> Iterator[Links]:
+        for link in self.exits[self.head[sequence[-1]]]:
+            if link in ends and all(way.intersection(sequence[1:]) for way in via):
+                yield (*sequence, link)
+            elif any(link in way for way in via) and not {link, link ^ 1}.intersection(sequence):
+                yield from self._over((*sequence, link), via, ends)
 
     def _links(self, ways: tuple[int, ...]) -> set[int]:
         return set().union(*(self.way_links.get(way, ()) for way in ways))

@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 from network.arrays import Bools, Floats
+from network.cards import card
 from network.country import drives_on_left, time_zone
 from network.delays import boarding_seconds, junction_seconds, turning_round
-from network.display import card
 from network.errors import InputError
 from network.extract import Extract
 from network.traffic import apply_traffic
@@ -52,17 +52,30 @@ class RoadNetwork:
                 "the lines meet at their ends, their one-way directions, and any closures."
             )
         self.notes = (*notes, *extract.notes, *self._coverage_notes(), *self.traffic.notes)
+        self.traffic_notes = (*notes, *self.traffic.notes)
 
-    def with_traffic(self, table: pd.DataFrame, name: str = "a table") -> "RoadNetwork":
-        """The same roads under a clean traffic table."""
+    def with_traffic(
+        self, table: pd.DataFrame, name: str = "a table", notes: tuple[str, ...] = ()
+    ) -> "RoadNetwork":
+        """The same roads under a clean traffic table, which was read with some notes."""
         return RoadNetwork(
-            self.extract, self.vehicle, table, left_hand=self.left_hand, traffic_name=name
+            self.extract,
+            self.vehicle,
+            table,
+            left_hand=self.left_hand,
+            notes=notes,
+            traffic_name=name,
         )
 
     @cached_property
     def connected(self) -> Bools:
         """Whether each link is part of the connected network."""
         return np.bincount(self.turns.link, minlength=len(self.streets.access)) > 0
+
+    @cached_property
+    def used_streets(self) -> Bools:
+        """Whether each street is, in either direction."""
+        return np.asarray(self.connected.reshape(-1, 2).any(axis=1))
 
     @cached_property
     def turn_seconds(self) -> Floats:
@@ -76,14 +89,14 @@ class RoadNetwork:
         return np.asarray(modelled * (seconds + boarding_seconds(streets, into, out)))
 
     def __repr__(self) -> str:
-        used = self.connected.reshape(-1, 2).any(axis=1)
+        used = self.used_streets
         return (
             f"<RoadNetwork of {self.extract.name} for a {self.vehicle.name}: "
             f"{used.sum():,} streets, {self.streets.metres[used].sum() / 1000:,.0f} km>"
         )
 
     def _repr_html_(self) -> str:
-        streets, used = self.streets, self.connected.reshape(-1, 2).any(axis=1)
+        streets, used = self.streets, self.used_streets
         facts = {
             "Streets": f"{used.sum():,}, {streets.metres[used].sum() / 1000:,.0f} km",
             "Vehicle": self.vehicle.name,
@@ -94,7 +107,7 @@ class RoadNetwork:
 
     def lines(self) -> list[Floats]:
         """The (lon, lat) points of each street that is used."""
-        used = np.flatnonzero(self.connected.reshape(-1, 2).any(axis=1))
+        used = np.flatnonzero(self.used_streets)
         return [self.streets.line(2 * street) for street in used.tolist()]
 
     def _coverage_notes(self) -> list[str]:

@@ -142,7 +142,7 @@ class _Index:
         self.lines = shapely.linestrings(
             streets.points * self.scale, indices=streets.street_of_point
         )
-        allowed = streets.stoppable & roads.connected.reshape(-1, 2).any(axis=1)
+        allowed = streets.stoppable & roads.used_streets
         if not allowed.any():
             raise InputError(
                 f"{roads.extract.name}: it has only motorways, tunnels and ferries, where no "

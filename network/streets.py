@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from network.access import Access, barrier_access, may_stop, road_class, way_access
+from network.access import Access, barrier_access, is_roundabout, may_stop, road_class, way_access
 from network.arrays import Bools, Floats, Ints, Texts, members, offsets
 from network.geometry import step_metres
 from network.maxspeed import parse_maxspeed
@@ -145,9 +145,7 @@ def build_streets(source: RoadSource, vehicle: VehicleProfile) -> Streets | None
             [(street, id_) for street, index in enumerate(way) for id_ in ways[index].ids], np.int64
         ).reshape(-1, 2),
         stoppable=each_street([may_stop(one.tags) for one in ways]),
-        roundabout=each_street(
-            [one.tags.get("junction") in ("roundabout", "circular") for one in ways]
-        ),
+        roundabout=each_street([is_roundabout(one.tags) for one in ways]),
         unpaved=each_street([one.tags.get("surface") in _UNPAVED for one in ways]),
         access=each_street([access for _, access in usable]).ravel(),
         limit_kmh=each_street([_limits(one) for one in ways]).ravel(),
@@ -188,7 +186,7 @@ def _exact_speeds(way: Way, metres: float) -> tuple[float, float]:
     """The speeds that the source gives, or that a ferry's timetabled duration implies."""
     text = way.tags.get("duration", "")
     clock = re.fullmatch(r"(?:(\d+):)?(\d+)(?::(\d+))?", text) or re.fullmatch(
-        r"PT(?:(\d+)H)?(?:(\d+)M)?(?:(\d+)S)?", text
+        r"PT(?:(\d+)H)?(?:(\d+)M)?(?:(\d+)S)?", text.upper()
     )
     if clock and road_class(way.tags) == "ferry" and metres:
         hours, minutes, seconds = (int(part or 0) for part in clock.groups())

@@ -71,22 +71,7 @@ def apply_traffic(
     """
     roads, listed, top_speeds, rows = _curves(table, top_speed_kmh)
     curves = [_FREE_FLOW, *listed]
-    profile = np.zeros(len(free_seconds), np.int64)
-    finder = _Finder(streets)
-    segments: dict[int, list[tuple[int, float]]] = defaultdict(list)
-    unmatched = []
-    for index in sorted(range(len(roads)), key=lambda index: _specificity(roads[index])):
-        if roads[index].startswith("segment/"):
-            found = finder.segment(*map(int, roads[index].split("/")[1:]))
-            for link, share in found.items():
-                segments[link].append((index + 1, share))
-            links = list(found)
-        else:
-            links = finder.links(roads[index])
-            profile[links] = index + 1
-        if not links:
-            unmatched.append(index)
-
+    profile, segments, unmatched = _matched(streets, roads)
     metres = streets.metres.repeat(2)
     top_speed = np.array([np.nan, *top_speeds]) / 3.6
 
@@ -117,6 +102,31 @@ def apply_traffic(
     used, profile = np.unique(np.append(profile, 0), return_inverse=True)
     profiles = make_profiles([curves[number] for number in used])
     return Traffic(profiles, profile[:-1], seconds, measured, specific, notes)
+
+
+def _matched(
+    streets: Streets, roads: list[str]
+) -> tuple[Ints, dict[int, list[tuple[int, float]]], list[int]]:
+    """Each link's curve, the (curve, share) of the segments on it, and the roads with no link.
+
+    Curve 0 is free flow, so that of a road is its index and one.
+    """
+    profile = np.zeros(len(streets.access), np.int64)
+    finder = _Finder(streets)
+    segments: dict[int, list[tuple[int, float]]] = defaultdict(list)
+    unmatched = []
+    for index in sorted(range(len(roads)), key=lambda index: _specificity(roads[index])):
+        if roads[index].startswith("segment/"):
+            found = finder.segment(*map(int, roads[index].split("/")[1:]))
+            for link, share in found.items():
+                segments[link].append((index + 1, share))
+            links = list(found)
+        else:
+            links = finder.links(roads[index])
+            profile[links] = index + 1
+        if not links:
+            unmatched.append(index)
+    return profile, segments, unmatched
 
 
 def _curves(
@@ -171,8 +181,8 @@ class _Finder:
 
     def __init__(self, streets: Streets) -> None:
         self.streets = streets
-        self.by_way = streets.osm_ways[np.argsort(streets.osm_ways[:, 1])].T.copy()
-        self.point_order = np.argsort(streets.nodes)
+        self.by_way = streets.osm_ways[np.argsort(streets.osm_ways[:, 1], kind="stable")].T.copy()
+        self.point_order = np.argsort(streets.nodes, kind="stable")
         self.sorted_nodes = streets.nodes[self.point_order]
 
     def links(self, road: str) -> list[int]:

@@ -1,9 +1,12 @@
 """The entry point."""
 
+import io
 import sys
+from typing import Annotated
 
 import typer
 
+import drt
 from drt.cli import online, planning, studies, travel
 from network.errors import InputError
 
@@ -29,8 +32,25 @@ for command in (
     app.command()(command)
 
 
+def _print_version(asked: bool) -> None:
+    if asked:
+        typer.echo(drt.__version__)
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Print the version.")
+    ] = False,
+) -> None:
+    """Those before a command."""
+
+
 def main() -> None:
     """Run a command. Bad input ends with its message and exit status 2."""
+    if isinstance(sys.stdout, io.TextIOWrapper):  # On Windows, a pipe lacks most letters.
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         app(prog_name="drt")
     except InputError as error:

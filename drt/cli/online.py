@@ -81,7 +81,7 @@ def _simulate(scenario: Path | None, **flags: Any) -> None:
     given = {key: getattr(settings, key) for key in shared.split()}
     simulation = Simulation(reoptimise=settings.reoptimiser, **given)
     out = output_folder(settings, FILES, settings.files)
-    show(simulation.run(settings.outline()), out, settings.format)
+    show(simulation.run(settings.outline()), out, settings, "simulate")
 
 
 def _serve(
@@ -94,7 +94,7 @@ def _serve(
     from network.errors import InputError
 
     if not (find_spec("fastapi") and find_spec("uvicorn")):
-        raise InputError('drt serve needs its extra. Run: pip install "drt-planner[serve]"')
+        raise InputError('drt serve needs the extra serve: pip install ".[serve]" in a clone.')
     from drt.online.serving import serve
 
     settings = read_scenario(scenario, flags)

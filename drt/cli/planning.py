@@ -1,5 +1,6 @@
 """The commands that make and check plans."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -90,12 +91,12 @@ def output_folder(settings: "Scenario", names: tuple[str, ...], inputs: list[str
     return out
 
 
-def show(timetable: "Timetable", out: Path, formats: str | list[str]) -> None:
+def show(timetable: "Timetable", out: Path, settings: "Scenario", command: str) -> None:
     """Save a plan, and print its summary."""
     from drt.planning.plan import Plan
 
-    result = Plan(timetable)
-    result.save(out, formats=formats)
+    result = Plan(replace(timetable, notes=(*timetable.notes, *settings.unused(command))))
+    result.save(out, formats=settings.format)
     hint = f" Open {out / 'report.html'} for the map." * timetable.on_roads
     typer.echo(f"{result}\nSaved in  {out}.{hint}")
 
@@ -122,4 +123,4 @@ def _plan(scenario: Path | None, file: Path | None = None, **flags: Any) -> None
     names, inputs = (BENCHMARK_FILES, [str(file)]) if file else (FILES, settings.files)
     out = output_folder(settings, names, [*inputs])
     problem = read_instance(file) if file else settings.problem()
-    show(search.plan(problem), out, settings.format)
+    show(search.plan(problem), out, settings, "plan")

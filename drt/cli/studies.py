@@ -76,10 +76,11 @@ def _generate(
         flags["area"] = float(flags["area"])
     demand = {key: value for key, value in flags.items() if value is not None}
     given = {"roads": roads, "stops": stops, "vehicle": vehicle, "demand": demand}
-    settings = read_scenario(scenario, given).model_copy(update={"requests": None})
+    settings = read_scenario(scenario, given)
     require_format(out, (".csv",))
     require_writable(out.parent)
     require_inputs_safe([out], settings.files)
+    settings = settings.model_copy(update={"requests": None})
     requests, notes = settings.generated(settings.road_network())
     with output_file(out, (".csv",)) as scratch:
         write_csv(requests, scratch)

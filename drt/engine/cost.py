@@ -57,7 +57,7 @@ def _occupied_stretch(day: Day, route: Records, first: int) -> tuple[int, float]
     while True:
         slot = route[last]
         delay = min(delay, waited + max(0.0, day.events[slot.event].due - slot.earliest))
-        if slot.riders == 0 and not route[last + 1].joined:
+        if slot.on_board == 0 and not route[last + 1].joined:
             return last, min(delay, waited)
         last += 1
         waited += waiting(route[last])

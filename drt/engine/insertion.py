@@ -15,6 +15,8 @@ from drt.engine.timetable import LEGAL, set_bounds, settle
 from network.arrays import Records
 from network.compiled import kernel
 
+_LONG_LIST = 64
+
 
 class Bench(NamedTuple):
     """Where insertions are tried out: a shortlist, and two rows for the best and the next trial."""
@@ -25,10 +27,18 @@ class Bench(NamedTuple):
 
 def make_bench(day: Day, routes: Routes) -> Bench:
     """Room for trials on some routes."""
-    # With only windows and loads to keep, screening is exact and its first choice stands.
-    exact = day.static and not day.timed and np.isinf(day.events["limit"]).all()
-    size = 1 if exact else 64 if day.optimism < OPTIMISM else 6 if day.timed else 3
-    return Bench(make_shortlist(day, size), np.zeros((2, routes.slots.shape[1]), SLOT))
+    return Bench(
+        make_shortlist(day, _shortlist_size(day)), np.zeros((2, routes.slots.shape[1]), SLOT)
+    )
+
+
+def _shortlist_size(day: Day) -> int:
+    """The less screening can tell, the more places get a real timetable."""
+    if day.static and not day.timed and np.isinf(day.events["limit"]).all():
+        return 1  # With only windows and loads to keep, screening is exact.
+    if day.optimism < OPTIMISM:  # The day is `thorough`.
+        return _LONG_LIST
+    return 6 if day.timed else 3
 
 
 class Offer(NamedTuple):
@@ -74,7 +84,7 @@ def cheapest(
                 best, row, cost, free = tried - routes.cost[place.row], place.row, tried, 1 - free
         if row < 0 and places[len(places) - 1].row < 0:
             return Offer(math.inf, row, cost, free)
-        places[0] = places[len(places) - 1]
+        places[0] = places[len(places) - 1]  # Should none be legal, list those after these.
     return Offer(best, row, cost, 1 - free)
 
 
@@ -101,7 +111,7 @@ def try_place(day: Day, routes: Routes, request: int, place: Records, row: Recor
 
 def insertions(day: Day, routes: Routes, request: int) -> Iterator[tuple[int, Order]]:
     """Every legal way to add a request, as (row, its new order), roughly the cheapest first."""
-    shortlist, row = make_shortlist(day, 64), np.zeros(routes.slots.shape[1], SLOT)
+    shortlist, row = make_shortlist(day, _LONG_LIST), np.zeros(routes.slots.shape[1], SLOT)
     places = shortlist.places
     places[0]["estimate"] = -math.inf
     while True:

@@ -7,17 +7,18 @@ from typing import NamedTuple
 import numpy as np
 
 from drt.engine.cost import route_cost
-from drt.engine.day import Day
+from drt.engine.day import Day, start_event
 from drt.engine.slots import SLOT, close_gaps, copy_slots, fill, link, strike, tally
 from drt.engine.timetable import LEGAL, set_bounds, settle
 from network.arrays import Bools, Floats, Ints, Records
 from network.compiled import inner_kernel, kernel, view_kernel
 
-# A route without its depots and times: for each slot, `2 * event + joined`.
+# A route without its depots and times: for each slot, `2 * event + joined`. A request has the
+# events `2 * request` and the next, so `code >> 2` is the request and `code & 2` marks a drop-off.
 Order = Ints
 EMPTY: Order = np.zeros(0, np.int32)
 
-_SPARE_SLOTS = 128
+SPARE_SLOTS = 128  # How far a row can grow before the routes must be loaded again.
 
 
 class Routes(NamedTuple):
@@ -44,6 +45,11 @@ def requests_in(orders: Sequence[Order]) -> Ints:
     return np.asarray(codes[codes & 2 == 0] >> 2, np.int64)
 
 
+def lone_ride(request: int) -> Order:
+    """The route that serves one request and nothing else."""
+    return np.array([4 * request, 4 * request + 2], np.int32)
+
+
 def without(order: Order, requests: Ints) -> Order:
     """A route less some requests."""
     kept = ~np.isin(order >> 2, requests)
@@ -56,7 +62,7 @@ def load(day: Day, vehicles: Sequence[int] | Ints, orders: Sequence[Order]) -> R
     count, longest = len(orders), max(map(len, orders), default=0)
     routes = Routes(
         np.array(vehicles, np.int64),
-        np.zeros((count, min(2 * day.requests, longest + _SPARE_SLOTS) + 4), SLOT),
+        np.zeros((count, min(2 * day.requests, longest + SPARE_SLOTS) + 4), SLOT),
         np.array([len(order) + 2 for order in orders], np.int64),
         np.zeros(count),
         np.zeros(count, np.bool_),
@@ -82,7 +88,7 @@ def order_of(route: Records) -> Order:
     return np.asarray(2 * route["event"][1:-1] + route["joined"][1:-1])
 
 
-def row_of(routes: Routes, row: int) -> Routes:
+def single_row(routes: Routes, row: int) -> Routes:
     """`only`, for callers that are not compiled."""
     return Routes._make(field[row : row + 1] for field in routes)
 
@@ -149,7 +155,7 @@ def put_back(routes: Routes, row: int, spare: Routes) -> None:
 @kernel
 def lay_out(day: Day, route: Records, vehicle: int, order: Order) -> None:
     """Fill the slots of a route, without timing them."""
-    depot, end = 2 * (day.requests + vehicle), len(route) - 1
+    depot, end = start_event(day, vehicle), len(route) - 1
     fill(day, route[0], depot, end, False)
     fill(day, route[end], depot + 1, 0, False)
     for position in range(1, end):
@@ -166,10 +172,10 @@ def lay_out(day: Day, route: Records, vehicle: int, order: Order) -> None:
 
 
 @inner_kernel
-def fits_on_board(day: Day, vehicle: int, seats: int, chairs: int, riders: int) -> bool:
+def fits_on_board(day: Day, vehicle: int, seats: int, chairs: int, requests: int) -> bool:
     """Whether a vehicle may carry a load."""
     places = day.vehicles[vehicle]
-    return bool(seats <= places.seats and chairs <= places.chairs and (day.sharing or riders < 2))
+    return bool(seats <= places.seats and chairs <= places.chairs and (day.sharing or requests < 2))
 
 
 @kernel
@@ -199,7 +205,7 @@ def rebuild(day: Day, routes: Routes, row: int, order: Order, dropped: Ints, cou
         for position in range(len(route) - 1, 0, -1):
             slot = route[position]
             owner = day.events[slot.event].vehicle
-            fits = fits_on_board(day, vehicle, slot.seats, slot.chairs, slot.riders)
+            fits = fits_on_board(day, vehicle, slot.seats, slot.chairs, slot.on_board)
             if not fits or (owner >= 0 and owner != vehicle):
                 failed = position
         if failed == LEGAL:

@@ -49,6 +49,18 @@ class _Pickup(NamedTuple):
     duty_end: float
 
 
+class _Gap(NamedTuple):
+    """A leg that the new riders reach on board, and from which they might be set down."""
+
+    before: int  # The slot that it leads to.
+    stop: int  # Where it starts.
+    leaving: float
+    ridden: float  # By then, at the least.
+    drive: float
+    closes: float  # The latest drop-off.
+    cost: float  # Of both detours, and of the pickup.
+
+
 def make_shortlist(day: Day, size: int) -> Shortlist:
     """Room for so many places."""
     return Shortlist(np.zeros(size + 1, PLACE), np.zeros(len(day.vehicles), np.int8))
@@ -63,7 +75,7 @@ def screen(
     for index in range(1, len(places)):
         places[index].row, places[index].estimate = -1, ceiling
     for row in range(len(routes.length)):
-        if 2 < routes.length[row] <= routes.slots.shape[1] - 2:
+        if 2 < routes.length[row] <= routes.slots.shape[1] - 2:  # In use, and not full.
             _screen_route(day, routes, row, request, places, blink)
         shortlist.seen[day.vehicles[routes.vehicle[row]].kind] = False
     for row in range(len(routes.length)):
@@ -119,6 +131,7 @@ def _last_dropoff(day: Day, route: Records, event: Records, longest: float) -> i
         start = max(event.opens, previous.earliest + previous.dwell + day.optimism * approach)
         own = 0.0 if slot.stop == event.stop else day.visit_seconds + event.seconds
         in_time = start <= min(event.closes, slot.latest - own - back.least) + TOLERANCE
+        # Where distance is free, `longest` may be NaN, and then no detour is too long.
         if in_time and not there.metres + back.metres - slot.metres > longest:
             last = before
     return last
@@ -140,7 +153,7 @@ def first_open(route: Records, time: float) -> int:
 @inner_kernel
 def _has_room(day: Day, vehicle: int, slot: Records, pickup: Records) -> bool:
     seats, chairs = slot.seats + pickup.seats, slot.chairs + pickup.chairs
-    return fits_on_board(day, vehicle, seats, chairs, slot.riders + 1)
+    return fits_on_board(day, vehicle, seats, chairs, slot.on_board + 1)
 
 
 @inner_kernel
@@ -192,11 +205,11 @@ def _screen_dropoffs(
     blink: float,
 ) -> None:
     """Carry the riders along the route, trying to set them down before each visit."""
-    boarding, event = day.events[2 * request], day.events[2 * request + 1]
-    prices, worst = day.vehicles[vehicle], places[len(places) - 1]
-    closes = min(event.closes, pickup.latest + event.limit) + TOLERANCE
+    boarding, alighting = day.events[2 * request], day.events[2 * request + 1]
+    prices, worst, end = day.vehicles[vehicle], places[len(places) - 1], alighting.stop
+    closes = min(alighting.closes, pickup.latest + alighting.limit) + TOLERANCE
     boarded = pickup.cost + event_cost(day, 2 * request, pickup.earliest)
-    direct = pickup.dwell + day.optimism * day.arcs[boarding.stop, event.stop].least
+    direct = pickup.dwell + day.optimism * day.arcs[boarding.stop, end].least
     at_least = boarded + event_cost(day, 2 * request + 1, pickup.earliest + direct)
     if at_least >= worst.estimate:
         return
@@ -206,35 +219,53 @@ def _screen_dropoffs(
         if not slot.joined:
             adjacent = before == pickup.after + 1
             drive = pickup.drive if adjacent else slot.drive
-            detour = metres(day, stop, event.stop) + metres(day, event.stop, slot.stop)
+            detour = metres(day, stop, end) + metres(day, end, slot.stop)
             detour -= metres(day, stop, slot.stop) if adjacent else slot.metres
-            can_join = before < len(route) - 1 and slot.stop == event.stop
             promising = at_least + prices.per_metre * detour < worst.estimate
-            if promising and event.opens <= slot.latest + TOLERANCE:
-                approach = guess(day, stop, event.stop, time + dwell)
-                start = max(event.opens, time + dwell + approach)
-                aboard = ride + dwell + day.optimism * approach
-                if start <= closes and aboard <= event.limit + TOLERANCE:
-                    cost = boarded + prices.per_metre * detour
-                    cost += event_cost(day, 2 * request + 1, pickup.earliest + aboard)
-                    if can_join and max(start, slot.earliest) <= min(
-                        closes, slot.latest + TOLERANCE
-                    ):
-                        _offer(places, cost, pickup, before, JOIN_DROPOFF, blink)
-                    own = day.visit_seconds + event.seconds
-                    onward = guess(day, event.stop, slot.stop, start + own)
-                    back = start + own + day.optimism * onward
-                    added = own + day.optimism * (approach + onward - drive)
-                    if back <= slot.latest + TOLERANCE and added <= slot.spare + TOLERANCE:
-                        if before == len(route) - 1:
-                            cost += prices.per_second * max(0.0, back - pickup.duty_end)
-                        _offer(places, cost + day.visit_cost, pickup, before, 0, blink)
-            gap = dwell + day.optimism * drive
-            time, ride = max(slot.earliest, time + gap), ride + gap
-        too_late = time > min(closes, slot.latest + TOLERANCE) or ride > event.limit + TOLERANCE
+            if promising and alighting.opens <= slot.latest + TOLERANCE:
+                cost = boarded + prices.per_metre * detour
+                gap = _Gap(before, stop, time + dwell, ride + dwell, drive, closes, cost)
+                _screen_gap(day, route, vehicle, request, pickup, gap, places, blink)
+            least = dwell + day.optimism * drive
+            time, ride = max(slot.earliest, time + least), ride + least
+        too_late = time > min(closes, slot.latest + TOLERANCE) or ride > alighting.limit + TOLERANCE
         if too_late or not _has_room(day, vehicle, slot, boarding):
             return
         stop, dwell = slot.stop, slot.dwell
+
+
+@inner_kernel
+def _screen_gap(
+    day: Day,
+    route: Records,
+    vehicle: int,
+    request: int,
+    pickup: _Pickup,
+    gap: _Gap,
+    places: Records,
+    blink: float,
+) -> None:
+    """Offer a drop-off that joins the visit after a gap, and one that is a visit of its own."""
+    alighting, slot = day.events[2 * request + 1], route[gap.before]
+    approach = guess(day, gap.stop, alighting.stop, gap.leaving)
+    start = max(alighting.opens, gap.leaving + approach)
+    ride = gap.ridden + day.optimism * approach
+    if start > gap.closes or ride > alighting.limit + TOLERANCE:
+        return
+    cost = gap.cost + event_cost(day, 2 * request + 1, pickup.earliest + ride)
+    is_last = gap.before == len(route) - 1
+    can_join = not is_last and slot.stop == alighting.stop
+    if can_join and max(start, slot.earliest) <= min(gap.closes, slot.latest + TOLERANCE):
+        _offer(places, cost, pickup, gap.before, JOIN_DROPOFF, blink)
+
+    dwell = day.visit_seconds + alighting.seconds
+    onward = guess(day, alighting.stop, slot.stop, start + dwell)
+    back = start + dwell + day.optimism * onward
+    added = dwell + day.optimism * (approach + onward - gap.drive)
+    if back <= slot.latest + TOLERANCE and added <= slot.spare + TOLERANCE:
+        if is_last:
+            cost += day.vehicles[vehicle].per_second * max(0.0, back - pickup.duty_end)
+        _offer(places, cost + day.visit_cost, pickup, gap.before, 0, blink)
 
 
 @inner_kernel

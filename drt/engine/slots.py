@@ -8,13 +8,13 @@ from network.arrays import Records
 from network.compiled import inner_kernel, kernel
 
 # mate: the slot of the request's other event; the depots are each other's.
-# seats, chairs, riders: the load after this slot, the last in requests.
+# seats, chairs, on_board: the load after this slot, the last in requests.
 # metres, drive: of the leg into this slot, when the slot before it is `left` at that time.
 # dwell: the time at this visit up to and including this slot.
 # earliest: the start of its visit in the earliest timetable. latest: a bound on that start.
 # spare: how much longer the leg into this slot could get before a ride or the duty is too long.
 SLOT = record(
-    "event stop mate joined seats chairs riders", "metres drive left dwell earliest latest spare"
+    "event stop mate joined seats chairs on_board", "metres drive left dwell earliest latest spare"
 )
 
 JOIN_PICKUP, JOIN_DROPOFF = 1, 2
@@ -66,9 +66,9 @@ def tally(day: Day, route: Records, first: int, last: int) -> None:
         event = day.events[slot.event]
         slot.seats, slot.chairs = before.seats + event.seats, before.chairs + event.chairs
         if position == len(route) - 1:
-            slot.riders, slot.dwell = 0, 0
+            slot.on_board, slot.dwell = 0, 0
         else:
-            slot.riders = before.riders + (1 if slot.mate > position else -1)
+            slot.on_board = before.on_board + (1 if slot.mate > position else -1)
             slot.dwell = event.seconds + (before.dwell if slot.joined else day.visit_seconds)
 
 

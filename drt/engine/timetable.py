@@ -34,11 +34,14 @@ def settle(day: Day, route: Records, first: int, last: int, afresh: bool) -> int
     Returns:
         `LEGAL`, or a slot at which a rule cannot be kept.
     """
+    # Before `bounded`, each slot's `earliest` is a true lower bound; from there on it is stale.
+    # A ride that is gone may have pulled times later, back to where the vehicle was last empty; and
+    # a duty limit may have, back to the depot.
     position, bounded = visit_start(route, first), len(route)
     if afresh and day.events[route[len(route) - 1].event].limit < math.inf:
         position, bounded, last = 0, 0, len(route)
     elif afresh:
-        while position > 0 and route[position - 1].riders > 0:
+        while position > 0 and route[position - 1].on_board > 0:
             position = visit_start(route, position - 1)
         bounded = position
 
@@ -53,7 +56,7 @@ def settle(day: Day, route: Records, first: int, last: int, afresh: bool) -> int
         if time == math.inf:
             return position
         unchanged = position > last and time == route[position].earliest
-        if unchanged and (position < bounded or route[position - 1].riders == 0):
+        if unchanged and (position < bounded or route[position - 1].on_board == 0):
             break
 
         bounded, resume = max(bounded, end + 1), end + 1

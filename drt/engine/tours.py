@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from drt.engine.day import Day, record
+from drt.engine.day import Day, record, start_event
 from drt.engine.routes import Order, fits_on_board, lay_out
 from drt.engine.slots import SLOT, visit_end
 from drt.engine.timetable import LEGAL, TOLERANCE, settle
@@ -67,7 +67,7 @@ def tour_order(tours: Tours, row: int) -> Order:
 @kernel
 def begin(day: Day, tours: Tours, row: int, vehicle: int) -> None:
     """Make a tour empty, at a vehicle's depot."""
-    tour, depot = tours.state[row], day.events[2 * (day.requests + vehicle)]
+    tour, depot = tours.state[row], day.events[start_event(day, vehicle)]
     tour.vehicle, tour.stop, tour.start, tour.ready = vehicle, depot.stop, depot.opens, depot.opens
     tour.size = tour.decided = tour.seats = tour.chairs = 0
 
@@ -124,7 +124,7 @@ def merge(day: Day, tours: Tours, row: int, other: int) -> bool:
     size = unroll(tours, other, unroll(tours, row, 0))
     legal = _furthest_failure(day, tours, tour.vehicle, size) == LEGAL
     for slot in tours.slots[:size]:
-        legal = legal and fits_on_board(day, tour.vehicle, slot.seats, slot.chairs, slot.riders)
+        legal = legal and fits_on_board(day, tour.vehicle, slot.seats, slot.chairs, slot.on_board)
     if legal:
         _decide(day, tours, row, size, size)
         begin(day, tours, other, tours.state[other].vehicle)

@@ -53,4 +53,6 @@ def linear_piece(
 @inner_kernel
 def metres(day: Day, origin: int, destination: int) -> float:
     """The length of the fastest path, on average over the day."""
-    return float(day.arcs[origin, destination].metres) + 0.0
+    return (
+        float(day.arcs[origin, destination].metres) + 0.0
+    )  # In Numba, only the sum is 64 bits wide.

@@ -35,7 +35,7 @@ def postpone_pickups(day: Day, route: Records, trial: Records) -> None:
 def _absorb_waiting(day: Day, route: Records, trial: Records, position: int) -> None:
     """Delay a pickup as far as possible without delaying the moment that the vehicle is empty."""
     last, waited = position, 0.0
-    while route[last].riders > 0:
+    while route[last].on_board > 0:
         last += 1
         waited += waiting(route[last])
     # A later bound can only make times later, so the delays that work form one range.
@@ -80,5 +80,5 @@ def _delayed(day: Day, route: Records, trial: Records, position: int, time: floa
 def _waiting_on_board(route: Records) -> float:
     waited = 0.0
     for position in range(1, len(route)):
-        waited += waiting(route[position]) * (route[position - 1].riders > 0)
+        waited += waiting(route[position]) * (route[position - 1].on_board > 0)
     return waited

@@ -4,10 +4,10 @@ import numpy as np
 
 from drt.engine.day import Day, record
 from network.arrays import Records
+from network.profiles import DAY
 
 # direct: the quickest drive of the day between the request's stops.
 TIGHT = record("", "opens due closes direct")
-_DAY = 86_400
 
 
 def tightened(day: Day) -> Records:
@@ -18,7 +18,7 @@ def tightened(day: Day) -> Records:
     events = day.events[: 2 * day.requests]
     pickups, dropoffs = events[::2], events[1::2]
     known = np.concatenate([events["opens"], events["closes"]])
-    horizon = known[np.isfinite(known)].max(initial=0) + _DAY
+    horizon = known[np.isfinite(known)].max(initial=0) + DAY
     direct = np.minimum(day.arcs["least"][pickups["stop"], dropoffs["stop"]], horizon)
     gap = day.visit_seconds + pickups["seconds"] + direct
 

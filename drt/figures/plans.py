@@ -10,6 +10,7 @@ from matplotlib.patches import Patch
 from drt.figures.axes import axes_or_new, literal, through_the_day
 from drt.inputs.cells import parse_clock
 from drt.inputs.ids import Ids
+from drt.model.options import require_a
 from drt.model.problem import Problem, hard_windows
 from drt.model.timetable import from_shape
 from drt.planning.plan import Plan
@@ -25,6 +26,7 @@ def plot_routes(
     plan: Plan, *, vehicles: str | Iterable[str] | None = None, ax: Axes | None = None
 ) -> Axes:
     """A map of the routes of some vehicles or all, with stops sized by use and unserved origins."""
+    require_a(Plan, "plan", plan)
     own, ax = plan._timetable, axes_or_new(ax, 9, 6)
     ids = [one.id for one in own.vehicles]
     wanted = ids if vehicles is None else [vehicles] if isinstance(vehicles, str) else vehicles
@@ -55,6 +57,7 @@ def plot_routes(
 
 def plot_timeline(plan: Plan, *, ax: Axes | None = None) -> Axes:
     """A bar for each vehicle's duty, coloured by the people on board."""
+    require_a(Plan, "plan", plan)
     own = plan._timetable
     ax = axes_or_new(ax, 10, min(9, 1.6 + 0.2 * len(own.routes)))
     for row, route in enumerate(own.routes):
@@ -68,6 +71,7 @@ def plot_timeline(plan: Plan, *, ax: Axes | None = None) -> Axes:
 
 def plot_occupancy(plan: Plan, *, ax: Axes | None = None) -> Axes:
     """The vehicles on duty through the day, stacked by the people on board."""
+    require_a(Plan, "plan", plan)
     table, ax = plan.occupancy, axes_or_new(ax, 10, 3.6)
     hours = [(parse_clock(time) + activity.BIN_SECONDS / 2) / 3600 for time in table.pop("time")]
     classes = np.zeros((len(palette.LOADS), len(table)))

@@ -7,8 +7,9 @@ import shapely
 from matplotlib.axes import Axes
 
 from drt.figures.axes import axes_or_new, through_the_day
-from drt.inputs.cells import CellError, parse_clock
+from drt.inputs.cells import clock_option
 from drt.inputs.stops import too_far
+from drt.model.options import require_a
 from drt.model.settings import MAX_SNAP_METRES
 from drt.model.times import clock
 from drt.results import palette
@@ -22,7 +23,8 @@ from network.roads import RoadNetwork
 from network.snapping import snap
 
 _STEP_SECONDS = 600
-_HULL_RATIO = 0.06  # How far an isochrone's outline may jump; 1 would make it convex.
+# How far an isochrone's outline may jump: over a block, or a share of its widest gap.
+_JUMP_METRES, _JUMP_SHARE = 350, 0.06
 _DASHES = "-", "--", "-.", ":"
 
 
@@ -65,10 +67,8 @@ def plot_isochrones(
     """
     if not minutes > 0:
         raise InputError(f"minutes is {minutes}. Give a number above 0.")
-    try:
-        times = [*map(parse_clock, [departures] if isinstance(departures, str) else departures)]
-    except CellError as error:
-        raise InputError(f"departures is {departures!r}. {error}") from None
+    given = [departures] if isinstance(departures, str) else departures
+    times = [clock_option("departures", one) for one in given]
     router, ax = _router(roads, [(lon, lat)]), axes_or_new(ax, 8, 6)
     starts, scale = roads.streets.points[roads.streets.tail_point], metres_per_degree(lat)
     outlines = [router.places.points]
@@ -76,7 +76,7 @@ def plot_isochrones(
         reached = np.vstack(
             [outlines[0], starts[seconds_to_links(router, 0, time) <= 60 * minutes]]
         )
-        area = shapely.concave_hull(shapely.multipoints(reached * scale), _HULL_RATIO)
+        area = _outline(shapely.multipoints(reached * scale))
         outlines.append(shapely.get_coordinates(area) / scale)
         colour, name = (
             palette.vehicle_colour(number),
@@ -90,7 +90,14 @@ def plot_isochrones(
     return ax
 
 
+def _outline(points: shapely.MultiPoint) -> shapely.Geometry:
+    gaps = shapely.length(shapely.get_parts(shapely.delaunay_triangles(points, only_edges=True)))
+    share = _JUMP_METRES / gaps.max(initial=_JUMP_METRES)
+    return shapely.concave_hull(points, max(share, _JUMP_SHARE))
+
+
 def _router(roads: RoadNetwork, points: list[tuple[float, float]]) -> Router:
+    require_a(RoadNetwork, "roads", roads)
     given = np.array(points, np.float64)
     if not np.isfinite(given).all():
         raise InputError("A latitude or a longitude is missing. Give both, in degrees.")

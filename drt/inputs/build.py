@@ -7,21 +7,18 @@ from dataclasses import replace
 
 import numpy as np
 
+from drt.inputs.departures import for_planning
 from drt.inputs.formats.sources import Source
 from drt.inputs.reading import Inputs, read_inputs
 from drt.model.entities import Request, Stop
-from drt.model.problem import Outline, Problem, hard_windows
+from drt.model.options import require_a
+from drt.model.problem import Outline, Problem
 from drt.model.settings import Costs, Rules
 from drt.model.stop_graph import StopGraph
-from network.arrays import Floats
-from network.matrix import Matrix, compute_matrix, matrix_bytes
+from network.matrix import Matrix
 from network.paths import Router
-from network.profiles import DAY, is_abrupt
+from network.profiles import is_abrupt
 from network.roads import RoadNetwork
-
-_STEP_SECONDS, _CLOSER_STEPS = 900, (60, 180, 300)
-_DEPOT_SECONDS = 3600  # How long before the first pickup a vehicle may be on its way.
-WHOLE_DAY_BYTES = 500e6  # A larger matrix keeps only the departures that some window can use.
 
 
 def build_problem(
@@ -57,6 +54,9 @@ def build_problem(
     Raises:
         InputError: If an input is faulty, with its file, rows and remedies.
     """
+    require_a(RoadNetwork, "roads", roads)
+    require_a(Rules, "rules", rules, optional=True)
+    require_a(Costs, "costs", costs, optional=True)
     rules = rules or Rules()
     inputs = read_inputs(
         roads, rules, requests=requests, fleet=fleet, stops=stops,
@@ -87,7 +87,7 @@ def outline_of(
 
 def with_matrix(outline: Outline, threads: int | None) -> Problem:
     """Compute a day's travel times."""
-    return problem_of(outline, matrix_for(outline.router, leaving_spans(outline), threads))
+    return problem_of(outline, for_planning(outline).matrix(outline.router, threads))
 
 
 def problem_of(outline: Outline, matrix: Matrix) -> Problem:
@@ -136,43 +136,6 @@ def with_direct_drives(
         direct = {"direct_seconds": round(path.seconds, 2), "direct_metres": round(path.metres, 1)}
         complete.append(replace(one, max_ride_seconds=math.floor(limit + 1e-6), **direct))  # type: ignore[arg-type]
     return tuple(complete)
-
-
-def leaving_spans(outline: Outline) -> Floats:
-    """The first and the last time at which a vehicle may leave each stop."""
-    stops, fleet, rules = outline.stops, outline.vehicles, outline.rules
-    start = min(vehicle.shift_start for vehicle in fleet)
-    end = min(max(vehicle.shift_end for vehicle in fleet), start + 2 * DAY)
-    spans = np.full((len(stops), 2), (np.inf, -np.inf))
-    for one in outline.requests:
-        ends = zip((one.origin, one.destination), hard_windows(one, stops, rules), strict=True)
-        for stop, windows in ends:
-            if windows:
-                spans[stop, 0] = min(spans[stop, 0], windows[0][0])
-                spans[stop, 1] = max(spans[stop, 1], windows[-1][1] + _STEP_SECONDS / 2)
-    day = np.clip((spans[:, 0].min() - _DEPOT_SECONDS, spans[:, 1].max()), start, end)
-    day = day if day[0] <= day[1] else np.array([start, start])
-    spans[[vehicle.start for vehicle in fleet]] = day
-    return np.asarray(np.clip(spans, *day))
-
-
-def departures_for(roads: RoadNetwork, stops: int, first: float, last: float) -> Floats:
-    """When a matrix is computed, between two times. They lie closer where traffic is abrupt."""
-    profiles = roads.traffic.profiles
-    if len(profiles.time) == len(profiles.first) - 1:
-        return np.zeros(1)
-    for step in (*_CLOSER_STEPS * is_abrupt(profiles), _STEP_SECONDS):
-        departures = step * np.arange(first // step, -(-last // step) + 1, dtype=np.float64)
-        if matrix_bytes(stops, len(departures)) <= WHOLE_DAY_BYTES:
-            break
-    return departures
-
-
-def matrix_for(router: Router, spans: Floats, threads: int | None) -> Matrix:
-    """The matrix of some stops, each of which is left only within its span of time."""
-    departures = departures_for(router.roads, len(spans), spans.min(), spans.max())
-    large = matrix_bytes(len(spans), len(departures)) > WHOLE_DAY_BYTES
-    return compute_matrix(router, departures, spans=spans if large else None, threads=threads)
 
 
 def _snap_note(stops: tuple[Stop, ...]) -> str:

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from drt.model.times import Windows, clock, merged
+from network.errors import InputError
 from network.profiles import DAY
 
 _CLOCK = re.compile(
@@ -26,6 +27,14 @@ DAWN, DUSK = 6 * 3600, 18 * 3600
 
 class CellError(ValueError):
     """What a cell should hold instead."""
+
+
+def clock_option(name: str, text: object) -> float:
+    """The seconds of a time that is given as an argument."""
+    try:
+        return parse_clock(str(text))
+    except CellError as error:
+        raise InputError(f"{name} is {text!r}. {error}") from None
 
 
 def as_text(value: Any) -> str:

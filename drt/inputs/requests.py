@@ -52,6 +52,7 @@ def read_requests(
         own += wheelchairs[index] * rules.wheelchair_seconds
         pickup, dropoff, names_pickup, booked_at = times[index]
         walk_to, walk_from = walks.get(index, (None, None))
+        limit = 60 * limits[index]
         request = Request(
             id=ids[index],
             origin=first,
@@ -62,7 +63,7 @@ def read_requests(
             wheelchairs=wheelchairs[index],
             boarding_seconds=own,
             alighting_seconds=own,
-            max_ride_seconds=60 * limits[index],
+            max_ride_seconds=limit if limit == math.inf else math.floor(limit + 1e-6),
             wanted_pickup=pickup[0][0] if names_pickup else None,
             wanted_dropoff=dropoff[-1][1] if dropoff[-1][1] < math.inf else None,
             booked_at=booked_at,

@@ -70,8 +70,10 @@ def roads_around(
 
 def under_traffic(roads: RoadNetwork, traffic: Source) -> RoadNetwork:
     """The same roads under other traffic."""
-    table = _fitted(read_traffic(traffic)[0], traffic, roads.extract)
-    return roads.with_traffic(table, short_name(traffic))
+    table, notes = read_traffic(traffic)
+    return roads.with_traffic(
+        _fitted(table, traffic, roads.extract), short_name(traffic), (*notes,)
+    )
 
 
 def _fitted(table: pd.DataFrame, traffic: Source, extract: Extract) -> pd.DataFrame:

@@ -24,12 +24,18 @@ from drt.inputs.table import Table
 from drt.model.problem import Outline, Problem
 from drt.model.settings import Costs, Objective, Policy, Reoptimise, Rules, Settings
 from network.errors import InputError, naming
-from network.extract import is_place_name
 from network.roads import RoadNetwork
+from network.sources.locate import is_place_name
 
 _PATHS = {"roads", "requests", "fleet", "stops", "traffic", "actual_traffic", "warm_start", "out"}
 _BUILT_IN = {*product(("traffic", "actual_traffic"), ("weekday", "none")), ("stops", FROM_OSM)}
 _LIMITS = {"time_limit", "iterations"}
+_UNUSED = {
+    "plan": "reoptimise policy actual_traffic delays",
+    "simulate": "parameters patience warm_start",
+    "serve": "requests demand skip_invalid time_limit iterations parameters patience warm_start "
+    "actual_traffic delays out format",
+}
 
 
 class Scenario(Settings):
@@ -90,6 +96,12 @@ class Scenario(Settings):
                 "granular-tabu or none."
             )
         return cast(Reoptimise, self.solver)
+
+    def unused(self, command: str) -> list[str]:
+        """A note on the keys that are set, and are only for other commands."""
+        keys = _UNUSED[command].split() + ["solver"] * bool(self.reoptimise and command != "plan")
+        given = [key for key in keys if key in self.model_fields_set]
+        return [f"These settings have no effect here: {', '.join(given)}."] * bool(given)
 
     def given(self, key: str) -> str:
         """A path that the run cannot do without."""
@@ -152,7 +164,9 @@ def read_scenario(path: Path | None, flags: dict[str, Any]) -> Scenario:
 
 def read_settings(path: Path) -> dict[str, Any]:
     """The keys of a scenario file, not yet checked."""
-    return located(read_toml(path), path.parent)
+    settings = read_toml(path)
+    with naming(path):
+        return located(settings, path.parent)
 
 
 def read_toml(path: Path) -> dict[str, Any]:
@@ -160,7 +174,8 @@ def read_toml(path: Path) -> dict[str, Any]:
     try:
         return tomllib.loads("\n".join(read_text(path).splitlines()))
     except tomllib.TOMLDecodeError as error:
-        raise InputError(f'{path}: {error}. Write settings as key = "value".') from error
+        remedy = 'Write settings as key = "value", and paths with /.'
+        raise InputError(f"{path}: {error}. {remedy}") from error
 
 
 def overridden(settings: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
@@ -178,10 +193,15 @@ def located(settings: Mapping[str, Any], folder: Path) -> dict[str, Any]:
     found = dict(settings)
     for key in found.keys() & {*_PATHS, *DEMAND_PATHS}:
         value = found[key]
+        if isinstance(value, str) and set(value) & set("\b\t\n\f\r"):
+            raise InputError(f"{key} is {value!r}. In TOML, write a path with / and not with \\.")
         if isinstance(value, os.PathLike) or (
             isinstance(value, str) and _is_path(key, value, folder)
         ):
             found[key] = str(folder / value)
+    for key, value in found.items():
+        if isinstance(value, Settings):  # As a table, it can be merged with others.
+            found[key] = value.model_dump(exclude_unset=True)
     if isinstance(found.get("demand"), Mapping):
         found["demand"] = located(found["demand"], folder)
     return found

@@ -70,7 +70,7 @@ def _segment_speeds(table: Table) -> tuple[pd.DataFrame, list[str]]:
     speeds = table.values("speed_kmh", parse_amount, math.nan, needed=True)
     table.close()
     frame = pd.DataFrame({"road": roads, "time": 0.0, "factor": math.nan, "speed_kmh": speeds})
-    notes = []
+    notes = table.notes()
     if repeats := frame["road"].duplicated().sum():
         notes.append(
             f"{table.name}: {repeats:,} rows repeat a segment; as in OSRM, the last holds."
@@ -94,7 +94,7 @@ def _hourly_speeds(table: Table) -> tuple[pd.DataFrame, list[str]]:
     frame = pd.DataFrame({"road": roads, "time": hours, "pace": speeds})
     frame = frame.assign(time=3600.0 * frame["time"] + 1800, pace=1 / (scale * frame["pace"]))
     means = frame.groupby(["road", "time"], as_index=False).mean()
-    notes = []
+    notes = table.notes()
     if len(means) < len(frame):
         notes.append(f"{table.name}: rows for one road and hour on different days are averaged.")
     return means.assign(factor=math.nan, speed_kmh=1 / means["pace"])[COLUMNS], notes

@@ -8,7 +8,7 @@ from drt.model.entities import Request, SetAside, Stop, Vehicle
 from drt.model.settings import Costs, Rules
 from drt.model.stop_graph import StopGraph
 from drt.model.times import ServiceDay, Windows, overlap
-from network.display import card
+from network.cards import card
 from network.errors import InputError
 from network.paths import Router
 

@@ -4,8 +4,9 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from drt.model.entities import Request, Stop
-from network.matrix import Matrix, shortest_paths
+from network.matrix import Matrix
 from network.paths import Router
+from network.search.all_pairs import shortest_paths
 
 if TYPE_CHECKING:
     import networkx as nx

@@ -147,10 +147,23 @@ class Timetable:
                     rides[rider] = Ride(route.vehicle, pickups[rider], visit.start)
         return rides
 
-    @property
+    @cached_property
+    def rows(self) -> list[int | SetAside]:
+        """For each row of the table of requests, its request's number, or why it has none."""
+        rows: list[int | SetAside] = [*range(len(self.requests))]
+        for one in self.set_aside:
+            rows.insert(one.position, one)
+        return rows
+
+    @cached_property
     def on_roads(self) -> bool:
         """False for a benchmark problem, whose coordinates and units are its own."""
         return all(stop.road_point for stop in self.stops)
+
+    @property
+    def kilometre(self) -> float:
+        """As in the problem."""
+        return 1000.0 if self.on_roads else 1.0
 
     @property
     def synthetic(self) -> bool:

@@ -10,16 +10,15 @@ import numpy as np
 from scipy.ndimage import maximum_filter1d
 
 from drt.engine.day import ARC, ORIGIN, Drives
-from drt.inputs.build import departures_for
+from drt.inputs.departures import for_dispatching
 from drt.model.entities import Stop
 from drt.model.problem import Outline
-from drt.model.times import Window
 from network.arrays import Floats
 from network.fans import Fans
-from network.matrix import TOP_CODE, Matrix, compute_matrix, matrix_bytes, require_memory
+from network.matrix import TOP_CODE, Matrix, matrix_bytes, require_memory
 from network.parallel import run_in_threads
 from network.paths import Router
-from network.profiles import DAY, is_abrupt
+from network.profiles import is_abrupt
 from network.snapping import Places
 
 _SPARE_STOPS, _GROWTH = 64, 1.25
@@ -31,27 +30,15 @@ _INWARD_PADDING = 2.0  # Drives to a new stop were interpolated once more.
 _ROUNDING = 0.002  # Seconds of error in arithmetic, that do not round a steady drive up.
 
 
-def service_span(outline: Outline) -> Window:
-    """The first and the last time at which a dispatched vehicle may be out."""
-    first = min(one.shift_start for one in outline.vehicles)
-    return first, min(max(one.shift_end for one in outline.vehicles), first + DAY + DAY / 4)
-
-
-def whole_matrix(router: Router, span: Window, threads: int | None) -> Matrix:
-    """A matrix with every departure of a span at every stop, since any may get a call."""
-    departures = departures_for(router.roads, len(router.places), *span)
-    return compute_matrix(router, departures, threads=threads)
-
-
 class Atlas:
     """Stops, their router and their drives. Adding stops replaces the last two."""
 
     def __init__(self, outline: Outline, threads: int | None, matrix: Matrix | None = None) -> None:
-        """A matrix that is given must have every departure of the `service_span`."""
+        """A matrix that is given must have the departures `for_dispatching`."""
         self.stops: list[Stop] = list(outline.stops)
         self.router, self._threads = outline.router, threads
         if matrix is None:
-            matrix = whole_matrix(self.router, service_span(outline), threads)
+            matrix = for_dispatching(outline).matrix(self.router, threads)
         self._departures, known = matrix.departures, len(self)
         self._abrupt = is_abrupt(self.router.roads.traffic.profiles)
         self.drives = self._blank(known + _SPARE_STOPS)

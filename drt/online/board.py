@@ -11,9 +11,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from drt.engine.day import ABOARD, ANYONE, EVENT, Drives, pack_on, repack
+from drt.engine.day import ABOARD, ANYONE, EVENT, Drives, start_event
 from drt.engine.insertion import Offer, accept, cheapest, make_bench
-from drt.engine.routes import EMPTY, Order, load, order_of, rebuild, row_of
+from drt.engine.packing import pack_on, repack
+from drt.engine.routes import EMPTY, Order, load, order_of, rebuild, single_row
 from drt.engine.slots import SLOT
 from drt.model.entities import Request
 from drt.model.problem import Outline
@@ -90,7 +91,7 @@ class Board:
     def lay(self, vehicle: int, run: Run, now: float, order: Order) -> list[int]:
         """Give a vehicle a route from its anchor. Return the requests that had to be left off."""
         events, (stop, time) = self.day.events, run.anchor(now)
-        start, end = (events[2 * (self.day.requests + vehicle) + side] for side in (0, 1))
+        start, end = (events[start_event(self.day, vehicle) + side] for side in (0, 1))
         start["stop"], start["opens"], end["closes"] = stop, time, run.back_by
         if run.broken:
             end["closes"] = _LONG_AGO
@@ -112,7 +113,9 @@ class Board:
         """The best place for a request, in one vehicle or in any."""
         if vehicle is None:
             return cheapest(self.day, self.routes, number, self._bench, math.inf, 0.0)
-        offer = cheapest(self.day, row_of(self.routes, vehicle), number, self._bench, math.inf, 0.0)
+        offer = cheapest(
+            self.day, single_row(self.routes, vehicle), number, self._bench, math.inf, 0.0
+        )
         return offer._replace(row=vehicle) if offer.row == 0 else offer
 
     def accept(self, offer: Offer) -> None:

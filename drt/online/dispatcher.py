@@ -12,12 +12,13 @@ import numpy as np
 
 from drt.inputs.build import outline_of, with_direct_drives
 from drt.inputs.calls import call_table, read_call
-from drt.inputs.cells import CellError, parse_clock
+from drt.inputs.cells import as_text, clock_option
 from drt.inputs.formats.sources import Source
 from drt.inputs.nights import on_service_day
 from drt.inputs.reading import read_inputs
 from drt.inputs.stops import Place
 from drt.model.entities import SetAside
+from drt.model.options import require_a, require_limits
 from drt.model.settings import Costs, Objective, Policy, Reoptimise, Rules
 from drt.model.times import clock
 from drt.online import admission, improving, incidents, movement, record, views
@@ -26,7 +27,6 @@ from drt.online.bookings import Answer, TooLateError
 from drt.online.live import Live
 from drt.online.rehearsal import rehearse
 from drt.planning.plan import Plan
-from drt.planning.search import require_limits
 from network.errors import InputError
 from network.roads import RoadNetwork
 
@@ -74,6 +74,10 @@ class Dispatcher:
         seed: int = 0,
         threads: int | None = None,
     ) -> None:
+        require_a(RoadNetwork, "roads", roads)
+        require_a(Rules, "rules", rules, optional=True)
+        require_a(Costs, "costs", costs, optional=True)
+        require_a(Policy, "policy", policy, optional=True)
         require_limits(None, None, seed=seed)
         improving.iterations_of(reoptimise, None)
         rules, costs = rules or Rules(), (costs or Costs()).under(objective or "balanced")
@@ -108,7 +112,8 @@ class Dispatcher:
     def advance(self, to: str) -> None:
         """Move the clock on to a time such as `"08:30"`, and the vehicles with it."""
         with self._lock:
-            if (seconds := clock_time(to, self._inputs.day_start)) < self._live.now:
+            seconds = on_service_day(clock_option("The time", to), self._inputs.day_start)
+            if seconds < self._live.now:
                 raise TooLateError(f"It is {self.now} already. The clock cannot go back to {to}.")
             movement.advance(self._live, seconds)
 
@@ -141,9 +146,16 @@ class Dispatcher:
             incidents.withdraw(self._live, self._live.number_of(request_id), "cancelled")
             return self.look_up(request_id)
 
-    def no_show(self, request_id: str) -> Answer:
-        """Report that a rider was not there. Do so before the planned drop-off."""
+    def no_show(self, request_id: str, *, vehicle_id: str | None = None) -> Answer:
+        """Report that a rider was not there. Do so before the planned drop-off.
+
+        A report from the driver of `vehicle_id` is refused if another vehicle has the request.
+        """
         with self._lock:
+            if vehicle_id is not None:
+                self._live.vehicle_number(vehicle_id)
+                if (own := self.look_up(request_id).vehicle_id) not in (as_text(vehicle_id), None):
+                    raise TooLateError(f"Request {request_id} is with vehicle {own}.")
             incidents.withdraw(self._live, self._live.number_of(request_id), "no-show")
             return self.look_up(request_id)
 
@@ -223,11 +235,3 @@ class Dispatcher:
         return list(
             router.geometry(router.path(origin, destination, 3600 * hour)).round(6).tolist()
         )
-
-
-def clock_time(text: str, day_start: float) -> float:
-    """The seconds of a typed time, on a service day that begins at some time."""
-    try:
-        return on_service_day(parse_clock(str(text)), day_start)
-    except CellError as error:
-        raise InputError(f"The time is {text!r}. {error}") from None

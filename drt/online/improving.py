@@ -12,7 +12,7 @@ from drt.online.recovery import retry_stranded
 from drt.solvers.budget import Budget
 from drt.solvers.default.anneal import anneal
 from drt.solvers.default.state import Climate, Tuning, make_work
-from drt.solvers.granular_tabu.search import improved
+from drt.solvers.granular_tabu.search import tabu_from
 from drt.solvers.solution import solution_of
 from network.errors import InputError
 
@@ -71,7 +71,7 @@ def make_room(live: Live, number: int) -> bool:
 
 def _tabu(part: Excerpt, iterations: int, seed: int) -> list[Order]:
     start = solution_of(part.day, part.orders)
-    return improved(part.day, start, Budget(iterations=iterations), seed).orders
+    return tabu_from(part.day, start, Budget(iterations=iterations), seed).orders
 
 
 def _annealed(part: Excerpt, iterations: int, seed: int) -> list[Order]:

@@ -10,6 +10,7 @@ from drt.engine.day import whole_seconds
 from drt.model.timetable import Leg, to_shape
 from drt.online.atlas import Atlas
 from drt.planning.driving import delay_factor
+from drt.planning.legs import recorded_seconds
 from network.arrays import Floats, Ints
 from network.errors import InputError
 from network.geometry import cut
@@ -88,7 +89,7 @@ class Journey:
         return Leg(
             metres=round(float(self.stretches.metres.sum()), 1),
             arc="diverted" if self.diverted else "fastest",
-            seconds=tuple((np.floor(self.stretches.seconds * 1000) / 1000).tolist()),
+            seconds=recorded_seconds(self.stretches.seconds),
             curves=tuple(self.stretches.curves.tolist()),
             shape=to_shape(self.points),
         )
@@ -115,9 +116,7 @@ class Driver:
 
     @property
     def router(self) -> Router:
-        """The roads as they really are."""
-        if self._actual and self._actual.places is not self._atlas.router.places:
-            self._actual = Router(self._actual.roads, self._atlas.router.places)
+        """The roads as they really are. Other traffic is only for days that gain no stops."""
         return self._actual or self._atlas.router
 
     def leave(self, origin: int, destination: int, departure: float) -> Journey:

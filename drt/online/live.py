@@ -8,6 +8,7 @@ import numpy as np
 
 from drt.engine.day import ANYONE
 from drt.engine.routes import Order
+from drt.inputs.cells import as_text
 from drt.model.entities import Request, Stop
 from drt.model.problem import Outline
 from drt.model.settings import Policy, Reoptimise
@@ -72,14 +73,14 @@ class Live:
 
     def number_of(self, request_id: str) -> int:
         """The number of a request."""
-        if request_id not in self.numbers:
+        if (request_id := as_text(request_id)) not in self.numbers:
             raise UnknownIdError(f"There is no request {request_id!r}. Book it first.")
         return self.numbers[request_id]
 
     def vehicle_number(self, vehicle_id: str) -> int:
         """The number of a vehicle."""
         ids = [one.id for one in self.terms.vehicles]
-        if vehicle_id not in ids:
+        if (vehicle_id := as_text(vehicle_id)) not in ids:
             raise UnknownIdError(f"There is no vehicle {vehicle_id!r}. The first is {ids[0]!r}.")
         return ids.index(vehicle_id)
 

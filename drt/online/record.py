@@ -7,7 +7,7 @@ from drt.inputs.build import with_direct_drives
 from drt.model.entities import SetAside
 from drt.model.timetable import Route, Timetable, curves_of
 from drt.online.live import Live
-from drt.planning.publish import street_shapes
+from drt.planning.legs import direct_seconds, street_shapes
 
 _FATES = {"cancelled": "Cancelled.", "no-show": "The rider did not show up."}
 
@@ -37,10 +37,7 @@ def timetable(live: Live, threads: int | None, order: Sequence[int] | None = Non
         for row, one in enumerate(bookings)
         if one.status == "accepted" and one.dropped_off is not None
     }
-    trips = [
-        (one.request.origin, one.request.destination, one.picked_up or 0) for one in served.values()
-    ]
-    direct = (round(path.seconds, 1) for path in router.paths(trips, threads=threads))
+    pickups = {row: (one.request, one.picked_up or 0) for row, one in served.items()}
 
     requests = [one.request for one in bookings]
     unknown = [row for row, one in enumerate(requests) if not one.direct_metres]
@@ -64,7 +61,7 @@ def timetable(live: Live, threads: int | None, order: Sequence[int] | None = Non
             for row, one in enumerate(bookings)
             if row not in served
         },
-        direct_seconds=dict(zip(served, direct, strict=True)),
+        direct_seconds=direct_seconds(router, pickups, threads),
         curves=curves_of(router.roads.traffic.profiles, routes),
         streets=street_shapes(router),
         notes=(*terms.notes, *live.incidents),

@@ -7,6 +7,7 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
+from drt.inputs.nights import on_service_day
 from drt.online import movement
 from drt.online.dispatcher import Dispatcher
 from drt.online.store import Store
@@ -24,7 +25,8 @@ class Service:
         store.resume(self._live, dispatcher._inputs.book, dispatcher._stops_at)
         self._clock = _wall_clock(self._live.terms.day.midnight)
         if now is not None:
-            self._clock = _drill_clock(max(now, self._live.now))
+            start = on_service_day(now, dispatcher._inputs.day_start)
+            self._clock = _drill_clock(max(start, self._live.now))
 
     @contextmanager
     def turn(self) -> Iterator[Dispatcher]:

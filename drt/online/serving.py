@@ -7,8 +7,9 @@ from pathlib import Path
 
 import uvicorn
 
+from drt.inputs.cells import clock_option
 from drt.inputs.scenario import Scenario
-from drt.online.dispatcher import Dispatcher, clock_time
+from drt.online.dispatcher import Dispatcher
 from drt.online.service import Service
 from drt.online.store import Store
 from drt.online.web import is_loopback, make_app
@@ -36,8 +37,7 @@ def serve(
     if token and not (len(token) >= _SHORTEST_TOKEN and token.isascii() and " " not in token):
         raise InputError(f"Give a token of {_SHORTEST_TOKEN} or more ASCII characters, no spaces.")
     _, fleet = map(scenario.given, ("roads", "fleet"))
-    if now is not None:
-        clock_time(now, 0)
+    start = None if now is None else clock_option("--now", now)
     with closing(_bound(host, port)) as listener, closing(Store(database)) as store:
         dispatcher = Dispatcher(
             scenario.road_network(whole=scenario.stops is None),
@@ -46,12 +46,8 @@ def serve(
             columns=scenario.columns, date=scenario.date or store.date, timezone=scenario.timezone,
             seed=scenario.seed, threads=scenario.threads,
         )  # fmt: skip
-        start = None if now is None else clock_time(now, dispatcher._inputs.day_start)
         service = Service(dispatcher, store, start)
-        notes = [
-            *dispatcher.notes,
-            *[f"{scenario.requests} is not booked."] * bool(scenario.requests),
-        ]
+        notes = [*dispatcher.notes, *scenario.unused("serve")]
         with service.turn():
             for note in notes:
                 tell(f"Note      {note}")

@@ -8,6 +8,7 @@ import numpy as np
 
 from drt.inputs.formats.sources import Source
 from drt.inputs.roads import under_traffic
+from drt.model.options import require_a, require_delays, require_limits
 from drt.model.problem import Outline, Problem
 from drt.model.settings import Objective, Policy, Reoptimise
 from drt.model.timetable import Timetable
@@ -16,9 +17,7 @@ from drt.online.atlas import Atlas
 from drt.online.journeys import Driver
 from drt.online.live import Live
 from drt.online.rehearsal import rehearse
-from drt.planning.driving import require_delays
 from drt.planning.plan import Plan
-from drt.planning.search import require_limits
 from drt.results.checker import violations
 from network.matrix import Matrix
 from network.progress import progress_bar
@@ -55,6 +54,8 @@ def simulate(
     Raises:
         InputError: If an option is faulty.
     """
+    require_a(Problem, "problem", problem)
+    require_a(Policy, "policy", policy, optional=True)
     simulation = Simulation(
         reoptimise=reoptimise, policy=policy or Policy(), objective=objective,
         time_limit=time_limit, iterations=iterations, actual_traffic=actual_traffic, delays=delays,
@@ -102,15 +103,14 @@ class Simulation:
             "reoptimise": self.reoptimise,
             "objective": self.objective or "balanced",
             "seed": self.seed,
+            "iterations_per_round": improving.iterations_of(self.reoptimise, self.iterations),
             **self.policy.model_dump(exclude_defaults=True),
             "solve_seconds": round(searched, 2),
             "flagged": sum(bool(one.flag) for one in live.bookings),
         }
         for rank in (50, 99):
             search[f"answer_ms_p{rank}"] = round(float(np.percentile(answers or 0, rank)), 3)
-        return replace(
-            plan, search=search, notes=(*plan.notes, *self._notes(plan, live.driver.disturbed))
-        )
+        return replace(plan, search=search, notes=(*plan.notes, *self._notes(plan, live.driver)))
 
     def _live(self, outline: Outline, matrix: Matrix | None) -> Live:
         outline = replace(outline, costs=outline.costs.under(self.objective or "balanced"))
@@ -136,15 +136,16 @@ class Simulation:
                 break
         return time.perf_counter() - start
 
-    def _notes(self, plan: Timetable, disturbed: bool) -> list[str]:
+    def _notes(self, plan: Timetable, driver: Driver) -> list[str]:
         notes = []
         if not any(one.booked_at for one in plan.requests):
             notes.append("No request has a booked_at, so all were answered before the day.")
         if self.actual_traffic is not None:
             notes.append("The vehicles drove in other traffic than the dispatcher assumed.")
+            notes += driver.router.roads.traffic_notes
         if self.delays:
             notes.append(f"Each drive varied at random, with a deviation of {self.delays:.0%}.")
-        if (broken := violations(plan)) and disturbed:
+        if (broken := violations(plan)) and driver.disturbed:
             notes.append(f"Delays broke {len(broken):,} windows and limits; drt check lists them.")
         elif broken:
             notes.append(

@@ -5,24 +5,18 @@ refer to stops by their numbers in its own table `places`, and to vehicles by id
 """
 
 import datetime as dt
-import math
 import sqlite3
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
-from pydantic import ConfigDict, TypeAdapter, ValidationError
+from pydantic import ValidationError
 
 from drt.inputs.stops import Place, StopBook
-from drt.model.entities import Vehicle
-from drt.model.timetable import Shape, from_shape, to_shape
-from drt.online.bookings import Booking
-from drt.online.journeys import Journey, Stretches
 from drt.online.live import Live
 from drt.online.recovery import catch_up, hold_all, retry_stranded
-from drt.online.runs import Run
+from drt.online.stored import booking_row, read_booking, read_vehicle, resumed_run, vehicle_row
 from network.errors import InputError
 
 FORMAT = 1
@@ -40,35 +34,6 @@ PRAGMA application_id = {_APPLICATION};
 PRAGMA user_version = {FORMAT};
 COMMIT;
 """
-
-
-@dataclass
-class _Drive:
-    destination: int
-    departure: float
-    arrival: float
-    shape: Shape
-
-
-@dataclass
-class _Vehicle:
-    """A `Run` without its record, and its route as `4 * booking + 2 * is drop-off + joined`."""
-
-    stop: int
-    ready: float
-    left: float | None
-    held_until: float
-    overtime: float
-    aboard: list[int]
-    arrived: bool
-    broken: bool
-    drive: _Drive | None
-    route: list[int]
-
-
-# JSON has no infinity, so "no limit" is stored as the string "Infinity".
-_BOOKING = TypeAdapter(tuple[Booking], config=ConfigDict(ser_json_inf_nan="strings"))
-_VEHICLE = TypeAdapter(tuple[_Vehicle], config=ConfigDict(ser_json_inf_nan="strings"))
 
 
 class StorageError(InputError):
@@ -118,11 +83,11 @@ class Store:
             )
             self._db.executemany(
                 "REPLACE INTO bookings VALUES (?, ?, ?, ?, ?)",
-                [_booking_row(live, number, places) for number in bookings],
+                [booking_row(live, number, places) for number in bookings],
             )
             self._db.executemany(
                 "REPLACE INTO vehicles VALUES (?, ?)",
-                [_vehicle_row(live, number, places) for number in vehicles],
+                [vehicle_row(live, number, places) for number in vehicles],
             )
         self.date, self._places, self._rows = live.terms.day.date, places, self._rows + len(new)
         bookings.clear()
@@ -174,8 +139,7 @@ class Store:
     def _resume_bookings(self, live: Live, stop: Callable[[int], int]) -> None:
         query = "SELECT vehicle_id, stranded, state FROM bookings ORDER BY number"
         for vehicle_id, stranded, state in self._db.execute(query):
-            (booking,) = _BOOKING.validate_json(f"[{state}]")
-            _move_stops(booking, stop)
+            booking = read_booking(state, stop)
             booking.vehicle = None if vehicle_id is None else self._vehicle(live, vehicle_id)
             number = live.enter(booking)
             live.bind(number)
@@ -186,14 +150,14 @@ class Store:
     def _resume_vehicles(self, live: Live, stop: Callable[[int], int]) -> None:
         routes = {}
         for vehicle_id, state in self._db.execute("SELECT * FROM vehicles"):
-            (own,) = _VEHICLE.validate_json(f"[{state}]")
+            own = read_vehicle(state)
             if (
                 own.left is not None
                 or own.route
                 or any(one.id == vehicle_id for one in live.terms.vehicles)
             ):
                 vehicle = self._vehicle(live, vehicle_id)
-                live.runs[vehicle] = _run(own, live.terms.vehicles[vehicle], stop)
+                live.runs[vehicle] = resumed_run(own, live.terms.vehicles[vehicle], stop)
                 routes[vehicle] = np.array(own.route, np.int32)
                 if not _has_room(live, vehicle):
                     raise self._lacking(f"room for those on board of {vehicle_id}", "fleet")
@@ -234,54 +198,3 @@ def _has_room(live: Live, vehicle: int) -> bool:
         and sum(one.wheelchairs for one in riders) <= own.wheelchair_spaces
         and (live.terms.rules.sharing or len(riders) < 2)
     )
-
-
-def _move_stops(booking: Booking, stop: Callable[[int], int]) -> None:
-    one = booking.request
-    booking.request = replace(one, origin=stop(one.origin), destination=stop(one.destination))
-
-
-def _booking_row(live: Live, number: int, places: dict[int, int]) -> tuple[object, ...]:
-    booking, vehicle = replace(live.bookings[number], vehicle=None), live.bookings[number].vehicle
-    _move_stops(booking, places.__getitem__)
-    vehicle_id = None if vehicle is None else live.terms.vehicles[vehicle].id
-    state = _BOOKING.dump_json((booking,))[1:-1].decode()
-    return number, booking.request.id, vehicle_id, live.stranded.get(number), state
-
-
-def _vehicle_row(live: Live, vehicle: int, places: dict[int, int]) -> tuple[str, str]:
-    run, drive = live.runs[vehicle], None
-    if way := run.journey:
-        drive = _Drive(places[way.destination], way.departure, way.arrival, to_shape(way.points))
-    end = _duty_end(live.terms.vehicles[vehicle], run.left)
-    state = _Vehicle(
-        places[run.stop], run.ready, run.left, run.held_until,
-        run.back_by - end if run.back_by > end else 0.0, run.aboard, run.arrived, run.broken,
-        drive, live.board.order(vehicle).tolist(),
-    )  # fmt: skip
-    return live.terms.vehicles[vehicle].id, _VEHICLE.dump_json((state,))[1:-1].decode()
-
-
-def _duty_end(vehicle: Vehicle, left: float | None) -> float:
-    return min(vehicle.shift_end, math.inf if left is None else left + vehicle.max_duty_seconds)
-
-
-def _run(own: _Vehicle, vehicle: Vehicle, stop: Callable[[int], int]) -> Run:
-    """A vehicle's state, under the depot and the shift that the fleet gives it now."""
-    place, ready = vehicle.start, max(vehicle.shift_start, own.held_until)
-    if own.left is not None:
-        place, ready = stop(own.stop), own.ready
-    journey = None
-    if drive := own.drive:
-        # The junctions are not kept, so this one drive cannot be diverted.
-        points, (one, end) = from_shape(drive.shape), np.array([[1.0], [drive.arrival]])
-        stretches = Stretches(0 * one, np.zeros(1, int), one, end, np.full(1, -1), [points[1:]])
-        journey = Journey(
-            start=points[0], destination=stop(drive.destination), departure=drive.departure,
-            expected=drive.arrival, arrival=drive.arrival, stretches=stretches,
-        )  # fmt: skip
-    return Run(
-        stop=place, ready=ready, back_by=_duty_end(vehicle, own.left) + own.overtime,
-        journey=journey, aboard=own.aboard, left=own.left, held_until=own.held_until,
-        arrived=own.arrived, broken=own.broken,
-    )  # fmt: skip

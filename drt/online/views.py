@@ -84,10 +84,10 @@ def _call(live: Live, slots: Any) -> dict[str, Any]:
         "name": stop.name,
         "lat": stop.lat,
         "lon": stop.lon,
-        "time": clock(second_of(slots[0]["earliest"])),
+        "start": clock(second_of(slots[0]["earliest"])),
         "leave_at": None,
-        "alighting": _ids(live, (events[events % 2 == 1] >> 1).tolist()),
-        "boarding": _ids(live, (events[events % 2 == 0] >> 1).tolist()),
+        "alighting_ids": _ids(live, (events[events % 2 == 1] >> 1).tolist()),
+        "boarding_ids": _ids(live, (events[events % 2 == 0] >> 1).tolist()),
     }
 
 

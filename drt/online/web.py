@@ -33,9 +33,9 @@ _BOOKING = {
 
 
 class VehicleEvent(Settings):
-    """`late` needs `minutes`, and `no-show` needs `request_id`."""
+    """`delay` needs `minutes`, and `no-show` needs `request_id`."""
 
-    event: Literal["late", "breakdown", "no-show"]
+    event: Literal["delay", "breakdown", "no-show"]
     minutes: float | None = None
     request_id: str | None = None
 
@@ -125,7 +125,7 @@ def _add_vehicles(routes: APIRouter, service: Service) -> None:
     def report(vehicle_id: str, body: Body) -> list[Answer]:
         """Report a delay, a breakdown or a no-show. Answers as `/flagged` then does."""
         event = VehicleEvent(**body)
-        needs = {"late": {"minutes"}, "no-show": {"request_id"}, "breakdown": set()}[event.event]
+        needs = {"delay": {"minutes"}, "no-show": {"request_id"}, "breakdown": set()}[event.event]
         if event.model_dump(exclude_none=True).keys() != {"event", *needs}:
             raise InputError(f"A {event.event} event has the keys {', '.join(['event', *needs])}.")
         with service.turn() as dispatcher:
@@ -133,10 +133,7 @@ def _add_vehicles(routes: APIRouter, service: Service) -> None:
                 return dispatcher.delay(vehicle_id, minutes=event.minutes)
             if event.request_id is None:
                 return dispatcher.break_down(vehicle_id)
-            dispatcher._live.vehicle_number(vehicle_id)
-            if (own := dispatcher.look_up(event.request_id).vehicle_id) not in (vehicle_id, None):
-                raise TooLateError(f"Request {event.request_id} is with vehicle {own}.")
-            dispatcher.no_show(event.request_id)
+            dispatcher.no_show(event.request_id, vehicle_id=vehicle_id)
             return dispatcher.flagged()
 
     @routes.get("/vehicles/{vehicle_id:path}/stops")

@@ -7,10 +7,10 @@ import numpy as np
 
 from drt.engine.day import whole_seconds
 from drt.inputs.stops import too_far
+from drt.model.options import require_a, require_delays, require_limits
 from drt.model.timetable import Route, Timetable, curves_of
+from drt.planning.legs import direct_seconds, leg_of, street_shapes
 from drt.planning.plan import Plan
-from drt.planning.publish import leg_of, street_shapes
-from drt.planning.search import require_limits
 from network.errors import InputError, refuse
 from network.paths import Router
 from network.profiles import drive_along
@@ -33,6 +33,8 @@ def drive(plan: Plan, roads: RoadNetwork, *, delays: float = 0, seed: int = 0) -
     Raises:
         InputError: If an option is faulty, or the roads do not reach the plan's stops.
     """
+    require_a(Plan, "plan", plan)
+    require_a(RoadNetwork, "roads", roads)
     return Plan(driven(plan._timetable, roads, delays, seed))
 
 
@@ -59,22 +61,12 @@ def driven(plan: Timetable, roads: RoadNetwork, delays: float, seed: int) -> Tim
         curves=curves_of(roads.traffic.profiles, routes),
         streets=street_shapes(router),
         road_graph=router.packed,
-        notes=(*plan.notes, note),
+        notes=(*plan.notes, note, *roads.traffic_notes),
         sources={**plan.sources, "actual traffic": roads.traffic_name},
         driven=True,
     )
-    trips = [
-        (day.requests[one].origin, day.requests[one].destination, ride.pickup)
-        for one, ride in day.rides.items()
-    ]
-    direct = (round(path.seconds, 1) for path in router.paths(trips))
-    return replace(day, direct_seconds=dict(zip(day.rides, direct, strict=True)))
-
-
-def require_delays(delays: float) -> None:
-    """Refuse a deviation that makes no sense."""
-    if not 0 <= delays <= 1:
-        raise InputError(f"delays is {delays}. Give a share from 0 to 1, such as 0.2.")
+    pickups = {one: (day.requests[one], ride.pickup) for one, ride in day.rides.items()}
+    return replace(day, direct_seconds=direct_seconds(router, pickups))
 
 
 def delay_factor(deviation: float, random: np.random.Generator) -> float:

@@ -12,9 +12,10 @@ from drt.model.timetable import Timetable, from_shape
 from drt.results import activity, indicators, layers, palette, tables
 from drt.results.checker import violations
 from drt.results.folder import write_folder
+from drt.results.headlines import as_text, headlines
 from drt.results.plan_file import read_plan
 from drt.results.route_map import route_map
-from network.display import card
+from network.cards import card
 
 
 class Plan:
@@ -42,6 +43,21 @@ class Plan:
     def visits(self) -> gpd.GeoDataFrame:
         """Every call at a stop or a depot, as points."""
         return layers.visits(self._timetable)
+
+    @property
+    def routes(self) -> gpd.GeoDataFrame:
+        """Each used vehicle's whole day, along the roads."""
+        return layers.routes(self._timetable)
+
+    @property
+    def stops(self) -> gpd.GeoDataFrame:
+        """The stops in use, with the people who get on and off."""
+        return layers.stops(self._timetable)
+
+    @property
+    def unserved(self) -> gpd.GeoDataFrame:
+        """The requests that are not served, as straight lines, with their reasons."""
+        return layers.unserved(self._timetable)
 
     @property
     def legs(self) -> gpd.GeoDataFrame:
@@ -98,10 +114,10 @@ class Plan:
             for number, route in enumerate(plan.routes)
         ]
         streets = [from_shape(shape) for shape in plan.streets]
-        return card("Plan", indicators.headlines(plan), plan.notes, streets, routes=routes)
+        return card("Plan", headlines(plan), plan.notes, streets, routes=routes)
 
     def __str__(self) -> str:
-        return indicators.as_text(self._timetable)
+        return as_text(self._timetable)
 
     def __repr__(self) -> str:
         timetable = self._timetable

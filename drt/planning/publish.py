@@ -4,20 +4,18 @@ from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
-import shapely
 
-from drt.engine.day import pack, whole_seconds
+from drt.engine.day import whole_seconds
+from drt.engine.packing import pack
 from drt.engine.routes import EMPTY, Order, order_of, requests_in
 from drt.model.problem import Problem
-from drt.model.timetable import Leg, Route, Shape, Timetable, Visit, curves_of, to_shape
+from drt.model.timetable import Leg, Route, Timetable, Visit, curves_of, to_shape
 from drt.planning.arcs import with_shorter_arcs
+from drt.planning.legs import leg_of, street_shapes
 from drt.planning.reasons.explain import explain
 from drt.planning.repair import fill, repaired
 from drt.planning.retiming import Retimer, TimedRoute
 from network.parallel import run_in_threads
-from network.paths import RoadPath, Router
-
-_DRAWING_DEGREES = 3e-5  # About three metres: detail that a background map does not need.
 
 
 def publish(
@@ -94,33 +92,11 @@ def _route(problem: Problem, timed: TimedRoute) -> Route:
     return Route(vehicle=timed.vehicle, visits=tuple(visits), legs=tuple(legs))
 
 
-def leg_of(router: Router, path: RoadPath, *, shortest: bool) -> Leg:
-    """The record of a path."""
-    links, seconds = router.pieces(path)
-    return Leg(
-        metres=round(path.metres, 1),
-        arc="shortest" if shortest else "fastest",
-        seconds=tuple((np.floor(seconds * 1000) / 1000).tolist()),
-        curves=tuple(router.roads.traffic.profile[links].tolist()),
-        shape=to_shape(router.geometry(path)),
-    )
-
-
 def _straight_leg(problem: Problem, start: Visit, end: int) -> Leg:
     matrix, trip = problem.graph.matrix, [*map(np.array, (start.stop, end, start.departure))]
     seconds, metres = (float(matrix.at(one, *trip)) for one in (matrix.seconds, matrix.metres))
     points = [(problem.stops[stop].lon, problem.stops[stop].lat) for stop in (start.stop, end)]
     return Leg(metres=metres, seconds=(seconds,), shape=to_shape(np.array(points)))
-
-
-def street_shapes(router: Router) -> tuple[Shape, ...]:
-    """The roads, simplified for drawing."""
-    streets = router.roads.streets
-    lines = shapely.linestrings(streets.points, indices=streets.street_of_point)
-    shown = router.roads.connected.reshape(-1, 2).any(axis=1)
-    merged = shapely.get_parts(shapely.line_merge(shapely.multilinestrings(lines[shown])))
-    simple = shapely.simplify(merged, _DRAWING_DEGREES)
-    return tuple(to_shape(shapely.get_coordinates(line)) for line in simple)
 
 
 def _direct_seconds(problem: Problem, timetable: Timetable) -> dict[int, float]:

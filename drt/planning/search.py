@@ -1,12 +1,12 @@
 """Running a method: its options, its limits and Ctrl-C."""
 
-import math
 from collections.abc import Mapping
 from contextlib import AbstractContextManager
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 from drt.engine.routes import Order
+from drt.model.options import require_limits
 from drt.model.problem import Problem
 from drt.model.settings import Objective, Settings
 from drt.model.timetable import Timetable
@@ -87,17 +87,6 @@ class Search:
         if broken := violations(timetable):
             raise RuntimeError(f"drt-planner made a faulty plan; please report this. {broken[0]}")
         return replace(timetable, search=dict(task.findings))
-
-
-def require_limits(time_limit: float | None, iterations: int | None, **counts: int | None) -> None:
-    """Refuse limits that make no sense, and other counts that are none."""
-    if time_limit is not None and iterations is not None:
-        raise InputError("Give a time limit or a number of iterations, not both.")
-    for name, value in {"time_limit": time_limit, "iterations": iterations, **counts}.items():
-        if value is not None and not 0 <= value < math.inf:
-            raise InputError(f"{name} is {value}. Give a number from 0 up.")
-        if name != "time_limit" and value is not None and value % 1:
-            raise InputError(f"{name} is {value}. Give a whole number.")
 
 
 def parameters_of(solver: str, given: Mapping[str, Any]) -> Settings:

@@ -1,11 +1,13 @@
 """Planning a day."""
 
+import os
 from collections.abc import Mapping
 from typing import Any
 
+from drt.model.options import require_a
 from drt.model.problem import Problem
 from drt.model.settings import Objective
-from drt.planning.plan import Plan
+from drt.planning.plan import Plan, load_plan
 from drt.planning.search import Search
 
 
@@ -18,7 +20,7 @@ def solve(
     time_limit: float | None = None,
     iterations: int | None = None,
     patience: int | None = None,
-    warm_start: Plan | None = None,
+    warm_start: Plan | str | os.PathLike[str] | None = None,
     seed: int = 0,
     threads: int | None = None,
 ) -> Plan:
@@ -35,13 +37,17 @@ def solve(
         time_limit: Seconds of search. With no limit of any kind, it depends on the size.
         iterations: Stop after so many instead. The same seed then gives the same plan.
         patience: Stop sooner, after so many iterations without a better plan.
-        warm_start: An earlier plan to go on from. Requests and vehicles are matched by id.
+        warm_start: An earlier plan to go on from, or its folder. Its parts are matched by id.
         seed: For the random numbers.
         threads: By default, one for each core.
 
     Raises:
         InputError: If an option is faulty.
     """
+    require_a(Problem, "problem", problem)
+    if isinstance(warm_start, str | os.PathLike):
+        warm_start = load_plan(warm_start)
+    require_a(Plan, "warm_start", warm_start, optional=True)
     search = Search(
         solver=solver, parameters=parameters or {}, objective=objective, time_limit=time_limit,
         iterations=iterations, patience=patience, seed=seed, threads=threads,

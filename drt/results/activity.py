@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -21,7 +21,6 @@ class Span(NamedTuple):
 
     start: float
     end: float
-    kind: Literal["drive", "serve", "wait"]
     load: int
     metres: float = 0.0
 
@@ -35,14 +34,14 @@ def _spans(plan: Timetable, route: Route) -> Iterator[Span]:
     loads = [plan.persons(riders) for riders in plan.on_board(route)]
     for number, leg in enumerate(route.legs):
         visit, (before, after) = route.visits[number + 1], loads[number : number + 2]
-        yield Span(route.visits[number].departure, visit.arrival, "drive", before, leg.metres)
+        yield Span(route.visits[number].departure, visit.arrival, before, leg.metres)
         own = [plan.requests[rider].boarding_seconds for rider in visit.boarding]
         own += [plan.requests[rider].alighting_seconds for rider in visit.alighting]
         done = min(visit.departure, visit.start + sum(own) + plan.rules.visit_seconds * bool(own))
         if number + 1 < len(route.legs):
-            yield Span(visit.arrival, visit.start, "wait", before or IDLE)
-            yield Span(visit.start, done, "serve", max(before, after))
-            yield Span(done, visit.departure, "wait", after or IDLE)
+            yield Span(visit.arrival, visit.start, before or IDLE)
+            yield Span(visit.start, done, max(before, after))
+            yield Span(done, visit.departure, after or IDLE)
 
 
 def occupancy(plan: Timetable) -> pd.DataFrame:

@@ -16,7 +16,7 @@ from drt.results.plan_file import write_plan
 from drt.results.report.page import write_report
 from drt.results.solution_file import SOLUTIONS
 from network.errors import InputError
-from network.files import replacing_together, writing
+from network.files import replacing_together, require_inputs_safe, writing
 
 _TABLES = {
     "riders.csv": tables.riders,
@@ -54,6 +54,11 @@ def write_folder(plan: Timetable, folder: Path, formats: str | Iterable[str] = (
     if formats and not plan.on_roads:
         raise InputError(f"A benchmark file has no roads, and so no {formats[0]}. Leave it out.")
     names = [*(FILES if plan.on_roads else BENCHMARK_FILES)]
+    if (folder / "plan.json").exists():
+        earlier |= {name for name in (*FILES, *BENCHMARK_FILES) if (folder / name).exists()}
+    else:
+        like_inputs = [str(folder / name) for name in plan.sources.values()]
+        require_inputs_safe([folder / name for name in names], like_inputs)
     with writing(folder):
         with replacing_together(folder, names) as scratch:
             summary = indicators.summary(plan) | {"notes": plan.notes}
@@ -67,7 +72,7 @@ def write_folder(plan: Timetable, folder: Path, formats: str | Iterable[str] = (
                 for file, text in SOLUTIONS.items():
                     (scratch / file).write_text(text(plan), "utf-8")
             (scratch / "summary.json").write_text(json.dumps(summary, indent=2) + "\n", "utf-8")
-        # What was exported from the plan before would now pass for this one.
+        # What is left of the plan before would now pass for this one.
         for name in earlier.difference(names):
             (folder / name).unlink()
             with contextlib.suppress(OSError):

@@ -1,7 +1,6 @@
 """The figures that sum a plan up."""
 
 import math
-import textwrap
 from typing import Any
 
 import numpy as np
@@ -15,8 +14,6 @@ from drt.results.measures import (
     riders_costs,
     route_measures,
 )
-
-_SCREEN_LINES, _SCREEN_COLUMNS = 22, 80  # A prompt and the line on saving fit below.
 
 
 def summary(plan: Timetable) -> dict[str, Any]:
@@ -102,58 +99,6 @@ def _punctuality(plan: Timetable) -> dict[str, Any]:
         "late_minutes_p95": _percentile((late.max(axis=1) / 60).tolist(), 95),
         "late_minutes_max": _percentile((late.max(axis=1) / 60).tolist(), 100),
     }
-
-
-def headlines(plan: Timetable) -> dict[str, str]:
-    """The main indicators, worded for people."""
-    figures = summary(plan)
-    wordings = {
-        "Served": "{served:,} of {requests:,} requests",
-        "Vehicles": "{vehicles_used:,} of {vehicles:,}, on duty {duty_hours:,.1f} h",
-        "Distance": "{distance_km:,.1f} km, {empty_share:.0%} of it empty",
-        "Wait": "{wait_minutes_p50:.1f} min median, {wait_minutes_p95:.1f} min 95th percentile",
-        "Rides": "{detour_p50:.2f} times the direct time (median), {pooled_share:.0%} pooled",
-        "Cost": "{operating_cost:,.0f} to operate, {cost:,.0f} with riders' time",
-        "Trips": "cost {cost_per_person:,.2f} each, {trips_per_revenue_hour:.1f} a revenue hour",
-    }
-    if not plan.on_roads:
-        wordings = {
-            "Served": wordings["Served"],
-            "Vehicles": "{vehicles_used:,} of {vehicles:,}",
-            "Cost": "{cost:,.2f}",
-        }
-    if "walk_metres_p50" in figures:
-        wordings["Walks"] = "{walk_metres_p50:,.0f} m median, to or from a stop"
-    if "on_time_share" in figures:
-        wordings["On time"] = (
-            "{on_time_share:.1%} of riders, the worst {late_minutes_max:.1f} min late"
-        )
-    if "answer_ms_p50" in figures:
-        wordings["Answers"] = (
-            "{answer_ms_p50:.2f} ms median, {answer_ms_p99:.1f} ms 99th percentile"
-        )
-    if "bound" in figures:
-        wordings["Bound"] = "no such plan costs less than {bound:,.2f}"
-    missing = [key for key, value in figures.items() if value is None]
-    return {
-        title: wording.format(**figures)
-        for title, wording in wordings.items()
-        if not any(f"{{{key}:" in wording for key in missing)
-    }
-
-
-def as_text(plan: Timetable) -> str:
-    """The headlines, and as many of the notes as fit one screen."""
-    lines = [f"{title:<9} {text}" for title, text in headlines(plan).items()]
-    indents = {"initial_indent": "Note      ", "subsequent_indent": " " * 10}
-    notes = [textwrap.wrap(note, _SCREEN_COLUMNS, **indents) for note in plan.notes]  # type: ignore[arg-type]
-    while sum(map(len, notes)) + len(lines) + (len(notes) < len(plan.notes)) > _SCREEN_LINES:
-        # The first says where the traffic is from, and the last are about the user's own tables.
-        del notes[min(1, len(notes) - 1)]
-    lines += [line for note in notes for line in note]
-    if hidden := len(plan.notes) - len(notes):
-        lines.append(f"Note      {hidden} more are in the report, summary.json and plan.notes.")
-    return "\n".join(lines)
 
 
 def _percentile(values: list[float], rank: float) -> float | None:

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from drt.model.entities import Stop
+from drt.model.entities import SetAside, Stop
 from drt.model.times import ALWAYS, clock, describe
 from drt.model.timetable import Route, Timetable, from_shape
 from drt.results import street_loads as streets
@@ -28,7 +28,7 @@ def route_points(route: Route) -> Floats:
 def routes(plan: Timetable) -> gpd.GeoDataFrame:
     """One line for each vehicle that is used."""
     table = tables.vehicles(plan).iloc[[route.vehicle for route in plan.routes]]
-    layer = _layer(table, [shapely.LineString(route_points(route)) for route in plan.routes])
+    layer = _layer(plan, table, [shapely.LineString(route_points(route)) for route in plan.routes])
     times = [(route.visits[0].departure, route.visits[-1].arrival) for route in plan.routes]
     return _timed(plan, layer, times)
 
@@ -48,13 +48,13 @@ def legs(plan: Timetable) -> gpd.GeoDataFrame:
             lines.append(shapely.LineString(from_shape(leg.shape)))
             times.append((start.departure, end.arrival))
     columns = "vehicle_id sequence from_stop to_stop departure arrival metres load arc"
-    return _timed(plan, _layer(tables.frame(rows, columns), lines), times)
+    return _timed(plan, _layer(plan, tables.frame(rows, columns), lines), times)
 
 
 def visits(plan: Timetable) -> gpd.GeoDataFrame:
     """One point for each visit."""
     calls = [visit for route in plan.routes for visit in route.visits]
-    layer = _layer(tables.visits(plan), [_point(plan.stops[visit.stop]) for visit in calls])
+    layer = _layer(plan, tables.visits(plan), [_point(plan.stops[visit.stop]) for visit in calls])
     return _timed(plan, layer, [(visit.arrival, visit.departure) for visit in calls])
 
 
@@ -67,9 +67,11 @@ def rides(plan: Timetable) -> gpd.GeoDataFrame:
             for rider in aboard:
                 ways[rider].append(own)
     table = tables.riders(plan).query("status == 'served'").drop(columns=["status", "reason"])
-    table["ride_km"] = [round(sum(metres for _, metres in way) / 1000, 3) for way in ways.values()]
+    table["ride_km"] = [
+        round(sum(metres for _, metres in way) / plan.kilometre, 3) for way in ways.values()
+    ]
     lines = [shapely.LineString(np.vstack([line for line, _ in way])) for way in ways.values()]
-    return _timed(plan, _layer(table, lines), [plan.rides[rider][1:] for rider in ways])
+    return _timed(plan, _layer(plan, table, lines), [plan.rides[rider][1:] for rider in ways])
 
 
 def street_loads(plan: Timetable) -> gpd.GeoDataFrame:
@@ -77,7 +79,7 @@ def street_loads(plan: Timetable) -> gpd.GeoDataFrame:
     loads = streets.street_loads(plan)
     lengths = (step_metres(shapely.get_coordinates(one.line)).sum().round(1) for one in loads)
     rows = ((one.vehicles, one.persons, metres) for one, metres in zip(loads, lengths, strict=True))
-    return _layer(tables.frame(rows, "vehicles persons metres"), [one.line for one in loads])
+    return _layer(plan, tables.frame(rows, "vehicles persons metres"), [one.line for one in loads])
 
 
 def stops(plan: Timetable) -> gpd.GeoDataFrame:
@@ -94,27 +96,31 @@ def stops(plan: Timetable) -> gpd.GeoDataFrame:
     )  # fmt: skip
     columns = "stop_id name boarding alighting snap_metres open"
     table = tables.frame(rows, columns, (stop.extras for stop in plan.stops))
-    return _layer(table, list(map(_point, plan.stops)))
+    return _layer(plan, table, list(map(_point, plan.stops)))
 
 
 def unserved(plan: Timetable) -> gpd.GeoDataFrame:
     """A straight line for each request that is not served; none if a faulty row hides an end."""
-    points = [(stop.lon, stop.lat) for stop in plan.stops]
-    ends: list[tuple[Point, ...]] = [
-        (points[one.origin], points[one.destination]) for one in plan.requests
-    ]
-    times = [(one.wanted, one.wanted + one.direct_seconds) for one in plan.requests]
-    for one in plan.set_aside:
-        ends.insert(one.position, one.ends)
-        times.insert(one.position, (np.nan if one.wanted is None else one.wanted,) * 2)
-    table = tables.riders(plan).query("status != 'served'")
-    lines = [shapely.LineString(ends[row]) if ends[row] else None for row in table.index]
+    table, lines, times = tables.riders(plan).query("status != 'served'"), [], []
+    for row in table.index:
+        ends, wanted, seconds = wish(plan, plan.rows[row])
+        lines.append(shapely.LineString(ends) if ends else None)
+        times.append((wanted, wanted + seconds))
     empty = (
         "vehicle_id pickup_time dropoff_time wait_minutes ride_minutes late_minutes detour "
         "level_of_service_minutes disutility_minutes pooled operating_cost"
     )
-    layer = _layer(table.drop(columns=empty.split()), lines)
-    return _timed(plan, layer, [times[row] for row in table.index])
+    layer = _layer(plan, table.drop(columns=empty.split()), lines)
+    return _timed(plan, layer, times)
+
+
+def wish(plan: Timetable, row: int | SetAside) -> tuple[tuple[Point, ...], float, float]:
+    """A row's ends, its wanted time and its direct drive, as far as they are known."""
+    if isinstance(row, SetAside):
+        return row.ends, np.nan if row.wanted is None else row.wanted, 0
+    one = plan.requests[row]
+    ends = plan.stops[one.origin], plan.stops[one.destination]
+    return tuple((stop.lon, stop.lat) for stop in ends), one.wanted, one.direct_seconds
 
 
 def walks(plan: Timetable) -> gpd.GeoDataFrame:
@@ -132,7 +138,7 @@ def walks(plan: Timetable) -> gpd.GeoDataFrame:
                 points = [(walk.lon, walk.lat), (stop.lon, stop.lat)]
                 lines.append(shapely.LineString(points if inward else points[::-1]))
     table = tables.frame(rows, "request_id way stop_id metres departure arrival")
-    return _timed(plan, _layer(table, lines), times)
+    return _timed(plan, _layer(plan, table, lines), times)
 
 
 def all_layers(plan: Timetable) -> dict[str, gpd.GeoDataFrame]:
@@ -160,7 +166,10 @@ def _point(stop: Stop) -> shapely.Point:
     return shapely.Point(stop.lon, stop.lat)
 
 
-def _layer(table: pd.DataFrame, shapes: list[shapely.Geometry]) -> gpd.GeoDataFrame:
+def _layer(
+    plan: Timetable, table: pd.DataFrame, shapes: list[shapely.Geometry]
+) -> gpd.GeoDataFrame:
     """A line that goes nowhere is invalid, and would stop a GIS's tools, so it has no geometry."""
     valid = [shape if shape is not None and shape.is_valid else None for shape in shapes]
-    return gpd.GeoDataFrame(table.reset_index(drop=True), geometry=valid, crs=4326)
+    crs = 4326 if plan.on_roads else None
+    return gpd.GeoDataFrame(table.reset_index(drop=True), geometry=valid, crs=crs)

@@ -30,7 +30,7 @@ def route_map(plan: Timetable) -> go.Figure:
         name, line = html.escape(plan.vehicles[route.vehicle].id), {"color": colour, "width": 1.8}
         figure.add_trace(_lines([route_points(route)], name=name, line=line, hoverinfo="name"))
 
-    if len(on_foot := walks(plan)):
+    if len(on_foot := walks(plan).dropna(subset="geometry")):
         paths = (np.array(line.coords) for line in on_foot.geometry)
         style = {"color": "#555", "width": 1, "dash": "dot"}
         figure.add_trace(_lines(paths, name="Walks", line=style, hoverinfo="name"))

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 import pandas as pd
 
-from drt.model.entities import Extras, Walk
+from drt.model.entities import Extras, SetAside, Walk
 from drt.model.times import clock
 from drt.model.timetable import Route, Timetable
 from drt.results.measures import RiderMeasures, cost_shares, rider_measures, route_measures
@@ -19,22 +19,22 @@ _FIGURES = (
     "level_of_service_minutes disutility_minutes pooled direct_km operating_cost"
 )
 _WALKS = "walk_to_metres walk_to_minutes walk_from_metres walk_from_minutes"
-_PROMISE = "promised_earliest promised_latest"
+_PROMISE = "promised_pickup_earliest promised_pickup_latest"
 
 
 def riders(plan: Timetable) -> pd.DataFrame:
     """One row for each row of the requests, in their order."""
     measures, costs = rider_measures(plan), cost_shares(plan)
-    rows = [
-        _rider(plan, number) | (_ride(plan, number, own, costs[number]) if own else {})
-        for number in range(len(plan.requests))
-        for own in [measures.get(number)]
-    ]
-    extras = [request.extras for request in plan.requests]
-    for one in plan.set_aside:
-        status = "rejected" if one.persons and plan.promises is not None else "unserved"
-        rows.insert(one.position, {"request_id": one.id, "status": status, "reason": one.reason})
-        extras.insert(one.position, one.extras)
+    rows, extras = [], []
+    for one in plan.rows:
+        if isinstance(one, SetAside):
+            status = "rejected" if one.persons and plan.promises is not None else "unserved"
+            rows.append(dict[str, object](request_id=one.id, status=status, reason=one.reason))
+            extras.append(one.extras)
+        else:
+            ride = _ride(plan, one, measures[one], costs[one]) if one in measures else {}
+            rows.append(_rider(plan, one) | ride)
+            extras.append(plan.requests[one].extras)
     walks, promises = plan.rules.max_walk_metres is not None, plan.promises is not None
     columns = " ".join([_RIDER, _FIGURES, _WALKS * walks, _PROMISE * promises])
     texts = set(f"{_RIDER} {_PROMISE}".split()) - {"passengers", "wheelchairs"}
@@ -56,9 +56,9 @@ def _rider(plan: Timetable, number: int) -> dict[str, object]:
         "passengers": request.passengers,
         "wheelchairs": request.wheelchairs,
         "booked_at": "" if request.booked_at is None else clock(request.booked_at),
-        "direct_minutes": round(request.direct_seconds / 60, 2),
-        "max_ride_minutes": round(request.max_ride_seconds / 60, 2),
-        "direct_km": round(request.direct_metres / 1000, 3),
+        "direct_minutes": round(request.direct_seconds / plan.minute, 2),
+        "max_ride_minutes": round(request.max_ride_seconds / plan.minute, 2),
+        "direct_km": round(request.direct_metres / plan.kilometre, 3),
         **dict(zip(_WALKS.split(), walks, strict=True)),
         **dict(zip(_PROMISE.split(), map(clock, promise or ()), strict=False)),
     }
@@ -74,7 +74,7 @@ def _ride(plan: Timetable, number: int, own: RiderMeasures, cost: float) -> dict
         "vehicle_id": plan.vehicles[ride.vehicle].id,
         "pickup_time": clock(ride.pickup),
         "dropoff_time": clock(ride.dropoff),
-        **{f"{name}_minutes": round(getattr(own, name) / 60, 2) for name in times},
+        **{f"{name}_minutes": round(getattr(own, name) / plan.minute, 2) for name in times},
         "detour": round(own.detour, 2),
         "pooled": int(own.pooled),
         "operating_cost": round(cost, 2),
@@ -124,8 +124,8 @@ def vehicles(plan: Timetable) -> pd.DataFrame:
         rows[route.vehicle] = (
             plan.vehicles[route.vehicle].id, one.requests, one.persons,
             clock(route.visits[0].departure), clock(route.visits[-1].arrival),
-            round(one.duty / 60, 2), round(one.revenue_time / 60, 2),
-            *(round(own / 1000, 3) for own in metres), *(round(own, 2) for own in costs),
+            round(one.duty / plan.minute, 2), round(one.revenue_time / plan.minute, 2),
+            *(round(own / plan.kilometre, 3) for own in metres), *(round(own, 2) for own in costs),
         )  # fmt: skip
     columns = (
         "vehicle_id requests persons departure arrival duty_minutes revenue_minutes distance_km "

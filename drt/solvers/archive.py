@@ -45,10 +45,10 @@ class Archive:
 def _priced(day: Day, pickup: Bools | int, dropoff: int, *, vehicles: bool) -> Day:
     """A day whose cost is a sum of pickup and drop-off times, and the operator's cost if asked."""
     events, fleet = day.events.copy(), day.vehicles.copy()
-    riders = events[: 2 * day.requests]
-    riders["rate"][::2], riders["rate"][1::2] = pickup, dropoff
+    own = events[: 2 * day.requests]
+    own["rate"][::2], own["rate"][1::2] = pickup, dropoff
     if dropoff:
-        riders["anchor"][1::2] = riders["anchor"][::2] + riders["seconds"][::2]
+        own["anchor"][1::2] = own["anchor"][::2] + own["seconds"][::2]
     for price in ("fixed", "per_metre", "per_second"):
         fleet[price] *= vehicles
     return day._replace(events=events, vehicles=fleet, timed=True, visit_cost=0.0, late_cost=0.0)

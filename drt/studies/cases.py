@@ -1,10 +1,8 @@
 """The settings of one run of a study, and what tells two runs apart."""
 
-import glob
 import json
 from collections.abc import Callable
 from importlib.metadata import version
-from pathlib import Path
 from typing import Any, Literal, Self
 
 from pydantic import PositiveInt, model_validator
@@ -12,7 +10,9 @@ from pydantic import PositiveInt, model_validator
 from drt.inputs.demand.recipe import PATHS, Selection
 from drt.inputs.formats.sources import file_and_part
 from drt.inputs.scenario import Scenario
+from drt.planning.search import parameters_of
 from network.cache import content_key
+from network.sources.locate import layer_files
 
 ROAD_KEYS = {"roads", "traffic", "vehicle", "driving_side"}
 _DAY_KEYS = ROAD_KEYS | {
@@ -43,11 +43,13 @@ class Case(Scenario):
     shares_iterations: bool = False
 
     @model_validator(mode="after")
-    def _only_files(self) -> Self:
+    def _runnable(self) -> Self:
         for key in PATHS:
             for value in (getattr(self.demand, key, None), getattr(self.cut, key, None)):
                 if not isinstance(value, str | int | float | None):
                     raise ValueError(f"In a study, {key} must be a file. Save it as one.")
+        for solver, given in self.parameters.items():
+            parameters_of(solver, given)
         return self
 
     @property
@@ -68,17 +70,19 @@ class Case(Scenario):
         settings = self.model_dump(mode="json", exclude=_NO_EFFECT[self.mode])
         if self.mode == "online":
             settings["reoptimise"] = self.reoptimiser
-        text = json.dumps(_swapped(settings, {one: contents(one) for one in self.files}))
+        else:
+            settings["parameters"] = self.parameters.get(self.solver, {})
+        text = json.dumps(
+            _swapped(settings, {one: contents(one) for one in self.files}), default=str
+        )
         return content_key(version("drt-planner"), text)
 
 
 def contents_of(source: str) -> str:
     """A hash of an input: a file, a folder or a whole Shapefile. A name stands for itself."""
     path, part = file_and_part(source)
-    files: list[Path] = [*path.iterdir()] if path.is_dir() else [path]
-    if path.suffix.lower() == ".shp":
-        files = [*path.parent.glob(f"{glob.escape(path.stem)}.*")]
-    found = sorted(one for one in files if one.is_file())
+    files = sorted(path.iterdir()) if path.is_dir() else layer_files(path)
+    found = [one for one in files if one.is_file()]
     return content_key(part, *found) if found else source
 
 

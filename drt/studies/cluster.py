@@ -13,17 +13,22 @@ from network.errors import InputError
 _DIED = "It killed each worker that tried it, most likely for lack of memory."
 
 
-def run_on_cluster(
-    groups: Mapping[Ground, Sequence[Job]], address: str
-) -> Generator[tuple[Job, Result], None, None]:
-    """Each run with its result, as it ends. The work of a worker that is lost is done again."""
+def connect(address: str) -> Client:
+    """A client of a scheduler."""
     try:
-        client = Client(address, set_as_default=False)
+        return Client(address, set_as_default=False)
     except (OSError, ValueError) as error:
         raise InputError(
             f"{address}: no Dask scheduler answers there ({error}). Give an address such as "
             "tcp://host:8786, or leave it out to run on this machine."
         ) from error
+
+
+def run_on_cluster(
+    groups: Mapping[Ground, Sequence[Job]], address: str
+) -> Generator[tuple[Job, Result], None, None]:
+    """Each run with its result, as it ends. The work of a worker that is lost is done again."""
+    client = connect(address)
     # Scattered roads would be lost with their worker. As part of a task, the scheduler keeps them.
     with client, dask.config.set({"distributed.admin.large-graph-warning-threshold": "1 TB"}):
         if not client.nthreads():

@@ -5,17 +5,16 @@ from typing import Any
 
 import numpy as np
 
-from drt.inputs.build import leaving_spans
 from drt.inputs.cells import parse_windows
 from drt.inputs.demand.recipe import Selection
 from drt.inputs.demand.sites import within
+from drt.inputs.departures import Departures, for_dispatching, for_planning
 from drt.inputs.roads import under_traffic
 from drt.model.problem import Outline
-from drt.online.atlas import service_span
 from drt.studies.cases import ROAD_KEYS, Case
-from network.arrays import Floats
 from network.errors import InputError
 from network.paths import Router
+from network.profiles import DAY
 from network.roads import RoadNetwork
 from network.snapping import Places
 
@@ -27,12 +26,12 @@ class Day:
     Attributes:
         terms: Its fields, but for the router.
         places: Its stops on the roads.
-        spans: By mode, the first and the last time at which each stop may be left.
+        departures: By mode, those that its matrix needs.
     """
 
     terms: dict[str, Any]
     places: Places
-    spans: dict[str, Floats]
+    departures: dict[str, Departures]
 
     def on(self, roads: RoadNetwork) -> Outline:
         """The outline again."""
@@ -60,13 +59,13 @@ class Reader:
         day: Day = self._once(case.day_key, lambda: _day(case, self.roads(case)))
         return day
 
-    def actual_traffic(self, case: Case) -> tuple[Any, str] | None:
-        """The clean table and the name of the traffic that a run drives in, if that is given."""
+    def actual_traffic(self, case: Case) -> tuple[Any, ...] | None:
+        """The clean table, the name and the notes of the traffic that a run drives in, if any."""
         if (traffic := case.actual_traffic) is None:
             return None
         roads = self.roads(case)
         actual = self._once(f"{id(roads)} {traffic}", lambda: under_traffic(roads, traffic))
-        return actual.traffic_table, actual.traffic_name
+        return actual.traffic_table, actual.traffic_name, actual.traffic_notes
 
     def _once(self, key: str, read: Any) -> Any:
         if key not in self._known:
@@ -84,11 +83,8 @@ def _day(case: Case, roads: RoadNetwork) -> Day:
     if case.cut:
         outline = _selected(outline, case.cut, case.seed)
     names = {field.name for field in fields(Outline)} - {"router"}
-    spans = {
-        "planned": leaving_spans(outline),
-        "online": np.tile(service_span(outline), (len(outline.stops), 1)),
-    }
-    return Day({name: getattr(outline, name) for name in names}, outline.router.places, spans)
+    departures = {"planned": for_planning(outline), "online": for_dispatching(outline)}
+    return Day({name: getattr(outline, name) for name in names}, outline.router.places, departures)
 
 
 def _selected(outline: Outline, cut: Selection, seed: int) -> Outline:
@@ -98,7 +94,11 @@ def _selected(outline: Outline, cut: Selection, seed: int) -> Outline:
     kept = [one for one in outline.requests if inside[one.origin] and inside[one.destination]]
     if cut.hours:
         hours = parse_windows(cut.hours)
-        kept = [one for one in kept if any(start <= one.wanted < end for start, end in hours)]
+        kept = [one for one in kept if any((one.wanted - a) % DAY < b - a for a, b in hours)]
+    if not kept:
+        raise InputError(
+            f"{outline.sources['requests']} has no request in that area and hours. Widen them."
+        )
     if cut.count and cut.count > len(kept):
         raise InputError(
             f"demand is {cut.count:,}, and {outline.sources['requests']} has {len(kept):,} such "

@@ -4,6 +4,7 @@ import difflib
 import math
 import os
 from collections.abc import Iterator, Mapping
+from itertools import combinations as pairs
 from itertools import product
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -61,6 +62,9 @@ def _combinations(tables: Mapping[str, Any], folder: Path) -> list[Combination]:
     base, lists = _scenario(tables.get("scenario"), folder), dict(_lists(tables.get("vary", {})))
     if (total := math.prod(map(len, lists.values()))) > _MOST_RUNS:
         raise InputError(f"[vary] makes {total:,} runs, of {_MOST_RUNS:,} at most. Shorten a list.")
+    for first, second in pairs(lists, 2):
+        if _setting(first) == _setting(second):
+            raise InputError(f"[vary]: {first} and {second} set the same thing. Remove one.")
     found, both_modes = [], len(lists.get("mode", ())) > 1
     for values in product(*lists.values()):
         changes: dict[str, Any] = {}
@@ -103,6 +107,11 @@ def _lists(vary: Any, prefix: str = "") -> Iterator[tuple[str, list[Any]]]:
         if repeated := [one for at, one in enumerate(values) if one in values[:at]]:
             raise InputError(f"[vary]: {name} has {repeated[0]!r} twice. Remove one.")
         yield name, list(values)
+
+
+def _setting(name: str) -> object:
+    name = {"demand": "count", "time_limit": "iterations"}.get(name, name)
+    return _HOMES.get(name, name)
 
 
 def _change(name: str, value: Any) -> dict[str, Any]:

@@ -10,18 +10,19 @@ from typing import Any
 
 import numpy as np
 
-from drt.inputs.build import WHOLE_DAY_BYTES, departures_for, matrix_for, problem_of
+from drt.inputs.build import problem_of
+from drt.inputs.departures import WHOLE_DAY_BYTES, Departures
+from drt.model.options import require_delays
 from drt.model.timetable import Timetable
-from drt.online.atlas import whole_matrix
 from drt.online.simulation import Simulation
-from drt.planning.driving import driven, require_delays
+from drt.planning.driving import driven
 from drt.planning.search import Search
 from drt.results.indicators import summary
 from drt.results.plan_file import read_plan
 from drt.studies.cases import Case
 from drt.studies.days import Day, Reader
 from drt.studies.sizing import resized
-from network.arrays import Floats, Ints
+from network.arrays import Ints
 from network.errors import InputError
 from network.matrix import Matrix, matrix_bytes
 from network.paths import Router
@@ -40,7 +41,7 @@ class Job:
         case: Its settings.
         day: Its inputs.
         method: Its search or its simulation.
-        actual: The clean table and the name of the traffic that it drives in, if any.
+        actual: The arguments of `with_traffic` for the traffic that it drives in, if any.
         release: The version of drt-planner that asked for it.
     """
 
@@ -48,7 +49,7 @@ class Job:
     case: Case
     day: Day
     method: Search | Simulation
-    actual: tuple[Any, str] | None
+    actual: tuple[Any, ...] | None
     release: str = field(default_factory=lambda: version("drt-planner"))
 
 
@@ -56,43 +57,37 @@ class Job:
 class Ground:
     """The stops of some days on the same roads, which one matrix serves.
 
+    Only days with the same departures share one. Each then gets the very drives that it would
+    get alone, and no row of a study depends on the others.
+
     Attributes:
         roads: With their traffic.
-        mode: That of its runs.
+        departures: Those of the matrix.
         places: The stops.
-        spans: When each may be left.
-        numbers: The number of each, by its position and whether it is listed.
+        numbers: The number of each.
     """
 
     roads: RoadNetwork
-    mode: str
+    departures: Departures
     places: Places
-    spans: Floats = field(default_factory=lambda: np.zeros((0, 2)))
-    numbers: dict[tuple[float, float, bool], int] = field(default_factory=dict)
+    numbers: dict[tuple[object, ...], int] = field(default_factory=dict)
 
     def rows(self, day: Day) -> Ints:
         """The numbers of a day's stops."""
         return np.array([self.numbers[key] for key in _keys(day)])
 
-    def has_room(self, day: Day) -> bool:
-        """Whether a day brings no new stops, or leaves the matrix small."""
-        stops, spans = (
-            len({*self.numbers, *_keys(day)}),
-            np.vstack([self.spans, day.spans[self.mode]]),
-        )
-        departures = departures_for(self.roads, stops, spans.min(), spans.max())
-        return stops == len(self.numbers) or matrix_bytes(stops, len(departures)) <= WHOLE_DAY_BYTES
+    def takes(self, day: Day, departures: Departures) -> bool:
+        """Whether a day has its departures, and brings no new stops or leaves the matrix small."""
+        times, stops = departures.times, len({*self.numbers, *_keys(day)})
+        whole = departures.spans is self.departures.spans is None
+        fits = stops == len(self.numbers) or matrix_bytes(stops, len(times)) <= WHOLE_DAY_BYTES
+        return whole and fits and np.array_equal(times, self.departures.times)
 
     def add(self, day: Day) -> None:
-        """Take in a day's stops and hours."""
-        known, spans = len(self.numbers), day.spans[self.mode]
+        """Take in a day's stops."""
+        known = len(self.numbers)
         rows = np.array([self.numbers.setdefault(key, len(self.numbers)) for key in _keys(day)])
-        new = np.unique(rows, return_index=True)
-        fresh = new[1][new[0] >= known]
-        self.places = self.places.followed_by(day.places.take(fresh))
-        self.spans = np.vstack([self.spans, spans[fresh]])
-        np.minimum.at(self.spans[:, 0], rows, spans[:, 0])
-        np.maximum.at(self.spans[:, 1], rows, spans[:, 1])
+        self.places = self.places.followed_by(day.places.take(np.flatnonzero(rows >= known)))
 
 
 def job_for(key: str, case: Case, reader: Reader) -> Job:
@@ -124,9 +119,10 @@ def grouped(jobs: Sequence[Job], reader: Reader) -> dict[Ground, list[Job]]:
     for job in sorted(jobs, key=lambda one: -len(one.day.places)):
         day, mode, roads = job.day, job.case.mode, reader.roads(job.case)
         if (day, mode) not in homes:
-            alike = (one for one in groups if one.roads is roads and one.mode == mode)
-            empty = Ground(roads, mode, day.places.take(np.zeros(0, np.int64)))
-            homes[day, mode] = next((one for one in alike if one.has_room(day)), empty)
+            wanted = day.departures[mode]
+            alike = (one for one in groups if one.roads is roads and one.takes(day, wanted))
+            empty = Ground(roads, wanted, day.places.take(np.zeros(0, np.int64)))
+            homes[day, mode] = next(alike, empty)
             homes[day, mode].add(day)
         groups.setdefault(homes[day, mode], []).append(job)
     return groups
@@ -135,10 +131,8 @@ def grouped(jobs: Sequence[Job], reader: Reader) -> dict[Ground, list[Job]]:
 def prepare(packed_ground: bytes) -> bytes:
     """Compute a ground's matrix. Both come and go pickled, so that no carrier looks inside."""
     ground: Ground = pickle.loads(packed_ground)
-    router, spans = Router(ground.roads, ground.places), ground.spans
-    if ground.mode == "online":
-        return pickle.dumps((ground, whole_matrix(router, (spans.min(), spans.max()), None)))
-    return pickle.dumps((ground, matrix_for(router, spans, None)))
+    matrix = ground.departures.matrix(Router(ground.roads, ground.places), None)
+    return pickle.dumps((ground, matrix))
 
 
 def perform(packed_job: bytes, prepared: bytes) -> Result:
@@ -171,5 +165,5 @@ def _run(job: Job, ground: Ground, matrix: Matrix) -> Timetable:
     return driven(plan, actual or roads, case.delays, case.seed) if actual or case.delays else plan
 
 
-def _keys(day: Day) -> list[tuple[float, float, bool]]:
-    return [(stop.lon, stop.lat, stop.listed) for stop in day.terms["stops"]]
+def _keys(day: Day) -> list[tuple[object, ...]]:
+    return [(stop.id, stop.lon, stop.lat, stop.listed) for stop in day.terms["stops"]]

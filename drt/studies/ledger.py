@@ -11,9 +11,19 @@ import pandas as pd
 from drt.figures.studies import INDICATORS, study_figure
 from drt.inputs.formats.formulas import write_csv
 from drt.studies.jobs import Result
-from network.files import output_file
+from network.errors import refuse
+from network.files import output_file, writing
 
 FILES = ("results.csv", "notes.txt", *(f"{name}.png" for name in INDICATORS))
+
+
+def require_own(folder: Path) -> None:
+    """Refuse to replace files that no study wrote."""
+    if not (folder / "runs").is_dir():
+        taken = (folder / name for name in FILES if (folder / name).exists())
+        refuse(
+            f"{path}: it is not from a study, and would be lost. Save elsewhere." for path in taken
+        )
 
 
 def recall(folder: Path, key: str) -> Result | None:
@@ -42,6 +52,8 @@ def write_table(
         status = "pending" if result is None else "failed" if "error" in figures else "done"
         records.append({**labels, "status": status, "error": "", **figures} | dict(labels))
     table = pd.DataFrame(records)
+    with writing(folder):
+        (folder / "runs").mkdir(parents=True, exist_ok=True)
     with output_file(folder / "results.csv", (".csv",)) as scratch:
         write_csv(table.convert_dtypes(), scratch)
     with output_file(folder / "notes.txt", (".txt",)) as scratch:
@@ -56,4 +68,5 @@ def draw(folder: Path, table: pd.DataFrame | None) -> None:
             with output_file(folder / f"{name}.png", (".png",)) as scratch:
                 study_figure(table, name).savefig(scratch, dpi=130)
         else:
-            (folder / f"{name}.png").unlink(missing_ok=True)
+            with writing(path := folder / f"{name}.png"):
+                path.unlink(missing_ok=True)

@@ -9,6 +9,7 @@ from typing import Any
 import pandas as pd
 
 from drt.model.entities import Vehicle
+from drt.model.options import require_a
 from drt.model.problem import Problem
 from drt.model.settings import Objective, Reoptimise
 from drt.model.timetable import Timetable
@@ -75,6 +76,7 @@ def size_fleet(
     Raises:
         InputError: If an option is faulty, or no fleet serves that share.
     """
+    require_a(Problem, "problem", problem)
     if not 0 < share <= 1:
         raise InputError(f"share is {share}. Give a number above 0 and up to 1, such as 0.95.")
     if reoptimise and (solver != "default" or parameters):
@@ -85,15 +87,16 @@ def size_fleet(
     }  # fmt: skip
     search = Search(solver=solver, parameters=parameters or {}, **options)
     simulation = Simulation(reoptimise=reoptimise, **options) if reoptimise else None
-    plans: dict[int, Timetable] = {}
 
     def attempt(size: int) -> Timetable:
         day = replace(problem, vehicles=resized(problem.vehicles, size))
-        plans[size] = simulation.run(day.outline()) if simulation else search.plan(day)
-        return plans[size]
+        plan = simulation.run(day.outline()) if simulation else search.plan(day)
+        if plan.search.get("interrupted"):  # It would pass for a fleet that is too small.
+            raise KeyboardInterrupt
+        return plan
 
     needed = math.ceil(share * (len(problem.requests) + len(problem.set_aside)) - 1e-9)
-    size = _fewest(attempt, len(problem.vehicles), needed)
+    size, plans = _fewest(attempt, len(problem.vehicles), needed)
     trials = pd.DataFrame([summary(plans[one]) for one in sorted(plans)])
     return Sizing(size, Plan(plans[size]), trials)
 
@@ -109,23 +112,47 @@ def resized(fleet: Sequence[Vehicle], size: int) -> tuple[Vehicle, ...]:
     return tuple(vehicles)
 
 
-def _fewest(attempt: Callable[[int], Timetable], enough: int, needed: int) -> int:
-    too_few, served = 0, -1
-    while len((plan := attempt(enough)).rides) < needed:
-        if len(plan.rides) <= served:  # Twice the vehicles have gained nothing.
-            reasons = [*plan.unserved.values(), *(one.reason for one in plan.set_aside)]
-            raise InputError(
-                f"No fleet serves {needed:,} requests: {enough:,} vehicles serve "
-                f"{len(plan.rides):,}. Ask for a lower share, or mend what blocks the rest, such "
-                f"as: {reasons[0]}"
-            )
-        too_few, enough, served = enough, 2 * enough, len(plan.rides)
-    while enough - too_few > 1:
+def _fewest(
+    attempt: Callable[[int], Timetable], size: int, needed: int
+) -> tuple[int, dict[int, Timetable]]:
+    """The smallest size that is enough, and the plans by size."""
+    plans: dict[int, Timetable] = {}
+    while True:
+        plan = plans[size] = attempt(size)
+        if not plan.unserved:
+            fewer = _without_idle(plan)
+            plans[len(fewer.vehicles)] = fewer
+        if not (sound := [one for one, own in plans.items() if len(own.rides) >= needed]):
+            if size // 2 in plans and len(plan.rides) <= len(plans[size // 2].rides):
+                raise _out_of_reach(plan, needed)
+            size *= 2
+            continue
+        enough = min(sound)
+        if (too_few := max((one for one in plans if one < enough), default=0)) == enough - 1:
+            return enough, plans
         # Vehicles that stayed at home say more than a blind halving does.
-        size = (too_few + min(enough, len(plan.routes) + 1) + 1) // 2
+        size = (too_few + min(enough, len(plans[enough].routes) + 1) + 1) // 2
         size = min(max(size, too_few + 1), enough - 1)
-        if len((trial := attempt(size)).rides) >= needed:
-            enough, plan = size, trial
-        else:
-            too_few = size
-    return enough
+
+
+def _without_idle(plan: Timetable) -> Timetable:
+    """The same routes, on the first vehicles that are the same as theirs."""
+    free = {at: replace(one, id="", extras={}) for at, one in enumerate(plan.vehicles)}
+    kinds, routes = [*free.values()], []
+    for route in plan.routes:
+        first = next(at for at, kind in free.items() if kind == kinds[route.vehicle])
+        routes.append(replace(route, vehicle=first))
+        del free[first]
+    routes.sort(key=lambda route: route.vehicle)
+    size = routes[-1].vehicle + 1 if routes else 1
+    return replace(plan, vehicles=plan.vehicles[:size], routes=tuple(routes))
+
+
+def _out_of_reach(plan: Timetable, needed: int) -> InputError:
+    """For when twice the vehicles have gained nothing."""
+    reasons = [*plan.unserved.values(), *(one.reason for one in plan.set_aside)]
+    return InputError(
+        f"No fleet serves {needed:,} requests: {len(plan.vehicles):,} vehicles serve "
+        f"{len(plan.rides):,}. Ask for a lower share, or mend what blocks the rest, such as: "
+        f"{reasons[0]}"
+    )

@@ -2,6 +2,7 @@
 
 import functools
 import os
+from collections import defaultdict
 from collections.abc import Mapping
 from contextlib import closing
 from importlib.util import find_spec
@@ -47,6 +48,9 @@ def study(
     rows, folder = combinations(source), Path(out)
     require_writable(folder)
     cases, keys, results = _checked(rows)
+    with naming(name := "the study" if isinstance(source, Mapping) else source):
+        _require_effects(rows, keys)
+    ledger.require_own(folder)
     inputs = [one for case in cases.values() for one in case.files]
     require_inputs_safe([folder / name for name in ledger.FILES], [*dict.fromkeys(inputs)])
     results |= {key: one for key in cases if (one := ledger.recall(folder, key))}
@@ -59,15 +63,19 @@ def study(
         except InputError as error:
             results.setdefault(key, failure(error))
     if all("error" in results.get(key, ()) for key in keys):
-        with naming("the study" if isinstance(source, Mapping) else source):
+        with naming(name):
             raise InputError(results[keys[0]]["error"])
 
+    def tabulate() -> pd.DataFrame:
+        pairs = zip(rows, keys, strict=True)
+        return ledger.write_table(folder, [(row.labels, results.get(key)) for row, key in pairs])
+
+    tabulate()  # Should the study be killed, no earlier one's table must pass for it.
     ledger.draw(folder, None)
     try:
         _run(jobs, reader, results, folder, workers, scheduler)
     finally:
-        labelled = [(row.labels, results.get(key)) for row, key in zip(rows, keys, strict=True)]
-        table = ledger.write_table(folder, labelled)
+        table = tabulate()
     ledger.draw(folder, table)
     return table
 
@@ -77,8 +85,25 @@ def _require_options(workers: int | None, scheduler: str | None) -> None:
         raise InputError(f"workers is {workers}. Give 1 or more, or none beside a scheduler.")
     if scheduler and not find_spec("distributed"):
         raise InputError(
-            "A scheduler needs the extra cluster: pip install '.[cluster]' in a clone."
+            'A scheduler needs the extra cluster: pip install ".[cluster]" in a clone.'
         )
+    if scheduler:
+        from drt.studies.cluster import connect
+
+        connect(scheduler).close()
+
+
+def _require_effects(rows: list[Combination], keys: list[str]) -> None:
+    """Refuse a list whose values all give the same runs, which would look like a finding."""
+    for name in rows[0].labels:
+        runs = defaultdict(list)
+        for row, key in zip(rows, keys, strict=True):
+            runs[repr(row.labels | {name: None})].append(key)
+        if all(len(own) > len(set(own)) == 1 for own in runs.values()):
+            raise InputError(
+                f"[vary]: {name} changes no run. Remove it, or set the mode or the solver that it "
+                "is for."
+            )
 
 
 def _checked(rows: list[Combination]) -> tuple[dict[str, Case], list[str], dict[str, Result]]:

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from drt.model.options import require_a
 from drt.model.problem import Problem
 from drt.model.timetable import Timetable
 from drt.planning.plan import Plan
@@ -42,6 +43,7 @@ def pareto(
     Raises:
         InputError: If an option is faulty.
     """
+    require_a(Problem, "problem", problem)
     search = Search(
         solver=solver, parameters=parameters or {}, time_limit=time_limit, iterations=iterations,
         seed=seed, threads=threads,

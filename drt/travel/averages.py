@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from drt.inputs.cells import CellError, parse_windows
+from drt.model.options import require_a
 from network.errors import InputError
 from network.profiles import DAY
 from network.roads import RoadNetwork
@@ -15,6 +16,7 @@ def mean_traffic(roads: RoadNetwork, *, start: str = "00:00", end: str = "24:00"
     It is what a tool with one matrix for the day would plan on. A road is closed in it only if it
     never opens.
     """
+    require_a(RoadNetwork, "roads", roads)
     try:
         ((first, last),) = parse_windows(f"{start}-{end}")
     except CellError:

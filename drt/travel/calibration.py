@@ -11,6 +11,7 @@ from drt.inputs.cells import CellError, parse_amount
 from drt.inputs.formats.sources import Source
 from drt.inputs.table import Table
 from drt.inputs.trips import read_trips
+from drt.model.options import require_a
 from drt.model.settings import MAX_SNAP_METRES
 from drt.model.times import clock
 from network.arrays import Floats
@@ -69,6 +70,7 @@ def calibrate(
     Raises:
         InputError: If the table is faulty, or has too few usable trips.
     """
+    require_a(RoadNetwork, "roads", roads)
     table = Table(trips, "trips")
     table.require("seconds")
     seconds = np.array(table.values("seconds", _parse_duration, 0.0, needed=True))

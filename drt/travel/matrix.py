@@ -8,19 +8,21 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from drt.inputs.cells import CellError, parse_clock
+from drt.inputs.cells import clock_option
 from drt.inputs.formats.formulas import defused
 from drt.inputs.formats.sources import Source
 from drt.inputs.stops import StopBook
+from drt.model.options import require_a
 from drt.model.settings import MAX_SNAP_METRES
 from drt.model.times import clock
 from network.arrays import Floats
 from network.errors import InputError
 from network.files import output_file
-from network.matrix import Matrix, Table, compute_matrix, require_memory
+from network.matrix import Matrix, Table, require_memory
 from network.paths import Router
 from network.progress import progress_bar
 from network.roads import RoadNetwork
+from network.search.all_pairs import compute_matrix
 
 MATRIX_FORMATS = (".npz", ".csv", ".parquet")
 
@@ -131,6 +133,7 @@ def travel_matrix(
     Raises:
         InputError: If an input is faulty, or the matrix cannot fit in memory.
     """
+    require_a(RoadNetwork, "roads", roads)
     departures = _departures(start, end, step_minutes)
     book = StopBook(roads, stops, max_snap_metres)
     book.use_all()
@@ -140,10 +143,7 @@ def travel_matrix(
 
 
 def _departures(start: str, end: str, step_minutes: float) -> Floats:
-    try:
-        first, last = parse_clock(str(start)), parse_clock(str(end))
-    except CellError as error:
-        raise InputError(f"start is {start!r} and end is {end!r}. {error}") from None
+    first, last = clock_option("start", start), clock_option("end", end)
     if last < first:
         raise InputError(
             f"end {end} is before start {start}. After midnight, write 25:30 for 01:30."

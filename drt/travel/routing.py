@@ -1,5 +1,6 @@
 """Routing a table of trips."""
 
+import logging
 import math
 from pathlib import Path
 
@@ -10,6 +11,7 @@ from drt.inputs.formats.formulas import write_csv
 from drt.inputs.formats.sources import Source
 from drt.inputs.table import Table
 from drt.inputs.trips import read_trips
+from drt.model.options import require_a
 from drt.model.settings import MAX_SNAP_METRES
 from drt.results import tables
 from drt.results.exports.gis import write_layer
@@ -42,8 +44,11 @@ def route(
     Raises:
         InputError: If the table is faulty.
     """
+    require_a(RoadNetwork, "roads", roads)
     table = Table(trips, "trips")
     places, usable, reasons = read_trips(table, roads, max_snap_metres)
+    for note in table.notes():
+        logging.getLogger("drt").warning(note)
     router = Router(roads, places)
     paths = dict(zip(usable, router.paths(list(usable.values()), threads=threads), strict=True))
     rows = (

@@ -55,7 +55,7 @@ def restart(queue: Buckets) -> None:
 
 
 @inner_kernel
-def waiting(queue: Buckets) -> bool:
+def has_states(queue: Buckets) -> bool:
     """Whether any state is in the queue."""
     return bool(queue.counters[_SIZE] > 0)
 

@@ -7,7 +7,7 @@ import numpy as np
 from network.arrays import Ints, Records
 from network.compiled import kernel
 from network.profiles import Profiles, drive
-from network.search.buckets import Buckets, make_buckets, pop, push, restart, waiting
+from network.search.buckets import Buckets, has_states, make_buckets, pop, push, restart
 from network.search.graph import Graph
 
 _LABEL = np.dtype(
@@ -63,7 +63,7 @@ def search(
         touched += 1
         push(trail.queue, state, 0.0)
 
-    while waiting(trail.queue):
+    while has_states(trail.queue):
         state = pop(trail.queue)
         label, profile = labels[state], graph.profile[state]
         if label.key >= labels[goal].key:

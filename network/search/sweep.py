@@ -11,7 +11,7 @@ import numpy as np
 from network.arrays import Floats, Ints
 from network.compiled import inner_kernel, kernel
 from network.profiles import Profiles, drive
-from network.search.buckets import Buckets, make_buckets, pop, push, restart, waiting
+from network.search.buckets import Buckets, has_states, make_buckets, pop, push, restart
 from network.search.graph import Graph
 from network.search.hinges import BEND, HINGES, LEVEL, ONSET, REACH, ROWS, SLOPE, Hinges
 from network.search.lanes import WIDTH, any_less, filled, load, prefetch, store, total, where_less
@@ -58,6 +58,8 @@ def sweep(
 ) -> int:
     """Label every state from a place, for `count` departures from number `first`.
 
+    Every place is reached, since the roads are strongly connected and a closure is waited out.
+
     Returns:
         How far a label's metres lie behind its seconds.
     """
@@ -72,26 +74,28 @@ def sweep(
         push(labels.queue, state, 0.0)
 
     free = 2 * lanes
-    while waiting(labels.queue):
+    while has_states(labels.queue):
         state = pop(labels.queue)
-        own, profile = labels.offset[state], graph.profile[state]
-        smooth = not hinges.may_wait[state] and _factors(hinges, labels, profile, own, first, lanes)
+        tail, profile = labels.offset[state], graph.profile[state]
+        smooth = not hinges.may_wait[state] and _factors(
+            hinges, labels, profile, tail, first, lanes
+        )
         for index in range(graph.first_arc[state], graph.first_arc[state + 1]):
             arc = graph.arcs[index]
-            if not smooth:
+            if not smooth:  # Then each lane's factor is its whole drive, to be multiplied by 1.
                 for lane in range(lanes):
-                    clock = hinges.departures[first + lane] + labels.values[own + lane]
+                    clock = hinges.departures[first + lane] + labels.values[tail + lane]
                     labels.factors[lane] = drive(profiles, profile, np.float64(arc.seconds), clock)
             seconds = arc.seconds if smooth else 1.0
-            other = labels.offset[arc.head]
-            if other == _UNREACHED:
+            head = labels.offset[arc.head]
+            if head == _UNREACHED:
                 labels.offset[arc.head] = free
-                key = _extend(labels, own, free, lanes, seconds, arc.metres)
+                key = _extend(labels, tail, free, lanes, seconds, arc.metres)
                 free += 2 * lanes
                 prefetch(graph.arcs, graph.first_arc[arc.head])
                 prefetch(graph.profile, arc.head)
             else:
-                key = _improve(labels, own, other, lanes, seconds, arc.metres)
+                key = _improve(labels, tail, head, lanes, seconds, arc.metres)
             if key >= 0 and arc.head < graph.first_end:
                 push(labels.queue, arc.head, key / lanes)
     return lanes
@@ -99,13 +103,13 @@ def sweep(
 
 @inner_kernel
 def _factors(
-    hinges: Hinges, labels: Labels, profile: int, own: int, first: int, lanes: int
+    hinges: Hinges, labels: Labels, profile: int, tail: int, first: int, lanes: int
 ) -> bool:
     """Find each lane's factor at its own time. False if that lies beyond the hinges."""
     table, row = hinges.table, len(hinges.departures)
     for lane in range(0, lanes, WIDTH):
         at = profile * ROWS * row + first + lane
-        elapsed = load(labels.values, own + lane)
+        elapsed = load(labels.values, tail + lane)
         factor = load(table, at + LEVEL * row) + load(table, at + SLOPE * row) * elapsed
         for hinge in range(HINGES):
             past = elapsed - load(table, at + (ONSET + hinge) * row)
@@ -121,39 +125,39 @@ def _factors(
 
 @inner_kernel
 def _extend(
-    labels: Labels, own: int, other: int, lanes: int, seconds: float, metres: float
+    labels: Labels, tail: int, head: int, lanes: int, seconds: float, metres: float
 ) -> float:
     """Write a first label over an arc, and return the sum of its seconds."""
     values, sums = labels.values, filled(0)
     for lane in range(0, lanes, WIDTH):
-        reached = load(values, own + lane) + load(labels.factors, lane) * seconds
-        store(values, other + lane, reached)
-        store(values, other + lanes + lane, load(values, own + lanes + lane) + metres)
-        prefetch(values, other + _AHEAD + 2 * lane)
-        prefetch(values, other + _AHEAD + 2 * lane + WIDTH)
+        reached = load(values, tail + lane) + load(labels.factors, lane) * seconds
+        store(values, head + lane, reached)
+        store(values, head + lanes + lane, load(values, tail + lanes + lane) + metres)
+        prefetch(values, head + _AHEAD + 2 * lane)
+        prefetch(values, head + _AHEAD + 2 * lane + WIDTH)
         sums += reached
     return float(total(sums))
 
 
 @inner_kernel
 def _improve(
-    labels: Labels, own: int, other: int, lanes: int, seconds: float, metres: float
+    labels: Labels, tail: int, head: int, lanes: int, seconds: float, metres: float
 ) -> float:
     """Relax an arc into a label. Return the sum of its seconds, or -1 if no lane improved."""
     values, gain = labels.values, filled(0)
     # Most arcs improve nothing, which one branch for all the lanes finds out fastest.
     for lane in range(0, lanes, WIDTH):
-        reached = load(values, own + lane) + load(labels.factors, lane) * seconds
-        change = reached - load(values, other + lane)
+        reached = load(values, tail + lane) + load(labels.factors, lane) * seconds
+        change = reached - load(values, head + lane)
         gain = where_less(change, gain, change, gain)
     if not any_less(gain, 0):
         return -1.0
     sums = filled(0)
     for lane in range(0, lanes, WIDTH):
-        reached = load(values, own + lane) + load(labels.factors, lane) * seconds
-        known, before = load(values, other + lane), load(values, other + lanes + lane)
-        driven = load(values, own + lanes + lane) + metres
-        store(values, other + lanes + lane, where_less(reached, known, driven, before))
-        store(values, other + lane, where_less(reached, known, reached, known))
-        sums += load(values, other + lane)
+        reached = load(values, tail + lane) + load(labels.factors, lane) * seconds
+        known, before = load(values, head + lane), load(values, head + lanes + lane)
+        driven = load(values, tail + lanes + lane) + metres
+        store(values, head + lanes + lane, where_less(reached, known, driven, before))
+        store(values, head + lane, where_less(reached, known, reached, known))
+        sums += load(values, head + lane)
     return float(total(sums))

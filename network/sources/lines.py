@@ -13,7 +13,7 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
-from network.access import road_class
+from network.access import SPECIAL_CLASSES, road_class
 from network.arrays import Floats, Ints
 from network.errors import InputError, refuse
 from network.geometry import metres_per_degree, projecting, require_degrees, step_metres
@@ -84,6 +84,12 @@ def read_lines(frame: gpd.GeoDataFrame, name: str = "the road layer") -> RoadSou
     if other := Counter(way.tags["highway"] for way in source.ways if not road_class(way.tags)):
         listed = ", ".join(f"{number:,} {kind}" for kind, number in other.most_common(5))
         source.notes.append(f"Lines whose highway class is not drivable are left out: {listed}.")
+    classes = (road_class(way.tags) for way in source.ways)
+    if special := sorted({kind for kind in classes if kind in SPECIAL_CLASSES}):
+        source.notes.append(
+            f"Lines of the class {' or '.join(special)} are used only where a tag admits the "
+            "vehicle. To open them, give them another class."
+        )
     return source
 
 

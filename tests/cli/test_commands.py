@@ -55,6 +55,20 @@ def test_an_export_that_is_an_input_is_not_removed_with_its_plan(run, tmp_path):
     assert (tmp_path / "out/geojson/stops.geojson").exists()
 
 
+def test_a_file_whose_layer_is_an_input_is_not_replaced(run, tmp_path):
+    (tmp_path / "city.gpkg").touch()
+    told = run("route --roads roads.osm.pbf --trips city.gpkg#trips --out city.gpkg")[1]
+    assert "city.gpkg: it is an input" in told
+
+
+@pytest.mark.parametrize(("command", "key"), [("plan", "delays"), ("simulate", "patience")])
+def test_a_setting_for_another_command_gets_a_note(run, tmp_path, command, key):
+    scenario = tmp_path / "scenario.toml"
+    scenario.write_text(f"delays = 0.1\npatience = 5\n{scenario.read_text()}")
+    run(f"{command} scenario.toml --iterations 1 --out out")
+    assert f"These settings have no effect here: {key}." in drt.load_plan("out").notes
+
+
 MATRIX = "matrix --roads roads.osm.pbf --vehicle taxi --stops stops.csv --start 07:00"
 
 

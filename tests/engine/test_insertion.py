@@ -7,8 +7,9 @@ import numba
 import numpy as np
 import pytest
 
-from drt.engine.day import hasty, pack, thorough
+from drt.engine.day import hasty, thorough
 from drt.engine.insertion import insert, insertions, make_bench
+from drt.engine.packing import pack
 from drt.engine.routes import EMPTY, load, orders_of, remove_struck, requests_in, without
 from drt.engine.timetable import LEGAL
 from drt.engine.travel import guess, travel

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from scipy.optimize import linprog
 
-from drt.engine.day import pack
+from drt.engine.packing import pack
 from drt.model.times import ALWAYS
 from tests.engine.days import (
     HORIZON,

@@ -4,7 +4,7 @@ from itertools import permutations
 
 import numpy as np
 
-from drt.engine.day import pack
+from drt.engine.packing import pack
 from drt.engine.tours import extend, make_tours, tour_order
 from tests.engine.days import as_order, earliest_times
 from tests.instances import random_cordeau, read

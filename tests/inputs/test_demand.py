@@ -175,3 +175,25 @@ def test_a_scenario_generates_the_requests_that_the_command_would(run, tmp_path)
     assert run("generate own.toml --out new.csv")[0] == 0
     riders, table = (pd.read_csv(tmp_path / name) for name in ("out/riders.csv", "new.csv"))
     assert riders.origin_stop.equals(table.origin_stop)
+
+
+def test_the_few_trips_of_a_table_that_lie_in_the_area_are_drawn(draw, tmp_path):
+    flows = csv("origin_stop,destination_stop,trips\nA,B,1\nJ,K,100000")
+    flows.to_json(tmp_path / "flows.json", orient="records")
+    assert set(draw(weights=tmp_path / "flows.json", area=blocks((-100, 1100))).origin_stop) == {
+        "A"
+    }
+
+
+def test_options_that_have_no_effect_get_a_note(draw, caplog):
+    draw(1, spread="junctions", centre_lat=41.15, centre_lon=-8.6)
+    assert "its centre has no effect" in caplog.text
+    assert "not between junctions" in caplog.text
+
+
+def test_a_flag_may_give_the_count_but_no_draw_replaces_the_scenarios_requests(run, tmp_path):
+    with (tmp_path / "scenario.toml").open("a") as file:
+        file.write('[demand]\nhours = "07:00-08:00"')
+    assert "count is missing" in run("generate scenario.toml --out drawn.csv")[1]
+    assert run("generate scenario.toml --count 3 --out drawn.csv")[0] == 0
+    assert "it is an input" in run("generate scenario.toml --count 3 --out requests.csv")[1]

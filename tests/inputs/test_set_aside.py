@@ -109,3 +109,8 @@ def test_a_request_out_of_walking_reach_counts_as_demand_that_is_not_served():
     assert [row for row, *_ in page_data(plan._timetable)["crosses"]] == [0]
     online = drt.simulate(line_problem(ADDRESSES + requests, max_walk_metres=300))
     assert (online.summary.rejected[0], online.riders.status[0]) == (1, "rejected")
+
+
+def test_a_walk_of_no_length_can_be_explored():
+    plan = line_plan(ADDRESSES + between((1000, 0), (4000, -240)), max_walk_metres=300)
+    assert len([*plan.explore().select_traces({"name": "Walks"})]) == 1

@@ -87,7 +87,7 @@ def test_a_destination_only_road_serves_places_on_it_and_no_others(tmp_path):
 
 
 @pytest.mark.parametrize(("cars", "seconds"), [("yes", 600 + 300), ("no", None)])
-@pytest.mark.parametrize("duration", ["00:05", "5", "PT5M"])
+@pytest.mark.parametrize("duration", ["00:05", "5", "PT5M", "pt5m"])
 def test_a_car_ferry_takes_its_duration_and_a_wait(tmp_path, cars, seconds, duration):
     town = shortcut_town(tmp_path)
     town.way((1200, 0), (3000, 0), highway="", route="ferry", motorcar=cars, duration=duration)

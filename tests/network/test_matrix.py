@@ -12,8 +12,8 @@ import pytest
 import drt
 from drt.model.times import clock
 from network.geometry import step_metres
-from network.matrix import compute_matrix
 from network.paths import Router
+from network.search.all_pairs import compute_matrix
 from network.snapping import snap
 from tests.towns import HELSINKI, LINE_STOPS, csv, line_road, lines, point, stops
 

@@ -142,3 +142,8 @@ def test_unusable_roads_are_refused_with_the_cause(source, message):
 def test_real_extracts_load_mostly_connected(data, name):
     roads = drt.load_roads(data / "osm" / name)
     assert roads.connected.sum() > 0.85 * (roads.streets.access > 0).sum()
+
+
+def test_lines_of_a_class_that_is_closed_by_default_get_a_note():
+    layer = lines([(0, 0), (500, 0)], [(500, 0), (900, 0)], highway=["residential", "track"])
+    assert "class track are used only where" in " ".join(drt.load_roads(layer).notes)

@@ -3,7 +3,18 @@
 import pytest
 
 import drt
-from tests.towns import EAST, WEST, csv, drive, line_road, shortcut_town, takes_shortcut
+from tests.towns import (
+    EAST,
+    TRIPS,
+    WEST,
+    csv,
+    drive,
+    line_problem,
+    line_road,
+    shortcut_town,
+    takes_shortcut,
+    trips,
+)
 
 ALONG = (0, 0), (1000, 0)  # The shortcut, way 1, over the nodes 1, 2 and 3.
 
@@ -121,3 +132,15 @@ def test_the_built_in_profile_is_said_to_be_assumed(tmp_path):
 def test_faulty_traffic_is_refused_by_row(rows, message):
     with pytest.raises(drt.InputError, match=message):
         line_road(csv(f"road,time,factor,speed_kmh\n{rows}"))
+
+
+def test_what_was_assumed_in_reading_traffic_and_trips_is_told(tmp_path, caplog):
+    (file := tmp_path / "speeds.csv").write_bytes(
+        "from_node,to_node,speed_kmh,é\n1,2,30,".encode("cp1252")
+    )
+    day = line_problem(f"{TRIPS}\na,B,D,08:00,08:10")
+    assert "1252" in " ".join(line_road(file).notes)
+    assert "1252" in " ".join(drt.simulate(day, actual_traffic=file).notes)
+    trips(((0, 0), (900, 0))).assign(é="").to_csv(file, index=False, encoding="cp1252")
+    drt.route(line_road(), file)
+    assert "1252" in caplog.text

@@ -109,7 +109,8 @@ class AnyDay(RuleBasedStateMachine):
         self.store.save(self.day._live)
         calls = [call for vehicle in "abc" for call in self.day.next_stops(vehicle)]
         on, off = (
-            [one for call in calls for one in call[end]] for end in ("boarding", "alighting")
+            [one for call in calls for one in call[end]]
+            for end in ("boarding_ids", "alighting_ids")
         )
         flagged = {one.request_id for one in self.day.flagged()}
         assert self.troubled or not flagged

@@ -22,8 +22,8 @@ def test_an_accepted_request_is_promised_a_window_and_goes_through_its_stages():
     assert (answer.pickup_earliest, answer.pickup_latest) == ("08:00:00", "08:15:00")
     assert (answer.pickup_time, answer.dropoff_time) == ("08:00:00", "08:04:00")
     first, second = dispatcher.next_stops("van")
-    assert (first["stop_id"], first["leave_at"], first["boarding"]) == ("B", "07:58:20", ["a"])
-    assert (second["time"], second["alighting"]) == ("08:04:00", ["a"])
+    assert (first["stop_id"], first["leave_at"], first["boarding_ids"]) == ("B", "07:58:20", ["a"])
+    assert (second["start"], second["alighting_ids"]) == ("08:04:00", ["a"])
     dispatcher.advance("08:02")
     assert dispatcher.look_up("a").stage == "on board"
     dispatcher.advance("08:04")
@@ -244,3 +244,15 @@ def test_addresses_that_memory_has_no_room_for_do_not_block_other_requests(monke
     with pytest.raises(drt.InputError, match="No memory"):
         dispatcher.book(address("a", 1500, 4250, "08:00"))
     assert dispatcher.book(trip("a", "BD", "08:00")).status == "accepted"
+
+
+def test_an_id_may_be_a_number():
+    dispatcher = line_dispatcher("vehicle_id,seats,depot_stop\n7,8,A")
+    assert dispatcher.book(trip(17, "BD", "08:00")) == dispatcher.look_up(17)
+    assert dispatcher.no_show(17, vehicle_id=7).status == "no-show"
+
+
+def test_a_ride_limit_counts_in_whole_seconds():
+    dispatcher = line_dispatcher()
+    dispatcher.book(trip("a", "BD", "08:00", max_ride_minutes=5.01))
+    assert dispatcher._live.requests[0].max_ride_seconds == 300

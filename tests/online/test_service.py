@@ -50,7 +50,7 @@ def test_vehicle_events_answer_with_the_riders_to_warn(client):
         return [(one["request_id"], one["stage"]) for one in flagged]
 
     assert report(event="no-show", request_id="a") == []
-    assert report(event="late", minutes=30) == [("b", "waiting")]
+    assert report(event="delay", minutes=30) == [("b", "waiting")]
     assert report(event="breakdown") == [("b", "stranded")]
     assert len(client.get("/flagged").json()) == 1
 
@@ -65,7 +65,7 @@ def test_the_live_plan_is_geojson_along_the_roads(tmp_path):
     assert lons.B < vehicle["geometry"]["coordinates"][0] < lons.C
     drawn = sorted({lon for lon, _ in route["geometry"]["coordinates"][1:]})
     assert drawn == pytest.approx(lons["C":"F"].tolist(), abs=1e-5)
-    assert [one["properties"]["boarding"] for one in visits] == [["a"], []]
+    assert [one["properties"]["boarding_ids"] for one in visits] == [["a"], []]
 
 
 @pytest.mark.parametrize(
@@ -80,9 +80,9 @@ def test_the_live_plan_is_geojson_along_the_roads(tmp_path):
         ("/requests", b'{"request_id": "\\ud800"}', 422, "Send UTF-8"),
         ("/requests", b'{"request_id": "a"}', 422, "needs the column origin_stop"),
         ("/requests", b" " * 70_000, 413, "over 65,536 bytes"),
-        ("/vehicles/van/events", b'{"event": "late"}', 422, "has the keys event, minutes"),
-        ("/vehicles/van/events", b'{"event": "late", "minutes": NaN}', 422, "finite"),
-        ("/vehicles/van/events", b'{"event": "late", "self": 1}', 422, "self is not"),
+        ("/vehicles/van/events", b'{"event": "delay"}', 422, "has the keys event, minutes"),
+        ("/vehicles/van/events", b'{"event": "delay", "minutes": NaN}', 422, "finite"),
+        ("/vehicles/van/events", b'{"event": "delay", "self": 1}', 422, "self is not"),
         ("/vehicles/van/events", b'{"event": "flat tyre"}', 422, "breakdown"),
         ("/vehicles/bus/events", b'{"event": "no-show", "request_id": "a"}', 404, "no vehicle"),
         ("/vehicles/bus/events", b'{"event": "breakdown"}', 404, "no vehicle 'bus'"),

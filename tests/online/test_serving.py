@@ -52,7 +52,7 @@ def keep_booking(client, numbers, confirmed, doubtful):
 
 def check(client, confirmed):
     features = client.get("/plan.geojson").json()["features"]
-    alighting = [one for own in features for one in own["properties"].get("alighting", ())]
+    alighting = [one for own in features for one in own["properties"].get("alighting_ids", ())]
     under_way = []
     for name, first in confirmed.items():
         assert client.post("/requests", json=request(int(name))).json() == first

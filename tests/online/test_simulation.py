@@ -42,7 +42,7 @@ def test_what_was_driven_keeps_every_rule_and_repeats_for_a_seed(calls, method):
 def test_later_calls_have_no_effect_on_what_happens_before_them(calls):
     early = calls[calls.booked_at < "08:30"]
     whole, part = (drt.simulate(helsinki(one), iterations=50) for one in (calls, early))
-    answers = ["status", "reason", "promised_earliest"]
+    answers = ["status", "reason", "promised_pickup_earliest"]
     assert (
         whole.riders.loc[early.index, answers].to_numpy().tolist()
         == part.riders[answers].to_numpy().tolist()
@@ -81,7 +81,7 @@ def test_the_command_writes_the_outputs_of_a_plan_that_pass_the_check(tmp_path):
     assert runner.invoke(app, ["check", str(tmp_path)]).output == "The plan keeps every rule.\n"
     summary = json.loads((tmp_path / "summary.json").read_text())
     assert 0 < summary["answer_ms_p50"] <= summary["answer_ms_p99"]
-    assert drt.load_plan(tmp_path).riders.promised_latest.str.len().max() == 8
+    assert drt.load_plan(tmp_path).riders.promised_pickup_latest.str.len().max() == 8
 
 
 def test_the_checker_holds_a_plan_to_its_promises_and_booking_times(tmp_path):

@@ -8,7 +8,7 @@ import pytest
 import shapely
 
 import drt
-from drt.engine.day import pack
+from drt.engine.packing import pack
 from drt.engine.routes import EMPTY, load
 from drt.inputs import build
 from drt.planning.publish import publish

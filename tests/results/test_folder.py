@@ -12,7 +12,7 @@ import pytest
 import drt
 from drt.results import folder
 from drt.results.audit import audit
-from tests.towns import LINE_STOPS, line_plan
+from tests.towns import LINE_STOPS, ONE_VAN, TRIPS, line_day, line_plan
 
 ATTACK = "</script><img src=x onerror=alert(1)>"
 
@@ -129,3 +129,23 @@ def test_a_newer_or_damaged_plan_is_refused(plan, tmp_path, old, new, message):
     path.write_text(path.read_text("utf-8").replace(old, new), "utf-8")
     with pytest.raises(drt.InputError, match=message):
         drt.load_plan(path)
+
+
+def test_saving_beside_the_inputs_does_not_replace_one(tmp_path):
+    (fleet := tmp_path / "vehicles.csv").write_text(ONE_VAN)
+    plan = drt.solve(line_day(f"{TRIPS}\na,B,D,08:00,08:00", fleet), iterations=1)
+    with pytest.raises(drt.InputError, match=r"vehicles.csv: it is an input"):
+        plan.save(tmp_path)
+    assert fleet.read_text() == ONE_VAN
+
+
+def test_a_benchmark_plan_has_its_own_units_and_takes_away_an_earlier_map(plan, tmp_path):
+    (file := tmp_path / "tiny").write_text(
+        "1 2 480 3 90\n0 0 0 0 0 0 1440\n1 3 0 0 1 0 99\n2 3 4 0 -1 0 99"
+    )
+    solved = drt.solve(drt.read_instance(file), iterations=1)
+    assert (solved.riders.ride_minutes[0], solved.vehicles.distance_km[0]) == (4, 12)
+    assert solved.legs.crs is None
+    plan.save(tmp_path)
+    solved.save(tmp_path)
+    assert not (tmp_path / "report.html").exists()

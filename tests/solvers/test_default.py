@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import drt
-from drt.engine.day import pack
+from drt.engine.packing import pack
 from drt.engine.routes import EMPTY, load, requests_in
 from drt.solvers.default.anneal import anneal
 from drt.solvers.default.parts import split

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import drt
-from drt.engine.day import pack
+from drt.engine.packing import pack
 from drt.engine.routes import load, orders_of, requests_in
 from drt.planning.search import Search
 from drt.solvers.registry import SOLVERS

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import drt
-from drt.engine.day import pack
+from drt.engine.packing import pack
 from drt.engine.routes import load
 from drt.solvers.granular_tabu.assignment import assign
 from drt.solvers.granular_tabu.moves import Step, iterate, make_memory, make_scratch

@@ -1,10 +1,13 @@
 """Fleet sizes and trade-offs."""
 
+from dataclasses import replace
+
 import moocore
 import numpy as np
 import pytest
 
 import drt
+from drt.planning.search import Search
 from drt.results.measures import trade_offs
 from tests.towns import HELSINKI, ONE_VAN, TRIPS, line_problem
 
@@ -20,6 +23,26 @@ def test_the_fleet_is_the_smallest_that_serves_the_share(count, share, vehicles)
     assert sizing.vehicles == len(set(sizing.plan.vehicles.vehicle_id)) == vehicles
     assert (sizing.plan.summary.served[0], sizing.plan.check()) == (vehicles, [])
     assert vehicles - 1 in {0, *sizing.trials.vehicles}
+
+
+def test_a_size_that_fails_by_chance_does_not_hide_a_smaller_plan_that_was_found(monkeypatch):
+    def unlucky(search, day, plan=Search.plan):
+        return plan(search, day if len(day.vehicles) == 12 else replace(day, vehicles=one_van))
+
+    problem = line_problem(AT_ONCE, "vehicle_id,seats,depot_stop,count\nvan,8,A,12")
+    one_van = problem.vehicles[:1]
+    monkeypatch.setattr(Search, "plan", unlucky)
+    sizing = drt.size_fleet(problem, iterations=20)
+    assert (sizing.vehicles, sizing.plan.summary.served[0], sizing.plan.check()) == (5, 5, [])
+
+
+def test_ctrl_c_ends_the_sizing_instead_of_passing_for_too_few_vehicles(monkeypatch):
+    def interrupted(search, day, plan=Search.plan):
+        return replace(plan(search, day), search={"interrupted": True})
+
+    monkeypatch.setattr(Search, "plan", interrupted)
+    with pytest.raises(KeyboardInterrupt):
+        drt.size_fleet(line_problem(AT_ONCE), iterations=20)
 
 
 def test_an_online_day_is_sized_too():

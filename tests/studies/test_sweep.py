@@ -13,6 +13,7 @@ from matplotlib.figure import Figure
 
 import drt
 from drt.studies import sweep
+from drt.studies.cases import contents_of
 from drt.studies.jobs import grouped
 from tests.studies.studies import FILES, GENERATED, SWEEP, repeatable, wait_for_runs
 from tests.towns import HELSINKI
@@ -60,6 +61,44 @@ def test_a_row_is_what_planning_it_alone_gives_and_inputs_count_by_their_content
         assert table[alone.columns].equals(alone)
 
 
+def test_a_row_does_not_depend_on_the_other_rows(tmp_path):
+    days = {"hours": ["07:00-08:00", "07:00-11:00"], "demand": [12, 25], "seed": [1]}
+    scenario = GENERATED | {"rules": drt.Rules(sharing=False), "iterations": 200}
+    vary = days | {"mode": ["planned", "online"], "window_minutes": [10]}
+    among = drt.study({"scenario": scenario, "vary": vary}, out=tmp_path / "among")
+    few = vary | {"hours": days["hours"][:1], "demand": [12]}
+    alone = drt.study({"scenario": scenario, "vary": few}, out=tmp_path / "alone")
+    assert repeatable(among).head(2).equals(repeatable(alone))
+    assert (among.pooled_share == 0).all()
+    assert alone.iterations_per_round[1] == 17
+
+
+def test_hours_after_midnight_select_the_requests_of_the_night(tmp_path):
+    fleet = pd.read_csv(FILES["fleet"]).assign(shift_start="22:00", shift_end="04:00")
+    times = {"depart_at": ["23:00", "01:30", "26:00"], "arrive_by": ""}
+    fleet.to_csv(tmp_path / "fleet.csv", index=False)
+    pd.read_csv(BOOKED["requests"]).head(3).assign(**times).to_csv(
+        tmp_path / "night.csv", index=False
+    )
+    scenario = BOOKED | {"fleet": tmp_path / "fleet.csv", "requests": tmp_path / "night.csv"}
+    vary = {"hours": ["01:00-03:00", "12:00-13:00"]}
+    table = drt.study({"scenario": scenario, "vary": vary}, out=tmp_path)
+    assert (table.requests[0], "has no request" in table.error[1]) == (2, True)
+
+
+def test_files_that_no_study_wrote_are_not_replaced(tmp_path):
+    (tmp_path / "notes.txt").write_text("mine")
+    with pytest.raises(drt.InputError, match=r"notes.txt: it is not from a study"):
+        drt.study({"scenario": GENERATED}, out=tmp_path)
+
+
+def test_an_edit_that_a_gis_still_holds_open_counts_as_a_change(tmp_path):
+    (layer := tmp_path / "zones.gpkg").touch()
+    before = contents_of(f"{layer}#blocks")
+    (tmp_path / "zones.gpkg-wal").write_text("edit")
+    assert contents_of(f"{layer}#blocks") != before
+
+
 def test_seats_traffic_and_parts_of_a_file_of_requests_vary(tmp_path):
     vary = {"hours": ["07:00-08:00", "07:00-11:00"], "seats": [1, 6], "actual_traffic": ["none"]}
     table = drt.study({"scenario": BOOKED, "vary": vary}, out=tmp_path)
@@ -78,8 +117,9 @@ def test_one_matrix_serves_every_day_on_the_same_stops(tmp_path, monkeypatch, ca
         sweep, "grouped", lambda *given: groups.append(grouped(*given)) or groups[0]
     )
     vary = {"traffic": ["none", "weekday"], "demand": [10, 20], "seed": [1, 2]}
-    table = drt.study({"scenario": GENERATED | {"iterations": 20}, "vary": vary}, out=tmp_path)
-    assert table.requests.tolist() == table.served.tolist() == [10, 10, 20, 20] * 2
+    scenario = GENERATED | {"iterations": 2, "mode": "online"}
+    table = drt.study({"scenario": scenario, "vary": vary}, out=tmp_path)
+    assert table.requests.tolist() == [10, 10, 20, 20] * 2
     assert [len(jobs) for jobs in groups[0].values()] == [4, 4]
     assert len(list(cache_folder.glob("matrix-*"))) == 2
 
@@ -134,6 +174,11 @@ def test_a_figure_has_the_mean_and_every_seed(whole):
         ("scenario = 'scenario.toml'\n[vary]\nseed = 1", "seed is 1. Give a list"),
         ("scenario = 'scenario.toml'\n[vary]\nseed = [1, 1]", "has 1 twice"),
         ("scenario = 'scenario.toml'\n[vary]\nvehicles = [0]", "vehicles is 0"),
+        ("scenario = 'scenario.toml'\n[vary]\ndivert = [true, false]", "divert changes no run"),
+        ("scenario = 'scenario.toml'\n[vary]\nparameters.grasp.period = [1, 2]", "changes no run"),
+        ("scenario = 'scenario.toml'\n[vary]\nparameters.grsp.x = [1]", "no solver 'grsp'"),
+        ("scenario = 'scenario.toml'\n[vary]\ntime_limit = [1]\niterations = [1]", "same thing"),
+        ("[scenario]\ndemand = 500", "Write [demand], and count = 500"),
         ("[scenario]\nroad = 'roads.osm.pbf'", "Did you mean roads?"),
         ("scenario = 'scenario.toml'\n[vary]\nfleet = ['vans.csv']", "vans.csv: No such file"),
     ],

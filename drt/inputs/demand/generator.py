@@ -14,6 +14,7 @@ from drt.inputs.demand.weights import read_weights
 from drt.inputs.formats.sources import Source
 from drt.inputs.ids import Ids
 from drt.inputs.stops import StopBook
+from drt.model.options import require_a
 from drt.model.times import clock
 from network.arrays import Floats, Ints
 from network.errors import InputError
@@ -49,6 +50,7 @@ def generate(
     Raises:
         InputError: If an input or an option is faulty.
     """
+    require_a(RoadNetwork, "roads", roads)
     demand = Demand(count=count, weights=weights, seed=seed, **options)
     book = StopBook(roads, stops)
     generator = Generator(roads, book, demand)
@@ -65,16 +67,23 @@ class Generator:
     """
 
     def __init__(self, roads: RoadNetwork, book: StopBook, demand: Demand) -> None:
+        if demand.count is None:
+            raise InputError("count is missing. Say how many requests to draw.")
         if book.given and not book.listed:
             raise InputError("None of the stops is near the roads. Give others, or none.")
         self._demand, self._sites = demand, Sites(roads, book, demand)
+        self._count = demand.count
         self._pairs, self.notes = read_weights(demand, self._sites)
+        if demand.centre_lat is not None and demand.area is None:
+            self.notes.append("Without an area in km², its centre has no effect.")
+        if demand.spread == "junctions" and self._sites.ids:
+            self.notes.append("The trips are between the stops, and so not between junctions.")
         self._hubs = np.array([*map(self._site_of, demand.hubs), -1])
         self._times, self._chances = _minutes(demand)
 
     def requests(self, seed: int) -> pd.DataFrame:
         """A day of them."""
-        random, count = np.random.default_rng(seed), self._demand.count
+        random, count = np.random.default_rng(seed), self._count
         blocks = [self._block(random) for _ in range(0, count, _BLOCK)]
         table = pd.concat(blocks, ignore_index=True).head(count).assign(synthetic="yes")
         table.insert(0, "request_id", [f"r{number + 1}" for number in range(count)])

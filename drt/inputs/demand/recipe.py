@@ -88,7 +88,7 @@ class Selection(Settings):
 class Demand(Selection):
     """The options of `drt.generate`, and the table `[demand]`. A recipe changes the defaults."""
 
-    count: PositiveInt = Field(le=1_000_000)
+    count: PositiveInt | None = Field(default=None, le=1_000_000)  # A flag may yet give it.
     recipe: Literal["weekday", "mian", "wolfler-calvo"] = "weekday"
     weights: Any = None
     weight_column: str | None = None
@@ -109,7 +109,9 @@ class Demand(Selection):
 
     @model_validator(mode="before")
     @classmethod
-    def _by_recipe(cls, given: dict[str, Any]) -> dict[str, Any]:
+    def _by_recipe(cls, given: Any) -> Any:
+        if not isinstance(given, dict):
+            raise ValueError("it must be a table. Write [demand], and count = 500 below that.")
         return _RECIPES.get(str(given.get("recipe")), {}) | given
 
     @model_validator(mode="after")

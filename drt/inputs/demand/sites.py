@@ -30,6 +30,10 @@ class Groups(NamedTuple):
         """How many each has."""
         return np.diff(self.first)
 
+    def any(self, chosen: Bools) -> Bools:
+        """Whether each has one of the chosen sites."""
+        return np.diff(offsets(chosen[self.sites].astype(np.int64))[self.first]) > 0
+
     def draw(self, shapes: Ints, random: np.random.Generator) -> Ints:
         """Any one site of each of some shapes."""
         return np.take(self.sites, self.first[shapes] + random.integers(self.sizes[shapes]))
@@ -107,7 +111,7 @@ def _middle(roads: RoadNetwork) -> Floats:
 def _addresses(roads: RoadNetwork, junctions_only: bool) -> tuple[Floats, Floats]:
     """Points at which a vehicle may stop, and the metres of street that each stands for."""
     streets = roads.streets
-    usable = np.flatnonzero(streets.stoppable & roads.connected.reshape(-1, 2).any(axis=1))
+    usable = np.flatnonzero(streets.stoppable & roads.used_streets)
     if junctions_only:
         ends = streets.tail_point.reshape(-1, 2)[usable].ravel()
         points = np.unique(streets.points[ends], axis=0)

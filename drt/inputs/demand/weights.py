@@ -63,6 +63,9 @@ def _flows(table: Table, sites: Sites, zones: Any) -> Pairs:
     weights = np.array(table.values("weight", parse_amount, 1.0, needed=weighed))
     ends = [sites.of(_places(table, f"{end}_", f"{end}_{kind}", named)) for end in _ENDS]
     weights = _reached(table, weights, (ends[0].sizes > 0) & (ends[1].sizes > 0))
+    weights *= ends[0].any(sites.in_area) & ends[1].any(sites.in_area)
+    if not weights.any():
+        raise InputError(f"{table.name}: none of its trips lies in the area. Change one of them.")
 
     def draw(count: int, random: np.random.Generator) -> Ints:
         rows = random.choice(len(weights), count, p=weights / weights.sum())

@@ -3,6 +3,7 @@
 import io
 import json
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
@@ -84,12 +85,17 @@ def from_geojson(text: str, name: str) -> Grid:
         raise InputError(f"{name}: it is not readable GeoJSON. Export it again.") from error
 
 
-def _with_coordinates(frame: pd.DataFrame, name: str) -> pd.DataFrame:
-    """A layer's points as `lat` and `lon`, in place of any such columns."""
-    if frame.crs is None:
+def in_degrees(layer: Any, name: str) -> Any:
+    """A GeoDataFrame or a GeoSeries in longitude and latitude."""
+    if getattr(layer, "crs", None) is None:
         raise InputError(f"{name}: it has no coordinate system. Give a layer with a CRS set.")
     with projecting(name):
-        shapes = frame.geometry.to_crs(4326)
+        return layer.to_crs(4326)
+
+
+def _with_coordinates(frame: pd.DataFrame, name: str) -> pd.DataFrame:
+    """A layer's points as `lat` and `lon`, in place of any such columns."""
+    shapes = in_degrees(frame.geometry, name)
     single = shapes.count_coordinates() == 1
     if (other := ~single & ~shapes.isna() & ~shapes.is_empty).any():
         raise InputError(

@@ -6,12 +6,13 @@ from typing import Any
 import numpy as np
 import shapely
 
-from drt.inputs.formats.frames import read_layer
+from drt.inputs.formats.frames import in_degrees, read_layer
 from drt.inputs.formats.sources import file_and_part
 from network.errors import InputError
-from network.geometry import projecting, require_degrees
+from network.geometry import require_degrees
 
 _SUFFIXES = {".gpkg", ".shp", ".fgb", ".geojson", ".json", ".zip"}
+_JSON_START = 100_000  # Bytes in which GeoJSON will have named its type.
 
 
 def is_layer(source: Any) -> bool:
@@ -26,6 +27,9 @@ def is_layer(source: Any) -> bool:
             return b"geo" in (parquet.read_metadata(path).metadata or {})
         except ArrowInvalid:
             return False
+    if path.suffix.lower() == ".json" and path.is_file():
+        with path.open("rb") as file:
+            return b'"Feature' in file.read(_JSON_START)
     return path.suffix.lower() in _SUFFIXES
 
 
@@ -45,10 +49,7 @@ def read_shapes(source: Any, role: str) -> tuple[Any, str]:
             raise InputError(f"{path}: there is no such file. Check the path.")
         is_parquet = path.suffix.lower() == ".parquet"
         layer = gpd.read_parquet(path) if is_parquet else read_layer(path, name, part)
-    if getattr(layer, "crs", None) is None:
-        raise InputError(f"{name}: it has no coordinate system. Give a layer with a CRS set.")
-    with projecting(name):
-        layer = layer.to_crs(4326)
+    layer = in_degrees(layer, name)
     if not len(layer):
         raise InputError(f"{name}: it has no features. Give a layer that has some.")
     if len(bare := np.flatnonzero(shapely.get_num_coordinates(layer.geometry.array) == 0)):

@@ -6,7 +6,7 @@ from collections.abc import Callable
 import numpy as np
 
 from drt.engine.day import whole_seconds
-from drt.engine.routes import load
+from drt.engine.routes import load, lone_ride
 from drt.model.entities import Request, Vehicle
 from drt.model.problem import Problem, Terms, hard_windows
 from drt.model.times import clock, describe, duration, overlap
@@ -23,7 +23,7 @@ def possible_alone(retimer: Retimer, request: int) -> bool:
 
 
 def _serves_alone(retimer: Retimer, vehicle: int, request: int) -> bool:
-    order = np.array([4 * request, 4 * request + 2], np.int32)
+    order = lone_ride(request)
     return load(retimer.day, [vehicle], [order]).length[0] > 2 and bool(
         repaired(retimer, vehicle, order)
     )

@@ -90,7 +90,7 @@ class Blockers:
         for field, name in (("seats", "seat"), ("chairs", "wheelchair space")):
             if (short := int(route[field].max() - self._day.vehicles[field][vehicle])) > 0:
                 yield _Breach(short, f"be {short} {name}{'s' * (short > 1)} short")
-        if not self._day.sharing and route["riders"].max() > 1:
+        if not self._day.sharing and route["on_board"].max() > 1:
             yield _Breach(1, "have to share a ride, which the rules forbid")
 
     def _too_slow(self, route: Records, eased: Day) -> Iterator[_Breach]:

@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from drt.engine.day import repack
 from drt.engine.insertion import cheapest, insertions, make_bench
+from drt.engine.packing import repack
 from drt.engine.routes import Order, load
 from drt.model.problem import Terms
 from drt.model.times import Windows, merged

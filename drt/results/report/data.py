@@ -10,6 +10,7 @@ from drt.model.entities import Request
 from drt.model.times import ALWAYS, Windows, clock, describe
 from drt.model.timetable import Route, Shape, Timetable, from_shape
 from drt.results import activity, palette, tables
+from drt.results.layers import wish
 from network.arrays import Floats
 from network.geometry import metres_per_degree
 
@@ -45,15 +46,10 @@ class _Plane:
 def page_data(plan: Timetable) -> dict[str, Any]:
     """Everything that is drawn or listed."""
     points = np.array([(stop.lon, stop.lat) for stop in plan.stops])
-    plane, riders, rows = _Plane(points), tables.riders(plan), _rows(plan)
-    wanted, origins = (
-        list(map(_wanted, plan.requests)),
-        [points[one.origin] for one in plan.requests],
-    )
-    spots = [plane.whole(point) for point in origins]
-    for one in plan.set_aside:
-        wanted.insert(one.position, "")
-        spots.insert(one.position, plane.whole(np.array(one.ends[0])) if one.ends else [])
+    plane, riders = _Plane(points), tables.riders(plan)
+    rows = [row for row, one in enumerate(plan.rows) if isinstance(one, int)]
+    wanted = [_wanted(plan.requests[one]) if isinstance(one, int) else "" for one in plan.rows]
+    left = {row: wish(plan, plan.rows[row])[0] for row in riders.query("status != 'served'").index}
     depots = {end for vehicle in plan.vehicles for end in (vehicle.start, vehicle.end)}
     figures = _records(tables.vehicles(plan).iloc[:, :11])
     return {
@@ -74,11 +70,7 @@ def page_data(plan: Timetable) -> dict[str, Any]:
         "riders": [
             list(one.values()) for one in _records(riders[_RIDER.split()].assign(wanted=wanted))
         ],
-        "crosses": [
-            [row, *spot]
-            for row, (spot, status) in enumerate(zip(spots, riders["status"], strict=True))
-            if spot and status != "served"
-        ],
+        "crosses": [[row, *plane.whole(np.array(ends[0]))] for row, ends in left.items() if ends],
         "hours": _records(activity.hours(plan)[["hour", "requests", "served"]]),
         "loads": palette.LOADS,
         "unserved": palette.UNSERVED,
@@ -96,12 +88,6 @@ def _worded(windows: Windows) -> str:
     if len(windows) == 1 and (opens == 0 or closes == np.inf):
         return f"from {clock(opens)}" if opens else f"by {clock(closes)}"
     return describe(windows)
-
-
-def _rows(plan: Timetable) -> list[int]:
-    """Each request's row in the table of riders, which also has those that were set aside."""
-    aside = {one.position for one in plan.set_aside}
-    return [row for row in range(len(plan.requests) + len(aside)) if row not in aside]
 
 
 def _route(plan: Timetable, route: Route, plane: _Plane, rows: list[int]) -> dict[str, Any]:

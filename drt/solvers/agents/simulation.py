@@ -6,7 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from pydantic import NonNegativeFloat, PositiveInt
 
-from drt.engine.day import Day, pack
+from drt.engine.day import Day, start_event
+from drt.engine.packing import pack
 from drt.engine.routes import Order
 from drt.engine.tours import (
     Tours,
@@ -64,7 +65,7 @@ class Coordinator(NamedTuple):
         notice: In seconds.
         last_call: Likewise.
         by_opening: The requests, the earliest pickup first.
-        waiting: By request, whether it is on no route.
+        unserved: By request, whether it is on no route.
         clock: By agent, when it next acts; infinite if it takes no part.
         twin: By agent, the next of its kind, which takes part once this one has a request; or -1.
     """
@@ -73,7 +74,7 @@ class Coordinator(NamedTuple):
     notice: float
     last_call: float
     by_opening: Ints
-    waiting: Bools
+    unserved: Bools
     clock: Floats
     twin: Ints
 
@@ -144,7 +145,7 @@ def _simulate(day: Day, tours: Tours, market: Market, coordinator: Coordinator) 
                 _serve(day, tours, market, coordinator, agent, dropoff)
             else:
                 clock[agent] += market.minute
-        elif len(pending) and now < day.events[2 * (day.requests + agent)].closes:
+        elif len(pending) and now < day.events[start_event(day, agent)].closes:
             opening = market.windows[2 * pending[0]].opens - coordinator.notice
             clock[agent] = max(now + market.minute, opening)
         else:
@@ -159,7 +160,7 @@ def _seed(day: Day, tours: Tours, market: Market, coordinator: Coordinator) -> N
             coordinator.clock[agent] = tours.state[agent].ready
     for agent in range(coordinator.seeded):
         for request in coordinator.by_opening:
-            if coordinator.waiting[request] and attempt(day, tours, agent, 2 * request):
+            if coordinator.unserved[request] and attempt(day, tours, agent, 2 * request):
                 _serve(day, tours, market, coordinator, agent, 2 * request)
                 break
 
@@ -168,7 +169,7 @@ def _seed(day: Day, tours: Tours, market: Market, coordinator: Coordinator) -> N
 def _is_settled(market: Market, coordinator: Coordinator, request: int, now: float) -> bool:
     """Whether a request is served, or too long past for anyone to join a visit that has begun."""
     missed = market.windows[2 * request].closes + _LONGEST_VISIT_MINUTES * market.minute < now
-    return bool(missed or not coordinator.waiting[request])
+    return bool(missed or not coordinator.unserved[request])
 
 
 @kernel
@@ -181,7 +182,7 @@ def _award(
         window = market.windows[2 * request]
         if window.opens - coordinator.notice > now:
             break
-        if not coordinator.waiting[request]:
+        if not coordinator.unserved[request]:
             continue
         own = bid(day, tours, market, agent, request)
         last_call = window.closes - now < coordinator.last_call
@@ -225,7 +226,7 @@ def _serve(
     if tour.size == 0 and twin >= 0:
         clock[twin] = now
     extend(day, tours, agent, event)
-    coordinator.waiting[event >> 1] = False
+    coordinator.unserved[event >> 1] = False
     clock[agent] = max(now, tour.ready)
     for request in range(day.requests):
         market.bids[agent, request].after = STALE

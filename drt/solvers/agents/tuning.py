@@ -37,6 +37,7 @@ def agents(task: Task[Agents]) -> list[Order]:
     """The best simulated day. An iteration simulates one; with none, the parameters stand."""
     simulation, given, budget = Simulation(task.problem), task.parameters, task.budget
     random = np.random.default_rng(task.seed)
+    budget.start()
 
     def simulate(genes: Floats, conduct: Conduct) -> _Member:
         solution = solution_of(simulation.day, simulation.run(conduct))

@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 from pydantic import NonNegativeFloat
 
-from drt.engine.day import Day, depot_metres, pack
+from drt.engine.day import Day, depot_metres, start_event
+from drt.engine.packing import pack
 from drt.engine.routes import Order
 from drt.engine.travel import travel
 from drt.engine.windows import tightened
@@ -45,7 +46,7 @@ def savings(task: Task[Settings]) -> list[Order]:
     chains, everyone = Chains(day), np.arange(day.requests)
 
     def loss(end: Records, requests: Ints) -> Floats:
-        depot, origins = 2 * (day.requests + end["vehicle"]), stops[2 * requests]
+        depot, origins = start_event(day, end["vehicle"]), stops[2 * requests]
         apart = metres[end["stop"], stops[depot + 1]] + metres[stops[depot], origins]
         return np.asarray(metres[end["stop"], origins] - apart)
 

@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from drt.engine.day import Day
+from drt.engine.day import Day, start_event
 from drt.engine.routes import EMPTY, Order, load, requests_in
 from drt.solvers.chaining.chains import Chain, Chains
 
@@ -36,7 +36,7 @@ def net_metres(day: Day, rosters: list[list[Chain]]) -> float:
     """The length of all routes, each from the depot and back to it."""
     stops, total = day.events["stop"], 0.0
     for vehicle, roster in enumerate(rosters):
-        start, end = stops[2 * (day.requests + vehicle) :][:2]
+        start, end = stops[start_event(day, vehicle) :][:2]
         for chain in roster:
             legs = pairwise([start, *stops[chain.order >> 1], end])
             total += sum(float(day.arcs["metres"][leg]) for leg in legs)

@@ -7,7 +7,7 @@ from drt.engine.day import Day
 from drt.engine.insertion import insert
 from drt.engine.routes import Routes, copy_row
 from drt.solvers.default.ruin import ruin
-from drt.solvers.default.state import Climate, Tuning, Work
+from drt.solvers.default.state import BEST, NOW, Climate, Tuning, Work
 from network.arrays import Floats
 from network.compiled import inner_kernel, kernel
 from network.profiles import DAY
@@ -45,9 +45,9 @@ def anneal(
     """
     reseed(seed)
     temperature = climate.temperature
-    cost, best = _total(routes), (work.counts[1], _total(work.best))
+    cost, record = _total(routes), (work.counts[BEST], _total(work.best))
     for iteration in range(iterations):
-        unserved, temperature = work.counts[0], temperature * climate.cooling
+        unserved, temperature = work.counts[NOW], temperature * climate.cooling
         if climate.until_served and unserved == 0:
             return iteration + 1
         retried = _choose_retried(work, tuning, unserved)
@@ -68,10 +68,10 @@ def anneal(
             continue
         for index in range(left):
             work.unserved[unserved - retried + index] = work.removed[index]
-        work.counts[0], cost = unserved - retried + left, _total(routes)
+        work.counts[NOW], cost = unserved - retried + left, _total(routes)
         _accept(routes, work)
-        if (work.counts[0], cost) < best:
-            best = work.counts[0], cost
+        if (work.counts[NOW], cost) < record:
+            record = work.counts[NOW], cost
             _keep(routes, work)
     return iterations
 
@@ -126,7 +126,7 @@ def _centre(
 ) -> tuple[int, float]:
     """Where and when to ruin: at a request that needs room, or at an event in focus."""
     if retried > 0 and uniform() < 0.5:
-        event = day.events[2 * work.unserved[work.counts[0] - 1] + below(2)]
+        event = day.events[2 * work.unserved[work.counts[NOW] - 1] + below(2)]
         return event.stop, event.opens + uniform() * min(event.closes - event.opens, DAY)
     events = 0
     for length in routes.length:
@@ -201,7 +201,7 @@ def _accept(routes: Routes, work: Work) -> None:
 
 @inner_kernel
 def _keep(routes: Routes, work: Work) -> None:
-    work.counts[1] = work.counts[0]
+    work.counts[BEST] = work.counts[NOW]
     for row in range(len(routes.length)):
         if work.best.changed[row]:
             copy_row(routes, work.best, row)

@@ -30,7 +30,7 @@ def cross(
         time = (first[first_cut - 1].earliest + first[first_cut].earliest) / 2
     second_cut = _cut(second, time)
     longest = max(first_cut + len(second) - second_cut, second_cut + len(first) - first_cut)
-    on_board = first[first_cut - 1].riders + second[second_cut - 1].riders
+    on_board = first[first_cut - 1].on_board + second[second_cut - 1].on_board
     if one == other or longest > routes.slots.shape[1] or on_board > most:
         return -1
     removed = _strike_on_board(first, first_cut, work.removed, 0)
@@ -51,7 +51,7 @@ def _cut(route: Records, time: float) -> int:
     best = visit_start(route, middle)
     reach = below(_REACH + 1)
     for position in range(max(1, middle - reach), min(len(route), middle + reach + 1)):
-        if not route[position].joined and route[position - 1].riders < route[best - 1].riders:
+        if not route[position].joined and route[position - 1].on_board < route[best - 1].on_board:
             best = position
     return best
 

@@ -5,14 +5,15 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
-from drt.engine.day import Day, hasty, pack
+from drt.engine.day import Day, hasty
 from drt.engine.insertion import insert
+from drt.engine.packing import pack
 from drt.engine.routes import EMPTY, Order, load
 from drt.model.settings import Settings
 from drt.solvers.default.anneal import anneal
 from drt.solvers.default.population import Population
 from drt.solvers.default.state import Climate, Tuning, make_work
-from drt.solvers.default.team import Chain, Team
+from drt.solvers.default.team import Team, Trail
 from drt.solvers.solution import complete
 from drt.solvers.task import Task
 
@@ -64,11 +65,11 @@ def _shrink_fleet(team: Team) -> None:
         climate = Climate(
             tuning.fleet_heat * leg, tuning.fleet_growth * leg, lenient=True, until_served=True
         )
-        chains = [team.chain(solution, tuning.fleet_penalty * leg, fleet) for _ in team.lines]
+        trails = [team.trail(solution, tuning.fleet_penalty * leg, fleet) for _ in team.lines]
         while team.best is target:
             if budget.spent >= min(tuning.fleet_share, gained_at + tuning.fleet_patience):
                 return
-            chains = team.advance(chains, climate)
+            trails = team.advance(trails, climate)
         gained_at = budget.spent
 
 
@@ -76,32 +77,32 @@ def _lower_cost(team: Team, hot: float) -> None:
     """Breed solutions if the budget allows many generations. Else anneal one, which is quicker."""
     tuning, budget = team.tuning, team.budget
     began, done = budget.spent, budget.done
-    chains = _cool(team, _from_best(team), hot, hot, began + _PROBE)
+    trails = _cool(team, _from_best(team), hot, hot, began + _PROBE)
     expected = (budget.done - done) * (1 - budget.spent) / max(budget.spent - began, _PROBE)
     if not team.splits and expected > tuning.plenty * team.day.requests**2:
         _breed(team, 1 - tuning.quench / 4)
     else:
-        _anneal(team, chains, hot, 1 - tuning.quench)
+        _anneal(team, trails, hot, 1 - tuning.quench)
     _cool(team, _from_best(team), tuning.cold, tuning.frozen, 1)
 
 
-def _anneal(team: Team, chains: list[Chain], hot: float, end: float) -> None:
+def _anneal(team: Team, trails: list[Trail], hot: float, end: float) -> None:
     """Cool down. Until near the end, a request may stay unserved at a price that keeps rising.
 
     Full routes can hardly be rearranged one legal step at a time, nor a vehicle be saved.
     """
     tuning, began = team.tuning, team.budget.spent
     price = team.best.costs.sum() / (team.best.sizes.sum() // 2)
-    chains = [team.chain(chain.solution, tuning.first_price * price) for chain in chains]
+    trails = [team.trail(trail.solution, tuning.first_price * price) for trail in trails]
     mild = hot * (tuning.cold / hot) ** tuning.loose_share
     rise = tuning.last_price / tuning.first_price
-    chains = _cool(team, chains, hot, mild, began + tuning.loose_share * (end - began), rise)
-    _cool(team, [team.firm(chain) for chain in chains], mild, tuning.cold, end)
+    trails = _cool(team, trails, hot, mild, began + tuning.loose_share * (end - began), rise)
+    _cool(team, [team.firm(trail) for trail in trails], mild, tuning.cold, end)
 
 
 def _cool(
-    team: Team, chains: list[Chain], first: float, last: float, end: float, rise: float = 1.0
-) -> list[Chain]:
+    team: Team, trails: list[Trail], first: float, last: float, end: float, rise: float = 1.0
+) -> list[Trail]:
     """Go from one temperature to another, until a share `end` of the budget is spent.
 
     With a `rise`, requests may stay unserved for their penalties, which grow by that factor.
@@ -110,10 +111,10 @@ def _cool(
     while (spent := team.budget.spent) < min(end, 1):
         heat = first * (last / first) ** ((spent - began) / (end - began))
         climate = Climate(heat * leg, team.tuning.growth * leg, lenient=rise > 1)
-        chains = team.advance(chains, climate, share=(end - began) / 20)
+        trails = team.advance(trails, climate, share=(end - began) / 20)
         factor = rise ** min(1, (team.budget.spent - spent) / (end - began))
-        chains = [chain._replace(penalty=chain.penalty * factor) for chain in chains]
-    return chains
+        trails = [trail._replace(penalty=trail.penalty * factor) for trail in trails]
+    return trails
 
 
 def _breed(team: Team, end: float) -> None:
@@ -122,9 +123,9 @@ def _breed(team: Team, end: float) -> None:
     population, began = Population(day, tuning.population, team.random), budget.spent
     origin, rounds = team.best, math.ceil(tuning.population / len(team.lines))
     for until in np.linspace(began, began + tuning.founding * (end - began), rounds + 1)[1:]:
-        chains = [team.chain(origin) for _ in team.lines]
-        for chain in _cool(team, chains, tuning.founding_hot, tuning.cold, float(until)):
-            population.add(chain.best, 0)
+        trails = [team.trail(origin) for _ in team.lines]
+        for trail in _cool(team, trails, tuning.founding_hot, tuning.cold, float(until)):
+            population.add(trail.best, 0)
 
     iterations = max(_LEAST_SCHOOLING, round(tuning.schooling * day.requests))
     cooling = (tuning.school_cold / tuning.school_hot) ** (1 / iterations)
@@ -132,10 +133,10 @@ def _breed(team: Team, end: float) -> None:
     climate = Climate(tuning.school_hot * leg, tuning.growth * leg, cooling)
     while (spent := budget.spent) < end:
         children = [population.child() for _ in range(_BROOD * len(team.lines))]
-        chains = [team.chain(complete(day, *child), fleet=child[1]) for child in children]
-        for chain in team.advance(chains, climate, iterations=iterations):
-            population.add(chain.best, tuning.variety * (end - spent) / (end - began))
+        trails = [team.trail(complete(day, *child), fleet=child[1]) for child in children]
+        for trail in team.advance(trails, climate, iterations=iterations):
+            population.add(trail.best, tuning.variety * (end - spent) / (end - began))
 
 
-def _from_best(team: Team) -> list[Chain]:
-    return [team.chain(team.best) for _ in team.lines]
+def _from_best(team: Team) -> list[Trail]:
+    return [team.trail(team.best) for _ in team.lines]

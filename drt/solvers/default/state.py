@@ -88,6 +88,9 @@ class Climate(NamedTuple):
     until_served: bool = False
 
 
+NOW, BEST = 0, 1
+
+
 class Work(NamedTuple):
     """The scratch space of one thread.
 
@@ -100,7 +103,7 @@ class Work(NamedTuple):
         keys: What they are sorted by.
         orders: Room for two new orders.
         unserved: The requests on no route, followed by free space.
-        counts: How many those are, now and in the best routes.
+        counts: How many those are, `NOW` and in the `BEST` routes.
     """
 
     accepted: Routes

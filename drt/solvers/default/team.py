@@ -21,7 +21,7 @@ _STEP_ITERATIONS = 100  # Between looks at the clock.
 _REPEATABLE_WORKERS = 2  # A repeatable search must not depend on how many threads run it.
 
 
-class Chain(NamedTuple):
+class Trail(NamedTuple):
     """One line of search.
 
     Attributes:
@@ -38,7 +38,7 @@ class Chain(NamedTuple):
 
 
 class Team:
-    """Workers that either follow a chain each, or share the parts of one.
+    """Workers that either follow a trail each, or share the parts of one.
 
     Attributes:
         best: The best solution seen.
@@ -59,14 +59,14 @@ class Team:
 
     @property
     def splits(self) -> bool:
-        """Whether the workers share the parts of one chain."""
+        """Whether the workers share the parts of one trail."""
         tuning, routes = self.tuning, len(self.best.used)
         large = self.day.requests >= tuning.shared_requests and routes >= tuning.shared_routes
         return routes > tuning.part_size or (large and self._workers > 1)
 
     @property
     def lines(self) -> range:
-        """One number for each chain that it takes to keep the workers busy."""
+        """One number for each trail that it takes to keep the workers busy."""
         return range(1 if self.splits else self._workers)
 
     @property
@@ -76,33 +76,33 @@ class Team:
         varying = best.costs.sum() - self.day.vehicles["fixed"][best.used].sum()
         return max(float(varying) / int(best.sizes.sum() + len(best.used)), 1e-6)
 
-    def chain(
+    def trail(
         self, solution: Solution, penalty: float | None = None, fleet: Ints | None = None
-    ) -> Chain:
-        """A chain from a solution. By default, it would rather add a route than leave a request."""
+    ) -> Trail:
+        """A trail from a solution. By default, it would rather add a route than leave a request."""
         day = self.day
         if penalty is None:
             route = day.vehicles["fixed"].max() + self.best.costs.max() / 10
             penalty = self.tuning.penalty * self.leg_cost + route
         fleet = solution.fleet(day) if fleet is None else fleet
-        return Chain(solution, solution, fleet, np.full(day.requests, penalty))
+        return Trail(solution, solution, fleet, np.full(day.requests, penalty))
 
-    def firm(self, chain: Chain) -> Chain:
-        """A chain from where one stands, with all that fits inserted and the usual penalty."""
-        solution = complete(self.day, chain.solution.orders, chain.fleet)
+    def firm(self, trail: Trail) -> Trail:
+        """A trail from where one stands, with all that fits inserted and the usual penalty."""
+        solution = complete(self.day, trail.solution.orders, trail.fleet)
         self.best = self._better(self.best, solution)
-        return self.chain(solution, fleet=chain.fleet)
+        return self.trail(solution, fleet=trail.fleet)
 
     def advance(
         self,
-        chains: list[Chain],
+        trails: list[Trail],
         climate: Climate,
         *,
         share: float = 0.02,
         iterations: int | None = None,
-    ) -> list[Chain]:
+    ) -> list[Trail]:
         """Search for one round: so many iterations a part, or at most a share of the budget."""
-        jobs = [(chain, part) for chain in chains for part in self._parts(chain, len(chains))]
+        jobs = [(trail, part) for trail in trails for part in self._parts(trail, len(trails))]
         seconds = min(
             _ROUND_SECONDS, (self.budget.seconds or 0) * share * self._workers / len(jobs)
         )
@@ -115,11 +115,11 @@ class Team:
         results = [future.result() for future in futures]
 
         advanced, before = [], self.best
-        for chain in chains:
-            own = [work for job, (work, _) in zip(jobs, results, strict=True) if job[0] is chain]
-            found = chain.solution.with_routes(*(work.best for work in own))
-            reached = chain.solution.with_routes(*(work.accepted for work in own))
-            advanced.append(chain._replace(solution=reached, best=self._better(chain.best, found)))
+        for trail in trails:
+            own = [work for job, (work, _) in zip(jobs, results, strict=True) if job[0] is trail]
+            found = trail.solution.with_routes(*(work.best for work in own))
+            reached = trail.solution.with_routes(*(work.accepted for work in own))
+            advanced.append(trail._replace(solution=reached, best=self._better(trail.best, found)))
             self.best = self._better(self.best, found)
         self.budget.charge(sum(done for _, done in results), improved=self.best is not before)
         return advanced
@@ -128,10 +128,10 @@ class Team:
         *counts, cost = old.rank(self.day)
         return new if new.rank(self.day) < (*counts, cost - 1e-7) else old
 
-    def _parts(self, chain: Chain, chains: int) -> list[Part]:
-        solution, fleet = chain.solution, chain.fleet
+    def _parts(self, trail: Trail, trails: int) -> list[Part]:
+        solution, fleet = trail.solution, trail.fleet
         if self.splits and len(solution.used):
-            workers = max(1, self._workers // chains)
+            workers = max(1, self._workers // trails)
             return split(self.day, solution, fleet, workers, self.tuning, self.random)
         return [whole(self.day, solution, fleet, self.random)]
 
@@ -146,7 +146,7 @@ class Team:
 
     def _work(
         self,
-        chain: Chain,
+        trail: Trail,
         part: Part,
         climate: Climate,
         quota: int | None,
@@ -154,10 +154,10 @@ class Team:
         seed: int,
     ) -> tuple[Work, int]:
         """Search one part. Return what came of it, and the iterations."""
-        orders = [chain.solution.orders[vehicle] for vehicle in part.vehicles]
+        orders = [trail.solution.orders[vehicle] for vehicle in part.vehicles]
         routes = load(self.day, part.vehicles, orders)
         work = make_work(self.day, routes, part.unserved)
-        settings = self.tuning, climate, part.focus, chain.penalty
+        settings = self.tuning, climate, part.focus, trail.penalty
         deadline, done = time.perf_counter() + seconds, 0
         while True:
             wanted = _STEP_ITERATIONS if quota is None else quota

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse.csgraph import csgraph_from_dense, floyd_warshall
 
-from drt.engine.day import Day
+from drt.engine.day import Day, start_event
 from drt.engine.routes import Order
 from drt.solvers.exact.programme import Programme
 from network.arrays import Floats
@@ -58,7 +58,7 @@ class Model:
         return orders
 
     def _depot(self, vehicle: int) -> int:
-        return 2 * (self.day.requests + vehicle)
+        return start_event(self.day, vehicle)
 
     def _bound_times(self) -> None:
         """Make every window finite and as narrow as is safe, which keeps the big Ms small."""

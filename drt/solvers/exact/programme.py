@@ -7,7 +7,7 @@ from typing import Any
 from scipy.optimize import Bounds, LinearConstraint, milp
 from scipy.sparse import coo_array
 
-Terms = Iterable[tuple[int, float]]  # Pairs of (variable, coefficient).
+Sum = Iterable[tuple[int, float]]  # Pairs of (variable, coefficient).
 
 
 class Programme:
@@ -28,12 +28,12 @@ class Programme:
         self._variables.append((0, 1, cost, True))
         return len(self._variables) - 1
 
-    def require(self, terms: Terms, low: float = -math.inf, high: float = math.inf) -> None:
+    def require(self, terms: Sum, low: float = -math.inf, high: float = math.inf) -> None:
         """Keep a sum between two bounds."""
         self._entries += [(len(self._rows), *term) for term in terms]
         self._rows.append((low, high))
 
-    def require_if(self, switches: list[int], terms: Terms, low: float) -> None:
+    def require_if(self, switches: list[int], terms: Sum, low: float) -> None:
         """Keep a sum at `low` or above whenever one of some exclusive binaries is 1."""
         terms = list(terms)
         least = sum(min(weight * end for end in self._variables[one][:2]) for one, weight in terms)

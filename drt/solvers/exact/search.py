@@ -1,6 +1,6 @@
 """Solving the model, or saying why it does not apply."""
 
-from drt.engine.day import pack
+from drt.engine.packing import pack
 from drt.engine.routes import EMPTY, Order, requests_in
 from drt.model.settings import Settings
 from drt.solvers.exact.model import Model
@@ -26,7 +26,7 @@ def solve(task: Task[Settings]) -> list[Order]:
         "a patience. Leave it out": budget.patience is not None,
     }
     refuse(
-        f"The exact solver cannot take {what}, or the default solver."
+        f"The exact solver cannot take {what}, or use the default solver."
         for what, holds in obstacles.items()
         if holds
     )

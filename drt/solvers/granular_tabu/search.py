@@ -8,8 +8,9 @@ from typing import Literal
 import numpy as np
 from pydantic import NonNegativeFloat, NonNegativeInt, PositiveInt
 
-from drt.engine.day import Day, fleet_priced, pack
+from drt.engine.day import Day, fleet_priced
 from drt.engine.insertion import cheapest, make_bench
+from drt.engine.packing import pack
 from drt.engine.routes import EMPTY, Order, load, orders_of
 from drt.model.problem import Problem
 from drt.model.settings import Costs, Settings
@@ -69,7 +70,7 @@ def granular_tabu(task: Task[Tabu]) -> list[Order]:
     return best.orders
 
 
-def improved(day: Day, start: Solution, budget: Budget, seed: int) -> Solution:
+def tabu_from(day: Day, start: Solution, budget: Budget, seed: int) -> Solution:
     """The best that the tabu search makes of some routes, with the usual settings."""
     settings = Tabu()
     assignment = assign(day, np.arange(day.requests), len(start.used), settings.neighbours)

@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from drt.engine.day import Day
-from drt.engine.routes import Order, fits_on_board, lay_out
+from drt.engine.day import Day, start_event
+from drt.engine.routes import Order, fits_on_board, lay_out, lone_ride
 from drt.engine.slots import SLOT
 from drt.engine.timetable import LEGAL, TOLERANCE, settle
 from drt.engine.travel import travel
@@ -80,7 +80,7 @@ def _weigh(day: Day, hill: Hill, vehicle: int, order: Order, ceiling: float) -> 
 
     It drives on past every fault, and marks in `order` which events share a visit.
     """
-    depot = 2 * (day.requests + vehicle)
+    depot = start_event(day, vehicle)
     stop, began = day.events[depot].stop, day.events[depot].opens
     start, dwell, busy, penalty = began, 0.0, 0.0, 0.0  # `busy` is a clock that omits waiting.
     seats = chairs = riders = faults = 0
@@ -120,4 +120,4 @@ def _weigh(day: Day, hill: Hill, vehicle: int, order: Order, ceiling: float) -> 
 
 def appended(order: Order, request: int) -> Ints:
     """A route with a request's two events at its end."""
-    return np.append(order, np.array([4 * request, 4 * request + 2], np.int32))
+    return np.append(order, lone_ride(request))

@@ -7,7 +7,8 @@ from typing import NamedTuple
 import numpy as np
 from pydantic import NonNegativeFloat, PositiveInt
 
-from drt.engine.day import Day, depot_metres, pack
+from drt.engine.day import Day, depot_metres
+from drt.engine.packing import pack
 from drt.engine.routes import EMPTY, Order
 from drt.engine.windows import tightened
 from drt.model.settings import Settings

@@ -37,6 +37,7 @@ def grasp(task: Task[Grasp]) -> list[Order]:
     day, random = fleet_priced(builder.day), np.random.default_rng(task.seed)
     reseed(int(random.integers(2**32)))
     archive = Archive(task.problem, builder.day, settings.archive)
+    budget.start()
     best = solution_of(day, builder.build(0.0))
     archive.offer(best.orders)
     # F(S) prices an unserved request above all the routes of a plan.

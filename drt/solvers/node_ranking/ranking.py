@@ -7,7 +7,8 @@ import numpy as np
 from pydantic import NonNegativeFloat, PositiveInt
 
 from drt.engine.chance import below
-from drt.engine.day import Day, pack, record
+from drt.engine.day import Day, record
+from drt.engine.packing import pack
 from drt.engine.routes import Order
 from drt.engine.timetable import TOLERANCE
 from drt.engine.tours import (
@@ -62,7 +63,7 @@ class Ranker(NamedTuple):
         lookahead: In seconds.
         windows: Each event's tightened window.
         by_opening: The requests, the earliest pickup first.
-        waiting: By request, whether it is on no route.
+        unserved: By request, whether it is on no route.
         refused: By event, whether it has proved infeasible as the next.
         candidates: Those for the next event.
         nodes: Their stops.
@@ -74,7 +75,7 @@ class Ranker(NamedTuple):
     lookahead: float
     windows: Records
     by_opening: Ints
-    waiting: Bools
+    unserved: Bools
     refused: Bools
     candidates: Records
     nodes: Records
@@ -117,7 +118,7 @@ def node_ranking(task: Task[Ranking]) -> list[Order]:
 
 @kernel
 def _construct(day: Day, tours: Tours, ranker: Ranker, alpha: float) -> None:
-    ranker.waiting[:] = True
+    ranker.unserved[:] = True
     for vehicle in range(len(day.vehicles)):
         begin(day, tours, vehicle, vehicle)
         ranker.refused[:] = False
@@ -144,7 +145,7 @@ def _list_candidates(day: Day, tours: Tours, vehicle: int, ranker: Ranker) -> in
         event, window = 2 * request, ranker.windows[2 * request]
         if window.opens > soonest + ranker.lookahead:
             break
-        if not ranker.waiting[request] or window.closes < tour.start or ranker.refused[event]:
+        if not ranker.unserved[request] or window.closes < tour.start or ranker.refused[event]:
             continue
         start = max(arrival(day, tour, event), window.opens)
         if start <= window.closes + TOLERANCE and has_room(day, tour, event):
@@ -222,11 +223,11 @@ def _visit(day: Day, tours: Tours, vehicle: int, ranker: Ranker, count: int, nod
     if not extend(day, tours, vehicle, first):
         ranker.refused[first] = True
         return
-    ranker.waiting[first >> 1] = False
+    ranker.unserved[first >> 1] = False
     ranker.refused[:] = False
     for index in range(count):
         event = ranker.candidates[index].event
         here = ranker.candidates[index].node == node and event != first
         due = day.events[event].opens <= tours.state[vehicle].ready
         if here and due and extend(day, tours, vehicle, event):
-            ranker.waiting[event >> 1] = False
+            ranker.unserved[event >> 1] = False

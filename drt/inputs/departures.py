@@ -1,0 +1,73 @@
+"""The departures for which a day needs travel times."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from drt.model.problem import Outline, hard_windows
+from network.arrays import Floats
+from network.matrix import Matrix, matrix_bytes
+from network.paths import Router
+from network.profiles import DAY, is_abrupt
+from network.roads import RoadNetwork
+from network.search.all_pairs import compute_matrix
+
+_STEP_SECONDS, _CLOSER_STEPS = 900, (60, 180, 300)
+_DEPOT_SECONDS = 3600  # How long before the first pickup a vehicle may be on its way.
+WHOLE_DAY_BYTES = 500e6  # A larger matrix keeps only the departures that some window can use.
+
+
+class Departures(NamedTuple):
+    """Evenly spaced `times`. With `spans`, each stop needs only those within its own."""
+
+    times: Floats
+    spans: Floats | None = None
+
+    def matrix(self, router: Router, threads: int | None) -> Matrix:
+        """The travel times of a router's stops at these."""
+        return compute_matrix(router, self.times, spans=self.spans, threads=threads)
+
+
+def for_planning(outline: Outline) -> Departures:
+    """Those that the windows of the requests can use."""
+    spans = _leaving_spans(outline)
+    times = _times(outline.router.roads, len(spans), spans.min(), spans.max())
+    large = matrix_bytes(len(spans), len(times)) > WHOLE_DAY_BYTES
+    return Departures(times, spans if large else None)
+
+
+def for_dispatching(outline: Outline) -> Departures:
+    """Those of all the shifts, at every stop, since any may get a call."""
+    first = min(one.shift_start for one in outline.vehicles)
+    last = min(max(one.shift_end for one in outline.vehicles), first + DAY + DAY / 4)
+    return Departures(_times(outline.router.roads, len(outline.stops), first, last))
+
+
+def _leaving_spans(outline: Outline) -> Floats:
+    """The first and the last time at which a vehicle may leave each stop."""
+    stops, fleet, rules = outline.stops, outline.vehicles, outline.rules
+    start = min(vehicle.shift_start for vehicle in fleet)
+    end = min(max(vehicle.shift_end for vehicle in fleet), start + 2 * DAY)
+    spans = np.full((len(stops), 2), (np.inf, -np.inf))
+    for one in outline.requests:
+        ends = zip((one.origin, one.destination), hard_windows(one, stops, rules), strict=True)
+        for stop, windows in ends:
+            if windows:
+                spans[stop, 0] = min(spans[stop, 0], windows[0][0])
+                spans[stop, 1] = max(spans[stop, 1], windows[-1][1] + _STEP_SECONDS / 2)
+    day = np.clip((spans[:, 0].min() - _DEPOT_SECONDS, spans[:, 1].max()), start, end)
+    day = day if day[0] <= day[1] else np.array([start, start])
+    spans[[vehicle.start for vehicle in fleet]] = day
+    return np.asarray(np.clip(spans, *day))
+
+
+def _times(roads: RoadNetwork, stops: int, first: float, last: float) -> Floats:
+    """When a matrix is computed, between two times. They lie closer where traffic is abrupt."""
+    profiles = roads.traffic.profiles
+    if len(profiles.time) == len(profiles.first) - 1:
+        return np.zeros(1)
+    for step in (*_CLOSER_STEPS * is_abrupt(profiles), _STEP_SECONDS):
+        departures = step * np.arange(first // step, -(-last // step) + 1, dtype=np.float64)
+        if matrix_bytes(stops, len(departures)) <= WHOLE_DAY_BYTES:
+            break
+    return departures

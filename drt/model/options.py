@@ -1,0 +1,31 @@
+"""Checks on the arguments that the public functions share."""
+
+import math
+
+from network.errors import InputError
+
+_MAKERS = {"RoadNetwork": "load_roads", "Problem": "build_problem", "Plan": "solve"}
+
+
+def require_a(kind: type, name: str, value: object, *, optional: bool = False) -> None:
+    """Refuse, say, a file name in place of loaded roads."""
+    if not (isinstance(value, kind) or (optional and value is None)):
+        maker = _MAKERS.get(kind.__name__, kind.__name__)
+        raise InputError(f"{name} is a {type(value).__name__}. Give the result of drt.{maker}().")
+
+
+def require_limits(time_limit: float | None, iterations: int | None, **counts: int | None) -> None:
+    """Refuse limits that make no sense, and other counts that are none."""
+    if time_limit is not None and iterations is not None:
+        raise InputError("Give a time limit or a number of iterations, not both.")
+    for name, value in {"time_limit": time_limit, "iterations": iterations, **counts}.items():
+        if value is not None and not 0 <= value < math.inf:
+            raise InputError(f"{name} is {value}. Give a number from 0 up.")
+        if name != "time_limit" and value is not None and value % 1:
+            raise InputError(f"{name} is {value}. Give a whole number.")
+
+
+def require_delays(delays: float) -> None:
+    """Refuse a deviation that makes no sense."""
+    if not 0 <= delays <= 1:
+        raise InputError(f"delays is {delays}. Give a share from 0 to 1, such as 0.2.")

@@ -1,0 +1,49 @@
+"""What a timetable records of the roads."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import shapely
+
+from drt.model.entities import Request
+from drt.model.timetable import Leg, Shape, to_shape
+from network.arrays import Floats
+from network.paths import RoadPath, Router
+
+_DRAWING_DEGREES = 3e-5  # About three metres: detail that a background map does not need.
+
+
+def leg_of(router: Router, path: RoadPath, *, shortest: bool) -> Leg:
+    """The record of a path."""
+    links, seconds = router.pieces(path)
+    return Leg(
+        metres=round(path.metres, 1),
+        arc="shortest" if shortest else "fastest",
+        seconds=recorded_seconds(seconds),
+        curves=tuple(router.roads.traffic.profile[links].tolist()),
+        shape=to_shape(router.geometry(path)),
+    )
+
+
+def recorded_seconds(stretches: Floats) -> tuple[float, ...]:
+    """Rounded down to milliseconds, so that the checker's drive takes no longer than ours."""
+    return tuple((np.floor(stretches * 1000) / 1000).tolist())
+
+
+def direct_seconds(
+    router: Router, pickups: Mapping[int, tuple[Request, float]], threads: int | None = None
+) -> dict[int, float]:
+    """The direct drive of some numbered requests, each at the time that it was picked up."""
+    trips = [(one.origin, one.destination, time) for one, time in pickups.values()]
+    paths = router.paths(trips, threads=threads)
+    return {number: round(path.seconds, 1) for number, path in zip(pickups, paths, strict=True)}
+
+
+def street_shapes(router: Router) -> tuple[Shape, ...]:
+    """The roads, simplified for drawing."""
+    streets = router.roads.streets
+    lines = shapely.linestrings(streets.points, indices=streets.street_of_point)
+    shown = router.roads.used_streets
+    merged = shapely.get_parts(shapely.line_merge(shapely.multilinestrings(lines[shown])))
+    simple = shapely.simplify(merged, _DRAWING_DEGREES)
+    return tuple(to_shape(shapely.get_coordinates(line)) for line in simple)

@@ -1,0 +1,145 @@
+"""Computing a matrix, by a search from each place."""
+
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
+from network import cache
+from network.arrays import Floats
+from network.compiled import kernel
+from network.matrix import (
+    PAIR,
+    TOP_CODE,
+    Layout,
+    Matrix,
+    Table,
+    make_layout,
+    matrix_bytes,
+    require_memory,
+)
+from network.parallel import run_in_threads, thread_count
+from network.paths import Router
+from network.profiles import Profiles
+from network.search.graph import Graph
+from network.search.hinges import Hinges, make_hinges
+from network.search.sweep import Labels, make_labels, sweep
+
+MOST_LANES = 128  # More departures than this take several searches, so that labels stay small.
+_ORIGINS_PER_CALL = 8
+
+
+def compute_matrix(
+    router: Router,
+    departures: Floats,
+    *,
+    spans: Floats | None = None,
+    threads: int | None = None,
+) -> Matrix:
+    """Compute a matrix, or fetch it from the cache.
+
+    Args:
+        router: The roads and the places.
+        departures: Evenly spaced seconds of the day.
+        spans: The earliest and latest time at which each place can be left. All day if None.
+        threads: How many to use.
+    """
+    places, last = len(router.places), len(departures) - 1
+    first, final = np.zeros(places, np.int64), np.full(places, last)
+    if spans is not None:
+        first = np.clip(np.searchsorted(departures, spans[:, 0], side="right") - 1, 0, last)
+        final = np.clip(np.searchsorted(departures, spans[:, 1]), first, last)
+    layout = make_layout(first, final - first + 1)
+    graph, profiles = router.graph, router.roads.traffic.profiles
+    lanes = min(MOST_LANES, int(layout.kept.max(initial=1)))
+
+    def compute() -> cache.Arrays:
+        seconds, metres = [
+            Table(np.empty((places, places), PAIR), np.empty(places * layout.kept.sum(), np.uint16))
+            for _ in ("seconds", "metres")
+        ]
+        hinges = make_hinges(profiles, graph, departures)
+
+        def make_worker() -> Callable[[int], None]:
+            labels = make_labels(graph, lanes)
+            rows = np.empty((2, places, layout.kept.max()), np.float32)
+            return lambda start: _fill(
+                graph, profiles, hinges, labels, layout, rows, seconds, metres, start
+            )
+
+        starts = range(0, places, _ORIGINS_PER_CALL)
+        run_in_threads("Computing travel times", make_worker, starts, threads)
+        return dict(zip(names, (*seconds, *metres), strict=True))
+
+    scratch = 8 * lanes * len(graph.first_arc) * thread_count(threads)
+    require_memory(
+        matrix_bytes(places, layout.kept.sum() / max(places, 1)) + scratch,
+        f"A matrix of {places:,} stops and {len(departures):,} departures",
+    )
+    names = "second_pairs", "second_codes", "metre_pairs", "metre_codes"
+    arrays = cache.cached("matrix", (*graph, *profiles, departures, *layout), compute)
+    stored = [arrays[name] for name in names]
+    # A file does not record that a dtype is aligned, and Numba would compile again without it.
+    seconds, metres = (Table(pairs.view(PAIR), codes) for pairs, codes in (stored[:2], stored[2:]))
+    return Matrix(departures, layout, seconds, metres)
+
+
+def shortest_paths(router: Router) -> Iterator[tuple[Floats, Floats]]:
+    """For each origin, the metres and free-flow seconds of the shortest path to every place."""
+    # The same search serves, with the two quantities changing roles.
+    arcs = router.graph.arcs.copy()
+    arcs["seconds"], arcs["metres"] = router.graph.arcs["metres"], router.graph.arcs["seconds"]
+    graph = router.graph._replace(arcs=arcs, profile=np.zeros_like(router.graph.profile))
+    profiles = router.roads.traffic.profiles
+    hinges, labels = make_hinges(profiles, graph, np.zeros(1)), make_labels(graph, 1)
+    for origin in range(len(router.places)):
+        lanes = sweep(graph, profiles, hinges, labels, origin, 0, 1)
+        ends = labels.offset[graph.first_end :]
+        yield labels.values[ends], labels.values[ends + lanes]
+
+
+@kernel
+def _fill(
+    graph: Graph,
+    profiles: Profiles,
+    hinges: Hinges,
+    labels: Labels,
+    layout: Layout,
+    rows: Floats,
+    seconds: Table,
+    metres: Table,
+    start: int,
+) -> None:
+    places = len(layout.first)
+    for origin in range(start, min(start + _ORIGINS_PER_CALL, places)):
+        for done in range(0, layout.kept[origin], MOST_LANES):
+            count = min(MOST_LANES, layout.kept[origin] - done)
+            first = layout.first[origin] + done
+            lanes = sweep(graph, profiles, hinges, labels, origin, first, count)
+            for place in range(places):
+                label = labels.values[labels.offset[graph.first_end + place] :]
+                for quantity in range(2):
+                    values, row = label[quantity * lanes :], rows[quantity, place, done:]
+                    for lane in range(count):
+                        row[lane] = values[lane]
+        _encode(rows[0], layout, origin, seconds)
+        _encode(rows[1], layout, origin, metres)
+
+
+@kernel
+def _encode(rows: Floats, layout: Layout, origin: int, table: Table) -> None:
+    count = layout.kept[origin]
+    for place in range(len(rows)):
+        values, codes = rows[place], table.codes[layout.offset[origin] + place * count :]
+        # The bits of numbers that are not negative sort as they do, and compare far faster.
+        bits = values.view(np.int32)
+        low, high = bits[0], bits[0]
+        for lane in range(count):
+            low, high = min(low, bits[lane]), max(high, bits[lane])
+        least, most = np.int32(low).view(np.float32), np.int32(high).view(np.float32)
+        scale, summed = np.float32(TOP_CODE / max(float(most - least), 1e-6)), 0
+        for lane in range(count):
+            codes[lane] = np.int32((values[lane] - least) * scale + np.float32(0.5))
+            summed += codes[lane]
+        pair = table.pairs[origin, place]
+        pair.least, pair.step = least, (most - least) / TOP_CODE
+        pair.mean = least + pair.step * summed / count

@@ -1,0 +1,66 @@
+"""Finding the files of a source: on the disk, or by downloading them into the cache."""
+
+import contextlib
+import os
+import re
+from pathlib import Path
+
+import shapely
+
+from network import cache
+from network.errors import InputError
+from network.files import replacing
+
+_FILE_NAME = re.compile(r".*[/\\].*|.*\.[a-z0-9]{2,8}|", re.DOTALL | re.IGNORECASE)
+
+
+def is_place_name(text: str) -> bool:
+    """Whether text could name a place. A mistyped path must never be sent to a server."""
+    return not _FILE_NAME.fullmatch(text.strip()) and not os.path.isdir(text)  # noqa: PTH112
+
+
+def locate(source: str | os.PathLike[str]) -> Path:
+    """The file of that name, or else the download of that place."""
+    path = Path(source)
+    if os.path.isfile(path):  # noqa: PTH113 - Unlike Path, it takes a name too long for a file.
+        return path
+    if isinstance(source, str) and is_place_name(source):
+        return downloaded(source)
+    raise InputError(
+        f"{source}: there is no such file. Give a road file, or a place such as 'Porto, Portugal'."
+    )
+
+
+def downloaded(place: str | shapely.Geometry) -> Path:
+    """The roads of a place, from the cache if they are there and whole."""
+    key = cache.content_key(place.strip().casefold() if isinstance(place, str) else place.wkb)
+    path = cache.folder() / f"download-{key}.osm.pbf"
+    checksum = path.with_suffix(".sha")
+    if not (path.exists() and checksum.exists()) or (
+        checksum.read_bytes() != cache.content_key(path).encode()
+    ):
+        from network.sources.download import download
+
+        try:
+            with replacing(path) as scratch:
+                download(place, scratch)
+            checksum.write_bytes(cache.content_key(path).encode())
+        except OSError as error:
+            raise InputError(
+                f"{path.parent}: the download cannot be stored there ({error.strerror}). Set "
+                "DRT_CACHE_DIR to a folder that can be written."
+            ) from error
+        cache.trim(keep=path)
+    with contextlib.suppress(OSError):
+        path.touch()
+        checksum.touch()
+    return path
+
+
+def layer_files(path: Path) -> list[Path]:
+    """The files that make up a layer: a Shapefile is several, and so is an open GeoPackage."""
+    suffixes = (".dbf", ".prj", ".cpg", ".dat", ".map", f"{path.suffix}-wal")
+    siblings = (
+        path.with_suffix(case(one)) for one in suffixes for case in (str, str.upper) if path.suffix
+    )
+    return [path, *(sibling for sibling in siblings if sibling.is_file())]
