@@ -131,7 +131,7 @@ def test_a_vehicle_on_its_way_is_diverted_from_the_next_junction(divert, status)
 
 def test_addresses_are_added_without_computing_the_matrix_again(monkeypatch):
     dispatcher = line_dispatcher(now="07:00")
-    monkeypatch.delattr("drt.online.atlas.compute_matrix")
+    monkeypatch.delattr("drt.inputs.departures.compute_matrix")
     answer = dispatcher.book(address("a", 1500, 4250, "08:00"))
     assert seconds_between(answer.pickup_time, answer.dropoff_time) == pytest.approx(315, abs=1)
     # Enough to outgrow the room for stops, for requests, and on a route.

@@ -10,7 +10,7 @@ import shapely
 import drt
 from drt.engine.packing import pack
 from drt.engine.routes import EMPTY, load
-from drt.inputs import build
+from drt.inputs import departures
 from drt.planning.publish import publish
 from drt.planning.repair import repaired
 from drt.planning.retiming import Retimer
@@ -64,7 +64,7 @@ def test_no_unserved_request_still_fits(helsinki, iterations):
 
 def test_a_promise_that_only_the_matrix_kept_is_repaired(monkeypatch):
     """A short jam between two of the matrix's departures makes the second pickup too late."""
-    monkeypatch.setattr(build, "_CLOSER_STEPS", ())
+    monkeypatch.setattr(departures, "_CLOSER_STEPS", ())
     traffic = csv("road,time,factor\n*,08:01,1\n*,08:05,3\n*,08:14,1")
     problem = line_problem(
         "request_id,origin_stop,destination_stop,pickup_earliest,pickup_latest\n"

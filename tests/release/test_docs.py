@@ -27,7 +27,7 @@ def briefly(example):
     return re.sub(r"(time.limit[ =])\d+", r"\g<1>0.2", example)
 
 
-@pytest.mark.parametrize("page", filter(blocks, PAGES), ids=lambda page: page.stem)
+@pytest.mark.parametrize("page", [*filter(blocks, PAGES)], ids=lambda page: page.stem)
 def test_the_examples_run(page, run, tmp_path, monkeypatch):
     mpl.use("agg")
     monkeypatch.chdir(shutil.copytree(HELSINKI, tmp_path / "data" / "helsinki"))
@@ -54,7 +54,8 @@ def test_the_examples_run(page, run, tmp_path, monkeypatch):
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
 def test_every_link_leads_to_a_file_and_a_heading(page):
     for target, heading in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
-        assert (file := page.parent / target if target else page).exists()
+        file = page.parent / target if target else page
+        assert file.exists()
         if heading:
             titles = re.findall(r"(?m)^#+ (.*)", file.read_text("utf-8"))
             assert heading in [
