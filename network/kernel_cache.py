@@ -65,7 +65,9 @@ class _SourceKeyedCache(caching.FunctionCache):  # type: ignore[misc]
     def load_overload(self, signature: Any, context: Any) -> Any:
         compiled = super().load_overload(signature, context)
         if compiled is None:
-            _tell("Compiling for this machine, which takes up to a minute. This happens only once.")
+            _tell(
+                "Compiling for this machine, for up to a minute. Each part is compiled only once."
+            )
         return compiled
 
 

@@ -88,12 +88,18 @@ class RoadNetwork:
         seconds = junction * ~self.traffic.measured[into] + u_turn
         return np.asarray(modelled * (seconds + boarding_seconds(streets, into, out)))
 
+    @cached_property
+    def extent(self) -> str:
+        """Where the streets in use lie, in words."""
+        points = self.streets.points[self.used_streets[self.streets.street_of_point]]
+        (west, south), (east, north) = points.min(axis=0), points.max(axis=0)
+        return f"lat {south:.3f} to {north:.3f}, lon {west:.3f} to {east:.3f}"
+
     def __repr__(self) -> str:
         used = self.used_streets
-        return (
-            f"<RoadNetwork of {self.extract.name} for a {self.vehicle.name}: "
-            f"{used.sum():,} streets, {self.streets.metres[used].sum() / 1000:,.0f} km>"
-        )
+        size = f"{used.sum():,} streets, {self.streets.metres[used].sum() / 1000:,.0f} km"
+        name = f"{self.extract.name} for a {self.vehicle.name}"
+        return f"<RoadNetwork of {name}: {size}, {self.extent}>"
 
     def _repr_html_(self) -> str:
         streets, used = self.streets, self.used_streets

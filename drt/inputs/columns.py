@@ -31,16 +31,16 @@ _SPELLINGS = {"latitude": "lat", "latitudine": "lat", "dest": "destination", "or
 _SPELLINGS |= dict.fromkeys(("longitude", "longitudine", "lng", "long"), "lon")
 # Other names for a column, which count only where the table lacks the usual one.
 _SYNONYMS = {
-    "request_id": "id request booking_id",
+    "request_id": "id request booking_id booking booking_no booking_number request_no",
     "origin_stop": "origin_stop_id from_stop from_stop_id pickup_stop origin from",
     "destination_stop": "destination_stop_id to_stop to_stop_id dropoff_stop destination to",
     "origin_lat": "from_lat pickup_lat",
     "origin_lon": "from_lon pickup_lon",
     "destination_lat": "to_lat dropoff_lat",
     "destination_lon": "to_lon dropoff_lon",
-    "passengers": "pax passenger_count passageiros passeggeri",
-    "wheelchairs": "cadeiras_de_rodas carrozzine",
-    "wheelchair_spaces": "wheelchairs",
+    "passengers": "pax passenger passenger_count passageiros passeggeri",
+    "wheelchairs": "wheelchair wheelchair_users cadeiras_de_rodas carrozzine",
+    "wheelchair_spaces": "wheelchairs wheelchair wheelchair_space wheelchair_places",
     "date": "service_date data",
     "vehicle_id": "id vehicle",
     "seats": "capacity lugares posti",
@@ -90,7 +90,7 @@ class Naming:
         """The column that each header stands for, or "" for none; and notes on the synonyms."""
         meanings = list(map(self._meaning, header))
         named = {column for column, _ in meanings}
-        result, notes = [""] * len(header), []
+        result, taken = [""] * len(header), list[str]()
         for position, (column, doubt) in sorted(enumerate(meanings), key=lambda one: one[1][1]):
             # A bare `origin` beside coordinates is a label, such as a street address.
             bare = doubt > 1 and "stop" not in words(header[position])
@@ -103,8 +103,8 @@ class Naming:
             if column and column not in result and not label:
                 result[position] = column
                 if doubt > 1 and column not in "_".join(words(header[position])):
-                    notes.append(f"{name}: the column {header[position]} is taken as {column}.")
-        return result, notes
+                    taken.append(f"{header[position]} {'' if taken else 'is taken '}as {column}")
+        return result, [f"{name}: the column {', '.join(taken)}."] * bool(taken)
 
     def _meaning(self, header: str) -> tuple[str, int]:
         """A header's column, and how far from certain that is."""

@@ -1,10 +1,9 @@
 """Reading the fleet."""
 
 import math
-import re
 from dataclasses import replace
 
-from drt.inputs.cells import parse_amount, parse_clock, parse_count
+from drt.inputs.cells import parse_clock, parse_count
 from drt.inputs.nights import on_service_day
 from drt.inputs.stops import StopBook
 from drt.inputs.table import Table
@@ -14,7 +13,7 @@ from network.profiles import DAY
 
 SHIFT_COLUMNS = "shift_start", "shift_end"
 
-_DOTTED_THOUSANDS = re.compile(r"[1-9][0-9]{0,2}\.[0-9]{3}")
+
 # A shift through midnight that ends later and is longer has more likely had its ends swapped.
 _LATE_NIGHT, _LONGEST_NIGHT_SHIFT = 4 * 3600, 14 * 3600
 _PRICES = ("fixed_cost", "cost_per_km", "cost_per_hour")
@@ -31,9 +30,9 @@ def read_fleet(table: Table, book: StopBook, day_start: float) -> list[Vehicle]:
     spaces = table.values("wheelchair_spaces", parse_count, 0)
     depots, ends = book.ends(table, "depot"), book.ends(table, "end", needed=False)
     shifts = _shifts(table, day_start)
-    duty = table.values("max_duty_minutes", parse_amount, math.inf)
+    duty = table.amounts("max_duty_minutes", math.inf)
     counts = table.values("count", parse_count, 1)
-    fixed, per_km, per_hour = (table.values(column, parse_amount, None) for column in _PRICES)
+    fixed, per_km, per_hour = (table.amounts(column, None) for column in _PRICES)
 
     names = [
         [name] if count == 1 else [f"{name}-{number + 1}" for number in range(count)]
@@ -41,10 +40,6 @@ def read_fleet(table: Table, book: StopBook, day_start: float) -> list[Vehicle]:
     ]
     singles = {name for name, count in zip(ids, counts, strict=True) if count == 1}
     for index in range(len(table)):
-        for column in (*_PRICES, "max_duty_minutes") if table.semicolons else ():
-            if _DOTTED_THOUSANDS.fullmatch(text := table.texts(column)[index]):
-                either = f"{text.replace('.', '')} or {text.replace('.', ',')}0"
-                table.cell_fault(index, column, f"The dot could mean two things. Write {either}.")
         if counts[index] > 1 and (taken := singles.intersection(names[index])):
             table.fault(index, f"its count makes {min(taken)}, another row's id. Change one.")
     if table.faults:

@@ -97,6 +97,8 @@ def read_inputs(
     request_table.note_unread()
     fleet_table.note_unread()
     notes = [*book.notes, *request_table.notes(), *fleet_table.notes(), *open_ended(wishes)]
+    if not (given or wanted.dated or shifts.dated):
+        notes.insert(0, f"No date is given, so the day is taken to be today, {day.date}.")
     moments = (day.midnight + dt.timedelta(seconds=one) for one in _extremes(wishes))
     offsets = {one.astimezone(zone).utcoffset() for one in moments} - {day.midnight.utcoffset()}
     if offsets or wanted.clocks_change or shifts.clocks_change:

@@ -50,7 +50,7 @@ def read_times(table: Table, rules: Rules, day_start: float) -> list[Times]:
     read = cache(partial(_read_row, table.headers, width, day_start))  # Rows often repeat.
     for index, (times, listed, has_time, booked) in enumerate(zip(*columns, strict=True)):
         own, pivot, is_moved, faults = read(times, listed)
-        for fault in faults if has_time else [_NO_TIME]:
+        for fault in faults if has_time else [_NO_TIME + table.unrecognised()]:
             table.fault(index, fault)
         if is_moved:
             moved.append(index)

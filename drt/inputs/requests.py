@@ -33,7 +33,9 @@ def read_requests(
         if origin and origin == destination:
             table.fault(index, "its origin is its destination. Change one of them.")
         if passengers[index] + wheelchairs[index] == 0:
-            table.fault(index, "nobody travels. Give it passengers or wheelchairs.")
+            table.fault(
+                index, f"nobody travels. Give it passengers or wheelchairs.{table.unrecognised()}"
+            )
     reasons = {
         index: f"Invalid, in row {table.row(index)}: {' Also, '.join(faults)}"
         for index, faults in table.faults.items()

@@ -197,7 +197,7 @@ def too_far(roads: RoadNetwork, points: Floats, limit_metres: float) -> dict[int
         lon, lat = points[index]
         distance = f"{metres:,.0f} m" if metres < 10_000 else "over 10 km"
         remedy = (
-            "Move it, give roads that cover it, or raise max_snap_metres."
+            f"The roads span {roads.extent}. Move it, give other roads, or raise max_snap_metres."
             if position in still_far
             else "Its latitude and longitude look swapped."
         )

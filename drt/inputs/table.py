@@ -10,7 +10,7 @@ from typing import TypeVar
 
 import pandas as pd
 
-from drt.inputs.cells import CellError, parse_clock, parse_number
+from drt.inputs.cells import CellError, parse_amount, parse_clock, parse_number
 from drt.inputs.columns import Naming, words
 from drt.inputs.formats.formulas import restored
 from drt.inputs.formats.grid import HEADER_ROWS, Grid, require_within_limits
@@ -22,6 +22,7 @@ _Value = TypeVar("_Value")
 _Default = TypeVar("_Default")
 
 _DOTTED = re.compile(r"[0-9]+\.[0-5][0-9]")
+_DOTTED_THOUSANDS = re.compile(r"[1-9][0-9]{0,2}\.[0-9]{3}")
 _ONLY_PEEKED = "date", "synthetic"
 _PLAIN = re.compile(r"[-0-9.]*")
 _OVERFLOW = "it has more cells than the header. Quote text that has commas."
@@ -36,7 +37,6 @@ class Table:
         headers: Each column's header as it was typed, by its standard spelling.
         faults: What is wrong with each faulty entry, and the remedy.
         regional: Whether it is a feed or a GIS layer.
-        semicolons: Whether they separate its cells.
     """
 
     def __init__(
@@ -54,7 +54,8 @@ class Table:
         self.name = name or self.name
         naming = Naming(role, own_headers or {})
         grid = read_grid(source, self.name, role, naming.score)
-        self.regional, self.semicolons = grid.regional, grid.semicolons
+        self.name += f"#{grid.sheet}" * bool(grid.sheet)
+        self.regional, self._semicolons = grid.regional, grid.semicolons
         self._source, self._notes, self._asked = source, grid.notes, set[str]()
         self.faults: dict[int, list[str]] = {}
         self.headers: dict[str, str] = {}
@@ -120,6 +121,16 @@ class Table:
         if parse is parse_clock and (dotted := next(filter(_DOTTED.fullmatch, known), "")):
             self.note(f"{column} {dotted} is read as {dotted.replace('.', ':')}.")
         return list(map(known.__getitem__, texts))
+
+    def amounts(
+        self, column: str, default: _Default, *, needed: bool = False
+    ) -> list[float | _Default]:
+        """Like `values`, for numbers that can run into thousands."""
+        for index, text in enumerate(self.texts(column) if self._semicolons else ()):
+            if _DOTTED_THOUSANDS.fullmatch(text):
+                either = f"{text.replace('.', '')} or {text.replace('.', ',')}0"
+                self.cell_fault(index, column, f"The dot could mean two things. Write {either}.")
+        return self.values(column, parse_amount, default, needed=needed)
 
     def ids(self, column: str) -> list[str]:
         """A column that must name each row differently."""
@@ -212,6 +223,11 @@ class Table:
         """Remember which columns have no effect, in case one of them should."""
         if unread := [self.headers[key] for key in self._unknown() if key not in _ONLY_PEEKED]:
             self.note(f"the plan takes no account of {', '.join(unread)}. [columns] can map them.")
+
+    def unrecognised(self) -> str:
+        """A sentence on the columns that are not ours, for a fault that one of them may explain."""
+        own = ", ".join(header[:40] for key, header in self.headers.items() if key.endswith(" "))
+        return f" These columns were not recognised: {own}." * bool(own)
 
     def row(self, index: int) -> int:
         """What its user calls the row of an entry."""

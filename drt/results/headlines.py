@@ -6,6 +6,7 @@ from drt.model.timetable import Timetable
 from drt.results.indicators import summary
 
 _SCREEN_LINES, _SCREEN_COLUMNS = 22, 80  # A prompt and the line on saving fit below.
+_IDS_COLUMNS = 40
 
 
 def headlines(plan: Timetable) -> dict[str, str]:
@@ -49,6 +50,10 @@ def headlines(plan: Timetable) -> dict[str, str]:
 def as_text(plan: Timetable) -> str:
     """The headlines, and as many of the notes as fit one screen."""
     lines = [f"{title:<9} {text}" for title, text in headlines(plan).items()]
+    left = [plan.requests[one].id for one in plan.unserved] + [one.id for one in plan.set_aside]
+    if left:
+        ids = textwrap.shorten(", ".join(left), _IDS_COLUMNS, placeholder=" ...")
+        lines.insert(1, f"Left out  {ids} (the riders' table says why)")
     indents = {"initial_indent": "Note      ", "subsequent_indent": " " * 10}
     notes = [textwrap.wrap(note, _SCREEN_COLUMNS, **indents) for note in plan.notes]  # type: ignore[arg-type]
     while sum(map(len, notes)) + len(lines) + (len(notes) < len(plan.notes)) > _SCREEN_LINES:

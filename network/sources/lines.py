@@ -12,6 +12,7 @@ import shapely
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
+from shapely.errors import ShapelyError
 
 from network.access import SPECIAL_CLASSES, road_class
 from network.arrays import Floats, Ints
@@ -41,7 +42,7 @@ def read_line_file(path: Path) -> RoadSource:
                 "Save the roads alone in a file."
             )
         return read_lines(gpd.read_file(path, layer=layers[0]), str(path))
-    except (pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError) as error:
+    except (pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError, ShapelyError) as error:
         raise InputError(
             f"{path}: this is not a road file. Give an .osm.pbf, .osm, GraphML or GIS line file."
         ) from error

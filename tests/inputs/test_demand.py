@@ -197,3 +197,12 @@ def test_a_flag_may_give_the_count_but_no_draw_replaces_the_scenarios_requests(r
     assert "count is missing" in run("generate scenario.toml --out drawn.csv")[1]
     assert run("generate scenario.toml --count 3 --out drawn.csv")[0] == 0
     assert "it is an input" in run("generate scenario.toml --count 3 --out requests.csv")[1]
+
+
+def test_weights_that_could_be_misread_are_read_whole_or_refused(draw, tmp_path):
+    (table := tmp_path / "people.csv").write_text("stop_id;residents\nA;1.200\nB;35")
+    with pytest.raises(drt.InputError, match=r"row 2: residents is '1.200'. The dot"):
+        draw(weights=table)
+    layer = blocks((-100, 100), (1900, 2100), (3900, 4100), crs=4326, weight=[1, 1, 1]).to_json()
+    (file := tmp_path / "people.geojson").write_text(layer.replace('"Feature"', '"feature"', 1))
+    assert set(shares(draw(weights=file)).index) == set("ACE")

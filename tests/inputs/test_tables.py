@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 import drt
 from drt.inputs import cells
 from drt.inputs.stops import StopBook
-from tests.towns import LINE_STOPS, ONE_VAN, csv, line_problem, line_road, point
+from tests.towns import LINE_STOPS, ONE_VAN, csv, line_day, line_problem, line_road, point
 
 STOPS = "stop_id,name,lat,lon\n007,São Bento,41.15,-8.6\nNA,Sé,41.15,-8.59\n"
 EXPECTED = [("007", "São Bento", 41.15, -8.6), ("NA", "Sé", 41.15, -8.59)]
@@ -161,8 +161,8 @@ def test_a_broken_file_is_refused(tmp_path, content, message):
 
 
 def test_what_may_surprise_is_noted():
-    notes = " ".join(line_problem(f"{TRIP},dropoff_latest,wheelchair\nr,B,C,08.00,1").notes)
-    assert "the column wheelchair has no effect. Did you mean wheelchairs?" in notes
+    notes = " ".join(line_problem(f"{TRIP},dropoff_latest,weelchairs\nr,B,C,08.00,1").notes)
+    assert "the column weelchairs has no effect. Did you mean wheelchairs?" in notes
     assert "dropoff_latest 08.00 is read as 08:00." in notes
     assert "1 requests, such as r, have only an earliest or only a latest time" in notes
 
@@ -191,3 +191,25 @@ def test_typed_columns_of_a_dataframe_are_understood():
         for one in problem.requests
     ]
     assert read == [("1", 2, ((91_800, 92_700),), 900), ("2", 1, ((28_800, 29_700),), 900)]
+
+
+def test_an_operators_own_headers_are_read_or_named_with_the_fault(tmp_path):
+    bookings = csv("Booking no,From,To,Pickup time,Arrive by,Wheelchair\n1,B,C,08:00,,1")
+    fleet = csv("Vehicle,Seats,Wheelchair places,Depot\nbus,8,1,A")
+    with pd.ExcelWriter(book := tmp_path / "day.xlsx") as writer:
+        bookings.to_excel(writer, sheet_name="Bookings", index=False)
+        fleet.to_excel(writer, sheet_name="Buses", index=False)
+    with pytest.raises(drt.InputError, match=r"xlsx#Bookings, row 2.*not recognised: Pickup time"):
+        line_day(book, book)
+    plan = drt.solve(line_day(book, book, columns={"depart_at": "Pickup time"}), iterations=1)
+    assert plan.riders.loc[0, ["status", "wheelchairs"]].tolist() == ["served", 1]
+    assert "taken to be today" in " ".join(plan.notes)
+
+
+def test_the_summary_names_who_is_left_out_and_a_far_point_gets_the_roads_extent():
+    problem = line_problem(f"{TRIP},depart_at,passengers\nsolo,B,C,08:00,1\ncrowd,B,C,08:00,20")
+    assert "Left out  crowd (" in str(drt.solve(problem, iterations=1))
+    with pytest.raises(drt.InputError, match=r"The roads span lat 41.150 to 41.150, lon -8.600 to"):
+        line_problem(
+            f"{TRIP},depart_at\nr,B,C,08:00", "vehicle_id,seats,depot_lat,depot_lon\nv,4,41,-8"
+        )

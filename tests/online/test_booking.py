@@ -226,7 +226,7 @@ def test_a_faulty_request_is_refused_and_leaves_no_trace(request_, message):
 
 
 def test_a_column_that_looks_misspelt_is_pointed_out():
-    (note,) = line_dispatcher().book(trip("a", "BD", "08:00", wheelchair=1)).notes
+    (note,) = line_dispatcher().book(trip("a", "BD", "08:00", weelchairs=1)).notes
     assert "Did you mean wheelchairs?" in note
 
 

@@ -64,7 +64,7 @@ def test_windows_too_far_apart_come_with_their_gap():
 
 def test_a_party_that_fits_no_vehicle_gets_no_time():
     found = reason(f"{TRIPS},passengers\nr,B,C,08:00,08:15,9")
-    assert found.endswith("the most that any has are 8 and 1. No other time was found to fit.")
+    assert found.endswith("the most that any has is 8. No other time was found to fit.")
 
 
 def test_a_request_that_a_method_overlooks_is_not_blamed_on_the_plan():

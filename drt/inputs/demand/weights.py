@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from drt.inputs.cells import parse_amount
 from drt.inputs.demand.recipe import Demand
 from drt.inputs.demand.sites import REACH_METRES, Sites
 from drt.inputs.formats.shapes import is_layer, read_shapes
@@ -37,7 +36,7 @@ def read_weights(demand: Demand, sites: Sites) -> tuple[Pairs, list[str]]:
             f"{table.name}: which column holds the weights? Its header has "
             f"{', '.join(table.headers.values())}. Name one as weight_column."
         )
-    weights = np.array(table.values("weight", parse_amount, 0.0, needed=True))
+    weights = np.array(table.amounts("weight", 0.0, needed=True))
     groups = sites.of(_places(table, "", "stop_id", _stops(sites)) if shapes is None else shapes)
     weights = _reached(table, weights, groups.sizes > 0)
     shares = np.repeat(weights / np.maximum(groups.sizes, 1), groups.sizes)
@@ -60,7 +59,7 @@ def _flows(table: Table, sites: Sites, zones: Any) -> Pairs:
         raise InputError(f"{table.name}: it names zones. Give their polygons as zones.")
     if not (weighed := "weight" in table.headers):
         table.note("it has no column trips or weight, so each row counts as one trip.")
-    weights = np.array(table.values("weight", parse_amount, 1.0, needed=weighed))
+    weights = np.array(table.amounts("weight", 1.0, needed=weighed))
     ends = [sites.of(_places(table, f"{end}_", f"{end}_{kind}", named)) for end in _ENDS]
     weights = _reached(table, weights, (ends[0].sizes > 0) & (ends[1].sizes > 0))
     weights *= ends[0].any(sites.in_area) & ends[1].any(sites.in_area)

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 import pandas as pd
+from shapely.errors import ShapelyError
 
 from drt.inputs.cells import as_text
 from drt.inputs.columns import words
@@ -63,12 +64,12 @@ def read_layer(path: Path | str, name: str, layer: str | None) -> pd.DataFrame:
         layer = layer or next(iter(layers), None)
         require_within_limits(name, rows=pyogrio.read_info(path, layer=layer)["features"])
         return gpd.read_file(path, layer=layer)
-    except (pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError) as error:
+    except (pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError, ShapelyError) as error:
         raise InputError(f"{name}: it is not a readable GIS layer. Export it again.") from error
 
 
-def from_geojson(text: str, name: str) -> Grid:
-    """Read GeoJSON. GDAL alone would pass over a feature whose type is misspelt."""
+def read_geojson(text: str, name: str) -> pd.DataFrame:
+    """The layer in some GeoJSON. GDAL alone would pass over a feature whose type is misspelt."""
     import geopandas as gpd
     import pyogrio
 
@@ -80,8 +81,8 @@ def from_geojson(text: str, name: str) -> Grid:
     sound = [one | {"type": "Feature"} for one in features]
     document = {**document, "type": "FeatureCollection", "features": sound}
     try:
-        return from_frame(gpd.read_file(io.BytesIO(json.dumps(document).encode())), name)
-    except (pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError) as error:
+        return gpd.read_file(io.BytesIO(json.dumps(document).encode()))
+    except (pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError, ShapelyError) as error:
         raise InputError(f"{name}: it is not readable GeoJSON. Export it again.") from error
 
 

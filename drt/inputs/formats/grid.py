@@ -24,6 +24,7 @@ class Grid:
         notes: What was assumed.
         regional: Whether it is a feed or a GIS layer, which may well reach beyond the roads.
         semicolons: Whether they separate the cells, as they do where a dot marks thousands.
+        sheet: Its name, if it was chosen among several.
     """
 
     rows: list[list[str]] = field(default_factory=list)
@@ -31,6 +32,7 @@ class Grid:
     notes: list[str] = field(default_factory=list)
     regional: bool = False
     semicolons: bool = False
+    sheet: str = ""
 
     def add(self, rows: Iterable[list[str]], first: int) -> "Grid":
         """Append the rows that hold anything, counting from `first`."""

@@ -6,8 +6,9 @@ from typing import Any
 import numpy as np
 import shapely
 
-from drt.inputs.formats.frames import in_degrees, read_layer
+from drt.inputs.formats.frames import in_degrees, read_geojson, read_layer
 from drt.inputs.formats.sources import file_and_part
+from drt.inputs.formats.text import read_text
 from network.errors import InputError
 from network.geometry import require_degrees
 
@@ -47,8 +48,12 @@ def read_shapes(source: Any, role: str) -> tuple[Any, str]:
         name, (path, part) = str(source), file_and_part(source)
         if not path.is_file():
             raise InputError(f"{path}: there is no such file. Check the path.")
-        is_parquet = path.suffix.lower() == ".parquet"
-        layer = gpd.read_parquet(path) if is_parquet else read_layer(path, name, part)
+        if path.suffix.lower() == ".parquet":
+            layer = gpd.read_parquet(path)
+        elif path.suffix.lower().endswith("json"):
+            layer = read_geojson(read_text(path), name)
+        else:
+            layer = read_layer(path, name, part)
     layer = in_degrees(layer, name)
     if not len(layer):
         raise InputError(f"{name}: it has no features. Give a layer that has some.")

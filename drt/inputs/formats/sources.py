@@ -9,7 +9,7 @@ from typing import TypeAlias
 
 import pandas as pd
 
-from drt.inputs.formats.frames import from_frame, from_geojson, from_layer, from_parquet
+from drt.inputs.formats.frames import from_frame, from_layer, from_parquet, read_geojson
 from drt.inputs.formats.grid import Grid, Score, require_within_limits
 from drt.inputs.formats.records import from_json
 from drt.inputs.formats.text import decode, from_delimited, measured
@@ -77,7 +77,11 @@ def _from_file(path: Path, name: str, part: str | None, role: str, score: Score)
         if _is_json(start, suffix):
             text, notes = decode(measured(file, name, b"{"), name)
             is_layer = suffix == ".geojson" or '"FeatureCollection"' in text
-            grid = from_geojson(text, name) if is_layer else from_json(text, name, role)
+            grid = (
+                from_frame(read_geojson(text, name), name)
+                if is_layer
+                else from_json(text, name, role)
+            )
             return replace(grid, notes=notes)
         grid = from_delimited(measured(file, name), name, score)
         return replace(grid, regional=path.name == "stops.txt")

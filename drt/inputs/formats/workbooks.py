@@ -81,7 +81,8 @@ def from_workbook(path: Path, name: str, sheet: str | None, role: str, score: Sc
             rows[row - top][column - left] = value
     else:
         notes.append(f"{name}: in this old format, a formula that failed is read as a blank.")
-    return Grid(notes=notes).add((list(map(as_text, row)) for row in rows), top + 1)
+    grid = Grid(notes=notes, sheet=chosen * (len(scores) > 1))
+    return grid.add((list(map(as_text, row)) for row in rows), top + 1)
 
 
 def _restore_midnights(rows: list[list[Any]]) -> None:

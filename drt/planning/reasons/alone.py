@@ -39,10 +39,11 @@ def obstacle(problem: Terms, request: Request, drive: Drive) -> str:
     if not large_enough:
         seats = max(vehicle.seats for vehicle in problem.vehicles)
         spaces = max(vehicle.wheelchair_spaces for vehicle in problem.vehicles)
-        return (
-            f"no vehicle has {request.passengers} seats and {request.wheelchairs} wheelchair "
-            f"spaces; the most that any has are {seats} and {spaces}"
-        )
+        needs = [(request.passengers, seats, "seat")] * bool(request.passengers)
+        needs += [(request.wheelchairs, spaces, "wheelchair space")] * bool(request.wheelchairs)
+        wanted = " and ".join(f"{count} {word}{'s' * (count > 1)}" for count, _, word in needs)
+        most = " and ".join(str(most) for _, most, _ in needs)
+        return f"no vehicle has {wanted}; the most that any has is {most}"
     if found := _closed_stop(problem, request) or _tight_times(problem, request, drive):
         return found
     shortfalls = (_shift_shortfall(problem, request, vehicle, drive) for vehicle in large_enough)

@@ -1,6 +1,7 @@
 // The map: a canvas for what stands still, and one above it for the vehicles.
 {
   const view = {scale: 1, x: 0, y: 0};  // A point in metres lies at `scale * point + (x, y)`.
+  const NAMED = 20;  // Up to so many stops are drawn with their names.
   let drawnView = null, redrawing = 0, markers = [];
   const size = () => [$("map").clientWidth, $("map").clientHeight];
   const onScreen = ([x, y]) => [view.scale * x + view.x, view.scale * y + view.y];
@@ -88,7 +89,7 @@
       use.set(visit.stop, [...visit.on, ...visit.off].reduce((sum, rider) => sum + persons(rider), use.get(visit.stop) ?? 0));
     }
     const ranked = [...use].sort((a, b) => b[1] - a[1]), room = Math.min(1.3, Math.sqrt(view.scale / fitted(places).scale * size()[0] / 1100));
-    const unit = room * Math.min(state.vehicle ? 3.6 : 2, 13 / Math.sqrt(ranked[0]?.[1] || 1));
+    const unit = room * Math.min(state.vehicle || ranked.length <= NAMED ? 3.6 : 2, 13 / Math.sqrt(ranked[0]?.[1] || 1));
     for (const [stop, people] of ranked) {
       const point = onScreen([stop.x, stop.y]);
       if (people) disc(context, point, Math.max(1.3, unit * Math.sqrt(people)), state.vehicle ? INK : "#1d273370", "#fff", 0.7);
@@ -96,6 +97,21 @@
     }
     context.fillStyle = INK;
     for (const [stop] of ranked) if (stop.depot) context.fillRect(...onScreen([stop.x, stop.y]).map(one => one - 6), 12, 12);
+    if (ranked.length <= NAMED) drawNames(context, ranked.map(([stop]) => stop));
+  }
+
+  // A name that would cover that of a busier stop is left out.
+  function drawNames(context, stops) {
+    Object.assign(context, {font: "12px system-ui, sans-serif", textAlign: "left", strokeStyle: "#fff", lineWidth: 3, lineJoin: "round"});
+    const taken = [];
+    for (const stop of stops.filter(one => one.name || !one.id.includes(","))) {
+      const [x, y] = onScreen([stop.x, stop.y]), name = stop.name || stop.id, width = context.measureText(name).width;
+      const left = x + width + 14 < size()[0] ? x + 12 : x - 12 - width;
+      if (taken.some(one => Math.abs(one.y - y) < 14 && one.left < left + width && left < one.left + one.width)) continue;
+      taken.push({left, y, width});
+      context.strokeText(name, left, y - 6);
+      context.fillText(name, left, y - 6);
+    }
   }
 
   function drawUnserved(context) {
@@ -132,8 +148,9 @@
     const [width, height] = size(), [[west, east], [north, south]] = [0, 1].map(axis => (
       around.reduce(([low, high], point) => [Math.min(low, point[axis]), Math.max(high, point[axis])], [Infinity, -Infinity])
     ));
-    const scale = 0.92 * Math.min(width / Math.max(east - west, 300), height / Math.max(south - north, 300));
-    return {scale, x: (width - scale * (west + east)) / 2, y: (height - scale * (north + south)) / 2};
+    const key = width > 700 ? $("key").offsetWidth : 0;  // What the key would hide.
+    const scale = 0.92 * Math.min((width - key) / Math.max(east - west, 300), height / Math.max(south - north, 300));
+    return {scale, x: (width + key - scale * (west + east)) / 2, y: (height - scale * (north + south)) / 2};
   }
 
   function frame() {
