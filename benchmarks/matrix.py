@@ -97,12 +97,12 @@ def city(folder: Path) -> str:
 
 
 def region(folder: Path) -> str:
-    """Greater Porto, from an empty cache, on every core."""
+    """Greater Porto, from an empty cache, on two threads."""
     extract, stops = data("porto/metro.osm.pbf"), data("porto/metro-stops.csv")
     loading = seconds_of(lambda: drt.load_roads(extract))
     usage = run_drt(
         "matrix", roads=extract, stops=stops, traffic=data("porto/traffic.csv"),
-        start="06:00", end="22:00", out=folder / "matrix.npz",
+        start="06:00", end="22:00", threads=2, out=folder / "matrix.npz",
     )  # fmt: skip
     return (
         f"Greater Porto loads in {loading:.1f} s from an empty cache. The same day for its "

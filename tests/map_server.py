@@ -89,4 +89,8 @@ def stand_in(mock, lon, lat):
         node.update(lon=lon + 5 * (node["lon"] - 24.9443), lat=lat + 5 * (node["lat"] - 60.1716))
     for node in nodes[::15]:
         node.setdefault("tags", {"highway": "bus_stop"})
+    known = {node["id"] for node in nodes}
+    for way in (one for one in reply["elements"] if one["type"] == "way"):
+        # The extract is clipped, whereas Overpass sends every node of a way. osmnx relies on that.
+        way["nodes"] = [node for node in way["nodes"] if node in known]
     mock.replies = [(200, json.dumps(reply))]

@@ -53,6 +53,7 @@ class StopBook:
             if roads.bus_stops.empty:
                 raise InputError(f"{roads.extract.name}: it has no bus stops. Give a stops file.")
             self._read(Table(roads.bus_stops, "stops"))
+            self._regional = True
         elif source is not None:
             self._read(Table(source, "stops", own_headers))
 
@@ -100,7 +101,7 @@ class StopBook:
         return [known.setdefault(key, len(known)) for key in keys if key]
 
     def use_all(self) -> None:
-        """Use every stop. Only a feed or a GIS layer may have some that are far from the roads."""
+        """Use every stop. Only a feed, a GIS layer or OSM may have some far from the roads."""
         if not (self._regional and self.listed):
             refuse(self._far.values())
         if not self.listed:

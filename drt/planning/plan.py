@@ -70,6 +70,11 @@ class Plan:
         return layers.rides(self._timetable)
 
     @property
+    def walks(self) -> gpd.GeoDataFrame:
+        """Each walk to or from a stop, as a straight line."""
+        return layers.walks(self._timetable)
+
+    @property
     def street_loads(self) -> gpd.GeoDataFrame:
         """The streets that are driven, with how many vehicles and people pass."""
         return layers.street_loads(self._timetable)

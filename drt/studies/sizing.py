@@ -69,7 +69,7 @@ def size_fleet(
         reoptimise: If given, the day is dispatched online, as by `simulate`.
         objective: As for `solve`.
         time_limit: For each size.
-        iterations: Likewise.
+        iterations: Likewise; or online, those after each call.
         seed: For the random numbers.
         threads: By default, one for each core.
 

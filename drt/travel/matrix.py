@@ -127,7 +127,7 @@ def travel_matrix(
         end: The last.
         step_minutes: The time between departures.
         max_snap_metres: A stop farther than this from a usable road is refused; or left out with
-            a note, if it is in a feed or a GIS layer.
+            a note, if it is in a feed, a GIS layer or the road data.
         threads: By default, one for each core.
 
     Raises:

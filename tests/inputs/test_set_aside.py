@@ -72,6 +72,8 @@ def test_walks_appear_in_the_outputs(tmp_path):
     assert walked.tolist() == pytest.approx([120, 2, 240], abs=0.1)
     layer = gpd.read_file(tmp_path / "plan.gpkg", layer="walks").to_crs(3763)
     assert layer.length.tolist() == pytest.approx([120, 240], abs=1)
+    assert plan.walks.way.tolist() == layer.way.tolist() == ["to stop", "from stop"]
+    assert line_plan(ADDRESSES + between((1000, 0), (4000, 0))).walks.empty
     assert layer.arrival[0] == plan.riders.pickup_time[0]
     assert drt.load_plan(tmp_path).summary.walk_metres_p50[0] == pytest.approx(180, abs=0.1)
 

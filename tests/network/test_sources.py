@@ -101,6 +101,14 @@ def test_bus_stops_come_from_the_road_data(tmp_path):
     assert matrix.metres[0, 1, 0] == pytest.approx(500, abs=1)
 
 
+def test_a_bus_stop_of_the_road_data_that_is_far_from_the_roads_is_left_out_with_a_note(tmp_path):
+    town = shortcut_town(tmp_path)
+    near, far = (town.node(spot, highway="bus_stop") for spot in [(200, -6), (200, -900)])
+    matrix = drt.travel_matrix(town.load(), "osm", start="08:00", end="08:00")
+    assert matrix.stop_ids == [str(near)]
+    assert f"such as {far}" in " ".join(matrix.notes)
+
+
 @pytest.mark.parametrize("name", ["a.osm.pbf", "a.osm", "a.osm.gz", "a.graphml", "a.gpkg", "a.txt"])
 @pytest.mark.parametrize(
     "content", [b"", b"not roads", (HELSINKI / "roads.osm.pbf").read_bytes()[:9000]], ids=len
