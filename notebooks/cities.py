@@ -45,7 +45,9 @@ def porto() -> City:
         return City(scenario, _table(facts))
     files = {"roads": "city.osm.pbf", "stops": "stops.csv", "traffic": "traffic.csv"}
     scenario |= {key: str(_LOCAL / "porto" / name) for key, name in files.items()}
-    scenario["demand"] |= {"weights": str(_LOCAL / "porto" / "census.gpkg"), "area": None}
+    scenario["demand"]["weights"] = str(_LOCAL / "porto" / "census.gpkg")
+    for key in ("area", "centre_lat", "centre_lon"):  # The census ends at the city's limits.
+        del scenario["demand"][key]
     facts |= {
         "roads": ("real", "OpenStreetMap, November 2022, without turn restrictions"),
         "traffic": ("assumed", "The hourly shape of the TomTom index of 2020, split by road class"),
