@@ -1,11 +1,9 @@
 """Loading the roads of a file, a place, a graph or a layer, through the cache."""
 
 import os
-import re
 from collections.abc import Callable
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from itertools import pairwise
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -19,12 +17,12 @@ from network.geometry import metres_per_degree
 from network.progress import progress_bar
 from network.restrictions import Links, banned_sequences
 from network.sources.locate import downloaded, layer_files, locate
+from network.sources.readers import is_osm_file, read_file, read_object
 from network.sources.ways import Box, RoadSource
 from network.speeds import free_flow_kmh
 from network.streets import Streets, build_streets
 from network.vehicles import VehicleProfile
 
-_OSM_FILE = re.compile(r".*\.(pbf|osm|osm\.gz|osm\.bz2|osm\.xml)", re.IGNORECASE)
 _LARGE_BYTES = 8_000_000
 _LEAST_MARGIN_METRES = 5000
 _GRID_DEGREES = 0.05  # Rounding the cut lets similar sets of stops share a cache entry.
@@ -57,17 +55,20 @@ def load_extract(
     """Load roads. A large OpenStreetMap file is cut to the area `around` some (lon, lat) points."""
     with progress_bar("Loading the roads"):
         if isinstance(source, str | os.PathLike):
-            name, path = str(source), locate(source)
+            name = str(source)
+            path, origin_notes = locate(source)
         elif isinstance(source, shapely.Polygon | shapely.MultiPolygon):
-            name, path = "the polygon", downloaded(source)
+            name = "the polygon"
+            path, origin_notes = downloaded(source)
         else:
-            name, found = _read_object(source)
+            name, found = read_object(source)
             return _unpack(name, _pack(name, found, vehicle))
-        large = _OSM_FILE.fullmatch(path.name) and path.stat().st_size > _LARGE_BYTES
+        large = is_osm_file(path) and path.stat().st_size > _LARGE_BYTES
         box = _box(around()) if large and around else None
         parts = (*layer_files(path), vehicle, box)
-        read = _reader(path, box)
-        return _unpack(name, cache.cached("roads", parts, lambda: _pack(name, read(), vehicle)))
+        arrays = cache.cached("roads", parts, lambda: _pack(name, read_file(path, box), vehicle))
+        extract = _unpack(name, arrays)
+        return replace(extract, notes=origin_notes + extract.notes)
 
 
 def _box(points: Floats) -> Box | None:
@@ -79,41 +80,6 @@ def _box(points: Floats) -> Box | None:
     west, south = np.floor((low - margin) / _GRID_DEGREES) * _GRID_DEGREES
     east, north = np.ceil((high + margin) / _GRID_DEGREES) * _GRID_DEGREES
     return float(west), float(south), float(east), float(north)
-
-
-def _reader(path: Path, box: Box | None) -> Callable[[], RoadSource]:
-    """The readers' libraries are slow to import, and a cached network needs none of them."""
-
-    def read() -> RoadSource:
-        if _OSM_FILE.fullmatch(path.name):
-            from network.sources.osm import read_osm
-
-            return read_osm(path, box)
-        if path.suffix.lower() == ".graphml":
-            from network.sources.graph import read_graphml
-
-            return read_graphml(path)
-        from network.sources.lines import read_line_file
-
-        return read_line_file(path)
-
-    return read
-
-
-def _read_object(source: Any) -> tuple[str, RoadSource]:
-    import networkx as nx
-
-    from network.sources.graph import read_graph
-    from network.sources.lines import read_lines
-
-    if isinstance(source, nx.Graph):
-        return "the graph", read_graph(source)
-    if isinstance(source, pd.DataFrame):
-        return "the road layer", read_lines(source)
-    raise InputError(
-        f"Roads cannot be a {type(source).__name__}. Give a file, a place name, a polygon, an "
-        "osmnx graph or a GeoDataFrame of lines."
-    )
 
 
 def _pack(name: str, source: RoadSource, vehicle: VehicleProfile) -> cache.Arrays:

@@ -17,6 +17,7 @@ import shapely
 from network.errors import InputError
 from network.geometry import projecting, require_degrees, step_metres
 from network.sources.attributes import as_tags, positive, require_metres, way_ids
+from network.sources.ferries import with_ferry_speed
 from network.sources.ways import Point, RoadSource, Way
 
 
@@ -52,6 +53,7 @@ def read_graph(graph: nx.Graph, name: str = "the graph") -> RoadSource:
         way = Way(way_ids(data), nodes, points, tags, positive(data, "length", where), speeds)
         require_degrees(np.array(points), name)
         require_metres(way.metres, step_metres(np.array(points)).sum(), where)
+        way = with_ferry_speed(way)
         twins = unpaired[points[::-1]]
         if twins and _same_street(source.ways[twins[-1]], way):
             twin = twins.pop()

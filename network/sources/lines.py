@@ -19,6 +19,7 @@ from network.arrays import Floats, Ints
 from network.errors import InputError, refuse
 from network.geometry import metres_per_degree, projecting, require_degrees, step_metres
 from network.sources.attributes import as_tags, positive, require_metres, way_ids
+from network.sources.ferries import with_ferry_speed
 from network.sources.ways import RoadSource, Way
 
 _TOUCHING_METRES = 0.05
@@ -81,7 +82,8 @@ def read_lines(frame: gpd.GeoDataFrame, name: str = "the road layer") -> RoadSou
         metres = None if length is None else length * share
         speeds = (speed, speed) if speed else None
         tags = _with_oneway(as_tags(record), where)
-        source.ways.append(Way(way_ids(record), nodes, line.tolist(), tags, metres, speeds))
+        way = Way(way_ids(record), nodes, line.tolist(), tags, metres, speeds)
+        source.ways.append(with_ferry_speed(way))
     if other := Counter(way.tags["highway"] for way in source.ways if not road_class(way.tags)):
         listed = ", ".join(f"{number:,} {kind}" for kind, number in other.most_common(5))
         source.notes.append(f"Lines whose highway class is not drivable are left out: {listed}.")

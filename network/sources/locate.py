@@ -4,6 +4,7 @@ import contextlib
 import os
 import re
 from pathlib import Path
+from typing import NamedTuple
 
 import shapely
 
@@ -14,16 +15,23 @@ from network.files import replacing
 _FILE_NAME = re.compile(r".*[/\\].*|.*\.[a-z0-9]{2,8}|", re.DOTALL | re.IGNORECASE)
 
 
+class Located(NamedTuple):
+    """A road file on the disk, and notes on where it came from that the file does not hold."""
+
+    path: Path
+    notes: tuple[str, ...] = ()
+
+
 def is_place_name(text: str) -> bool:
     """Whether text could name a place. A mistyped path must never be sent to a server."""
     return not _FILE_NAME.fullmatch(text.strip()) and not os.path.isdir(text)  # noqa: PTH112
 
 
-def locate(source: str | os.PathLike[str]) -> Path:
+def locate(source: str | os.PathLike[str]) -> Located:
     """The file of that name, or else the download of that place."""
     path = Path(source)
     if os.path.isfile(path):  # noqa: PTH113 - Unlike Path, it takes a name too long for a file.
-        return path
+        return Located(path)
     if isinstance(source, str) and is_place_name(source):
         return downloaded(source)
     raise InputError(
@@ -31,7 +39,7 @@ def locate(source: str | os.PathLike[str]) -> Path:
     )
 
 
-def downloaded(place: str | shapely.Geometry) -> Path:
+def downloaded(place: str | shapely.Geometry) -> Located:
     """The roads of a place, from the cache if they are there and whole."""
     key = cache.content_key(place.strip().casefold() if isinstance(place, str) else place.wkb)
     path = cache.folder() / f"download-{key}.osm.pbf"
@@ -54,7 +62,7 @@ def downloaded(place: str | shapely.Geometry) -> Path:
     with contextlib.suppress(OSError):
         path.touch()
         checksum.touch()
-    return path
+    return Located(path)
 
 
 def layer_files(path: Path) -> list[Path]:

@@ -1,7 +1,7 @@
 """Reading OpenStreetMap files."""
 
 from collections.abc import Iterator
-from itertools import groupby
+from itertools import groupby, product
 from pathlib import Path
 from typing import Any
 
@@ -9,10 +9,22 @@ import osmium
 
 from network.access import road_class
 from network.errors import InputError
+from network.sources.ferries import with_ferry_speed
 from network.sources.ways import Box, BusStop, Point, Restriction, RoadSource, Way
 
 _WORLD = (-180.0, -90.0, 180.0, 90.0)
-_KEYS = ("highway", "barrier", "route", "type", "public_transport")
+_KEYS = ("highway", "route", "type")
+_LIMITS = ("maxheight", "maxwidth", "maxlength", "maxweight", "maxweightrating", "maxaxleload")
+_LIMIT_KEYS = [
+    "".join(parts)
+    for parts in product(
+        _LIMITS,
+        ("", ":physical", ":legal", ":signed", ":bus", ":psv", ":taxi", ":motorcar", ":hgv"),
+        ("", ":forward", ":backward"),
+        ("", ":conditional"),
+    )
+]
+_NODE_KEYS = ("highway", "barrier", "ford", "public_transport", *_LIMIT_KEYS)
 
 
 def read_osm(path: Path, box: Box | None = None) -> RoadSource:
@@ -47,7 +59,7 @@ def _read(path: Path, box: Box, source: RoadSource) -> int:
     unsaved: dict[int, tuple[float, float]] = {}
     item: Any
     nodes = osmium.FileProcessor(path, osmium.osm.NODE).with_filter(locations)
-    for item in nodes.with_filter(osmium.filter.KeyFilter(*_KEYS)):
+    for item in nodes.with_filter(osmium.filter.KeyFilter(*_NODE_KEYS)):
         if item.location.valid() and _inside((item.lon, item.lat), box):
             _add_node(item, source)
 
@@ -93,7 +105,7 @@ def _located_parts(way_id: int, tags: dict[str, str], located: list[Any]) -> Ite
     for present, run in groupby(located, key=lambda node: node[1] is not None):
         nodes, points = zip(*run, strict=True)
         if present and len(nodes) > 1:
-            yield Way((way_id,), nodes, points, tags)
+            yield with_ferry_speed(Way((way_id,), nodes, points, tags))
 
 
 def _restriction(relation: Any) -> Restriction:

@@ -1,0 +1,53 @@
+"""Choosing the reader for a file or a Python object.
+
+Each reader is imported only when it is needed. Their libraries are slow to import, and a cached
+network needs none of them.
+"""
+
+import re
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from network.errors import InputError
+from network.sources.ways import Box, RoadSource
+
+_OSM_FILE = re.compile(r".*\.(pbf|osm|osm\.gz|osm\.bz2|osm\.xml)", re.IGNORECASE)
+
+
+def is_osm_file(path: Path) -> bool:
+    """Whether a file holds OpenStreetMap's nodes and ways, so that it can be cut to a box."""
+    return bool(_OSM_FILE.fullmatch(path.name))
+
+
+def read_file(path: Path, box: Box | None = None) -> RoadSource:
+    """Read a road file of any format. Only an OpenStreetMap file is cut to the `box`."""
+    if is_osm_file(path):
+        from network.sources.osm import read_osm
+
+        return read_osm(path, box)
+    if path.suffix.lower() == ".graphml":
+        from network.sources.graph import read_graphml
+
+        return read_graphml(path)
+    from network.sources.lines import read_line_file
+
+    return read_line_file(path)
+
+
+def read_object(source: Any) -> tuple[str, RoadSource]:
+    """Read an osmnx graph or a GeoDataFrame. Return what to call it in messages, and its roads."""
+    import networkx as nx
+
+    from network.sources.graph import read_graph
+    from network.sources.lines import read_lines
+
+    if isinstance(source, nx.Graph):
+        return "the graph", read_graph(source)
+    if isinstance(source, pd.DataFrame):
+        return "the road layer", read_lines(source)
+    raise InputError(
+        f"Roads cannot be a {type(source).__name__}. Give a file, a place name, a polygon, an "
+        "osmnx graph or a GeoDataFrame of lines."
+    )
