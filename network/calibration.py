@@ -80,7 +80,7 @@ def _exposure(
     ):
         links, seconds = router.pieces(path)
         middles.append(trip[2] + path.seconds / 2)
-        profile = roads.traffic.profile[links]
+        profile = router.profiles_along(path)
         for number in np.unique(profile):
             factor = factors_at(roads.traffic.profiles, number, np.array(middles[-1]))
             seconds[profile == number] *= factor if np.isfinite(factor) else 1

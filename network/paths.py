@@ -5,12 +5,15 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import chain
+from typing import NamedTuple
 
 import numpy as np
 
+from network.abruptness import is_abrupt
 from network.arrays import Floats, Ints
 from network.geometry import cut
 from network.parallel import run_in_threads
+from network.profiles import closes, drive_along, reopening
 from network.roads import RoadNetwork
 from network.search.graph import Graph, wire
 from network.search.single import make_trail, search
@@ -39,18 +42,33 @@ class RoadPath:
     arcs: Ints
 
 
+class Wait(NamedTuple):
+    """A wait at the start of a closed `link`, from `start` until it opens at `end`."""
+
+    link: int
+    start: float
+    end: float
+
+
 class Router:
     """Finds paths among a fixed set of places. Threads may share one."""
 
     def __init__(self, roads: RoadNetwork, places: Places) -> None:
         self.roads, self.places = roads, places
         self.graph, self.spans = wire(roads, places)
+        self._closes = closes(roads.traffic.profiles)
+        self.has_closures = bool(self._closes.any())
         self._own = threading.local()
 
     @cached_property
     def packed(self) -> str:
         """The graph and its traffic as text, which `StoredGraph` searches without the roads."""
         return pack(self.graph, self.roads.traffic.profiles)
+
+    @cached_property
+    def abrupt(self) -> bool:
+        """Whether drives among these places change suddenly, as when a road closes."""
+        return is_abrupt(self.roads, self.graph)
 
     def path(
         self, origin: int, destination: int, departure: float, *, shortest: bool = False
@@ -78,6 +96,30 @@ class Router:
     def pieces(self, path: RoadPath) -> tuple[Ints, Floats]:
         """The link of each stretch of a path, and its seconds at factor 1, turn included."""
         return self.spans.link[path.arcs], self.graph.arcs["seconds"][path.arcs].astype(np.float64)
+
+    def profiles_along(self, path: RoadPath) -> Ints:
+        """The traffic profile of each stretch of a path."""
+        states = np.searchsorted(self.graph.first_arc, path.arcs, side="right") - 1
+        return self.graph.profile[states].astype(np.int64)
+
+    def waits(self, path: RoadPath, departure: float) -> list[Wait]:
+        """Where a vehicle that follows a path from some time waits for a road to open."""
+        if not self.has_closures:
+            return []
+        profiles = self.roads.traffic.profiles
+        links, seconds = self.pieces(path)
+        used = self.profiles_along(path)
+        times = np.full(len(links) + 1, float(departure))
+        drive_along(profiles, used, seconds, float(departure), times[1:])
+        waits = (
+            Wait(int(links[at]), float(times[at]), reopening(profiles, used[at], float(times[at])))
+            for at in np.flatnonzero(self._closes[used] & (seconds > 0))
+        )
+        return [wait for wait in waits if wait.end > wait.start]
+
+    def driving_seconds(self, path: RoadPath, departure: float) -> float:
+        """What a path takes from some time, without its waits for roads to open."""
+        return path.seconds - sum(wait.end - wait.start for wait in self.waits(path, departure))
 
     def lines(self, path: RoadPath) -> list[Floats]:
         """The (lon, lat) points of each stretch of a path, less the one at which it starts."""

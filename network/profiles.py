@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from network.arrays import Floats, Ints, offsets
+from network.arrays import Bools, Floats, Ints, offsets
 from network.compiled import inner_kernel, kernel
 
 DAY = 86_400
@@ -45,10 +45,24 @@ def make_profiles(curves: Sequence[tuple[Floats, Floats]]) -> Profiles:
     return Profiles(offsets([table.shape[1] for table in tables]), *np.hstack(tables).copy("C"))
 
 
-def is_abrupt(profiles: Profiles) -> bool:
+def changes_abruptly(profiles: Profiles) -> bool:
     """Whether some road closes, or changes by more than a quarter in a quarter of an hour."""
     steep = 900 * np.abs(profiles.slope) > profiles.factor / 4
     return bool((steep | np.isinf(profiles.factor)).any())
+
+
+def closes(profiles: Profiles) -> Bools:
+    """Whether each profile closes its roads at some time."""
+    return np.maximum.reduceat(np.isinf(profiles.factor), profiles.first[:-1])
+
+
+def reopening(profiles: Profiles, profile: int, clock: float) -> float:
+    """The first time from `clock` on at which a profile's roads are open."""
+    own = slice(profiles.first[profile], profiles.first[profile + 1])
+    if np.isfinite(factors_at(profiles, profile, np.array(clock))):
+        return clock
+    open_knots = profiles.time[own][np.isfinite(profiles.factor[own])]
+    return clock + float(((open_knots - clock) % DAY).min(initial=np.inf))
 
 
 def mirrored(profiles: Profiles) -> Profiles:

@@ -1,17 +1,22 @@
 """A road network, ready to search."""
 
+import datetime as dt
+from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from network.arrays import Bools, Floats
+from network.arrays import Bools, Floats, Ints
 from network.cards import card
+from network.closures import with_closures
 from network.country import drives_on_left, time_zone
 from network.delays import boarding_seconds, junction_seconds, turning_round
 from network.errors import InputError
 from network.extract import Extract
+from network.profiles import closes
+from network.timed_access import Calendar, day_access
 from network.traffic import apply_traffic
 from network.turns import connected_turns
 from network.vehicles import VehicleProfile
@@ -34,24 +39,44 @@ class RoadNetwork:
         left_hand: bool | None = None,
         notes: tuple[str, ...] = (),
         traffic_name: str = "a table",
+        date: dt.date | None = None,
     ) -> None:
         self.traffic_name = traffic_name
-        self.extract, self.vehicle, self.traffic_table = extract, vehicle, traffic_table
-        self.streets = streets = extract.streets
+        self.extract = extract
+        self.vehicle = vehicle
+        self.traffic_table = traffic_table
+        self.date = date
         self.bus_stops = extract.bus_stops
-        lon, lat = np.median(streets.points, axis=0)
+        self._table_notes = notes
+        self._days: dict[dt.date | None, RoadNetwork] = {}
+        lon, lat = np.median(extract.streets.points, axis=0).tolist()
         self.timezone = time_zone(lat=lat, lon=lon)
         self.left_hand = drives_on_left(self.timezone) if left_hand is None else left_hand
+
+        day = day_access(extract.streets, vehicle, Calendar(date, self.timezone, lat, lon))
+        self.streets = streets = replace(extract.streets, access=day.access)
         free_seconds = 3.6 * streets.metres.repeat(2) / extract.speed_kmh
-        self.traffic = apply_traffic(streets, free_seconds, traffic_table, vehicle.top_speed_kmh)
-        usable = (streets.access > 0) & np.isfinite(self.traffic.seconds)
-        self.turns = connected_turns(streets, usable, extract.banned)
+        traffic = apply_traffic(streets, free_seconds, traffic_table, vehicle.top_speed_kmh)
+        self.traffic = with_closures(traffic, day)
+        profiles = self.traffic.profiles
+        opens = np.isfinite(np.minimum.reduceat(profiles.factor, profiles.first[:-1]))
+        self.part_time_links = [
+            link for link in day.no_through if opens[self.traffic.through_profile[link]]
+        ]
+        self.turns = connected_turns(
+            streets,
+            extract.banned,
+            usable=(streets.access > 0) & np.isfinite(self.traffic.seconds),
+            closing=closes(profiles)[self.traffic.through_profile],
+            part_time=self.part_time_links,
+        )
         if not len(self.turns.tail):
             raise InputError(
                 f"{extract.name}: no part of these roads can be driven there and back. Check that "
                 "the lines meet at their ends, their one-way directions, and any closures."
             )
-        self.notes = (*notes, *extract.notes, *self._coverage_notes(), *self.traffic.notes)
+        road_notes = (*extract.notes, *day.notes, *self._coverage_notes())
+        self.notes = (*notes, *road_notes, *self.traffic.notes)
         self.traffic_notes = (*notes, *self.traffic.notes)
 
     def with_traffic(
@@ -65,7 +90,38 @@ class RoadNetwork:
             left_hand=self.left_hand,
             notes=notes,
             traffic_name=name,
+            date=self.date,
         )
+
+    def on_day(self, date: dt.date | None) -> "RoadNetwork":
+        """The same roads under the timed access rules of a date. None changes nothing."""
+        if date in (None, self.date) or not len(self.streets.timed):
+            return self
+        if date not in self._days:
+            self._days[date] = RoadNetwork(
+                self.extract,
+                self.vehicle,
+                self.traffic_table,
+                left_hand=self.left_hand,
+                notes=self._table_notes,
+                traffic_name=self.traffic_name,
+                date=date,
+            )
+        return self._days[date]
+
+    @cached_property
+    def state_profile(self) -> Ints:
+        """The traffic profile of each state of the turn graph."""
+        link = self.turns.link
+        traffic = self.traffic
+        return np.where(self.turns.passing, traffic.through_profile[link], traffic.profile[link])
+
+    @cached_property
+    def closed_all_day(self) -> Bools:
+        """Whether the traffic closes each street for the whole day, in every direction it has."""
+        allowed = (self.streets.access > 0).reshape(-1, 2)
+        is_open = allowed & np.isfinite(self.traffic.seconds).reshape(-1, 2)
+        return np.asarray(allowed.any(axis=1) & ~is_open.any(axis=1))
 
     @cached_property
     def connected(self) -> Bools:

@@ -1,21 +1,14 @@
 """Putting points onto the roads."""
 
 from dataclasses import dataclass
-from typing import Any
-from weakref import WeakKeyDictionary
 
 import numpy as np
 import shapely
-from scipy.spatial import KDTree
 
 from network.access import Access
 from network.arrays import Bools, Floats, Ints, members, offsets
-from network.errors import InputError
-from network.geometry import metres_per_degree
+from network.road_index import ON_THE_SPOT_METRES, RoadIndex, road_index
 from network.roads import RoadNetwork
-
-_ON_THE_SPOT_METRES = 1.0  # Nearer than this, a point is on the centre line or on a junction.
-_PREFERENCE_METRES = 15  # A bus stop belongs to the street, though a driveway may be nearer.
 
 
 @dataclass(frozen=True)
@@ -62,19 +55,28 @@ class Places:
 
 
 def snap(roads: RoadNetwork, points: Floats, *, kerb: Bools | bool = False) -> Places:
-    """Find the nearest spot where a vehicle may stop, however far, for each (lon, lat) point.
+    """Find the spot where a vehicle serves each point, however far that is.
+
+    It is on the point's own road, or at the gate of that road if no vehicle can get there. With no
+    gate either, it is on the nearest road in reach. `obstacles` says which points are so moved.
 
     Args:
-        roads: The network. Only its connected part is used.
-        points: Where the places are.
+        roads: The network.
+        points: Rows of longitude and latitude.
         kerb: For each point, whether it is served only from its own side of a two-way street.
     """
     streets = roads.streets
+    index = road_index(roads)
+    scale = index.table.scale
     kerb = np.broadcast_to(kerb, len(points))
-    index = _index(roads)
-    scale, given = index.scale, shapely.points(points * index.scale)
-    street = index.nearest_streets(given, kerb)
-    line = index.lines[street]
+    street = index.own_roads(points * scale, kerb).road
+    aims = points * scale
+    if (moved := ~index.table.reachable[street]).any():
+        aims[moved] = _gates(index, street[moved], aims[moved])
+        street[moved] = index.nearest_serving(aims[moved]).road
+        kerb = kerb & ~moved
+    given = shapely.points(aims)
+    line = index.table.lines[street]
     length = shapely.length(line)
     along = np.nan_to_num(shapely.line_locate_point(line, given))
 
@@ -87,10 +89,10 @@ def snap(roads: RoadNetwork, points: Floats, *, kerb: Bools | bool = False) -> P
     leftward = ahead[:, 0] * aside[:, 1] - ahead[:, 1] * aside[:, 0]
     own_link = 2 * street + ((leftward > 0) != roads.left_hand)
     distance = np.hypot(*aside.T)
-    one_kerb = kerb & (distance > _ON_THE_SPOT_METRES) & roads.connected[own_link]
+    one_kerb = kerb & (distance > ON_THE_SPOT_METRES) & roads.connected[own_link]
 
     junction = streets.ends[street, (along > length / 2).astype(int)]
-    at_junction = np.minimum(along, length - along) < _ON_THE_SPOT_METRES
+    at_junction = np.minimum(along, length - along) < ON_THE_SPOT_METRES
     at_junction &= streets.barrier[junction] == Access.THROUGH
     # Where two ways only join end to end, the street goes on, and so do its kerbs.
     at_junction &= ~one_kerb | (streets.degree[junction] != 2)
@@ -109,68 +111,10 @@ def snap(roads: RoadNetwork, points: Floats, *, kerb: Bools | bool = False) -> P
     return Places(spot / scale, distance, first, link[order], fraction[order])
 
 
-def beyond(roads: RoadNetwork, points: Floats, limit_metres: float) -> dict[int, float]:
-    """The (lon, lat) points with nowhere to stop within a limit, and how far that is for each."""
-    index = _index(roads)
-    # Most are cleared by a bend or an end of a street, which is far quicker to find.
-    corner, _ = index.corners.query(points * index.scale, distance_upper_bound=limit_metres)
-    doubtful = np.flatnonzero(corner > limit_metres)
-    _, metres = index.any_street.nearest(shapely.points(points[doubtful] * index.scale))
-    far = metres > limit_metres
-    return dict(zip(doubtful[far].tolist(), metres[far].tolist(), strict=True))
-
-
-class _Tree:
-    """Some of the streets."""
-
-    def __init__(self, lines: Any, among: Bools) -> None:
-        self._tree, self._streets = shapely.STRtree(lines[among]), np.flatnonzero(among)
-
-    def nearest(self, given: Any) -> tuple[Ints, Floats]:
-        (_, found), metres = self._tree.query_nearest(
-            given, return_distance=True, all_matches=False
-        )
-        return self._streets[found], metres
-
-
-class _Index:
-    """The streets in metres, ready to be searched."""
-
-    def __init__(self, roads: RoadNetwork) -> None:
-        streets = roads.streets
-        self.scale = metres_per_degree(float(streets.points[:, 1].mean()))
-        self.lines = shapely.linestrings(
-            streets.points * self.scale, indices=streets.street_of_point
-        )
-        allowed = streets.stoppable & roads.used_streets
-        if not allowed.any():
-            raise InputError(
-                f"{roads.extract.name}: it has only motorways, tunnels and ferries, where no "
-                "vehicle may stop. Give roads that include the streets."
-            )
-        through = (streets.access.reshape(-1, 2) == Access.THROUGH).any(axis=1)
-        main = allowed & through & (streets.kind != "service")
-        self.any_street = _Tree(self.lines, allowed)
-        self.corners = KDTree(shapely.get_coordinates(self.lines[allowed]), balanced_tree=False)
-        self._main_street = _Tree(self.lines, main) if main.any() else None
-
-    def nearest_streets(self, given: Any, kerb: Bools) -> Ints:
-        street, metres = self.any_street.nearest(given)
-        if not (kerb.any() and self._main_street):
-            return street
-        main_street, main_metres = self._main_street.nearest(given)
-        off_road = metres > _ON_THE_SPOT_METRES
-        preferred = kerb & off_road & (main_metres < metres + _PREFERENCE_METRES)
-        return np.where(preferred, main_street, street)
-
-
-_INDEXES = WeakKeyDictionary[RoadNetwork, _Index]()
-
-
-def _index(roads: RoadNetwork) -> _Index:
-    if roads not in _INDEXES:
-        _INDEXES[roads] = _Index(roads)
-    return _INDEXES[roads]
+def _gates(index: RoadIndex, own_roads: Ints, points: Floats) -> Floats:
+    """The gate of each point on an unreachable road, or the point itself if it has none."""
+    gates = map(index.gates.nearest, own_roads.tolist(), points)
+    return np.array([gate.point if gate else own for gate, own in zip(gates, points, strict=True)])
 
 
 def _street_berths(chosen: Bools, link: Ints, fraction: Floats) -> tuple[Ints, Ints, Floats]:

@@ -5,7 +5,6 @@ its points, and link `2 * street + 1` runs against them, so `link ^ 1` is the wa
 """
 
 import math
-import re
 from collections import Counter
 from dataclasses import dataclass
 from functools import cached_property
@@ -13,12 +12,13 @@ from typing import Any
 
 import numpy as np
 
-from network.access import Access, barrier_access, is_roundabout, may_stop, road_class, way_access
+from network.access import Access, is_overhead, is_roundabout, may_stop, road_class
 from network.arrays import Bools, Floats, Ints, Texts, members, offsets
 from network.geometry import step_metres
 from network.maxspeed import parse_maxspeed
+from network.passage import to_text
 from network.sources.ways import RoadSource, Way
-from network.vehicles import VehicleProfile
+from network.usable_ways import UsableWays
 
 _UNPAVED = {
     "compacted", "dirt", "earth", "fine_gravel", "grass", "gravel", "ground", "mud", "sand",
@@ -43,9 +43,13 @@ class Streets:
         way: Which way of the source each street is part of. Parts of a way follow each other.
         osm_ways: Rows of (street, OpenStreetMap way id).
         stoppable: Whether riders may get on and off along each street.
+        overhead: Whether each street is a bridge or an elevated road.
         roundabout: Whether each street is part of a roundabout.
         unpaved: Whether each street has a loose surface.
-        access: How each link may be used, as an `Access`.
+        access: How each link may be used, as an `Access`. Where that changes with the hour or
+            the date, it is the most that is ever allowed, until a day is chosen.
+        timed: Rows of (street, index in `timed_rules`) for the streets where it does change.
+        timed_rules: The passages of such streets, as text.
         limit_kmh: The speed limit of each link; NaN if unknown.
         exact_kmh: The free-flow speed that the source gives each link; NaN if it gives none.
         signal: Whether each link has traffic signals on it or at its end.
@@ -62,9 +66,12 @@ class Streets:
     way: Ints
     osm_ways: Ints
     stoppable: Bools
+    overhead: Bools
     roundabout: Bools
     unpaved: Bools
     access: Ints
+    timed: Ints
+    timed_rules: Texts
     limit_kmh: Floats
     exact_kmh: Floats
     signal: Bools
@@ -102,22 +109,21 @@ class Streets:
         steps[self.first_point[1:-1] - 1] = 0
         return np.concatenate([[0], np.cumsum(steps)])
 
+    def osm_way(self, street: int) -> int:
+        """The id of an OpenStreetMap way that a street is part of, or 0 if there is none."""
+        return int(next(iter(self.osm_ways[self.osm_ways[:, 0] == street, 1]), 0))
+
     def line(self, link: int) -> Floats:
         """The points of a link, in the order driven."""
         points = self.points[self.first_point[link // 2] : self.first_point[link // 2 + 1]]
         return points[::-1] if link % 2 else points
 
 
-def build_streets(source: RoadSource, vehicle: VehicleProfile) -> Streets | None:
-    """Cut the ways that the vehicle may use into streets. None if there are no such ways."""
-    usable = [(way, way_access(way.tags, vehicle)) for way in source.ways]
-    usable = [(way, access) for way, access in usable if any(access)]
-    if not usable:
-        return None
-    ways = [way for way, _ in usable]
-    barriers = {node: barrier_access(tags, vehicle) for node, tags in source.node_tags.items()}
-    barriers = {node: access for node, access in barriers.items() if access != Access.THROUGH}
-    way, first_point, nodes, points = _cut(ways, set(barriers))
+def build_streets(source: RoadSource, usable: UsableWays) -> Streets:
+    """Cut the ways that a vehicle may use into streets. There must be some."""
+    ways = usable.ways
+    barriers = usable.barriers
+    way, first_point, nodes, points = _cut(ways, {*barriers, *usable.gate_nodes})
     end_points = np.column_stack([first_point[:-1], first_point[1:] - 1])
     junction_nodes, ends = np.unique(nodes[end_points], return_inverse=True)
     along = np.concatenate([[0], np.cumsum(step_metres(points))])
@@ -130,7 +136,7 @@ def build_streets(source: RoadSource, vehicle: VehicleProfile) -> Streets | None
     def each_street(values: list[Any]) -> Any:
         return np.array(values)[way]
 
-    exact = [_exact_speeds(one, metres) for one, metres in zip(ways, way_metres, strict=True)]
+    timed, timed_rules = _timed(usable, way, nodes[end_points])
     signs = _Signs(source, nodes, first_point, along)
     return Streets(
         first_point=first_point,
@@ -145,24 +151,27 @@ def build_streets(source: RoadSource, vehicle: VehicleProfile) -> Streets | None
             [(street, id_) for street, index in enumerate(way) for id_ in ways[index].ids], np.int64
         ).reshape(-1, 2),
         stoppable=each_street([may_stop(one.tags) for one in ways]),
+        overhead=each_street([is_overhead(one.tags) for one in ways]),
         roundabout=each_street([is_roundabout(one.tags) for one in ways]),
         unpaved=each_street([one.tags.get("surface") in _UNPAVED for one in ways]),
-        access=each_street([access for _, access in usable]).ravel(),
+        access=each_street(usable.access).ravel(),
+        timed=timed,
+        timed_rules=timed_rules,
         limit_kmh=each_street([_limits(one) for one in ways]).ravel(),
-        exact_kmh=each_street(exact).ravel(),
+        exact_kmh=each_street([one.speed_kmh or (math.nan, math.nan) for one in ways]).ravel(),
         signal=signs.on_links({"traffic_signals"}, at_junctions=True),
         yields=signs.on_links({"stop", "give_way"}, at_junctions=False),
     )
 
 
-def _cut(ways: list[Way], barriers: set[int]) -> tuple[Ints, Ints, Ints, Floats]:
+def _cut(ways: list[Way], cut_at: set[int]) -> tuple[Ints, Ints, Ints, Floats]:
     """Each street's way, the offsets of its points, and those points' node ids and positions."""
     nodes = np.array([node for way in ways for node in way.nodes], np.int64)
     points = np.array([point for way in ways for point in way.points], np.float64)
     first = offsets([len(way.nodes) for way in ways])
     way_of_point = np.repeat(np.arange(len(ways)), np.diff(first))
     uses = Counter(nodes.tolist())
-    is_cut = np.array([uses[node] > 1 or node in barriers for node in nodes.tolist()])
+    is_cut = np.array([uses[node] > 1 or node in cut_at for node in nodes.tolist()])
     is_cut[first[:-1]] = is_cut[first[1:] - 1] = True
     cuts = np.flatnonzero(is_cut)
     same_way = way_of_point[cuts[:-1]] == way_of_point[cuts[1:]]
@@ -182,17 +191,19 @@ def _limits(way: Way) -> list[float]:
     return limits
 
 
-def _exact_speeds(way: Way, metres: float) -> tuple[float, float]:
-    """The speeds that the source gives, or that a ferry's timetabled duration implies."""
-    text = way.tags.get("duration", "")
-    clock = re.fullmatch(r"(?:(\d+):)?(\d+)(?::(\d+))?", text) or re.fullmatch(
-        r"PT(?:(\d+)H)?(?:(\d+)M)?(?:(\d+)S)?", text.upper()
-    )
-    if clock and road_class(way.tags) == "ferry" and metres:
-        hours, minutes, seconds = (int(part or 0) for part in clock.groups())
-        if duration := 3600 * hours + 60 * minutes + seconds:
-            return (3.6 * metres / duration,) * 2
-    return way.speed_kmh or (math.nan, math.nan)
+def _timed(usable: UsableWays, way: Ints, end_nodes: Ints) -> tuple[Ints, Texts]:
+    """The streets with timed rules, of their own way or of a gate at an end, and those rules."""
+    gated = np.isin(end_nodes, list(usable.timed_nodes)).any(axis=1)
+    streets = np.flatnonzero(gated | np.isin(way, list(usable.timed_ways)))
+    texts = []
+    for street in streets.tolist():
+        passages = [
+            usable.timed_ways.get(way[street]),
+            *map(usable.timed_nodes.get, end_nodes[street]),
+        ]
+        texts.append(to_text(filter(None, passages)))
+    rules, rule = np.unique(np.array(texts, str), return_inverse=True)
+    return np.column_stack([streets, rule]), rules
 
 
 @dataclass(frozen=True)

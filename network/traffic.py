@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from network.arrays import Bools, Floats, Ints
-from network.profiles import Profiles, factors_at, make_profiles
+from network.profiles import Profiles, changes_abruptly, factors_at, make_profiles
 from network.streets import Streets
 
 COLUMNS = ["road", "time", "factor", "speed_kmh"]
@@ -28,17 +28,21 @@ class Traffic:
     Attributes:
         profiles: The profiles in use. Number 0 is free flow.
         profile: The profile of each link.
+        through_profile: Its profile for through traffic, which may be closed at more hours.
         seconds: Each link's time at factor 1; infinite if it is closed all day.
         measured: Whether a link's times come from speeds, which already include junction delays.
         specific: Whether a link has rows of its own, for its way or its segments.
+        abrupt: Whether the table closes a road or changes its time suddenly.
         notes: What the table left uncovered or unmatched.
     """
 
     profiles: Profiles
     profile: Ints
+    through_profile: Ints
     seconds: Floats
     measured: Bools
     specific: Bools
+    abrupt: bool
     notes: tuple[str, ...]
 
 
@@ -101,7 +105,16 @@ def apply_traffic(
     seconds[np.array([np.isinf(factor).all() for _, factor in curves])[profile]] = np.inf
     used, profile = np.unique(np.append(profile, 0), return_inverse=True)
     profiles = make_profiles([curves[number] for number in used])
-    return Traffic(profiles, profile[:-1], seconds, measured, specific, notes)
+    return Traffic(
+        profiles=profiles,
+        profile=profile[:-1],
+        through_profile=profile[:-1],
+        seconds=seconds,
+        measured=measured,
+        specific=specific,
+        abrupt=changes_abruptly(profiles),
+        notes=notes,
+    )
 
 
 def _matched(

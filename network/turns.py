@@ -1,10 +1,11 @@
 """The graph that is searched: which link may follow which.
 
 A state is "entering this link". Most links have one. A link has more where what may follow depends
-on the way there: inside a restriction with via ways, and on roads closed to through traffic.
+on the way there: inside a restriction with via ways, and on roads closed to through traffic,
+whether all day or at some hours.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from scipy.sparse import coo_array
@@ -24,11 +25,14 @@ class Turns:
         link: The link of each state. A trip that starts on a link starts in its first state.
         tail: The state that each turn leaves.
         head: The state that each turn enters.
+        passing: Whether each state is for through traffic on a road that admits it only at some
+            hours. Only the finished graph has this.
     """
 
     link: Ints
     tail: Ints
     head: Ints
+    passing: Bools = field(default_factory=lambda: np.zeros(0, np.bool_))
 
     def among(self, kept: Bools) -> "Turns":
         """The same graph with only some of its states."""
@@ -37,20 +41,64 @@ class Turns:
         return Turns(self.link[kept], number[self.tail[inside]], number[self.head[inside]])
 
 
-def connected_turns(streets: Streets, usable: Bools, banned: list[Links]) -> Turns:
-    """The turns of the largest part of the roads in which every link can reach every other."""
+def connected_turns(
+    streets: Streets, banned: list[Links], *, usable: Bools, closing: Bools, part_time: list[int]
+) -> Turns:
+    """The turns of the largest part of the roads in which every link can reach every other.
+
+    Args:
+        streets: The street table, with the access of one day.
+        banned: The sequences of links that may not be driven.
+        usable: Whether each link is open at some time of the day.
+        closing: Whether each link is closed, at least to through traffic, at some time.
+        part_time: The `LOCAL` links that admit through traffic at some hours.
+    """
     # A street that is a trap without a U-turn, such as a ring, gets one wherever its ways end.
     trapped = np.zeros(len(usable), np.bool_)
     for _ in range(2):
         turns = _obeying(_possible(streets, usable, trapped), banned)
         turns = turns.among(_largest_component(turns, np.ones(len(turns.tail), np.bool_)))
         trapped = np.bincount(turns.link, minlength=len(usable)) == 0
-    through = streets.access[turns.link] == Access.THROUGH
-    into, out = turns.link[turns.tail], turns.link[turns.head]
+    through = streets.access == Access.THROUGH
+    core = _largest_component(turns, _public(turns, streets, through))
+    sometimes = through.copy()
+    sometimes[part_time] = True
+    passing = np.zeros_like(core)
+    if part_time and core.any():
+        passing = _largest_component(turns, _public(turns, streets, sometimes)) & ~core
+
+    # These turns come last, so that the states do not depend on the hours of closures.
+    turns = _turning_at_closures(turns, streets, closing, banned)
+    local = _without_shortcuts(turns, core, _public(turns, streets, through))
+    whole = _with_passing(local, turns, core, passing, _public(turns, streets, sometimes))
+    return _in_spatial_order(whole, streets)
+
+
+def _public(turns: Turns, streets: Streets, through: Bools) -> Bools:
+    """Whether through traffic may take each turn, given the links that it may use."""
+    into = turns.link[turns.tail]
+    out = turns.link[turns.head]
     ungated = (streets.barrier[streets.head[into]] == Access.THROUGH) | (out == into ^ 1)
-    public = through[turns.tail] & through[turns.head] & ungated
-    return _in_spatial_order(
-        _without_shortcuts(turns, _largest_component(turns, public), public), streets
+    return np.asarray(through[into] & through[out] & ungated)
+
+
+def _turning_at_closures(
+    turns: Turns, streets: Streets, closing: Bools, banned: list[Links]
+) -> Turns:
+    """Let a vehicle turn round where its street goes on only into a road that may be closed."""
+    into = turns.link[turns.tail]
+    out = turns.link[turns.head]
+    has_way_on = np.bincount(turns.tail, (out == into ^ 1) | ~closing[out], len(turns.link)) > 0
+    first_state = np.full(len(closing), -1)
+    links, first = np.unique(turns.link, return_index=True)
+    first_state[links] = first
+    forbidden = [links[0] for links in banned if links == (links[0], links[0] ^ 1)]
+    turning = ~has_way_on & (first_state[turns.link ^ 1] >= 0) & ~np.isin(turns.link, forbidden)
+    turning &= ~closing[turns.link] & (streets.kind != "motorway")[turns.link // 2]
+    return Turns(
+        turns.link,
+        np.append(turns.tail, np.flatnonzero(turning)),
+        np.append(turns.head, first_state[turns.link[turning] ^ 1]),
     )
 
 
@@ -62,7 +110,7 @@ def _in_spatial_order(turns: Turns, streets: Streets) -> Turns:
     bits = (((cells >> bit) & 1) @ (1, 2) << 2 * bit for bit in range(24))
     order = np.argsort(sum(bits), kind="stable")
     number = np.argsort(order)
-    return Turns(turns.link[order], number[turns.tail], number[turns.head])
+    return Turns(turns.link[order], number[turns.tail], number[turns.head], turns.passing[order])
 
 
 def _possible(streets: Streets, usable: Bools, trapped: Bools) -> Turns:
@@ -134,4 +182,28 @@ def _without_shortcuts(turns: Turns, core: Bools, public: Bools) -> Turns:
         np.concatenate([turns.link, turns.link[outside]]),
         np.concatenate([tail[kept], tail[leaving], copy[tail[beyond]]]),
         np.concatenate([head[kept], copy[head[leaving]], copy[head[beyond]]]),
+    )
+
+
+def _with_passing(local: Turns, turns: Turns, core: Bools, passing: Bools, public: Bools) -> Turns:
+    """Add a way through the roads that are public only at some hours, as copies of their states.
+
+    Args:
+        local: The graph so far. Its first states are those of `turns`.
+        turns: The graph with one state for each link, or each position in a restriction.
+        core: The states of `turns` that are public all day.
+        passing: The other states that through traffic may use at some hours.
+        public: The turns that it may then take.
+    """
+    number = np.arange(len(core))
+    number[passing] = len(local.link) + np.arange(passing.sum())
+    admitted = core | passing
+    added = public & admitted[turns.tail] & admitted[turns.head]
+    added &= passing[turns.tail] | passing[turns.head]
+    link = np.append(local.link, turns.link[passing])
+    return Turns(
+        link,
+        np.append(local.tail, number[turns.tail[added]]),
+        np.append(local.head, number[turns.head[added]]),
+        np.arange(len(link)) >= len(local.link),
     )

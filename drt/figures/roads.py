@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 
 from drt.figures.axes import axes_or_new, through_the_day
 from drt.inputs.cells import clock_option
-from drt.inputs.stops import too_far
+from drt.inputs.placing import too_far
 from drt.model.options import require_a
 from drt.model.settings import MAX_SNAP_METRES
 from drt.model.times import clock

@@ -17,7 +17,6 @@ from drt.model.settings import Costs, Rules
 from drt.model.stop_graph import StopGraph
 from network.matrix import Matrix
 from network.paths import Router
-from network.profiles import is_abrupt
 from network.roads import RoadNetwork
 
 
@@ -69,6 +68,7 @@ def outline_of(
     roads: RoadNetwork, inputs: Inputs, rules: Rules, costs: Costs, threads: int | None
 ) -> Outline:
     """Put a day's stops on the roads, and find its requests' direct drives."""
+    roads = roads.on_day(inputs.day.stated_date)
     used, places = inputs.book.snapped()
     router = Router(roads, places)
     return Outline(
@@ -93,11 +93,11 @@ def with_matrix(outline: Outline, threads: int | None) -> Problem:
 def problem_of(outline: Outline, matrix: Matrix) -> Problem:
     """A day with its travel times."""
     note = (
-        f"The traffic has closures or sudden changes. The search sees them to the nearest "
+        f"The roads have closures or sudden changes. The search sees them to the nearest "
         f"{np.diff(matrix.departures).max(initial=60) / 60:.0f} min, and may leave out a request "
         "that fits only closer to one than that."
     )
-    notes = [note] * is_abrupt(outline.router.roads.traffic.profiles)
+    notes = [note] * outline.router.abrupt
     return Problem(
         StopGraph(tuple(outline.stops), tuple(outline.requests), matrix, outline.router),
         outline.vehicles,
@@ -113,7 +113,10 @@ def problem_of(outline: Outline, matrix: Matrix) -> Problem:
 def with_direct_drives(
     router: Router, requests: Sequence[Request], rules: Rules, threads: int | None
 ) -> tuple[Request, ...]:
-    """Give each request its direct drive and its ride limit, in whole seconds."""
+    """Give each request its direct drive and its ride limit, in whole seconds.
+
+    A wait for a road to open is no part of the direct drive, or it would lengthen the limit.
+    """
     trips, backward = [], []
     for index, one in enumerate(requests):
         (pickup, pickup_end), dropoff = one.pickup_windows[0], one.dropoff_windows[0]
@@ -125,15 +128,20 @@ def with_direct_drives(
         trips.append((one.origin, one.destination, pickup))
     paths = router.paths(trips, threads=threads)
     # A request that names only its arrival leaves about one direct drive before that.
-    earlier = [(*trips[index][:2], trips[index][2] - paths[index].seconds) for index in backward]
-    for index, path in zip(backward, router.paths(earlier, threads=threads), strict=True):
+    seconds = [
+        router.driving_seconds(path, trip[2]) for path, trip in zip(paths, trips, strict=True)
+    ]
+    earlier = [(*trips[index][:2], trips[index][2] - seconds[index]) for index in backward]
+    again = router.paths(earlier, threads=threads)
+    for index, path, trip in zip(backward, again, earlier, strict=True):
         paths[index] = path
+        seconds[index] = router.driving_seconds(path, trip[2])
 
     complete = []
-    for one, path in zip(requests, paths, strict=True):
-        usual = rules.ride_factor * math.ceil(path.seconds - 0.005) + 60 * rules.ride_extra_minutes
+    for one, path, driving in zip(requests, paths, seconds, strict=True):
+        usual = rules.ride_factor * math.ceil(driving - 0.005) + 60 * rules.ride_extra_minutes
         limit = usual if one.max_ride_seconds == math.inf else one.max_ride_seconds
-        direct = {"direct_seconds": round(path.seconds, 2), "direct_metres": round(path.metres, 1)}
+        direct = {"direct_seconds": round(driving, 2), "direct_metres": round(path.metres, 1)}
         complete.append(replace(one, max_ride_seconds=math.floor(limit + 1e-6), **direct))  # type: ignore[arg-type]
     return tuple(complete)
 

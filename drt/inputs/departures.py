@@ -8,8 +8,7 @@ from drt.model.problem import Outline, hard_windows
 from network.arrays import Floats
 from network.matrix import Matrix, matrix_bytes
 from network.paths import Router
-from network.profiles import DAY, is_abrupt
-from network.roads import RoadNetwork
+from network.profiles import DAY
 from network.search.all_pairs import compute_matrix
 
 _STEP_SECONDS, _CLOSER_STEPS = 900, (60, 180, 300)
@@ -31,7 +30,7 @@ class Departures(NamedTuple):
 def for_planning(outline: Outline) -> Departures:
     """Those that the windows of the requests can use."""
     spans = _leaving_spans(outline)
-    times = _times(outline.router.roads, len(spans), spans.min(), spans.max())
+    times = _times(outline.router, spans.min(), spans.max())
     large = matrix_bytes(len(spans), len(times)) > WHOLE_DAY_BYTES
     return Departures(times, spans if large else None)
 
@@ -40,7 +39,7 @@ def for_dispatching(outline: Outline) -> Departures:
     """Those of all the shifts, at every stop, since any may get a call."""
     first = min(one.shift_start for one in outline.vehicles)
     last = min(max(one.shift_end for one in outline.vehicles), first + DAY + DAY / 4)
-    return Departures(_times(outline.router.roads, len(outline.stops), first, last))
+    return Departures(_times(outline.router, first, last))
 
 
 def _leaving_spans(outline: Outline) -> Floats:
@@ -61,13 +60,13 @@ def _leaving_spans(outline: Outline) -> Floats:
     return np.asarray(np.clip(spans, *day))
 
 
-def _times(roads: RoadNetwork, stops: int, first: float, last: float) -> Floats:
+def _times(router: Router, first: float, last: float) -> Floats:
     """When a matrix is computed, between two times. They lie closer where traffic is abrupt."""
-    profiles = roads.traffic.profiles
+    profiles = router.roads.traffic.profiles
     if len(profiles.time) == len(profiles.first) - 1:
         return np.zeros(1)
-    for step in (*_CLOSER_STEPS * is_abrupt(profiles), _STEP_SECONDS):
+    for step in (*_CLOSER_STEPS * router.abrupt, _STEP_SECONDS):
         departures = step * np.arange(first // step, -(-last // step) + 1, dtype=np.float64)
-        if matrix_bytes(stops, len(departures)) <= WHOLE_DAY_BYTES:
+        if matrix_bytes(len(router.places), len(departures)) <= WHOLE_DAY_BYTES:
             break
     return departures

@@ -4,6 +4,7 @@ import datetime as dt
 import gc
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from dataclasses import replace
 from typing import NamedTuple
 
 from drt.inputs import nights
@@ -66,8 +67,6 @@ def read_inputs(
     own, given = own_headers(columns or {}), None if date is None else parse_date(date)
     zone = parse_zone(timezone or roads.timezone)
     book = StopBook(roads, stops, rules.max_snap_metres, own)
-    if rules.max_walk_metres is not None and not book.listed:
-        raise InputError("max_walk_metres needs stops near the roads to walk to. Give --stops.")
     request_table = Table(Grid() if requests is None else requests, "requests", own)
     fleet_table = Table(fleet, "fleet", own)
     if "date" in own and "date" not in request_table.headers | fleet_table.headers:
@@ -77,6 +76,11 @@ def read_inputs(
 
     day_start = _day_start(wanted, shifts)
     day = (wanted if wanted.dated else shifts).service_day(given, day_start)
+    # Without a table of requests the day is run live, and today really is its date.
+    day = replace(day, assumed=not (given or wanted.dated or shifts.dated or requests is None))
+    book.set_day(day.stated_date)
+    if rules.max_walk_metres is not None and not book.served_stops():
+        raise InputError("max_walk_metres needs stops near the roads to walk to. Give --stops.")
     wanted.convert(day, day_start, bookings="booked_at")
     shifts.convert(day, day_start)
     book.open_at_night(day_start)

@@ -40,10 +40,14 @@ def read_requests(
         index: f"Invalid, in row {table.row(index)}: {' Also, '.join(faults)}"
         for index, faults in table.faults.items()
     }
+    for name, places in (("origin", origins), ("destination", destinations)):
+        for index, place in enumerate(places):
+            if place and index not in reasons and (why := book.why_unreachable(place)):
+                reasons[index] = f"No vehicle can reach its {name}: {why}."
     walks: dict[int, tuple[Walk | None, Walk | None]] = {}
     if rules.max_walk_metres is not None:
         walks = _move_to_stops(
-            Walker([*book.listed.values()], rules), origins, destinations, times, reasons
+            Walker(book.served_stops(), rules), origins, destinations, times, reasons
         )
 
     extras, kept = table.extras(), [index for index in range(len(table)) if index not in reasons]

@@ -1,5 +1,6 @@
 """Loading roads with their traffic."""
 
+import datetime as dt
 import os
 from collections.abc import Iterable
 from typing import Any, Literal
@@ -7,15 +8,17 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
+from drt.inputs.dates import parse_date
 from drt.inputs.formats.sources import Source, short_name
 from drt.inputs.stops import is_osm
 from drt.inputs.table import Table
 from drt.inputs.traffic import read_traffic
 from network.arrays import Floats
+from network.cutting import cut_around
 from network.errors import InputError
-from network.extract import Extract, load_extract
+from network.extract import Extract, is_large, load_extract
 from network.roads import RoadNetwork
-from network.sources.ways import Point
+from network.sources.ways import Box, Point
 from network.vehicles import vehicle_profile
 
 _SIDES = {None: None, "left": True, "right": False}
@@ -28,6 +31,7 @@ def load_roads(
     vehicle: str = "car",
     driving_side: Literal["left", "right"] | None = None,
     around: Iterable[Source] = (),
+    date: dt.date | str | None = None,
 ) -> RoadNetwork:
     """Load a road network.
 
@@ -38,14 +42,17 @@ def load_roads(
         vehicle: `"car"`, `"taxi"` or `"bus"`. It decides access, turn bans and the top speed.
         driving_side: By default, that of the country.
         around: Tables of stops, requests or trips. An OpenStreetMap file above 8 MB is cut to the
-            area of their coordinates, with a margin.
+            area of their coordinates, with a margin wide enough to change no drive among them.
+        date: The day whose access rules hold, where the map gives them by weekday or date. By
+            default a working day. A plan with a date of its own goes by that.
 
     Raises:
         InputError: If an input is faulty.
     """
     given = [around] if isinstance(around, str | os.PathLike | pd.DataFrame) else [*around]
     tables = () if any(map(is_osm, given)) else (Table(one, "points") for one in given)
-    return roads_around(source, traffic, vehicle, driving_side, tables)
+    day = None if date is None else parse_date(date)
+    return roads_around(source, traffic, vehicle, driving_side, tables).on_day(day)
 
 
 def roads_around(
@@ -56,16 +63,19 @@ def roads_around(
         raise InputError(f"driving_side is {driving_side!r}. Use left or right.")
     profile = vehicle_profile(vehicle)
     table, notes = read_traffic(traffic)
-    extract = load_extract(source, profile, lambda: _points(tables))
-    table = _fitted(table, traffic, extract)
-    return RoadNetwork(
-        extract,
-        profile,
-        table,
-        left_hand=_SIDES[driving_side],
-        notes=tuple(notes),
-        traffic_name=short_name(traffic),
-    )
+
+    def load(box: Box | None) -> RoadNetwork:
+        extract = load_extract(source, profile, box)
+        return RoadNetwork(
+            extract,
+            profile,
+            _fitted(table, traffic, extract),
+            left_hand=_SIDES[driving_side],
+            notes=tuple(notes),
+            traffic_name=short_name(traffic),
+        )
+
+    return cut_around(_points(tables), load) if is_large(source) else load(None)
 
 
 def under_traffic(roads: RoadNetwork, traffic: Source) -> RoadNetwork:

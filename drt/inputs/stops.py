@@ -1,7 +1,9 @@
 """Reading stops, and gathering those that other tables refer to."""
 
+import datetime as dt
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
+from functools import cached_property
 from itertools import compress, islice
 
 import numpy as np
@@ -9,15 +11,16 @@ import numpy as np
 from drt.inputs.cells import parse_windows
 from drt.inputs.formats.sources import Source
 from drt.inputs.ids import Ids
+from drt.inputs.placing import as_moved, far_sentence, moved_note, too_far
 from drt.inputs.table import Table
 from drt.model.entities import Stop
 from drt.model.settings import MAX_SNAP_METRES
 from drt.model.times import ALWAYS, merged
-from network.arrays import Floats
 from network.errors import InputError, refuse
+from network.obstacles import Obstacle, Outcome, obstacles
 from network.profiles import DAY
 from network.roads import RoadNetwork
-from network.snapping import Places, beyond, snap
+from network.snapping import Places, snap
 from network.sources.ways import Point
 
 FROM_OSM = "osm"
@@ -29,6 +32,7 @@ class StopBook:
     """The listed stops and the addresses, numbered in the order that they are first used.
 
     Attributes:
+        roads: Those that the stops are put on.
         given: Whether there is a table of stops.
         listed: The stops of the table that are near enough to a road, by id.
         notes: Warnings from reading.
@@ -41,9 +45,10 @@ class StopBook:
         max_snap_metres: float = MAX_SNAP_METRES,
         own_headers: Mapping[str, str] | None = None,
     ) -> None:
-        self._roads, self._limit = roads, max_snap_metres
+        self.roads, self._limit = roads, max_snap_metres
         self.given, self._regional = source is not None, False
         self._far: dict[str, str] = {}
+        self._unreachable: dict[Point, Obstacle] = {}
         self._stations: set[str] = set()
         self._numbers: dict[str | Point, int] = {}
         self._ids = Ids(())
@@ -56,6 +61,10 @@ class StopBook:
             self._regional = True
         elif source is not None:
             self._read(Table(source, "stops", own_headers))
+
+    def set_day(self, date: dt.date | None) -> None:
+        """Go by the roads' access rules for a date. This comes before any stop is used."""
+        self.roads = self.roads.on_day(date)
 
     def ends(
         self, table: Table, name: str, *, needed: bool = True, walk_metres: float = 0
@@ -77,17 +86,26 @@ class StopBook:
                 addresses[index] = stops[index] = point
             elif needed and not any(texts):
                 table.fault(index, f"it has no {name}. Give {column}, or its lat and lon.")
-        far = too_far(self._roads, np.array([*addresses.values()]), self._limit + walk_metres)
-        rows = list(addresses)
-        for position, reason in far.items():
-            table.fault(rows[position], f"its {name} at {reason}")
-            stops[rows[position]] = None
+        self._check_reach(table, name, stops, addresses, walk_metres)
         if both := sum(map(bool, compress(points, ids))):
             table.note(
                 f"{both:,} rows give their {name} both as a stop and as coordinates. The plan goes "
                 f"by the {'stop' if self.given else 'coordinates'}."
             )
         return stops
+
+    def why_unreachable(self, place: Place) -> str | None:
+        """What keeps vehicles from a place that `ends` gave, as in `stop 7 lies on …`; or None."""
+        if isinstance(place, Stop):
+            obstacle = self._stop_obstacles.get(place.id)
+            unreachable = obstacle and obstacle.outcome is not Outcome.MOVED
+            return f"stop {place.id} {obstacle.reason}" if obstacle and unreachable else None
+        obstacle = self._unreachable.get(place)
+        return f"the address {obstacle.reason}" if obstacle else None
+
+    def served_stops(self) -> list[Stop]:
+        """The listed stops that a vehicle can serve where they stand."""
+        return [stop for stop in self.listed.values() if stop.id not in self._stop_obstacles]
 
     def open_at_night(self, day_start: float) -> None:
         """Make stops that open in the small hours do so on the night after as well."""
@@ -107,6 +125,8 @@ class StopBook:
         if not self.listed:
             raise InputError("The stops table has no rows. Add a row for each stop.")
         self.numbers(self.listed.values())
+        if moved := [f"{name} {as_moved(one)}" for name, one in self._stop_obstacles.items()]:
+            self.notes.append(f"{self._name}: {moved_note('stops', moved)}")
 
     def __len__(self) -> int:
         return len(self._numbers)
@@ -124,7 +144,7 @@ class StopBook:
         ]
         points = np.array([(stop.lon, stop.lat) for stop in used]).reshape(-1, 2)
         kerb = np.array([stop.listed for stop in used], np.bool_)
-        places = snap(self._roads, points, kerb=kerb)
+        places = snap(self.roads, points, kerb=kerb)
         spots = zip(used, places.points.tolist(), places.snap_metres.tolist(), strict=True)
         stops = tuple(
             replace(stop, road_point=tuple(point), snap_metres=round(metres, 1))
@@ -132,7 +152,54 @@ class StopBook:
         )
         return stops, places
 
+    @cached_property
+    def _stop_obstacles(self) -> dict[str, Obstacle]:
+        points = np.array([(stop.lon, stop.lat) for stop in self.listed.values()])
+        ids = list(self.listed)
+        found = obstacles(self.roads, points, self._limit, listed=True)
+        return {ids[number]: obstacle for number, obstacle in found.items()}
+
+    def _check_reach(
+        self,
+        table: Table,
+        name: str,
+        places: list[Place | None],
+        addresses: dict[int, Point],
+        walk_metres: float,
+    ) -> None:
+        """Refuse the addresses that are far from the roads, and note the places that are moved.
+
+        A request with an end that no vehicle reaches is no fault of its row, and `why_unreachable`
+        gives its reason. A depot has to be somewhere, so it is moved or refused.
+        """
+        is_depot = name in ("depot", "end")
+        rows = list(addresses)
+        near = obstacles(self.roads, np.array([*addresses.values()]), self._limit + walk_metres)
+        found = {rows[number]: obstacle for number, obstacle in near.items()}
+        for index, place in enumerate(places if self._stop_obstacles else ()):
+            if isinstance(place, Stop) and place.id in self._stop_obstacles:
+                found[index] = self._stop_obstacles[place.id]
+        moved = []
+        for index, obstacle in sorted(found.items()):
+            place = places[index]
+            outcome = obstacle.outcome
+            if isinstance(place, Stop):
+                if is_depot or outcome is Outcome.MOVED:
+                    moved.append(f"stop {place.id} {as_moved(obstacle)}")
+            elif outcome is Outcome.OFF_ROAD or (is_depot and outcome is Outcome.ISOLATED):
+                table.fault(index, f"its {name} at {far_sentence(addresses[index], obstacle)}")
+                places[index] = None
+            elif walk_metres:
+                continue  # Its rider walks to a stop, and no vehicle comes here.
+            elif is_depot or outcome is Outcome.MOVED:
+                moved.append(f"that of row {table.row(index)} {as_moved(obstacle)}")
+            else:
+                self._unreachable[addresses[index]] = obstacle
+        if moved:
+            table.note(moved_note(f"{name}s", list(dict.fromkeys(moved))))
+
     def _read(self, table: Table) -> None:
+        self._name = table.name
         table.require("lat lon")
         table.adopt_ids("stop_id")
         ids, names = table.ids("stop_id"), table.texts("name")
@@ -150,7 +217,8 @@ class StopBook:
                 table.fault(index, "it has no position. Give its lat and lon.")
         table.close()
 
-        far = too_far(self._roads, np.array([points[index] for index in stops]), self._limit)
+        given = np.array([points[index] for index in stops])
+        far = too_far(self.roads, given, self._limit, listed=True)
         for position, (index, stop) in enumerate(stops.items()):
             if position in far:
                 self._far[stop.id] = f"{table.where(index)}, stop {stop.id}: {far[position]}"
@@ -186,21 +254,3 @@ class StopBook:
 def is_osm(source: Source | None) -> bool:
     """Whether the stops are to be those in the road data."""
     return isinstance(source, str) and source == FROM_OSM
-
-
-def too_far(roads: RoadNetwork, points: Floats, limit_metres: float) -> dict[int, str]:
-    """What is wrong with each (lon, lat) point that lies beyond the limit from any road."""
-    if not len(points) or not (far := beyond(roads, points, limit_metres)):
-        return {}
-    still_far = beyond(roads, points[list(far), ::-1], limit_metres)
-    reasons = {}
-    for position, (index, metres) in enumerate(far.items()):
-        lon, lat = points[index]
-        distance = f"{metres:,.0f} m" if metres < 10_000 else "over 10 km"
-        remedy = (
-            f"The roads span {roads.extent}. Move it, give other roads, or raise max_snap_metres."
-            if position in still_far
-            else "Its latitude and longitude look swapped."
-        )
-        reasons[index] = f"lat {lat}, lon {lon} is {distance} from any usable road. {remedy}"
-    return reasons

@@ -5,8 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from drt.inputs.dates import parse_zone, times_of_day
-from drt.inputs.stops import too_far
+from drt.inputs.placing import at_point, moved_note
 from drt.inputs.table import Table
+from network.obstacles import Outcome, obstacles
 from network.paths import Trip
 from network.roads import RoadNetwork
 from network.snapping import Places, snap
@@ -35,9 +36,16 @@ def read_trips(table: Table, roads: RoadNetwork, max_snap_metres: float) -> Trip
     table.close()
     points = np.array(ends, np.float64).reshape(-1, 2)
     places, reasons = snap(roads, points), dict[int, str]()
-    for index, reason in too_far(roads, points, max_snap_metres).items():
-        end, row = divmod(index, len(table))
-        reasons.setdefault(row, f"Its {('origin', 'destination')[end]} at {reason}")
+    moved = []
+    for index, obstacle in obstacles(roads, points, max_snap_metres).items():
+        side, row = divmod(index, len(table))
+        end = ("origin", "destination")[side]
+        if obstacle.outcome is Outcome.MOVED:
+            moved.append(f"the {end} of row {table.row(row)} {obstacle.reason}")
+        else:
+            reasons.setdefault(row, f"Its {end} at {at_point(points[index], obstacle)}.")
+    if moved:
+        table.note(moved_note("trips' ends", moved))
     trips = {
         row: (row, len(table) + row, departure)
         for row, departure in enumerate(departures)

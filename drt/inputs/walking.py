@@ -59,6 +59,13 @@ class Walker:
             only = choices[0][0].stop.id
             return f"Too short to ride: {only} is the only stop near both its ends."
         first, second = min(pairs, key=lambda pair: pair[0].metres + pair[1].metres)
+        walked = first.metres + second.metres
+        apart = math.dist(*(self._scale * _point(end.place) for end in (origin, destination)))
+        if walked and walked >= apart:
+            return (
+                f"Too short to ride: its ends are {apart:,.0f} m apart, and the walks to "
+                f"{first.stop.id} and from {second.stop.id} add up to {walked:,.0f} m."
+            )
         return first.end, second.end
 
     def _near(self, end: End, sign: int) -> list[_Choice]:
@@ -79,3 +86,7 @@ class Walker:
             walk = Walk(lat=lat, lon=lon, metres=metres, seconds=seconds)
             near.append(_Choice(stop, metres, End(stop, windows, walk)))
         return near
+
+
+def _point(place: Place) -> tuple[float, float]:
+    return (place.lon, place.lat) if isinstance(place, Stop) else place

@@ -19,11 +19,18 @@ class ServiceDay:
         date: The day on which the service begins.
         timezone: Its IANA name.
         utc_offset: In seconds. It holds all day, even if the clocks change.
+        assumed: Whether no date was given, so that this is only the day on which it was planned.
     """
 
     date: dt.date
     timezone: str
     utc_offset: int
+    assumed: bool = False
+
+    @property
+    def stated_date(self) -> dt.date | None:
+        """The date, unless it was assumed."""
+        return None if self.assumed else self.date
 
     @property
     def midnight(self) -> dt.datetime:

@@ -18,7 +18,6 @@ from network.fans import Fans
 from network.matrix import TOP_CODE, Matrix, matrix_bytes, require_memory
 from network.parallel import run_in_threads
 from network.paths import Router
-from network.profiles import is_abrupt
 from network.snapping import Places
 
 _SPARE_STOPS, _GROWTH = 64, 1.25
@@ -27,6 +26,7 @@ _PAD_SECONDS, _PAD_SHARE = 2.0, 0.002
 # around them tells how far: by a share of it under smooth traffic, and by more where it is abrupt.
 _BEND_SHARE, _ROUGHNESS = 0.25, 4
 _INWARD_PADDING = 2.0  # Drives to a new stop were interpolated once more.
+_JUMP_SECONDS = 2.0
 _ROUNDING = 0.002  # Seconds of error in arithmetic, that do not round a steady drive up.
 
 
@@ -40,7 +40,7 @@ class Atlas:
         if matrix is None:
             matrix = for_dispatching(outline).matrix(self.router, threads)
         self._departures, known = matrix.departures, len(self)
-        self._abrupt = is_abrupt(self.router.roads.traffic.profiles)
+        self._abrupt = self.router.abrupt
         self.drives = self._blank(known + _SPARE_STOPS)
 
         def fill(origin: int) -> None:
@@ -122,7 +122,23 @@ class Atlas:
             step = self._departures[1] - self._departures[0]
             wait = np.minimum(step, _ROUGHNESS * maximum_filter1d(np.abs(bend), 3))
             padded[:, :-1] = np.maximum(padded[:, :-1], seconds[:, 1:] + wait[:, :-1])
+        elif self.router.has_closures:
+            padded = _level_across_jumps(padded, bend)
         padded = padded * (1 + _PAD_SHARE * padding) + _PAD_SECONDS * (seconds > 0)
         # Leaving later must still never arrive earlier.
         elapsed = self._departures - self._departures[0]
         return np.asarray(np.maximum.accumulate(padded + elapsed, axis=1) - elapsed)
+
+
+def _level_across_jumps(seconds: Floats, bend: Floats) -> Floats:
+    """Give both departures around a sudden change the longer drive of the two.
+
+    A road that closes between two departures shows as a bend one way and then the other.
+    """
+    before = bend[:, :-1]
+    after = bend[:, 1:]
+    jumps = (before * after < 0) & (np.minimum(np.abs(before), np.abs(after)) > _JUMP_SECONDS)
+    longer = np.where(jumps, np.maximum(seconds[:, :-1], seconds[:, 1:]), 0)
+    seconds[:, :-1] = np.maximum(seconds[:, :-1], longer)
+    seconds[:, 1:] = np.maximum(seconds[:, 1:], longer)
+    return seconds

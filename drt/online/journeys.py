@@ -105,7 +105,8 @@ class Driver:
     def __init__(
         self, atlas: Atlas, roads: RoadNetwork | None = None, delays: float = 0, seed: int = 0
     ) -> None:
-        if roads and not np.array_equal(roads.connected, atlas.router.roads.connected):
+        roads = roads and roads.on_day(atlas.router.roads.date)
+        if roads and not np.array_equal(roads.turns.link, atlas.router.roads.turns.link):
             raise InputError(
                 "The actual traffic and the planning traffic close different roads for the whole "
                 "day. Close the same roads in both, or open them for part of the day."
@@ -156,9 +157,10 @@ class Driver:
 
     def _driven(self, path: RoadPath, clock: float) -> Stretches:
         router = self.router
-        links, seconds = router.pieces(path)
+        _, seconds = router.pieces(path)
         seconds *= delay_factor(self._delays, self._random)
-        curves, ends = router.roads.traffic.profile[links].astype(np.int64), np.empty(len(links))
+        curves = router.profiles_along(path)
+        ends = np.empty(len(seconds))
         drive_along(router.roads.traffic.profiles, curves, seconds, clock, ends)
         arcs = router.graph.arcs[path.arcs]
         states = np.where(arcs["head"] < router.graph.first_end, arcs["head"], -1)

@@ -6,16 +6,17 @@ from dataclasses import replace
 import numpy as np
 
 from drt.engine.day import whole_seconds
-from drt.inputs.stops import too_far
+from drt.inputs.placing import as_moved, far_sentence, moved_note
 from drt.model.options import require_a, require_delays, require_limits
 from drt.model.timetable import Route, Timetable, curves_of
 from drt.planning.legs import direct_seconds, leg_of, street_shapes
 from drt.planning.plan import Plan
 from network.errors import InputError, refuse
+from network.obstacles import Outcome, obstacles
 from network.paths import Router
 from network.profiles import drive_along
 from network.roads import RoadNetwork
-from network.snapping import snap
+from network.snapping import Places, snap
 
 
 def drive(plan: Plan, roads: RoadNetwork, *, delays: float = 0, seed: int = 0) -> Plan:
@@ -44,10 +45,10 @@ def driven(plan: Timetable, roads: RoadNetwork, delays: float, seed: int) -> Tim
     require_limits(None, None, seed=seed)
     if not plan.on_roads:
         raise InputError("A benchmark file has no roads to drive on. Use build_problem.")
+    roads = roads.on_day(plan.day.stated_date if plan.day else None)
     points = np.array([(stop.lon, stop.lat) for stop in plan.stops])
-    far = too_far(roads, points, plan.rules.max_snap_metres)
-    refuse(f"Stop {plan.stops[number].id} at {reason}" for number, reason in far.items())
     places = snap(roads, points, kerb=np.array([stop.listed for stop in plan.stops]))
+    moved = _moved_stops(plan, roads, places)
     router, random = Router(roads, places), np.random.default_rng(int(seed))
     routes = tuple(_follow(route, router, delays, random) for route in plan.routes)
 
@@ -61,12 +62,30 @@ def driven(plan: Timetable, roads: RoadNetwork, delays: float, seed: int) -> Tim
         curves=curves_of(roads.traffic.profiles, routes),
         streets=street_shapes(router),
         road_graph=router.packed,
-        notes=(*plan.notes, note, *roads.traffic_notes),
+        notes=(*plan.notes, note, *moved, *roads.traffic_notes),
         sources={**plan.sources, "actual traffic": roads.traffic_name},
         driven=True,
     )
     pickups = {one: (day.requests[one], ride.pickup) for one, ride in day.rides.items()}
     return replace(day, direct_seconds=direct_seconds(router, pickups))
+
+
+def _moved_stops(plan: Timetable, roads: RoadNetwork, places: Places) -> list[str]:
+    """A note on the stops that these roads serve elsewhere. Those far from them are refused."""
+    faults = []
+    moved = []
+    for listed in (True, False):
+        numbers = [number for number, stop in enumerate(plan.stops) if stop.listed == listed]
+        points = np.array([(plan.stops[number].lon, plan.stops[number].lat) for number in numbers])
+        found = obstacles(roads, points, plan.rules.max_snap_metres, listed=listed)
+        for position, obstacle in found.items():
+            stop = plan.stops[numbers[position]]
+            if obstacle.outcome in (Outcome.OFF_ROAD, Outcome.ISOLATED):
+                faults.append(f"Stop {stop.id} at {far_sentence(points[position], obstacle)}")
+            elif abs(places.snap_metres[numbers[position]] - stop.snap_metres) > 1:
+                moved.append(f"{stop.id} {as_moved(obstacle)}")
+    refuse(faults)
+    return [f"On these roads, {moved_note('stops', moved)}"] if moved else []
 
 
 def delay_factor(deviation: float, random: np.random.Generator) -> float:

@@ -15,12 +15,12 @@ _DRAWING_DEGREES = 3e-5  # About three metres: detail that a background map does
 
 def leg_of(router: Router, path: RoadPath, *, shortest: bool) -> Leg:
     """The record of a path."""
-    links, seconds = router.pieces(path)
+    _, seconds = router.pieces(path)
     return Leg(
         metres=round(path.metres, 1),
         arc="shortest" if shortest else "fastest",
         seconds=recorded_seconds(seconds),
-        curves=tuple(router.roads.traffic.profile[links].tolist()),
+        curves=tuple(router.profiles_along(path).tolist()),
         shape=to_shape(router.geometry(path)),
     )
 
@@ -36,7 +36,10 @@ def direct_seconds(
     """The direct drive of some numbered requests, each at the time that it was picked up."""
     trips = [(one.origin, one.destination, time) for one, time in pickups.values()]
     paths = router.paths(trips, threads=threads)
-    return {number: round(path.seconds, 1) for number, path in zip(pickups, paths, strict=True)}
+    return {
+        number: round(router.driving_seconds(path, departure), 1)
+        for number, path, (_, _, departure) in zip(pickups, paths, trips, strict=True)
+    }
 
 
 def street_shapes(router: Router) -> tuple[Shape, ...]:

@@ -11,7 +11,7 @@ from drt.engine.routes import EMPTY, Order, order_of, requests_in
 from drt.model.problem import Problem
 from drt.model.timetable import Leg, Route, Timetable, Visit, curves_of, to_shape
 from drt.planning.arcs import with_shorter_arcs
-from drt.planning.legs import leg_of, street_shapes
+from drt.planning.legs import direct_seconds, leg_of, street_shapes
 from drt.planning.reasons.explain import explain
 from drt.planning.repair import fill, repaired
 from drt.planning.retiming import Retimer, TimedRoute
@@ -100,6 +100,10 @@ def _straight_leg(problem: Problem, start: Visit, end: int) -> Leg:
 
 
 def _direct_seconds(problem: Problem, timetable: Timetable) -> dict[int, float]:
+    if problem.router and problem.router.has_closures:  # The matrix includes waits for those.
+        rides = timetable.rides.items()
+        pickups = {number: (problem.requests[number], ride.pickup) for number, ride in rides}
+        return direct_seconds(problem.router, pickups)
     matrix, served = problem.graph.matrix, sorted(timetable.rides)
     requests = [problem.requests[number] for number in served]
     seconds = matrix.at(

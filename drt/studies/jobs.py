@@ -117,7 +117,9 @@ def grouped(jobs: Sequence[Job], reader: Reader) -> dict[Ground, list[Job]]:
     groups: dict[Ground, list[Job]] = {}
     homes: dict[tuple[Day, str], Ground] = {}
     for job in sorted(jobs, key=lambda one: -len(one.day.places)):
-        day, mode, roads = job.day, job.case.mode, reader.roads(job.case)
+        day = job.day
+        mode = job.case.mode
+        roads = reader.roads(job.case).on_day(day.terms["day"].stated_date)
         if (day, mode) not in homes:
             wanted = day.departures[mode]
             alike = (one for one in groups if one.roads is roads and one.takes(day, wanted))

@@ -75,7 +75,7 @@ def wire(roads: RoadNetwork, places: Places) -> tuple[Graph, Spans]:
     graph = Graph(
         offsets(np.bincount(tail, minlength=first_end + len(places))).astype(np.int32),
         arcs,
-        roads.traffic.profile[link].astype(np.int32),
+        np.append(roads.state_profile, roads.traffic.profile[places.link]).astype(np.int32),
         states + places.first_berth,
         first_end,
     )

@@ -16,7 +16,17 @@ EVERYONE, NOBODY = {"car", "taxi", "bus"}, set()
         ({"access": "no", "psv": "yes"}, {"taxi", "bus"}),
         ({"access": "no", "psv": "yes", "taxi": "no"}, {"bus"}),
         ({"access": "no", "motor_vehicle": "yes"}, EVERYONE),
-        ({"motorcar": "no"}, {"bus"}),
+        ({"motorcar": "no"}, NOBODY),
+        ({"access": "no", "motorcar": "yes"}, EVERYONE),
+        ({"motorcar": "no", "psv": "yes"}, {"taxi", "bus"}),
+        ({"highway": "busway", "motorcar": "no"}, {"bus"}),
+        ({"highway": "busway", "bus": "no"}, NOBODY),
+        ({"highway": "construction", "motor_vehicle": "yes"}, NOBODY),
+        ({"smoothness": "bad"}, EVERYONE),
+        ({"smoothness": "horrible"}, NOBODY),
+        ({"smoothness": "very_horrible"}, NOBODY),
+        ({"ford": "yes"}, NOBODY),
+        ({"highway": "track", "tracktype": "grade1"}, NOBODY),
         ({"highway": "busway"}, {"bus"}),
         ({"highway": "construction", "construction": "primary"}, NOBODY),
         ({"construction": "yes"}, NOBODY),
@@ -60,6 +70,9 @@ def test_one_way_rules_are_implied_and_can_be_overridden(tmp_path, tags, vehicle
         ({"barrier": "bollard"}, NOBODY),
         ({"barrier": "bollard", "psv": "yes"}, {"taxi", "bus"}),
         ({"barrier": "bus_trap"}, {"bus"}),
+        ({"barrier": "bus_trap", "motorcar": "no"}, {"bus"}),
+        ({"barrier": "bollard", "bollard": "rising"}, NOBODY),
+        ({"ford": "yes"}, NOBODY),
         ({"barrier": "gate"}, EVERYONE),
         ({"barrier": "gate", "access": "private"}, NOBODY),
         ({"barrier": "lift_gate", "access": "destination"}, NOBODY),
@@ -70,6 +83,22 @@ def test_barriers_stop_through_traffic(tmp_path, tags, allowed):
     town = shortcut_town(tmp_path)
     town.node((500, 0), **tags)
     assert {kind for kind in EVERYONE if takes_shortcut(town.load(vehicle=kind))} == allowed
+
+
+@pytest.mark.parametrize(("bollard", "passes"), [("rising", True), ("fixed", False)])
+@pytest.mark.parametrize(
+    "tags", [{"highway": "busway"}, {"access": "no", "bus": "designated"}, {"psv": "yes"}]
+)
+def test_a_rising_bollard_lets_a_bus_along_a_road_meant_for_buses(tmp_path, tags, bollard, passes):
+    town = shortcut_town(tmp_path, **tags)
+    town.node((500, 0), barrier="bollard", bollard=bollard)
+    assert takes_shortcut(town.load(vehicle="bus")) == passes
+
+
+@pytest.mark.parametrize("tags", [{"highway": "track", "tracktype": "grade1"}, {"ford": "yes"}])
+def test_a_paved_track_or_a_ford_serves_the_places_on_it(tmp_path, tags):
+    roads = shortcut_town(tmp_path, **tags).load()
+    assert drive(roads, WEST, (600, 0))[1] == pytest.approx(700, abs=2)
 
 
 def test_both_sides_of_a_bollard_can_be_reached(tmp_path):

@@ -6,17 +6,14 @@ import pytest
 import shapely
 
 import drt
-from network import extract
 from tests.towns import (
     EAST,
     HELSINKI,
     WEST,
-    Map,
     drive,
     lines,
     point,
     shortcut_town,
-    stops,
     takes_shortcut,
 )  # fmt: skip
 
@@ -62,26 +59,6 @@ def test_a_clipped_way_is_not_bridged(tmp_path):
     roads = town.load()
     assert not takes_shortcut(roads)
     assert any("1 ways refer to nodes that the extract lacks" in note for note in roads.notes)
-
-
-def test_a_large_extract_is_cut_to_the_stops(tmp_path, monkeypatch):
-    town = Map(tmp_path)
-    for east in range(0, 60_000, 1000):
-        town.way((east, 0), (east + 1000, 0))
-    around = [stops(a=(0, 0), b=(2000, 0))]
-    assert "60 km" in repr(town.load(around=around))
-    monkeypatch.setattr(extract, "_LARGE_BYTES", 0)
-    roads = town.load(around=around)
-    assert 7000 < roads.streets.metres.sum() < 13_000
-    assert any("only the roads around the stops" in note for note in roads.notes)
-
-
-def test_swapped_stops_are_named_as_such_on_a_large_extract(tmp_path, monkeypatch):
-    monkeypatch.setattr(extract, "_LARGE_BYTES", 0)
-    swapped = stops(a=WEST).rename(columns={"lat": "lon", "lon": "lat"})
-    roads = shortcut_town(tmp_path).load(around=[swapped])
-    with pytest.raises(drt.InputError, match="look swapped"):
-        drt.travel_matrix(roads, swapped, start="08:00", end="08:00")
 
 
 def test_columns_of_lines_that_are_missing_or_misspelt_are_noted():

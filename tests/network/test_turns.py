@@ -130,15 +130,6 @@ def test_nobody_is_set_down_on_a_motorway_or_in_a_tunnel(tmp_path, tags):
     assert places.snap_metres == pytest.approx([300], abs=1)
 
 
-def test_a_point_on_a_cut_off_road_moves_to_the_network_whatever_the_other_points(tmp_path):
-    town = shortcut_town(tmp_path)
-    town.way((300, 100), (600, 100))
-    roads = town.load()
-    for others in ([], [point(500, 100)], [point(*EAST)]):
-        assert snap(roads, np.array([point(400, 100), *others])).snap_metres[0].round() == 100
-    assert any("cut off" in note for note in roads.notes)
-
-
 def test_a_far_or_swapped_point_gets_a_reason_and_no_path(tmp_path):
     table = trips((WEST, EAST), (WEST, (500, -900)), (WEST, EAST))
     table.loc[2, ["origin_lat", "origin_lon"]] = point(*WEST)

@@ -69,7 +69,7 @@ class Generator:
     def __init__(self, roads: RoadNetwork, book: StopBook, demand: Demand) -> None:
         if demand.count is None:
             raise InputError("count is missing. Say how many requests to draw.")
-        if book.given and not book.listed:
+        if book.given and not book.served_stops():
             raise InputError("None of the stops is near the roads. Give others, or none.")
         self._demand, self._sites = demand, Sites(roads, book, demand)
         self._count = demand.count

@@ -51,8 +51,10 @@ class Sites:
     """
 
     def __init__(self, roads: RoadNetwork, book: StopBook, demand: Demand) -> None:
-        self.ids, self.scale = list(book.listed), metres_per_degree(_middle(roads)[1])
-        self.points = np.array([(one.lon, one.lat) for one in book.listed.values()])
+        listed = book.served_stops()
+        self.ids = [stop.id for stop in listed]
+        self.scale = metres_per_degree(_middle(roads)[1])
+        self.points = np.array([(one.lon, one.lat) for one in listed])
         self.sizes: Floats = np.ones(len(self.ids))
         if not self.ids:
             self.points, self.sizes = _addresses(roads, demand.spread == "junctions")

@@ -12,6 +12,7 @@ from drt.model.problem import Problem, Terms, hard_windows
 from drt.model.times import clock, describe, duration, overlap
 from drt.planning.repair import repaired
 from drt.planning.retiming import Retimer
+from network.paths import Trip
 
 Drive = Callable[[int, int, float], float]  # The seconds from a stop to another, at a departure.
 
@@ -65,15 +66,31 @@ def _tight_times(problem: Terms, request: Request, drive: Drive) -> str | None:
     if not (pickup and dropoff):
         return _windows_apart(problem, request, limit)
     rides = [_ride_seconds(problem, request, time, drive) for time in pickup[0] if time < math.inf]
+    leaving = pickup[0][0] + request.boarding_seconds + problem.rules.visit_seconds
+    closure = _closure(problem, (request.origin, request.destination, leaving))
     if (excess := min(rides) - request.max_ride_seconds) > 0:
-        return f"the direct ride is {duration(excess)} over its ride limit of {limit}"
+        return f"the direct ride is {duration(excess)} over its ride limit of {limit}{closure}"
     arrival = pickup[0][0] + request.boarding_seconds + rides[0]
     if (late := arrival - dropoff[-1][1]) > 0:
         return (
             f"picked up at {clock(pickup[0][0])}, it arrives {duration(late)} after its drop-off "
-            f"window closes at {clock(dropoff[-1][1])}"
+            f"window closes at {clock(dropoff[-1][1])}{closure}"
         )
     return None
+
+
+def _closure(problem: Terms, *drives: Trip) -> str:
+    """A clause that names the closure with the longest wait on some drives; or nothing."""
+    router = problem.router
+    if not (router and router.has_closures):
+        return ""
+    waits = [wait for trip in drives for wait in router.waits(router.path(*trip), trip[2])]
+    if not waits:
+        return ""
+    longest = max(waits, key=lambda wait: wait.end - wait.start)
+    way = router.roads.streets.osm_way(longest.link // 2)
+    road = f"way/{way}" if way else "a road on its way"
+    return f", because {road} is closed until {clock(longest.end)}"
 
 
 def _windows_apart(problem: Terms, request: Request, limit: str) -> str:
@@ -107,7 +124,13 @@ def _shift_shortfall(
         (seconds, how.format(duration(seconds))) for seconds, how in misses if seconds > 0
     ]:
         sizes, words = zip(*found, strict=True)
-        return sum(sizes), f"the best placed vehicle, {vehicle.id}, {', and '.join(words)}"
+        closure = _closure(
+            problem,
+            (vehicle.start, request.origin, vehicle.shift_start),
+            (request.origin, request.destination, boarded),
+            (request.destination, vehicle.end, arrival),
+        )
+        return sum(sizes), f"the best placed vehicle, {vehicle.id}, {', and '.join(words)}{closure}"
     return math.inf, "no time in its windows keeps both its ride limit and a vehicle's shift"
 
 
