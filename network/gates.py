@@ -1,21 +1,22 @@
 """Finding where a vehicle serves the roads that it cannot reach.
 
 A gate is where such a road meets one that the vehicle can reach: the end of a private drive, a
-bollard, a low bridge. A road that meets none has its gate where it comes within a few metres of
-one, since maps lose the footpaths and the short links between roads.
+bollard, a low bridge. Steps and footpaths are not among the roads, so a walk to a gate may also cross
+a gap of a few metres between two roads, where no better way is known.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 import shapely
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import dijkstra
+from scipy.sparse.csgraph import connected_components, dijkstra
+from scipy.spatial import KDTree
 
 from network.arrays import Bools, Floats, Ints
 from network.road_table import RoadTable
+from network.sparse import lightest_arcs
 
-_GAP_METRES = 20
+_GAP_METRES = 25
 _GAP_PENALTY_METRES = 500  # Crossing a gap counts as this much walking, since it may be a fence.
 
 
@@ -40,17 +41,25 @@ class Gates:
         self._points = table.points[own[first]]
 
         step = np.flatnonzero(road[own[:-1]] == road[own[1:]])
-        tail, head = np.sort([self._vertex[step], self._vertex[step + 1]], axis=0)
+        steps = np.column_stack([self._vertex[step], self._vertex[step + 1]])
+        on_ground = ~table.overhead[road[own[first]]]
+        gaps = self._gaps(steps, on_ground)
+        tail, head = np.sort(np.concatenate([steps, gaps])).T
         pairs = zip(tail.tolist(), head.tolist(), strict=True)
-        self._road_between = dict(zip(pairs, road[own[step]].tolist(), strict=True))
-        tail, head = np.array([*self._road_between], np.int64).reshape(-1, 2).T
+        roads = np.append(road[own[step]], road[own[first[gaps[:, 0]]]])
+        self._road_between = dict(zip(pairs, roads.tolist(), strict=True))
         metres = np.hypot(*(self._points[tail] - self._points[head]).T)
+        metres[len(steps) :] += _GAP_PENALTY_METRES
 
         # One more vertex stands for all that vehicles reach, and is joined to every gate.
         self._outside = len(nodes)
-        gates, entry = self._entries(nodes, on_ground=~table.overhead[road[own[first]]])
-        ends = np.append(tail, gates), np.append(head, np.full(len(gates), self._outside))
-        graph = coo_array((np.append(metres, entry) + 1e-6, ends), (self._outside + 1,) * 2)
+        gates, entry = self._entries(nodes, on_ground)
+        graph = lightest_arcs(
+            np.append(tail, gates),
+            np.append(head, np.full(len(gates), self._outside)),
+            np.append(metres, entry),
+            self._outside + 1,
+        )
         self._metres, self._toward = dijkstra(
             graph, directed=False, indices=self._outside, return_predecessors=True
         )
@@ -73,6 +82,14 @@ class Gates:
             roads.append(self._road_between[min(vertex, onward), max(vertex, onward)])
             vertex = onward
         return Gate(self._points[vertex], roads)
+
+    def _gaps(self, steps: Ints, on_ground: Bools) -> Ints:
+        """The pairs of vertices that are near each other, on roads that are not joined."""
+        graph = lightest_arcs(steps[:, 0], steps[:, 1], np.ones(len(steps)), len(self._points))
+        _, piece = connected_components(graph, directed=False)
+        pairs = KDTree(self._points).query_pairs(_GAP_METRES, output_type="ndarray")
+        apart = piece[pairs[:, 0]] != piece[pairs[:, 1]]
+        return np.asarray(pairs[apart & on_ground[pairs].all(axis=1)])
 
     def _entries(self, nodes: Ints, on_ground: Bools) -> tuple[Ints, Floats]:
         """The vertices that are gates, and the metres that each adds to a walk."""

@@ -112,6 +112,12 @@ def test_a_road_that_stops_just_short_of_the_network_is_served_at_the_gap(tmp_pa
     assert drive(town.load(), WEST, (300, 890))[1] == pytest.approx(400, abs=2)
 
 
+def test_a_terrace_that_only_steps_lead_to_shares_the_gate_of_the_road_beside_it(tmp_path):
+    town = estate(tmp_path, access="private")
+    town.way((515, 800), (700, 800), highway="pedestrian")
+    assert drive(town.load(), WEST, (690, 800))[1] == pytest.approx(600, abs=2)
+
+
 def test_a_depot_or_a_matrix_stop_on_a_cut_off_road_is_moved_with_a_note(tmp_path):
     roads = island(tmp_path).load()
     fleet = csv("vehicle_id,seats,depot_lon,depot_lat\nvan,4,{},{}".format(*point(500, 300)))
