@@ -16,6 +16,7 @@ def simulate(
     fleet: options.Fleet = None,
     stops: options.Stops = None,
     traffic: options.Traffic = None,
+    column: options.Column = None,
     vehicle: options.Vehicle = None,
     driving_side: options.Side = None,
     date: options.Date = None,
@@ -48,6 +49,7 @@ def serve(
     fleet: options.Fleet = None,
     stops: options.Stops = None,
     traffic: options.Traffic = None,
+    column: options.Column = None,
     vehicle: options.Vehicle = None,
     driving_side: options.Side = None,
     date: options.Date = None,
@@ -72,7 +74,9 @@ def serve(
 
 def _simulate(scenario: Path | None, **flags: Any) -> None:
     from drt.cli.planning import output_folder, show
+    from drt.inputs.faults import Faults
     from drt.inputs.scenario import read_scenario
+    from drt.inputs.traffic import read_traffic
     from drt.online.simulation import Simulation
     from drt.results.folder import FILES
 
@@ -81,7 +85,14 @@ def _simulate(scenario: Path | None, **flags: Any) -> None:
     given = {key: getattr(settings, key) for key in shared.split()}
     simulation = Simulation(reoptimise=settings.reoptimiser, **given)
     out = output_folder(settings, FILES, settings.files)
-    show(simulation.run(settings.outline()), out, settings, "simulate")
+    faults = Faults()
+    with faults.gathering():
+        outline = settings.outline()
+    if faults and settings.actual_traffic:
+        with faults.gathering():
+            read_traffic(settings.actual_traffic)
+    faults.close()
+    show(simulation.run(outline), out, settings, "simulate")
 
 
 def _serve(
@@ -97,5 +108,5 @@ def _serve(
         raise InputError('drt serve needs the extra serve: pip install ".[serve]" in a clone.')
     from drt.online.serving import serve
 
-    settings = read_scenario(scenario, flags)
+    settings = read_scenario(scenario, flags, ("fleet", "stops", "traffic"))
     serve(settings, db, host=host, port=port, token=token, now=now, tell=typer.echo)

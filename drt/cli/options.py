@@ -28,6 +28,10 @@ Vehicle = Annotated[str | None, option("car (the default), taxi or bus.", "NAME"
 Side = Annotated[str | None, option("left or right; by default the country's.", "SIDE", "Inputs")]
 Date = Annotated[str | None, option("The day to plan, as 2026-03-29.", "DAY", "Inputs")]
 Timezone = Annotated[str | None, option("By default that of the roads.", "ZONE", "Inputs")]
+Column = Annotated[
+    list[str] | None,
+    option("Your own header for one of our columns; repeatable.", "NAME=HEADER", "Inputs"),
+]
 SkipInvalid = Annotated[
     bool | None,
     typer.Option(

@@ -20,6 +20,7 @@ def plan(
     fleet: options.Fleet = None,
     stops: options.Stops = None,
     traffic: options.Traffic = None,
+    column: options.Column = None,
     vehicle: options.Vehicle = None,
     driving_side: options.Side = None,
     date: options.Date = None,

@@ -21,6 +21,7 @@ def generate(
     ] = None,
     roads: options.Roads = None,
     stops: options.Stops = None,
+    column: options.Column = None,
     vehicle: options.Vehicle = None,
     count: Annotated[int | None, option("How many requests.", "N", "Demand")] = None,
     weights: Annotated[
@@ -64,7 +65,7 @@ def study(
 
 def _generate(
     out: Path, scenario: Path | None, roads: str | None, stops: str | None, vehicle: str | None,
-    **flags: Any,
+    column: list[str] | None, **flags: Any,
 ) -> None:  # fmt: skip
     import contextlib
 
@@ -75,8 +76,8 @@ def _generate(
     with contextlib.suppress(TypeError, ValueError):
         flags["area"] = float(flags["area"])
     demand = {key: value for key, value in flags.items() if value is not None}
-    given = {"roads": roads, "stops": stops, "vehicle": vehicle, "demand": demand}
-    settings = read_scenario(scenario, given)
+    given = {"roads": roads, "stops": stops, "vehicle": vehicle, "column": column, "demand": demand}
+    settings = read_scenario(scenario, given, ("stops",))
     require_format(out, (".csv",))
     require_writable(out.parent)
     require_inputs_safe([out], settings.files)

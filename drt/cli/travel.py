@@ -9,6 +9,7 @@ import typer
 from drt.cli import options
 
 if TYPE_CHECKING:
+    from drt.inputs.formats.sources import Source
     from network.roads import RoadNetwork
 
 _Trips = Annotated[str, options.option("The table of trips.", "F", "Inputs")]
@@ -27,6 +28,7 @@ def matrix(
         float, options.option("Minutes between; by default 15.", "N", "Departures")
     ] = 15,
     traffic: options.Traffic = None,
+    column: options.Column = None,
     vehicle: options.Vehicle = None,
     driving_side: options.Side = None,
     max_snap_metres: _Snap = None,
@@ -35,9 +37,11 @@ def matrix(
     """Compute driving times and distances between all stops, through the day."""
     from drt.travel.matrix import MATRIX_FORMATS, travel_matrix
 
-    network = _load(roads, stops, out, MATRIX_FORMATS, traffic, vehicle, driving_side)
+    _require_output(out, MATRIX_FORMATS, roads, stops, traffic)
+    settings = _given(vehicle=vehicle, driving_side=driving_side)
+    network, table = _load(roads, stops, "stops", traffic, column, **settings)
     limits = _given(max_snap_metres=max_snap_metres, threads=threads)
-    result = travel_matrix(network, stops, start=start, end=end, step_minutes=step, **limits)
+    result = travel_matrix(network, table, start=start, end=end, step_minutes=step, **limits)
     result.save(out)
     _tell(
         f"{len(result.stop_ids):,} stops, {len(result.departures)} departures.", result.notes, out
@@ -49,6 +53,7 @@ def route(
     trips: _Trips,
     out: Annotated[Path, options.option("A .csv file, or .gpkg with the paths.", "F", "Output")],
     traffic: options.Traffic = None,
+    column: options.Column = None,
     vehicle: options.Vehicle = None,
     driving_side: options.Side = None,
     max_snap_metres: _Snap = None,
@@ -57,9 +62,11 @@ def route(
     """Predict the time and distance of each trip in a table."""
     from drt.travel import routing
 
-    network = _load(roads, trips, out, routing.ROUTE_FORMATS, traffic, vehicle, driving_side)
+    _require_output(out, routing.ROUTE_FORMATS, roads, trips, traffic)
+    settings = _given(vehicle=vehicle, driving_side=driving_side)
+    network, table = _load(roads, trips, "trips", traffic, column, **settings)
     result = routing.route(
-        network, trips, **_given(max_snap_metres=max_snap_metres, threads=threads)
+        network, table, **_given(max_snap_metres=max_snap_metres, threads=threads)
     )
     routing.save_routes(result, out)
     _tell(
@@ -74,6 +81,7 @@ def calibrate(
     trips: _Trips,
     out: Annotated[Path, options.option("The .csv traffic file to write.", "F", "Output")],
     traffic: options.Traffic = None,
+    column: options.Column = None,
     vehicle: options.Vehicle = None,
     driving_side: options.Side = None,
     max_snap_metres: _Snap = None,
@@ -82,31 +90,64 @@ def calibrate(
     """Fit a traffic file to trips with observed seconds."""
     from drt.travel import calibration
 
-    network = _load(roads, trips, out, (".csv",), traffic, vehicle, driving_side)
+    _require_output(out, (".csv",), roads, trips, traffic)
+    settings = _given(vehicle=vehicle, driving_side=driving_side)
+    network, table = _load(roads, trips, "trips", traffic, column, **settings)
     limits = _given(max_snap_metres=max_snap_metres, threads=threads)
-    result = calibration.calibrate(network, trips, **limits)
+    result = calibration.calibrate(network, table, **limits)
     result.save(out)
     _tell(repr(result), result.notes, out)
 
 
-def _load(
-    roads: str,
-    table: str,
-    out: Path,
-    formats: tuple[str, ...],
-    traffic: str | None,
-    vehicle: str | None,
-    driving_side: str | None,
-) -> "RoadNetwork":
-    """The roads, once it is known that the result can be saved."""
-    from drt.inputs.roads import load_roads
+def _require_output(out: Path, formats: tuple[str, ...], *inputs: str | None) -> None:
+    """Find out before the long work that the result can be saved, and would replace no input."""
     from network.files import require_format, require_inputs_safe, require_writable
 
     require_format(out, formats)
     require_writable(out.parent)
-    require_inputs_safe([out], [roads, table, traffic])
-    settings = _given(traffic=traffic, vehicle=vehicle, driving_side=driving_side)
-    return load_roads(roads, around=[table], **settings)
+    require_inputs_safe([out], inputs)
+
+
+def _load(
+    roads: str,
+    file: str,
+    role: str,
+    traffic: str | None,
+    column: list[str] | None,
+    **settings: Any,
+) -> tuple["RoadNetwork", "Source"]:
+    """The roads, and the table of stops or trips under its own headers.
+
+    If the roads or the traffic are faulty, the error has the table's faults too.
+    """
+    from drt.inputs.columns import flagged_headers
+    from drt.inputs.faults import Faults
+    from drt.inputs.formats.sources import with_headers
+    from drt.inputs.roads import load_roads
+    from drt.inputs.stops import StopBook
+    from drt.inputs.table import Table
+    from drt.inputs.traffic import despite_faults
+    from drt.inputs.trips import read_trips
+    from drt.model.settings import MAX_SNAP_METRES
+
+    own = flagged_headers(column or (), (role, "traffic"))
+    table = with_headers(file, own)
+    faults = Faults()
+    network = despite_faults(
+        lambda one: load_roads(roads, traffic=one, around=[table], **settings),
+        with_headers(traffic or "weekday", own),
+        faults,
+    )
+    if faults and role == "stops":
+        StopBook(network, table, faults=faults)
+    elif faults:
+        with faults.gathering():
+            trips = Table(table, role)
+            if network:
+                read_trips(trips, network, MAX_SNAP_METRES)
+    faults.close()
+    assert network
+    return network, table
 
 
 def _given(**flags: Any) -> dict[str, Any]:

@@ -9,7 +9,7 @@ from drt.inputs.cells import as_text
 from drt.inputs.dates import Dates, parse_zone
 from drt.inputs.formats.grid import Grid
 from drt.inputs.reading import Inputs
-from drt.inputs.request_times import CLOCK_COLUMNS
+from drt.inputs.request_times import CLOCK_COLUMNS, spell_out_times
 from drt.inputs.requests import open_ended, read_requests
 from drt.inputs.table import Table
 from drt.model.entities import Request, SetAside
@@ -44,9 +44,10 @@ def call_table(columns: Mapping[str, Any]) -> Table:
 def read_call(table: Table, inputs: Inputs, rules: Rules) -> Call:
     """Read such a table as one of a day. Its addresses are added to the day's stops."""
     day = inputs.day
+    spell_out_times(table)
     dates = Dates(table, (*CLOCK_COLUMNS, "booked_at"), parse_zone(day.timezone), day.date)
     dates.convert(day, inputs.day_start, bookings="booked_at")
-    if not len(table):
+    if not len(table) and not table.table_faults:
         raise InputError(f"the request: it is of another day. This service runs on {day.date}.")
     requests, aside = read_requests(table, inputs.book, rules, inputs.day_start)
     table.close()

@@ -1,10 +1,10 @@
-"""The columns of each table, and the headers that are taken for them."""
+"""The columns of each table, and a user's own headers for them."""
 
 import difflib
 import re
 import unicodedata
-from collections.abc import Mapping
-from functools import cache, lru_cache
+from collections.abc import Iterable, Mapping
+from functools import lru_cache
 
 from network.errors import InputError
 
@@ -29,29 +29,39 @@ COLUMNS = {
 }
 _SPELLINGS = {"latitude": "lat", "latitudine": "lat", "dest": "destination", "orig": "origin"}
 _SPELLINGS |= dict.fromkeys(("longitude", "longitudine", "lng", "long"), "lon")
-# Other names for a column, which count only where the table lacks the usual one.
-_SYNONYMS = {
-    "request_id": "id request booking_id booking booking_no booking_number request_no",
-    "origin_stop": "origin_stop_id from_stop from_stop_id pickup_stop origin from",
-    "destination_stop": "destination_stop_id to_stop to_stop_id dropoff_stop destination to",
-    "origin_lat": "from_lat pickup_lat",
-    "origin_lon": "from_lon pickup_lon",
-    "destination_lat": "to_lat dropoff_lat",
-    "destination_lon": "to_lon dropoff_lon",
-    "passengers": "pax passenger passenger_count passageiros passeggeri",
-    "wheelchairs": "wheelchair wheelchair_users cadeiras_de_rodas carrozzine",
-    "wheelchair_spaces": "wheelchairs wheelchair wheelchair_space wheelchair_places",
-    "date": "service_date data",
-    "vehicle_id": "id vehicle",
-    "seats": "capacity lugares posti",
-    "depot_stop": "depot_stop_id depot",
-    "stop_id": "id stop",
-    "weight": "residents population pop trips flow",
-    "zone_id": "id zone",
-    "name": "stop_name nome",
-    "lat": "stop_lat y",
-    "lon": "stop_lon x",
-}
+
+_ORIGIN = "origin_stop", "origin_lat origin_lon"
+_DESTINATION = "destination_stop", "destination_lat destination_lon"
+# What every row of a table must give, each by one of some choices of columns.
+NEEDS: dict[str, dict[str, tuple[str, ...]]] = {
+    "requests": {
+        "id": ("request_id",),
+        "origin": _ORIGIN,
+        "destination": _DESTINATION,
+        "time": (
+            "depart_at", "arrive_by", "pickup_earliest", "pickup_latest", "dropoff_earliest",
+            "dropoff_latest", "pickup_windows", "dropoff_windows",
+        ),
+    },
+    "fleet": {
+        "id": ("vehicle_id",),
+        "seats": ("seats",),
+        "depot": ("depot_stop", "depot_lat depot_lon"),
+    },
+    "stops": {"position": ("lat lon",)},
+    "zones": {"position": ("lat lon",)},
+    "trips": {"origin": _ORIGIN[1:], "destination": _DESTINATION[1:], "time": ("departure",)},
+    "traffic": {
+        "road": ("road", "from_node to_node", "osm_start_node_id osm_end_node_id", "osm_way_id"),
+        "time": ("time", "from_node", "hour", "hour_of_day"),
+        "value": ("factor", "speed_kmh", "speed_kph_mean", "speed_mph_mean"),
+    },
+    "weights": {"position": ("stop_id", "lat lon", "origin_zone", *_ORIGIN)},
+    "points": {
+        f"{prefix}position": (f"{prefix}lat {prefix}lon",)
+        for prefix in ("origin_", "destination_", "", "depot_", "end_")
+    },
+}  # fmt: skip
 
 
 @lru_cache(maxsize=4096)
@@ -74,58 +84,27 @@ def own_headers(columns: Mapping[str, str]) -> dict[str, str]:
     return mapping
 
 
-class Naming:
-    """Recognises the headers of one kind of table."""
-
-    def __init__(self, role: str, own: Mapping[str, str]) -> None:
-        self._role = role
-        self.own = {key: value for key, value in own.items() if key in COLUMNS[role].split()}
-        self._own = {_squeezed(header): column for column, header in self.own.items()}
-
-    def score(self, row: list[str]) -> int:
-        """How many different columns a row names."""
-        return len({self._meaning(cell)[0] for cell in row if len(cell) < 100} - {""})
-
-    def columns(self, header: list[str], name: str) -> tuple[list[str], list[str]]:
-        """The column that each header stands for, or "" for none; and notes on the synonyms."""
-        meanings = list(map(self._meaning, header))
-        named = {column for column, _ in meanings}
-        result, taken = [""] * len(header), list[str]()
-        for position, (column, doubt) in sorted(enumerate(meanings), key=lambda one: one[1][1]):
-            # A bare `origin` beside coordinates is a label, such as a street address.
-            bare = doubt > 1 and "stop" not in words(header[position])
-            label = bare and column.endswith("_stop") and f"{column[:-5]}_lat" in named
-            if column in result and column and meanings[result.index(column)][1] == doubt:
-                raise InputError(
-                    f"{name}: the columns {header[result.index(column)]} and {header[position]} "
-                    "mean the same. Remove or rename one."
-                )
-            if column and column not in result and not label:
-                result[position] = column
-                if doubt > 1 and column not in "_".join(words(header[position])):
-                    taken.append(f"{header[position]} {'' if taken else 'is taken '}as {column}")
-        return result, [f"{name}: the column {', '.join(taken)}."] * bool(taken)
-
-    def _meaning(self, header: str) -> tuple[str, int]:
-        """A header's column, and how far from certain that is."""
-        squeezed, (usual, synonyms) = _squeezed(header), _known(self._role)
-        if squeezed in self._own:
-            return self._own[squeezed], 0
-        if column := usual.get(squeezed) or usual.get("".join(words(header)[::-1])):
-            return column, 1
-        return synonyms.get(squeezed, ("", 0))
+def column_flag(column: str, header: str) -> str:
+    """The option that gives a header for a column, as it is typed in a shell."""
+    plain = header.replace("_", "").isalnum()
+    return f"--column {column}={header}" if plain else f'--column "{column}={header}"'
 
 
-def _squeezed(header: str) -> str:
-    return "".join(words(header)) or header
-
-
-@cache
-def _known(role: str) -> tuple[dict[str, str], dict[str, tuple[str, int]]]:
-    columns = COLUMNS[role].split()
-    synonyms = {
-        _squeezed(synonym): (column, doubt)
-        for column in columns
-        for doubt, synonym in enumerate(_SYNONYMS.get(column, "").split(), 2)
-    }
-    return {_squeezed(column): column for column in columns}, synonyms
+def flagged_headers(flags: Iterable[str], roles: Iterable[str]) -> dict[str, str]:
+    """The headers in some options `--column NAME=HEADER`, for a command that reads some tables."""
+    ours = sorted({column for role in roles for column in COLUMNS[role].split()})
+    mapping: dict[str, str] = {}
+    for flag in flags:
+        column, _, header = map(str.strip, flag.partition("="))
+        if not (column and header):
+            raise InputError(f'--column is {flag!r}. Write NAME=HEADER, as in "lat=Y coordinate".')
+        if column not in ours:
+            near = [header] if header in ours else difflib.get_close_matches(column, ours, 1)
+            other = column if header in ours else header
+            remedy = f"Did you mean {near[0]}={other}?" if near else f"Use {', '.join(ours)}."
+            raise InputError(f"--column {flag}: this command reads no column {column}. {remedy}")
+        if mapping.setdefault(column, header) != header:
+            raise InputError(
+                f"--column gives {mapping[column]} and {header} for {column}. Keep one."
+            )
+    return mapping

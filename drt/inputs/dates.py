@@ -5,10 +5,12 @@ import re
 import statistics
 from collections.abc import Callable, Iterable
 from datetime import UTC, date, datetime, time, timedelta
+from itertools import product
 from typing import NamedTuple
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 from drt.inputs.cells import DAWN, CellError, parse_clock
+from drt.inputs.clock_columns import check_clocks
 from drt.inputs.table import Table
 from drt.model.times import ServiceDay, clock
 from network.errors import InputError
@@ -24,6 +26,7 @@ _LOCAL = re.compile(
     r"([0-9]{1,2})[-/.]([0-9]{1,2})[-/.]([0-9]{4}|[0-9]{2})(?:,? +(.*))?"
 )
 _WRITE = "Write a date-time such as 2026-03-29T08:05 or 2026-03-29T08:05+01:00."
+_NAMED_MONTHS = "%d %b %Y", "%d %B %Y", "%d %b %y", "%b %d %Y", "%B %d %Y"
 _YEARS = range(1971, 2200)
 
 
@@ -82,6 +85,7 @@ class Dates:
             _restore_format(table, column, _TIME_CELL)
         for column in cells:
             _restore_format(table, column, _DATE_TIME_CELL)
+        _spell_out_days(table)
         texts = {text for own in cells.values() for text in set(own) if len(text) > 5}
         texts = {text for text in texts if _ISO.fullmatch(text) or _LOCAL.fullmatch(text)}
         self._day_first = _is_day_first(table, texts, hint)
@@ -112,14 +116,18 @@ class Dates:
         return list(map(known.get, self.table.peek(column)))
 
     def service_day(self, given: date | None, day_start: float) -> ServiceDay:
-        """The day that the table is of, if days begin `day_start` seconds after midnight."""
+        """The day that the table is of, if days begin `day_start` seconds after midnight.
+
+        If that is in doubt, the table has a fault, and the first of its days stands in.
+        """
         days = self._row_days(day_start)
         found = sorted({day for day in days if day})
-        if (len(found) > 1 and not given) or (found and given and given not in found):
-            raise InputError(
-                f"{self.table.name}: its rows are of {len(found)} days, from {found[0]} to "
-                f"{found[-1]}{f', and none is of {given}' if given else ''}. Choose one of them "
-                f"with --date, as in --date {found[0]}."
+        undecided = (len(found) > 1 and not given) or (found and given and given not in found)
+        if undecided and self._day_first is not None:
+            self.table.table_faults.append(
+                f"its rows are of {len(found)} days, from {found[0]} to {found[-1]}"
+                f"{f', and none is of {given}' if given else ''}. Choose one of them with --date, "
+                f"as in --date {found[0]}."
             )
         day = given or (found[0] if found else datetime.now(self._zone).date())
         own = [one for one, its in zip(self._when, days, strict=True) if one and its == day]
@@ -183,7 +191,7 @@ class Dates:
     def _parse(self, text: str) -> datetime:
         if local := _LOCAL.fullmatch(text):
             first, second, year = map(int, local.groups()[:3])
-            month, day = (second, first) if self._day_first else (first, second)
+            month, day = (second, first) if self._day_first is not False else (first, second)
             moment = _iso(f"{year + 2000 * (year < 100):04}-{month:02}-{day:02}")
             moment += timedelta(seconds=parse_clock(local[4] or "00:00"))
         else:
@@ -210,6 +218,8 @@ def times_of_day(table: Table, column: str, zone: ZoneInfo) -> list[float]:
         moment = _iso(text)
         return parse_clock(f"{moment.astimezone(zone) if moment.tzinfo else moment:%H:%M:%S}")
 
+    _restore_format(table, column, _TIME_CELL)
+    check_clocks(table, column)
     return table.values(column, parse, 0.0, needed=True)
 
 
@@ -229,8 +239,8 @@ def _offset(moment: datetime) -> int:
     return round((moment.utcoffset() or timedelta()).total_seconds())
 
 
-def _is_day_first(table: Table, texts: set[str], hint: date | None) -> bool:
-    """Whether dates such as `03/04/2026` start with the day."""
+def _is_day_first(table: Table, texts: set[str], hint: date | None) -> bool | None:
+    """Whether dates such as `03/04/2026` start with the day. None, and a fault, if in doubt."""
     found = {text: _LOCAL.fullmatch(text) for text in texts}
     pairs = {(int(one[1]), int(one[2])): text for text, one in found.items() if one}
     if any(first > 12 for first, _ in pairs) or all(first == second for first, second in pairs):
@@ -249,10 +259,32 @@ def _is_day_first(table: Table, texts: set[str], hint: date | None) -> bool:
             return False
         if as_day and len(pairs) < 3:
             return True
-    raise InputError(
-        f"{table.name}: {example} could start with the day or the month. Write dates as 2026-03-29"
+    table.table_faults.append(
+        f"{example} could start with the day or the month. Write dates as 2026-03-29"
         f"{'' if hint else ', or give the day to plan with --date'}."
     )
+    return None
+
+
+def _spell_out_days(table: Table) -> None:
+    """Rewrite the dates in the column `date` that name their month, or are a day's number."""
+    cells = table.peek("date")
+    days = {text: day for text in dict.fromkeys(cells) if text and (day := _named_day(text))}
+    if example := next(iter(days), ""):
+        cells[:] = [str(days.get(text, text)) for text in cells]
+        table.note(f"{table.headers['date']} {example} is read as {days[example]}.")
+
+
+def _named_day(text: str) -> date | None:
+    if re.fullmatch(_DATE_TIME_CELL.whole, text):
+        return datetime.fromisoformat(_DATE_TIME_CELL.write(DAY * int(text))).date()
+    if _ISO.fullmatch(text) or _LOCAL.fullmatch(text):
+        return None
+    plain = " ".join(re.findall(r"[0-9]+|[A-Za-z]{3,}", text))
+    for weekday, form in product(("", "%a ", "%A "), _NAMED_MONTHS):
+        with contextlib.suppress(ValueError):
+            return datetime.strptime(plain, weekday + form).date()
+    return None
 
 
 def _restore_format(table: Table, column: str, lost: _LostFormat) -> None:

@@ -18,6 +18,9 @@ class Ids:
         for one in sorted(self._ids):
             self._alike.setdefault(_whole(one).lstrip("0"), []).append(one)
 
+    def __contains__(self, text: object) -> bool:
+        return text in self._ids
+
     def find(self, text: str, *, zeros_lost: bool = False) -> str | None:
         """The id that a cell names. `12.0` is `12`; and `7` is `007` if zeros may be lost."""
         if text in self._ids:

@@ -11,18 +11,31 @@ from drt.inputs import nights
 from drt.inputs.cells import DAWN
 from drt.inputs.columns import own_headers
 from drt.inputs.dates import Dates, parse_date, parse_zone
-from drt.inputs.fleet import SHIFT_COLUMNS, read_fleet
+from drt.inputs.faults import Faults
+from drt.inputs.fleet import SHIFT_COLUMNS, read_fleet, spell_out_shifts
 from drt.inputs.formats.grid import Grid
 from drt.inputs.formats.sources import Source, short_name
-from drt.inputs.request_times import CLOCK_COLUMNS
+from drt.inputs.request_times import CLOCK_COLUMNS, spell_out_times
 from drt.inputs.requests import open_ended, read_requests
 from drt.inputs.stops import StopBook
 from drt.inputs.table import Table
+from drt.inputs.yes_no import answers
 from drt.model.entities import Request, SetAside, Vehicle
 from drt.model.settings import Rules
 from drt.model.times import ServiceDay
-from network.errors import InputError, refuse
 from network.roads import RoadNetwork
+
+
+class DayTables(NamedTuple):
+    """The tables of a day and how to read them, as for `build_problem`. Any may be absent."""
+
+    requests: Source | None
+    fleet: Source | None
+    stops: Source | None
+    columns: Mapping[str, str]
+    date: dt.date | str | None
+    timezone: str | None
+    skip_invalid: bool
 
 
 class Inputs(NamedTuple):
@@ -50,7 +63,6 @@ def _uncollected() -> Iterator[None]:
             gc.enable()
 
 
-@_uncollected()
 def read_inputs(
     roads: RoadNetwork,
     rules: Rules,
@@ -63,42 +75,78 @@ def read_inputs(
     timezone: str | None = None,
     skip_invalid: bool = False,
 ) -> Inputs:
-    """Read the tables. The arguments are those of `build_problem`; the requests may come later."""
-    own, given = own_headers(columns or {}), None if date is None else parse_date(date)
-    zone = parse_zone(timezone or roads.timezone)
-    book = StopBook(roads, stops, rules.max_snap_metres, own)
-    request_table = Table(Grid() if requests is None else requests, "requests", own)
-    fleet_table = Table(fleet, "fleet", own)
-    if "date" in own and "date" not in request_table.headers | fleet_table.headers:
-        raise InputError(f"[columns] gives {own['date']} for date, but no table has that column.")
+    """Read the tables. The arguments are those of `build_problem`; the requests may come later.
+
+    Raises:
+        InputError: With the faults of all the tables.
+    """
+    tables = DayTables(requests, fleet, stops, columns or {}, date, timezone, skip_invalid)
+    faults = Faults()
+    inputs = read_day(roads, rules, tables, faults)
+    faults.close()
+    files: dict[str, Source | None] = {
+        "roads": roads.extract.name,
+        "traffic": roads.traffic_name,
+        "stops": stops,
+        "requests": requests,
+        "fleet": fleet,
+        "vehicle": roads.vehicle.name,
+    }
+    sources = {role: short_name(one) for role, one in files.items() if one is not None}
+    return inputs._replace(sources=sources | inputs.sources)
+
+
+@_uncollected()
+def read_day(roads: RoadNetwork | None, rules: Rules, tables: DayTables, faults: Faults) -> Inputs:
+    """Read as much of a day as can be read, and add whatever is wrong with it to some faults.
+
+    The result is of use only if there are none. Without roads, no distance from them is checked.
+    """
+    own = own_headers(tables.columns)
+    given = None
+    zone = parse_zone(roads.timezone if roads else "UTC")
+    with faults.gathering():
+        given = None if tables.date is None else parse_date(tables.date)
+    with faults.gathering():
+        zone = parse_zone(tables.timezone or zone.key)
+    book = StopBook(roads, tables.stops, rules.max_snap_metres, own, faults)
+    request_table = _opened(tables.requests, "requests", own, faults)
+    fleet_table = _opened(tables.fleet, "fleet", own, faults)
+    if "date" in own and not (faults or request_table.has("date") or fleet_table.has("date")):
+        faults.add(f"--column or [columns] gives {own['date']} for date, but no table has that.")
+    request_table.number_rows("request_id")
+    fleet_table.number_rows("vehicle_id")
+    spell_out_times(request_table)
+    spell_out_shifts(fleet_table)
     wanted = Dates(request_table, (*CLOCK_COLUMNS, "booked_at"), zone, given)
     shifts = Dates(fleet_table, SHIFT_COLUMNS, zone, given)
 
     day_start = _day_start(wanted, shifts)
     day = (wanted if wanted.dated else shifts).service_day(given, day_start)
     # Without a table of requests the day is run live, and today really is its date.
-    day = replace(day, assumed=not (given or wanted.dated or shifts.dated or requests is None))
+    is_stated = given or wanted.dated or shifts.dated or tables.requests is None
+    day = replace(day, assumed=not is_stated)
     book.set_day(day.stated_date)
-    if rules.max_walk_metres is not None and not book.served_stops():
-        raise InputError("max_walk_metres needs stops near the roads to walk to. Give --stops.")
+    if rules.max_walk_metres is not None and book.is_sound and not book.served_stops():
+        faults.add("max_walk_metres needs stops near the roads to walk to. Give --stops.")
+        rules = rules.model_copy(update={"max_walk_metres": None})
     wanted.convert(day, day_start, bookings="booked_at")
     shifts.convert(day, day_start)
     book.open_at_night(day_start)
 
     wishes, aside = read_requests(request_table, book, rules, day_start)
-    vehicles = read_fleet(fleet_table, book, day_start)
-    faults = [] if skip_invalid else request_table.findings()
-    refuse(fleet_table.findings() + faults)
-    if not vehicles:
+    vehicles = read_fleet(fleet_table, book, day_start) if fleet_table.headers else []
+    with faults.gathering():
+        fleet_table.close()
+    is_read = fleet_table.headers and not (fleet_table.faults or fleet_table.table_faults)
+    if is_read and book.is_sound and not (vehicles or request_table.table_faults):
         when = f" on {day.date}" * shifts.dated
-        raise InputError(f"{fleet_table.name}: it has no vehicles{when}. Add a row for each.")
-    if invalid := len(request_table.faults):
-        request_table.note(f"{invalid:,} invalid rows are skipped, and listed as unserved.")
-    if requests is not None and not len(request_table):
-        request_table.note("it has no requests.")
-    elif len(request_table) and given and not wanted.dated:
-        request_table.note(f"it has no dates, so all its rows are planned for {given}.")
-    request_table.note_unread()
+        faults.add(f"{fleet_table.name}: it has no vehicles{when}. Add a row for each.")
+    with faults.gathering():
+        request_table.close(skip_rows=tables.skip_invalid)
+
+    if tables.requests is not None:
+        _note_requests(wanted, given)
     fleet_table.note_unread()
     notes = [*book.notes, *request_table.notes(), *fleet_table.notes(), *open_ended(wishes)]
     if not (given or wanted.dated or shifts.dated):
@@ -110,17 +158,34 @@ def read_inputs(
             "On this day the clocks change during the service. So that no ride gains or loses an "
             f"hour, all clock times are in {day.midnight.tzname()}."
         )
-    files: dict[str, Source | None] = {
-        "roads": roads.extract.name,
-        "traffic": roads.traffic_name,
-        "stops": stops,
-    }
-    files |= {"requests": requests, "fleet": fleet, "vehicle": roads.vehicle.name}
-    sources = {role: short_name(one) for role, one in files.items() if one is not None}
-    if any(one.lower() in ("yes", "true", "1") for one in request_table.peek("synthetic")):
+    sources = {}
+    synthetic = request_table.peek("synthetic")
+    if "1" in synthetic or any(answers(synthetic).values()):
         sources["demand"] = "synthetic"
         notes.append("The demand is synthetic: these requests were generated, not observed.")
     return Inputs(book, wishes, aside, vehicles, day, day_start, notes, sources)
+
+
+def _opened(source: Source | None, role: str, own: Mapping[str, str], faults: Faults) -> Table:
+    """A table; or an empty one if there is none, or it cannot be read. Requests may be empty."""
+    with faults.gathering():
+        table = Table(Grid() if source is None else source, role, own)
+        if role == "fleet" and source is not None and not table.headers:
+            table.require("seats")
+        return table
+    return Table(Grid(), role)
+
+
+def _note_requests(wanted: Dates, given: dt.date | None) -> None:
+    """Note which of the requests' rows and columns do not count as their user may expect."""
+    table = wanted.table
+    if invalid := len(table.faults):
+        table.note(f"{invalid:,} invalid rows are skipped, and listed as unserved.")
+    if not len(table):
+        table.note("it has no requests.")
+    elif given and not wanted.dated:
+        table.note(f"it has no dates, so all its rows are planned for {given}.")
+    table.note_unread()
 
 
 def _extremes(requests: list[Request]) -> list[float]:
@@ -133,5 +198,9 @@ def _day_start(wanted: Dates, shifts: Dates) -> float:
     starts, ends = map(shifts.wall_seconds, SHIFT_COLUMNS)
     if any(end is not None for end in ends) or any(start and start < DAWN for start in starts):
         return nights.day_start(zip(starts, ends, strict=True))
-    times = (time for column in CLOCK_COLUMNS for time in wanted.wall_seconds(column))
-    return DAWN if not wanted.dated and nights.only_at_night([*filter(None, starts), *times]) else 0
+    if wanted.dated:
+        return 0
+    rows = set(zip(*map(wanted.wall_seconds, CLOCK_COLUMNS), strict=True))
+    # Beside another time, 00:00 may stand for none.
+    times = [time for row in rows for time in (filter(None, row) if any(row) else row)]
+    return DAWN if nights.only_at_night([*filter(None, starts), *times]) else 0

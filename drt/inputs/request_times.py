@@ -4,7 +4,10 @@ import math
 from functools import cache, partial
 from typing import NamedTuple
 
-from drt.inputs.cells import DAWN, DUSK, parse_clock, parse_windows
+from drt.inputs.cells import DAWN, DUSK
+from drt.inputs.clock_columns import move_windows, read_clocks, read_windows, share_halves
+from drt.inputs.columns import NEEDS
+from drt.inputs.midnight import settle_midnights
 from drt.inputs.nights import on_service_day, windows_on_service_day
 from drt.inputs.table import Table
 from drt.model.settings import Rules
@@ -37,26 +40,35 @@ class Times(NamedTuple):
         return self.pickup[0][0] if self.names_pickup else first_named(self.pickup, self.dropoff)
 
 
+def spell_out_times(table: Table) -> None:
+    """Put the times that depend on the cells beside them into a form that stands alone."""
+    move_windows(table, "depart_at", "pickup_windows")
+    move_windows(table, "arrive_by", "dropoff_windows")
+    share_halves(table, "pickup_earliest", "pickup_latest")
+    share_halves(table, "dropoff_earliest", "dropoff_latest")
+
+
 def read_times(table: Table, rules: Rules, day_start: float) -> list[Times]:
     """Each row's times, on a service day that begins `day_start` seconds after midnight."""
-    table.require(*CLOCK_COLUMNS, *WINDOW_COLUMNS)
+    has_columns = table.require(*NEEDS["requests"]["time"])
+    no_time = [_NO_TIME + table.unrecognised()] if has_columns else []
+    settle_midnights(table)
     width, result, moved = round(60 * rules.window_minutes), [], []
     columns = (
-        zip(*(table.values(one, parse_clock, None) for one in CLOCK_COLUMNS), strict=True),
-        zip(*(table.values(one, parse_windows, ALWAYS) for one in WINDOW_COLUMNS), strict=True),
+        zip(*(read_clocks(table, one, None) for one in CLOCK_COLUMNS), strict=True),
+        zip(*(read_windows(table, one) for one in WINDOW_COLUMNS), strict=True),
         map(any, zip(*map(table.texts, CLOCK_COLUMNS + WINDOW_COLUMNS), strict=True)),
-        table.values("booked_at", parse_clock, None),
+        read_clocks(table, "booked_at", None),
     )
     read = cache(partial(_read_row, table.headers, width, day_start))  # Rows often repeat.
     for index, (times, listed, has_time, booked) in enumerate(zip(*columns, strict=True)):
         own, pivot, is_moved, faults = read(times, listed)
-        for fault in faults if has_time else [_NO_TIME + table.unrecognised()]:
+        for fault in faults if has_time else no_time:
             table.fault(index, fault)
         if is_moved:
             moved.append(index)
         if booked is not None:
-            last = min(own.pickup[-1][1], own.dropoff[-1][1])
-            own = Times(*own[:3], booked + DAY * (booked < pivot and booked + DAY <= last))
+            own = own._replace(booked_at=_booking_time(booked, own, pivot))
         result.append(own)
     if moved:
         table.note(
@@ -64,6 +76,14 @@ def read_times(table: Table, rules: Rules, day_start: float) -> list[Times]:
             "hours. They are taken as after midnight: 01:30 as 25:30."
         )
     return result
+
+
+def _booking_time(booked: float, times: Times, pivot: float) -> float:
+    """A booking in the small hours is of the night after only if the ride is still to come then."""
+    last = min(times.pickup[-1][1], times.dropoff[-1][1])
+    if last == math.inf or booked == 0:
+        last = times.wanted
+    return booked + DAY if booked < pivot and booked + DAY <= last else booked
 
 
 def _read_row(

@@ -7,6 +7,7 @@ from drt.inputs.request_times import Times, read_times
 from drt.inputs.stops import Place, StopBook
 from drt.inputs.table import Table
 from drt.inputs.walking import End, Walker
+from drt.inputs.wheelchairs import read_wheelchairs
 from drt.model.entities import Request, SetAside, Stop, Walk
 from drt.model.settings import Rules
 from network.sources.ways import Point
@@ -17,7 +18,8 @@ def read_requests(
 ) -> tuple[list[Request], list[SetAside]]:
     """The requests, and the rows that are faulty or have no stop within reach.
 
-    Direct times are yet to be found, and a ride limit that is not given is infinite.
+    Direct times are yet to be found, and a ride limit that is not given is infinite. There are
+    none of either if the table as a whole, or that of the stops, is faulty.
     """
     if not table.headers:
         return [], []
@@ -26,13 +28,13 @@ def read_requests(
         book.ends(table, end, walk_metres=reach) for end in ("origin", "destination")
     )
     times = read_times(table, rules, day_start)
-    passengers = table.values("passengers", parse_count, 1)
-    wheelchairs = table.values("wheelchairs", parse_count, 0)
+    passengers, wheelchairs = _riders(table)
     limits = table.values("max_ride_minutes", parse_amount, math.inf)
     for index, (origin, destination) in enumerate(zip(origins, destinations, strict=True)):
         if origin and origin == destination:
             table.fault(index, "its origin is its destination. Change one of them.")
-        if passengers[index] + wheelchairs[index] == 0:
+        is_empty = passengers[index] + wheelchairs[index] == 0
+        if is_empty and not table.has_fault(index, "wheelchairs"):
             table.fault(
                 index, f"nobody travels. Give it passengers or wheelchairs.{table.unrecognised()}"
             )
@@ -40,6 +42,8 @@ def read_requests(
         index: f"Invalid, in row {table.row(index)}: {' Also, '.join(faults)}"
         for index, faults in table.faults.items()
     }
+    if table.table_faults or not book.is_sound:
+        return [], []
     for name, places in (("origin", origins), ("destination", destinations)):
         for index, place in enumerate(places):
             if place and index not in reasons and (why := book.why_unreachable(place)):
@@ -88,6 +92,18 @@ def read_requests(
         for index, reason in sorted(reasons.items())
     ]  # fmt: skip
     return requests, aside
+
+
+def _riders(table: Table) -> tuple[list[int], list[int]]:
+    """Each row's seated passengers, and its riders in wheelchairs."""
+    meaning = "one rider in a wheelchair, with nobody seated unless passengers says so"
+    wheelchairs, is_yes_no = read_wheelchairs(table, "wheelchairs", meaning)
+    typed = table.values("passengers", parse_count, None)
+    passengers = [
+        int(not (is_yes_no and chairs)) if seated is None else seated
+        for seated, chairs in zip(typed, wheelchairs, strict=True)
+    ]
+    return passengers, wheelchairs
 
 
 def _move_to_stops(

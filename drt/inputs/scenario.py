@@ -3,7 +3,7 @@
 import datetime as dt
 import os
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from itertools import product
 from pathlib import Path
 from typing import Any, Literal, cast
@@ -12,20 +12,25 @@ import pandas as pd
 from pydantic import Field, NonNegativeFloat, NonNegativeInt, PositiveInt, field_validator
 
 from drt.inputs.build import outline_of, with_matrix
-from drt.inputs.columns import own_headers
+from drt.inputs.columns import flagged_headers, own_headers
 from drt.inputs.demand.generator import Generator
 from drt.inputs.demand.recipe import PATHS as DEMAND_PATHS
 from drt.inputs.demand.recipe import Demand
+from drt.inputs.faults import Faults
+from drt.inputs.formats.sources import Source, with_headers
 from drt.inputs.formats.text import read_text
-from drt.inputs.reading import read_inputs
+from drt.inputs.reading import DayTables, read_day, read_inputs
 from drt.inputs.roads import roads_around
 from drt.inputs.stops import FROM_OSM, StopBook, is_osm
 from drt.inputs.table import Table
+from drt.inputs.traffic import despite_faults
 from drt.model.problem import Outline, Problem
 from drt.model.settings import Costs, Objective, Policy, Reoptimise, Rules, Settings
 from network.errors import InputError, naming
 from network.roads import RoadNetwork
 from network.sources.locate import is_place_name
+
+DAY_ROLES = "requests", "fleet", "stops", "traffic"
 
 _PATHS = {"roads", "requests", "fleet", "stops", "traffic", "actual_traffic", "warm_start", "out"}
 _BUILT_IN = {*product(("traffic", "actual_traffic"), ("weekday", "none")), ("stops", FROM_OSM)}
@@ -110,14 +115,32 @@ class Scenario(Settings):
         return str(value)
 
     def road_network(self, *, whole: bool = False) -> RoadNetwork:
-        """Load the roads. A large file is cut to the area of the tables, unless kept `whole`."""
+        """Load the roads. A large file is cut to the area of the tables, unless kept `whole`.
+
+        Raises:
+            InputError: If the roads or the traffic are faulty; then with the tables' faults too.
+        """
         own = own_headers(self.columns)
         files = {"stops": self.stops, "requests": self.requests, "fleet": self.fleet}
         if whole or is_osm(self.stops) or (self.demand and not (self.stops or self.requests)):
             files = {}
-        tables = (Table(file, role, own) for role, file in files.items() if file)
-        source = self.given("roads")
-        return roads_around(source, self.traffic, self.vehicle, self.driving_side, tables)
+
+        def load(traffic: Source) -> RoadNetwork:
+            tables = (Table(file, role, own) for role, file in files.items() if file)
+            source = self.given("roads")
+            return roads_around(source, traffic, self.vehicle, self.driving_side, tables)
+
+        faults = Faults()
+        roads = despite_faults(load, with_headers(self.traffic, own), faults)
+        if faults:
+            tables = DayTables(
+                self.requests, self.fleet, self.stops, self.columns, self.date, self.timezone,
+                self.skip_invalid,
+            )  # fmt: skip
+            read_day(roads, self.rules, tables, faults)
+        faults.close()
+        assert roads
+        return roads
 
     def generated(self, roads: RoadNetwork) -> tuple[pd.DataFrame, list[str]]:
         """The requests of `[demand]`, and what was assumed in drawing them."""
@@ -130,14 +153,18 @@ class Scenario(Settings):
 
     def outline(self, roads: RoadNetwork | None = None) -> Outline:
         """Read the inputs, and the roads unless they are at hand."""
-        self.given("roads")
-        requests = None if self.demand and not self.requests else self.given("requests")
-        fleet, roads = self.given("fleet"), roads or self.road_network()
+        faults = Faults()
+        for key in ("roads", "fleet") if self.demand else ("roads", "requests", "fleet"):
+            with faults.gathering():
+                self.given(key)
+        faults.close()
+        requests = self.requests
+        roads = roads or self.road_network()
         table, notes = (requests, []) if requests else self.generated(roads)
         if requests and self.demand:
             notes.append("A file of requests is given, so [demand] has no effect.")
         inputs = read_inputs(
-            roads, self.rules, requests=table, fleet=fleet, stops=self.stops,
+            roads, self.rules, requests=table, fleet=self.given("fleet"), stops=self.stops,
             columns=self.columns, date=self.date, timezone=self.timezone,
             skip_invalid=self.skip_invalid,
         )  # fmt: skip
@@ -151,14 +178,21 @@ class Scenario(Settings):
         return with_matrix(self.outline(), self.threads)
 
 
-def read_scenario(path: Path | None, flags: dict[str, Any]) -> Scenario:
-    """The settings in a file, if any, overridden by those flags that are not None."""
+def read_scenario(
+    path: Path | None, flags: dict[str, Any], roles: Iterable[str] = DAY_ROLES
+) -> Scenario:
+    """The settings in a file, if any, overridden by those flags that are not None.
+
+    The flag `column` is a list of `NAME=HEADER`, for the columns of the tables in `roles`.
+    """
     flags = {key: value for key, value in flags.items() if value is not None}
-    if not path:
-        return Scenario(**flags)
-    settings = read_settings(path)
+    headers = flagged_headers(flags.pop("column", ()), roles)
+    settings = read_settings(path) if path else {}
     with naming(path):
-        Scenario(**settings)
+        own = Scenario(**settings).columns
+    if headers:
+        kept = {key: one for key, one in own_headers(own).items() if one not in headers.values()}
+        settings["columns"] = kept | headers
     return Scenario(**overridden(settings, flags))
 
 

@@ -1,21 +1,24 @@
-"""Reading stops, and gathering those that other tables refer to."""
+"""Gathering the stops and the addresses that a day's tables refer to."""
 
 import datetime as dt
 from collections.abc import Iterable, Mapping
+from contextlib import nullcontext
 from dataclasses import replace
 from functools import cached_property
-from itertools import compress, islice
+from itertools import islice
 
 import numpy as np
 
-from drt.inputs.cells import parse_windows
+from drt.inputs.coordinates import is_link, typed_point
+from drt.inputs.faults import Faults
 from drt.inputs.formats.sources import Source
-from drt.inputs.ids import Ids
-from drt.inputs.placing import as_moved, far_sentence, moved_note, too_far
+from drt.inputs.placing import as_moved, far_sentence, moved_note
+from drt.inputs.points import NO_POSITION_IN_LINK
+from drt.inputs.stop_list import StopList
 from drt.inputs.table import Table
 from drt.model.entities import Stop
 from drt.model.settings import MAX_SNAP_METRES
-from drt.model.times import ALWAYS, merged
+from drt.model.times import merged
 from network.errors import InputError, refuse
 from network.obstacles import Obstacle, Outcome, obstacles
 from network.profiles import DAY
@@ -32,7 +35,6 @@ class StopBook:
     """The listed stops and the addresses, numbered in the order that they are first used.
 
     Attributes:
-        roads: Those that the stops are put on.
         given: Whether there is a table of stops.
         listed: The stops of the table that are near enough to a road, by id.
         notes: Warnings from reading.
@@ -40,54 +42,78 @@ class StopBook:
 
     def __init__(
         self,
-        roads: RoadNetwork,
+        roads: RoadNetwork | None,
         source: Source | None,
         max_snap_metres: float = MAX_SNAP_METRES,
         own_headers: Mapping[str, str] | None = None,
+        faults: Faults | None = None,
     ) -> None:
-        self.roads, self._limit = roads, max_snap_metres
-        self.given, self._regional = source is not None, False
-        self._far: dict[str, str] = {}
+        """Read the stops, if any.
+
+        Given `faults`, it adds its own to them and does not raise them. Such a book, and one
+        without roads, serves only to find the faults of other tables.
+        """
+        self._roads = roads
+        self._limit = max_snap_metres
+        self._list = StopList()
+        self._regional = False
         self._unreachable: dict[Point, Obstacle] = {}
-        self._stations: set[str] = set()
         self._numbers: dict[str | Point, int] = {}
-        self._ids = Ids(())
-        self.listed: dict[str, Stop] = {}
+        self.given = source is not None
+        self.listed = self._list.usable
         self.notes: list[str] = []
-        if is_osm(source):
-            if roads.bus_stops.empty:
-                raise InputError(f"{roads.extract.name}: it has no bus stops. Give a stops file.")
-            self._read(Table(roads.bus_stops, "stops"))
-            self._regional = True
-        elif source is not None:
-            self._read(Table(source, "stops", own_headers))
+        with nullcontext() if faults is None else faults.gathering():
+            if source is not None and (roads or not is_osm(source)):
+                table = self._osm_table() if is_osm(source) else Table(source, "stops", own_headers)
+                self._list.read(table, roads, max_snap_metres)
+                self._regional = table.regional or is_osm(source)
+                self.notes = table.notes()
+
+    @property
+    def roads(self) -> RoadNetwork:
+        """Those that the stops are put on."""
+        assert self._roads
+        return self._roads
+
+    @property
+    def is_sound(self) -> bool:
+        """Whether there are roads, and the table of stops, if any, has no faults."""
+        return bool(self._roads) and (self._list.is_read or not self.given)
 
     def set_day(self, date: dt.date | None) -> None:
         """Go by the roads' access rules for a date. This comes before any stop is used."""
-        self.roads = self.roads.on_day(date)
+        self._roads = self._roads and self._roads.on_day(date)
 
     def ends(
         self, table: Table, name: str, *, needed: bool = True, walk_metres: float = 0
     ) -> list[Place | None]:
-        """The stop of each row, from the column `{name}_stop` or `{name}_lat` and `{name}_lon`."""
+        """The place of each row, from the column `{name}_stop` or `{name}_lat` and `{name}_lon`."""
         column = f"{name}_stop"
+        if not self.given and table.has(column):  # Then it may be a label, such as an address.
+            table.adopt(f"{name}_lat", f"{name}_lon")
         if needed:
-            table.require(column, f"{name}_lat {name}_lon")
-        ids, points = table.texts(column), table.points(f"{name}_")
+            needed = table.require(column, f"{name}_lat {name}_lon", is_stop=self._list.find)
+        ids = table.texts(column)
+        points = table.points(f"{name}_", stop_ids=self._list.ids or ())
         typed = zip(table.texts(f"{name}_lat"), table.texts(f"{name}_lon"), strict=True)
         stops: list[Place | None] = [None] * len(table)
         addresses: dict[int, Point] = {}
+        pasted = {text for text in set(ids) if not self._list.find(text) and typed_point(text)}
+        both = 0
         for index, (text, point, texts) in enumerate(zip(ids, points, typed, strict=True)):
-            if text and (self.given or not point):
-                stops[index] = self.listed.get(text) or self.listed.get(self._ids.find(text) or "")
-                if not stops[index]:
-                    table.cell_fault(index, column, self._remedy(text))
+            names_stop = bool(text) and text not in pasted
+            both += bool(names_stop and point)
+            if names_stop and (self.given or not (point or any(texts))):
+                stops[index] = self.listed.get(self._list.find(text) or "")
+                if not stops[index] and (remedy := self._remedy(text)):
+                    table.cell_fault(index, column, remedy)
             elif point:
                 addresses[index] = stops[index] = point
-            elif needed and not any(texts):
+            elif needed and not (text or any(texts)):
                 table.fault(index, f"it has no {name}. Give {column}, or its lat and lon.")
-        self._check_reach(table, name, stops, addresses, walk_metres)
-        if both := sum(map(bool, compress(points, ids))):
+        if self._roads:
+            self._check_reach(table, name, stops, addresses, walk_metres)
+        if both:
             table.note(
                 f"{both:,} rows give their {name} both as a stop and as coordinates. The plan goes "
                 f"by the {'stop' if self.given else 'coordinates'}."
@@ -121,12 +147,12 @@ class StopBook:
     def use_all(self) -> None:
         """Use every stop. Only a feed, a GIS layer or OSM may have some far from the roads."""
         if not (self._regional and self.listed):
-            refuse(self._far.values())
+            refuse(self._list.left_out.values())
         if not self.listed:
             raise InputError("The stops table has no rows. Add a row for each stop.")
         self.numbers(self.listed.values())
         if moved := [f"{name} {as_moved(one)}" for name, one in self._stop_obstacles.items()]:
-            self.notes.append(f"{self._name}: {moved_note('stops', moved)}")
+            self.notes.append(f"{self._list.name}: {moved_note('stops', moved)}")
 
     def __len__(self) -> int:
         return len(self._numbers)
@@ -198,42 +224,10 @@ class StopBook:
         if moved:
             table.note(moved_note(f"{name}s", list(dict.fromkeys(moved))))
 
-    def _read(self, table: Table) -> None:
-        self._name = table.name
-        table.require("lat lon")
-        table.adopt_ids("stop_id")
-        ids, names = table.ids("stop_id"), table.texts("name")
-        # GTFS lists stations, entrances and the like beside the places where vehicles stop.
-        is_stop = [kind not in ("1", "2", "3", "4") for kind in table.texts("location_type")]
-        points, hours = table.points(), table.values("open", parse_windows, ALWAYS)
-        stops = {}
-        for index, (point, extras) in enumerate(zip(points, table.extras(), strict=True)):
-            if is_stop[index] and point:
-                stops[index] = Stop(
-                    id=ids[index], lon=point[0], lat=point[1], name=names[index],
-                    open=hours[index], listed=True, extras=extras,
-                )  # fmt: skip
-            elif is_stop[index] and not table.texts("lat")[index] + table.texts("lon")[index]:
-                table.fault(index, "it has no position. Give its lat and lon.")
-        table.close()
-
-        given = np.array([points[index] for index in stops])
-        far = too_far(self.roads, given, self._limit, listed=True)
-        for position, (index, stop) in enumerate(stops.items()):
-            if position in far:
-                self._far[stop.id] = f"{table.where(index)}, stop {stop.id}: {far[position]}"
-            else:
-                self.listed[stop.id] = stop
-        self._stations = set(ids) - self.listed.keys() - self._far.keys()
-        self._ids = Ids(ids, {stop.id: stop.name for stop in stops.values()})
-        if self._stations:
-            table.note(f"{len(self._stations):,} stations and entrances are not stops.")
-        if self._far:
-            table.note(
-                f"{len(self._far):,} of its {len(stops):,} stops, such as {next(iter(self._far))}, "
-                f"are more than {self._limit:g} m from the roads, and are left out."
-            )
-        self._regional, self.notes = table.regional, table.notes()
+    def _osm_table(self) -> Table:
+        if self.roads.bus_stops.empty:
+            raise InputError(f"{self.roads.extract.name}: it has no bus stops. Give a stops file.")
+        return Table(self.roads.bus_stops, "stops")
 
     def _address(self, point: Point) -> Stop:
         stop_id = f"{point[1]},{point[0]}"
@@ -241,14 +235,13 @@ class StopBook:
             stop_id += "'"
         return Stop(id=stop_id, lon=point[0], lat=point[1])
 
-    def _remedy(self, text: str) -> str:
+    def _remedy(self, text: str) -> str | None:
+        """What to do about a cell that names no usable stop; None if the stops are at fault."""
+        if is_link(text):
+            return NO_POSITION_IN_LINK
         if not self.given:
-            return "Give a stops file that lists it."
-        if (found := self._ids.find(text)) in self._stations:
-            return "That is a station or an entrance. Name one of its platforms."
-        if found:
-            return f"See {self._far[found]}"
-        return f"There is no such stop. {self._ids.suggestion(text) or 'Add it.'}"
+            return "Give a stops file that lists it, or a latitude and longitude in its place."
+        return self._list.remedy(text)
 
 
 def is_osm(source: Source | None) -> bool:

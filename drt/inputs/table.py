@@ -1,41 +1,44 @@
 """The one table reader. It gathers all of a table's faults, to report them together."""
 
-import contextlib
 import difflib
 import os
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Container, Mapping
 from itertools import compress, zip_longest
 from typing import TypeVar
 
 import pandas as pd
 
-from drt.inputs.cells import CellError, parse_amount, parse_clock, parse_number
-from drt.inputs.columns import Naming, words
+from drt.inputs.cells import CURRENCY_SIGNS, CellError, parse_amount
+from drt.inputs.columns import words
+from drt.inputs.coordinates import typed_point
+from drt.inputs.findings import OVERFLOW, Findings
 from drt.inputs.formats.formulas import restored
-from drt.inputs.formats.grid import HEADER_ROWS, Grid, require_within_limits
-from drt.inputs.formats.sources import Source, read_grid
-from network.errors import InputError, refuse
+from drt.inputs.formats.grid import Grid, require_within_limits
+from drt.inputs.formats.sources import Source, TableFile, read_grid
+from drt.inputs.headers.contents import SAMPLE_ROWS
+from drt.inputs.headers.hints import Hints, IsStop
+from drt.inputs.headers.layout import Header, find_header
+from drt.inputs.headers.naming import Naming
+from drt.inputs.headers.synonyms import squeezed
+from drt.inputs.headers.totals import non_entries
+from drt.inputs.points import read_points
+from network.errors import InputError
 from network.sources.ways import Point
 
 _Value = TypeVar("_Value")
 _Default = TypeVar("_Default")
 
-_DOTTED = re.compile(r"[0-9]+\.[0-5][0-9]")
 _DOTTED_THOUSANDS = re.compile(r"[1-9][0-9]{0,2}\.[0-9]{3}")
 _ONLY_PEEKED = "date", "synthetic"
-_PLAIN = re.compile(r"[-0-9.]*")
-_OVERFLOW = "it has more cells than the header. Quote text that has commas."
-_PROJECTED = "Give WGS84 degrees, not metres; or a GIS layer, which may have any CRS."
+_ID_WORDS = {"id", "code", "cod", "codice", "codigo"}, {"no", "nr", "number", "ref"}, {"name"}
 
 
-class Table:
+class Table(Findings):
     """Columns of text, read on demand.
 
     Attributes:
-        name: What to call the table in messages.
         headers: Each column's header as it was typed, by its standard spelling.
-        faults: What is wrong with each faulty entry, and the remedy.
         regional: Whether it is a feed or a GIS layer.
     """
 
@@ -48,48 +51,77 @@ class Table:
         name: str = "",
     ) -> None:
         """Read a table of some role. The `implied_header` is for a file that starts with data."""
-        self.name = f"the {role} table" if isinstance(source, pd.DataFrame) else str(source)
-        if isinstance(source, Grid):
-            self.name = "the request"
-        self.name = name or self.name
-        naming = Naming(role, own_headers or {})
-        grid = read_grid(source, self.name, role, naming.score)
-        self.name += f"#{grid.sheet}" * bool(grid.sheet)
-        self.regional, self._semicolons = grid.regional, grid.semicolons
-        self._source, self._notes, self._asked = source, grid.notes, set[str]()
-        self.faults: dict[int, list[str]] = {}
+        name = name or _name_of(source, role)
+        if isinstance(source, TableFile):
+            own_headers = source.own_headers
+        self._naming = naming = Naming(role, own_headers or {})
+        grid = read_grid(source, name, role, lambda rows: find_header(rows, naming).fit)
+        header = _header_of(grid, naming, implied_header)
+        start = header.top + header.height
+        super().__init__(
+            name + f"#{grid.sheet}" * bool(grid.sheet), grid.numbers[start:], grid.notes
+        )
+        self.regional = grid.regional
         self.headers: dict[str, str] = {}
+        self._source = source
+        self._semicolons = grid.semicolons
         self._columns: dict[str, list[str]] = {}
+        self._asked: set[str] = set()
+        self._missing: set[str] = set()  # Columns whose lack is among the faults already.
+        self._hints = Hints(naming)
 
-        top = 0 if grid.numbers[:1] == [0] else _header_index(grid.rows, naming)
-        if top:
-            self.note(f"row {grid.numbers[top]} is taken as the header.")
-        header, rows = next(iter(grid.rows[top:]), []), grid.rows[top + 1 :]
-        self._numbers = grid.numbers[top + 1 :]
-        width = max(map(len, grid.rows[top:]), default=0)
-        if implied_header and header and header[0].isdecimal():
-            rows, self._numbers = grid.rows[top:], grid.numbers[top:]
-            header = implied_header + [""] * width
+        if header.height == 2:
+            self.note(
+                f"rows {grid.numbers[start - 2]} and {grid.numbers[start - 1]} are the header."
+            )
+        elif header.top:
+            self.note(f"row {grid.numbers[header.top]} is taken as the header.")
+        for place in header.spanning:
+            self.note(f"{place} spans two columns, which are taken as latitude and longitude.")
+        rows = grid.rows[start:]
+        width = max(map(len, rows), default=0)
         require_within_limits(self.name, cells=len(rows) * width)
-        for index, row in enumerate(rows if width > len(header) else ()):
-            if any(row[len(header) :]):
-                self.fault(index, _OVERFLOW)
-        self._fill(header, rows, naming)
+        for index, row in enumerate(rows if width > len(header.cells) else ()):
+            if any(row[len(header.cells) :]):
+                self.fault(index, OVERFLOW)
+        columns = self._fill(header.cells, rows)
+        if self.headers:
+            self._check_own_headers()
+        if not isinstance(source, Grid):
+            self._leave_out(non_entries(role, columns, grid.rows[header.top : start], rows))
 
-    def __len__(self) -> int:
-        return len(self._numbers)
+    def has(self, column: str) -> bool:
+        """Whether a column is there. Longitudes are, if the latitudes' cells hold whole points."""
+        if column.endswith("lon") and column not in self._columns:
+            lats = self._columns.get(f"{column.removesuffix('lon')}lat", [])
+            return any(map(typed_point, lats[:SAMPLE_ROWS]))
+        return column in self._columns
 
-    def require(self, *choices: str) -> None:
-        """Insist on one of some choices, each a list of columns such as `"lat lon"`."""
+    def is_missing(self, column: str) -> bool:
+        """Whether the lack of a column is among the faults, so that no row need be blamed."""
+        return column in self._missing and not self.has(column)
+
+    def require(self, *choices: str, is_stop: IsStop | None = None) -> bool:
+        """Whether one of some choices of columns, such as `"lat lon"`, is there.
+
+        If none is, the table has a fault that suggests the likeliest header. For a column of stops,
+        `is_stop` helps to find that.
+        """
         if not self.headers:
             raise InputError(f"{self.name}: it is empty. Its first row must name the columns.")
-        if not any(set(choice.split()) <= set(self._columns) for choice in choices):
+        if any(all(map(self.has, choice.split())) for choice in choices):
+            return True
+        lacking = [[one for one in choice.split() if not self.has(one)] for choice in choices]
+        if all(map(self._missing.isdisjoint, lacking)):
             wanted = ", or ".join(" and ".join(choice.split()) for choice in choices)
-            found = ", ".join(header[:40] for header in list(self.headers.values())[:40])
-            raise InputError(
-                f"{self.name}: it needs the column {wanted}. Its header has {found}. Rename one, "
-                "or map it under [columns] in a scenario file."
+            unknown = {self.headers[key]: self._columns[key] for key in self._unrecognised()}
+            is_booking = isinstance(self._source, Grid)
+            remedy = "Give it." if is_booking else self._hints.remedy(lacking, unknown, is_stop)
+            self.table_faults.append(
+                f"it needs the column {wanted}. Its header has {self._header_text()}. {remedy}"
             )
+        self._missing.update(*lacking)
+        return False
 
     def texts(self, column: str) -> list[str]:
         """A column's cells; blank if the table lacks it."""
@@ -100,6 +132,11 @@ class Table:
         """Like `texts`, for a column that is still to come back in the outputs. Changes hold."""
         return self._columns.get(column) or [""] * len(self)
 
+    def add_column(self, column: str, header: str) -> list[str]:
+        """The cells of a column, to be filled in. A new one is blank, and has the given header."""
+        self.headers.setdefault(column, header)
+        return self._columns.setdefault(column, [""] * len(self))
+
     def values(
         self,
         column: str,
@@ -109,17 +146,19 @@ class Table:
         needed: bool = False,
     ) -> list[_Value | _Default]:
         """A column's cells, parsed. A blank or faulty one gives the default."""
-        texts, known, errors = self.texts(column), dict[str, _Value | _Default](), {}
+        texts = self.texts(column)
+        needed = needed and self.require(column)
+        known: dict[str, _Value | _Default] = {}
+        errors: dict[str, str] = {}
         for text in dict.fromkeys(texts):
             try:
                 known[text] = parse(text) if text or needed else default
             except CellError as error:
-                known[text], errors[text] = default, error
+                known[text] = default
+                errors[text] = str(error)
         for index, text in enumerate(texts if errors else ()):
             if text in errors:
-                self.cell_fault(index, column, str(errors[text]))
-        if parse is parse_clock and (dotted := next(filter(_DOTTED.fullmatch, known), "")):
-            self.note(f"{column} {dotted} is read as {dotted.replace('.', ':')}.")
+                self.cell_fault(index, column, errors[text])
         return list(map(known.__getitem__, texts))
 
     def amounts(
@@ -127,66 +166,67 @@ class Table:
     ) -> list[float | _Default]:
         """Like `values`, for numbers that can run into thousands."""
         for index, text in enumerate(self.texts(column) if self._semicolons else ()):
-            if _DOTTED_THOUSANDS.fullmatch(text):
-                either = f"{text.replace('.', '')} or {text.replace('.', ',')}0"
+            if _DOTTED_THOUSANDS.fullmatch(number := text.strip(CURRENCY_SIGNS)):
+                either = f"{number.replace('.', '')} or {number.replace('.', ',')}0"
                 self.cell_fault(index, column, f"The dot could mean two things. Write {either}.")
         return self.values(column, parse_amount, default, needed=needed)
 
+    def points(
+        self, prefix: str = "", *, needed: bool = False, stop_ids: Container[str] = ()
+    ) -> list[Point | None]:
+        """The points in a pair of `lat` and `lon` columns; None where blank or faulty.
+
+        One cell may hold a whole point: that of the latitude, or that of the `stop` with the same
+        prefix, unless its text is one of the `stop_ids`.
+        """
+        return read_points(self, prefix, needed=needed, stop_ids=stop_ids)
+
     def ids(self, column: str) -> list[str]:
         """A column that must name each row differently."""
-        self.require(column)
         first: dict[str, int] = {}
-        for index, text in enumerate(self.texts(column)):
+        for index, text in enumerate(self.texts(column) if self.require(column) else ()):
             if not text:
                 self.cell_fault(index, column, "Give every row its own id.")
             elif first.setdefault(text, index) != index:
-                earlier = self._numbers[first[text]]
+                earlier = self.row(first[text])
                 self.fault(index, f"{column} {text!r} is in row {earlier} too. Change one of them.")
         return self.texts(column)
 
-    def adopt_ids(self, column: str) -> None:
-        """If a column of ids is missing, take the only one that is called an id and is unique."""
-        likely = [
-            key
-            for key, cells in self._columns.items()
-            if {"id", "code", "cod", "codice", "codigo"} & set(words(key))
-            and len(set(cells) - {""}) == len(cells)
-        ]
-        if column not in self._columns and len(likely) == 1:
-            self._columns[column] = self._columns.pop(likely[0])
-            self.headers[column] = self.headers.pop(likely[0])
-            self.note(f"the column {self.headers[column]} is taken as {column}.")
+    def number_rows(self, column: str) -> None:
+        """If a column of ids is missing or wholly blank, fill it with 1, 2, 3 and so on."""
+        if self.headers and not any(self.peek(column)) and not self.is_missing(column):
+            self.add_column(column, column)[:] = map(str, range(1, len(self) + 1))
+            self.note(f"it has no {column}, so its rows are numbered from 1.")
 
-    def points(self, prefix: str = "", *, needed: bool = False) -> list[Point | None]:
-        """The points in a pair of `lat` and `lon` columns; None where blank or faulty."""
-        columns = f"{prefix}lon", f"{prefix}lat"
-        if not (needed or self._columns.keys() & columns):
-            self._asked.update(columns)
-            return [None] * len(self)
-        numbers = (self._degrees(column, needed=needed) for column in columns)
-        given = zip(*map(self.texts, columns), strict=True)
-        points: list[Point | None] = [None] * len(self)
-        for index, (texts, lon, lat) in enumerate(zip(given, *numbers, strict=True)):
-            if lon is None or lat is None:
-                if any(texts) and not all(texts) and not needed:
-                    self.fault(
-                        index, f"it has only one of {columns[1]} and {columns[0]}. Give both."
-                    )
-            elif not (-90 <= lat <= 90 and -180 <= lon <= 180):
-                swap = abs(lat) <= 180 and abs(lon) <= 90
-                remedy = "They look swapped." if swap else _PROJECTED
-                self.fault(
-                    index, f"{columns[1]} {lat}, {columns[0]} {lon} is not on earth. {remedy}"
-                )
-            else:
-                points[index] = lon, lat
-        return points
+    def adopt_ids(self, column: str) -> None:
+        """If a column of ids is missing, take the only unique one called an id, or a name."""
+        for names in () if self.has(column) else _ID_WORDS:
+            likely = [
+                key
+                for key, cells in self._columns.items()
+                if names & set(words(key)) and len(set(cells) - {""}) == len(cells)
+            ]
+            if len(likely) == 1:
+                self._adopt(likely[0], column)
+                if likely == ["name"]:
+                    self.add_column("name", self.headers[column])[:] = self._columns[column]
+            if likely:
+                return
+
+    def adopt(self, *columns: str) -> None:
+        """Take some missing columns by loose synonyms, if there is one for each."""
+        keys = [
+            key
+            for column in columns
+            for key in self._unrecognised()
+            if not self.has(column) and column in self._naming.meanings(self.headers[key])
+        ]
+        for key, column in zip(keys, columns, strict=True) if len(keys) == len(columns) else ():
+            self._adopt(key, column)
 
     def keep(self, wanted: list[bool]) -> None:
         """Forget the other entries, with their faults."""
-        kept = list(compress(range(len(self)), wanted))
-        self.faults = {new: self.faults[old] for new, old in enumerate(kept) if old in self.faults}
-        self._numbers = list(compress(self._numbers, wanted))
+        super().keep(wanted)
         for cells in self._columns.values():
             cells[:] = list(compress(cells, wanted))
 
@@ -206,10 +246,6 @@ class Table:
                 frame[name] = pd.to_numeric(cells)
         return frame
 
-    def note(self, remark: str) -> None:
-        """Remember something that was assumed."""
-        self._notes.append(f"{self.name}: {remark}")
-
     def notes(self) -> list[str]:
         """What was assumed in reading, and unknown columns that look like misspellings."""
         absent = self._asked - set(self._columns)
@@ -222,74 +258,95 @@ class Table:
     def note_unread(self) -> None:
         """Remember which columns have no effect, in case one of them should."""
         if unread := [self.headers[key] for key in self._unknown() if key not in _ONLY_PEEKED]:
-            self.note(f"the plan takes no account of {', '.join(unread)}. [columns] can map them.")
+            self.note(
+                f"the plan takes no account of {', '.join(unread)}. --column or [columns] can map "
+                "them."
+            )
 
     def unrecognised(self) -> str:
         """A sentence on the columns that are not ours, for a fault that one of them may explain."""
-        own = ", ".join(header[:40] for key, header in self.headers.items() if key.endswith(" "))
+        own = ", ".join(self.headers[key][:40] for key in self._unrecognised())
         return f" These columns were not recognised: {own}." * bool(own)
-
-    def row(self, index: int) -> int:
-        """What its user calls the row of an entry."""
-        return self._numbers[index]
-
-    def where(self, index: int) -> str:
-        """The file and row of an entry."""
-        return f"{self.name}, row {self._numbers[index]}" if self._numbers[index] else self.name
-
-    def fault(self, index: int, message: str) -> None:
-        """Note what is wrong with an entry, and the remedy."""
-        found = self.faults.setdefault(index, [])
-        if _OVERFLOW not in found:  # Its cells are then under the wrong headers.
-            found.append(message)
 
     def cell_fault(self, index: int, column: str, remedy: str) -> None:
         """Note a fault of one cell, under the header that its user gave it."""
-        text, header = self.peek(column)[index], self.headers.get(column, column)
-        self.fault(index, f"{header} is {repr(text[:60]) if text else 'blank'}. {remedy}")
+        if not self.is_missing(column):
+            text = self.peek(column)[index]
+            header = self.headers.get(column, column)
+            self.fault(index, f"{header} is {repr(text[:60]) if text else 'blank'}. {remedy}")
 
-    def findings(self) -> list[str]:
-        """The faults so far, each with its file and row."""
-        faults = sorted(self.faults.items())
-        return [f"{self.where(index)}: {one}" for index, found in faults for one in found]
-
-    def close(self) -> None:
-        """Raise an `InputError` for the faults noted so far, if any."""
-        refuse(self.findings())
-
-    def _degrees(self, column: str, *, needed: bool) -> Sequence[float | None]:
-        texts = self.texts(column)
-        with contextlib.suppress(ValueError):
-            if _PLAIN.fullmatch("".join(texts)):  # Then the quick way is safe.
-                return list(map(float, texts))
-        return self.values(column, parse_number, None, needed=needed)
+    def has_fault(self, index: int, column: str) -> bool:
+        """Whether a fault of a cell has been noted."""
+        start = f"{self.headers.get(column, column)} is "
+        return any(fault.startswith(start) for fault in self.faults.get(index, ()))
 
     def _unknown(self) -> list[str]:
         return [key for key in self._columns if key not in self._asked]
 
-    def _fill(self, header: list[str], rows: list[list[str]], naming: Naming) -> None:
-        columns, notes = naming.columns(header, self.name)
-        self._notes += notes
-        cells_of = zip_longest(header, *rows, fillvalue="")
-        for number, (column, (head, *cells)) in enumerate(zip(columns, cells_of, strict=False), 1):
+    def _unrecognised(self) -> list[str]:
+        return [key for key in self._columns if key.endswith(" ")]
+
+    def _adopt(self, key: str, column: str) -> None:
+        self._columns[column] = self._columns.pop(key)
+        self.headers[column] = self.headers.pop(key)
+        self.note(f"the column {self.headers[column]} is taken as {column}.")
+
+    def _fill(self, header: list[str], rows: list[list[str]]) -> list[str]:
+        """Cut the rows into columns. Return the column of ours at each position, or "" for none."""
+        match = self._naming.match(header, rows)
+        self.table_faults += match.clashes.values()
+        self._missing.update(match.clashes)
+        if taken := [f"{header[one]} as {match.columns[one]}" for one in match.assumed]:
+            first = match.assumed[0]
+            taken[0] = f"{header[first]} is taken as {match.columns[first]}"
+            self.note(f"the column {', '.join(taken)}.")
+        is_file = isinstance(self._source, str | os.PathLike)
+        cells_of = zip(match.columns, zip_longest(header, *rows, fillvalue=""), strict=False)
+        for number, (column, (head, *cells)) in enumerate(cells_of, 1):
             if head or any(cells):
                 typed = head or f"column_{number}"
                 while not column and typed in self.headers.values():
                     typed += f"_{number}"
                 # The space keeps a column of the user's own from being mistaken for one of ours.
                 key = column or f"{typed} "
-                texts, is_file = [typed, *cells], isinstance(self._source, str | os.PathLike)
+                texts = [typed, *cells]
                 self.headers[key], *self._columns[key] = restored(texts) if is_file else texts
-        for column, typed in naming.own.items():
-            if header and column not in self._columns and column != "date":
-                raise InputError(
-                    f"{self.name}: [columns] gives {typed} for {column}, but it has no such "
-                    f"column. Its header has {', '.join(self.headers.values())}."
-                )
+        return match.columns
+
+    def _check_own_headers(self) -> None:
+        """Find fault with a header that the user gave for a column, and that is not there."""
+        for column, typed in self._naming.own.items():
+            lacks = f"--column or [columns] gives {typed} for {column}, but it has no such column."
+            if column not in self._columns and column != "date":  # One of two tables may have that.
+                self._missing.add(column)
+                self.table_faults.append(f"{lacks} Its header has {self._header_text()}.")
+            elif column in self._columns and squeezed(self.headers[column]) != squeezed(typed):
+                self.note(f"{lacks} Its column {self.headers[column]} is used.")
+
+    def _header_text(self) -> str:
+        return ", ".join(header[:40] for header in list(self.headers.values())[:40])
+
+    def _leave_out(self, reasons: dict[int, str]) -> None:
+        """Drop the rows that are no entries, with a note for each reason."""
+        for reason in dict.fromkeys(reasons.values()):
+            rows = [str(self.row(index)) for index, its in reasons.items() if its == reason]
+            others = f" So are rows {', '.join(rows[1:10])}{', …' * (len(rows) > 10)}." * (
+                len(rows) > 1
+            )
+            self.note(f"row {rows[0]} {reason}, and is left out.{others}")
+        if reasons:
+            self.keep([index not in reasons for index in range(len(self))])
 
 
-def _header_index(rows: list[list[str]], naming: Naming) -> int:
-    """The first row that names the most columns; or else the first with several cells."""
-    merits = [(naming.score(row), sum(map(bool, row)) > 1) for row in rows[:HEADER_ROWS]]
-    merits = [(score if score > 1 else 0, several) for score, several in merits]
-    return merits.index(max(merits)) if merits else 0
+def _name_of(source: Source | Grid, role: str) -> str:
+    if isinstance(source, Grid):
+        return "the request"
+    return f"the {role} table" if isinstance(source, pd.DataFrame) else str(source)
+
+
+def _header_of(grid: Grid, naming: Naming, implied: list[str] | None) -> Header:
+    header = Header(grid.rows[0]) if grid.numbers[:1] == [0] else find_header(grid.rows, naming)
+    if implied and header.cells and header.cells[0].isdecimal():
+        width = max(map(len, grid.rows))
+        return Header(implied + [""] * width, header.top, height=0)
+    return header

@@ -2,17 +2,21 @@
 
 import math
 import re
+from collections.abc import Callable
 from pathlib import Path
 
 import pandas as pd
 
-from drt.inputs.cells import CellError, parse_amount, parse_clock, parse_count, parse_number
+from drt.inputs.cells import CellError, parse_amount, parse_count, parse_number
+from drt.inputs.clock_columns import read_clocks
+from drt.inputs.faults import Faults
 from drt.inputs.formats.sources import Source
 from drt.inputs.table import Table
 from drt.model.times import clock
 from network.access import ROAD_CLASSES, SPECIAL_CLASSES
 from network.errors import InputError
 from network.profiles import DAY
+from network.roads import RoadNetwork
 from network.traffic import COLUMNS, free_flow_table, weekday_table
 
 _ID = r"[0-9]{1,18}"
@@ -41,10 +45,28 @@ def read_traffic(source: Source) -> tuple[pd.DataFrame, list[str]]:
     return _own(table), table.notes()
 
 
+def despite_faults(
+    load: Callable[[Source], RoadNetwork], traffic: Source, faults: Faults
+) -> RoadNetwork | None:
+    """Load roads under some traffic, and add what is wrong with either to some faults.
+
+    So that tables can still be checked against them, roads with faulty traffic come without any.
+    Faulty roads give None.
+    """
+    with faults.gathering():
+        return load(traffic)
+    try:
+        read_traffic(traffic)
+    except InputError:
+        with faults.gathering():
+            return load("none")
+    return None
+
+
 def _own(table: Table) -> pd.DataFrame:
-    table.require("road time factor", "road time speed_kmh")
     roads = table.values("road", _parse_road, "", needed=True)
-    times = [time % DAY for time in table.values("time", parse_clock, math.nan, needed=True)]
+    times = [time % DAY for time in read_clocks(table, "time", math.nan, needed=True)]
+    table.require("factor", "speed_kmh")
     factors = table.values("factor", _parse_factor, math.nan)
     speeds = table.values("speed_kmh", parse_amount, math.nan)
     given = zip(table.texts("factor"), table.texts("speed_kmh"), strict=True)
@@ -52,6 +74,8 @@ def _own(table: Table) -> pd.DataFrame:
     by_speed: dict[str, bool] = {}
     for index, (road, time, texts) in enumerate(zip(roads, times, given, strict=True)):
         moving = speeds[index] > 0
+        if table.table_faults or index in table.faults:
+            continue
         if all(texts) or not any(texts):
             table.fault(index, "give either a factor or a speed_kmh.")
         elif road and listed.setdefault((road, time), texts) != texts:
@@ -65,7 +89,6 @@ def _own(table: Table) -> pd.DataFrame:
 
 def _segment_speeds(table: Table) -> tuple[pd.DataFrame, list[str]]:
     """Rows of two neighbouring nodes and a speed, which holds all day."""
-    table.require("speed_kmh")
     roads = _segments(table, "from_node", "to_node")
     speeds = table.values("speed_kmh", parse_amount, math.nan, needed=True)
     table.close()
@@ -118,9 +141,7 @@ def _parse_id(text: str) -> str:
 
 
 def _parse_hour(text: str) -> int:
-    if (hour := parse_count(text)) > 23:
-        raise CellError("Write an hour from 0 to 23.")
-    return hour
+    return parse_count(text, most=23)
 
 
 def _parse_factor(text: str) -> float:

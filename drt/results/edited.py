@@ -10,7 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from drt.inputs.cells import CellError, parse_clock, parse_count
+from drt.inputs.cells import CellError, parse_count
+from drt.inputs.clock_columns import read_clocks
 from drt.inputs.ids import Ids
 from drt.inputs.table import Table
 from drt.model.timetable import Leg, Route, Timetable, Visit, curves_of, to_shape
@@ -137,9 +138,9 @@ def _visits(plan: Timetable, table: Table) -> list[Visit]:
     requests = _Names("request", (one.id for one in plan.requests))
     columns = (
         table.values("stop_id", stops.one, 0, needed=True),
-        table.values("arrival", parse_clock, 0.0, needed=True),
-        table.values("start", parse_clock, None),
-        table.values("departure", parse_clock, 0.0, needed=True),
+        read_clocks(table, "arrival", 0.0, needed=True),
+        read_clocks(table, "start", None),
+        read_clocks(table, "departure", 0.0, needed=True),
         table.values("alighting_ids", requests.several, ()),
         table.values("boarding_ids", requests.several, ()),
     )

@@ -194,14 +194,14 @@ def test_typed_columns_of_a_dataframe_are_understood():
 
 
 def test_an_operators_own_headers_are_read_or_named_with_the_fault(tmp_path):
-    bookings = csv("Booking no,From,To,Pickup time,Arrive by,Wheelchair\n1,B,C,08:00,,1")
+    bookings = csv("Booking no,From,To,Lähtö,Arrive by,Wheelchair\n1,B,C,08:00,,1")
     fleet = csv("Vehicle,Seats,Wheelchair places,Depot\nbus,8,1,A")
     with pd.ExcelWriter(book := tmp_path / "day.xlsx") as writer:
         bookings.to_excel(writer, sheet_name="Bookings", index=False)
         fleet.to_excel(writer, sheet_name="Buses", index=False)
-    with pytest.raises(drt.InputError, match=r"xlsx#Bookings, row 2.*not recognised: Pickup time"):
+    with pytest.raises(drt.InputError, match=r"xlsx#Bookings, row 2.*not recognised: Lähtö"):
         line_day(book, book)
-    plan = drt.solve(line_day(book, book, columns={"depart_at": "Pickup time"}), iterations=1)
+    plan = drt.solve(line_day(book, book, columns={"depart_at": "Lähtö"}), iterations=1)
     assert plan.riders.loc[0, ["status", "wheelchairs"]].tolist() == ["served", 1]
     assert "taken to be today" in " ".join(plan.notes)
 

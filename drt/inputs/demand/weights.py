@@ -37,7 +37,10 @@ def read_weights(demand: Demand, sites: Sites) -> tuple[Pairs, list[str]]:
             f"{', '.join(table.headers.values())}. Name one as weight_column."
         )
     weights = np.array(table.amounts("weight", 0.0, needed=True))
-    groups = sites.of(_places(table, "", "stop_id", _stops(sites)) if shapes is None else shapes)
+    if shapes is None:
+        shapes = _places(table, "", "stop_id", _stops(sites))
+    table.close()
+    groups = sites.of(shapes)
     weights = _reached(table, weights, groups.sizes > 0)
     shares = np.repeat(weights / np.maximum(groups.sizes, 1), groups.sizes)
     by_site = np.bincount(groups.sites, shares, len(sites.points)) * sites.in_area
@@ -60,7 +63,9 @@ def _flows(table: Table, sites: Sites, zones: Any) -> Pairs:
     if not (weighed := "weight" in table.headers):
         table.note("it has no column trips or weight, so each row counts as one trip.")
     weights = np.array(table.amounts("weight", 1.0, needed=weighed))
-    ends = [sites.of(_places(table, f"{end}_", f"{end}_{kind}", named)) for end in _ENDS]
+    places = [_places(table, f"{end}_", f"{end}_{kind}", named) for end in _ENDS]
+    table.close()
+    ends = [sites.of(shapes) for shapes in places]
     weights = _reached(table, weights, (ends[0].sizes > 0) & (ends[1].sizes > 0))
     weights *= ends[0].any(sites.in_area) & ends[1].any(sites.in_area)
     if not weights.any():
@@ -98,9 +103,10 @@ def _zones(source: Any) -> dict[str, Any]:
 
 def _places(table: Table, prefix: str, column: str, named: dict[str, Any]) -> Any:
     """The shape of each row, from its coordinates or else its id."""
-    table.require(column, f"{prefix}lat {prefix}lon")
     ids, shapes = Ids(named), np.empty(len(table), object)
-    rows = zip(table.texts(column), table.points(prefix), strict=True)
+    if not table.require(column, f"{prefix}lat {prefix}lon", is_stop=ids.find):
+        return shapes
+    rows = zip(table.texts(column), table.points(prefix, stop_ids=ids), strict=True)
     for index, (text, point) in enumerate(rows):
         shapes[index] = shapely.Point(point) if point else named.get(ids.find(text) or "")
         if shapes[index] is None and index not in table.faults:
@@ -111,7 +117,6 @@ def _places(table: Table, prefix: str, column: str, named: dict[str, Any]) -> An
 
 def _reached(table: Table, weights: Floats, reached: Bools) -> Floats:
     """The weights of the rows that have a site."""
-    table.close()
     if not weights[reached].any():
         raise InputError(
             f"{table.name}: no row with a weight lies within {REACH_METRES} m of the stops or "

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
-from typing import IO
+from typing import IO, NamedTuple
 
 from network.errors import InputError
 
@@ -11,7 +11,22 @@ MOST_ROWS = 2_000_000
 MOST_CELLS = 50_000_000
 HEADER_ROWS = 30  # How far down a header is looked for.
 
-Score = Callable[[list[str]], int]  # How many of a row's cells name a column that is wanted.
+
+class Fit(NamedTuple):
+    """How well a header suits a kind of table. The greater is the better.
+
+    Attributes:
+        complete: Whether it has all the columns that are needed, under names that leave no doubt.
+        usable: Whether it has them under any names that are known.
+        columns: How many different columns it names.
+    """
+
+    complete: bool = False
+    usable: bool = False
+    columns: int = 0
+
+
+Score = Callable[[list[list[str]]], Fit]  # The fit of the best header among a table's first rows.
 
 
 @dataclass

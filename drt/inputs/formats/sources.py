@@ -3,7 +3,8 @@
 import os
 import zipfile
 import zlib
-from dataclasses import replace
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TypeAlias
 
@@ -20,6 +21,26 @@ Source: TypeAlias = str | os.PathLike[str] | pd.DataFrame
 
 _GIS = {".gpkg", ".shp", ".fgb"}
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
+
+
+@dataclass(frozen=True)
+class TableFile(os.PathLike[str]):
+    """The path of a table, with the user's own headers in it, as {our column: their header}."""
+
+    path: str
+    own_headers: Mapping[str, str]
+
+    def __fspath__(self) -> str:
+        return self.path
+
+    def __str__(self) -> str:
+        return self.path
+
+
+def with_headers(source: str, own_headers: Mapping[str, str]) -> Source:
+    """A table's file, to be read with some headers. A name such as `weekday` stays as it is."""
+    is_file = file_and_part(source)[0].exists()
+    return TableFile(source, own_headers) if own_headers and is_file else source
 
 
 def short_name(source: Source) -> str:

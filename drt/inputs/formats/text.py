@@ -9,7 +9,7 @@ from collections import Counter
 from pathlib import Path
 from typing import IO
 
-from drt.inputs.formats.grid import HEADER_ROWS, Grid, Score, chunks, require_within_limits
+from drt.inputs.formats.grid import HEADER_ROWS, Fit, Grid, Score, chunks, require_within_limits
 from network.errors import InputError
 
 _DELIMITERS = ",;\t|"
@@ -81,8 +81,10 @@ def _delimiter(text: str, score: Score) -> str:
     """The one that brings out a header; or else the commonest in the first line that has any."""
     lines = [line for line in text[:50_000].splitlines() if set(line) & set(_DELIMITERS)]
 
-    def merit(mark: str) -> tuple[int, int]:
-        headers = max((score(line.split(mark)) for line in lines[:HEADER_ROWS]), default=0)
-        return headers, "".join(lines[:1]).count(mark)
+    def merit(mark: str) -> tuple[Fit, int]:
+        rows = [
+            [cell.strip(' "') for cell in line.split(mark)] for line in lines[: HEADER_ROWS + 1]
+        ]
+        return score(rows), "".join(lines[:1]).count(mark)
 
     return max(_DELIMITERS, key=merit)

@@ -10,7 +10,7 @@ from typing import Any
 from xml.etree import ElementTree as ET
 
 from drt.inputs.cells import as_text
-from drt.inputs.formats.grid import HEADER_ROWS, Grid, Score, chunks, require_within_limits
+from drt.inputs.formats.grid import HEADER_ROWS, Fit, Grid, Score, chunks, require_within_limits
 from network.errors import InputError
 
 # Filled cells beyond column Z or row 99,999 of an Excel sheet.
@@ -61,7 +61,7 @@ def from_workbook(path: Path, name: str, sheet: str | None, role: str, score: Sc
             }
             tops = {title: one.to_python(nrows=HEADER_ROWS) for title, one in sheets.items()}
             scores = {
-                title: max(score(list(map(as_text, row))) for row in top)
+                title: score([texts for row in top if any(texts := list(map(as_text, row)))])
                 for title, top in tops.items()
                 if top
             }
@@ -70,12 +70,18 @@ def from_workbook(path: Path, name: str, sheet: str | None, role: str, score: Sc
             chosen = _choose(scores, name, role)
             rows = sheets[chosen].to_python()
             top, left = sheets[chosen].start or (0, 0)
+            merged = sheets[chosen].merged_cell_ranges or []
     except CalamineError as error:
         raise InputError(
             f"{name}: it is no readable spreadsheet ({error}). Save it again."
         ) from error
     notes = [f"{name}: the sheet {chosen} is taken for the {role}."] * (len(scores) > 1)
     _restore_midnights(rows)
+    for (row, first), (last_row, last) in merged:
+        if row == last_row and first >= left and 0 <= row - top < min(HEADER_ROWS, len(rows) - 1):
+            _spread_heading(
+                rows[row - top], rows[row - top + 1], slice(first - left, last - left + 1)
+            )
     if zipfile.is_zipfile(path):
         for row, column, value in _failed_formulas(path, chosen):
             rows[row - top][column - left] = value
@@ -83,6 +89,14 @@ def from_workbook(path: Path, name: str, sheet: str | None, role: str, score: Sc
         notes.append(f"{name}: in this old format, a formula that failed is read as a blank.")
     grid = Grid(notes=notes, sheet=chosen * (len(scores) > 1))
     return grid.add((list(map(as_text, row)) for row in rows), top + 1)
+
+
+def _spread_heading(row: list[Any], below: list[Any], merged: slice) -> None:
+    """Repeat a merged cell in each of its columns, if it heads a group of headers."""
+    headers = below[merged]
+    is_title = len(headers) >= sum(cell != "" for cell in below)
+    if not is_title and all(isinstance(one, str) and one[:1].isalpha() for one in headers):
+        row[merged] = row[merged][:1] * len(headers)
 
 
 def _restore_midnights(rows: list[list[Any]]) -> None:
@@ -109,9 +123,10 @@ def _failed_formulas(path: Path, title: str) -> Iterator[tuple[int, int, str]]:
         yield int(row) - 1, _column_number(column) - 1, value.decode(errors="replace")
 
 
-def _choose(scores: dict[str, int], name: str, role: str) -> str:
+def _choose(scores: dict[str, Fit], name: str, role: str) -> str:
     best = max(scores.values())
-    likely = [title for title, score in scores.items() if score >= min(best, 3)]
+    least = best._replace(columns=min(best.columns, 3))
+    likely = [title for title, score in scores.items() if score >= least]
     likely = [title for title in likely if title.lower() == role] or likely
     if len(likely) > 1:
         raise InputError(

@@ -1,0 +1,51 @@
+"""Gathering the faults of several inputs, so that one run reports them all."""
+
+import re
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+
+from network.errors import InputError
+
+MOST_LISTED = 20  # For each table.
+
+_PARTICULARS = re.compile(r"['\"0-9]")
+
+
+class Faults:
+    """The messages of the `InputError`s met so far. It is true if there are any."""
+
+    def __init__(self) -> None:
+        self._messages: list[str] = []
+
+    def __bool__(self) -> bool:
+        return bool(self._messages)
+
+    @contextmanager
+    def gathering(self) -> Iterator[None]:
+        """Leave a block at its first `InputError`, and keep that for `close`."""
+        try:
+            yield
+        except InputError as error:
+            self.add(str(error))
+
+    def add(self, message: str) -> None:
+        """Keep a message, unless the same is there already."""
+        if not any(message in earlier for earlier in self._messages):
+            self._messages.append(message)
+
+    def close(self) -> None:
+        """Raise one `InputError` for them all, if there are any."""
+        if self._messages:
+            raise InputError("\n".join(self._messages))
+
+
+def most_telling(messages: Sequence[str]) -> list[int]:
+    """The indices of the few faults to list, in order. Many of one kind crowd out no other kind."""
+    seen = Counter[str]()
+    repeats = []
+    for message in messages:
+        kind = _PARTICULARS.split(message, maxsplit=1)[0]
+        repeats.append(seen[kind])
+        seen[kind] += 1
+    return sorted(sorted(range(len(messages)), key=repeats.__getitem__)[:MOST_LISTED])

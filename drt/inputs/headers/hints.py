@@ -1,0 +1,70 @@
+"""Suggesting which of a table's unknown headers is a column that it lacks."""
+
+import difflib
+from collections.abc import Callable, Mapping, Sequence
+
+from drt.inputs.columns import column_flag, words
+from drt.inputs.coordinates import typed_point
+from drt.inputs.headers.contents import SAMPLE_ROWS, could_hold
+from drt.inputs.headers.naming import Naming
+
+_ALIKE = 0.6  # As difflib measures it.
+
+IsStop = Callable[[str], object]
+
+
+class Hints:
+    """The suggestions for one table. No header is suggested twice."""
+
+    def __init__(self, naming: Naming) -> None:
+        self._naming = naming
+        self._suggested: set[str] = set()
+
+    def remedy(
+        self,
+        choices: Sequence[Sequence[str]],
+        unknown: Mapping[str, Sequence[str]],
+        is_stop: IsStop | None,
+    ) -> str:
+        """A sentence on how to give the columns of one of some choices.
+
+        Args:
+            choices: For each, the columns that the table lacks.
+            unknown: The cells of the columns that were not recognised, by header.
+            is_stop: Whether a cell names a stop, if that can be known.
+        """
+        samples = {header: cells[:SAMPLE_ROWS] for header, cells in unknown.items() if any(cells)}
+        for columns in choices:
+            flags: dict[str, str] = {}
+            for column in columns:
+                likely = self._likely(column, samples, is_stop)
+                if free := [one for one in likely if one not in {*self._suggested, *flags}]:
+                    flags[free[0]] = column_flag(column, free[0])
+            if len(flags) == len(columns):
+                self._suggested.update(flags)
+                return (
+                    f"If that is {' and '.join(flags)}, add {' '.join(flags.values())}, or map it "
+                    "under [columns]."
+                )
+        return (
+            f"Add it, or name its header with --column {choices[0][0]}=HEADER or under [columns]."
+        )
+
+    def _likely(
+        self, column: str, samples: Mapping[str, Sequence[str]], is_stop: IsStop | None
+    ) -> list[str]:
+        """The headers that could be a column: first by their spelling, then by their cells."""
+        fitting = [header for header, cells in samples.items() if could_hold(column, cells)]
+        likely = [header for header in fitting if column in self._naming.meanings(header)]
+        spelt = {"_".join(words(header)): header for header in fitting}
+        likely += [spelt[one] for one in difflib.get_close_matches(column, spelt, 1, _ALIKE)]
+        if column.endswith("_stop"):
+            return likely + [
+                header
+                for header in fitting
+                if any(typed_point(text) or (is_stop and is_stop(text)) for text in samples[header])
+            ]
+        if could_hold(column, ["any text"]):
+            return likely
+        # Numbers such as 815 are more often ids than times.
+        return likely + sorted(fitting, key=lambda header: "".join(samples[header]).isdecimal())

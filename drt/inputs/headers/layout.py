@@ -1,0 +1,119 @@
+"""Where the header of a table is. It may come below a title, and may take two rows."""
+
+import re
+from itertools import zip_longest
+from typing import NamedTuple
+
+from drt.inputs.formats.grid import HEADER_ROWS, Fit
+from drt.inputs.headers.contents import SAMPLE_ROWS
+from drt.inputs.headers.naming import Naming, Rows
+from drt.inputs.headers.synonyms import OWN_NAME, squeezed
+
+_DATA = re.compile(r"[-+]?[0-9]")
+_DEGREES = re.compile(r"-?[0-9]{1,3}[.,][0-9]{2,}")
+_UNIT = re.compile(
+    r"\(.*\)|\[.*\]|h?h[:.]?mm([:.]ss)?|[dmy]{2,4}([-/.][dmy]{2,4}){2}|y(es)?/no?|°|#|-|km/h"
+    r"|wgs ?84|(decimal )?deg(rees)?|min(utes)?|s(ec(onds)?)?|km|text|number|count|persons|pax|id"
+    r"|time",
+    re.IGNORECASE,
+)
+
+
+class Header(NamedTuple):
+    """The header of a table.
+
+    Attributes:
+        cells: The name of each column. Of a header in two rows, they are joined.
+        top: The index of its first row.
+        height: How many rows it takes.
+        fit: How well it names the columns that the table needs.
+        spanning: The places that are merged over a latitude and a longitude, with no row below.
+    """
+
+    cells: list[str]
+    top: int = 0
+    height: int = 1
+    fit: Fit = Fit()
+    spanning: tuple[str, ...] = ()
+
+
+def find_header(rows: Rows, naming: Naming) -> Header:
+    """The first row, or pair of rows, that fits best; or else the first with several cells."""
+    rows = rows[: HEADER_ROWS + SAMPLE_ROWS]
+    best = Header(rows[0] if rows else [])
+    for top, row in enumerate(rows[:HEADER_ROWS]):
+        single = _rated(row, top, 1, rows, naming)
+        if _merit(single) > _merit(best):
+            best = single
+    # Either row of a pair may fit best alone, or neither may fit at all.
+    tops = (best.top, best.top - 1) if best.fit.usable else range(HEADER_ROWS)
+    for top in tops:
+        if 0 <= top < len(rows) - 1 and not any(map(_DATA.match, rows[top + 1])):
+            pair = _rated(_joined(rows[top], rows[top + 1], naming), top, 2, rows, naming)
+            explains = top == best.top and _explains(rows[top], rows[top + 1], naming)
+            if pair.fit > best.fit or (explains and pair.fit == best.fit and pair.fit.columns):
+                best = pair
+    return _with_pairs(best, rows[best.top + best.height :], naming)
+
+
+def _rated(cells: list[str], top: int, height: int, rows: Rows, naming: Naming) -> Header:
+    fit = naming.match(cells, rows[top + height :]).fit
+    # One word of ours is as likely in a title or an entry.
+    return Header(cells, top, height, fit if fit.columns > 1 else Fit())
+
+
+def _merit(header: Header) -> tuple[Fit, bool]:
+    return header.fit, sum(map(bool, header.cells)) > 1
+
+
+def _joined(upper: list[str], lower: list[str], naming: Naming) -> list[str]:
+    """The names in two rows. A merged cell has its text in its first column, and spans the next."""
+    names = []
+    group = ""
+    for above, below in zip_longest(upper, lower, fillvalue=""):
+        group = above or group
+        is_unique = lower.count(below) == 1
+        names.append(_name(group, above, below, is_unique, naming) if below else above)
+    return names
+
+
+def _name(group: str, above: str, below: str, is_unique: bool, naming: Naming) -> str:
+    """The name of a column, from its two cells and the nearest upper cell to their left."""
+    both = f"{group} {below}".strip()
+    meaning = naming.meaning(below)
+    is_own_name = bool(meaning.column) and meaning.doubt <= OWN_NAME
+    # A lone `time` to the right of `Destination` is hardly that of the arrival.
+    is_lone_time = not above and squeezed(below) in ("time", "zeit", "hora", "ora")
+    if is_unique and (is_own_name or is_lone_time):
+        return below
+    if below[0].isalpha() and naming.meanings(both):
+        return both
+    if above and _UNIT.fullmatch(below) and (naming.meanings(above) or not meaning.column):
+        return above
+    if is_unique and naming.meanings(below):
+        return below
+    return below if is_unique and not above else both
+
+
+def _explains(upper: list[str], lower: list[str], naming: Naming) -> bool:
+    """Whether a row only gives the units of the header above it, or completes its names."""
+    return all(
+        _UNIT.fullmatch(below) or (above and naming.meanings(f"{above} {below}"))
+        for above, below in zip_longest(upper, lower, fillvalue="")
+        if below
+    )
+
+
+def _with_pairs(header: Header, rows: Rows, naming: Naming) -> Header:
+    """A header in which a place that is merged over two columns of degrees names them both."""
+    first = rows[0] if rows else []
+    cells = list(header.cells)
+    spanning = []
+    for position in range(min(len(cells), len(first) - 1)):
+        place = cells[position]
+        is_merged = place and not any(cells[position + 1 : position + 2])
+        is_place = any(one.endswith("_lat") for one in naming.meanings(f"{place} lat"))
+        if is_merged and is_place and all(map(_DEGREES.fullmatch, first[position : position + 2])):
+            cells[position : position + 2] = f"{place} lat", f"{place} lon"
+            spanning.append(place)
+    return header._replace(cells=cells, spanning=tuple(spanning))

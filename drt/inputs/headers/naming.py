@@ -1,0 +1,191 @@
+"""Matching the cells of a header to the columns of one kind of table."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+
+from drt.inputs.columns import COLUMNS, NEEDS, column_flag, words
+from drt.inputs.formats.grid import Fit
+from drt.inputs.headers.contents import SAMPLE_ROWS, could_hold, is_time_column
+from drt.inputs.headers.synonyms import (
+    OWN_HEADER,
+    OWN_NAME,
+    Meaning,
+    close_meaning,
+    loose_meanings,
+    squeezed,
+)
+
+_LONGEST_HEADER = 100
+# A table can do without these, but one that is read by loose synonyms is so throughout.
+_OPTIONAL = "passengers wheelchairs wheelchair_spaces date shift_start shift_end count"
+
+Rows = Sequence[list[str]]
+
+
+@dataclass
+class Match:
+    """How a header is read.
+
+    Attributes:
+        columns: The column that each of its cells stands for, or "" for none.
+        assumed: The positions of the cells that were taken for a column of another name.
+        clashes: For a column that two cells could stand for, the fault and its remedy.
+        fit: How well it serves as the header.
+    """
+
+    columns: list[str]
+    assumed: list[int] = field(default_factory=list)
+    clashes: dict[str, str] = field(default_factory=dict)
+    fit: Fit = field(default_factory=Fit)
+
+    def has(self, choice: str) -> bool:
+        """Whether all of some columns, such as `"lat lon"`, are there."""
+        return all(column in self.columns for column in choice.split())
+
+
+class Naming:
+    """Recognises the headers of one kind of table.
+
+    Attributes:
+        own: The user's own headers for columns of this kind of table, by column.
+    """
+
+    def __init__(self, role: str, own: Mapping[str, str]) -> None:
+        self.role = role
+        self.own = {key: value for key, value in own.items() if key in COLUMNS[role].split()}
+        self._own = {squeezed(header): column for column, header in self.own.items()}
+
+    def meaning(self, header: str) -> Meaning:
+        """The column that a header names: as the user's own, by its name, or by a close synonym."""
+        if not 0 < len(header) < _LONGEST_HEADER:
+            return Meaning()
+        if squeezed(header) in self._own:
+            return Meaning(self._own[squeezed(header)], OWN_HEADER)
+        return close_meaning(self.role, header)
+
+    def meanings(self, header: str) -> list[str]:
+        """Every column that a header could stand for, by loose synonyms too."""
+        if column := self.meaning(header).column:
+            return [column]
+        return loose_meanings(self.role, header) if 0 < len(header) < _LONGEST_HEADER else []
+
+    def match(self, header: list[str], rows: Rows) -> Match:
+        """Read a header, given the rows below it."""
+        match = self._close_match(header)
+        needs = NEEDS.get(self.role, {})
+        unmet = [name for name, choices in needs.items() if not any(map(match.has, choices))]
+        loose = self._loose_positions(header, match, rows[:SAMPLE_ROWS])
+        for name, choices in needs.items():
+            if name in unmet or _fills_gaps(match, choices, loose, rows):
+                _meet(match, choices, loose, header)
+        if unmet:
+            for column in _OPTIONAL.split():
+                if len(free := _free(match, loose, column)) == 1:
+                    _take(match, column, free[0])
+        usable = all(_is_met(match, choices) for name, choices in needs.items() if name != "id")
+        match.fit = Fit(not unmet, usable, len(set(match.columns) - {""}))
+        return match
+
+    def _close_match(self, header: list[str]) -> Match:
+        meanings = list(map(self.meaning, header))
+        named = {meaning.column for meaning in meanings}
+        match = Match([""] * len(header))
+        for position in sorted(range(len(header)), key=lambda one: meanings[one].doubt):
+            column, doubt = meanings[position]
+            if not column:
+                continue
+            if column in match.columns:
+                first = match.columns.index(column)
+                if meanings[first].doubt == doubt:
+                    match.clashes[column] = (
+                        f"the columns {header[first]} and {header[position]} mean the same. Remove "
+                        "or rename one."
+                    )
+                continue
+            # A bare `origin` beside coordinates is a label, such as a street address.
+            bare = doubt > OWN_NAME and "stop" not in words(header[position])
+            if bare and column.endswith("_stop") and f"{column[:-5]}_lat" in named:
+                continue
+            match.columns[position] = column
+            if doubt > OWN_NAME and column not in "_".join(words(header[position])):
+                match.assumed.append(position)
+        return match
+
+    def _loose_positions(self, header: list[str], match: Match, rows: Rows) -> dict[str, list[int]]:
+        """For each column, the cells of a header that loosely name it and have fitting entries."""
+        positions: dict[str, list[int]] = {}
+        for position, text in enumerate(header):
+            for column in () if match.columns[position] else self.meanings(text):
+                if could_hold(column, _cells(rows, position)):
+                    positions.setdefault(column, []).append(position)
+        return positions
+
+
+def _meet(
+    match: Match, choices: Sequence[str], loose: Mapping[str, list[int]], header: list[str]
+) -> None:
+    """Take the loosely named columns for one need. Beside coordinates, a place is a label."""
+    for choice in sorted(choices, key=lambda one: one.endswith("_stop")):
+        for column in choice.split():
+            free = _free(match, loose, column)
+            if column.endswith("_stop") and match.has(column.replace("_stop", "_lat")):
+                free = [position for position in free if "stop" in words(header[position])]
+            if len(free) > 1:
+                free = _narrowed(free, column, loose, header)
+            if len(free) == 1:
+                _take(match, column, free[0])
+            elif free:
+                match.clashes[column] = (
+                    f"{' and '.join(header[one] for one in free)} could each be {column}. Say "
+                    f"which, as in {column_flag(column, header[free[0]])}."
+                )
+
+
+def _narrowed(
+    free: list[int], column: str, loose: Mapping[str, list[int]], header: list[str]
+) -> list[int]:
+    """Of several headers for one column, those that say most plainly what they hold."""
+    if column.endswith("_id"):  # Any will do, since ids change no plan.
+        return free[:1]
+    if is_time_column(column):
+        return free
+    times = {one for name, positions in loose.items() if is_time_column(name) for one in positions}
+    free = [position for position in free if position not in times] or free
+    labels = {"address", "name", "place", "ort"}
+    return [one for one in free if not labels & set(words(header[one]))] or free
+
+
+def _free(match: Match, loose: Mapping[str, list[int]], column: str) -> list[int]:
+    positions = () if column in match.columns else loose.get(column, ())
+    return [position for position in positions if not match.columns[position]]
+
+
+def _take(match: Match, column: str, position: int) -> None:
+    match.columns[position] = column
+    match.assumed.append(position)
+
+
+def _is_met(match: Match, choices: Iterable[str]) -> bool:
+    """Whether a need is met, if need be by latitudes whose cells hold the longitudes too."""
+    return any(match.has(one.split()[0] if one.endswith("lon") else one) for one in choices)
+
+
+def _fills_gaps(
+    match: Match, choices: Sequence[str], loose: Mapping[str, list[int]], rows: Rows
+) -> bool:
+    """Whether a row that leaves a need blank has something for it in a loosely named column."""
+    free = [one for column in " ".join(choices).split() for one in _free(match, loose, column)]
+    return any(any(_cells(_gaps(match, choices, rows), position)) for position in free)
+
+
+def _gaps(match: Match, choices: Iterable[str], rows: Rows) -> list[list[str]]:
+    columns = " ".join(choices).split()
+    gaps = list(rows)
+    for position, column in enumerate(match.columns):
+        if column in columns:
+            gaps = [row for row in gaps if position >= len(row) or not row[position]]
+    return gaps
+
+
+def _cells(rows: Rows, position: int) -> list[str]:
+    return [row[position] for row in rows if position < len(row)]
