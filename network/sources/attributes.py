@@ -1,6 +1,8 @@
 """Turning the attributes of graph edges and GIS lines into tags and numbers."""
 
+import json
 import math
+import re
 from collections.abc import Mapping
 from typing import Any
 
@@ -10,25 +12,86 @@ from network.access import ROAD_CLASSES, SPECIAL_CLASSES
 from network.errors import InputError
 
 _FASTEST_KMH = 400
-_RANK = {name: rank for rank, name in enumerate(ROAD_CLASSES + SPECIAL_CLASSES)}
+_RANK = {name: rank for rank, name in enumerate(SPECIAL_CLASSES + ROAD_CLASSES)}
+# Columns that hold further tags, in the exports of GDAL, pyrosm and QuackOSM.
+_TAG_COLUMNS = ("other_tags", "all_tags", "tags")
+_HSTORE_PAIR = re.compile(r'"((?:[^"\\]|\\.)*)"\s*=>\s*"((?:[^"\\]|\\.)*)"')
+_ID_COLUMNS = ("osmid", "osm_id", "@id", "feature_id")
+_SHAPEFILE_NAMES = {"motor_vehi": "motor_vehicle"}  # A Shapefile cuts names to ten letters.
+_FLAG_KEYS = {"bridge", "tunnel", "ford", "area", "motorroad"}
+_FLAGS = {
+    **dict.fromkeys(("t", "true", "y", "1"), "yes"),
+    **dict.fromkeys(("f", "false", "n", "0"), "no"),
+}
+_ACCESS_KEYS = ("access", "vehicle", "motor_vehicle", "motorcar", "psv", "bus", "taxi")
+_RESTRICTIVE_ACCESS = (
+    "no", "emergency", "military", "official_use", "restricted", "agricultural", "forestry",
+    "private", "permit", "destination", "customers", "delivery", "residents", "discouraged",
+    "unsuitable",
+)  # fmt: skip
+# Of the values that a simplified edge has for a key, the first one listed here is its value.
+_STRICTEST_FIRST = {
+    **dict.fromkeys(_ACCESS_KEYS, _RESTRICTIVE_ACCESS),
+    "oneway": ("reversible", "yes", "true", "1", "-1", "reverse", "no", "false"),
+    "service": ("emergency_access", "driveway", "parking_aisle", "drive-through", "parking"),
+    "tunnel": ("yes", "avalanche_protector", "covered", "passage", "building_passage"),
+    "bridge": ("viaduct", "yes"),
+    "layer": ("5", "4", "3", "2", "1", "-5", "-4", "-3", "-2", "-1"),
+    "ford": ("yes",),
+    "smoothness": ("impassable", "very_horrible", "horrible", "very_bad", "bad"),
+    "tracktype": ("grade5", "grade4", "grade3", "grade2"),
+}
 
 
 def as_tags(attributes: Mapping[str, Any]) -> dict[str, str]:
-    """Attributes as OpenStreetMap tags. A line with no class is a `road`."""
+    """The attributes of an edge or a line as OpenStreetMap tags.
+
+    A simplified edge is driven whole or not at all, so it takes the class and the access of its
+    most restricted part. Its other lists of values are joined by `;`.
+    """
     tags = {}
-    for key, value in attributes.items():
-        texts = [_text(item) for item in _values(value)] if key != "geometry" else []
-        if texts and key == "highway":
-            tags[key] = min(texts, key=lambda name: _RANK.get(name.removesuffix("_link"), 99))
-        elif texts:
-            tags[key] = ";".join(texts)
-    tags.setdefault("highway", tags.get("fclass", "road"))  # Geofabrik's files say fclass.
+    for column, value in attributes.items():
+        key = _SHAPEFILE_NAMES.get(column, column)
+        if key != "geometry" and key not in _TAG_COLUMNS and (texts := _texts(key, value)):
+            tags[key] = texts[0] if len(texts) == 1 else _combined(key, texts)
+    return tags | _class_tags(tags.get("highway", tags.get("fclass")))
+
+
+def node_tags(attributes: Mapping[str, Any]) -> dict[str, str]:
+    """The attributes of a node as tags. A consolidated junction has signals if any part had."""
+    tags = packed_tags(attributes) | as_tags(attributes)
+    if "traffic_signals" in _values(attributes.get("highway")):
+        tags["highway"] = "traffic_signals"
     return tags
 
 
-def way_ids(attributes: Mapping[str, Any]) -> tuple[int, ...]:
-    """The ids of the OpenStreetMap ways that an edge or a line came from."""
-    texts = map(_text, _values(attributes.get("osmid", attributes.get("osm_id"))))
+def packed_tags(attributes: Mapping[str, Any]) -> dict[str, str]:
+    """The tags that an export keeps together in one column, as hstore, JSON or a map."""
+    tags: dict[str, str] = {}
+    for column in _TAG_COLUMNS:
+        packed = attributes.get(column)
+        if isinstance(packed, str):
+            packed = _parsed(packed)
+        if isinstance(packed, Mapping):
+            packed = list(packed.items())
+        if isinstance(packed, list):
+            pairs = (pair for pair in packed if isinstance(pair, tuple))
+            tags |= {key: str(value) for key, value in pairs if value is not None}
+    return tags
+
+
+def has_mixed_classes(attributes: Mapping[str, Any]) -> bool:
+    """Whether a simplified edge is partly a road, and partly something else such as steps."""
+    is_road = {
+        _rank(text) >= _RANK["motorway"] for text in _texts("highway", attributes.get("highway"))
+    }
+    return len(is_road) > 1
+
+
+def osm_ids(attributes: Mapping[str, Any]) -> tuple[int, ...]:
+    """The ids of the OpenStreetMap objects that an edge, a line or a point came from."""
+    ids = next((attributes[column] for column in _ID_COLUMNS if column in attributes), None)
+    texts = (_text(one).rpartition("/")[2] for one in _values(ids))  # Some write `way/17`.
     return tuple(int(text) for text in texts if text.isdecimal())
 
 
@@ -56,14 +119,58 @@ def require_metres(length: float | None, drawn: float, where: str) -> None:
         )
 
 
+def _texts(key: str, value: Any) -> list[str]:
+    texts = [_text(item) for item in _values(value)]
+    if key == "name" or key.endswith(":conditional"):  # Their case has a meaning.
+        return texts
+    texts = [text.lower() for text in texts]
+    return [_FLAGS.get(text, text) for text in texts] if key in _FLAG_KEYS else texts
+
+
+def _combined(key: str, texts: list[str]) -> str:
+    """One value for an edge whose parts differ."""
+    if key == "highway":
+        return min(sorted(texts), key=_rank)
+    strictest = (value for value in _STRICTEST_FIRST.get(key, ()) if value in texts)
+    return next(strictest, ";".join(sorted(texts)))
+
+
+def _rank(highway: str) -> int:
+    """Orders classes: those not for vehicles, then the restricted ones, then by importance."""
+    return _RANK.get(_class_tags(highway)["highway"].removesuffix("_link"), -1)
+
+
+def _class_tags(name: str | None) -> dict[str, str]:
+    """The tags for a road class. Geofabrik's `fclass` has a few names of its own."""
+    if name is None:
+        return {}
+    if name.startswith("track_grade"):
+        return {"highway": "track", "tracktype": name.removeprefix("track_")}
+    return {"highway": "road" if name == "unknown" else name}
+
+
+def _parsed(text: str) -> Any:
+    """Read JSON, or else hstore. Of hstore that is cut short, the whole pairs are read."""
+    try:
+        return json.loads(text)
+    except ValueError:
+        return [(key, re.sub(r"\\(.)", r"\1", value)) for key, value in _HSTORE_PAIR.findall(text)]
+
+
 def _values(value: Any) -> list[Any]:
     """The values in a cell. Simplified graphs hold lists, which GIS files store as text."""
-    if isinstance(value, str) and value.startswith("[") and value.endswith("]"):
-        return [item.strip(" '\"") for item in value[1:-1].split(",")]
+    if isinstance(value, str):
+        if value.startswith("[") and value.endswith("]"):
+            return [item.strip(" '\"") for item in value[1:-1].split(",")]
+        return [value] if value.strip() else []
+    if value is None or isinstance(value, float):  # The commonest cells need no call to pandas.
+        return [] if value is None or math.isnan(value) else [value]
     values = list(value) if pd.api.types.is_list_like(value) else [value]
-    return [item for item in values if not pd.isna(item) and item != ""]
+    return [
+        item for item in values if pd.api.types.is_scalar(item) and pd.notna(item) and item != ""
+    ]
 
 
 def _text(value: Any) -> str:
     whole = isinstance(value, float) and value.is_integer()
-    return str(int(value) if whole else value).strip().lower()
+    return str(int(value) if whole else value).strip()

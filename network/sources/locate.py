@@ -3,6 +3,7 @@
 import contextlib
 import os
 import re
+from collections.abc import Iterable
 from pathlib import Path
 from typing import NamedTuple
 
@@ -13,6 +14,7 @@ from network.errors import InputError
 from network.files import replacing
 
 _FILE_NAME = re.compile(r".*[/\\].*|.*\.[a-z0-9]{2,8}|", re.DOTALL | re.IGNORECASE)
+ROADS_NAME = re.compile(r"(?<![a-z])(roads?|edges)(?![a-z])", re.IGNORECASE)
 
 
 class Located(NamedTuple):
@@ -22,16 +24,33 @@ class Located(NamedTuple):
     notes: tuple[str, ...] = ()
 
 
+def road_files_among(names: Iterable[str]) -> list[str]:
+    """The files that may hold the roads, among those of a folder or a zip archive.
+
+    Geofabrik's have a Shapefile for each theme, such as `gis_osm_roads_free_1.shp`, or one
+    GeoPackage for all.
+    """
+    visible = sorted(name for name in names if not Path(name).name.startswith("."))
+    layers = [name for name in visible if name.lower().endswith((".shp", ".gpkg"))]
+    return [name for name in layers if ROADS_NAME.search(Path(name).stem)] or layers
+
+
 def is_place_name(text: str) -> bool:
     """Whether text could name a place. A mistyped path must never be sent to a server."""
     return not _FILE_NAME.fullmatch(text.strip()) and not os.path.isdir(text)  # noqa: PTH112
 
 
 def locate(source: str | os.PathLike[str]) -> Located:
-    """The file of that name, or else the download of that place."""
+    """The file of that name, the road layer in that folder, or else the download of that place."""
     path = Path(source)
     if os.path.isfile(path):  # noqa: PTH113 - Unlike Path, it takes a name too long for a file.
         return Located(path)
+    if os.path.isdir(path):  # noqa: PTH112
+        names = road_files_among(one.name for one in path.iterdir())
+        if len(names) == 1:
+            return Located(path / names[0], (f"The roads are those of {names[0]}.",))
+        if names:
+            raise InputError(f"{source}: this folder has {', '.join(names)}. Name the roads' file.")
     if isinstance(source, str) and is_place_name(source):
         return downloaded(source)
     raise InputError(

@@ -13,12 +13,20 @@ import pandas as pd
 from network.errors import InputError
 from network.sources.ways import Box, RoadSource
 
-_OSM_FILE = re.compile(r".*\.(pbf|osm|osm\.gz|osm\.bz2|osm\.xml)", re.IGNORECASE)
+_OSM_FILE = re.compile(r".*\.(pbf|(osm|osh)(\.gz|\.bz2|\.xml)?)", re.IGNORECASE)
+# Overpass's replies are saved under many names, so these are told by how they begin.
+_OVERPASS_SUFFIXES = ("", ".json", ".xml")
+_OVERPASS_START = re.compile(rb'<osm[\s>]|"elements"\s*:\s*\[')
+_START_BYTES = 2000
 
 
 def is_osm_file(path: Path) -> bool:
     """Whether a file holds OpenStreetMap's nodes and ways, so that it can be cut to a box."""
-    return bool(_OSM_FILE.fullmatch(path.name))
+    if path.suffix.lower() not in _OVERPASS_SUFFIXES or _OSM_FILE.fullmatch(path.name):
+        return bool(_OSM_FILE.fullmatch(path.name))
+    with path.open("rb") as file:
+        start = file.read(_START_BYTES)
+    return bool(_OVERPASS_START.search(start)) and b'"features"' not in start
 
 
 def read_file(path: Path, box: Box | None = None) -> RoadSource:
@@ -31,9 +39,9 @@ def read_file(path: Path, box: Box | None = None) -> RoadSource:
         from network.sources.graph import read_graphml
 
         return read_graphml(path)
-    from network.sources.lines import read_line_file
+    from network.sources.gis_files import read_gis_file
 
-    return read_line_file(path)
+    return read_gis_file(path)
 
 
 def read_object(source: Any) -> tuple[str, RoadSource]:

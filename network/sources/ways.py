@@ -59,3 +59,10 @@ class RoadSource:
     restrictions: list[Restriction] = field(default_factory=list)
     bus_stops: list[BusStop] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+
+    def add_node(self, node: int, point: Point, tags: Tags) -> None:
+        """Keep a node's tags, and list it among the bus stops if it is one."""
+        self.node_tags[node] = tags
+        is_platform = tags.get("public_transport") == "platform" and tags.get("bus") == "yes"
+        if tags.get("highway") == "bus_stop" or is_platform:
+            self.bus_stops.append(BusStop(str(node), tags.get("name", ""), point))
