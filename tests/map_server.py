@@ -4,7 +4,7 @@ import json
 import threading
 from contextlib import contextmanager
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
-from urllib.parse import parse_qs
+from urllib.parse import parse_qs, urlsplit
 
 import osmium
 import shapely
@@ -36,24 +36,36 @@ def helsinki_reply():
     return 200, json.dumps({"version": 0.6, "elements": elements})
 
 
+def status_page(*slots):
+    """Overpass's page on the rate limit. A slot is a line, or the seconds until it is free."""
+    taken = "Slot available after: 2026-03-02T08:00:00Z, in {} seconds."
+    lines = [one if isinstance(one, str) else taken.format(one) for one in slots]
+    return 200, "\n".join(["Connected as: 1", "Rate limit: 2", *lines, "Currently running queries"])
+
+
 class Handler(BaseHTTPRequestHandler):
+    """A reply is a status and a body, and optionally headers. Status None is a silence."""
+
     def do_GET(self):
-        self.answer(self.server.places)
+        self.answer({"search": self.server.places, "status": self.server.statuses})
 
     def do_POST(self):
         body = self.rfile.read(int(self.headers["Content-Length"])).decode()
         self.server.queries.append(parse_qs(body)["data"][0])
-        self.answer(self.server.replies)
+        self.answer({"interpreter": self.server.replies})
 
-    def answer(self, replies):
-        status, body = replies.pop(0) if len(replies) > 1 else replies[0]
+    def answer(self, endpoints):
+        endpoint = urlsplit(self.path).path.removeprefix("/")
+        self.server.log.append(endpoint)
+        self.server.agents.add(self.headers["User-Agent"])
+        replies = endpoints.get(endpoint, [(404, "<h1>Not Found</h1>")])
+        status, body, *headers = replies.pop(0) if len(replies) > 1 else replies[0]
         if status is None:
             threading.Event().wait(body)
             return
         self.send_response(status)
-        self.send_header("Content-Length", str(len(body.encode())))
-        if status == 429:
-            self.send_header("Retry-After", "7")
+        for name, value in {"Content-Length": len(body.encode()), **dict(*headers)}.items():
+            self.send_header(name, str(value))
         self.end_headers()
         self.wfile.write(body.encode())
 
@@ -64,11 +76,12 @@ class Handler(BaseHTTPRequestHandler):
 @contextmanager
 def map_server(monkeypatch):
     with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as mock:
-        mock.places, mock.replies, mock.queries = (
-            [(200, json.dumps([PLACE]))],
-            [helsinki_reply()],
-            [],
-        )
+        mock.places = [(200, json.dumps([PLACE]))]
+        mock.replies = [helsinki_reply()]
+        mock.statuses = [status_page("2 slots available now.")]
+        mock.queries = []
+        mock.log = []
+        mock.agents = set()
         for name in ("DRT_NOMINATIM_URL", "DRT_OVERPASS_URL"):
             monkeypatch.setenv(name, f"http://127.0.0.1:{mock.server_port}")
         monkeypatch.setenv("NO_PROXY", "127.0.0.1")

@@ -63,25 +63,37 @@ def downloaded(place: str | shapely.Geometry) -> Located:
     key = cache.content_key(place.strip().casefold() if isinstance(place, str) else place.wkb)
     path = cache.folder() / f"download-{key}.osm.pbf"
     checksum = path.with_suffix(".sha")
-    if not (path.exists() and checksum.exists()) or (
-        checksum.read_bytes() != cache.content_key(path).encode()
-    ):
+    notes = path.with_suffix(".txt")
+    if not (path.exists() and checksum.exists()) or checksum.read_bytes() != _checksum(path, notes):
         from network.sources.download import download
 
         try:
             with replacing(path) as scratch:
-                download(place, scratch)
-            checksum.write_bytes(cache.content_key(path).encode())
+                lines = download(place, scratch)
+            notes.write_text("\n".join(lines), "utf-8")
+            checksum.write_bytes(_checksum(path, notes))
         except OSError as error:
             raise InputError(
                 f"{path.parent}: the download cannot be stored there ({error.strerror}). Set "
                 "DRT_CACHE_DIR to a folder that can be written."
             ) from error
         cache.trim(keep=path)
-    with contextlib.suppress(OSError):
-        path.touch()
-        checksum.touch()
-    return Located(path)
+        return Located(path, tuple(lines))
+    for file in (path, checksum, notes):
+        with contextlib.suppress(OSError):
+            os.utime(file)
+    if notes.exists():
+        return Located(path, tuple(notes.read_text("utf-8").splitlines()))
+    unknown = (
+        f"The roads of {place!r} were downloaded without a record of the place that the name "
+        f"matched. To download them afresh, delete {path.name} from the cache."
+    )
+    return Located(path, (unknown,) if isinstance(place, str) else ())
+
+
+def _checksum(download: Path, notes: Path) -> bytes:
+    """A hash of a download and its notes. One made by an earlier version has no notes."""
+    return cache.content_key(*(file for file in (download, notes) if file.exists())).encode()
 
 
 def layer_files(path: Path) -> list[Path]:
