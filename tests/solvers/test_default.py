@@ -12,6 +12,7 @@ from drt.solvers.default.population import Population
 from drt.solvers.default.state import Climate, Tuning, make_work
 from drt.solvers.solution import complete
 from tests.instances import CORDEAU, published, random_cordeau, read
+from tests.towns import TRIPS, line_problem
 
 
 @pytest.fixture
@@ -87,3 +88,14 @@ def test_a_request_that_fits_is_left_for_its_cost_only_while_lenient(tmp_path, l
     work, climate = make_work(day, routes, np.zeros(0, np.int64)), Climate(0.1, 0.0, 1.0, lenient)
     anneal(day, routes, work, Tuning(), climate, (-np.inf, np.inf), np.full(2, 1.0), 200, 0)
     assert work.counts[0] == unserved
+
+
+@pytest.mark.parametrize("spare", [0, 2])
+def test_a_request_after_every_shift_leaves_no_part_of_the_fleet_without_routes(spare):
+    """With over 30 routes, the search cuts parts around a moment, which may be that request's."""
+    rows = [f"{number},B,C,08:00,08:00,8" for number in range(31)]
+    requests = "\n".join([f"{TRIPS},passengers", *rows, "late,B,C,21:00,21:10,1"])
+    fleet = f"vehicle_id,seats,depot_stop,shift_end,count\nvan,8,A,10:00,{31 + spare}"
+    plan = drt.solve(line_problem(requests, fleet), iterations=400)
+    assert plan.riders.query("status == 'unserved'").request_id.tolist() == ["late"]
+    assert plan.check() == []

@@ -41,7 +41,7 @@ def split(
     tuning: Tuning,
     random: np.random.Generator,
 ) -> list[Part]:
-    """Parts around a random moment, as many as a multiple of the workers."""
+    """Parts around a random moment, as many as a multiple of the workers. Each has a vehicle."""
     used, unserved = solution.used, solution.unserved
     events = [day.events[solution.orders[vehicle] >> 1] for vehicle in used]
     times = [np.maximum.accumulate(own["opens"]) for own in events]
@@ -51,9 +51,10 @@ def split(
     stops = np.array([own["stop"][index] for own, index in zip(events, at, strict=True)])
     apart = np.array([max(own[0] - moment, moment - own[-1], 0) for own in times])
 
-    on_duty = np.flatnonzero(apart <= width)
+    # The moment of an unserved request may lie outside every route. Then the nearest stands in.
+    on_duty = np.flatnonzero(apart <= max(width, apart.min()))
     count = workers * math.ceil(len(on_duty) / tuning.part_size / workers)
-    groups = _clusters(day, on_duty, stops, max(1, min(count, len(on_duty))), random)
+    groups = _clusters(day, on_duty, stops, min(count, len(on_duty)), random)
     off_duty = np.argsort(apart)[len(on_duty) :][: int(_OFF_DUTY_SHARE * tuning.part_size * count)]
     extras = np.append(used[off_duty], _spare(day, solution, fleet, len(groups), random))
 
