@@ -60,26 +60,30 @@ class Population:
     def _related(self, host: Solution, donor: Solution, fleet: Ints) -> tuple[list[int], list[int]]:
         """As many routes of each parent, which serve nearly the same requests."""
         random, kinds = self._random, self._day.vehicles["kind"]
-        shared = np.zeros((len(kinds) + 1,) * 2, np.int64)
-        np.add.at(shared, (host.vehicle_of, donor.vehicle_of), 1)
-        shared = shared[fleet, :-1]
+        # The requests in common, by vehicle of the host's fleet and by route that the donor uses.
+        used = donor.used
+        served = donor.vehicle_of >= 0
+        shared = np.zeros((len(kinds) + 1, len(used)), np.int64)
+        np.add.at(shared, (host.vehicle_of[served], used.searchsorted(donor.vehicle_of[served])), 1)
+        shared = shared[fleet]
         differing = [
-            vehicle
-            for vehicle, nearest in zip(donor.used, shared[:, donor.used].argmax(0), strict=True)
-            if not np.array_equal(donor.orders[vehicle], host.orders[fleet[nearest]])
+            route
+            for route, nearest in enumerate(shared.argmax(0))
+            if not np.array_equal(donor.orders[used[route]], host.orders[fleet[nearest]])
         ]
         if not differing:
             return [], []
 
-        count = 1 + random.integers(min(len(differing), len(donor.used) // 2 + 1, len(fleet)))
+        count = 1 + random.integers(min(len(differing), len(used) // 2 + 1, len(fleet)))
         taken = [random.choice(differing)]
         replaced: list[int] = []
         while True:
-            overlap = shared[:, taken].sum(axis=1) + 0.5 * (kinds[fleet] == kinds[taken[-1]])
+            same_kind = kinds[fleet] == kinds[used[taken[-1]]]
+            overlap = shared[:, taken].sum(axis=1) + 0.5 * same_kind
             overlap[replaced] = -1
             replaced.append(int(overlap.argmax()))
             if len(taken) == count:
-                return fleet[replaced].tolist(), taken
-            overlap = shared[replaced].sum(axis=0) + random.random(len(kinds)) * (donor.sizes > 0)
+                return fleet[replaced].tolist(), used[taken].tolist()
+            overlap = shared[replaced].sum(axis=0) + random.random(len(kinds))[used]
             overlap[taken] = -1
             taken.append(int(overlap.argmax()))
