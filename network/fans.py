@@ -8,6 +8,7 @@ from network.profiles import Profiles, mirrored
 from network.search.all_pairs import MOST_LANES
 from network.search.graph import Graph, reverse
 from network.search.hinges import make_hinges
+from network.search.preconditions import require_places
 from network.search.sweep import make_labels, sweep
 
 _WAITING = 1.5  # Easing traffic does not spread departures this much wider than arrivals.
@@ -24,6 +25,7 @@ class _Fan:
 
     def of(self, place: int) -> tuple[Floats, Floats]:
         graph, labels, parts = self._graph, self._labels, []
+        require_places(graph, place)
         for first in range(0, self._count, MOST_LANES):
             count = min(MOST_LANES, self._count - first)
             lanes = sweep(graph, self._profiles, self._hinges, labels, place, first, count)
@@ -36,6 +38,7 @@ class _Fan:
 def seconds_to_links(router: Router, place: int, departure: float) -> Floats:
     """How long it takes from a place to the start of each link; infinite for those not in use."""
     graph, profiles, roads = router.graph, router.roads.traffic.profiles, router.roads
+    require_places(graph, place)
     labels, seconds = make_labels(graph, 1), np.full(len(roads.connected), np.inf)
     sweep(graph, profiles, make_hinges(profiles, graph, np.array([departure])), labels, place, 0, 1)
     offset = labels.offset[: len(roads.turns.link)]

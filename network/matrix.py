@@ -4,10 +4,8 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-import psutil
 
 from network.arrays import Floats, Ints, Records, offsets
-from network.errors import InputError
 
 # A value is `least + step * code`, so a pair that never changes keeps its full precision.
 PAIR = np.dtype([("least", np.float64), ("step", np.float32), ("mean", np.float32)], align=True)
@@ -51,8 +49,24 @@ class Matrix:
     seconds: Table
     metres: Table
 
+    def __post_init__(self) -> None:
+        """Compiled code finds a pair's codes by the layout, and checks no index."""
+        places = len(self)
+        first, kept, offset = self.layout
+        ends = offset + places * kept
+        for table in (self.seconds, self.metres):
+            if table.pairs.shape != (places, places) or ends.max(initial=0) > len(table.codes):
+                raise ValueError("A matrix's tables do not fit its layout.")
+        if not ((first >= 0) & (kept > 0) & (offset >= 0)).all():
+            raise ValueError("A matrix needs a departure for each origin.")
+
     def __len__(self) -> int:
         return len(self.layout.first)
+
+    @property
+    def static(self) -> bool:
+        """Whether every drive takes the same time at every departure."""
+        return not self.seconds.pairs["step"].any()
 
     def row(self, table: Table, origin: int) -> Floats:
         """The values from one origin, by destination and departure."""
@@ -109,15 +123,6 @@ def static_matrix(seconds: Floats, metres: Floats) -> Matrix:
 def matrix_bytes(places: int, departures: float) -> float:
     """The memory that a matrix takes, with so many departures kept for the average origin."""
     return 2 * places**2 * (PAIR.itemsize + 2 * departures)
-
-
-def require_memory(needed: float, what: str) -> None:
-    """Refuse to allocate more than the machine has free."""
-    if needed > (free := psutil.virtual_memory().available):
-        raise InputError(
-            f"{what} needs {needed / 1e9:,.1f} GB of memory, and {free / 1e9:,.1f} GB are free. "
-            "Use fewer stops, fewer hours or a longer step between departures."
-        )
 
 
 def make_layout(first: Ints, count: Ints) -> Layout:

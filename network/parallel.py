@@ -11,16 +11,21 @@ from network.progress import progress_bar
 
 _Item = TypeVar("_Item")
 _Result = TypeVar("_Result")
+_MOST_THREADS = 64  # Unless there are more cores. Each thread has scratch space of its own.
 
 
 def thread_count(threads: int | None) -> int:
-    """The number of threads to use: as many as asked for, or else one for each core."""
+    """The number of threads to use: one for each core, or else at most as many as asked for."""
+    affinity = getattr(os, "sched_getaffinity", None)
+    cores = len(affinity(0)) if affinity else os.cpu_count() or 1
     if threads is None:
-        affinity = getattr(os, "sched_getaffinity", None)
-        return len(affinity(0)) if affinity else os.cpu_count() or 1
-    if threads < 1:
-        raise InputError(f"threads is {threads}. Give 1 or more, or leave it out for every core.")
-    return threads
+        return cores
+    if threads < 1 or threads % 1:
+        raise InputError(
+            f"threads is {threads}. Give 1 or more as a whole number, or leave it out for every "
+            "core."
+        )
+    return min(int(threads), max(cores, _MOST_THREADS))
 
 
 def run_in_threads(

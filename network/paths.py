@@ -11,11 +11,13 @@ import numpy as np
 
 from network.abruptness import is_abrupt
 from network.arrays import Floats, Ints
+from network.errors import InputError
 from network.geometry import cut
 from network.parallel import run_in_threads
 from network.profiles import closes, drive_along, reopening
 from network.roads import RoadNetwork
 from network.search.graph import Graph, wire
+from network.search.preconditions import is_searchable, require_trip
 from network.search.single import make_trail, search
 from network.search.stored import pack
 from network.snapping import Places
@@ -56,6 +58,11 @@ class Router:
     def __init__(self, roads: RoadNetwork, places: Places) -> None:
         self.roads, self.places = roads, places
         self.graph, self.spans = wire(roads, places)
+        if not is_searchable(self.graph, roads.traffic.profiles):
+            raise InputError(
+                f"{roads.extract.name}: a road takes over 30 years to drive, or a stop has no road "
+                "to leave by. Check the roads' lengths and speeds, and the traffic's factors."
+            )
         self._closes = closes(roads.traffic.profiles)
         self.has_closures = bool(self._closes.any())
         self._own = threading.local()
@@ -81,6 +88,8 @@ class Router:
 
         The states of the roads are the same in every router on them.
         """
+        if not 0 <= state < self.graph.first_end:
+            raise ValueError(f"The roads have no state {state}.")
         graph = self.graph._replace(first_start=np.array([state, state + 1]))
         return self._search(graph, (0, int(destination), float(departure)), False)
 
@@ -134,6 +143,7 @@ class Router:
         return polyline(self.places.points[path.origin], self.lines(path))
 
     def _search(self, graph: Graph, trip: Trip, shortest: bool) -> RoadPath:
+        require_trip(graph, *trip)
         if not hasattr(self._own, "trail"):
             self._own.trail = make_trail(graph)
         trail = self._own.trail

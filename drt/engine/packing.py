@@ -21,7 +21,7 @@ def pack(problem: Problem, *, margin: bool = True) -> Day:
     matrix = problem.graph.matrix
     origins = np.zeros(len(matrix), ORIGIN)
     origins["first"], origins["count"], origins["offset"] = matrix.layout
-    static = not matrix.seconds.pairs["step"].any()
+    static = matrix.static
     arcs = _arcs(matrix, static=static, on_roads=problem.graph.router is not None, margin=margin)
     return pack_on(problem, Drives(arcs, matrix.seconds.codes, origins, matrix.departures, static))
 

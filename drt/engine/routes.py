@@ -8,6 +8,7 @@ import numpy as np
 
 from drt.engine.cost import route_cost
 from drt.engine.day import Day, start_event
+from drt.engine.orders import are_well_formed
 from drt.engine.slots import SLOT, close_gaps, copy_slots, fill, link, strike, tally
 from drt.engine.timetable import LEGAL, set_bounds, settle
 from network.arrays import Bools, Floats, Ints, Records
@@ -58,10 +59,20 @@ def without(order: Order, requests: Ints) -> Order:
 
 
 def load(day: Day, vehicles: Sequence[int] | Ints, orders: Sequence[Order]) -> Routes:
-    """Lay routes out and time them. A request that makes its route illegal is left off it."""
+    """Lay routes out and time them. A request that makes its route illegal is left off it.
+
+    Raises:
+        ValueError: If the orders are not well formed, or are not one for each of some of the day's
+            vehicles. The kernels would then read and write outside their arrays.
+    """
+    fleet = np.array(vehicles, np.int64)
+    if len(fleet) != len(orders) or not ((fleet >= 0) & (fleet < len(day.vehicles))).all():
+        raise ValueError("Each route needs one of the day's vehicles.")
+    if not are_well_formed(orders, day.requests):
+        raise ValueError("Each request on a route needs its pickup, and then its drop-off.")
     count, longest = len(orders), max(map(len, orders), default=0)
     routes = Routes(
-        np.array(vehicles, np.int64),
+        fleet,
         np.zeros((count, min(2 * day.requests, longest + SPARE_SLOTS) + 4), SLOT),
         np.array([len(order) + 2 for order in orders], np.int64),
         np.zeros(count),

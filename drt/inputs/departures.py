@@ -14,17 +14,33 @@ from network.search.all_pairs import compute_matrix
 _STEP_SECONDS, _CLOSER_STEPS = 900, (60, 180, 300)
 _DEPOT_SECONDS = 3600  # How long before the first pickup a vehicle may be on its way.
 WHOLE_DAY_BYTES = 500e6  # A larger matrix keeps only the departures that some window can use.
+# For each pair of stops: the engine's own table of arcs, and the arrays from which that is made.
+ENGINE_BYTES_PER_PAIR = 48
 
 
 class Departures(NamedTuple):
-    """Evenly spaced `times`. With `spans`, each stop needs only those within its own."""
+    """The times for which to compute a matrix.
+
+    Attributes:
+        times: Evenly spaced seconds of the day.
+        spans: For each stop, the first and the last time that it needs. All of them if None.
+        working_bytes_per_pair: The memory that the day then needs besides, for each pair of stops.
+    """
 
     times: Floats
     spans: Floats | None = None
+    working_bytes_per_pair: float = ENGINE_BYTES_PER_PAIR
 
     def matrix(self, router: Router, threads: int | None) -> Matrix:
         """The travel times of a router's stops at these."""
-        return compute_matrix(router, self.times, spans=self.spans, threads=threads)
+        return compute_matrix(
+            router,
+            self.times,
+            spans=self.spans,
+            threads=threads,
+            working_bytes=self.working_bytes_per_pair * len(router.places) ** 2,
+            remedy="Use fewer stops and addresses, or split the day into shorter parts.",
+        )
 
 
 def for_planning(outline: Outline) -> Departures:
@@ -39,7 +55,9 @@ def for_dispatching(outline: Outline) -> Departures:
     """Those of all the shifts, at every stop, since any may get a call."""
     first = min(one.shift_start for one in outline.vehicles)
     last = min(max(one.shift_end for one in outline.vehicles), first + DAY + DAY / 4)
-    return Departures(_times(outline.router, first, last))
+    times = _times(outline.router, first, last)
+    # A dispatcher keeps a padded copy of the seconds, which are half of the matrix.
+    return Departures(times, working_bytes_per_pair=matrix_bytes(1, len(times)) / 2)
 
 
 def _leaving_spans(outline: Outline) -> Floats:

@@ -13,6 +13,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial.distance import cdist
 
+from drt.inputs.departures import ENGINE_BYTES_PER_PAIR
 from drt.inputs.formats.text import read_text
 from drt.inputs.vroom.problem import read_vroom
 from drt.model.entities import Request, Stop, Vehicle
@@ -21,7 +22,8 @@ from drt.model.settings import Costs, Rules
 from drt.model.stop_graph import StopGraph
 from network.arrays import Floats
 from network.errors import InputError
-from network.matrix import matrix_bytes, require_memory, static_matrix
+from network.matrix import matrix_bytes, static_matrix
+from network.memory import require_memory
 
 _FORMATS = "Give a Cordeau, Li & Lim, Sartori–Buriol, Mian or VROOM file."
 _DISTANCE_ONLY = Costs(
@@ -62,8 +64,14 @@ class _File:
             numbers = list(map(float, words))
         except ValueError:
             numbers = []
-        if len(numbers) != (count or len(columns.split())) or not np.abs(numbers).max() < _LARGEST:
+        if len(numbers) != (count or len(columns.split())) or not np.isfinite(numbers).all():
             raise self.refuse(line, f"it should hold the numbers `{columns}`.")
+        if np.abs(numbers).max() >= _LARGEST:
+            raise self.refuse(
+                line,
+                f"{words[np.abs(numbers).argmax()]} is out of range. Keep every number above "
+                f"{-_LARGEST:,.0f} and below {_LARGEST:,.0f}.",
+            )
         return numbers
 
     def numbered(self, index: int, columns: str, expected: int) -> list[float]:
@@ -192,7 +200,11 @@ def _problem(
     for node in nodes:
         if node.closes < node.opens or node.service < 0:
             raise file.refuse(node.line, "its window or its service time is negative.")
-    require_memory(2 * matrix_bytes(len(nodes), 1), f"{file.name}, with {len(nodes):,} nodes,")
+    require_memory(
+        matrix_bytes(len(nodes), 1) + ENGINE_BYTES_PER_PAIR * len(nodes) ** 2,
+        f"{file.name}, with {len(nodes):,} nodes,",
+        "Give a file with fewer nodes.",
+    )
     if times is None:
         times = cdist(*[[(node.x, node.y) for node in nodes]] * 2)
 

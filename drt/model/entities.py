@@ -3,11 +3,12 @@
 import math
 from dataclasses import dataclass, field
 
-from drt.model.settings import Costs
+from drt.model.settings import LARGEST_AMOUNT, Costs
 from drt.model.times import ALWAYS, Windows, first_named, is_ascending
 from network.errors import InputError
 
 Extras = dict[str, str]  # The user's own columns, which come back in the outputs.
+MOST_PLACES = 10**9  # The engine adds a party to a full vehicle in 32 bits.
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -120,6 +121,8 @@ class Request:
                 raise InputError(f"Request {self.id}: give ascending windows, not {windows}.")
         if min(self.passengers, self.wheelchairs, self.max_ride_seconds) < 0:
             raise InputError(f"Request {self.id}: its counts and limits must not be negative.")
+        if max(self.passengers, self.wheelchairs) > MOST_PLACES:
+            raise InputError(f"Request {self.id}: its counts must be at most {MOST_PLACES:,}.")
 
     @property
     def persons(self) -> int:
@@ -169,6 +172,11 @@ class Vehicle:
     def __post_init__(self) -> None:
         if min(self.seats, self.wheelchair_spaces, self.shift_end - self.shift_start) < 0:
             raise InputError(f"Vehicle {self.id}: its places and its shift must not be negative.")
+        if max(self.seats, self.wheelchair_spaces) > MOST_PLACES:
+            raise InputError(f"Vehicle {self.id}: its places must be at most {MOST_PLACES:,}.")
+        own_prices = self.fixed_cost, self.cost_per_km, self.cost_per_hour
+        if max(price or 0 for price in own_prices) > LARGEST_AMOUNT:
+            raise InputError(f"Vehicle {self.id}: its prices must be at most {LARGEST_AMOUNT}.")
 
     def prices(self, costs: Costs) -> tuple[float, float, float]:
         """What it costs to use at all, for a metre, and for a second of duty."""

@@ -3,15 +3,26 @@
 import difflib
 from typing import Annotated, Any, Literal
 
-from pydantic import BaseModel, ConfigDict, Field, NonNegativeFloat, NonNegativeInt, ValidationError
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field, NonNegativeFloat, ValidationError
 
 from network.errors import InputError, refuse
 
 MAX_SNAP_METRES = 500
+LARGEST_AMOUNT = 1e100  # Products of prices and times, and sums of those, then stay finite.
+
+
+def _within_range(value: float) -> float:
+    if value > LARGEST_AMOUNT:
+        raise ValueError(f"{value} is too large. Give at most {LARGEST_AMOUNT}.")
+    return value
+
 
 Objective = Literal["cost", "balanced", "service"]
 Reoptimise = Literal["default", "granular-tabu", "none"]
 Share = Annotated[float, Field(ge=0, le=1)]
+Amount = Annotated[float, Field(ge=0), AfterValidator(_within_range)]
+ServiceSeconds = Annotated[int, Field(ge=0, le=10**9)]
+Count = Annotated[int, Field(ge=1, le=10**18)]  # Compiled code counts in 64 bits.
 
 
 class Settings(BaseModel):
@@ -59,13 +70,13 @@ class Rules(Settings):
         walk_speed_kmh: Along the straight line, and so less than the true pace.
     """
 
-    visit_seconds: NonNegativeInt = 30
-    passenger_seconds: NonNegativeInt = 10
-    wheelchair_seconds: NonNegativeInt = 120
-    window_minutes: NonNegativeFloat = 15
-    ride_factor: float = Field(default=1.5, ge=1)
-    ride_extra_minutes: NonNegativeFloat = 10
-    late_cost_per_minute: NonNegativeFloat | None = None
+    visit_seconds: ServiceSeconds = 30
+    passenger_seconds: ServiceSeconds = 10
+    wheelchair_seconds: ServiceSeconds = 120
+    window_minutes: Amount = 15
+    ride_factor: Amount = Field(default=1.5, ge=1)
+    ride_extra_minutes: Amount = 10
+    late_cost_per_minute: Amount | None = None
     sharing: bool = True
     max_snap_metres: NonNegativeFloat = MAX_SNAP_METRES
     max_walk_metres: NonNegativeFloat | None = None
@@ -83,7 +94,7 @@ class Policy(Settings):
         idle_minutes: How long such a vehicle waits before it returns to its depot.
     """
 
-    promise_minutes: NonNegativeFloat | None = None
+    promise_minutes: Amount | None = None
     reassign: bool = True
     divert: bool = True
     rebalance: bool = False
@@ -101,11 +112,11 @@ class Costs(Settings):
         ride_cost_per_hour: For each person's time on board beyond the direct time. Likewise.
     """
 
-    fixed_cost: NonNegativeFloat = 50
-    cost_per_km: NonNegativeFloat = 0.5
-    cost_per_hour: NonNegativeFloat = 20
-    wait_cost_per_hour: NonNegativeFloat | None = None
-    ride_cost_per_hour: NonNegativeFloat | None = None
+    fixed_cost: Amount = 50
+    cost_per_km: Amount = 0.5
+    cost_per_hour: Amount = 20
+    wait_cost_per_hour: Amount | None = None
+    ride_cost_per_hour: Amount | None = None
 
     def under(self, objective: str) -> "Costs":
         """These prices, with an objective's price of riders' time wherever none is given."""

@@ -1,9 +1,10 @@
 """The stop multigraph."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 from drt.model.entities import Request, Stop
+from network.arrays import Floats
 from network.matrix import Matrix
 from network.paths import Router
 from network.search.all_pairs import shortest_paths
@@ -21,12 +22,15 @@ class StopGraph:
         requests: The requests whose windows the stops carry.
         matrix: The fastest arcs.
         router: Finds either arc's path on the roads. None where there are no roads.
+        given_distances: The distances of a VROOM file, by pair of stops. They are only reported;
+            the matrix's metres are then the costs of travel.
     """
 
     stops: tuple[Stop, ...]
     requests: tuple[Request, ...]
     matrix: Matrix
     router: Router | None = None
+    given_distances: Floats | None = field(default=None, compare=False)
 
     def to_networkx(self) -> "nx.MultiDiGraph":
         """The graph, with stop ids as nodes. It has two arcs for every pair, so it can be large.

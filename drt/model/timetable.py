@@ -55,6 +55,7 @@ class Leg:
         seconds: Each stretch of road on it, in seconds at factor 1.
         curves: The number of each stretch's traffic curve.
         shape: Its geometry.
+        given_distance: Its entry in the stop graph's `given_distances`, if that has them.
     """
 
     metres: float
@@ -62,6 +63,7 @@ class Leg:
     seconds: tuple[float, ...] = ()
     curves: tuple[int, ...] = ()
     shape: Shape = ()
+    given_distance: float | None = None
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

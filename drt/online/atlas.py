@@ -15,7 +15,8 @@ from drt.model.entities import Stop
 from drt.model.problem import Outline
 from network.arrays import Floats
 from network.fans import Fans
-from network.matrix import TOP_CODE, Matrix, matrix_bytes, require_memory
+from network.matrix import TOP_CODE, Matrix, matrix_bytes
+from network.memory import require_memory
 from network.parallel import run_in_threads
 from network.paths import Router
 from network.snapping import Places
@@ -85,7 +86,11 @@ class Atlas:
 
     def _blank(self, size: int) -> Drives:
         count = len(self._departures)
-        require_memory(matrix_bytes(size, count) / 2, f"A live matrix of {size:,} stops")
+        require_memory(
+            matrix_bytes(size, count) / 2,
+            f"A live matrix with room for {size:,} stops",
+            "Use fewer stops and addresses, or shorter shifts.",
+        )
         origins = np.zeros(size, ORIGIN)
         origins["offset"], origins["count"] = np.arange(size) * size * count, count
         codes = np.zeros(size * size * count, np.uint16)

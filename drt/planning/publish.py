@@ -6,6 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from drt.engine.day import whole_seconds
+from drt.engine.orders import are_well_formed
 from drt.engine.packing import pack
 from drt.engine.routes import EMPTY, Order, order_of, requests_in
 from drt.model.problem import Problem
@@ -27,6 +28,8 @@ def publish(
     shorter_arcs: bool = True,
 ) -> Timetable:
     """Time the routes on the roads, repair and fill them, choose arcs and explain what is left."""
+    if len(orders) > len(problem.vehicles) or not are_well_formed(orders, len(problem.requests)):
+        raise RuntimeError("drt-planner made routes that are not well formed; please report this.")
     day, router = pack(problem, margin=False), problem.graph.router
     retimer = Retimer(day, router)
 
@@ -96,7 +99,13 @@ def _straight_leg(problem: Problem, start: Visit, end: int) -> Leg:
     matrix, trip = problem.graph.matrix, [*map(np.array, (start.stop, end, start.departure))]
     seconds, metres = (float(matrix.at(one, *trip)) for one in (matrix.seconds, matrix.metres))
     points = [(problem.stops[stop].lon, problem.stops[stop].lat) for stop in (start.stop, end)]
-    return Leg(metres=metres, seconds=(seconds,), shape=to_shape(np.array(points)))
+    distances = problem.graph.given_distances
+    return Leg(
+        metres=metres,
+        seconds=(seconds,),
+        shape=to_shape(np.array(points)),
+        given_distance=None if distances is None else float(distances[start.stop, end]),
+    )
 
 
 def _direct_seconds(problem: Problem, timetable: Timetable) -> dict[int, float]:

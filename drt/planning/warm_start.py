@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from drt.engine.orders import are_well_formed
 from drt.engine.routes import EMPTY, Order, requests_in
 from drt.model.problem import Problem
 from drt.model.timetable import Timetable
@@ -24,6 +25,11 @@ def carried_over(problem: Problem, earlier: Timetable) -> tuple[list[Order], str
                 codes.append(2 * event + (index > 0 and stops[event] == stops[events[index - 1]]))
         if (vehicle := vehicles.get(earlier.vehicles[route.vehicle].id)) is not None:
             orders[vehicle] = np.array(codes, np.int32)
+    if not are_well_formed(orders, len(problem.requests)):
+        raise InputError(
+            "The warm start has a request that does not get on once, and then off the same "
+            "vehicle. drt check names it. Give another plan, or leave it out."
+        )
     kept = len(requests_in(orders))
     if earlier.rides and not kept:
         raise InputError(

@@ -13,7 +13,7 @@ from drt.results import tables
 from drt.results.checker import findings, violations
 from drt.results.edited import read_visits
 from drt.results.plan_file import read_plan
-from drt.results.solution_file import SOLUTIONS
+from drt.results.solution_file import SOLUTIONS, is_solution_of
 from network.errors import InputError
 
 _PROMISES = ["request_id", "status", "vehicle_id", "pickup_time", "dropoff_time"]
@@ -62,10 +62,9 @@ def _visits(plan: Timetable, path: Path) -> Audit:
 
 
 def _solutions(plan: Timetable, folder: Path) -> Iterator[str]:
-    for name, text in SOLUTIONS.items():
-        if (folder / name).is_file() and (folder / name).read_text("utf-8", "replace") != text(
-            plan
-        ):
+    for name in SOLUTIONS:
+        path = folder / name
+        if path.is_file() and not is_solution_of(plan, name, path.read_text("utf-8", "replace")):
             yield f"{name} differs from the plan."
 
 

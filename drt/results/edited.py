@@ -117,7 +117,7 @@ class _Roads:
 
     @cached_property
     def graph(self) -> StoredGraph:
-        return StoredGraph(self._plan.road_graph)
+        return StoredGraph(self._plan.road_graph, len(self._plan.stops))
 
     def leg(self, start: Visit, end: Visit) -> Leg:
         if leg := self._legs.get((start.stop, end.stop, start.departure, end.arrival)):

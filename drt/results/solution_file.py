@@ -1,10 +1,24 @@
-"""The routes of a problem that has no roads, as the literature and as VROOM list them."""
+"""The routes of a problem that has no roads, as the literature and as VROOM list them.
+
+What a VROOM file says and a solution repeats, such as a `location_index`, is in the `extras` of the
+plan's stops, requests and vehicles, each value as JSON.
+"""
 
 import json
 from typing import Any
 
-from drt.model.timetable import Route, Timetable
+from drt.model.entities import Extras
+from drt.model.timetable import Route, Timetable, Visit
 from drt.results.measures import route_measures
+
+_Object = dict[str, Any]
+_OF_A_PLACE = "description", "location", "location_index"
+_SUMMED = "setup", "service", "duration", "waiting_time", "priority"
+# All the keys that version 0.1.0 wrote.
+_FIRST_KEYS = {
+    "routes", "unassigned", "vehicle", "cost", "steps", "type", "id", "arrival", "waiting_time",
+    "service", "reason",
+}  # fmt: skip
 
 
 def solution_text(plan: Timetable) -> str:
@@ -14,43 +28,147 @@ def solution_text(plan: Timetable) -> str:
 
 
 def solution_json(plan: Timetable) -> str:
-    """The same with times, and with the reasons for what is left out, under VROOM's names."""
-    routes = [
-        {
-            "vehicle": _id(plan.vehicles[route.vehicle].id),
-            "cost": route_measures(plan, route).cost,
-            "steps": _steps(plan, route),
-        }
-        for route in plan.routes
-    ]
+    """The plan in VROOM's output format. Each unassigned task also has a `reason`."""
+    routes = [_route(plan, route) for route in plan.routes]
     unassigned = [
         {"id": _id(plan.stops[stop].id), "type": kind, "reason": reason}
+        | _echoed(plan.stops[stop].extras, *_OF_A_PLACE)
         for number, reason in plan.unserved.items()
         for stop, kind in (
             (plan.requests[number].origin, "pickup"),
             (plan.requests[number].destination, "delivery"),
         )
     ]
-    return json.dumps({"routes": routes, "unassigned": unassigned}, indent=1) + "\n"
+    summary = _summary(plan, routes, len(unassigned))
+    solution = {"code": 0, "summary": summary, "unassigned": unassigned, "routes": routes}
+    return json.dumps(solution, indent=1) + "\n"
 
 
-def _steps(plan: Timetable, route: Route) -> list[dict[str, Any]]:
-    steps = [
-        {
-            "type": "pickup" if visit.boarding else "delivery",
-            "id": _id(plan.stops[visit.stop].id),
-            "arrival": visit.arrival,
-            "waiting_time": visit.start - visit.arrival,
-            "service": visit.departure - visit.start,
-        }
-        for visit in route.visits[1:-1]
-    ]
-    first, last = route.visits[0].departure, route.visits[-1].arrival
-    return [{"type": "start", "arrival": first}, *steps, {"type": "end", "arrival": last}]
+SOLUTIONS = {"solution.txt": solution_text, "solution.json": solution_json}
+
+
+def is_solution_of(plan: Timetable, name: str, text: str) -> bool:
+    """Whether the text of one of the `SOLUTIONS` is what this or an earlier version writes."""
+    expected = SOLUTIONS[name](plan)
+    if text == expected or name != "solution.json":
+        return text == expected
+    shorter = json.loads(expected, object_hook=_with_first_keys)
+    try:
+        return bool(json.loads(text) == shorter)
+    except (ValueError, RecursionError):
+        return False
+
+
+def _with_first_keys(part: _Object) -> _Object:
+    keys = _FIRST_KEYS
+    if "steps" in part or part.get("type") in ("start", "end"):
+        keys = keys - {"waiting_time", "service"}
+    return {key: value for key, value in part.items() if key in keys}
+
+
+def _summary(plan: Timetable, routes: list[_Object], unassigned: int) -> _Object:
+    summary = {
+        "cost": sum(route["cost"] for route in routes),
+        "routes": len(routes),
+        "unassigned": unassigned,
+        **{key: sum(route[key] for route in routes) for key in _SUMMED},
+        "violations": [],
+    }
+    served = _amount(plan, sorted(plan.rides))
+    if served:
+        summary |= {"delivery": served, "pickup": served}
+    if any("distance" in route for route in routes):
+        summary["distance"] = sum(route["distance"] for route in routes)
+    return summary
+
+
+def _route(plan: Timetable, route: Route) -> _Object:
+    vehicle = plan.vehicles[route.vehicle]
+    riders = [rider for visit in route.visits for rider in visit.boarding]
+    steps = _steps(plan, route)
+    cost = route_measures(plan, route).cost
+    found = {
+        "vehicle": _id(vehicle.id),
+        **_echoed(vehicle.extras, "description"),
+        "cost": round(cost) if _is_from_vroom(plan) else _plain(cost),
+        "setup": 0,
+        "service": sum(step["service"] for step in steps),
+        "duration": steps[-1]["duration"],
+        "waiting_time": sum(step["waiting_time"] for step in steps),
+        # VROOM counts a shipment's priority at its pickup, and again at its delivery.
+        "priority": 2 * sum(int(plan.requests[one].extras.get("priority", 0)) for one in riders),
+        "violations": [],
+    }
+    if amount := _amount(plan, riders):
+        found |= {"delivery": amount, "pickup": amount}
+    if "distance" in steps[-1]:
+        found["distance"] = steps[-1]["distance"]
+    return found | {"steps": steps}
+
+
+def _steps(plan: Timetable, route: Route) -> list[_Object]:
+    """A step for each visit. A VROOM vehicle without a start or an end has no step for it."""
+    steps = []
+    driven = 0.0
+    distance = 0.0
+    for number, (visit, riders) in enumerate(zip(route.visits, plan.on_board(route), strict=True)):
+        if number:
+            driven += sum(route.legs[number - 1].seconds)
+            distance += route.legs[number - 1].given_distance or 0
+        step = _task(plan, visit) if 0 < number < len(route.legs) else _depot(plan, route, number)
+        step |= {"duration": _plain(driven), "setup": 0, "violations": []}
+        if load := _amount(plan, sorted(riders)):
+            step["load"] = load
+        if route.legs[0].given_distance is not None:
+            step["distance"] = _plain(distance)
+        if "location_index" in step or not _is_from_vroom(plan):
+            steps.append(step)
+    return steps
+
+
+def _task(plan: Timetable, visit: Visit) -> _Object:
+    stop = plan.stops[visit.stop]
+    return {
+        "type": "pickup" if visit.boarding else "delivery",
+        "id": _id(stop.id),
+        **_echoed(stop.extras, *_OF_A_PLACE),
+        "arrival": _plain(visit.arrival),
+        "waiting_time": _plain(visit.start - visit.arrival),
+        "service": _plain(visit.departure - visit.start),
+    }
+
+
+def _depot(plan: Timetable, route: Route, number: int) -> _Object:
+    visit = route.visits[number]
+    kind = "end" if number else "start"
+    step = {"type": kind, **_echoed(plan.stops[visit.stop].extras, "location_index")}
+    if location := plan.vehicles[route.vehicle].extras.get(f"{kind}_location"):
+        step["location"] = json.loads(location)
+    arrival = visit.arrival if number else visit.departure
+    return step | {"arrival": _plain(arrival), "waiting_time": 0, "service": 0}
+
+
+def _amount(plan: Timetable, riders: list[int]) -> list[int]:
+    """What some requests carry together, in each dimension of the file."""
+    if not _is_from_vroom(plan):
+        return [plan.persons(riders)]
+    dimensions = len(json.loads(plan.vehicles[0].extras["capacity"]))
+    amounts = [json.loads(plan.requests[rider].extras.get("amount", "[]")) for rider in riders]
+    return [sum(amount[index] for amount in amounts if amount) for index in range(dimensions)]
+
+
+def _is_from_vroom(plan: Timetable) -> bool:
+    return any("capacity" in vehicle.extras for vehicle in plan.vehicles[:1])
+
+
+def _echoed(extras: Extras, *keys: str) -> _Object:
+    return {key: json.loads(extras[key]) for key in keys if key in extras}
+
+
+def _plain(number: float) -> int | float:
+    """A whole number as an integer, which is what VROOM's clients expect."""
+    return int(number) if float(number).is_integer() else number
 
 
 def _id(text: str) -> int | str:
     return int(text) if text.isdecimal() else text
-
-
-SOLUTIONS = {"solution.txt": solution_text, "solution.json": solution_json}

@@ -3,7 +3,7 @@
 import difflib
 import math
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import combinations as pairs
 from itertools import product
 from pathlib import Path
@@ -62,6 +62,8 @@ def _combinations(tables: Mapping[str, Any], folder: Path) -> list[Combination]:
     base, lists = _scenario(tables.get("scenario"), folder), dict(_lists(tables.get("vary", {})))
     if (total := math.prod(map(len, lists.values()))) > _MOST_RUNS:
         raise InputError(f"[vary] makes {total:,} runs, of {_MOST_RUNS:,} at most. Shorten a list.")
+    for name, values in lists.items():
+        _require_distinct(name, values)
     for first, second in pairs(lists, 2):
         if _setting(first) == _setting(second):
             raise InputError(f"[vary]: {first} and {second} set the same thing. Remove one.")
@@ -90,7 +92,7 @@ def _scenario(given: Any, folder: Path) -> dict[str, Any]:
     return located(given, folder)
 
 
-def _lists(vary: Any, prefix: str = "") -> Iterator[tuple[str, list[Any]]]:
+def _lists(vary: Any, prefix: str = "") -> Iterator[tuple[str, Sequence[Any]]]:
     if not isinstance(vary, Mapping):
         raise InputError("vary must be a table of lists, such as seed = [1, 2] under [vary].")
     for key, given in vary.items():
@@ -104,9 +106,21 @@ def _lists(vary: Any, prefix: str = "") -> Iterator[tuple[str, list[Any]]]:
             raise InputError(f"[vary]: {name} is not a setting. {remedy}")
         if not (isinstance(values, list | tuple | range) and len(values)):
             raise InputError(f"[vary]: {name} is {values!r}. Give a list, such as [1, 2].")
-        if repeated := [one for at, one in enumerate(values) if one in values[:at]]:
-            raise InputError(f"[vary]: {name} has {repeated[0]!r} twice. Remove one.")
-        yield name, list(values)
+        yield name, values
+
+
+def _require_distinct(name: str, values: Sequence[Any]) -> None:
+    hashable: set[Any] = set()
+    others: list[Any] = []  # Lists and tables, which must be compared one by one.
+    for value in values:
+        try:
+            repeated = value in hashable
+            hashable.add(value)
+        except TypeError:
+            repeated = value in others
+            others.append(value)
+        if repeated:
+            raise InputError(f"[vary]: {name} has {value!r} twice. Remove one.")
 
 
 def _setting(name: str) -> object:

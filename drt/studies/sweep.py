@@ -81,8 +81,10 @@ def study(
 
 
 def _require_options(workers: int | None, scheduler: str | None) -> None:
-    if workers is not None and (workers < 1 or scheduler):
-        raise InputError(f"workers is {workers}. Give 1 or more, or none beside a scheduler.")
+    if workers is not None and (workers < 1 or workers % 1 or scheduler):
+        raise InputError(
+            f"workers is {workers}. Give 1 or more as a whole number, or none beside a scheduler."
+        )
     if scheduler and not find_spec("distributed"):
         raise InputError(
             'A scheduler needs the extra cluster: pip install ".[cluster]" in a clone.'
@@ -140,8 +142,9 @@ def _run(
 
         ending = run_on_cluster(groups, scheduler)
     else:
+        cores = thread_count(None)
         threads = max(job.case.threads or 1 for job in jobs)
-        ending = run_locally(groups, workers or max(1, thread_count(None) // threads))
+        ending = run_locally(groups, thread_count(workers or max(1, cores // threads)))
     total = sum(map(len, groups.values()))
     with closing(ending), progress_bar(f"Doing {total:,} runs", total) as report:
         for done, (job, result) in enumerate(ending, start=1):

@@ -18,13 +18,15 @@ from drt.model.times import clock
 from network.arrays import Floats
 from network.errors import InputError
 from network.files import output_file
-from network.matrix import Matrix, Table, require_memory
+from network.matrix import Matrix, Table
+from network.memory import require_memory
 from network.paths import Router
 from network.progress import progress_bar
 from network.roads import RoadNetwork
 from network.search.all_pairs import compute_matrix
 
 MATRIX_FORMATS = (".npz", ".csv", ".parquet")
+_ROUNDING_SECONDS = 0.005  # A step that is this near to a whole second was meant as one.
 
 
 class TravelMatrix:
@@ -69,7 +71,11 @@ class TravelMatrix:
 
     def _dense(self, name: str) -> Floats:
         if name not in self._unpacked:
-            require_memory(4.0 * np.prod(self._shape), f"The whole array of {name}")
+            require_memory(
+                4.0 * np.prod(self._shape),
+                f"The whole array of {name}",
+                "Use save(), which writes one origin at a time.",
+            )
             rows = self._rows(getattr(self._matrix, name))
             self._unpacked[name] = np.fromiter(rows, ("f4", self._shape[1:]), self._shape[0])
         return self._unpacked[name]
@@ -125,7 +131,7 @@ def travel_matrix(
         stops: A file, a DataFrame, a GTFS feed, or `"osm"` for the bus stops in the road data.
         start: The first departure, such as `"06:00"`.
         end: The last.
-        step_minutes: The time between departures.
+        step_minutes: The time between departures, which is rounded to whole seconds.
         max_snap_metres: A stop farther than this from a usable road is refused; or left out with
             a note, if it is in a feed, a GIS layer or the road data.
         threads: By default, one for each core.
@@ -134,20 +140,33 @@ def travel_matrix(
         InputError: If an input is faulty, or the matrix cannot fit in memory.
     """
     require_a(RoadNetwork, "roads", roads)
-    departures = _departures(start, end, step_minutes)
+    step, step_notes = _step_seconds(step_minutes)
+    departures = _departures(start, end, step)
     book = StopBook(roads, stops, max_snap_metres)
     book.use_all()
     _, places = book.snapped()
     matrix = compute_matrix(Router(roads, places), departures, threads=threads)
-    return TravelMatrix(list(book.listed), matrix, (*roads.notes, *book.notes))
+    return TravelMatrix(list(book.listed), matrix, (*roads.notes, *book.notes, *step_notes))
 
 
-def _departures(start: str, end: str, step_minutes: float) -> Floats:
+def _step_seconds(step_minutes: float) -> tuple[float, list[str]]:
+    """The step in whole seconds, and a note if that is not the step that was given."""
+    given = 60 * step_minutes
+    if not 1 - _ROUNDING_SECONDS <= given < np.inf:
+        raise InputError(
+            f"The step is {step_minutes} minutes. The smallest is one second, or 0.0167 minutes. "
+            "Give a finite number from that up, such as 15."
+        )
+    step = float(round(given))
+    if abs(step - given) <= _ROUNDING_SECONDS:
+        return step, []
+    return step, [f"The step of {step_minutes} minutes is rounded to {step:.0f} s."]
+
+
+def _departures(start: str, end: str, step_seconds: float) -> Floats:
     first, last = clock_option("start", start), clock_option("end", end)
     if last < first:
         raise InputError(
             f"end {end} is before start {start}. After midnight, write 25:30 for 01:30."
         )
-    if not 1 <= 60 * step_minutes < np.inf:
-        raise InputError(f"The step is {step_minutes} minutes. Give a positive number, such as 15.")
-    return np.append(np.arange(first, last, round(60 * step_minutes)), last)
+    return np.append(np.arange(first, last, step_seconds), last)

@@ -7,21 +7,13 @@ import numpy as np
 from network import cache
 from network.arrays import Floats
 from network.compiled import kernel
-from network.matrix import (
-    PAIR,
-    TOP_CODE,
-    Layout,
-    Matrix,
-    Table,
-    make_layout,
-    matrix_bytes,
-    require_memory,
-)
+from network.matrix import PAIR, TOP_CODE, Layout, Matrix, Table, make_layout, matrix_bytes
+from network.memory import require_memory
 from network.parallel import run_in_threads, thread_count
 from network.paths import Router
 from network.profiles import Profiles
 from network.search.graph import Graph
-from network.search.hinges import Hinges, make_hinges
+from network.search.hinges import Hinges, hinges_bytes, make_hinges
 from network.search.sweep import Labels, make_labels, sweep
 
 MOST_LANES = 128  # More departures than this take several searches, so that labels stay small.
@@ -34,6 +26,8 @@ def compute_matrix(
     *,
     spans: Floats | None = None,
     threads: int | None = None,
+    working_bytes: float = 0,
+    remedy: str = "Use fewer stops, fewer hours or a longer step between departures.",
 ) -> Matrix:
     """Compute a matrix, or fetch it from the cache.
 
@@ -42,6 +36,11 @@ def compute_matrix(
         departures: Evenly spaced seconds of the day.
         spans: The earliest and latest time at which each place can be left. All day if None.
         threads: How many to use.
+        working_bytes: The further memory that the caller will need in order to use the matrix.
+        remedy: What to tell the user if there is too little memory.
+
+    Raises:
+        InputError: If the matrix and the caller's work cannot fit in memory.
     """
     places, last = len(router.places), len(departures) - 1
     first, final = np.zeros(places, np.int64), np.full(places, last)
@@ -50,7 +49,9 @@ def compute_matrix(
         final = np.clip(np.searchsorted(departures, spans[:, 1]), first, last)
     layout = make_layout(first, final - first + 1)
     graph, profiles = router.graph, router.roads.traffic.profiles
-    lanes = min(MOST_LANES, int(layout.kept.max(initial=1)))
+    most_kept = int(layout.kept.max(initial=1))
+    lanes = min(MOST_LANES, most_kept)
+    starts = range(0, places, _ORIGINS_PER_CALL)
 
     def compute() -> cache.Arrays:
         seconds, metres = [
@@ -61,19 +62,21 @@ def compute_matrix(
 
         def make_worker() -> Callable[[int], None]:
             labels = make_labels(graph, lanes)
-            rows = np.empty((2, places, layout.kept.max()), np.float32)
+            rows = np.empty((2, places, most_kept), np.float32)
             return lambda start: _fill(
                 graph, profiles, hinges, labels, layout, rows, seconds, metres, start
             )
 
-        starts = range(0, places, _ORIGINS_PER_CALL)
         run_in_threads("Computing travel times", make_worker, starts, threads)
         return dict(zip(names, (*seconds, *metres), strict=True))
 
-    scratch = 8 * lanes * len(graph.first_arc) * thread_count(threads)
+    per_thread = 8 * (lanes * len(graph.first_arc) + places * most_kept)
+    scratch = per_thread * min(thread_count(threads), len(starts))
+    scratch += hinges_bytes(profiles, len(departures))
     require_memory(
-        matrix_bytes(places, layout.kept.sum() / max(places, 1)) + scratch,
+        matrix_bytes(places, layout.kept.sum() / max(places, 1)) + max(scratch, working_bytes),
         f"A matrix of {places:,} stops and {len(departures):,} departures",
+        remedy,
     )
     names = "second_pairs", "second_codes", "metre_pairs", "metre_codes"
     arrays = cache.cached("matrix", (*graph, *profiles, departures, *layout), compute)

@@ -15,6 +15,7 @@ from network.compiled import kernel
 from network.profiles import DAY, Profiles, knot_before
 from network.search.graph import Graph
 from network.search.lanes import WIDTH
+from network.search.preconditions import require_departures
 
 HINGES = 4
 # The rows of a profile's table. Past `REACH` seconds there are more knots than hinges.
@@ -35,8 +36,14 @@ class Hinges(NamedTuple):
     may_wait: Bools
 
 
+def hinges_bytes(profiles: Profiles, departures: int) -> int:
+    """The memory that `make_hinges` takes for so many departures."""
+    return 4 * (len(profiles.first) - 1) * ROWS * (departures + WIDTH)
+
+
 def make_hinges(profiles: Profiles, graph: Graph, departures: Floats) -> Hinges:
     """Tabulate the profiles for some departures."""
+    require_departures(departures)
     padded = np.pad(departures.astype(np.float64), (0, WIDTH), mode="edge")
     table = np.zeros((len(profiles.first) - 1, ROWS, len(padded)), np.float32)
     _tabulate(profiles, padded, table)

@@ -11,7 +11,10 @@ from network.arrays import Floats, Ints
 from network.errors import InputError
 from network.profiles import Profiles
 from network.search.graph import ARC, Graph
+from network.search.preconditions import is_searchable, require_trip
 from network.search.single import make_trail, search
+
+_DAMAGE = ValueError, TypeError, LookupError, EOFError, zipfile.BadZipFile, zlib.error
 
 
 def pack(graph: Graph, profiles: Profiles) -> str:
@@ -39,7 +42,8 @@ def pack(graph: Graph, profiles: Profiles) -> str:
 class StoredGraph:
     """Finds fastest paths in what `pack` made."""
 
-    def __init__(self, text: str) -> None:
+    def __init__(self, text: str, places: int) -> None:
+        """Unpack the graph of a plan that has so many stops."""
         try:
             arrays = dict(np.load(io.BytesIO(base64.b64decode(text))))
             self.profiles = Profiles(*(arrays[f"profiles_{name}"] for name in Profiles._fields))
@@ -48,13 +52,16 @@ class StoredGraph:
             first_arc = np.append(0, arrays["degree"].cumsum()).astype(np.int32)
             starts = arrays["first_start"]
             self._graph = Graph(first_arc, arcs, arrays["profile"], starts, int(starts[-1]))
-        except (ValueError, LookupError, EOFError, zipfile.BadZipFile, zlib.error) as error:
+            if len(starts) != places + 1 or not is_searchable(self._graph, self.profiles):
+                raise ValueError("Its arrays do not fit together.")
+        except _DAMAGE as error:
             raise InputError("The roads in plan.json are damaged. Plan again.") from error
         self._trail = make_trail(self._graph)
 
     def stretches(self, origin: int, destination: int, departure: float) -> tuple[Floats, Ints]:
         """The seconds at factor 1 and the traffic profile of each stretch of the fastest path."""
         graph, trip = self._graph, (origin, destination, float(departure))
+        require_trip(graph, *trip)
         _, count = search(graph, self.profiles, self._trail, *trip, False)
         arcs = self._trail.arcs[:count][::-1]
         states = np.searchsorted(graph.first_arc, arcs, side="right") - 1

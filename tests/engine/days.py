@@ -28,7 +28,8 @@ def random_matrix(random, traffic):
     codes = np.tile(random.integers(TOP_CODE, size=len(departures), dtype=np.uint16), STOPS**2)
     kept = np.full(STOPS, len(departures))
     layout = Layout(0 * kept, kept, np.arange(STOPS) * STOPS * kept)
-    return Matrix(departures, layout, Table(pairs, codes), static_matrix(base, base).metres)
+    metres = Table(static_matrix(base, base).metres.pairs, 0 * codes)
+    return Matrix(departures, layout, Table(pairs, codes), metres)
 
 
 def random_problem(random, requests, *, traffic, windows, vehicles=1, **rules):

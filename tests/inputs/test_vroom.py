@@ -95,6 +95,9 @@ def test_the_solution_has_vrooms_ids_with_times_and_reasons(tmp_path):
         ({"shipments.0.pickup.location_index": 4}, "pickup 1: location_index is outside"),
         ({"shipments.1.pickup.id": 1}, "pickup 1 comes twice"),
         ({"shipments.0.amount": [1, 1]}, "as many numbers"),
+        ({"shipments.0.amount": [10**9 + 1]}, "can reach 1,000,000,001.*coarser unit"),
+        ({"vehicles.0.capacity": [2**63]}, "less than 9223372036854775808"),
+        ({"shipments.0.pickup.service": 2**32}, "less than 4294967296"),
         ({"shipments.0.pickup.service": -1}, r"shipments\[0\].pickup.service"),
     ],
 )
@@ -118,3 +121,87 @@ _VALUES = st.recursive(
 def test_any_value_gives_a_problem_or_an_input_error(tmp_path_factory, path, value):
     with contextlib.suppress(drt.InputError):
         assert read(tmp_path_factory.getbasetemp(), changed({path: value})).vehicles
+
+
+def solution_of(folder, changes):
+    drt.solve(read(folder, changed(changes)), iterations=100).save(folder)
+    assert audit(folder) == ([], [])
+    return json.loads((folder / "solution.json").read_text())
+
+
+def test_the_solution_has_the_totals_and_the_steps_of_vrooms_output(tmp_path):
+    solution = solution_of(tmp_path, {
+        "vehicles.0.description": "Van", "vehicles.0.capacity": [2, 7],
+        "vehicles.0.start": [4.0, 52.0],
+        "shipments.0.amount": [1, 0], "shipments.1.amount": [1, 0],
+        "shipments.0.priority": 3, "shipments.1.priority": 3,
+        "shipments.0.pickup.time_windows": [[100, 100]],
+        "shipments.1.pickup.time_windows": [[225, 300]],
+        "shipments.1.pickup.description": "Mill", "shipments.1.pickup.location": [4.1, 52.0],
+        "matrices.car.distances": [[10 * one for one in row] for row in DURATIONS],
+    })  # fmt: skip
+    totals = {
+        "cost": 600, "setup": 0, "service": 5, "duration": 600, "waiting_time": 20, "priority": 12,
+        "violations": [], "delivery": [2, 0], "pickup": [2, 0], "distance": 6000,
+    }  # fmt: skip
+    (route,) = solution["routes"]
+    steps = route.pop("steps")
+    assert solution["code"] == 0
+    assert solution["summary"] == totals | {"routes": 1, "unassigned": 0}
+    assert route == totals | {"vehicle": 7, "description": "Van"}
+    assert (steps[0]["location"], steps[0]["location_index"]) == ([4.0, 52.0], 0)
+    assert steps[2] == {
+        "type": "pickup", "id": 3, "description": "Mill", "location": [4.1, 52.0],
+        "location_index": 2, "arrival": 205, "waiting_time": 20, "service": 0, "setup": 0,
+        "duration": 200, "distance": 2000, "load": [2, 0], "violations": [],
+    }  # fmt: skip
+
+
+def test_costs_and_times_are_integers_as_in_vroom(tmp_path):
+    solution = solution_of(tmp_path, {"vehicles.0.costs": {"per_hour": 1000}})
+    assert solution["summary"]["cost"] == 167
+    assert "." not in json.dumps(solution)
+
+
+def test_a_vehicle_without_a_start_or_an_end_has_no_step_for_it(tmp_path):
+    for missing, present in (("start", "end"), ("end", "start")):
+        (route,) = solution_of(tmp_path, {f"vehicles.0.{missing}_index": GONE})["routes"]
+        assert {step["type"] for step in route["steps"]} == {present, "pickup", "delivery"}
+
+
+def test_both_tasks_of_a_shipment_count_as_unassigned(tmp_path):
+    solution = solution_of(tmp_path, {"vehicles.0.capacity": [0]})
+    summary = solution["summary"]
+    assert (summary["cost"], summary["routes"], summary["unassigned"]) == (0, 0, 4)
+    assert [one["location_index"] for one in solution["unassigned"]] == [1, 3, 2, 3]
+
+
+@pytest.mark.parametrize(
+    ("amounts", "capacity", "cost"),
+    [
+        ((15_000_001, 15_000_000), 30_000_001, 600),
+        ((15_000_001, 15_000_000), 30_000_000, 800),
+        ((10**9, 10**9 - 1), 10**9, 800),
+        ((1, 2), 2**63 - 1, 600),
+        ((2 * 10**15, 3 * 10**15), 5 * 10**15, 600),
+        ((2 * 10**15, 3 * 10**15), 5 * 10**15 - 1, 800),
+    ],
+)
+def test_large_amounts_share_a_vehicle_exactly_when_they_fit(tmp_path, amounts, capacity, cost):
+    changes = {f"shipments.{number}.amount": [one] for number, one in enumerate(amounts)}
+    summary = solution_of(tmp_path, changes | {"vehicles.0.capacity": [capacity]})["summary"]
+    assert (summary["cost"], summary["pickup"]) == (cost, [sum(amounts)])
+
+
+def test_a_solution_with_only_the_first_versions_keys_passes_the_check_unless_edited(tmp_path):
+    solution_of(tmp_path, {"shipments": DOCUMENT["shipments"][:1]})
+    steps = [
+        {"type": "start", "arrival": 0.0},
+        {"type": "pickup", "id": 1, "arrival": 100.0, "waiting_time": 0.0, "service": 5.0},
+        {"type": "delivery", "id": 2, "arrival": 305.0, "waiting_time": 0.0, "service": 0.0},
+        {"type": "end", "arrival": 605.0},
+    ]
+    for cost, faults in ((600.0, []), (500.0, ["solution.json differs from the plan."])):
+        older = {"routes": [{"vehicle": 7, "cost": cost, "steps": steps}], "unassigned": []}
+        (tmp_path / "solution.json").write_text(json.dumps(older))
+        assert audit(tmp_path).broken == faults

@@ -4,21 +4,25 @@ Every step is a stop of its own, since VROOM serves steps at one place one after
 costs to travel stands in for distance.
 """
 
+import json
 import math
 from collections import Counter
 from collections.abc import Iterator
 
 import numpy as np
 
-from drt.inputs.vroom.schema import Document, Grid, Matrices, Prices, Step, Van, parse
-from drt.model.entities import Request, Stop, Vehicle
+from drt.inputs.departures import ENGINE_BYTES_PER_PAIR
+from drt.inputs.vroom.loads import carried_dimensions, two_dimensions
+from drt.inputs.vroom.schema import Document, Grid, Matrices, Prices, Shipment, Step, Van, parse
+from drt.model.entities import Extras, Request, Stop, Vehicle
 from drt.model.problem import Problem
 from drt.model.settings import Costs, Rules
 from drt.model.stop_graph import StopGraph
 from drt.model.times import ALWAYS, Windows, merged
 from network.arrays import Floats
 from network.errors import InputError, naming, refuse
-from network.matrix import matrix_bytes, require_memory, static_matrix
+from network.matrix import matrix_bytes, static_matrix
+from network.memory import require_memory
 
 _NOWHERE = -1  # The start or end of a vehicle that has none, no way from anywhere.
 _NOTE = "As in VROOM, the cost is that of travel and of vehicles. distance_km holds the first."
@@ -88,7 +92,7 @@ def _beyond_reach(document: Document, matrices: Matrices) -> Iterator[str]:
         yield "skills cannot be honoured where a vehicle lacks one. Plan each group by itself."
     if len({one.priority for one in shipments}) > 1:
         yield "priority cannot be honoured: all shipments count the same. Leave it out."
-    if len(_dimensions(document)) > 2:
+    if len(carried_dimensions(document)) > 2:
         yield "amount cannot be honoured in more than two dimensions. Keep the two that bind."
     rates = np.array([_rates(van.costs) for van in vans])
     if matrices.costs is None and np.linalg.matrix_rank(rates) > 1:
@@ -99,64 +103,82 @@ def _rates(prices: Prices) -> tuple[float, float]:
     return prices.per_hour / 3600, prices.per_km / 1000
 
 
-def _dimensions(document: Document) -> list[int]:
-    """Those in which anything is carried."""
-    amounts = (enumerate(one.amount) for one in document.shipments)
-    return sorted({dimension for amount in amounts for dimension, size in amount if size})
-
-
 def _problem(document: Document, matrices: Matrices) -> Problem:
-    shipments, vans, dimensions = document.shipments, document.vehicles, _dimensions(document)
+    shipments = document.shipments
+    vans = document.vehicles
     steps = [step for one in shipments for step in (one.pickup, one.delivery)]
     depots = sorted({end for van in vans for end in _ends(van)})
     places = [step.location_index for step in steps] + depots
-    require_memory(4 * matrix_bytes(len(places), 1), f"It has {len(places):,} steps, and so")
+    seats, spaces = two_dimensions(document)
+    kept_distances = 0 if matrices.distances is None else 8
+    require_memory(
+        matrix_bytes(len(places), 1) + (ENGINE_BYTES_PER_PAIR + kept_distances) * len(places) ** 2,
+        f"it has {len(shipments):,} shipments, and so",
+        "Split them among several files.",
+    )
 
-    def between(grid: Grid | None) -> Floats:
-        if grid is None:
-            return np.zeros((len(places), len(places)))
+    def between(grid: Grid) -> Floats:
         return np.asarray(
             np.pad(np.array(grid, np.float64, ndmin=2), (0, 1))[np.ix_(places, places)]
         )
 
-    def loads(numbers: list[int]) -> list[int]:
-        return [*(numbers[one] if numbers else 0 for one in dimensions), 0, 0]
-
-    seconds, dearest = (
-        between(matrices.durations),
-        max((_rates(van.costs) for van in vans), key=sum),
-    )
-    costs = between(matrices.costs)
-    if matrices.costs is None:
-        costs = dearest[0] * seconds + dearest[1] * between(matrices.distances)
+    seconds = between(matrices.durations)
+    distances = None if matrices.distances is None else between(matrices.distances)
+    dearest = max((_rates(van.costs) for van in vans), key=sum)
+    if matrices.costs is not None:
+        costs = between(matrices.costs)
+    else:
+        costs = dearest[0] * seconds + dearest[1] * (0 if distances is None else distances)
     requests = tuple(
         Request(
             id=str(one.pickup.id), origin=2 * number, destination=2 * number + 1,
             pickup_windows=_windows(one.pickup), dropoff_windows=_windows(one.delivery),
-            passengers=loads(one.amount)[0], wheelchairs=loads(one.amount)[1],
+            passengers=seats.amounts[number], wheelchairs=spaces.amounts[number],
             boarding_seconds=one.pickup.service, alighting_seconds=one.delivery.service,
             direct_seconds=float(seconds[2 * number, 2 * number + 1]),
             direct_metres=float(costs[2 * number, 2 * number + 1]),
+            extras=_given(one, "amount", "priority"),
         )
         for number, one in enumerate(shipments)
     )  # fmt: skip
     vehicles = []
-    for van in vans:
+    for number, van in enumerate(vans):
         start, end = (len(steps) + depots.index(one) for one in _ends(van))
         opens, closes = van.time_window or (0, math.inf)
         vehicles.append(Vehicle(
-            id=str(van.id), seats=loads(van.capacity)[0], wheelchair_spaces=loads(van.capacity)[1],
+            id=str(van.id), seats=seats.capacities[number],
+            wheelchair_spaces=spaces.capacities[number],
             start=start, end=end, shift_start=opens, shift_end=closes, fixed_cost=van.costs.fixed,
             cost_per_km=1000 * sum(_rates(van.costs)) / (sum(dearest) or 1),
+            extras=_vehicle_extras(van),
         ))  # fmt: skip
-    stops = (
-        *(Stop(id=str(one.id), lon=one.location[0], lat=one.location[1], name=one.description)
-          for one in steps),
-        *(Stop(id=f"depot {index}", lon=0, lat=0) for index in depots),
-    )  # fmt: skip
+    stops = (*map(_step_stop, steps), *map(_depot_stop, depots))
     prices = Costs(cost_per_hour=0, wait_cost_per_hour=0, ride_cost_per_hour=0)
-    graph = StopGraph(stops, requests, static_matrix(seconds, costs))
-    return Problem(graph, tuple(vehicles), Rules(visit_seconds=0), prices, notes=(_NOTE,))
+    graph = StopGraph(stops, requests, static_matrix(seconds, costs), given_distances=distances)
+    notes = (_NOTE, *(one.note for one in (seats, spaces) if one.note))
+    return Problem(graph, tuple(vehicles), Rules(visit_seconds=0), prices, notes=notes)
+
+
+def _step_stop(step: Step) -> Stop:
+    lon, lat = step.location
+    extras = _given(step, "description", "location", "location_index")
+    return Stop(id=str(step.id), lon=lon, lat=lat, name=step.description, extras=extras)
+
+
+def _depot_stop(index: int) -> Stop:
+    extras = {} if index == _NOWHERE else {"location_index": str(index)}
+    return Stop(id=f"depot {index}", lon=0, lat=0, extras=extras)
+
+
+def _vehicle_extras(van: Van) -> Extras:
+    locations = {f"{end}_location": text for end, text in _given(van, "start", "end").items()}
+    return {"capacity": json.dumps(van.capacity), **_given(van, "description"), **locations}
+
+
+def _given(part: Step | Shipment | Van, *keys: str) -> Extras:
+    """Those of some keys that the file has, each with its value as JSON, for the solution."""
+    values = part.model_dump(include=set(keys), exclude_unset=True, exclude_none=True)
+    return {key: json.dumps(value) for key, value in values.items()}
 
 
 def _ends(van: Van) -> list[int]:

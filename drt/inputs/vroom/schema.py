@@ -9,7 +9,7 @@ from drt.inputs.formats.records import parse_json
 from network.errors import naming, refuse
 
 Whole = Annotated[int, Field(ge=0, lt=2**32)]
-Amount = Annotated[int, Field(ge=0, le=10**7)]
+Amount = Annotated[int, Field(ge=0, lt=2**63)]
 Window = tuple[Whole, Whole]
 Grid = list[list[Whole]]
 

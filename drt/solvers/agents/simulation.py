@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from pydantic import NonNegativeFloat, PositiveInt
+from pydantic import NonNegativeFloat
 
 from drt.engine.day import Day, start_event
 from drt.engine.packing import pack
@@ -21,10 +21,11 @@ from drt.engine.tours import (
 )  # fmt: skip
 from drt.engine.windows import tightened
 from drt.model.problem import Problem
-from drt.model.settings import Settings, Share
+from drt.model.settings import Count, Settings, Share
 from drt.solvers.agents.bids import BID, STALE, Market, bid, confirm, remoteness
 from network.arrays import Bools, Floats, Ints
 from network.compiled import inner_kernel, kernel
+from network.memory import require_memory
 
 _LONGEST_VISIT_MINUTES = 15
 
@@ -54,7 +55,7 @@ class Conduct(Settings):
     notice_minutes: NonNegativeFloat = 15
     last_call_minutes: NonNegativeFloat = 0
     detour_minutes: NonNegativeFloat = 45
-    dropoff_orders: PositiveInt = 720
+    dropoff_orders: Count = 720
 
 
 class Coordinator(NamedTuple):
@@ -83,6 +84,11 @@ class Simulation:
     """Simulates days of one problem."""
 
     def __init__(self, problem: Problem) -> None:
+        require_memory(
+            BID.itemsize * len(problem.vehicles) * len(problem.requests),
+            f"A bid by each of {len(problem.vehicles):,} vehicles for each request",
+            "Use fewer vehicles, or the default solver.",
+        )
         self.day = day = pack(problem)
         self._problem, self._windows = problem, tightened(day)
         self._direct = np.array([request.direct_seconds for request in problem.requests])

@@ -118,7 +118,11 @@ class Work(NamedTuple):
 
 
 def make_work(day: Day, routes: Routes, unserved: Ints) -> Work:
-    """Scratch space for working on some routes and requests."""
+    """Scratch space for working on some routes, of which there must be one, and some requests."""
+    if not len(routes.length):
+        raise ValueError("The search needs at least one route.")
+    if not ((unserved >= 0) & (unserved < day.requests)).all():
+        raise ValueError("The search was given a request that the day does not have.")
     requests = len(unserved) + int(routes.length.sum()) // 2
     return Work(
         deepcopy(routes),

@@ -7,7 +7,10 @@ from drt.solvers.exact.model import Model
 from drt.solvers.task import Task
 from network.errors import InputError, refuse
 
-_MOST_ARCS = 60_000  # Vehicles × events², beyond which HiGHS seldom finds any good plan.
+_LARGEST_SIZE = 15_000  # Vehicles × requests², beyond which HiGHS seldom finds any good plan.
+_MOST_VEHICLES = 1000  # Building the model takes time by the cube of their number.
+_MOST_NODES = 2**31 - 1  # HiGHS counts no further.
+_STOPPED_AT_A_LIMIT = "limit reached"
 
 
 def solve(task: Task[Settings]) -> list[Order]:
@@ -17,12 +20,13 @@ def solve(task: Task[Settings]) -> list[Order]:
     many requests (with as few vehicles, where those come first).
     """
     problem, budget = task.problem, task.budget
-    day = pack(problem, margin=False)
-    arcs = len(problem.vehicles) * (2 * day.requests) ** 2
+    requests = len(problem.requests)
+    vehicles = len(problem.vehicles)
     obstacles = {
-        "traffic that changes with the hour. Use --traffic none": not day.static,
-        f"{day.requests:,} requests with {len(day.vehicles):,} vehicles. Keep vehicles × "
-        f"requests² under {_MOST_ARCS // 4:,}": arcs > _MOST_ARCS,
+        "traffic that changes with the hour. Use --traffic none": not problem.graph.matrix.static,
+        f"{requests:,} requests with {vehicles:,} vehicles. Keep vehicles × requests² at "
+        f"{_LARGEST_SIZE:,} or less": vehicles * requests**2 > _LARGEST_SIZE,
+        f"{vehicles:,} vehicles. Give {_MOST_VEHICLES:,} or fewer": vehicles > _MOST_VEHICLES,
         "a patience. Leave it out": budget.patience is not None,
     }
     refuse(
@@ -30,15 +34,19 @@ def solve(task: Task[Settings]) -> list[Order]:
         for what, holds in obstacles.items()
         if holds
     )
-    if not day.requests:
-        return [EMPTY] * len(day.vehicles)
+    if not requests:
+        return [EMPTY] * vehicles
 
+    day = pack(problem, margin=False)
     budget.start()
     model = Model(day)
     seconds = None if budget.seconds is None else max(0.0, budget.seconds - budget.elapsed)
-    result = model.programme.solve(seconds, budget.iterations)
+    nodes = None if budget.iterations is None else min(budget.iterations, _MOST_NODES)
+    result = model.programme.solve(seconds, nodes)
     if result.x is None:
-        raise InputError(f"The exact solver found no plan ({result.message}). Give it longer.")
+        stopped = _STOPPED_AT_A_LIMIT in result.message
+        remedy = "Give it longer." if stopped else "Use the default solver."
+        raise InputError(f"The exact solver found no plan ({result.message}). {remedy}")
     orders = model.orders(result.x)
     weights = model.request_weight * (day.requests - len(requests_in(orders)))
     weights += model.vehicle_weight * sum(len(order) > 0 for order in orders)

@@ -10,6 +10,7 @@ from drt.engine.insertion import Bench, cheapest, insert, make_bench
 from drt.engine.routes import Routes, only, put_back, spare_row, take_off
 from network.arrays import Ints, Records
 from network.compiled import inner_kernel, kernel
+from network.memory import require_memory
 
 # By request and route. price: what it adds there, or saves by leaving; it holds while the route is
 # at `version`. tabu: the iteration until which it may not return. uses: how often it moved there.
@@ -62,6 +63,11 @@ class Step(NamedTuple):
 
 def make_memory(row_of: Ints, rows: int) -> Memory:
     """A memory of nothing."""
+    require_memory(
+        _PAIR.itemsize * len(row_of) * rows,
+        f"A tabu list for {len(row_of):,} requests and {rows:,} vehicles",
+        "Use fewer vehicles, or the default solver.",
+    )
     pairs = np.zeros((len(row_of), rows), _PAIR)
     return Memory(pairs, np.ones(rows, np.int64), row_of.copy(), np.zeros(1, _MOVE))
 

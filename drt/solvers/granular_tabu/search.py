@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import Literal
 
 import numpy as np
-from pydantic import NonNegativeFloat, NonNegativeInt, PositiveInt
+from pydantic import Field, NonNegativeFloat, PositiveInt
 
 from drt.engine.day import Day, fleet_priced
 from drt.engine.insertion import cheapest, make_bench
@@ -38,7 +38,7 @@ class Tabu(Settings):
     goal: Literal["level-of-service", "objective"] = "level-of-service"
     granular: bool = True
     neighbours: PositiveInt = 32
-    tenure: NonNegativeInt | None = None
+    tenure: int | None = Field(default=None, ge=0, le=10**9)  # It is stored in 32 bits.
     penalty: NonNegativeFloat = 0.015
 
 

@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from pydantic import NonNegativeFloat, PositiveInt
+from pydantic import NonNegativeFloat
 
 from drt.engine.chance import below
 from drt.engine.day import Day, record
@@ -23,7 +23,7 @@ from drt.engine.tours import (
 )  # fmt: skip
 from drt.engine.windows import tightened
 from drt.model.problem import Problem
-from drt.model.settings import Settings
+from drt.model.settings import Count, Settings
 from drt.solvers.task import Task
 from network.arrays import Bools, Floats, Ints, Records
 from network.compiled import inner_kernel, kernel
@@ -52,7 +52,7 @@ class Ranking(Settings):
     delivery_weight: NonNegativeFloat = 0.55
     pickup_weight: NonNegativeFloat = 0.10
     lookahead_minutes: NonNegativeFloat = 60
-    dropoff_orders: PositiveInt = 24
+    dropoff_orders: Count = 24
 
 
 class Ranker(NamedTuple):

@@ -1,0 +1,79 @@
+"""What the compiled searches take for granted.
+
+They check no index, and a time that is not a number would keep them running for ever. So whoever
+calls one from Python checks its arguments here first.
+"""
+
+import numpy as np
+
+from network.arrays import Floats, Ints
+from network.profiles import DAY, Profiles
+from network.search.graph import Graph
+
+_SLOWEST_ARC_SECONDS = 1e9  # About 30 years. Sums of such arcs stay far below the next limit.
+_LATEST_SECONDS = 1e18  # Beyond this, a float can no longer tell the hours of a day apart.
+
+
+def is_searchable(graph: Graph, profiles: Profiles) -> bool:
+    """Whether the arrays of a graph and its traffic fit together, and every arc takes some time."""
+    if not _are_well_formed(profiles):
+        return False
+    states = len(graph.first_arc) - 1
+    places = len(graph.first_start) - 1
+    factors = profiles.factor[np.isfinite(profiles.factor)]
+    slowest = graph.arcs["seconds"].max(initial=0).item() * factors.max(initial=1).item()
+    return bool(
+        _are_offsets(graph.first_arc, len(graph.arcs), step=0)
+        and _are_offsets(graph.first_start, graph.first_end, step=1)
+        and states == graph.first_end + places
+        and len(graph.profile) == graph.first_end
+        and _are_below(graph.arcs["head"], states)
+        and _are_below(graph.profile, len(profiles.first) - 1)
+        and (graph.arcs["seconds"] >= 0).all()
+        and slowest <= _SLOWEST_ARC_SECONDS
+    )
+
+
+def require_trip(graph: Graph, origin: int, destination: int, departure: float) -> None:
+    """Raise a `ValueError` unless a graph has two places, and a search can start at a time."""
+    require_places(graph, origin, destination)
+    if not abs(departure) < _LATEST_SECONDS:
+        raise ValueError(f"A search cannot depart at {departure}.")
+
+
+def require_places(graph: Graph, *places: int) -> None:
+    """Raise a `ValueError` unless a graph has these places. It must be able to leave the first."""
+    ends = len(graph.first_arc) - 1 - graph.first_end
+    if min(places) < 0 or max(places) >= ends or places[0] >= len(graph.first_start) - 1:
+        raise ValueError(f"The graph lacks one of the places {places}.")
+
+
+def require_departures(departures: Floats) -> None:
+    """Raise a `ValueError` unless there are departures, and a search can start at each."""
+    if not (len(departures) and (np.abs(departures) < _LATEST_SECONDS).all()):
+        raise ValueError(f"A search cannot depart at {departures}.")
+
+
+def _are_well_formed(profiles: Profiles) -> bool:
+    """Whether each profile has a knot, and no knot lets a drive go back in time."""
+    knots = len(profiles.time)
+    return bool(
+        all(column.shape == (knots,) and column.dtype.kind == "f" for column in profiles[1:])
+        and _are_offsets(profiles.first, knots, step=1)
+        and ((profiles.time >= 0) & (profiles.time <= DAY)).all()
+        and (profiles.factor >= 0).all()
+        and np.isfinite(profiles.slope).all()
+    )
+
+
+def _are_offsets(offsets: Ints, end: int, *, step: int) -> bool:
+    """Whether some indices rise to `end`, by at least `step` each."""
+    return bool(
+        _are_below(offsets, end + 1) and offsets[-1] == end and (np.diff(offsets) >= step).all()
+    )
+
+
+def _are_below(indices: Ints, count: int) -> bool:
+    """Whether all of some values are indices into an array of `count` entries."""
+    is_list = indices.ndim == 1 and indices.dtype.kind == "i"
+    return bool(is_list and ((indices >= 0) & (indices < count)).all())
