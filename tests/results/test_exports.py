@@ -132,6 +132,11 @@ def test_the_gtfs_feed_is_valid(request, folder):
     assert not [one.code for one in result.warnings() if re.search("far|travel|order", one.code)]
 
 
+def test_a_gtfs_feed_without_translations_names_one_language(helsinki):
+    with zipfile.ZipFile(helsinki / "gtfs" / "feed.zip") as feed:
+        assert pd.read_csv(feed.open("feed_info.txt")).feed_lang[0] == "en"
+
+
 @pytest.mark.parametrize(
     ("typed", "date", "time"),
     [

@@ -17,6 +17,8 @@ from network.geometry import step_metres
 
 _BUS, _NONE, _ON_BOOKING = 3, 1, 2
 _NAME, _URL = "Demand-responsive service", "https://example.org"  # GTFS insists on both.
+# That of the names that we write. GTFS keeps `mul` for feeds that come with translations.
+_LANGUAGE = "en"
 _Rows = list[tuple[Any, ...]]
 _COLUMNS = {
     "agency": "agency_id agency_name agency_url agency_timezone",
@@ -52,7 +54,7 @@ def write_gtfs(plan: Timetable, folder: Path) -> None:
     rows["stops"] = [(one.id, one.name or one.id, one.lat, one.lon) for one in stops]
     rows["agency"] = [("drt", _NAME, _URL, plan.day.timezone)]
     rows["calendar_dates"] = [("day", date, 1)]
-    rows["feed_info"] = [(_NAME, _URL, "mul", date, date, date)]
+    rows["feed_info"] = [(_NAME, _URL, _LANGUAGE, date, date, date)]
     rows["attributions"] = [
         ("OpenStreetMap contributors", 1, "https://www.openstreetmap.org/copyright")
     ]
