@@ -1,12 +1,14 @@
 """Doing a study's runs in processes on this machine."""
 
+import contextlib
 import pickle
+import queue
 import signal
 import tempfile
 import threading
 from collections import Counter
-from collections.abc import Callable, Generator, Mapping, Sequence
-from concurrent.futures import BrokenExecutor, ThreadPoolExecutor, as_completed
+from collections.abc import Callable, Collection, Generator, Iterator, Mapping, Sequence
+from concurrent.futures import BrokenExecutor, Future, ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +18,7 @@ from drt.studies.jobs import Ground, Job, Result, failure, perform, prepare
 from network.errors import InputError
 
 _IDLE_SECONDS = 60  # After which a worker ends, should the study itself have been killed.
+_WAKE_SECONDS = 0.2
 _DIED = "Its process was killed, most likely for lack of memory. Use fewer workers."
 
 
@@ -31,12 +34,24 @@ def run_locally(
                 for ground, jobs in groups.items()
                 for job in jobs
             }
-            for future in as_completed(futures):
+            for future in _as_they_end(futures):
                 error = future.exception()
                 yield futures[future], failure(error) if error else future.result()
         finally:
             threads.shutdown(wait=False, cancel_futures=True)
             crew.dismiss()
+
+
+def _as_they_end(futures: Collection[Future[Result]]) -> Iterator[Future[Result]]:
+    """Like `as_completed`, but it keeps waking: on Windows, Ctrl-C cannot interrupt a wait."""
+    ended: queue.Queue[Future[Result]] = queue.Queue()
+    for future in futures:
+        future.add_done_callback(ended.put)
+    left = len(futures)
+    while left:
+        with contextlib.suppress(queue.Empty):
+            yield ended.get(timeout=_WAKE_SECONDS)
+            left -= 1
 
 
 class _Crew:
