@@ -19,6 +19,10 @@ class TooLateError(InputError):
     """An event does not fit what has happened already."""
 
 
+class ReusedIdError(InputError):
+    """A request has the id of a booking for another trip."""
+
+
 @dataclass(frozen=True, kw_only=True)
 class Answer:
     """Where a request stands. Times are `HH:MM:SS`, and what does not apply is None.
@@ -71,6 +75,9 @@ class Booking:
         picked_up: When that was.
         deadline: Once on board, the latest drop-off, by its window and its ride limit.
         dropped_off: When it arrived.
+        reachable: False once a breakdown has left its riders where no vehicle may stop.
+        columns: The cells that were sent and not blank, by header. None in a simulation, and in a
+            database of version 0.1.0.
     """
 
     request: Request
@@ -85,3 +92,5 @@ class Booking:
     picked_up: float | None = None
     deadline: float | None = None
     dropped_off: float | None = None
+    reachable: bool = True
+    columns: dict[str, str] | None = None

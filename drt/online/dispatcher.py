@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from drt.inputs.build import outline_of, with_direct_drives
-from drt.inputs.calls import call_table, read_call
+from drt.inputs.calls import Call, call_table, read_call
 from drt.inputs.cells import as_text, clock_option
 from drt.inputs.formats.sources import Source
 from drt.inputs.nights import on_service_day
@@ -21,11 +21,12 @@ from drt.model.entities import SetAside
 from drt.model.options import require_a, require_limits
 from drt.model.settings import Costs, Objective, Policy, Reoptimise, Rules
 from drt.model.times import clock
-from drt.online import admission, improving, incidents, movement, record, views
+from drt.online import admission, breakdowns, improving, incidents, movement, record, views
 from drt.online.atlas import Atlas
 from drt.online.bookings import Answer, TooLateError
 from drt.online.live import Live
 from drt.online.rehearsal import rehearse
+from drt.online.retries import answer_again
 from drt.planning.plan import Plan
 from network.errors import InputError
 from network.roads import RoadNetwork
@@ -120,20 +121,20 @@ class Dispatcher:
     def book(self, request: Mapping[str, Any]) -> Answer:
         """Accept or reject a request, given by the columns of a requests table.
 
-        A `request_id` that is known gets its first answer again, and changes nothing.
+        Sending the same trip again under its `request_id` changes nothing. It gets its first answer
+        again, or its present one if it has since been withdrawn or flagged.
+
+        Raises:
+            InputError: If the request is faulty, or its id is that of another trip.
         """
-        table, live = call_table(request), self._live
+        table = call_table(request)
+        columns = {str(key): text for key, value in request.items() if (text := as_text(value))}
         with self._lock:
-            if (number := live.numbers.get(table.peek("request_id")[0])) is not None:
-                return live.bookings[number].first
-            wish, notes = read_call(table, self._inputs, live.terms.rules)
-            if isinstance(wish, SetAside):
-                return admission.turn_away(live, wish)
-            self._add_new_stops()
-            if wish.max_ride_seconds == math.inf:  # Only then is a road search worth the wait.
-                (wish,) = with_direct_drives(live.atlas.router, [wish], live.terms.rules, 1)
-            booked_at = min(live.now, wish.booked_at or math.inf) or None
-            return admission.book(live, replace(wish, booked_at=booked_at), notes)
+            if (number := self._live.numbers.get(table.peek("request_id")[0])) is not None:
+                return answer_again(self._live, self._inputs, number, columns)
+            answer = self._admit(read_call(table, self._inputs, self._live.terms.rules))
+            self._live.bookings[-1].columns = columns
+            return answer
 
     def look_up(self, request_id: str) -> Answer:
         """Where a request stands now."""
@@ -172,7 +173,7 @@ class Dispatcher:
     def break_down(self, vehicle_id: str) -> list[Answer]:
         """Take a vehicle out of service where it is. Returns what `flagged` then does."""
         with self._lock:
-            incidents.break_down(self._live, self._live.vehicle_number(vehicle_id), self._stops_at)
+            breakdowns.break_down(self._live, self._live.vehicle_number(vehicle_id), self._stops_at)
             return self.flagged()
 
     def flagged(self) -> list[Answer]:
@@ -210,6 +211,18 @@ class Dispatcher:
     def __repr__(self) -> str:
         accepted = sum(one.status == "accepted" for one in self._live.bookings)
         return f"<Dispatcher at {self.now}: {accepted:,} of {len(self._live.bookings):,} accepted>"
+
+    def _admit(self, call: Call) -> Answer:
+        """Enter a new request as the last booking."""
+        live = self._live
+        wish = call.request
+        if isinstance(wish, SetAside):
+            return admission.turn_away(live, wish)
+        self._add_new_stops()
+        if wish.max_ride_seconds == math.inf:  # Only then is a road search worth the wait.
+            (wish,) = with_direct_drives(live.atlas.router, [wish], live.terms.rules, 1)
+        booked_at = min(live.now, wish.booked_at or math.inf) or None
+        return admission.book(live, replace(wish, booked_at=booked_at), call.notes)
 
     def _drawing(self) -> Callable[[], dict[str, Any]]:
         """Copy the plan. Drawing it takes road searches, for which nobody else need wait."""

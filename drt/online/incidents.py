@@ -1,17 +1,12 @@
-"""What happens to a day besides bookings: cancellations, no-shows, delays and breakdowns."""
-
-import math
-from collections.abc import Callable
-from dataclasses import replace
+"""What happens to a day besides bookings: cancellations, no-shows and delays."""
 
 import numpy as np
 
-from drt.engine.routes import EMPTY, without
+from drt.engine.routes import without
 from drt.model.times import clock, duration
 from drt.online.bookings import Status, TooLateError
 from drt.online.live import Live
-from drt.online.recovery import flag, hold, rehome, retry_stranded
-from network.sources.ways import Point
+from drt.online.recovery import hold, retry_stranded
 
 
 def withdraw(live: Live, number: int, status: Status) -> None:
@@ -56,45 +51,3 @@ def delay(live: Live, vehicle: int, seconds: float) -> None:
         run.ready = max(run.ready, run.held_until)
     cause = f"Vehicle {name} is held up for {duration(seconds)}"
     hold(live, vehicle, live.board.order(vehicle), cause)
-
-
-def break_down(live: Live, vehicle: int, stops_at: Callable[[list[Point]], list[int]]) -> None:
-    """Take a vehicle out of service where it is. Others fetch its riders from there."""
-    run, order = live.runs[vehicle], live.board.order(vehicle)
-    if run.broken:
-        return
-    if run.journey:
-        (stop,) = stops_at([tuple(run.journey.ahead(live.now)[0].round(6).tolist())])
-        journey = live.driver.leave(run.stop, stop, run.journey.departure)
-        run.journey = replace(journey, arrival=max(journey.arrival, live.now))
-        run.arrive()
-    elif run.out and not run.arrived:  # Its record must end with a visit that serves nobody.
-        run.leave(live.driver.leave(run.stop, run.stop, run.anchor(live.now)[1]), math.inf)
-        run.arrive()
-    aboard, run.aboard, run.broken = run.aboard, [], True
-    hold(live, vehicle, EMPTY)
-
-    cause = f"Vehicle {live.terms.vehicles[vehicle].id} broke down at {clock(live.now)}"
-    fetched = f"{cause}, and the rider waits there for another"
-    for number in aboard:
-        _set_down(live, number, run.stop, run.anchor(live.now)[1])
-        booking = live.bookings[number]
-        booking.flag = flag(fetched, booking.grace)
-    rehome(live, aboard, fetched)
-    rehome(live, set((order >> 2).tolist()) - set(aboard), cause)
-    ids = ", ".join(live.requests[number].id for number in aboard)
-    live.incidents.append(f"{cause}." + f" The rides of {ids} are listed from there." * bool(ids))
-
-
-def _set_down(live: Live, number: int, stop: int, time: float) -> None:
-    """Make a rider on board wait at a stop, still due at the same time."""
-    booking = live.bookings[number]
-    assert booking.deadline is not None
-    booking.request = live.requests[number] = replace(
-        booking.request, origin=stop, pickup_windows=((time // 1, math.inf),), wanted_pickup=None,
-        direct_seconds=0, direct_metres=0,
-    )  # fmt: skip
-    due = booking.deadline - booking.grace
-    booking.pickup, booking.dropoff = (time // 1, max(time, due)), (booking.dropoff[0], due)
-    booking.vehicle = booking.picked_up = booking.deadline = None
-    live.board.enter(number, booking.request)

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
+from enum import IntEnum
 from typing import NamedTuple
 
 import numpy as np
@@ -24,6 +25,29 @@ def second_of(time: float) -> float:
     return float(math.floor(time + 1e-4))
 
 
+class Roadside(IntEnum):
+    """Whether riders can be met along a stretch of road. The database holds these numbers."""
+
+    STREET = 0
+    FERRY = 1
+    NO_STOPPING = 2  # A motorway or a tunnel.
+
+
+class Halt(NamedTuple):
+    """Where the record of a drive ends if its vehicle breaks down.
+
+    Attributes:
+        roadside: The kind of road on which that happens.
+        point: A (lon, lat). On a street it is where the vehicle stands, and on a ferry the far
+            quay. Otherwise it is the end of the last street that the vehicle drove along.
+        time: From when the vehicle is at the quay, or else the time of the breakdown.
+    """
+
+    roadside: Roadside
+    point: Floats
+    time: float
+
+
 class Stretches(NamedTuple):
     """The stretches of road of a journey.
 
@@ -33,6 +57,7 @@ class Stretches(NamedTuple):
         metres: Its length.
         ends: When it is done.
         states: The state of the roads that follows it; negative where no junction does.
+        roadsides: Its `Roadside`.
         lines: Its points, less the first.
     """
 
@@ -41,6 +66,7 @@ class Stretches(NamedTuple):
     metres: Floats
     ends: Floats
     states: Ints
+    roadsides: Ints
     lines: list[Floats]
 
 
@@ -77,6 +103,27 @@ class Journey:
         driven = np.interp(now, np.append(self.departure, self.stretches.ends), along)
         return cut(self.points, driven / max(along[-1], 1e-9), 1)
 
+    def halt(self, now: float) -> Halt:
+        """Where the drive ends if the vehicle breaks down now. A ferry carries it on."""
+        ends = self.stretches.ends
+        roadsides = self.stretches.roadsides
+        current = int(np.searchsorted(ends, now, side="right"))
+        if current == len(ends):
+            return Halt(Roadside.STREET, self.points[-1], now)
+        if now <= self.departure:
+            return Halt(Roadside.STREET, self.start, now)
+        if roadsides[current] == Roadside.FERRY:
+            ashore = np.append(roadsides[current:] != Roadside.FERRY, True)
+            sailed = current + int(ashore.argmax())
+            return Halt(Roadside.FERRY, self._point_after(sailed), float(ends[sailed - 1]))
+        if roadsides[current] == Roadside.NO_STOPPING:
+            streets = np.flatnonzero(roadsides[:current] == Roadside.STREET)
+            return Halt(Roadside.NO_STOPPING, self._point_after(streets.max(initial=-1) + 1), now)
+        entered = ends[current - 1] if current else self.departure
+        line = polyline(self._point_after(current), [self.stretches.lines[current]])
+        share = (now - entered) / (ends[current] - entered)
+        return Halt(Roadside.STREET, cut(line, share, 1)[0], now)
+
     def held_up(self, now: float, seconds: float) -> "Journey":
         """The same drive, with a standstill that starts now."""
         ends = self.stretches.ends
@@ -93,6 +140,10 @@ class Journey:
             curves=tuple(self.stretches.curves.tolist()),
             shape=to_shape(self.points),
         )
+
+    def _point_after(self, stretches: int) -> Floats:
+        """The (lon, lat) that is reached once so many stretches are done."""
+        return np.asarray(polyline(self.start, self.stretches.lines[:stretches])[-1])
 
 
 class Driver:
@@ -165,7 +216,14 @@ class Driver:
         arcs = router.graph.arcs[path.arcs]
         states = np.where(arcs["head"] < router.graph.first_end, arcs["head"], -1)
         metres = arcs["metres"].astype(np.float64)
-        return Stretches(seconds, curves, metres, ends, states, router.lines(path))
+        streets = router.roads.streets
+        street = router.spans.link[path.arcs] // 2
+        roadsides = np.select(
+            [streets.stoppable[street], streets.kind[street] == "ferry"],
+            [Roadside.STREET, Roadside.FERRY],
+            Roadside.NO_STOPPING,
+        )
+        return Stretches(seconds, curves, metres, ends, states, roadsides, router.lines(path))
 
 
 def _arrival(departure: float, end: float) -> float:

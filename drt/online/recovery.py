@@ -89,9 +89,10 @@ def rehome(live: Live, numbers: Iterable[int], cause: str) -> None:
 
 
 def retry_stranded(live: Live) -> None:
-    """Look again for vehicles for the requests that have none."""
+    """Look again for vehicles for the requests that have none, and that one could reach."""
     for number, cause in sorted(live.stranded.items()):
-        rehome(live, [number], cause)
+        if live.bookings[number].reachable:
+            rehome(live, [number], cause)
 
 
 def _insert(live: Live, number: int) -> bool:

@@ -14,6 +14,7 @@ from drt.online.service import Service
 from drt.online.store import Store
 from drt.online.web import is_loopback, make_app
 from network.errors import InputError
+from network.interrupts import unwinding_on_stop
 
 _SHORTEST_TOKEN = 16
 
@@ -38,7 +39,11 @@ def serve(
         raise InputError(f"Give a token of {_SHORTEST_TOKEN} or more ASCII characters, no spaces.")
     _, fleet = map(scenario.given, ("roads", "fleet"))
     start = None if now is None else clock_option("--now", now)
-    with closing(_bound(host, port)) as listener, closing(Store(database)) as store:
+    with (
+        unwinding_on_stop(),
+        closing(_bound(host, port)) as listener,
+        closing(Store(database)) as store,
+    ):
         dispatcher = Dispatcher(
             scenario.road_network(whole=scenario.stops is None),
             fleet=fleet, stops=scenario.stops, rules=scenario.rules, costs=scenario.costs,

@@ -6,13 +6,15 @@ refer to stops by their numbers in its own table `places`, and to vehicles by id
 
 import datetime as dt
 import sqlite3
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
 import numpy as np
 from pydantic import ValidationError
 
+from drt.engine.orders import are_well_formed
+from drt.engine.routes import Order, requests_in
 from drt.inputs.stops import Place, StopBook
 from drt.online.live import Live
 from drt.online.recovery import catch_up, hold_all, retry_stranded
@@ -33,6 +35,15 @@ CREATE TABLE vehicles (vehicle_id TEXT PRIMARY KEY, state TEXT NOT NULL);
 PRAGMA application_id = {_APPLICATION};
 PRAGMA user_version = {FORMAT};
 COMMIT;
+"""
+# Each commit goes on from the write-ahead log into the file itself, so that the file alone holds
+# every booking however the server ends. On macOS, only a full fsync empties the drive's own cache.
+_DURABILITY = """
+PRAGMA fullfsync = ON;
+PRAGMA checkpoint_fullfsync = ON;
+PRAGMA journal_mode = WAL;
+PRAGMA synchronous = FULL;
+PRAGMA wal_autocheckpoint = 1;
 """
 
 
@@ -110,6 +121,8 @@ class Store:
             self._places, self._rows = {own: row for row, own in numbers.items()}, len(rows)
 
             def stop(number: int) -> int:
+                if not 0 <= number < len(rows):
+                    raise sqlite3.DataError(f"it has no place {number}")
                 if number not in numbers:
                     raise self._lacking(f"stop {rows[number][1]}", "stops")
                 return numbers[number]
@@ -133,7 +146,7 @@ class Store:
                 f"{self._path}: it has format {version}, and this version reads up to {FORMAT}. "
                 "Upgrade drt-planner."
             )
-        self._db.executescript("PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL;")
+        self._db.executescript(_DURABILITY)
         self._db.executescript("BEGIN EXCLUSIVE; COMMIT;" if application else _SCHEMA)
 
     def _resume_bookings(self, live: Live, stop: Callable[[int], int]) -> None:
@@ -148,7 +161,7 @@ class Store:
         live.changed[0].clear()
 
     def _resume_vehicles(self, live: Live, stop: Callable[[int], int]) -> None:
-        routes = {}
+        routes: dict[int, Order] = {}
         for vehicle_id, state in self._db.execute("SELECT * FROM vehicles"):
             own = read_vehicle(state)
             if (
@@ -159,10 +172,14 @@ class Store:
                 vehicle = self._vehicle(live, vehicle_id)
                 live.runs[vehicle] = resumed_run(own, live.terms.vehicles[vehicle], stop)
                 routes[vehicle] = np.array(own.route, np.int32)
-                if not _has_room(live, vehicle):
-                    raise self._lacking(f"room for those on board of {vehicle_id}", "fleet")
-                for number in set(own.route):
-                    live.bind(number >> 2, vehicle)
+        if not _fit_the_bookings(live, routes):
+            raise sqlite3.DataError("its routes do not fit its bookings")
+        for vehicle, route in routes.items():
+            if not _has_room(live, vehicle):
+                name = live.terms.vehicles[vehicle].id
+                raise self._lacking(f"room for those on board of {name}", "fleet")
+            for number in requests_in([route]).tolist():
+                live.bind(number, vehicle)
         hold_all(live, routes, "The service was restarted with other roads or vehicles")
 
     def _vehicle(self, live: Live, vehicle_id: str) -> int:
@@ -180,12 +197,24 @@ class Store:
     def _guarded(self) -> Iterator[None]:
         try:
             yield
-        except (sqlite3.Error, OSError, ValidationError) as error:
+        except (sqlite3.Error, OSError, OverflowError, ValidationError) as error:
             remedy = "Check the path and the free space; a damaged file needs its backup."
             if "locked" in str(error):
                 remedy = "Stop the other program that has it open."
             detail = " ".join(str(error).split())[:200]
             raise StorageError(f"{self._path}: it cannot be used ({detail}). {remedy}") from error
+
+
+def _fit_the_bookings(live: Live, routes: Mapping[int, Order]) -> bool:
+    """Whether stored routes are safe for compiled code, which checks no index."""
+    if not are_well_formed(list(routes.values()), len(live.bookings)):
+        return False
+    for vehicle, route in routes.items():
+        riders = requests_in([route]).tolist()
+        picked_up = [one for one in riders if live.bookings[one].deadline is not None]
+        if sorted(picked_up) != sorted(live.runs[vehicle].aboard):
+            return False
+    return True
 
 
 def _has_room(live: Live, vehicle: int) -> bool:

@@ -2,7 +2,8 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from itertools import pairwise
 
 import numpy as np
 from pydantic import ConfigDict, TypeAdapter
@@ -10,17 +11,30 @@ from pydantic import ConfigDict, TypeAdapter
 from drt.model.entities import Vehicle
 from drt.model.timetable import Shape, from_shape, to_shape
 from drt.online.bookings import Booking
-from drt.online.journeys import Journey, Stretches
+from drt.online.journeys import Journey, Roadside, Stretches
 from drt.online.live import Live
 from drt.online.runs import Run
 
 
 @dataclass
+class _Section:
+    """Consecutive stretches of a drive with the same roadside, which have so many `points`."""
+
+    roadside: Roadside
+    metres: float
+    end: float
+    points: int
+
+
+@dataclass
 class _Drive:
+    """A `Journey` without its junctions. Version 0.1.0 stored no `sections`."""
+
     destination: int
     departure: float
     arrival: float
     shape: Shape
+    sections: list[_Section] = field(default_factory=list)
 
 
 @dataclass
@@ -74,7 +88,9 @@ def vehicle_row(live: Live, vehicle: int, places: dict[int, int]) -> tuple[str, 
     """A row of the table `vehicles`."""
     run, drive = live.runs[vehicle], None
     if way := run.journey:
-        drive = _Drive(places[way.destination], way.departure, way.arrival, to_shape(way.points))
+        shape = to_shape(way.points)
+        sections = _sections(way.stretches)
+        drive = _Drive(places[way.destination], way.departure, way.arrival, shape, sections)
     end = _duty_end(live.terms.vehicles[vehicle], run.left)
     state = StoredRun(
         places[run.stop], run.ready, run.left, run.held_until,
@@ -82,6 +98,39 @@ def vehicle_row(live: Live, vehicle: int, places: dict[int, int]) -> tuple[str, 
         drive, live.board.order(vehicle).tolist(),
     )  # fmt: skip
     return live.terms.vehicles[vehicle].id, _VEHICLE.dump_json((state,))[1:-1].decode()
+
+
+def _sections(stretches: Stretches) -> list[_Section]:
+    firsts = np.flatnonzero(np.diff(stretches.roadsides, prepend=-1)).tolist()
+    return [
+        _Section(
+            roadside=Roadside(stretches.roadsides[first]),
+            metres=float(stretches.metres[first:end].sum()),
+            end=float(stretches.ends[end - 1]),
+            points=sum(map(len, stretches.lines[first:end])),
+        )
+        for first, end in pairwise([*firsts, len(stretches.ends)])
+    ]
+
+
+def _resumed_journey(drive: _Drive, destination: int) -> Journey:
+    """A drive with a stretch for each section. It has no junctions, and so cannot be diverted."""
+    points = from_shape(drive.shape)
+    sections = drive.sections or [_Section(Roadside.STREET, 1.0, drive.arrival, len(points) - 1)]
+    count = len(sections)
+    stretches = Stretches(
+        seconds=np.zeros(count),
+        curves=np.zeros(count, np.int64),
+        metres=np.array([one.metres for one in sections]),
+        ends=np.array([one.end for one in sections]),
+        states=np.full(count, -1),
+        roadsides=np.array([one.roadside for one in sections]),
+        lines=np.split(points[1:], np.cumsum([one.points for one in sections[:-1]], dtype=int)),
+    )
+    return Journey(
+        start=points[0], destination=destination, departure=drive.departure,
+        expected=drive.arrival, arrival=drive.arrival, stretches=stretches,
+    )  # fmt: skip
 
 
 def _duty_end(vehicle: Vehicle, left: float | None) -> float:
@@ -93,15 +142,7 @@ def resumed_run(own: StoredRun, vehicle: Vehicle, stop: Callable[[int], int]) ->
     place, ready = vehicle.start, max(vehicle.shift_start, own.held_until)
     if own.left is not None:
         place, ready = stop(own.stop), own.ready
-    journey = None
-    if drive := own.drive:
-        # The junctions are not kept, so this one drive cannot be diverted.
-        points, (one, end) = from_shape(drive.shape), np.array([[1.0], [drive.arrival]])
-        stretches = Stretches(0 * one, np.zeros(1, int), one, end, np.full(1, -1), [points[1:]])
-        journey = Journey(
-            start=points[0], destination=stop(drive.destination), departure=drive.departure,
-            expected=drive.arrival, arrival=drive.arrival, stretches=stretches,
-        )  # fmt: skip
+    journey = _resumed_journey(own.drive, stop(own.drive.destination)) if own.drive else None
     return Run(
         stop=place, ready=ready, back_by=_duty_end(vehicle, own.left) + own.overtime,
         journey=journey, aboard=own.aboard, left=own.left, held_until=own.held_until,

@@ -13,13 +13,14 @@ from fastapi.security import HTTPAuthorizationCredentials, HTTPBearer
 from drt.inputs.columns import COLUMNS
 from drt.inputs.formats.records import parse_json
 from drt.model.settings import Settings
-from drt.online.bookings import Answer, TooLateError, UnknownIdError
+from drt.online.bookings import Answer, ReusedIdError, TooLateError, UnknownIdError
 from drt.online.service import Service
 from drt.online.store import StorageError
 from network.errors import InputError
 
 MOST_BODY_BYTES = 65_536
-_STATUS = {UnknownIdError: 404, TooLateError: 409, StorageError: 503}  # Other faults are 422.
+# Other faults are 422.
+_STATUS = {UnknownIdError: 404, TooLateError: 409, ReusedIdError: 409, StorageError: 503}
 _BOOKING = {
     "type": "object",
     "required": ["request_id"],
@@ -95,7 +96,7 @@ Body = Annotated[dict[str, Any], Depends(_body)]
 def _add_requests(routes: APIRouter, service: Service) -> None:
     @routes.post("/requests", openapi_extra=_takes(_BOOKING))
     def book(body: Body) -> Answer:
-        """Accept or reject a request. A `request_id` that is known gets its first answer again."""
+        """Accept or reject a request. A retry is safe; another trip under a known id gets 409."""
         with service.turn() as dispatcher:
             return dispatcher.book(body)
 

@@ -44,6 +44,7 @@ class AnyDay(RuleBasedStateMachine):
         self.options = {"rules": rules, "policy": policy, "reoptimise": method}
         self.troubled, self.restarts = troubled, restarts
         self.folder, self.now, self.first, self.gone = tempfile.TemporaryDirectory(), 25_200, {}, {}
+        self.sent = {}
         self.start()
 
     def start(self):
@@ -64,6 +65,7 @@ class AnyDay(RuleBasedStateMachine):
                 request |= door if random.random() < 0.2 else {f"{end}_stop": stop.stop_id}
             wanted = random.choice(["depart_at", "arrive_by"])
             request[wanted] = clock(self.now + random.choice([0, 240, 600, 900, 1500]))
+            self.sent[request["request_id"]] = request
             answer = self.first[request["request_id"]] = self.day.book(request)
             assert answer.reason if answer.status == "rejected" else not answer.flag
 
@@ -100,8 +102,9 @@ class AnyDay(RuleBasedStateMachine):
         self.store.close()
         self.start()
         for name, answer in before.items():
-            assert self.day.book({"request_id": name}) == self.first[name]
             after = self.day.look_up(name)
+            outdated = after.flag or name in self.gone
+            assert self.day.book(self.sent[name]) == (after if outdated else self.first[name])
             assert (after.stage, after.vehicle_id) == (answer.stage, answer.vehicle_id)
 
     @invariant()

@@ -39,14 +39,6 @@ def test_a_wide_request_is_promised_a_narrow_window(minutes, seconds):
     assert answer.pickup_earliest <= answer.pickup_time <= answer.pickup_latest
 
 
-def test_a_repeated_id_gets_the_first_answer_whatever_it_asks():
-    dispatcher = line_dispatcher()
-    first = dispatcher.book(trip("a", "BD", "08:00"))
-    dispatcher.cancel("a")
-    assert dispatcher.book(trip("a", "CK", "nonsense")) == first
-    assert dispatcher.next_stops("van") == []
-
-
 def test_a_rejection_names_the_blocker_and_a_time_that_can_be_booked():
     dispatcher = line_dispatcher(rules={"window_minutes": 0})
     dispatcher.book(trip("a", "BA", "08:00"))

@@ -1,3 +1,5 @@
+import json
+import shutil
 import sqlite3
 from contextlib import closing, contextmanager
 
@@ -35,7 +37,8 @@ def test_a_request_is_booked_looked_up_and_cancelled(client):
     assert client.get("/requests/a%2F1%20é").json() == first
     assert [one["stop_id"] for one in client.get("/vehicles/van/stops").json()] == ["B", "D"]
     assert client.delete("/requests/a%2F1%20é").json()["status"] == "cancelled"
-    assert client.post("/requests", json=trip("a/1 é", "BD", "09:00")).json() == first
+    again = client.post("/requests", json=trip("a/1 é", "BD", "08:00")).json()
+    assert (again["status"], again["vehicle_id"]) == ("cancelled", None)
     rejected = client.post("/requests", json=trip(7, "BD", "08:00", passengers=20))
     assert (rejected.status_code, rejected.json()["status"]) == (200, "rejected")
     assert client.get("/health").json()["date"] == "2026-03-02"
@@ -216,3 +219,66 @@ def test_a_restart_goes_by_a_changed_shift_but_not_by_fewer_seats_than_are_taken
         running(tmp_path, fleet.format(4, "12:00")),
     ):
         pass
+
+
+def test_a_known_id_with_another_trip_is_a_conflict_before_and_after_a_restart(tmp_path):
+    answers = []
+    for _ in range(2):
+        with running(tmp_path) as client:
+            answers.append(client.post("/requests", json=trip("a", "BD", "08:00")).json())
+            answers.append(client.post("/requests", json=trip("a", "BD", "8:00:00")).json())
+            other = client.post("/requests", json=trip("a", "BE", "08:00"))
+            assert other.status_code == 409
+            assert "'a' is taken by another trip" in other.json()["detail"]
+    assert answers == [answers[0]] * 4
+
+
+def test_the_database_file_alone_holds_each_booking_once_it_is_answered(tmp_path):
+    (tmp_path / "copy").mkdir()
+    with running(tmp_path) as client:
+        answer = client.post("/requests", json=trip("a", "BD", "08:00")).json()
+        shutil.copy(tmp_path / "day.db", tmp_path / "copy")
+    with running(tmp_path / "copy") as client:
+        assert client.get("/requests/a").json() == answer
+
+
+@pytest.mark.parametrize("pragma", ["fullfsync", "checkpoint_fullfsync"])
+def test_the_database_asks_macos_for_a_full_flush(client, pragma):
+    assert client.store._db.execute(f"PRAGMA {pragma}").fetchone() == (1,)
+
+
+@pytest.mark.parametrize(
+    "damage",
+    [
+        {"route": [2]},
+        {"route": [2, 0]},
+        {"route": [0, 2, 0, 2]},
+        {"route": [4000, 4002]},
+        {"route": [2**40]},
+        {"aboard": [0]},
+        {"aboard": [7000]},
+        {"left": 0, "stop": 7000},
+    ],
+    ids=str,
+)
+def test_a_database_with_a_damaged_route_is_refused(tmp_path, damage):
+    with running(tmp_path) as client:
+        client.post("/requests", json=trip("a", "BD", "08:00"))
+    with closing(sqlite3.connect(tmp_path / "day.db")) as database, database:
+        database.execute("UPDATE vehicles SET state = json_patch(state, ?)", [json.dumps(damage)])
+    with pytest.raises(drt.InputError, match=r"day\.db: .* needs its backup"), running(tmp_path):
+        pass
+
+
+@pytest.mark.parametrize(("size", "status"), [(65_536, 200), (65_537, 413)])
+def test_a_body_may_be_as_large_as_its_limit(client, size, status):
+    body = json.dumps(trip("a", "BD", "08:00")).ljust(size)
+    assert client.post("/requests", content=body).status_code == status
+
+
+@pytest.mark.parametrize(("minutes", "status"), [(-1, 422), (0, 200), (1440, 200), (1440.1, 422)])
+def test_a_delay_may_be_up_to_a_day(client, minutes, status):
+    client.post("/requests", json=trip("a", "BD", "07:05"))
+    response = client.post("/vehicles/van/events", json={"event": "delay", "minutes": minutes})
+    assert response.status_code == status
+    assert ("from 0 to 1440" in response.text) == (status == 422)

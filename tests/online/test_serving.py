@@ -1,6 +1,7 @@
 """The real `drt serve`, as a process of its own."""
 
 import random
+import signal
 import socket
 import subprocess
 import sys
@@ -86,12 +87,23 @@ def test_killing_the_server_amid_bookings_loses_doubles_and_moves_none(tmp_path)
     assert sum(one["status"] == "accepted" for one in confirmed.values()) > 100
 
 
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows cannot send SIGTERM")
+def test_sigterm_closes_the_database_and_leaves_one_file_with_every_booking(tmp_path):
+    with server(tmp_path / "day.db", "07:00") as (process, client):
+        answer = client.post("/requests", json=request(1)).json()
+        process.terminate()
+        assert process.wait(60) == -signal.SIGTERM
+    assert [path.name for path in tmp_path.iterdir()] == ["day.db"]
+    with server((tmp_path / "day.db").rename(tmp_path / "moved.db"), "07:00") as (_, client):
+        assert client.get("/requests/1").json()["pickup_latest"] == answer["pickup_latest"]
+
+
 @pytest.mark.parametrize(
     ("flags", "message"),
     [
         (["--host=0.0.0.0"], "it needs a token"),
         (["--host="], "it needs a token"),
-        (["--token=short"], "16 or more"),
+        ([f"--token={'x' * 15}"], "16 or more"),
         (["--now=noon"], "Write a time such as"),
         (["--port=70000"], "Cannot listen"),
     ],

@@ -49,6 +49,14 @@ def test_a_database_of_format_1_resumes_its_day(tmp_path):
     assert stages == ["delivered", "delivered", None, None, "delivered"]
 
 
+def test_a_database_of_format_1_tells_a_retry_from_another_trip(tmp_path):
+    shutil.copy(STORED / "day.db", tmp_path)
+    with running(tmp_path, FLEET, now=8.1) as client:
+        retry = client.post("/requests", json=trip("later", "CE", "10:00", passengers=2))
+        assert (retry.status_code, retry.json()["pickup_earliest"]) == (200, "10:00:00")
+        assert client.post("/requests", json=trip("later", "CE", "10:00")).status_code == 409
+
+
 def test_a_database_of_a_newer_format_is_refused_and_left_as_it_is(tmp_path):
     with closing(sqlite3.connect(file := Path(shutil.copy(STORED / "day.db", tmp_path)))) as db:
         db.execute("PRAGMA user_version = 99")
