@@ -1,5 +1,6 @@
 """Turning the attributes of graph edges and GIS lines into tags and numbers."""
 
+import ast
 import json
 import math
 import re
@@ -137,6 +138,8 @@ def _combined(key: str, texts: list[str]) -> str:
 
 def _rank(highway: str) -> int:
     """Orders classes: those not for vehicles, then the restricted ones, then by importance."""
+    if highway == "construction":
+        return -1
     return _RANK.get(_class_tags(highway)["highway"].removesuffix("_link"), -1)
 
 
@@ -161,7 +164,7 @@ def _values(value: Any) -> list[Any]:
     """The values in a cell. Simplified graphs hold lists, which GIS files store as text."""
     if isinstance(value, str):
         if value.startswith("[") and value.endswith("]"):
-            return [item.strip(" '\"") for item in value[1:-1].split(",")]
+            return _listed(value)
         return [value] if value.strip() else []
     if value is None or isinstance(value, float):  # The commonest cells need no call to pandas.
         return [] if value is None or math.isnan(value) else [value]
@@ -169,6 +172,14 @@ def _values(value: Any) -> list[Any]:
     return [
         item for item in values if pd.api.types.is_scalar(item) and pd.notna(item) and item != ""
     ]
+
+
+def _listed(text: str) -> list[Any]:
+    """The items of a list that was saved as text. An item may hold commas and quotes."""
+    try:
+        return _values(ast.literal_eval(text))
+    except (ValueError, SyntaxError, TypeError):  # Its items are not quoted.
+        return [item.strip(" '\"") for item in text[1:-1].split(",")]
 
 
 def _text(value: Any) -> str:

@@ -220,6 +220,7 @@ def _class_notes(ways: list[Way]) -> list[str]:
         listed = ", ".join(f"{number:,} {kind}" for kind, number in other.most_common(5))
         notes.append(f"Lines whose highway class is not drivable are left out: {listed}.")
     classes = {road_class(way.tags) for way in ways if way.tags.get("tracktype") != "grade1"}
+    classes.discard("construction")  # No tag opens it.
     if special := [kind for kind in sorted(SPECIAL_CLASSES) if kind in classes]:
         notes.append(
             f"Lines of the class {' or '.join(special)} are used only where a tag admits the "

@@ -97,6 +97,12 @@ def test_geofabriks_classes_and_flags_become_openstreetmaps_tags():
     assert "no access tags" in " ".join(source.notes)
 
 
+def test_a_paved_track_serves_the_places_on_it():
+    roads = drt.load_roads(geofabrik((MAIN, {}), (CROSS, {"fclass": "track_grade1"})))
+    assert drive(roads, (-300, 0), (0, 400))[1] == pytest.approx(700, abs=1)
+    assert "class track" not in " ".join(roads.notes)
+
+
 def test_a_speed_limit_of_zero_is_no_limit():
     assert pd.isna(drt.load_roads(crossroads()).streets.limit_kmh).all()
 

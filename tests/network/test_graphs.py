@@ -48,6 +48,7 @@ def town_of_two_parts(folder, first, second):
         ({}, {"highway": "steps"}, False),
         ({"highway": "footway"}, {"highway": "primary"}, False),
         ({}, {"highway": "pedestrian"}, False),
+        ({}, {"highway": "construction"}, False),
         ({"access": "yes"}, {"access": "private"}, False),
         ({"access": "destination"}, {"access": "permissive"}, False),
         ({"service": "alley"}, {"service": "driveway"}, False),
@@ -64,6 +65,17 @@ def test_a_simplified_edge_is_as_restricted_as_its_strictest_part(
 def test_edges_that_lose_a_road_part_get_a_note(tmp_path):
     notes = " ".join(load(graph_of(town_of_two_parts(tmp_path, {}, {"highway": "steps"}))).notes)
     assert "2 edges are partly road and partly footway" in notes
+
+
+@pytest.mark.parametrize("form", ["graphml", "gpkg"])
+@pytest.mark.parametrize(("height", "is_open"), [("9'6\"", False), ("2,5", False), ("4,5", True)])
+def test_a_saved_list_keeps_the_quotes_and_commas_of_its_items(
+    tmp_path, monkeypatch, form, height, is_open
+):
+    monkeypatch.setattr(osmnx.settings, "useful_tags_way", ["highway", "maxheight"])
+    graph = graph_of(town_of_two_parts(tmp_path, {"maxheight": "5"}, {"maxheight": height}))
+    roads = drt.load_roads(saved(graph, form, tmp_path), traffic="none", vehicle="bus")
+    assert takes_shortcut(roads) == is_open
 
 
 def test_other_lists_of_a_simplified_edge_are_handed_over_whole(tmp_path):
