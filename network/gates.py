@@ -1,8 +1,8 @@
 """Finding where a vehicle serves the roads that it cannot reach.
 
 A gate is where such a road meets one that the vehicle can reach: the end of a private drive, a
-bollard, a low bridge. Steps and footpaths are not among the roads, so a walk to a gate may also cross
-a gap of a few metres between two roads, where no better way is known.
+bollard, a low bridge. Steps and footpaths are not among the roads, so a walk to a gate may also
+cross a gap of a few metres between two roads, where no better way is known.
 """
 
 from typing import NamedTuple
