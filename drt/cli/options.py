@@ -6,9 +6,11 @@ from typing import Annotated, Any
 import typer
 
 
-def option(help_text: str, metavar: str, panel: str) -> Any:
-    """An option, and the panel of the help in which it is listed."""
-    return typer.Option(help=help_text, metavar=metavar, rich_help_panel=panel, show_default=False)
+def option(help_text: str, metavar: str, panel: str, **bounds: Any) -> Any:
+    """An option, the panel of the help in which it is listed, and any `min` or `max`."""
+    return typer.Option(
+        help=help_text, metavar=metavar, rich_help_panel=panel, show_default=False, **bounds
+    )
 
 
 ROADS = option("An OpenStreetMap, GraphML or GIS line file, or a place name.", "R", "Inputs")

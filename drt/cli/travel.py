@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 
 _Trips = Annotated[str, options.option("The table of trips.", "F", "Inputs")]
 _Snap = Annotated[
-    float | None, options.option("How far from a road a point may be.", "M", "Inputs")
+    float | None, options.option("How far from a road a point may be.", "M", "Inputs", min=0)
 ]
 
 

@@ -38,12 +38,11 @@ _GROUPED = re.compile(
 )
 _FLOATS = float, np.floating
 _LAST_HOUR = 47
-_WRITE_TIME = "Write a time such as 08:05 or 08:05:30, and 25:30 for after midnight."
+_WRITE_TIME = "Write a time such as 08:05 or 08:05:30, and 25:30 for after midnight, up to 47:59."
 _WRITE_WINDOWS = "Write windows such as 08:00-08:15;09:00-09:15."
 _WHICH_HALF = "It could be morning or afternoon. Give each time its AM or PM, or write 13:00-13:30."
 _FIRST_SERVICE = 4 * 3600  # A span that ends in the afternoon hardly starts before this.
 MOST_COUNTED = 999_999
-MOST_AMOUNT = 10**15  # Beyond this, a float does not hold every whole number.
 CURRENCY_SIGNS = "$€£¥ \N{NO-BREAK SPACE}"
 DAWN = 6 * 3600
 NOON = 12 * 3600
@@ -79,6 +78,12 @@ def as_text(value: Any) -> str:
         seconds = 3600 * value.hour + 60 * value.minute + value.second + value.microsecond / 1e6
         return clock(seconds + DAY * (isinstance(value, datetime) and value.year == 1900))
     return clock(DAY) if isinstance(value, date) and value.year <= 1900 else str(value)
+
+
+def whole_seconds(minutes: float) -> float:
+    """A limit in minutes as seconds, rounded down. An infinite one stays so."""
+    seconds = 60 * minutes + 1e-6
+    return seconds // 1 if seconds < math.inf else math.inf
 
 
 def past_midnight(later: float, earlier: float) -> float:
@@ -223,8 +228,8 @@ def parse_amount(text: str) -> float:
             f"The comma could mean two things. Write {text.replace(',', '')} or "
             f"{text.replace(',', '.')}."
         )
-    if not 0 <= (number := parse_number(text)) <= MOST_AMOUNT:
-        raise CellError(f"Write a number from 0 to {MOST_AMOUNT}.")
+    if (number := parse_number(text)) < 0:
+        raise CellError("Write a number from 0 up.")
     return number
 
 

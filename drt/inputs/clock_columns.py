@@ -37,11 +37,11 @@ def read_clocks(
 
 def check_clocks(table: Table, column: str) -> None:
     """Note how the doubtful times in a column are read, and find fault with the ambiguous ones."""
-    cells = table.peek(column)
-    times = {text: time for text in dict.fromkeys(cells) if (time := typed_time(text))}
-    numbers = set(filter(_PLAIN_NUMBER.fullmatch, set(cells)))
+    texts = table.distinct(column)
+    times = {text: time for text in texts if (time := typed_time(text))}
+    numbers = set(filter(_PLAIN_NUMBER.fullmatch, texts))
     if _counts_minutes(numbers):
-        for index, text in enumerate(cells):
+        for index, text in enumerate(table.peek(column)):
             if text in numbers and text in times:
                 table.cell_fault(index, column, _NO_CLOCK_TIMES)
     elif guessed := next((text for text, time in times.items() if time.guessed), ""):
@@ -60,13 +60,15 @@ def check_clocks(table: Table, column: str) -> None:
 def read_windows(table: Table, column: str) -> list[Windows]:
     """The windows in a column. A blank or faulty cell is always open."""
     windows = table.values(column, parse_windows, ALWAYS)
+    if not table.has(column):
+        return windows
     examples: dict[str, str] = {}
     for text, read in dict(zip(table.texts(column), windows, strict=True)).items():
         if read is not ALWAYS and (doubt := _doubt(text)) and doubt not in examples:
             spans = ";".join(f"{_short(opens)}-{_short(closes)}" for opens, closes in read)
             examples[doubt] = f"{text} is read as {spans}"
     if examples:
-        table.note(f"{table.headers.get(column, column)} {', and '.join(examples.values())}.")
+        table.note(f"{table.headers[column]} {', and '.join(examples.values())}.")
     return windows
 
 
@@ -79,10 +81,11 @@ def share_halves(table: Table, first: str, last: str, *, early_before: float = D
         last: The column in which it ends.
         early_before: A start from this time on is taken as typed, as for a shift from 6:00 to 9 PM.
     """
+    times = map(typed_time, table.distinct(first) + table.distinct(last))
+    if not any(time.half for time in times if time):
+        return
     starts = table.peek(first)
     ends = table.peek(last)
-    if not any(time.half for text in {*starts, *ends} if (time := typed_time(text))):
-        return
     example = ""
     for index, texts in enumerate(zip(starts, ends, strict=True)):
         opens, closes = map(typed_time, texts)
@@ -107,7 +110,7 @@ def share_halves(table: Table, first: str, last: str, *, early_before: float = D
 def move_windows(table: Table, column: str, to: str) -> None:
     """Move the windows that were typed in a column of single times to the column of windows."""
     cells = table.peek(column)
-    windows = {text for text in set(cells) if text and not typed_time(text) and is_windows(text)}
+    windows = {text for text in table.distinct(column) if not typed_time(text) and is_windows(text)}
     moved = [index for index, text in enumerate(cells if windows else ()) if text in windows]
     if not moved or any(table.peek(to)):
         return

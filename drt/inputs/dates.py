@@ -25,7 +25,7 @@ _LOCAL = re.compile(
     r"(?![0-9]{1,2}\.[0-9]{2}\.[0-9]{2}$)"  # That is a time.
     r"([0-9]{1,2})[-/.]([0-9]{1,2})[-/.]([0-9]{4}|[0-9]{2})(?:,? +(.*))?"
 )
-_WRITE = "Write a date-time such as 2026-03-29T08:05 or 2026-03-29T08:05+01:00."
+_WRITE = "Write a date-time such as 2026-03-29T08:05 or 2026-03-29T08:05+01:00, from 1971 to 2199."
 _NAMED_MONTHS = "%d %b %Y", "%d %B %Y", "%d %b %y", "%b %d %Y", "%B %d %Y"
 _YEARS = range(1971, 2200)
 
@@ -51,7 +51,7 @@ def parse_date(given: date | str) -> date:
     with contextlib.suppress(ValueError):
         if (day := date.fromisoformat(str(given).partition(" ")[0])).year in _YEARS:
             return day
-    raise InputError(f"date is {given!r}. Write a date such as 2026-03-29.")
+    raise InputError(f"date is {given!r}. Write a date such as 2026-03-29, from 1971 to 2199.")
 
 
 def parse_zone(name: str) -> ZoneInfo:
@@ -86,7 +86,7 @@ class Dates:
         for column in cells:
             _restore_format(table, column, _DATE_TIME_CELL)
         _spell_out_days(table)
-        texts = {text for own in cells.values() for text in set(own) if len(text) > 5}
+        texts = {text for column in cells for text in table.distinct(column) if len(text) > 5}
         texts = {text for text in texts if _ISO.fullmatch(text) or _LOCAL.fullmatch(text)}
         self._day_first = _is_day_first(table, texts, hint)
         self._moments, errors = dict[str, datetime](), dict[str, str]()
@@ -96,7 +96,9 @@ class Dates:
             except CellError as error:
                 errors[text] = str(error)
         for column, own in cells.items():
-            for index, text in enumerate(own if texts or column == "date" else ()):
+            for index, text in enumerate(
+                own if table.has(column) and (texts or column == "date") else ()
+            ):
                 if text in errors:
                     table.cell_fault(index, column, errors[text])
                 elif column == "date" and text and text not in texts:
@@ -154,7 +156,7 @@ class Dates:
             )
             table.keep(kept)
         other_clocks, midnight = set(), day.midnight.timestamp()
-        for column in self._columns:
+        for column in filter(table.has, self._columns):
             cells = table.peek(column)
             clocks = {}
             for text in self._moments.keys() & cells:
@@ -173,7 +175,9 @@ class Dates:
 
     def _row_moments(self) -> list[datetime | None]:
         columns = [self.table.peek(one) for one in self._columns if one != "booked_at"]
-        rows = zip(*columns, strict=True) if self._moments else [()] * len(self.table)
+        if not self._moments:
+            return [None] * len(self.table)
+        rows = zip(*columns, strict=True)
         return [next(filter(None, map(self._moments.get, row)), None) for row in rows]
 
     def _row_days(self, day_start: float) -> list[date | None]:
@@ -269,7 +273,7 @@ def _is_day_first(table: Table, texts: set[str], hint: date | None) -> bool | No
 def _spell_out_days(table: Table) -> None:
     """Rewrite the dates in the column `date` that name their month, or are a day's number."""
     cells = table.peek("date")
-    days = {text: day for text in dict.fromkeys(cells) if text and (day := _named_day(text))}
+    days = {text: day for text in table.distinct("date") if (day := _named_day(text))}
     if example := next(iter(days), ""):
         cells[:] = [str(days.get(text, text)) for text in cells]
         table.note(f"{table.headers['date']} {example} is read as {days[example]}.")
@@ -291,7 +295,7 @@ def _restore_format(table: Table, column: str, lost: _LostFormat) -> None:
     """Rewrite a column's numbers, if one has too many decimals to be anything else."""
     cells = table.peek(column)
     telling = re.compile(rf"{lost.whole}[.,][0-9]{{3,}}")
-    if example := next(filter(telling.fullmatch, dict.fromkeys(cells)), ""):
+    if example := next(filter(telling.fullmatch, table.distinct(column)), ""):
         for index, text in enumerate(cells):
             if re.fullmatch(rf"{lost.whole}([.,][0-9]+)?", text):
                 cells[index] = lost.write(DAY * float(text.replace(",", ".")))

@@ -4,9 +4,10 @@ import math
 from dataclasses import replace
 from functools import partial
 
-from drt.inputs.cells import parse_count
+from drt.inputs.cells import parse_count, whole_seconds
 from drt.inputs.clock_columns import read_clocks, share_halves
 from drt.inputs.nights import on_service_day
+from drt.inputs.row_ids import read_ids
 from drt.inputs.stops import StopBook
 from drt.inputs.table import Table
 from drt.inputs.wheelchairs import read_wheelchairs
@@ -32,7 +33,7 @@ def read_fleet(table: Table, book: StopBook, day_start: float) -> list[Vehicle]:
 
     There are none if the table has faults, or that of the stops.
     """
-    ids = table.ids("vehicle_id")
+    ids = read_ids(table, "vehicle_id")
     seats = table.values("seats", parse_count, 0, needed=True)
     spaces, _ = read_wheelchairs(table, "wheelchair_spaces", "one space")
     depots, ends = book.ends(table, "depot"), book.ends(table, "end", needed=False)
@@ -64,7 +65,7 @@ def read_fleet(table: Table, book: StopBook, day_start: float) -> list[Vehicle]:
             end=book.numbers([end])[0] if end else depot,
             shift_start=shifts[index][0],
             shift_end=shifts[index][1],
-            max_duty_seconds=(60 * duty[index] + 1e-6) // 1 if duty[index] < math.inf else math.inf,
+            max_duty_seconds=whole_seconds(duty[index]),
             fixed_cost=fixed[index],
             cost_per_km=per_km[index],
             cost_per_hour=per_hour[index],

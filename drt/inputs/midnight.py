@@ -22,8 +22,7 @@ def settle_midnights(table: Table) -> None:
     It is midnight if the other times of its row lead up to midnight or follow on from it, or if
     there are none. But a column that holds nothing else, even in a row of the daytime, is unused.
     """
-    present = [column for column in _COLUMNS if table.has(column)]
-    seconds = {text: _first_time(text) for one in present for text in set(table.peek(one))}
+    seconds = {text: _first_time(text) for one in _COLUMNS for text in table.distinct(one)}
     if 0 not in seconds.values():
         return
     rows = list(zip(*(map(seconds.get, table.peek(one)) for one in _COLUMNS), strict=True))

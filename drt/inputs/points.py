@@ -105,7 +105,7 @@ def _add_pasted(
         return
     cells = table.peek(column)
     lon_first = _is_lon_first(table, column)
-    texts = (text for text in dict.fromkeys(cells) if text not in stop_ids)
+    texts = (text for text in table.distinct(column) if text not in stop_ids)
     pasted = {text: point for text in texts if (point := typed_point(text, lon_first=lon_first))}
     if pasted:
         points[:] = [point or pasted.get(text) for point, text in zip(points, cells, strict=True)]

@@ -17,6 +17,7 @@ from drt.inputs.formats.grid import Grid
 from drt.inputs.formats.sources import Source, short_name
 from drt.inputs.request_times import CLOCK_COLUMNS, spell_out_times
 from drt.inputs.requests import open_ended, read_requests
+from drt.inputs.row_ids import number_rows
 from drt.inputs.stops import StopBook
 from drt.inputs.table import Table
 from drt.inputs.yes_no import answers
@@ -114,8 +115,8 @@ def read_day(roads: RoadNetwork | None, rules: Rules, tables: DayTables, faults:
     fleet_table = _opened(tables.fleet, "fleet", own, faults)
     if "date" in own and not (faults or request_table.has("date") or fleet_table.has("date")):
         faults.add(f"--column or [columns] gives {own['date']} for date, but no table has that.")
-    request_table.number_rows("request_id")
-    fleet_table.number_rows("vehicle_id")
+    number_rows(request_table, "request_id")
+    number_rows(fleet_table, "vehicle_id")
     spell_out_times(request_table)
     spell_out_shifts(fleet_table)
     wanted = Dates(request_table, (*CLOCK_COLUMNS, "booked_at"), zone, given)
@@ -141,7 +142,7 @@ def read_day(roads: RoadNetwork | None, rules: Rules, tables: DayTables, faults:
     is_read = fleet_table.headers and not (fleet_table.faults or fleet_table.table_faults)
     if is_read and book.is_sound and not (vehicles or request_table.table_faults):
         when = f" on {day.date}" * shifts.dated
-        faults.add(f"{fleet_table.name}: it has no vehicles{when}. Add a row for each.")
+        faults.add(f"{fleet_table.name}: it has no vehicles{when}. Add a row, or raise a count.")
     with faults.gathering():
         request_table.close(skip_rows=tables.skip_invalid)
 
@@ -159,7 +160,7 @@ def read_day(roads: RoadNetwork | None, rules: Rules, tables: DayTables, faults:
             f"hour, all clock times are in {day.midnight.tzname()}."
         )
     sources = {}
-    synthetic = request_table.peek("synthetic")
+    synthetic = request_table.distinct("synthetic")
     if "1" in synthetic or any(answers(synthetic).values()):
         sources["demand"] = "synthetic"
         notes.append("The demand is synthetic: these requests were generated, not observed.")
@@ -200,7 +201,8 @@ def _day_start(wanted: Dates, shifts: Dates) -> float:
         return nights.day_start(zip(starts, ends, strict=True))
     if wanted.dated:
         return 0
-    rows = set(zip(*map(wanted.wall_seconds, CLOCK_COLUMNS), strict=True))
+    columns = [wanted.wall_seconds(one) for one in CLOCK_COLUMNS if wanted.table.has(one)]
+    rows = set(zip(*columns, strict=True))
     # Beside another time, 00:00 may stand for none.
     times = [time for row in rows for time in (filter(None, row) if any(row) else row)]
     return DAWN if nights.only_at_night([*filter(None, starts), *times]) else 0

@@ -2,14 +2,16 @@
 
 import math
 
-from drt.inputs.cells import parse_amount, parse_count
+from drt.inputs.cells import parse_amount, parse_count, whole_seconds
 from drt.inputs.request_times import Times, read_times
+from drt.inputs.row_ids import read_ids
 from drt.inputs.stops import Place, StopBook
 from drt.inputs.table import Table
 from drt.inputs.walking import End, Walker
 from drt.inputs.wheelchairs import read_wheelchairs
 from drt.model.entities import Request, SetAside, Stop, Walk
 from drt.model.settings import Rules
+from network.profiles import DAY
 from network.sources.ways import Point
 
 
@@ -23,7 +25,7 @@ def read_requests(
     """
     if not table.headers:
         return [], []
-    ids, reach = table.ids("request_id"), rules.max_walk_metres or 0
+    ids, reach = read_ids(table, "request_id"), rules.max_walk_metres or 0
     origins, destinations = (
         book.ends(table, end, walk_metres=reach) for end in ("origin", "destination")
     )
@@ -48,6 +50,13 @@ def read_requests(
         for index, place in enumerate(places):
             if place and index not in reasons and (why := book.why_unreachable(place)):
                 reasons[index] = f"No vehicle can reach its {name}: {why}."
+    boarding = [
+        seated * rules.passenger_seconds + chairs * rules.wheelchair_seconds
+        for seated, chairs in zip(passengers, wheelchairs, strict=True)
+    ]
+    for index, seconds in enumerate(boarding):
+        if seconds > DAY:
+            reasons.setdefault(index, "Its party would take more than a day to board.")
     walks: dict[int, tuple[Walk | None, Walk | None]] = {}
     if rules.max_walk_metres is not None:
         walks = _move_to_stops(
@@ -58,11 +67,8 @@ def read_requests(
     numbers = [book.numbers(places[index] for index in kept) for places in (origins, destinations)]
     requests = []
     for index, first, second in zip(kept, *numbers, strict=True):
-        own = passengers[index] * rules.passenger_seconds
-        own += wheelchairs[index] * rules.wheelchair_seconds
         pickup, dropoff, names_pickup, booked_at = times[index]
         walk_to, walk_from = walks.get(index, (None, None))
-        limit = 60 * limits[index]
         request = Request(
             id=ids[index],
             origin=first,
@@ -71,9 +77,9 @@ def read_requests(
             dropoff_windows=dropoff,
             passengers=passengers[index],
             wheelchairs=wheelchairs[index],
-            boarding_seconds=own,
-            alighting_seconds=own,
-            max_ride_seconds=limit if limit == math.inf else math.floor(limit + 1e-6),
+            boarding_seconds=boarding[index],
+            alighting_seconds=boarding[index],
+            max_ride_seconds=whole_seconds(limits[index]),
             wanted_pickup=pickup[0][0] if names_pickup else None,
             wanted_dropoff=dropoff[-1][1] if dropoff[-1][1] < math.inf else None,
             booked_at=booked_at,

@@ -8,6 +8,7 @@ import numpy as np
 from drt.inputs.clock_columns import read_windows
 from drt.inputs.ids import Ids
 from drt.inputs.placing import too_far
+from drt.inputs.row_ids import adopt_ids, read_ids
 from drt.inputs.table import Table
 from drt.model.entities import Stop
 from network.roads import RoadNetwork
@@ -38,8 +39,8 @@ class StopList:
         """Take in a table's stops. If it raises their faults, the `ids` may still be known."""
         self.name = table.name
         has_positions = table.require("lat lon")
-        table.adopt_ids("stop_id")
-        ids = table.ids("stop_id")
+        adopt_ids(table, "stop_id")
+        ids = read_ids(table, "stop_id")
         names = table.texts("name")
         is_stop = [kind not in _OTHER_LOCATIONS for kind in table.texts("location_type")]
         points = table.points()

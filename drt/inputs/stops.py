@@ -98,13 +98,19 @@ class StopBook:
         typed = zip(table.texts(f"{name}_lat"), table.texts(f"{name}_lon"), strict=True)
         stops: list[Place | None] = [None] * len(table)
         addresses: dict[int, Point] = {}
-        pasted = {text for text in set(ids) if not self._list.find(text) and typed_point(text)}
+        found = {text: self._list.find(text) for text in table.distinct(column) if text}
+        named = {
+            text: self.listed.get(stop_id or "")
+            for text, stop_id in found.items()
+            if stop_id or not typed_point(text)
+        }
         both = 0
         for index, (text, point, texts) in enumerate(zip(ids, points, typed, strict=True)):
-            names_stop = bool(text) and text not in pasted
-            both += bool(names_stop and point)
+            names_stop = text in named
+            if names_stop and point:
+                both += 1
             if names_stop and (self.given or not (point or any(texts))):
-                stops[index] = self.listed.get(self._list.find(text) or "")
+                stops[index] = named[text]
                 if not stops[index] and (remedy := self._remedy(text)):
                     table.cell_fault(index, column, remedy)
             elif point:

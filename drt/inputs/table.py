@@ -31,7 +31,6 @@ _Default = TypeVar("_Default")
 
 _DOTTED_THOUSANDS = re.compile(r"[1-9][0-9]{0,2}\.[0-9]{3}")
 _ONLY_PEEKED = "date", "synthetic"
-_ID_WORDS = {"id", "code", "cod", "codice", "codigo"}, {"no", "nr", "number", "ref"}, {"name"}
 
 
 class Table(Findings):
@@ -132,6 +131,10 @@ class Table(Findings):
         """Like `texts`, for a column that is still to come back in the outputs. Changes hold."""
         return self._columns.get(column) or [""] * len(self)
 
+    def distinct(self, column: str) -> list[str]:
+        """The different cells of a column, in order; none if the table lacks it."""
+        return list(dict.fromkeys(self._columns.get(column, ())))
+
     def add_column(self, column: str, header: str) -> list[str]:
         """The cells of a column, to be filled in. A new one is blank, and has the given header."""
         self.headers.setdefault(column, header)
@@ -147,10 +150,11 @@ class Table(Findings):
     ) -> list[_Value | _Default]:
         """A column's cells, parsed. A blank or faulty one gives the default."""
         texts = self.texts(column)
-        needed = needed and self.require(column)
+        if not (self.require(column) if needed else self.has(column)):
+            return [default] * len(self)
         known: dict[str, _Value | _Default] = {}
         errors: dict[str, str] = {}
-        for text in dict.fromkeys(texts):
+        for text in self.distinct(column):
             try:
                 known[text] = parse(text) if text or needed else default
             except CellError as error:
@@ -181,38 +185,6 @@ class Table(Findings):
         """
         return read_points(self, prefix, needed=needed, stop_ids=stop_ids)
 
-    def ids(self, column: str) -> list[str]:
-        """A column that must name each row differently."""
-        first: dict[str, int] = {}
-        for index, text in enumerate(self.texts(column) if self.require(column) else ()):
-            if not text:
-                self.cell_fault(index, column, "Give every row its own id.")
-            elif first.setdefault(text, index) != index:
-                earlier = self.row(first[text])
-                self.fault(index, f"{column} {text!r} is in row {earlier} too. Change one of them.")
-        return self.texts(column)
-
-    def number_rows(self, column: str) -> None:
-        """If a column of ids is missing or wholly blank, fill it with 1, 2, 3 and so on."""
-        if self.headers and not any(self.peek(column)) and not self.is_missing(column):
-            self.add_column(column, column)[:] = map(str, range(1, len(self) + 1))
-            self.note(f"it has no {column}, so its rows are numbered from 1.")
-
-    def adopt_ids(self, column: str) -> None:
-        """If a column of ids is missing, take the only unique one called an id, or a name."""
-        for names in () if self.has(column) else _ID_WORDS:
-            likely = [
-                key
-                for key, cells in self._columns.items()
-                if names & set(words(key)) and len(set(cells) - {""}) == len(cells)
-            ]
-            if len(likely) == 1:
-                self._adopt(likely[0], column)
-                if likely == ["name"]:
-                    self.add_column("name", self.headers[column])[:] = self._columns[column]
-            if likely:
-                return
-
     def adopt(self, *columns: str) -> None:
         """Take some missing columns by loose synonyms, if there is one for each."""
         keys = [
@@ -222,7 +194,13 @@ class Table(Findings):
             if not self.has(column) and column in self._naming.meanings(self.headers[key])
         ]
         for key, column in zip(keys, columns, strict=True) if len(keys) == len(columns) else ():
-            self._adopt(key, column)
+            self.rename(key, column)
+
+    def rename(self, key: str, column: str) -> None:
+        """Take the column under a key of `headers` for one of ours, with a note."""
+        self._columns[column] = self._columns.pop(key)
+        self.headers[column] = self.headers.pop(key)
+        self.note(f"the column {self.headers[column]} is taken as {column}.")
 
     def keep(self, wanted: list[bool]) -> None:
         """Forget the other entries, with their faults."""
@@ -285,11 +263,6 @@ class Table(Findings):
 
     def _unrecognised(self) -> list[str]:
         return [key for key in self._columns if key.endswith(" ")]
-
-    def _adopt(self, key: str, column: str) -> None:
-        self._columns[column] = self._columns.pop(key)
-        self.headers[column] = self.headers.pop(key)
-        self.note(f"the column {self.headers[column]} is taken as {column}.")
 
     def _fill(self, header: list[str], rows: list[list[str]]) -> list[str]:
         """Cut the rows into columns. Return the column of ours at each position, or "" for none."""

@@ -13,7 +13,7 @@ def read_wheelchairs(table: Table, column: str, meaning: str) -> tuple[list[int]
         column: Of riders or of spaces.
         meaning: What a yes stands for, as the end of that note.
     """
-    said = answers(table.texts(column))
+    said = answers(table.distinct(column))
 
     def parse(text: str) -> int:
         if text not in said:

@@ -11,6 +11,7 @@ from drt.inputs.demand.recipe import Demand
 from drt.inputs.demand.sites import REACH_METRES, Sites
 from drt.inputs.formats.shapes import is_layer, read_shapes
 from drt.inputs.ids import Ids
+from drt.inputs.row_ids import adopt_ids, read_ids
 from drt.inputs.table import Table
 from network.arrays import Bools, Floats, Ints
 from network.errors import InputError
@@ -92,8 +93,8 @@ def _stops(sites: Sites) -> dict[str, Any]:
 
 def _zones(source: Any) -> dict[str, Any]:
     table, shapes = _table_and_shapes(source, "zones", {})
-    table.adopt_ids("zone_id")
-    ids = table.ids("zone_id")
+    adopt_ids(table, "zone_id")
+    ids = read_ids(table, "zone_id")
     if shapes is None:
         table.require("lat lon")
         shapes = [point and shapely.Point(point) for point in table.points(needed=True)]

@@ -96,7 +96,8 @@ def _from_file(path: Path, name: str, part: str | None, role: str, score: Score)
         file.seek(0)
         suffix = path.suffix.lower()
         if _is_json(start, suffix):
-            text, notes = decode(measured(file, name, b"{"), name)
+            objects_per_row = 3 if b'"Feature' in start else 1  # With its geometry and properties.
+            text, notes = decode(measured(file, name, b"{", objects_per_row), name)
             is_layer = suffix == ".geojson" or '"FeatureCollection"' in text
             grid = (
                 from_frame(read_geojson(text, name), name)

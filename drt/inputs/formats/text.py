@@ -24,13 +24,16 @@ def read_text(path: Path) -> str:
         raise InputError(f"{path}: {error.strerror}. Check the path.") from error
 
 
-def measured(file: IO[bytes], name: str, row_marks: bytes = b"\n\r") -> bytes:
-    """A table's bytes, once a pass over them has shown it to be within the limits."""
+def measured(file: IO[bytes], name: str, row_marks: bytes = b"\n\r", per_row: int = 1) -> bytes:
+    """A table's bytes, once a pass over them has shown it to be within the limits.
+
+    Each row has `per_row` of one of the `row_marks`.
+    """
     counts, delimiters = Counter[int](), _DELIMITERS.encode()
     for chunk in chunks(file):
         counts.update({mark: chunk.count(mark) for mark in row_marks + delimiters})
         rows, cells = (max(counts[mark] for mark in marks) for marks in (row_marks, delimiters))
-        require_within_limits(name, size=file.tell(), rows=rows - 1, cells=cells)
+        require_within_limits(name, size=file.tell(), rows=rows // per_row - 1, cells=cells)
     file.seek(0)
     return file.read()
 

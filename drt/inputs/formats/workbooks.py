@@ -13,9 +13,9 @@ from drt.inputs.cells import as_text
 from drt.inputs.formats.grid import HEADER_ROWS, Fit, Grid, Score, chunks, require_within_limits
 from network.errors import InputError
 
-# Filled cells beyond column Z or row 99,999 of an Excel sheet.
+# Filled cells beyond column Z or row 999 of an Excel sheet.
 _FAR_COLUMN = re.compile(rb' r="([A-Z]{2,3})[0-9]+"[^>/]*>')
-_FAR_ROW = re.compile(rb'row r="([0-9]{6,})"')
+_FAR_ROW = re.compile(rb'row r="([0-9]{4,})"[^>]*(?<!/)>')
 # Filled rows and cells that an OpenDocument sheet repeats very often.
 _REPEATED = re.compile(
     rb'-repeated="([0-9]{4,12})"(?:[^>]*value-type|[^>/]*><table:table-cell[^>]*value-type)'
@@ -23,6 +23,7 @@ _REPEATED = re.compile(
 # Excel's error values, which the library reads as blank.
 _ERROR = re.compile(rb' r="([A-Z]+)([0-9]+)"[^>]* t="e"[^>/]*>.*?<v>([^<]*)', re.DOTALL)
 _OVERLAP = 1000
+_MOST_SPANNED = 100_000_000  # Cells up to a sheet's last, of which the table may be a part.
 
 
 def require_small(archive: zipfile.ZipFile, name: str) -> None:
@@ -39,10 +40,15 @@ def require_small(archive: zipfile.ZipFile, name: str) -> None:
                 rows = max([rows, *map(int, _FAR_ROW.findall(text))])
                 columns = max([columns, *map(_column_number, set(_FAR_COLUMN.findall(text)))])
                 repeats = max([repeats, *map(int, _REPEATED.findall(text))])
-        if repeats or max(rows, 100_000) * columns > 100_000_000:
+        if repeats:
             raise InputError(
-                f"{name}: it has filled cells far outside any table, past the limit on cells. Copy "
-                "the table alone into a new file."
+                f"{name}: it repeats one filled cell or row {repeats:,} times, and the limit of "
+                "repeats is 999. Copy the table alone into a new file."
+            )
+        if rows * columns > _MOST_SPANNED:
+            raise InputError(
+                f"{name}: a sheet reaches to row {rows:,} and column {columns:,}, past the limit "
+                f"of {_MOST_SPANNED:,} cells, blank or not. Copy the table alone into a new file."
             )
         require_within_limits(name, rows=rows)
 
