@@ -1,12 +1,13 @@
 """Headers under other names or in two rows, and rows that are no entries."""
 
+import geopandas as gpd
 import pandas as pd
 import pytest
 
 import drt
 from drt.inputs.traffic import read_traffic
 from tests.inputs.sheets import ONE_TRIP, TRIP, noted, places, reader, roads, saved, spans
-from tests.towns import csv, line_dispatcher
+from tests.towns import LINE_STOPS, csv, line_dispatcher
 
 ENDS = "41.15,-8.59,41.15,-8.575"
 PLACES = [(41.15, -8.59), (41.15, -8.575)]
@@ -194,3 +195,24 @@ def test_each_table_is_found_on_its_sheet_under_common_headers(read, tmp_path):
         csv("Bus,Places,Garage\nv,4,A").to_excel(writer, sheet_name="Buses", index=False)
     day = read(book, book)
     assert (day.requests[0].id, day.vehicles[0].id) == ("r", "v")
+
+
+def test_a_sheet_without_ids_is_not_passed_over_for_one_that_has_them(read, tmp_path):
+    def workbook(title):
+        with pd.ExcelWriter(book := tmp_path / "days.xlsx") as writer:
+            csv(ONE_TRIP).to_excel(writer, sheet_name="Sunday", index=False)
+            csv("from,to,depart_at\nB,D,09:00").to_excel(writer, sheet_name=title, index=False)
+        return book
+
+    with pytest.raises(drt.InputError, match="could be on the sheets Sunday, Monday"):
+        read(workbook("Monday"))
+    assert read(workbook("Requests")).requests[0].id == "1"
+
+
+def test_a_layer_of_residents_may_have_a_column_that_sounds_like_an_origin():
+    cells = {"residents": [5, 5], "source": "census"}
+    layer = gpd.GeoDataFrame(
+        cells, geometry=gpd.points_from_xy([-8.59, -8.55], [41.15] * 2), crs=4326
+    )
+    drawn = drt.generate(roads(), count=20, stops=LINE_STOPS, weights=layer)
+    assert set(drawn.origin_stop) == {"B", "E"}

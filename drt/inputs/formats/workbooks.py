@@ -131,9 +131,16 @@ def _failed_formulas(path: Path, title: str) -> Iterator[tuple[int, int, str]]:
 
 def _choose(scores: dict[str, Fit], name: str, role: str) -> str:
     best = max(scores.values())
-    least = best._replace(columns=min(best.columns, 3))
-    likely = [title for title, score in scores.items() if score >= least]
-    likely = [title for title in likely if title.lower() == role] or likely
+    enough = min(best.columns, 3)
+    least = best._replace(columns=enough)
+    # Another day's sheet may lack only the ids, or have one header of another name.
+    likely = [
+        title
+        for title, fit in scores.items()
+        if fit >= least or (fit.usable and fit.columns >= max(best.columns - 1, enough))
+    ]
+    named = [title for title in scores if title.lower() == role and scores[title].columns >= enough]
+    likely = named or likely
     if len(likely) > 1:
         raise InputError(
             f"{name}: the {role} could be on the sheets {', '.join(likely)}. Name one, as in "

@@ -42,15 +42,18 @@ def find_header(rows: Rows, naming: Naming) -> Header:
     rows = rows[: HEADER_ROWS + SAMPLE_ROWS]
     best = Header(rows[0] if rows else [])
     for top, row in enumerate(rows[:HEADER_ROWS]):
+        if len(row) < 2 or (best.fit.usable and any(map(_DATA.match, row))):
+            continue
         single = _rated(row, top, 1, rows, naming)
         if _merit(single) > _merit(best):
             best = single
     # Either row of a pair may fit best alone, or neither may fit at all.
     tops = (best.top, best.top - 1) if best.fit.usable else range(HEADER_ROWS)
     for top in tops:
-        if 0 <= top < len(rows) - 1 and not any(map(_DATA.match, rows[top + 1])):
-            pair = _rated(_joined(rows[top], rows[top + 1], naming), top, 2, rows, naming)
-            explains = top == best.top and _explains(rows[top], rows[top + 1], naming)
+        lower = rows[top + 1] if 0 <= top < len(rows) - 1 else []
+        if len(lower) > 1 and not any(map(_DATA.match, lower)):
+            pair = _rated(_joined(rows[top], lower, naming), top, 2, rows, naming)
+            explains = top == best.top and _explains(rows[top], lower, naming)
             if pair.fit > best.fit or (explains and pair.fit == best.fit and pair.fit.columns):
                 best = pair
     return _with_pairs(best, rows[best.top + best.height :], naming)

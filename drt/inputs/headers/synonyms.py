@@ -51,7 +51,7 @@ _END = (
     "destination to end dropoff drop do arrive arrival alighting nach ziel ankunft destino chegada "
     "destinazione arrivo llegada arrivee"
 )
-_DEPOT = "depot start garage base home yard origin betriebshof garagem deposito"
+_DEPOT = "depot start garage base home yard betriebshof garagem deposito"
 _POINT = "coordinates coordinate coords coord gps latlon lonlat position location point koordinaten"
 _PLACE = f"{_POINT} stop stopid stopno stopcode id place address station ort haltestelle"
 _LAT = "lat y breite breitengrad latitud"
@@ -95,7 +95,7 @@ _LOOSE: dict[str, list[tuple[str, ...]]] = {
     "wheelchairs": [(_CHAIR,), (_CHAIR, f"{_COUNT} user users required needed needs uses")],
     "date": [("date day datum fecha",), (f"{_TRIP} {_START} travel", "date day")],
     "vehicle_id": [(_VEHICLE,), (_VEHICLE, f"{_ID} name"), (_ID,), ("plate registration",)],
-    "seats": [("seats seating places sitze sitzplatze platze plazas passengers pax",),
+    "seats": [("seats seating places sitze sitzplatze platze plazas",),
               ("seat seats seating passenger passengers", f"{_COUNT} capacity")],
     "wheelchair_spaces": [(_CHAIR,), (_CHAIR, f"{_COUNT} spaces places positions capacity platze")],
     "depot_stop": [(_DEPOT,), (_DEPOT, _PLACE), (_POINT,)],
@@ -170,7 +170,8 @@ def _close(role: str) -> tuple[dict[str, str], dict[str, Meaning]]:
 
 @cache
 def _loose(role: str) -> dict[str, list[str]]:
-    columns = COLUMNS[role].split()
+    # A layer of residents or zones needs no column of places, whatever else it has.
+    columns = [] if role in ("weights", "zones") else COLUMNS[role].split()
     found: dict[str, list[str]] = {}
     for column in columns:
         phrases = _LOOSE.get(column, [])
