@@ -150,7 +150,9 @@ class Table(Findings):
     ) -> list[_Value | _Default]:
         """A column's cells, parsed. A blank or faulty one gives the default."""
         texts = self.texts(column)
-        if not (self.require(column) if needed else self.has(column)):
+        if needed:
+            self.require(column)
+        if column not in self._columns:
             return [default] * len(self)
         known: dict[str, _Value | _Default] = {}
         errors: dict[str, str] = {}

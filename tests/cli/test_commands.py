@@ -85,7 +85,7 @@ MATRIX = "matrix --roads roads.osm.pbf --vehicle taxi --stops stops.csv --start 
         ("check .", "made by drt plan"),
         (f"{MATRIX} --end 06:00 --out m.npz", "before start"),
         (f"{MATRIX} --end 08:00 --step 0 --out m.npz", "step is 0"),
-        (f"{MATRIX} --end 08:00 --max-snap-metres -1 --out m.npz", "not in the range"),
+        (f"{MATRIX} --end 08:00 --max-snap-metres -1 --out m.npz", "Invalid value for"),
         (f"{MATRIX} --end 08:00 --out m.xlsx", ".npz or .csv or .parquet"),
         (f"{MATRIX} --end 08:00 --out stops.csv", "it is an input"),
     ],
