@@ -107,7 +107,6 @@ def _route(plan: Timetable, route: Route) -> _Object:
 
 
 def _steps(plan: Timetable, route: Route) -> list[_Object]:
-    """A step for each visit. A VROOM vehicle without a start or an end has no step for it."""
     steps = []
     driven = 0.0
     distance = 0.0
@@ -121,8 +120,7 @@ def _steps(plan: Timetable, route: Route) -> list[_Object]:
             step["load"] = load
         if route.legs[0].given_distance is not None:
             step["distance"] = _plain(distance)
-        if "location_index" in step or not _is_from_vroom(plan):
-            steps.append(step)
+        steps.append(step)
     return steps
 
 
@@ -139,9 +137,12 @@ def _task(plan: Timetable, visit: Visit) -> _Object:
 
 
 def _depot(plan: Timetable, route: Route, number: int) -> _Object:
+    """The start or the end. If a VROOM vehicle has none, it is at the first or the last task."""
     visit = route.visits[number]
     kind = "end" if number else "start"
-    step = {"type": kind, **_echoed(plan.stops[visit.stop].extras, "location_index")}
+    task = route.visits[-2 if number else 1]
+    place = plan.stops[visit.stop].extras or plan.stops[task.stop].extras
+    step = {"type": kind, **_echoed(place, "location", "location_index")}
     if location := plan.vehicles[route.vehicle].extras.get(f"{kind}_location"):
         step["location"] = json.loads(location)
     arrival = visit.arrival if number else visit.departure

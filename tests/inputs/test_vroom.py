@@ -163,10 +163,12 @@ def test_costs_and_times_are_integers_as_in_vroom(tmp_path):
     assert "." not in json.dumps(solution)
 
 
-def test_a_vehicle_without_a_start_or_an_end_has_no_step_for_it(tmp_path):
-    for missing, present in (("start", "end"), ("end", "start")):
-        (route,) = solution_of(tmp_path, {f"vehicles.0.{missing}_index": GONE})["routes"]
-        assert {step["type"] for step in route["steps"]} == {present, "pickup", "delivery"}
+@pytest.mark.parametrize(("missing", "places"), [("start", (1, 0)), ("end", (0, 3))])
+def test_a_route_without_a_start_or_an_end_has_it_at_a_task(tmp_path, missing, places):
+    (route,) = solution_of(tmp_path, {f"vehicles.0.{missing}_index": GONE})["routes"]
+    start, *_, end = route["steps"]
+    assert (start["type"], end["type"]) == ("start", "end")
+    assert (start["location_index"], end["location_index"]) == places
 
 
 def test_both_tasks_of_a_shipment_count_as_unassigned(tmp_path):
