@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass, field
 
-from drt.model.settings import LARGEST_AMOUNT, Costs
+from drt.model.settings import Costs
 from drt.model.times import ALWAYS, Windows, first_named, is_ascending
 from network.errors import InputError
 
@@ -174,9 +174,6 @@ class Vehicle:
             raise InputError(f"Vehicle {self.id}: its places and its shift must not be negative.")
         if max(self.seats, self.wheelchair_spaces) > MOST_PLACES:
             raise InputError(f"Vehicle {self.id}: its places must be at most {MOST_PLACES:,}.")
-        own_prices = self.fixed_cost, self.cost_per_km, self.cost_per_hour
-        if max(price or 0 for price in own_prices) > LARGEST_AMOUNT:
-            raise InputError(f"Vehicle {self.id}: its prices must be at most {LARGEST_AMOUNT}.")
 
     def prices(self, costs: Costs) -> tuple[float, float, float]:
         """What it costs to use at all, for a metre, and for a second of duty."""

@@ -8,12 +8,12 @@ from pydantic import AfterValidator, BaseModel, ConfigDict, Field, NonNegativeFl
 from network.errors import InputError, refuse
 
 MAX_SNAP_METRES = 500
-LARGEST_AMOUNT = 1e100  # Products of prices and times, and sums of those, then stay finite.
+_LARGEST_AMOUNT = 1e100  # Products of prices and times, and sums of those, then stay finite.
 
 
 def _within_range(value: float) -> float:
-    if value > LARGEST_AMOUNT:
-        raise ValueError(f"{value} is too large. Give at most {LARGEST_AMOUNT}.")
+    if value > _LARGEST_AMOUNT:
+        raise ValueError(f"{value} is too large. Give at most {_LARGEST_AMOUNT}.")
     return value
 
 

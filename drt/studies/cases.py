@@ -5,11 +5,13 @@ from collections.abc import Callable
 from importlib.metadata import version
 from typing import Any, Literal, Self
 
-from pydantic import PositiveInt, model_validator
+from pydantic import Field, model_validator
 
 from drt.inputs.demand.recipe import PATHS, Selection
+from drt.inputs.fleet import MOST_VEHICLES
 from drt.inputs.formats.sources import file_and_part
 from drt.inputs.scenario import Scenario
+from drt.model.entities import MOST_PLACES
 from drt.planning.search import parameters_of
 from network.cache import content_key
 from network.sources.locate import layer_files
@@ -36,8 +38,8 @@ class Case(Scenario):
         shares_iterations: Whether `iterations` is for a whole online day, and not for each call.
     """
 
-    vehicles: PositiveInt | None = None
-    seats: PositiveInt | None = None
+    vehicles: int | None = Field(default=None, ge=1, le=MOST_VEHICLES)
+    seats: int | None = Field(default=None, ge=1, le=MOST_PLACES)
     mode: Literal["planned", "online"] = "planned"
     cut: Selection | None = None
     shares_iterations: bool = False

@@ -8,6 +8,7 @@ from types import SimpleNamespace
 import pytest
 
 import drt
+from drt.studies.cases import Case
 from drt.studies.design import combinations
 from network import memory
 from network.parallel import thread_count
@@ -167,10 +168,8 @@ def test_a_rule_at_its_largest_still_gives_a_legal_plan(name, most):
 
 
 def test_a_price_is_small_enough_for_sums_of_it_to_stay_finite():
-    fleet = "vehicle_id,seats,depot_stop,cost_per_km\nvan,8,A,{}"
-    assert drt.solve(line_problem(ONE_TRIP, fleet.format(1e100)), iterations=5).summary.served[0]
-    with pytest.raises(drt.InputError, match=r"van.*at most 1e\+100"):
-        line_problem(ONE_TRIP, fleet.format(1e101))
+    problem = line_problem(ONE_TRIP, costs=drt.Costs(cost_per_km=1e100))
+    assert drt.solve(problem, iterations=5).summary.served[0] == 1
     with pytest.raises(drt.InputError, match=r"cost_per_km: .*at most 1e\+100"):
         drt.Costs(cost_per_km=1e101)
 
@@ -180,3 +179,10 @@ def test_a_study_has_at_most_100_000_runs():
     for count in (100_001, 10**12):  # The longer list must not be gone through.
         with pytest.raises(drt.InputError, match=f"makes {count:,} runs, of 100,000 at most"):
             combinations({"scenario": {}, "vary": {"seed": range(count)}})
+
+
+@pytest.mark.parametrize(("name", "most"), [("vehicles", 100_000), ("seats", 10**9)])
+def test_a_studys_fleet_is_checked_before_any_run(name, most):
+    assert getattr(Case(**{name: most}), name) == most
+    with pytest.raises(drt.InputError, match=f"{name} is .* less than or equal to {most}"):
+        Case(**{name: most + 1})
