@@ -42,6 +42,7 @@ class Atlas:
             matrix = for_dispatching(outline).matrix(self.router, threads)
         self._departures, known = matrix.departures, len(self)
         self._abrupt = self.router.abrupt
+        self._shifts_go_on = max(one.shift_end for one in outline.vehicles) > matrix.departures[-1]
         self.drives = self._blank(known + _SPARE_STOPS)
 
         def fill(origin: int) -> None:
@@ -129,6 +130,9 @@ class Atlas:
             padded[:, :-1] = np.maximum(padded[:, :-1], seconds[:, 1:] + wait[:, :-1])
         elif self.router.has_closures:
             padded = _level_across_jumps(padded, bend)
+        if self._shifts_go_on:
+            # The last departure stands in for all later ones, which may meet any hour's traffic.
+            padded[:, -1] = padded.max(axis=1)
         padded = padded * (1 + _PAD_SHARE * padding) + _PAD_SECONDS * (seconds > 0)
         # Leaving later must still never arrive earlier.
         elapsed = self._departures - self._departures[0]

@@ -248,3 +248,10 @@ def test_a_ride_limit_counts_in_whole_seconds():
     dispatcher = line_dispatcher()
     dispatcher.book(trip("a", "BD", "08:00", max_ride_minutes=5.01))
     assert dispatcher._live.requests[0].max_ride_seconds == 300
+
+
+def test_a_promise_beyond_the_last_departure_of_the_matrix_holds_in_the_rush_hour():
+    """With no end to the shift, the matrix stops at 30:00, when the roads are still quiet."""
+    dispatcher = line_dispatcher(traffic="weekday", rules={"window_minutes": 0})
+    assert dispatcher.book(trip("a", "KB", "32:15")).status == "accepted"
+    assert dispatcher.finish().check() == []
