@@ -67,7 +67,7 @@ def _with_first_keys(part: _Object) -> _Object:
 
 
 def _summary(plan: Timetable, routes: list[_Object], unassigned: int) -> _Object:
-    summary = {
+    summary: _Object = {
         "cost": sum(route["cost"] for route in routes),
         "routes": len(routes),
         "unassigned": unassigned,

@@ -30,43 +30,28 @@ def solved(problem, solver, iterations=8, **options):
     return plan
 
 
-@pytest.mark.parametrize("solver", HEURISTICS)
-@share_of_examples(0.3)
-@given(problem=small_days(), seed=SEEDS)
-def test_a_small_day_gets_a_legal_plan(solver, problem, seed):
-    solved(problem, solver, seed=seed)
+def case(name, solver, days, iterations, share):
+    return pytest.param(solver, days, iterations, share, id=f"{solver}, {name}")
 
 
-@pytest.mark.parametrize("solver", HEURISTICS)
-@share_of_examples(0.08)
-@given(problem=days_on_roads(), seed=SEEDS)
-def test_a_day_on_roads_gets_a_legal_plan(solver, problem, seed):
-    solved(problem, solver, seed=seed)
+@pytest.mark.parametrize(
+    ("solver", "days", "iterations", "share"),
+    [
+        *(case("small", one, small_days(), 8, 0.3) for one in HEURISTICS),
+        *(case("on roads", one, days_on_roads(), 8, 0.08) for one in HEURISTICS),
+        *(case("every vehicle in use", one, days_of_many_routes(), 2, 0.04) for one in HEURISTICS),
+        case("small", "exact", small_days(most_requests=3), 10_000, 0.3),
+        case("long enough to breed", "default", small_days(), 4000, 0.3),
+        case("searched in parts", "default", days_of_many_routes(), 200, 0.3),
+    ],
+)
+def test_an_odd_day_gets_a_legal_plan(solver, days, iterations, share):
+    @share_of_examples(share)
+    @given(days, SEEDS)
+    def solve_and_check(problem, seed):
+        solved(problem, solver, iterations, seed=seed)
 
-
-@share_of_examples(0.3)
-@given(small_days(most_requests=3))
-def test_a_small_day_gets_a_legal_plan_from_the_exact_solver(problem):
-    solved(problem, "exact", iterations=10_000)
-
-
-@share_of_examples(0.3)
-@given(small_days(), SEEDS)
-def test_a_search_that_is_long_enough_to_breed_plans_gets_a_legal_one(problem, seed):
-    solved(problem, "default", iterations=4000, seed=seed)
-
-
-@pytest.mark.parametrize("solver", HEURISTICS)
-@share_of_examples(0.04)
-@given(problem=days_of_many_routes(), seed=SEEDS)
-def test_a_day_with_every_vehicle_in_use_gets_a_legal_plan(solver, problem, seed):
-    solved(problem, solver, iterations=2, seed=seed)
-
-
-@share_of_examples(0.3)
-@given(days_of_many_routes(), SEEDS)
-def test_a_fleet_that_is_searched_in_parts_gets_a_legal_plan(problem, seed):
-    solved(problem, "default", iterations=200, seed=seed)
+    solve_and_check()
 
 
 @pytest.mark.parametrize("solver", RESUMING)
