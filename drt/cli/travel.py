@@ -13,6 +13,9 @@ if TYPE_CHECKING:
     from network.roads import RoadNetwork
 
 _Trips = Annotated[str, options.option("The table of trips.", "F", "Inputs")]
+_Date = Annotated[
+    str | None, options.option("The day whose access rules hold, as 2026-03-29.", "DAY", "Inputs")
+]
 _Snap = Annotated[
     float | None, options.option("How far from a road a point may be.", "M", "Inputs", min=0)
 ]
@@ -31,6 +34,7 @@ def matrix(
     column: options.Column = None,
     vehicle: options.Vehicle = None,
     driving_side: options.Side = None,
+    date: _Date = None,
     max_snap_metres: _Snap = None,
     threads: options.Threads = None,
 ) -> None:
@@ -38,7 +42,7 @@ def matrix(
     from drt.travel.matrix import MATRIX_FORMATS, travel_matrix
 
     _require_output(out, MATRIX_FORMATS, roads, stops, traffic)
-    settings = _given(vehicle=vehicle, driving_side=driving_side)
+    settings = _given(vehicle=vehicle, driving_side=driving_side, date=date)
     network, table = _load(roads, stops, "stops", traffic, column, **settings)
     limits = _given(max_snap_metres=max_snap_metres, threads=threads)
     result = travel_matrix(network, table, start=start, end=end, step_minutes=step, **limits)
@@ -56,6 +60,7 @@ def route(
     column: options.Column = None,
     vehicle: options.Vehicle = None,
     driving_side: options.Side = None,
+    date: _Date = None,
     max_snap_metres: _Snap = None,
     threads: options.Threads = None,
 ) -> None:
@@ -63,7 +68,7 @@ def route(
     from drt.travel import routing
 
     _require_output(out, routing.ROUTE_FORMATS, roads, trips, traffic)
-    settings = _given(vehicle=vehicle, driving_side=driving_side)
+    settings = _given(vehicle=vehicle, driving_side=driving_side, date=date)
     network, table = _load(roads, trips, "trips", traffic, column, **settings)
     result = routing.route(
         network, table, **_given(max_snap_metres=max_snap_metres, threads=threads)
@@ -84,6 +89,7 @@ def calibrate(
     column: options.Column = None,
     vehicle: options.Vehicle = None,
     driving_side: options.Side = None,
+    date: _Date = None,
     max_snap_metres: _Snap = None,
     threads: options.Threads = None,
 ) -> None:
@@ -91,7 +97,7 @@ def calibrate(
     from drt.travel import calibration
 
     _require_output(out, (".csv",), roads, trips, traffic)
-    settings = _given(vehicle=vehicle, driving_side=driving_side)
+    settings = _given(vehicle=vehicle, driving_side=driving_side, date=date)
     network, table = _load(roads, trips, "trips", traffic, column, **settings)
     limits = _given(max_snap_metres=max_snap_metres, threads=threads)
     result = calibration.calibrate(network, table, **limits)

@@ -1,5 +1,6 @@
 """School streets, bus gates and other access rules that hold at some hours."""
 
+import pandas as pd
 import pytest
 
 import drt
@@ -79,6 +80,14 @@ def test_weekdays_holidays_and_dates_count(tmp_path, hours, closed_on):
     town = shortcut_town(tmp_path, access__conditional=f"no @ ({hours})")
     days = None, MONDAY, SATURDAY, CHRISTMAS
     assert {day for day in days if open_at(town.load(date=day))[1] == "-"} == closed_on
+
+
+@pytest.mark.parametrize(("date", "metres"), [(MONDAY, 3200), (SATURDAY, 1200)])
+def test_the_command_line_takes_the_date(tmp_path, run, date, metres):
+    shortcut_town(tmp_path, access__conditional="no @ (Mo-Fr 10:00-14:00)").load()
+    trips((WEST, EAST)).to_csv("trips.csv", index=False)
+    assert run(f"route --roads town.osm --trips trips.csv --date {date} --out routed.csv")[0] == 0
+    assert pd.read_csv("routed.csv")["predicted_metres"][0] == pytest.approx(metres, abs=5)
 
 
 def test_a_night_service_keeps_the_rules_of_the_next_morning(tmp_path):
