@@ -79,7 +79,7 @@ def osmnx_graph(roads: str) -> Any:
         osmnx.settings.use_cache = False
         for setting in ("nominatim_url", "overpass_url"):  # The same servers as drt-planner's.
             if url := os.environ.get(f"DRT_{setting.upper()}"):
-                setattr(osmnx.settings, setting, url)
+                setattr(osmnx.settings, setting, url.rstrip("/").removesuffix("/interpreter"))
                 osmnx.settings.overpass_rate_limit = False
         return osmnx.graph_from_place(roads, network_type="drive")
     with tempfile.TemporaryDirectory() as folder:  # osmnx reads only XML.
