@@ -74,7 +74,7 @@ class Rules(Settings):
     passenger_seconds: ServiceSeconds = 10
     wheelchair_seconds: ServiceSeconds = 120
     window_minutes: Amount = 15
-    ride_factor: Amount = Field(default=1.5, ge=1)
+    ride_factor: Annotated[float, Field(ge=1), AfterValidator(_within_range)] = 1.5
     ride_extra_minutes: Amount = 10
     late_cost_per_minute: Amount | None = None
     sharing: bool = True
