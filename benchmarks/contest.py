@@ -15,6 +15,7 @@ from drt.engine.packing import pack
 from drt.engine.routes import EMPTY, load, orders_of
 from drt.model.problem import Problem
 from drt.model.timetable import Timetable
+from drt.planning.plan import timetable_of
 from drt.planning.publish import publish
 from drt.results.checker import violations
 from drt.results.measures import route_measures
@@ -59,7 +60,7 @@ def records(family: str) -> dict[str, Score]:
 def ours(problem: Problem, seconds: float, threads: int) -> Score:
     """Run the default solver."""
     plan = drt.solve(problem, time_limit=seconds, threads=threads, seed=SEED)
-    return _judge(plan._timetable, plan.summary.solve_seconds[0])
+    return _judge(timetable_of(plan), plan.summary.solve_seconds[0])
 
 
 def theirs(peer: Peer, whole: Whole, seconds: float) -> Score:

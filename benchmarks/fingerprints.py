@@ -45,7 +45,7 @@ def _cases() -> Iterator[tuple[str, Callable[[], drt.Plan]]]:
         for name, problem in problems.items():
             run = functools.partial(solve, problem, solver, _ITERATIONS.get(solver))
             yield f"{solver}, {name}", run
-    longer = {
+    longer: dict[str, tuple[Callable[[], drt.Problem], str, int]] = {
         "exact, a2-16": (instance("cordeau/a2-16.txt"), "exact", 1000),
         "default, genetic, a3-24": (instance("cordeau/a3-24.txt"), "default", 40_000),
         "default, Porto 500": (tight, "default", 10_000),

@@ -14,10 +14,10 @@ from scipy.sparse.csgraph import dijkstra
 import drt
 from benchmarks.harness import data, record, run_drt, seconds_of, table
 from benchmarks.osrm_peer import Osrm
-from network import cache
-from network.paths import Router
+from drt_base import cache
 from network.search.all_pairs import compute_matrix
-from network.snapping import snap
+from network.search.paths import Router
+from network.snapping.places import snap
 
 DEPARTURES = np.arange(6 * 3600, 22 * 3600 + 1, 900.0)
 REPEATS = 3

@@ -8,7 +8,7 @@ import numpy as np
 import osmium
 import osrm
 
-from network.arrays import Floats
+from drt_base.arrays import Floats
 
 
 class Osrm:

@@ -13,8 +13,8 @@ from drt.model.problem import Problem, hard_windows
 from drt.model.settings import Costs, Rules
 from drt.model.stop_graph import StopGraph
 from drt.model.times import Windows, overlap
-from network.arrays import Ints
-from network.matrix import static_matrix
+from drt_base.arrays import Ints
+from network.search.matrix import static_matrix
 
 # The events of each vehicle that is used: 2r picks request r up, and 2r + 1 drops it off.
 Tours = dict[int, list[int]]

@@ -15,9 +15,9 @@ import pandas as pd
 
 import drt
 from drt.model.times import clock
-from network.access import road_class
 from network.geometry import displacement
-from network.snapping import snap
+from network.rules.access import road_class
+from network.snapping.places import snap
 
 FOLDER = Path(__file__).parent / "helsinki"
 REQUESTS = 120

@@ -13,14 +13,14 @@ if TYPE_CHECKING:
     from drt.figures.studies import plot_study
     from drt.inputs.build import build_problem
     from drt.inputs.demand.generator import generate
-    from drt.inputs.instances import read_instance
+    from drt.inputs.instances.benchmark_files import read_instance
     from drt.inputs.roads import load_roads
     from drt.model.problem import Problem
     from drt.model.settings import Costs, Policy, Rules
     from drt.model.stop_graph import StopGraph
-    from drt.online.bookings import Answer
-    from drt.online.dispatcher import Dispatcher
-    from drt.online.simulation import simulate
+    from drt.online.dispatch.bookings import Answer
+    from drt.online.dispatch.dispatcher import Dispatcher
+    from drt.online.simulation.replay import simulate
     from drt.planning.driving import drive
     from drt.planning.plan import Plan, load_plan
     from drt.planning.solve import solve
@@ -31,7 +31,7 @@ if TYPE_CHECKING:
     from drt.travel.calibration import Calibration, calibrate
     from drt.travel.matrix import TravelMatrix, travel_matrix
     from drt.travel.routing import route
-    from network.errors import InputError
+    from drt_base.errors import InputError
     from network.roads import RoadNetwork
 
 __version__ = "0.1.0"
@@ -84,14 +84,14 @@ _HOMES = {
     "drt.figures.studies": "plot_study",
     "drt.inputs.build": "build_problem",
     "drt.inputs.demand.generator": "generate",
-    "drt.inputs.instances": "read_instance",
+    "drt.inputs.instances.benchmark_files": "read_instance",
     "drt.inputs.roads": "load_roads",
     "drt.model.problem": "Problem",
     "drt.model.settings": "Costs Policy Rules",
     "drt.model.stop_graph": "StopGraph",
-    "drt.online.bookings": "Answer",
-    "drt.online.dispatcher": "Dispatcher",
-    "drt.online.simulation": "simulate",
+    "drt.online.dispatch.bookings": "Answer",
+    "drt.online.dispatch.dispatcher": "Dispatcher",
+    "drt.online.simulation.replay": "simulate",
     "drt.planning.driving": "drive",
     "drt.planning.plan": "Plan load_plan",
     "drt.planning.solve": "solve",
@@ -102,7 +102,7 @@ _HOMES = {
     "drt.travel.calibration": "Calibration calibrate",
     "drt.travel.matrix": "TravelMatrix travel_matrix",
     "drt.travel.routing": "route",
-    "network.errors": "InputError",
+    "drt_base.errors": "InputError",
     "network.roads": "RoadNetwork",
 }
 

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from network.access import barring_tag, is_overhead, may_stop, road_class
-from network.arrays import Bools, Floats, Ints, Texts, offsets
+from drt_base.arrays import Bools, Floats, Ints, Texts, offsets
+from network.rules.access import barring_tag, is_overhead, may_stop, road_class
+from network.rules.vehicles import VehicleProfile
 from network.sources.ways import Way
-from network.vehicles import VehicleProfile
 
 
 @dataclass(frozen=True)

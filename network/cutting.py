@@ -10,16 +10,16 @@ from collections.abc import Callable
 import numpy as np
 from scipy.sparse.csgraph import connected_components, dijkstra
 
-from network.access import Access
-from network.arrays import Bools, Floats
-from network.errors import InputError
+from drt_base.arrays import Bools, Floats
+from drt_base.errors import InputError
 from network.geometry import metres_per_degree
-from network.profiles import closes
-from network.road_index import road_index
 from network.roads import RoadNetwork
-from network.snapping import snap
+from network.rules.access import Access
+from network.snapping.places import snap
+from network.snapping.road_index import road_index
 from network.sources.ways import Box
 from network.sparse import lightest_arcs
+from network.traffic.profiles import closes
 
 _LEAST_MARGIN_METRES = 5000
 _GRID_DEGREES = 0.05  # Rounding the cut lets similar sets of stops share a cache entry.

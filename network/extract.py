@@ -9,19 +9,19 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from network import cache
-from network.arrays import Floats, offsets
+from drt_base import cache
+from drt_base.arrays import Floats, offsets
+from drt_base.errors import InputError
+from drt_base.progress import progress_bar
 from network.barred import BarredRoads, build_barred
-from network.errors import InputError
-from network.progress import progress_bar
-from network.restrictions import Links, banned_sequences
+from network.rules.restrictions import Links, banned_sequences
+from network.rules.speeds import free_flow_kmh
+from network.rules.usable_ways import usable_ways
+from network.rules.vehicles import VehicleProfile
 from network.sources.locate import downloaded, layer_files, locate
 from network.sources.readers import is_osm_file, read_file, read_object
 from network.sources.ways import Box, RoadSource
-from network.speeds import free_flow_kmh
 from network.streets import Streets, build_streets
-from network.usable_ways import usable_ways
-from network.vehicles import VehicleProfile
 
 _LARGE_BYTES = 8_000_000
 

@@ -5,8 +5,8 @@ from contextlib import contextmanager
 
 import numpy as np
 
-from network.arrays import Floats
-from network.errors import InputError
+from drt_base.arrays import Floats
+from drt_base.errors import InputError
 
 _EQUATOR_RADIUS = 6_378_137.0
 _ECCENTRICITY_SQUARED = 0.00669437999014

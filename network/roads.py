@@ -8,18 +8,18 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from network.arrays import Bools, Floats, Ints
-from network.cards import card
-from network.closures import with_closures
-from network.country import drives_on_left, time_zone
-from network.delays import boarding_seconds, junction_seconds, turning_round
-from network.errors import InputError
+from drt_base.arrays import Bools, Floats, Ints
+from drt_base.errors import InputError
 from network.extract import Extract
-from network.profiles import closes
-from network.timed_access import Calendar, day_access
-from network.traffic import apply_traffic
-from network.turns import connected_turns
-from network.vehicles import VehicleProfile
+from network.notebook_html import card
+from network.rules.country import drives_on_left, time_zone
+from network.rules.delays import boarding_seconds, junction_seconds, turning_round
+from network.rules.timed_access import Calendar, day_access
+from network.rules.turns import connected_turns
+from network.rules.vehicles import VehicleProfile
+from network.traffic.closures import with_closures
+from network.traffic.link_times import apply_traffic
+from network.traffic.profiles import closes
 
 
 class RoadNetwork:

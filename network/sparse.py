@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.sparse import coo_array, csr_array
 
-from network.arrays import Floats, Ints
+from drt_base.arrays import Floats, Ints
 
 
 def lightest_arcs(tail: Ints, head: Ints, weight: Floats, size: int) -> csr_array:

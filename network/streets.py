@@ -12,13 +12,13 @@ from typing import Any
 
 import numpy as np
 
-from network.access import Access, is_overhead, is_roundabout, may_stop, road_class
-from network.arrays import Bools, Floats, Ints, Texts, members, offsets
+from drt_base.arrays import Bools, Floats, Ints, Texts, members, offsets
 from network.geometry import step_metres
-from network.maxspeed import parse_maxspeed
-from network.passage import to_text
+from network.rules.access import Access, is_overhead, is_roundabout, may_stop, road_class
+from network.rules.maxspeed import parse_maxspeed
+from network.rules.passage import to_text
+from network.rules.usable_ways import UsableWays
 from network.sources.ways import RoadSource, Way
-from network.usable_ways import UsableWays
 
 _UNPAVED = {
     "compacted", "dirt", "earth", "fine_gravel", "grass", "gravel", "ground", "mud", "sand",

@@ -19,7 +19,7 @@ from drt.model.problem import Problem
 from drt.model.settings import Costs, Rules
 from drt.model.stop_graph import StopGraph
 from drt.model.times import ALWAYS, merged
-from network.matrix import static_matrix
+from network.search.matrix import static_matrix
 from tests.engine.days import STOPS, random_matrix
 from tests.towns import LINE_STOPS, line_road
 

@@ -8,7 +8,7 @@ import typer
 
 import drt
 from drt.cli import online, planning, studies, travel
-from network.errors import InputError
+from drt_base.errors import InputError
 
 app = typer.Typer(
     help="Plan demand-responsive transport on real roads, in real traffic.",

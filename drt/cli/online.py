@@ -76,8 +76,8 @@ def _simulate(scenario: Path | None, **flags: Any) -> None:
     from drt.cli.planning import output_folder, show
     from drt.inputs.faults import Faults
     from drt.inputs.scenario import read_scenario
-    from drt.inputs.traffic import read_traffic
-    from drt.online.simulation import Simulation
+    from drt.inputs.tables.traffic import read_traffic
+    from drt.online.simulation.replay import Simulation
     from drt.results.folder import FILES
 
     settings = read_scenario(scenario, flags)
@@ -102,11 +102,11 @@ def _serve(
     from importlib.util import find_spec
 
     from drt.inputs.scenario import read_scenario
-    from network.errors import InputError
+    from drt_base.errors import InputError
 
     if not (find_spec("fastapi") and find_spec("uvicorn")):
         raise InputError('drt serve needs the extra serve: pip install ".[serve]" in a clone.')
-    from drt.online.serving import serve
+    from drt.online.server.launch import serve
 
     settings = read_scenario(scenario, flags, ("fleet", "stops", "traffic"))
     serve(settings, db, host=host, port=port, token=token, now=now, tell=typer.echo)

@@ -83,7 +83,7 @@ def check(
 def output_folder(settings: "Scenario", names: tuple[str, ...], inputs: list[str]) -> Path:
     """Where some files are to go, once it is known that they can, and would replace no input."""
     from drt.results.folder import exports_in, formats_of
-    from network.files import require_inputs_safe, require_writable
+    from drt_base.files import require_inputs_safe, require_writable
 
     out = Path(settings.given("out"))
     require_writable(out)
@@ -104,12 +104,12 @@ def show(timetable: "Timetable", out: Path, settings: "Scenario", command: str) 
 
 def _plan(scenario: Path | None, file: Path | None = None, **flags: Any) -> None:
     """Plan a scenario's inputs, or else a benchmark file."""
-    from drt.inputs.instances import read_instance
+    from drt.inputs.instances.benchmark_files import read_instance
     from drt.inputs.scenario import read_scenario
     from drt.planning.search import Search, parameters_of
     from drt.results.folder import BENCHMARK_FILES, FILES
     from drt.results.plan_file import read_plan
-    from network.errors import naming
+    from drt_base.errors import naming
 
     settings = read_scenario(scenario, flags)
     with naming(scenario):

@@ -71,7 +71,7 @@ def _generate(
 
     from drt.inputs.formats.formulas import write_csv
     from drt.inputs.scenario import read_scenario
-    from network.files import output_file, require_format, require_inputs_safe, require_writable
+    from drt_base.files import output_file, require_format, require_inputs_safe, require_writable
 
     with contextlib.suppress(TypeError, ValueError):
         flags["area"] = float(flags["area"])

@@ -107,7 +107,7 @@ def calibrate(
 
 def _require_output(out: Path, formats: tuple[str, ...], *inputs: str | None) -> None:
     """Find out before the long work that the result can be saved, and would replace no input."""
-    from network.files import require_format, require_inputs_safe, require_writable
+    from drt_base.files import require_format, require_inputs_safe, require_writable
 
     require_format(out, formats)
     require_writable(out.parent)
@@ -126,14 +126,14 @@ def _load(
 
     If the roads or the traffic are faulty, the error has the table's faults too.
     """
-    from drt.inputs.columns import flagged_headers
     from drt.inputs.faults import Faults
     from drt.inputs.formats.sources import with_headers
+    from drt.inputs.places.registry import StopRegistry
     from drt.inputs.roads import load_roads
-    from drt.inputs.stops import StopBook
-    from drt.inputs.table import Table
-    from drt.inputs.traffic import despite_faults
-    from drt.inputs.trips import read_trips
+    from drt.inputs.tables.columns import flagged_headers
+    from drt.inputs.tables.table import Table
+    from drt.inputs.tables.traffic import despite_faults
+    from drt.inputs.tables.trips import read_trips
     from drt.model.settings import MAX_SNAP_METRES
 
     own = flagged_headers(column or (), (role, "traffic"))
@@ -145,7 +145,7 @@ def _load(
         faults,
     )
     if faults and role == "stops":
-        StopBook(network, table, faults=faults)
+        StopRegistry(network, table, faults=faults)
     elif faults:
         with faults.gathering():
             trips = Table(table, role)

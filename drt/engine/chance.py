@@ -2,7 +2,7 @@
 
 import random
 
-from network.compiled import inner_kernel, kernel
+from drt_base.compiled import inner_kernel, kernel
 
 
 @kernel

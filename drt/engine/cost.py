@@ -4,8 +4,8 @@ import math
 
 from drt.engine.day import Day
 from drt.engine.travel import travel
-from network.arrays import Records
-from network.compiled import inner_kernel, kernel
+from drt_base.arrays import Records
+from drt_base.compiled import inner_kernel, kernel
 
 
 @kernel

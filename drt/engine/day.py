@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from network.arrays import Floats, Ints, Records
-from network.compiled import plain_kernel
-from network.matrix import TOP_CODE
+from drt_base.arrays import Floats, Ints, Records
+from drt_base.compiled import plain_kernel
+from network.search.matrix import TOP_CODE
 
 
 def record(whole: str, real: str) -> np.dtype[np.void]:

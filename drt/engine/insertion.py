@@ -12,8 +12,8 @@ from drt.engine.routes import Order, Routes, order_of, route_of
 from drt.engine.screening import Shortlist, make_shortlist, screen
 from drt.engine.slots import SLOT, copy_slots, splice
 from drt.engine.timetable import LEGAL, set_bounds, settle
-from network.arrays import Records
-from network.compiled import kernel
+from drt_base.arrays import Records
+from drt_base.compiled import kernel
 
 _LONG_LIST = 64
 

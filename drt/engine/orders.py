@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from network.arrays import Ints
+from drt_base.arrays import Ints
 
 
 def are_well_formed(orders: Sequence[Ints], requests: int) -> bool:

@@ -6,10 +6,10 @@ import numpy as np
 
 from drt.engine.day import ANYONE, ARC, EVENT, OPTIMISM, ORIGIN, VEHICLE, Day, Drives, whole_seconds
 from drt.model.entities import Request
-from drt.model.problem import Problem, Terms, hard_windows
+from drt.model.problem import AnyProblem, Problem, hard_windows
 from drt.model.times import Window, Windows
-from network.arrays import Records
-from network.matrix import Matrix
+from drt_base.arrays import Records
+from network.search.matrix import Matrix
 
 # Published legs are timed on the roads and rounded up, so the search leaves them this much room.
 _MARGIN_SECONDS, _MARGIN_SHARE = 1.0, 0.002
@@ -26,7 +26,7 @@ def pack(problem: Problem, *, margin: bool = True) -> Day:
     return pack_on(problem, Drives(arcs, matrix.seconds.codes, origins, matrix.departures, static))
 
 
-def pack_on(problem: Terms, drives: Drives) -> Day:
+def pack_on(problem: AnyProblem, drives: Drives) -> Day:
     """Pack requests and vehicles, on some travel times."""
     rules, departures = problem.rules, drives.departures
     windows: list[Window] = []
@@ -65,7 +65,7 @@ def pack_on(problem: Terms, drives: Drives) -> Day:
     )
 
 
-def repack(day: Day, problem: Terms, number: int, request: Request, spare: int) -> None:
+def repack(day: Day, problem: AnyProblem, number: int, request: Request, spare: int) -> None:
     """Give a request of a day other terms, in place. Its windows go into the rows from `spare`."""
     windows: list[Window] = []
     events = np.array(_request_events(problem, request, windows), EVENT)
@@ -75,7 +75,7 @@ def repack(day: Day, problem: Terms, number: int, request: Request, spare: int) 
 
 
 def _request_events(
-    problem: Terms, request: Request, windows: list[Window]
+    problem: AnyProblem, request: Request, windows: list[Window]
 ) -> list[tuple[float, ...]]:
     """A request's two events. Their windows are added to the list."""
 

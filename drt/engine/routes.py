@@ -11,8 +11,8 @@ from drt.engine.day import Day, start_event
 from drt.engine.orders import are_well_formed
 from drt.engine.slots import SLOT, close_gaps, copy_slots, fill, link, strike, tally
 from drt.engine.timetable import LEGAL, set_bounds, settle
-from network.arrays import Bools, Floats, Ints, Records
-from network.compiled import inner_kernel, kernel, view_kernel
+from drt_base.arrays import Bools, Floats, Ints, Records
+from drt_base.compiled import inner_kernel, kernel, view_kernel
 
 # A route without its depots and times: for each slot, `2 * event + joined`. A request has the
 # events `2 * request` and the next, so `code >> 2` is the request and `code & 2` marks a drop-off.

@@ -16,8 +16,8 @@ from drt.engine.routes import Routes, fits_on_board, route_of
 from drt.engine.slots import JOIN_DROPOFF, JOIN_PICKUP, visit_start
 from drt.engine.timetable import TOLERANCE
 from drt.engine.travel import guess, metres
-from network.arrays import Ints, Records
-from network.compiled import inner_kernel, kernel
+from drt_base.arrays import Ints, Records
+from drt_base.compiled import inner_kernel, kernel
 
 PLACE = record("row after before joins", "estimate")
 

@@ -4,8 +4,8 @@ import math
 
 from drt.engine.day import Day, record
 from drt.engine.travel import metres
-from network.arrays import Records
-from network.compiled import inner_kernel, kernel
+from drt_base.arrays import Records
+from drt_base.compiled import inner_kernel, kernel
 
 # mate: the slot of the request's other event; the depots are each other's.
 # seats, chairs, on_board: the load after this slot, the last in requests.

@@ -11,8 +11,8 @@ import math
 from drt.engine.day import Day
 from drt.engine.slots import visit_end, visit_start
 from drt.engine.travel import linear_piece, travel
-from network.arrays import Records
-from network.compiled import inner_kernel, kernel
+from drt_base.arrays import Records
+from drt_base.compiled import inner_kernel, kernel
 
 LEGAL = -1
 TOLERANCE = 1e-7  # Seconds by which rounding may break a rule.

@@ -14,8 +14,8 @@ from drt.engine.routes import Order, fits_on_board, lay_out
 from drt.engine.slots import SLOT, visit_end
 from drt.engine.timetable import LEGAL, TOLERANCE, settle
 from drt.engine.travel import travel
-from network.arrays import Floats, Ints, Records
-from network.compiled import inner_kernel, kernel
+from drt_base.arrays import Floats, Ints, Records
+from drt_base.compiled import inner_kernel, kernel
 
 # first: the code of its first event. size, decided: counts of events.
 # last, stop, seats, chairs: the last decided event, its place and the load after it.

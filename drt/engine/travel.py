@@ -3,7 +3,7 @@
 import math
 
 from drt.engine.day import Day
-from network.compiled import inner_kernel
+from drt_base.compiled import inner_kernel
 
 
 @inner_kernel

@@ -6,8 +6,8 @@ from drt.engine.cost import waiting
 from drt.engine.day import Day
 from drt.engine.slots import copy_slots, visit_end
 from drt.engine.timetable import LEGAL, TOLERANCE, settle
-from network.arrays import Records
-from network.compiled import kernel
+from drt_base.arrays import Records
+from drt_base.compiled import kernel
 
 
 @kernel

@@ -3,8 +3,8 @@
 import numpy as np
 
 from drt.engine.day import Day, record
-from network.arrays import Records
-from network.profiles import DAY
+from drt_base.arrays import Records
+from network.traffic.profiles import DAY
 
 # direct: the quickest drive of the day between the request's stops.
 TIGHT = record("", "opens due closes direct")

@@ -8,15 +8,15 @@ from matplotlib.axes import Axes
 from matplotlib.patches import Patch
 
 from drt.figures.axes import axes_or_new, literal, through_the_day
-from drt.inputs.cells import parse_clock
-from drt.inputs.ids import Ids
+from drt.inputs.cells.ids import Ids
+from drt.inputs.cells.values import parse_clock
 from drt.model.options import require_a
 from drt.model.problem import Problem, hard_windows
 from drt.model.timetable import from_shape
-from drt.planning.plan import Plan
+from drt.planning.plan import Plan, timetable_of
 from drt.results import activity, layers, palette
-from network.display import draw_streets
-from network.errors import InputError
+from drt_base.errors import InputError
+from network.basemap import draw_streets
 
 _MOST_NAMES = 40  # Of more rows, only some are labelled.
 _MOST_IN_LEGEND = len(palette.VEHICLES)
@@ -27,7 +27,7 @@ def plot_routes(
 ) -> Axes:
     """A map of the routes of some vehicles or all, with stops sized by use and unserved origins."""
     require_a(Plan, "plan", plan)
-    own, ax = plan._timetable, axes_or_new(ax, 9, 6)
+    own, ax = timetable_of(plan), axes_or_new(ax, 9, 6)
     ids = [one.id for one in own.vehicles]
     wanted = ids if vehicles is None else [vehicles] if isinstance(vehicles, str) else vehicles
     chosen = {_number("vehicle", one, ids) for one in wanted}
@@ -58,7 +58,7 @@ def plot_routes(
 def plot_timeline(plan: Plan, *, ax: Axes | None = None) -> Axes:
     """A bar for each vehicle's duty, coloured by the people on board."""
     require_a(Plan, "plan", plan)
-    own = plan._timetable
+    own = timetable_of(plan)
     ax = axes_or_new(ax, 10, min(9, 1.6 + 0.2 * len(own.routes)))
     for row, route in enumerate(own.routes):
         spans = activity.spans(own, route)
@@ -84,7 +84,7 @@ def plot_occupancy(plan: Plan, *, ax: Axes | None = None) -> Axes:
 
 def plot_windows(day: Plan | Problem, stop_id: str, *, ax: Axes | None = None) -> Axes:
     """The pickup and drop-off windows at a stop; for a plan, with when each is served."""
-    own = day._timetable if isinstance(day, Plan) else day
+    own = timetable_of(day) if isinstance(day, Plan) else day
     stop = _number("stop", stop_id, [one.id for one in own.stops])
     rows = sorted(
         (windows, end, number)
@@ -104,7 +104,7 @@ def plot_windows(day: Plan | Problem, stop_id: str, *, ax: Axes | None = None) -
         Patch(color=colours[1], label="Drop-off window"),
     ]
     if isinstance(day, Plan):
-        rides = day._timetable.rides
+        rides = timetable_of(day).rides
         served = [
             (rides[one][1 + end] / 3600, row)
             for row, (_, end, one) in enumerate(rows)

@@ -7,20 +7,20 @@ import shapely
 from matplotlib.axes import Axes
 
 from drt.figures.axes import axes_or_new, through_the_day
-from drt.inputs.cells import clock_option
-from drt.inputs.placing import too_far
+from drt.inputs.cells.values import clock_option
+from drt.inputs.places.messages import too_far
 from drt.model.options import require_a
 from drt.model.settings import MAX_SNAP_METRES
 from drt.model.times import clock
 from drt.results import palette
-from network.display import draw_streets
-from network.errors import InputError, refuse
-from network.fans import seconds_to_links
+from drt_base.errors import InputError, refuse
+from network.basemap import draw_streets
 from network.geometry import metres_per_degree
-from network.paths import Router
-from network.profiles import DAY
 from network.roads import RoadNetwork
-from network.snapping import snap
+from network.search.one_to_all import seconds_to_links
+from network.search.paths import Router
+from network.snapping.places import snap
+from network.traffic.profiles import DAY
 
 _STEP_SECONDS = 600
 # How far an isochrone's outline may jump: over a block, or a share of its widest gap.

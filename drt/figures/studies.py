@@ -12,7 +12,7 @@ from matplotlib.ticker import PercentFormatter
 
 from drt.figures.axes import axes_or_new, literal
 from drt.results import palette
-from network.errors import InputError
+from drt_base.errors import InputError
 
 # Those that a study draws.
 INDICATORS = {

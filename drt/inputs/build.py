@@ -12,12 +12,12 @@ from drt.inputs.formats.sources import Source
 from drt.inputs.reading import Inputs, read_inputs
 from drt.model.entities import Request, Stop
 from drt.model.options import require_a
-from drt.model.problem import Outline, Problem
+from drt.model.problem import Problem, ProblemWithoutMatrix
 from drt.model.settings import Costs, Rules
 from drt.model.stop_graph import StopGraph
-from network.matrix import Matrix
-from network.paths import Router
 from network.roads import RoadNetwork
+from network.search.matrix import Matrix
+from network.search.paths import Router
 
 
 def build_problem(
@@ -66,12 +66,12 @@ def build_problem(
 
 def outline_of(
     roads: RoadNetwork, inputs: Inputs, rules: Rules, costs: Costs, threads: int | None
-) -> Outline:
+) -> ProblemWithoutMatrix:
     """Put a day's stops on the roads, and find its requests' direct drives."""
     roads = roads.on_day(inputs.day.stated_date)
     used, places = inputs.book.snapped()
     router = Router(roads, places)
-    return Outline(
+    return ProblemWithoutMatrix(
         stops=used,
         requests=with_direct_drives(router, inputs.requests, rules, threads),
         router=router,
@@ -85,12 +85,12 @@ def outline_of(
     )
 
 
-def with_matrix(outline: Outline, threads: int | None) -> Problem:
+def with_matrix(outline: ProblemWithoutMatrix, threads: int | None) -> Problem:
     """Compute a day's travel times."""
     return problem_of(outline, for_planning(outline).matrix(outline.router, threads))
 
 
-def problem_of(outline: Outline, matrix: Matrix) -> Problem:
+def problem_of(outline: ProblemWithoutMatrix, matrix: Matrix) -> Problem:
     """A day with its travel times."""
     note = (
         f"The roads have closures or sudden changes. The search sees them to the nearest "

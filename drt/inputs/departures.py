@@ -4,12 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from drt.model.problem import Outline, hard_windows
-from network.arrays import Floats
-from network.matrix import Matrix, matrix_bytes
-from network.paths import Router
-from network.profiles import DAY
+from drt.model.problem import ProblemWithoutMatrix, hard_windows
+from drt_base.arrays import Floats
 from network.search.all_pairs import compute_matrix
+from network.search.matrix import Matrix, matrix_bytes
+from network.search.paths import Router
+from network.traffic.profiles import DAY
 
 _STEP_SECONDS, _CLOSER_STEPS = 900, (60, 180, 300)
 _DEPOT_SECONDS = 3600  # How long before the first pickup a vehicle may be on its way.
@@ -43,7 +43,7 @@ class Departures(NamedTuple):
         )
 
 
-def for_planning(outline: Outline) -> Departures:
+def for_planning(outline: ProblemWithoutMatrix) -> Departures:
     """Those that the windows of the requests can use."""
     spans = _leaving_spans(outline)
     times = _times(outline.router, spans.min(), spans.max())
@@ -51,7 +51,7 @@ def for_planning(outline: Outline) -> Departures:
     return Departures(times, spans if large else None)
 
 
-def for_dispatching(outline: Outline) -> Departures:
+def for_dispatching(outline: ProblemWithoutMatrix) -> Departures:
     """Those of all the shifts, at every stop, since any may get a call."""
     first = min(one.shift_start for one in outline.vehicles)
     last = min(max(one.shift_end for one in outline.vehicles), first + DAY + DAY / 4)
@@ -60,7 +60,7 @@ def for_dispatching(outline: Outline) -> Departures:
     return Departures(times, working_bytes_per_pair=matrix_bytes(1, len(times)) / 2)
 
 
-def _leaving_spans(outline: Outline) -> Floats:
+def _leaving_spans(outline: ProblemWithoutMatrix) -> Floats:
     """The first and the last time at which a vehicle may leave each stop."""
     stops, fleet, rules = outline.stops, outline.vehicles, outline.rules
     start = min(vehicle.shift_start for vehicle in fleet)

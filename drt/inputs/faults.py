@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
-from network.errors import InputError
+from drt_base.errors import InputError
 
 MOST_LISTED = 20  # For each table.
 

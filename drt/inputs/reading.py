@@ -7,20 +7,20 @@ from contextlib import contextmanager
 from dataclasses import replace
 from typing import NamedTuple
 
-from drt.inputs import nights
-from drt.inputs.cells import DAWN
-from drt.inputs.columns import own_headers
-from drt.inputs.dates import Dates, parse_date, parse_zone
+from drt.inputs.cells.values import DAWN
+from drt.inputs.cells.yes_no import answers
 from drt.inputs.faults import Faults
-from drt.inputs.fleet import SHIFT_COLUMNS, read_fleet, spell_out_shifts
 from drt.inputs.formats.grid import Grid
 from drt.inputs.formats.sources import Source, short_name
-from drt.inputs.request_times import CLOCK_COLUMNS, spell_out_times
-from drt.inputs.requests import open_ended, read_requests
+from drt.inputs.places.registry import StopRegistry
 from drt.inputs.row_ids import number_rows
-from drt.inputs.stops import StopBook
-from drt.inputs.table import Table
-from drt.inputs.yes_no import answers
+from drt.inputs.tables.columns import own_headers
+from drt.inputs.tables.fleet import SHIFT_COLUMNS, read_fleet, spell_out_shifts
+from drt.inputs.tables.requests import open_ended, read_requests
+from drt.inputs.tables.table import Table
+from drt.inputs.times import service_day
+from drt.inputs.times.dates import Dates, parse_date, parse_zone
+from drt.inputs.times.request_times import CLOCK_COLUMNS, spell_out_times
 from drt.model.entities import Request, SetAside, Vehicle
 from drt.model.settings import Rules
 from drt.model.times import ServiceDay
@@ -42,7 +42,7 @@ class DayTables(NamedTuple):
 class Inputs(NamedTuple):
     """A day as its tables give it, before any travel time is known."""
 
-    book: StopBook
+    book: StopRegistry
     requests: list[Request]
     set_aside: list[SetAside]
     vehicles: list[Vehicle]
@@ -110,7 +110,7 @@ def read_day(roads: RoadNetwork | None, rules: Rules, tables: DayTables, faults:
         given = None if tables.date is None else parse_date(tables.date)
     with faults.gathering():
         zone = parse_zone(tables.timezone or zone.key)
-    book = StopBook(roads, tables.stops, rules.max_snap_metres, own, faults)
+    book = StopRegistry(roads, tables.stops, rules.max_snap_metres, own, faults)
     request_table = _opened(tables.requests, "requests", own, faults)
     fleet_table = _opened(tables.fleet, "fleet", own, faults)
     if "date" in own and not (faults or request_table.has("date") or fleet_table.has("date")):
@@ -198,11 +198,11 @@ def _day_start(wanted: Dates, shifts: Dates) -> float:
     """When the service day begins: by the shifts, or by the requests if no shift has an end."""
     starts, ends = map(shifts.wall_seconds, SHIFT_COLUMNS)
     if any(end is not None for end in ends) or any(start and start < DAWN for start in starts):
-        return nights.day_start(zip(starts, ends, strict=True))
+        return service_day.day_start(zip(starts, ends, strict=True))
     if wanted.dated:
         return 0
     columns = [wanted.wall_seconds(one) for one in CLOCK_COLUMNS if wanted.table.has(one)]
     rows = set(zip(*columns, strict=True))
     # Beside another time, 00:00 may stand for none.
     times = [time for row in rows for time in (filter(None, row) if any(row) else row)]
-    return DAWN if nights.only_at_night([*filter(None, starts), *times]) else 0
+    return DAWN if service_day.only_at_night([*filter(None, starts), *times]) else 0

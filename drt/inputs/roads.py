@@ -8,18 +8,18 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
-from drt.inputs.dates import parse_date
 from drt.inputs.formats.sources import Source, short_name
-from drt.inputs.stops import is_osm
-from drt.inputs.table import Table
-from drt.inputs.traffic import read_traffic
-from network.arrays import Floats
+from drt.inputs.places.registry import is_osm
+from drt.inputs.tables.table import Table
+from drt.inputs.tables.traffic import read_traffic
+from drt.inputs.times.dates import parse_date
+from drt_base.arrays import Floats
+from drt_base.errors import InputError
 from network.cutting import cut_around
-from network.errors import InputError
 from network.extract import Extract, is_large, load_extract
 from network.roads import RoadNetwork
+from network.rules.vehicles import vehicle_profile
 from network.sources.ways import Box, Point
-from network.vehicles import vehicle_profile
 
 _SIDES = {None: None, "left": True, "right": False}
 

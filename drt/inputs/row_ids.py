@@ -1,7 +1,7 @@
 """The column that names each row of a table."""
 
-from drt.inputs.columns import words
-from drt.inputs.table import Table
+from drt.inputs.tables.columns import words
+from drt.inputs.tables.table import Table
 
 # Words in the header of such a column, the surest first.
 _ID_WORDS = {"id", "code", "cod", "codice", "codigo"}, {"no", "nr", "number", "ref"}, {"name"}

@@ -12,21 +12,21 @@ import pandas as pd
 from pydantic import Field, NonNegativeFloat, NonNegativeInt, PositiveInt, field_validator
 
 from drt.inputs.build import outline_of, with_matrix
-from drt.inputs.columns import flagged_headers, own_headers
 from drt.inputs.demand.generator import Generator
 from drt.inputs.demand.recipe import PATHS as DEMAND_PATHS
 from drt.inputs.demand.recipe import Demand
 from drt.inputs.faults import Faults
 from drt.inputs.formats.sources import Source, with_headers
 from drt.inputs.formats.text import read_text
+from drt.inputs.places.registry import FROM_OSM, StopRegistry, is_osm
 from drt.inputs.reading import DayTables, read_day, read_inputs
 from drt.inputs.roads import roads_around
-from drt.inputs.stops import FROM_OSM, StopBook, is_osm
-from drt.inputs.table import Table
-from drt.inputs.traffic import despite_faults
-from drt.model.problem import Outline, Problem
+from drt.inputs.tables.columns import flagged_headers, own_headers
+from drt.inputs.tables.table import Table
+from drt.inputs.tables.traffic import despite_faults
+from drt.model.problem import Problem, ProblemWithoutMatrix
 from drt.model.settings import Costs, Objective, Policy, Reoptimise, Rules, Settings
-from network.errors import InputError, naming
+from drt_base.errors import InputError, naming
 from network.roads import RoadNetwork
 from network.sources.locate import is_place_name
 
@@ -147,11 +147,11 @@ class Scenario(Settings):
         assert self.demand
         # Those who walk to stops start from their own addresses.
         stops = self.stops if self.rules.max_walk_metres is None else None
-        book = StopBook(roads, stops, self.rules.max_snap_metres, own_headers(self.columns))
+        book = StopRegistry(roads, stops, self.rules.max_snap_metres, own_headers(self.columns))
         generator, seed = Generator(roads, book, self.demand), self.demand.seed
         return generator.requests(self.seed if seed is None else seed), generator.notes
 
-    def outline(self, roads: RoadNetwork | None = None) -> Outline:
+    def outline(self, roads: RoadNetwork | None = None) -> ProblemWithoutMatrix:
         """Read the inputs, and the roads unless they are at hand."""
         faults = Faults()
         for key in ("roads", "fleet") if self.demand else ("roads", "requests", "fleet"):

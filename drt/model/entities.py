@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 from drt.model.settings import Costs
 from drt.model.times import ALWAYS, Windows, first_named, is_ascending
-from network.errors import InputError
+from drt_base.errors import InputError
 
 Extras = dict[str, str]  # The user's own columns, which come back in the outputs.
 MOST_PLACES = 10**9  # The engine adds a party to a full vehicle in 32 bits.

@@ -2,7 +2,7 @@
 
 import math
 
-from network.errors import InputError
+from drt_base.errors import InputError
 
 _MAKERS = {"RoadNetwork": "load_roads", "Problem": "build_problem", "Plan": "solve"}
 

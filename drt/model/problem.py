@@ -8,13 +8,13 @@ from drt.model.entities import Request, SetAside, Stop, Vehicle
 from drt.model.settings import Costs, Rules
 from drt.model.stop_graph import StopGraph
 from drt.model.times import ServiceDay, Windows, overlap
-from network.cards import card
-from network.errors import InputError
-from network.paths import Router
+from drt_base.errors import InputError
+from network.notebook_html import card
+from network.search.paths import Router
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
-class Outline:
+class ProblemWithoutMatrix:
     """A day on the roads, with all that a `Problem` has but the matrix."""
 
     stops: Sequence[Stop]
@@ -85,11 +85,11 @@ class Problem:
         """A kilometre in this problem's units. In a benchmark file it is 1."""
         return 1000.0 if self.graph.router else 1.0
 
-    def outline(self) -> Outline:
+    def outline(self) -> ProblemWithoutMatrix:
         """This problem without its matrix."""
         if not (self.router and self.day):
             raise InputError("A benchmark file has no roads to drive on. Use build_problem.")
-        return Outline(
+        return ProblemWithoutMatrix(
             stops=self.stops, requests=self.requests, router=self.router, vehicles=self.vehicles,
             rules=self.rules, costs=self.costs, notes=self.notes, set_aside=self.set_aside,
             day=self.day, sources=self.sources,
@@ -117,7 +117,7 @@ class Problem:
         )
 
 
-Terms = Problem | Outline  # For whatever needs no matrix.
+AnyProblem = Problem | ProblemWithoutMatrix  # For whatever needs no matrix.
 
 
 def hard_windows(request: Request, stops: Sequence[Stop], rules: Rules) -> tuple[Windows, Windows]:

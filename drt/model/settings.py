@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, NonNegativeFloat, ValidationError
 
-from network.errors import InputError, refuse
+from drt_base.errors import InputError, refuse
 
 MAX_SNAP_METRES = 500
 _LARGEST_AMOUNT = 1e100  # Products of prices and times, and sums of those, then stay finite.

@@ -4,10 +4,10 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 from drt.model.entities import Request, Stop
-from network.arrays import Floats
-from network.matrix import Matrix
-from network.paths import Router
+from drt_base.arrays import Floats
 from network.search.all_pairs import shortest_paths
+from network.search.matrix import Matrix
+from network.search.paths import Router
 
 if TYPE_CHECKING:
     import networkx as nx

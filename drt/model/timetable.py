@@ -10,8 +10,8 @@ import numpy as np
 from drt.model.entities import Request, SetAside, Stop, Vehicle
 from drt.model.settings import Costs, Rules
 from drt.model.times import ServiceDay, Window
-from network.arrays import Floats
-from network.profiles import Profiles
+from drt_base.arrays import Floats
+from network.traffic.profiles import Profiles
 
 # Longitudes and latitudes in turn, in millionths of a degree, each as the step from the one before.
 Shape = tuple[int, ...]

@@ -8,7 +8,7 @@ from drt.engine.day import Day, whole_seconds
 from drt.engine.routes import order_of
 from drt.engine.timetable import LEGAL, settle
 from drt.planning.retiming import IllegalRouteError, Retimer, TimedRoute
-from network.arrays import Records
+from drt_base.arrays import Records
 
 _WORTHWHILE_METRES = 1.0
 

@@ -6,17 +6,17 @@ from dataclasses import replace
 import numpy as np
 
 from drt.engine.day import whole_seconds
-from drt.inputs.placing import as_moved, far_sentence, moved_note
+from drt.inputs.places.messages import as_moved, far_sentence, moved_note
 from drt.model.options import require_a, require_delays, require_limits
 from drt.model.timetable import Route, Timetable, curves_of
 from drt.planning.legs import direct_seconds, leg_of, street_shapes
-from drt.planning.plan import Plan
-from network.errors import InputError, refuse
-from network.obstacles import Outcome, obstacles
-from network.paths import Router
-from network.profiles import drive_along
+from drt.planning.plan import Plan, timetable_of
+from drt_base.errors import InputError, refuse
 from network.roads import RoadNetwork
-from network.snapping import Places, snap
+from network.search.paths import Router
+from network.snapping.obstacles import Outcome, obstacles
+from network.snapping.places import Places, snap
+from network.traffic.profiles import drive_along
 
 
 def drive(plan: Plan, roads: RoadNetwork, *, delays: float = 0, seed: int = 0) -> Plan:
@@ -36,7 +36,7 @@ def drive(plan: Plan, roads: RoadNetwork, *, delays: float = 0, seed: int = 0) -
     """
     require_a(Plan, "plan", plan)
     require_a(RoadNetwork, "roads", roads)
-    return Plan(driven(plan._timetable, roads, delays, seed))
+    return Plan(driven(timetable_of(plan), roads, delays, seed))
 
 
 def driven(plan: Timetable, roads: RoadNetwork, delays: float, seed: int) -> Timetable:

@@ -7,8 +7,8 @@ import shapely
 
 from drt.model.entities import Request
 from drt.model.timetable import Leg, Shape, to_shape
-from network.arrays import Floats
-from network.paths import RoadPath, Router
+from drt_base.arrays import Floats
+from network.search.paths import RoadPath, Router
 
 _DRAWING_DEGREES = 3e-5  # About three metres: detail that a background map does not need.
 

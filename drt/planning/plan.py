@@ -15,7 +15,7 @@ from drt.results.folder import write_folder
 from drt.results.headlines import as_text, headlines
 from drt.results.plan_file import read_plan
 from drt.results.route_map import route_map
-from network.cards import card
+from network.notebook_html import card
 
 
 class Plan:
@@ -131,6 +131,11 @@ class Plan:
             f"<Plan: {len(timetable.rides):,} of {requests:,} requests served by "
             f"{len(timetable.routes):,} vehicles>"
         )
+
+
+def timetable_of(plan: Plan) -> Timetable:
+    """The data behind a plan, for the other packages. It is not part of the public interface."""
+    return plan._timetable
 
 
 def load_plan(path: str | os.PathLike[str]) -> Plan:

@@ -16,7 +16,7 @@ from drt.planning.legs import direct_seconds, leg_of, street_shapes
 from drt.planning.reasons.explain import explain
 from drt.planning.repair import fill, repaired
 from drt.planning.retiming import Retimer, TimedRoute
-from network.parallel import run_in_threads
+from drt_base.threads import run_in_threads
 
 
 def publish(

@@ -10,7 +10,7 @@ from drt.engine.day import Day, thorough
 from drt.engine.insertion import insert, insertions, make_bench
 from drt.engine.routes import EMPTY, Order, Routes, load, order_of, requests_in, without
 from drt.planning.retiming import IllegalRouteError, Retimer, TimedRoute
-from network.arrays import Ints
+from drt_base.arrays import Ints
 
 
 def repaired(retimer: Retimer, vehicle: int, order: Order) -> TimedRoute | None:

@@ -10,8 +10,8 @@ from drt.engine.routes import Order, lay_out
 from drt.engine.slots import SLOT
 from drt.engine.timetable import LEGAL, settle
 from drt.engine.waiting import postpone
-from network.arrays import Records
-from network.paths import RoadPath, Router
+from drt_base.arrays import Records
+from network.search.paths import RoadPath, Router
 
 # Times and drives depend on each other. After these rounds a drive's allowance may only grow,
 # which makes the two agree soon.

@@ -16,10 +16,10 @@ from drt.results.checker import violations
 from drt.solvers.budget import Budget
 from drt.solvers.registry import SOLVERS
 from drt.solvers.task import Task
-from network.errors import InputError, naming
-from network.interrupts import on_ctrl_c
-from network.parallel import thread_count
-from network.progress import progress_bar
+from drt_base.errors import InputError, naming
+from drt_base.interrupts import on_ctrl_c
+from drt_base.progress import progress_bar
+from drt_base.threads import thread_count
 
 
 @dataclass(frozen=True, kw_only=True)

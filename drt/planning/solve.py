@@ -7,7 +7,7 @@ from typing import Any
 from drt.model.options import require_a
 from drt.model.problem import Problem
 from drt.model.settings import Objective
-from drt.planning.plan import Plan, load_plan
+from drt.planning.plan import Plan, load_plan, timetable_of
 from drt.planning.search import Search
 
 
@@ -51,6 +51,6 @@ def solve(
     search = Search(
         solver=solver, parameters=parameters or {}, objective=objective, time_limit=time_limit,
         iterations=iterations, patience=patience, seed=seed, threads=threads,
-        warm_start=warm_start._timetable if warm_start else None,
+        warm_start=timetable_of(warm_start) if warm_start else None,
     )  # fmt: skip
     return Plan(search.plan(problem))

@@ -6,7 +6,7 @@ from drt.engine.orders import are_well_formed
 from drt.engine.routes import EMPTY, Order, requests_in
 from drt.model.problem import Problem
 from drt.model.timetable import Timetable
-from network.errors import InputError
+from drt_base.errors import InputError
 
 
 def carried_over(problem: Problem, earlier: Timetable) -> tuple[list[Order], str]:

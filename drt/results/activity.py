@@ -10,7 +10,7 @@ import pandas as pd
 from drt.model.times import clock
 from drt.model.timetable import Route, Timetable
 from drt.results.measures import rider_measures, route_measures
-from network.arrays import Floats
+from drt_base.arrays import Floats
 
 BIN_SECONDS = 300
 IDLE = -1

@@ -14,7 +14,7 @@ from drt.results.checker import findings, violations
 from drt.results.edited import read_visits
 from drt.results.plan_file import read_plan
 from drt.results.solution_file import SOLUTIONS, is_solution_of
-from network.errors import InputError
+from drt_base.errors import InputError
 
 _PROMISES = ["request_id", "status", "vehicle_id", "pickup_time", "dropoff_time"]
 

@@ -10,10 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from drt.inputs.cells import CellError, parse_count
-from drt.inputs.clock_columns import read_clocks
-from drt.inputs.ids import Ids
-from drt.inputs.table import Table
+from drt.inputs.cells.ids import Ids
+from drt.inputs.cells.values import CellError, parse_count
+from drt.inputs.tables.table import Table
+from drt.inputs.times.clock_columns import read_clocks
 from drt.model.timetable import Leg, Route, Timetable, Visit, curves_of, to_shape
 from network.geometry import metres_per_degree
 from network.search.stored import StoredGraph

@@ -15,8 +15,8 @@ from drt.results.layers import all_layers
 from drt.results.plan_file import write_plan
 from drt.results.report.page import write_report
 from drt.results.solution_file import SOLUTIONS
-from network.errors import InputError
-from network.files import replacing_together, require_inputs_safe, writing
+from drt_base.errors import InputError
+from drt_base.files import replacing_together, require_inputs_safe, writing
 
 _TABLES = {
     "riders.csv": tables.riders,

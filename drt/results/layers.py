@@ -13,7 +13,7 @@ from drt.model.times import ALWAYS, clock, describe
 from drt.model.timetable import Route, Timetable, from_shape
 from drt.results import street_loads as streets
 from drt.results import tables
-from network.arrays import Floats
+from drt_base.arrays import Floats
 from network.geometry import step_metres
 from network.sources.ways import Point
 

@@ -7,7 +7,7 @@ from pathlib import Path
 from pydantic import ConfigDict, TypeAdapter
 
 from drt.model.timetable import Timetable
-from network.errors import InputError
+from drt_base.errors import InputError
 
 FORMAT = 1
 

@@ -12,7 +12,7 @@ import plotly.graph_objects as go
 from drt.model.timetable import Timetable, from_shape
 from drt.results import palette
 from drt.results.layers import CREDIT, route_points, unserved, walks
-from network.arrays import Floats
+from drt_base.arrays import Floats
 from network.sources.ways import Point
 
 _MARGIN = 0.06  # Of the extent of the stops.

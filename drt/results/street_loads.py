@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 
 from drt.model.timetable import Timetable
-from network.arrays import Floats, Ints
+from drt_base.arrays import Floats, Ints
 
 _ON_THE_LINE = 1.5  # Millionths of a degree: what rounding can put between a stop and its street.
 

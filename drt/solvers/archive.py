@@ -6,8 +6,8 @@ from drt.engine.cost import route_cost
 from drt.engine.day import Day
 from drt.engine.routes import Order, Routes, load, route_of
 from drt.model.problem import Problem
-from network.arrays import Bools, Floats
-from network.compiled import kernel
+from drt_base.arrays import Bools, Floats
+from drt_base.compiled import kernel
 
 
 def non_dominated(points: Floats) -> Bools:

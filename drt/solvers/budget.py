@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import TypeVar
 
-from network.compiled import compiling_seconds
+from drt_base.compiled import compiling_seconds
 
 _Step = TypeVar("_Step")
 

@@ -9,7 +9,7 @@ import numpy as np
 from drt.engine.day import Day
 from drt.engine.insertion import insert, make_bench
 from drt.engine.routes import SPARE_SLOTS, Order, Routes, load, orders_of, requests_in
-from network.arrays import Floats, Ints
+from drt_base.arrays import Floats, Ints
 
 # Insertions between two loadings of the routes. Even all on one route, they must fit its row.
 _BATCH = SPARE_SLOTS // 2 - 4

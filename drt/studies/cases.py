@@ -8,12 +8,12 @@ from typing import Any, Literal, Self
 from pydantic import Field, model_validator
 
 from drt.inputs.demand.recipe import PATHS, Selection
-from drt.inputs.fleet import MOST_VEHICLES
 from drt.inputs.formats.sources import file_and_part
 from drt.inputs.scenario import Scenario
+from drt.inputs.tables.fleet import MOST_VEHICLES
 from drt.model.entities import MOST_PLACES
 from drt.planning.search import parameters_of
-from network.cache import content_key
+from drt_base.cache import content_key
 from network.sources.locate import layer_files
 
 ROAD_KEYS = {"roads", "traffic", "vehicle", "driving_side"}

@@ -8,7 +8,7 @@ import dask
 from distributed import Client, KilledWorker, as_completed
 
 from drt.studies.jobs import Ground, Job, Result, failure, perform, prepare
-from network.errors import InputError
+from drt_base.errors import InputError
 
 _DIED = "It killed each worker that tried it, most likely for lack of memory."
 

@@ -5,18 +5,18 @@ from typing import Any
 
 import numpy as np
 
-from drt.inputs.cells import parse_windows
+from drt.inputs.cells.values import parse_windows
 from drt.inputs.demand.recipe import Selection
 from drt.inputs.demand.sites import within
 from drt.inputs.departures import Departures, for_dispatching, for_planning
 from drt.inputs.roads import under_traffic
-from drt.model.problem import Outline
+from drt.model.problem import ProblemWithoutMatrix
 from drt.studies.cases import ROAD_KEYS, Case
-from network.errors import InputError
-from network.paths import Router
-from network.profiles import DAY
+from drt_base.errors import InputError
 from network.roads import RoadNetwork
-from network.snapping import Places
+from network.search.paths import Router
+from network.snapping.places import Places
+from network.traffic.profiles import DAY
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,9 +33,9 @@ class Day:
     places: Places
     departures: dict[str, Departures]
 
-    def on(self, roads: RoadNetwork) -> Outline:
+    def on(self, roads: RoadNetwork) -> ProblemWithoutMatrix:
         """The outline again."""
-        return Outline(**self.terms, router=Router(roads, self.places))
+        return ProblemWithoutMatrix(**self.terms, router=Router(roads, self.places))
 
 
 class Reader:
@@ -82,12 +82,12 @@ def _day(case: Case, roads: RoadNetwork) -> Day:
     outline = case.outline(roads)
     if case.cut:
         outline = _selected(outline, case.cut, case.seed)
-    names = {field.name for field in fields(Outline)} - {"router"}
+    names = {field.name for field in fields(ProblemWithoutMatrix)} - {"router"}
     departures = {"planned": for_planning(outline), "online": for_dispatching(outline)}
     return Day({name: getattr(outline, name) for name in names}, outline.router.places, departures)
 
 
-def _selected(outline: Outline, cut: Selection, seed: int) -> Outline:
+def _selected(outline: ProblemWithoutMatrix, cut: Selection, seed: int) -> ProblemWithoutMatrix:
     """The requests in an area and some hours; or so many of those, at random."""
     points = np.array([(stop.lon, stop.lat) for stop in outline.stops])
     inside = within(cut, outline.router.roads, points)

@@ -13,7 +13,7 @@ from drt.inputs.demand.recipe import Demand
 from drt.inputs.scenario import located, overridden, read_settings, read_toml
 from drt.model.settings import Costs, Policy, Rules, Settings
 from drt.studies.cases import Case
-from network.errors import InputError, naming, refuse
+from drt_base.errors import InputError, naming, refuse
 
 _MOST_RUNS = 100_000
 _TABLES: dict[str, type[Settings]] = {

@@ -14,7 +14,7 @@ from drt.inputs.build import problem_of
 from drt.inputs.departures import WHOLE_DAY_BYTES, Departures
 from drt.model.options import require_delays
 from drt.model.timetable import Timetable
-from drt.online.simulation import Simulation
+from drt.online.simulation.replay import Simulation
 from drt.planning.driving import driven
 from drt.planning.search import Search
 from drt.results.indicators import summary
@@ -22,12 +22,12 @@ from drt.results.plan_file import read_plan
 from drt.studies.cases import Case
 from drt.studies.days import Day, Reader
 from drt.studies.sizing import resized
-from network.arrays import Ints
-from network.errors import InputError
-from network.matrix import Matrix, matrix_bytes
-from network.paths import Router
+from drt_base.arrays import Ints
+from drt_base.errors import InputError
 from network.roads import RoadNetwork
-from network.snapping import Places
+from network.search.matrix import Matrix, matrix_bytes
+from network.search.paths import Router
+from network.snapping.places import Places
 
 Result = dict[str, Any]  # A summary with its `notes`, or else an `error`.
 

@@ -11,8 +11,8 @@ import pandas as pd
 from drt.figures.studies import INDICATORS, study_figure
 from drt.inputs.formats.formulas import write_csv
 from drt.studies.jobs import Result
-from network.errors import refuse
-from network.files import output_file, writing
+from drt_base.errors import refuse
+from drt_base.files import output_file, writing
 
 FILES = ("results.csv", "notes.txt", *(f"{name}.png" for name in INDICATORS))
 

@@ -15,7 +15,7 @@ from typing import Any
 from loky import ProcessPoolExecutor
 
 from drt.studies.jobs import Ground, Job, Result, failure, perform, prepare
-from network.errors import InputError
+from drt_base.errors import InputError
 
 _IDLE_SECONDS = 60  # After which a worker ends, should the study itself have been killed.
 _WAKE_SECONDS = 0.2

@@ -13,11 +13,11 @@ from drt.model.options import require_a
 from drt.model.problem import Problem
 from drt.model.settings import Objective, Reoptimise
 from drt.model.timetable import Timetable
-from drt.online.simulation import Simulation
+from drt.online.simulation.replay import Simulation
 from drt.planning.plan import Plan
 from drt.planning.search import Search
 from drt.results.indicators import summary
-from network.errors import InputError
+from drt_base.errors import InputError
 
 
 @dataclass(frozen=True, repr=False)

@@ -17,10 +17,10 @@ from drt.studies.days import Reader
 from drt.studies.design import Combination, combinations
 from drt.studies.jobs import Job, Result, failure, grouped, job_for
 from drt.studies.local import run_locally
-from network.errors import InputError, naming
-from network.files import require_inputs_safe, require_writable
-from network.parallel import thread_count
-from network.progress import progress_bar
+from drt_base.errors import InputError, naming
+from drt_base.files import require_inputs_safe, require_writable
+from drt_base.progress import progress_bar
+from drt_base.threads import thread_count
 
 
 def study(

@@ -14,7 +14,7 @@ from drt.planning.search import Search
 from drt.results.measures import rider_measures, trade_offs
 from drt.solvers.archive import non_dominated
 from drt.solvers.registry import SOLVERS
-from network.errors import InputError
+from drt_base.errors import InputError
 
 # The prices of waiting and of riding, as multiples of what the cheapest plan costs for each hour
 # that its riders lose. Each search goes on from the one before.

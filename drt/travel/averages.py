@@ -3,11 +3,11 @@
 import numpy as np
 import pandas as pd
 
-from drt.inputs.cells import CellError, parse_windows
+from drt.inputs.cells.values import CellError, parse_windows
 from drt.model.options import require_a
-from network.errors import InputError
-from network.profiles import DAY
+from drt_base.errors import InputError
 from network.roads import RoadNetwork
+from network.traffic.profiles import DAY
 
 
 def mean_traffic(roads: RoadNetwork, *, start: str = "00:00", end: str = "24:00") -> pd.DataFrame:

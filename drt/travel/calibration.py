@@ -7,18 +7,18 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from drt.inputs.cells import CellError, parse_amount
+from drt.inputs.cells.values import CellError, parse_amount
 from drt.inputs.formats.sources import Source
-from drt.inputs.table import Table
-from drt.inputs.trips import read_trips
+from drt.inputs.tables.table import Table
+from drt.inputs.tables.trips import read_trips
 from drt.model.options import require_a
 from drt.model.settings import MAX_SNAP_METRES
 from drt.model.times import clock
-from network.arrays import Floats
-from network.calibration import Observations, cross_validate, fit, predict
-from network.errors import InputError
-from network.files import output_file
+from drt_base.arrays import Floats
+from drt_base.errors import InputError
+from drt_base.files import output_file
 from network.roads import RoadNetwork
+from network.traffic.calibration import Observations, cross_validate, fit, predict
 
 _FEWEST_TRIPS = 10
 _EXAMPLES = 3

@@ -8,22 +8,22 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from drt.inputs.cells import clock_option
+from drt.inputs.cells.values import clock_option
 from drt.inputs.formats.formulas import defused
 from drt.inputs.formats.sources import Source
-from drt.inputs.stops import StopBook
+from drt.inputs.places.registry import StopRegistry
 from drt.model.options import require_a
 from drt.model.settings import MAX_SNAP_METRES
 from drt.model.times import clock
-from network.arrays import Floats
-from network.errors import InputError
-from network.files import output_file
-from network.matrix import Matrix, Table
-from network.memory import require_memory
-from network.paths import Router
-from network.progress import progress_bar
+from drt_base.arrays import Floats
+from drt_base.errors import InputError
+from drt_base.files import output_file
+from drt_base.memory import require_memory
+from drt_base.progress import progress_bar
 from network.roads import RoadNetwork
 from network.search.all_pairs import compute_matrix
+from network.search.matrix import Matrix, Table
+from network.search.paths import Router
 
 MATRIX_FORMATS = (".npz", ".csv", ".parquet")
 _ROUNDING_SECONDS = 0.005  # A step that is this near to a whole second was meant as one.
@@ -142,7 +142,7 @@ def travel_matrix(
     require_a(RoadNetwork, "roads", roads)
     step, step_notes = _step_seconds(step_minutes)
     departures = _departures(start, end, step)
-    book = StopBook(roads, stops, max_snap_metres)
+    book = StopRegistry(roads, stops, max_snap_metres)
     book.use_all()
     _, places = book.snapped()
     matrix = compute_matrix(Router(roads, places), departures, threads=threads)

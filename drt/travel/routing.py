@@ -9,15 +9,15 @@ import shapely
 
 from drt.inputs.formats.formulas import write_csv
 from drt.inputs.formats.sources import Source
-from drt.inputs.table import Table
-from drt.inputs.trips import read_trips
+from drt.inputs.tables.table import Table
+from drt.inputs.tables.trips import read_trips
 from drt.model.options import require_a
 from drt.model.settings import MAX_SNAP_METRES
 from drt.results import tables
 from drt.results.exports.gis import write_layer
-from network.files import output_file
-from network.paths import Router
+from drt_base.files import output_file
 from network.roads import RoadNetwork
+from network.search.paths import Router
 
 ROUTE_FORMATS = (".csv", ".gpkg")
 

@@ -4,17 +4,17 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from network import cache
-from network.arrays import Floats
-from network.compiled import kernel
-from network.matrix import PAIR, TOP_CODE, Layout, Matrix, Table, make_layout, matrix_bytes
-from network.memory import require_memory
-from network.parallel import run_in_threads, thread_count
-from network.paths import Router
-from network.profiles import Profiles
+from drt_base import cache
+from drt_base.arrays import Floats
+from drt_base.compiled import kernel
+from drt_base.memory import require_memory
+from drt_base.threads import run_in_threads, thread_count
 from network.search.graph import Graph
 from network.search.hinges import Hinges, hinges_bytes, make_hinges
+from network.search.matrix import PAIR, TOP_CODE, Layout, Matrix, Table, make_layout, matrix_bytes
+from network.search.paths import Router
 from network.search.sweep import Labels, make_labels, sweep
+from network.traffic.profiles import Profiles
 
 MOST_LANES = 128  # More departures than this take several searches, so that labels stay small.
 _ORIGINS_PER_CALL = 8

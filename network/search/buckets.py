@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from network.arrays import Ints
-from network.compiled import inner_kernel
+from drt_base.arrays import Ints
+from drt_base.compiled import inner_kernel
 
 _BUCKETS = 1024  # A power of two. They form a ring, and keys beyond it wait in its last bucket.
 _OUT = -1

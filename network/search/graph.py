@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from network.arrays import Floats, Ints, Records, members, offsets
+from drt_base.arrays import Floats, Ints, Records, members, offsets
 from network.roads import RoadNetwork
-from network.snapping import Places
+from network.snapping.places import Places
 
 ARC = np.dtype([("head", np.int32), ("seconds", np.float32), ("metres", np.float32)], align=True)
 

@@ -10,12 +10,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from network.arrays import Bools, Floats
-from network.compiled import kernel
-from network.profiles import DAY, Profiles, knot_before
+from drt_base.arrays import Bools, Floats
+from drt_base.compiled import kernel
 from network.search.graph import Graph
 from network.search.lanes import WIDTH
 from network.search.preconditions import require_departures
+from network.traffic.profiles import DAY, Profiles, knot_before
 
 HINGES = 4
 # The rows of a profile's table. Past `REACH` seconds there are more knots than hinges.

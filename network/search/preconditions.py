@@ -6,9 +6,9 @@ calls one from Python checks its arguments here first.
 
 import numpy as np
 
-from network.arrays import Floats, Ints
-from network.profiles import DAY, Profiles
+from drt_base.arrays import Floats, Ints
 from network.search.graph import Graph
+from network.traffic.profiles import DAY, Profiles
 
 _SLOWEST_ARC_SECONDS = 1e9  # About 30 years. Sums of such arcs stay far below the next limit.
 _LATEST_SECONDS = 1e18  # Beyond this, a float can no longer tell the hours of a day apart.

@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from network.arrays import Ints, Records
-from network.compiled import kernel
-from network.profiles import Profiles, drive
+from drt_base.arrays import Ints, Records
+from drt_base.compiled import kernel
 from network.search.buckets import Buckets, has_states, make_buckets, pop, push, restart
 from network.search.graph import Graph
+from network.traffic.profiles import Profiles, drive
 
 _LABEL = np.dtype(
     [("key", np.float64), ("seconds", np.float64), ("parent", np.int32), ("arc", np.int32)],

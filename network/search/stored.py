@@ -7,12 +7,12 @@ import zlib
 
 import numpy as np
 
-from network.arrays import Floats, Ints
-from network.errors import InputError
-from network.profiles import Profiles
+from drt_base.arrays import Floats, Ints
+from drt_base.errors import InputError
 from network.search.graph import ARC, Graph
 from network.search.preconditions import is_searchable, require_trip
 from network.search.single import make_trail, search
+from network.traffic.profiles import Profiles
 
 _DAMAGE = ValueError, TypeError, LookupError, EOFError, zipfile.BadZipFile, zlib.error
 

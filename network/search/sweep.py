@@ -8,13 +8,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from network.arrays import Floats, Ints
-from network.compiled import inner_kernel, kernel
-from network.profiles import Profiles, drive
+from drt_base.arrays import Floats, Ints
+from drt_base.compiled import inner_kernel, kernel
 from network.search.buckets import Buckets, has_states, make_buckets, pop, push, restart
 from network.search.graph import Graph
 from network.search.hinges import BEND, HINGES, LEVEL, ONSET, REACH, ROWS, SLOPE, Hinges
 from network.search.lanes import WIDTH, any_less, filled, load, prefetch, store, total, where_less
+from network.traffic.profiles import Profiles, drive
 
 _UNREACHED = -1
 _AHEAD = 640  # Labels are written in order, so their memory can be fetched this far in advance.

@@ -9,8 +9,8 @@ from typing import Any
 
 import pandas as pd
 
-from network.access import ROAD_CLASSES, SPECIAL_CLASSES
-from network.errors import InputError
+from drt_base.errors import InputError
+from network.rules.access import ROAD_CLASSES, SPECIAL_CLASSES
 
 _FASTEST_KMH = 400
 _RANK = {name: rank for rank, name in enumerate(SPECIAL_CLASSES + ROAD_CLASSES)}

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import shapely
 
-from network.errors import InputError
+from drt_base.errors import InputError
 from network.geometry import metres_per_degree
 from network.sources.nominatim import Place, find_place
 from network.sources.osm_elements import Element, write_elements

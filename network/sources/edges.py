@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-from network.access import is_roundabout
+from network.rules.access import is_roundabout
 from network.sources.attributes import as_tags, has_mixed_classes
 from network.sources.ways import Point, Way
 

@@ -12,8 +12,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.cluster.hierarchy import DisjointSet
 
-from network.access import Tags, road_class
 from network.geometry import step_metres
+from network.rules.access import Tags, road_class
 from network.sources.ways import RoadSource, Way
 
 _DURATIONS = (

@@ -8,7 +8,7 @@ import pyarrow as pa
 import pyogrio
 from shapely.errors import ShapelyError
 
-from network.errors import InputError
+from drt_base.errors import InputError
 from network.sources.lines import read_lines
 from network.sources.locate import ROADS_NAME, road_files_among
 from network.sources.ways import RoadSource

@@ -11,8 +11,8 @@ import numpy as np
 import pyproj
 import shapely
 
-from network.arrays import Floats
-from network.errors import InputError
+from drt_base.arrays import Floats
+from drt_base.errors import InputError
 from network.geometry import projecting, require_degrees, step_metres
 from network.sources.attributes import as_tags, node_tags, osm_ids, positive, require_metres
 from network.sources.edges import edge_notes, join_opposite_edges

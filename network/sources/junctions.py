@@ -9,9 +9,9 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
-from network.access import Tags
-from network.arrays import Bools, Floats, Ints, offsets
+from drt_base.arrays import Bools, Floats, Ints, offsets
 from network.geometry import metres_per_degree
+from network.rules.access import Tags
 
 TOUCHING_METRES = 0.05
 _STRAIGHT_ON_COSINE = -0.94  # Two lines that end at a point run on through it, within 20 degrees.

@@ -10,9 +10,9 @@ import numpy as np
 import shapely
 from scipy.spatial import KDTree
 
-from network.access import SPECIAL_CLASSES, road_class
-from network.errors import InputError, refuse
+from drt_base.errors import InputError, refuse
 from network.geometry import metres_per_degree, projecting, require_degrees, step_metres
+from network.rules.access import SPECIAL_CLASSES, road_class
 from network.sources import junctions
 from network.sources.attributes import (
     as_tags,

@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import shapely
 
-from network import cache
-from network.errors import InputError
-from network.files import replacing
+from drt_base import cache
+from drt_base.errors import InputError
+from drt_base.files import replacing
 
 _FILE_NAME = re.compile(r".*[/\\].*|.*\.[a-z0-9]{2,8}|", re.DOTALL | re.IGNORECASE)
 ROADS_NAME = re.compile(r"(?<![a-z])(roads?|edges)(?![a-z])", re.IGNORECASE)

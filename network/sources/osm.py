@@ -10,8 +10,8 @@ from xml.etree.ElementTree import ParseError
 
 import osmium
 
-from network.access import road_class
-from network.errors import InputError
+from drt_base.errors import InputError
+from network.rules.access import road_class
 from network.sources.ferries import FerryRoute, time_ferries, with_route_tags
 from network.sources.osm_elements import read_dialect, with_inline_geometry, write_elements
 from network.sources.osm_versions import current_objects

@@ -9,7 +9,7 @@ import osmium
 import pyarrow as pa
 from pyarrow import compute, csv
 
-from network.arrays import Ints
+from drt_base.arrays import Ints
 
 _Key = tuple[str, int]  # An object's type as `n`, `w` or `r`, and its id.
 

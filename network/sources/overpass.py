@@ -11,8 +11,8 @@ import osmnx
 import requests
 import shapely
 
-from network.access import ROAD_CLASSES, SPECIAL_CLASSES
 from network.geometry import metres_per_degree
+from network.rules.access import ROAD_CLASSES, SPECIAL_CLASSES
 from network.sources.osm_elements import Element, parse_json
 from network.sources.services import RateLimitError, Service, ServiceError, TransientError, describe
 

@@ -10,7 +10,7 @@ from typing import Any
 
 import pandas as pd
 
-from network.errors import InputError
+from drt_base.errors import InputError
 from network.sources.ways import Box, RoadSource
 
 _OSM_FILE = re.compile(r".*\.(pbf|(osm|osh)(\.gz|\.bz2|\.xml)?)", re.IGNORECASE)

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from network.access import Tags
+from network.rules.access import Tags
 
 Point = tuple[float, float]  # Longitude, latitude.
 Box = tuple[float, float, float, float]  # West, south, east, north.

@@ -12,7 +12,7 @@ from drt.model.problem import Problem
 from drt.model.settings import Costs, Rules
 from drt.model.stop_graph import StopGraph
 from drt.model.times import ALWAYS, merged
-from network.matrix import PAIR, TOP_CODE, Layout, Matrix, Table, static_matrix
+from network.search.matrix import PAIR, TOP_CODE, Layout, Matrix, Table, static_matrix
 
 STOPS, HORIZON, STEP = 5, 2400, 300
 

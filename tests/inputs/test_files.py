@@ -10,8 +10,8 @@ import pytest
 
 import drt
 from drt.inputs.formats import grid
-from drt.inputs.stops import StopBook
-from drt.inputs.table import Table
+from drt.inputs.places.registry import StopRegistry
+from drt.inputs.tables.table import Table
 from tests.towns import LINE_STOPS, line_day, line_road, stops
 
 HEADER = ["request_id", "origin_stop", "destination_stop", "depart_at"]
@@ -73,7 +73,7 @@ def test_a_portals_own_headers_need_no_mapping():
     portal = layer(LINE_STOPS.rename(columns={"stop_id": "Código"})).assign(
         Latitudine=1, Longitudine=2
     )
-    assert list(StopBook(line_road(), portal).listed) == LINE_STOPS.stop_id.tolist()
+    assert list(StopRegistry(line_road(), portal).listed) == LINE_STOPS.stop_id.tolist()
 
 
 def test_a_stop_id_under_another_header_still_wins_over_coordinates():
@@ -89,13 +89,13 @@ def test_columns_without_effect_are_listed():
 def test_windows_1252_may_hold_bytes_that_look_like_utf8(tmp_path):
     names = ["«SÉ»", "São João", "Boavista à tarde", *"DEFGHIJK"]
     LINE_STOPS.assign(name=names).to_csv(tmp_path / "stops.csv", encoding="cp1252", index=False)
-    assert StopBook(line_road(), tmp_path / "stops.csv").listed["A"].name == "«SÉ»"
+    assert StopRegistry(line_road(), tmp_path / "stops.csv").listed["A"].name == "«SÉ»"
 
 
 @pytest.mark.parametrize("name", ["stops.gpkg", "stops.geojson", "stops.shp"])
 def test_a_layer_in_any_crs_gives_the_same_stops(tmp_path, name):
     layer(LINE_STOPS.rename(columns={"stop_id": "id_amat"})).to_crs(32629).to_file(tmp_path / name)
-    book = StopBook(line_road(), tmp_path / name)
+    book = StopRegistry(line_road(), tmp_path / name)
     assert list(book.listed) == LINE_STOPS.stop_id.tolist()
     assert [stop.lon for stop in book.listed.values()] == pytest.approx(LINE_STOPS.lon, abs=1e-7)
     assert "id_amat is taken as stop_id" in book.notes[0]
@@ -105,7 +105,7 @@ def test_a_layer_in_any_crs_gives_the_same_stops(tmp_path, name):
 def test_geojson_loses_no_stop_to_its_encoding_or_a_misspelt_type(tmp_path, encoding):
     text = layer(LINE_STOPS.assign(name="Sé")).to_json(ensure_ascii=False)
     (tmp_path / "stops.json").write_text(text.replace('"Feature"', '"feature"', 1), encoding)
-    listed = StopBook(line_road(), tmp_path / "stops.json").listed
+    listed = StopRegistry(line_road(), tmp_path / "stops.json").listed
     assert [stop.name for stop in listed.values()] == ["Sé"] * len(LINE_STOPS)
 
 
@@ -225,6 +225,6 @@ def test_a_file_past_the_limits_is_refused_in_little_memory(tmp_path, write):
     ],
 )
 def test_a_citys_own_stops_work_as_they_are(data, roads, listed, least):
-    book = StopBook(drt.load_roads(data / roads), data / listed)
+    book = StopRegistry(drt.load_roads(data / roads), data / listed)
     assert len(book.listed) > least
     assert sum("left out" in note for note in book.notes) == 1

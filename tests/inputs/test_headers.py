@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import drt
-from drt.inputs.traffic import read_traffic
+from drt.inputs.tables.traffic import read_traffic
 from tests.inputs.sheets import ONE_TRIP, TRIP, noted, places, reader, roads, saved, spans
 from tests.towns import LINE_STOPS, csv, line_dispatcher
 

@@ -7,9 +7,9 @@ import openpyxl
 import pytest
 
 import drt
-from drt.inputs.fleet import MOST_VEHICLES
 from drt.inputs.formats import grid
-from drt.inputs.table import Table
+from drt.inputs.tables.fleet import MOST_VEHICLES
+from drt.inputs.tables.table import Table
 from tests.inputs.sheets import TRIP
 
 COUNTED = "vehicle_id,seats,depot_stop,count"

@@ -10,8 +10,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import drt
-from drt.inputs import cells
-from drt.inputs.stops import StopBook
+from drt.inputs.cells import values
+from drt.inputs.places.registry import StopRegistry
 from tests.towns import LINE_STOPS, ONE_VAN, csv, line_day, line_problem, line_road, point
 
 STOPS = "stop_id,name,lat,lon\n007,São Bento,41.15,-8.6\nNA,Sé,41.15,-8.59\n"
@@ -20,7 +20,7 @@ TRIP = "request_id,origin_stop,destination_stop"
 
 
 def read_stops(source):
-    listed = StopBook(line_road(), source).listed.values()
+    listed = StopRegistry(line_road(), source).listed.values()
     return [(stop.id, stop.name, round(stop.lat, 6), round(stop.lon, 6)) for stop in listed]
 
 
@@ -65,22 +65,22 @@ def test_stops_come_from_frames_parquet_point_layers_and_gtfs(tmp_path):
      ("8:05 PM", 72_300), ("12:10 am", 600)],
 )  # fmt: skip
 def test_clock_times(text, seconds):
-    assert cells.parse_clock(text) == seconds
+    assert values.parse_clock(text) == seconds
 
 
 @pytest.mark.parametrize("text", ["8", "8:5", "08:60", "48:00", "13:00 PM", "0.25", "noon"])
 def test_what_is_no_clock_time_is_refused(text):
-    with pytest.raises(cells.CellError):
-        cells.parse_clock(text)
+    with pytest.raises(values.CellError):
+        values.parse_clock(text)
 
 
 @given(st.text() | st.text("0123456789:.,;-hepam "))
 def test_any_text_gives_a_usable_value_or_a_cell_error(text):
-    for parse in (cells.parse_clock, cells.parse_amount, cells.parse_count):
-        with contextlib.suppress(cells.CellError):
+    for parse in (values.parse_clock, values.parse_amount, values.parse_count):
+        with contextlib.suppress(values.CellError):
             assert 0 <= parse(text) < float("inf")
-    with contextlib.suppress(cells.CellError):
-        assert all(opens <= closes for opens, closes in cells.parse_windows(text))
+    with contextlib.suppress(values.CellError):
+        assert all(opens <= closes for opens, closes in values.parse_windows(text))
 
 
 def test_all_the_faults_of_a_file_are_listed_with_their_rows(tmp_path):
@@ -169,7 +169,7 @@ def test_what_may_surprise_is_noted():
 
 def test_a_guessed_encoding_is_noted(tmp_path):
     (tmp_path / "stops.csv").write_bytes(STOPS.encode("cp1252"))
-    assert "read as Windows-1252" in StopBook(line_road(), tmp_path / "stops.csv").notes[0]
+    assert "read as Windows-1252" in StopRegistry(line_road(), tmp_path / "stops.csv").notes[0]
 
 
 def test_a_stop_number_from_a_spreadsheet_matches_its_stop():

@@ -5,9 +5,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import drt
-from drt.inputs.coordinates import parse_degrees, typed_point
-from drt.inputs.stops import StopBook
-from drt.inputs.table import Table
+from drt.inputs.cells.coordinates import parse_degrees, typed_point
+from drt.inputs.places.registry import StopRegistry
+from drt.inputs.tables.table import Table
 from tests.inputs.sheets import ONE_TRIP, TRIP, noted, places, roads, saved
 from tests.towns import csv, drive, line_dispatcher, point, trip
 
@@ -168,12 +168,14 @@ def test_a_faulty_stop_of_a_feed_is_left_out_unless_it_is_named(read, tmp_path, 
     with pytest.raises(drt.InputError, match=r"destination_stop is 'X'. See .*stops.txt, row"):
         read(ONE_TRIP.replace("C", "X"), stops=feed)
     with pytest.raises(drt.InputError, match=r"stops.csv, row"):
-        StopBook(roads(), saved(tmp_path / "stops.csv", FEED + rows))
+        StopRegistry(roads(), saved(tmp_path / "stops.csv", FEED + rows))
 
 
 def test_a_feed_without_one_sound_stop_is_refused(tmp_path):
     with pytest.raises(drt.InputError, match="not metres"):
-        StopBook(roads(), saved(tmp_path / "stops.txt", "stop_id,stop_lat,stop_lon\nA,4115,-860"))
+        StopRegistry(
+            roads(), saved(tmp_path / "stops.txt", "stop_id,stop_lat,stop_lon\nA,4115,-860")
+        )
 
 
 @pytest.mark.parametrize(

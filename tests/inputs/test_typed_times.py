@@ -4,8 +4,8 @@ import pandas as pd
 import pytest
 
 import drt
-from drt.inputs.cells import CellError, parse_clock, parse_windows
-from drt.inputs.traffic import read_traffic
+from drt.inputs.cells.values import CellError, parse_clock, parse_windows
+from drt.inputs.tables.traffic import read_traffic
 from drt.model.times import clock
 from tests.inputs.sheets import TRIP, noted, saved, spans
 from tests.towns import LINE_STOPS, line_dispatcher, line_road, trip, trips

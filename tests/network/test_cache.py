@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import drt
-from network import cache
+from drt_base import cache
 from tests.towns import EAST, LINE_STOPS, WEST, csv, drive, line_road, shortcut_town
 
 

@@ -9,7 +9,7 @@ import pytest
 import shapely
 
 import drt
-from network import cache
+from drt_base import cache
 from tests.map_server import BOUNDARY, PLACE, helsinki_reply, map_server, status_page
 
 

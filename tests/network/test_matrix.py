@@ -12,9 +12,9 @@ import pytest
 import drt
 from drt.model.times import clock
 from network.geometry import step_metres
-from network.paths import Router
 from network.search.all_pairs import compute_matrix
-from network.snapping import snap
+from network.search.paths import Router
+from network.snapping.places import snap
 from tests.towns import HELSINKI, LINE_STOPS, csv, line_road, lines, point, stops
 
 SIDE, DAY = 5, 86_400

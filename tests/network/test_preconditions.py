@@ -10,11 +10,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import drt
-from network.fans import Fans, seconds_to_links
-from network.paths import Router
 from network.search.all_pairs import compute_matrix
+from network.search.one_to_all import OneToAll, seconds_to_links
+from network.search.paths import Router
 from network.search.stored import StoredGraph
-from network.snapping import snap
+from network.snapping.places import snap
 from tests.towns import LINE_STOPS, line_road, lines
 
 PLACES = len(LINE_STOPS)
@@ -37,7 +37,7 @@ def router():
         lambda router: router.onward(10**6, 1, 0),
         lambda router: seconds_to_links(router, PLACES, 0),
         lambda router: seconds_to_links(router, 0, math.nan),
-        lambda router: Fans(router, np.zeros(1)).reaching(PLACES),
+        lambda router: OneToAll(router, np.zeros(1)).reaching(PLACES),
         lambda router: compute_matrix(router, np.zeros(0)),
         lambda router: StoredGraph(router.packed, PLACES).stretches(0, PLACES, 0),
     ],

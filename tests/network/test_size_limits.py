@@ -4,7 +4,7 @@ import math
 
 import pytest
 
-from network.size_limits import parse_limit
+from network.rules.size_limits import parse_limit
 from tests.towns import EAST, WEST, drive, shortcut_town, takes_shortcut
 
 EVERYONE, CARS, NOBODY = {"car", "taxi", "bus"}, {"car", "taxi"}, set()

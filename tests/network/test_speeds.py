@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from network.maxspeed import parse_maxspeed
+from network.rules.maxspeed import parse_maxspeed
 from tests.towns import Map, drive
 
 

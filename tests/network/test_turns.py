@@ -7,8 +7,8 @@ import osmium
 import pytest
 
 import drt
-from network.paths import Router
-from network.snapping import snap
+from network.search.paths import Router
+from network.snapping.places import snap
 from tests.towns import (
     EAST,
     HELSINKI,

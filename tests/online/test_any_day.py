@@ -11,8 +11,8 @@ from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, pr
 
 import drt
 from drt.model.times import clock
-from drt.online.service import Service
-from drt.online.store import Store
+from drt.online.server.database import Store
+from drt.online.server.service import Service
 from tests.towns import HELSINKI, csv
 
 STOPS = pd.read_csv(HELSINKI / "stops.csv", dtype={"stop_id": str}).iloc[::6]

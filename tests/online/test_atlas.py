@@ -5,8 +5,8 @@ import pytest
 
 import drt
 from drt.engine.day import whole_seconds
-from drt.online.atlas import Atlas
-from network.paths import Router
+from drt.online.dispatch.live_matrix import LiveMatrix
+from network.search.paths import Router
 from tests.towns import HELSINKI, csv
 
 CLOSURE = csv("""
@@ -23,7 +23,7 @@ def atlases(traffic):
     tables = {name: HELSINKI / f"{name}.csv" for name in ("requests", "fleet", "stops")}
     whole = drt.build_problem(roads, **tables).outline()
     router = Router(roads, whole.router.places.take(np.arange(10)))
-    return Atlas(replace(whole, stops=whole.stops[:10], router=router), None), whole
+    return LiveMatrix(replace(whole, stops=whole.stops[:10], router=router), None), whole
 
 
 def add(atlas, whole, end):

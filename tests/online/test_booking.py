@@ -5,7 +5,7 @@ import threading
 import pytest
 
 import drt
-from drt.online import improving
+from drt.online.dispatch import reoptimisation
 from tests.towns import TWO_VANS, line_dispatcher, point, seconds_between, stories, trip
 
 
@@ -181,7 +181,7 @@ def test_a_search_under_way_delays_no_answer_and_overwrites_none(monkeypatch):
         dispatcher.book(request)
     dispatcher.book(trip("c", "KJ", "08:20"))
     dispatcher.cancel("a")
-    search, answers = improving._annealed, []
+    search, answers = reoptimisation._annealed, []
 
     def interrupted(*arguments):
         caller = threading.Thread(
@@ -192,7 +192,7 @@ def test_a_search_under_way_delays_no_answer_and_overwrites_none(monkeypatch):
         assert answers
         return search(*arguments)
 
-    monkeypatch.setattr(improving, "_annealed", interrupted)
+    monkeypatch.setattr(reoptimisation, "_annealed", interrupted)
     assert not dispatcher.improve()
     assert dispatcher.finish().riders.status.tolist() == ["unserved", *["served"] * 3]
 
@@ -232,7 +232,7 @@ def test_addresses_that_memory_has_no_room_for_do_not_block_other_requests(monke
         raise drt.InputError("No memory.")
 
     dispatcher = line_dispatcher()
-    monkeypatch.setattr("drt.online.atlas.Atlas.add", refuse)
+    monkeypatch.setattr("drt.online.dispatch.live_matrix.LiveMatrix.add", refuse)
     with pytest.raises(drt.InputError, match="No memory"):
         dispatcher.book(address("a", 1500, 4250, "08:00"))
     assert dispatcher.book(trip("a", "BD", "08:00")).status == "accepted"

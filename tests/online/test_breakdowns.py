@@ -3,8 +3,8 @@
 import pytest
 
 import drt
-from drt.online.service import Service
-from drt.online.store import Store
+from drt.online.server.database import Store
+from drt.online.server.service import Service
 from tests.towns import Map, csv, point, seconds_between, stops, trip
 
 STOPS = stops(A=(100, 0), B=(500, 0), C=(5500, 0), D=(5900, 0))

@@ -7,9 +7,9 @@ import pytest
 from fastapi.testclient import TestClient
 
 import drt
-from drt.online.service import Service
-from drt.online.store import Store
-from drt.online.web import make_app
+from drt.online.server.database import Store
+from drt.online.server.routes import make_app
+from drt.online.server.service import Service
 from tests.towns import LINE_STOPS, ONE_VAN, TWO_VANS, csv, line_road, trip
 
 TOKEN = "correct-horse-battery"

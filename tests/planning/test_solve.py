@@ -11,6 +11,7 @@ import drt
 from drt.engine.packing import pack
 from drt.engine.routes import EMPTY, load
 from drt.inputs import departures
+from drt.planning.plan import timetable_of
 from drt.planning.publish import publish
 from drt.planning.repair import repaired
 from drt.planning.retiming import Retimer
@@ -46,7 +47,7 @@ def test_searching_improves_on_plain_insertion(helsinki):
 @pytest.mark.parametrize("iterations", [0, 200])
 def test_no_unserved_request_still_fits(helsinki, iterations):
     problem = replace(helsinki, vehicles=helsinki.vehicles[:2])
-    plan = drt.solve(problem, iterations=iterations)._timetable
+    plan = timetable_of(drt.solve(problem, iterations=iterations))
     day = pack(problem, margin=False)
     retimer = Retimer(day, problem.graph.router)
     assert len(plan.unserved) > 20

@@ -10,8 +10,8 @@ import pytest
 import drt
 from drt.studies.cases import Case
 from drt.studies.design import combinations
-from network import memory
-from network.parallel import thread_count
+from drt_base import memory
+from drt_base.threads import thread_count
 from tests.inputs.test_vroom import changed
 from tests.instances import CORDEAU, LI_LIM, random_cordeau, read
 from tests.towns import LINE_STOPS, TRIPS, line_dispatcher, line_problem, line_road
@@ -87,7 +87,7 @@ def test_a_containers_limit_and_a_limit_on_address_space_count(monkeypatch, tmp_
         memory.require_memory(1e6, "It", "")
 
     program = (
-        "import resource, psutil; from network.memory import require_memory;"
+        "import resource, psutil; from drt_base.memory import require_memory;"
         "used = psutil.Process().memory_info().vms;"
         "resource.setrlimit(resource.RLIMIT_AS, (used + 10**7, used + 10**7));"
         "require_memory(2e7, 'It', '')"

@@ -9,8 +9,8 @@ import pytest
 from numba.core.caching import NullCache
 
 import drt
-from network import kernel_cache
-from network.errors import InputError
+from drt_base import kernel_cache
+from drt_base.errors import InputError
 from tests.towns import HELSINKI
 
 

@@ -11,12 +11,12 @@ import typer
 
 import drt
 from drt.cli.app import app
-from drt.inputs.columns import COLUMNS
 from drt.inputs.demand.recipe import Demand, Hub, Peak
 from drt.inputs.scenario import Scenario
-from drt.online.service import Service
-from drt.online.store import Store
-from drt.online.web import make_app
+from drt.inputs.tables.columns import COLUMNS
+from drt.online.server.database import Store
+from drt.online.server.routes import make_app
+from drt.online.server.service import Service
 from drt.solvers.registry import SOLVERS
 from tests.towns import LINE_STOPS, TRIPS, line_dispatcher, line_problem, line_road, trip
 

@@ -5,6 +5,7 @@ from dataclasses import replace
 import pytest
 
 import drt
+from drt.planning.plan import timetable_of
 from drt.results.checker import violations
 from tests.towns import csv, line_plan
 
@@ -16,9 +17,8 @@ def plan():
         a,B,D,08:00,0,2
         b,C,E,08:05,1,0
         c,B,C,08:00,0,20"""
-    timetable = line_plan(
-        requests, traffic=csv("road,time,factor\n*,06:00,1\n*,09:00,2")
-    )._timetable
+    plan = line_plan(requests, traffic=csv("road,time,factor\n*,06:00,1\n*,09:00,2"))
+    timetable = timetable_of(plan)
     assert [timetable.stops[visit.stop].id for visit in timetable.routes[0].visits] == list(
         "ABCDEA"
     )

@@ -19,7 +19,7 @@ from typer.testing import CliRunner
 
 import drt
 from drt.cli.app import app
-from drt.inputs.table import Table
+from drt.inputs.tables.table import Table
 from drt.results.audit import audit
 from tests.results.hostile import IDS, MARKUP, VEHICLE, hostile_plan
 from tests.towns import HELSINKI, LINE_STOPS, TRIPS, line_day, line_plan, line_road, point

@@ -10,6 +10,7 @@ import pyogrio
 import pytest
 
 import drt
+from drt.planning.plan import timetable_of
 from drt.results import folder
 from drt.results.audit import audit
 from tests.towns import LINE_STOPS, ONE_VAN, TRIPS, line_day, line_plan
@@ -27,7 +28,7 @@ def plan():
 
 def test_a_saved_plan_opens_whole(plan, tmp_path):
     plan.save(tmp_path)
-    assert drt.load_plan(tmp_path)._timetable == plan._timetable
+    assert timetable_of(drt.load_plan(tmp_path)) == timetable_of(plan)
     assert audit(tmp_path) == ([], [])
     summary = json.loads((tmp_path / "summary.json").read_text())
     assert (summary["requests"], summary["served"], summary["distance_km"]) == (2, 1, 6)

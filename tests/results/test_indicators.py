@@ -11,6 +11,7 @@ from dataclasses import replace
 import pytest
 
 import drt
+from drt.planning.plan import timetable_of
 from tests.towns import TRIPS, TWO_VANS, line_plan
 
 REQUESTS = f"""{TRIPS},dropoff_latest,passengers
@@ -107,7 +108,7 @@ def test_lateness_has_its_price():
 
 def test_the_text_fits_one_screen_however_many_notes_there_are(plan):
     notes = tuple(f"Note {number}. {'More words. ' * 12}" for number in range(30))
-    lines = str(drt.Plan(replace(plan._timetable, notes=notes))).splitlines()
+    lines = str(drt.Plan(replace(timetable_of(plan), notes=notes))).splitlines()
     assert len(lines) <= 22
     assert max(map(len, lines)) <= 80
     assert "more are in the report" in lines[-1]

@@ -10,6 +10,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import drt
+from drt.planning.plan import timetable_of
 from drt.solvers.registry import SOLVERS
 from tests.odd_days import days_of_many_routes, days_on_roads, share_of_examples, small_days
 
@@ -26,7 +27,7 @@ def solved(problem, solver, iterations=8, **options):
     plan = drt.solve(problem, solver=solver, threads=1, **limit, **options)
     summary = plan.summary.iloc[0]
     assert plan.check() == []
-    assert summary.served + len(plan._timetable.unserved) == len(problem.requests)
+    assert summary.served + len(timetable_of(plan).unserved) == len(problem.requests)
     return plan
 
 
@@ -62,7 +63,7 @@ def test_a_warm_start_from_quite_another_day_gets_a_legal_plan(solver, earlier, 
     known = range(len(later.requests))
     if any(
         request in known and ride.vehicle < len(later.vehicles)
-        for request, ride in start._timetable.rides.items()
+        for request, ride in timetable_of(start).rides.items()
     ):
         solved(later, solver, warm_start=start)
     else:

@@ -7,19 +7,19 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from drt.inputs.cells import parse_clock, parse_windows
+from drt.inputs.cells.ids import Ids
+from drt.inputs.cells.values import parse_clock, parse_windows
 from drt.inputs.demand.recipe import Demand, Hub
 from drt.inputs.demand.sites import REACH_METRES, Sites
 from drt.inputs.demand.weights import read_weights
 from drt.inputs.formats.sources import Source
-from drt.inputs.ids import Ids
-from drt.inputs.stops import StopBook
+from drt.inputs.places.registry import StopRegistry
 from drt.model.options import require_a
 from drt.model.times import clock
-from network.arrays import Floats, Ints
-from network.errors import InputError
-from network.profiles import DAY
+from drt_base.arrays import Floats, Ints
+from drt_base.errors import InputError
 from network.roads import RoadNetwork
+from network.traffic.profiles import DAY
 
 _BLOCK = 1000  # Requests are drawn so many at a time, so that a larger count only adds rows.
 _MOST_DRAWS = 2000
@@ -52,7 +52,7 @@ def generate(
     """
     require_a(RoadNetwork, "roads", roads)
     demand = Demand(count=count, weights=weights, seed=seed, **options)
-    book = StopBook(roads, stops)
+    book = StopRegistry(roads, stops)
     generator = Generator(roads, book, demand)
     for note in (*book.notes, *generator.notes):
         logging.getLogger("drt").warning(note)
@@ -66,7 +66,7 @@ class Generator:
         notes: What was assumed or left out in reading the weights.
     """
 
-    def __init__(self, roads: RoadNetwork, book: StopBook, demand: Demand) -> None:
+    def __init__(self, roads: RoadNetwork, book: StopRegistry, demand: Demand) -> None:
         if demand.count is None:
             raise InputError("count is missing. Say how many requests to draw.")
         if book.given and not book.served_stops():

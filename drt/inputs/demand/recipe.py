@@ -12,7 +12,7 @@ from pydantic import (
     model_validator,
 )
 
-from drt.inputs.cells import parse_clock, parse_windows
+from drt.inputs.cells.values import parse_clock, parse_windows
 from drt.model.settings import Settings, Share
 
 PATHS = "weights", "zones", "area"

@@ -8,9 +8,9 @@ import shapely
 
 from drt.inputs.demand.recipe import Demand, Selection
 from drt.inputs.formats.shapes import read_shapes
-from drt.inputs.stops import StopBook
-from network.arrays import Bools, Floats, Ints, members, offsets
-from network.errors import InputError
+from drt.inputs.places.registry import StopRegistry
+from drt_base.arrays import Bools, Floats, Ints, members, offsets
+from drt_base.errors import InputError
 from network.geometry import metres_per_degree
 from network.roads import RoadNetwork
 
@@ -50,7 +50,7 @@ class Sites:
         in_area: Whether each lies in the area that is served.
     """
 
-    def __init__(self, roads: RoadNetwork, book: StopBook, demand: Demand) -> None:
+    def __init__(self, roads: RoadNetwork, book: StopRegistry, demand: Demand) -> None:
         listed = book.served_stops()
         self.ids = [stop.id for stop in listed]
         self.scale = metres_per_degree(_middle(roads)[1])

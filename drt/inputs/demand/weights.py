@@ -7,14 +7,14 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from drt.inputs.cells.ids import Ids
 from drt.inputs.demand.recipe import Demand
 from drt.inputs.demand.sites import REACH_METRES, Sites
 from drt.inputs.formats.shapes import is_layer, read_shapes
-from drt.inputs.ids import Ids
 from drt.inputs.row_ids import adopt_ids, read_ids
-from drt.inputs.table import Table
-from network.arrays import Bools, Floats, Ints
-from network.errors import InputError
+from drt.inputs.tables.table import Table
+from drt_base.arrays import Bools, Floats, Ints
+from drt_base.errors import InputError
 
 # Draws so many rows of (origin, destination), as numbers of sites.
 Pairs = Callable[[int, np.random.Generator], Ints]

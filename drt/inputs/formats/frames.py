@@ -8,11 +8,11 @@ from typing import Any
 import pandas as pd
 from shapely.errors import ShapelyError
 
-from drt.inputs.cells import as_text
-from drt.inputs.columns import words
+from drt.inputs.cells.values import as_text
 from drt.inputs.formats.grid import Grid, require_within_limits
 from drt.inputs.formats.records import parse_json
-from network.errors import InputError
+from drt.inputs.tables.columns import words
+from drt_base.errors import InputError
 from network.geometry import projecting
 
 

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import IO, NamedTuple
 
-from network.errors import InputError
+from drt_base.errors import InputError
 
 MOST_BYTES = 500_000_000  # Of a file, and of what is unpacked from one.
 MOST_ROWS = 2_000_000

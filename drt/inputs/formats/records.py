@@ -3,9 +3,9 @@
 import json
 from typing import Any
 
-from drt.inputs.cells import as_text
+from drt.inputs.cells.values import as_text
 from drt.inputs.formats.grid import Grid, require_within_limits
-from network.errors import InputError
+from drt_base.errors import InputError
 
 
 def parse_json(text: str, name: str, **options: Any) -> Any:

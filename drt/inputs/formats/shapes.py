@@ -9,7 +9,7 @@ import shapely
 from drt.inputs.formats.frames import in_degrees, read_geojson, read_layer
 from drt.inputs.formats.sources import file_and_part
 from drt.inputs.formats.text import read_text
-from network.errors import InputError
+from drt_base.errors import InputError
 from network.geometry import require_degrees
 
 _SUFFIXES = {".gpkg", ".shp", ".fgb", ".geojson", ".json", ".zip"}

@@ -15,7 +15,7 @@ from drt.inputs.formats.grid import Grid, Score, require_within_limits
 from drt.inputs.formats.records import from_json
 from drt.inputs.formats.text import decode, from_delimited, measured
 from drt.inputs.formats.workbooks import from_workbook, require_small
-from network.errors import InputError
+from drt_base.errors import InputError
 
 Source: TypeAlias = str | os.PathLike[str] | pd.DataFrame
 

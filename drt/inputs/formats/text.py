@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import IO
 
 from drt.inputs.formats.grid import HEADER_ROWS, Fit, Grid, Score, chunks, require_within_limits
-from network.errors import InputError
+from drt_base.errors import InputError
 
 _DELIMITERS = ",;\t|"
 

@@ -9,9 +9,9 @@ from pathlib import Path
 from typing import Any
 from xml.etree import ElementTree as ET
 
-from drt.inputs.cells import as_text
+from drt.inputs.cells.values import as_text
 from drt.inputs.formats.grid import HEADER_ROWS, Fit, Grid, Score, chunks, require_within_limits
-from network.errors import InputError
+from drt_base.errors import InputError
 
 # Filled cells beyond column Z or row 999 of an Excel sheet.
 _FAR_COLUMN = re.compile(rb' r="([A-Z]{2,3})[0-9]+"[^>/]*>')

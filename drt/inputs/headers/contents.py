@@ -3,9 +3,9 @@
 import re
 from collections.abc import Sequence
 
-from drt.inputs.cells import is_windows, typed_time
-from drt.inputs.coordinates import is_degrees, typed_point
-from drt.inputs.yes_no import is_yes_or_no
+from drt.inputs.cells.coordinates import is_degrees, typed_point
+from drt.inputs.cells.values import is_windows, typed_time
+from drt.inputs.cells.yes_no import is_yes_or_no
 
 SAMPLE_ROWS = 50
 

@@ -3,10 +3,10 @@
 import difflib
 from collections.abc import Callable, Mapping, Sequence
 
-from drt.inputs.columns import column_flag, words
-from drt.inputs.coordinates import typed_point
+from drt.inputs.cells.coordinates import typed_point
 from drt.inputs.headers.contents import SAMPLE_ROWS, could_hold
 from drt.inputs.headers.naming import Naming
+from drt.inputs.tables.columns import column_flag, words
 
 _ALIKE = 0.6  # As difflib measures it.
 

@@ -3,7 +3,6 @@
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
-from drt.inputs.columns import COLUMNS, NEEDS, column_flag, words
 from drt.inputs.formats.grid import Fit
 from drt.inputs.headers.contents import SAMPLE_ROWS, could_hold, is_time_column
 from drt.inputs.headers.synonyms import (
@@ -14,6 +13,7 @@ from drt.inputs.headers.synonyms import (
     loose_meanings,
     squeezed,
 )
+from drt.inputs.tables.columns import COLUMNS, NEEDS, column_flag, words
 
 _LONGEST_HEADER = 100
 # A table can do without these, but one that is read by loose synonyms is so throughout.

@@ -10,7 +10,7 @@ from functools import cache
 from itertools import permutations, product
 from typing import NamedTuple
 
-from drt.inputs.columns import COLUMNS, words
+from drt.inputs.tables.columns import COLUMNS, words
 
 OWN_HEADER = 0
 OWN_NAME = 1

@@ -5,9 +5,9 @@ import math
 import re
 from collections.abc import Iterable
 
-from drt.inputs.cells import CellError, parse_number
-from drt.inputs.columns import NEEDS
+from drt.inputs.cells.values import CellError, parse_number
 from drt.inputs.headers.naming import Rows
+from drt.inputs.tables.columns import NEEDS
 
 _LABEL = re.compile(
     r"(?<![\w-])((sub-?|grand)?tota(ls?|l[eit]|les|is|ux|al)|sum(m?a|me)?|som(m?a|me)"

@@ -8,11 +8,11 @@ import numpy as np
 from drt.engine.day import whole_seconds
 from drt.engine.routes import load, lone_ride
 from drt.model.entities import Request, Vehicle
-from drt.model.problem import Problem, Terms, hard_windows
+from drt.model.problem import AnyProblem, Problem, hard_windows
 from drt.model.times import clock, describe, duration, overlap
 from drt.planning.repair import repaired
 from drt.planning.retiming import Retimer
-from network.paths import Trip
+from network.search.paths import Trip
 
 Drive = Callable[[int, int, float], float]  # The seconds from a stop to another, at a departure.
 
@@ -30,7 +30,7 @@ def _serves_alone(retimer: Retimer, vehicle: int, request: int) -> bool:
     )
 
 
-def obstacle(problem: Terms, request: Request, drive: Drive) -> str:
+def obstacle(problem: AnyProblem, request: Request, drive: Drive) -> str:
     """The limit that keeps every vehicle from serving a request, and the shortfall."""
     large_enough = [
         vehicle
@@ -51,7 +51,7 @@ def obstacle(problem: Terms, request: Request, drive: Drive) -> str:
     return min(shortfalls)[1]
 
 
-def _closed_stop(problem: Terms, request: Request) -> str | None:
+def _closed_stop(problem: AnyProblem, request: Request) -> str | None:
     ends = (request.origin, request.pickup_windows), (request.destination, request.dropoff_windows)
     for (number, windows), name in zip(ends, ("pickup", "drop-off"), strict=True):
         stop = problem.stops[number]
@@ -60,7 +60,7 @@ def _closed_stop(problem: Terms, request: Request) -> str | None:
     return None
 
 
-def _tight_times(problem: Terms, request: Request, drive: Drive) -> str | None:
+def _tight_times(problem: AnyProblem, request: Request, drive: Drive) -> str | None:
     pickup, dropoff = hard_windows(request, problem.stops, problem.rules)
     limit = duration(min(request.max_ride_seconds, 1e9))
     if not (pickup and dropoff):
@@ -79,7 +79,7 @@ def _tight_times(problem: Terms, request: Request, drive: Drive) -> str | None:
     return None
 
 
-def _closure(problem: Terms, *drives: Trip) -> str:
+def _closure(problem: AnyProblem, *drives: Trip) -> str:
     """A clause that names the closure with the longest wait on some drives; or nothing."""
     router = problem.router
     if not (router and router.has_closures):
@@ -93,7 +93,7 @@ def _closure(problem: Terms, *drives: Trip) -> str:
     return f", because {road} is closed until {clock(longest.end)}"
 
 
-def _windows_apart(problem: Terms, request: Request, limit: str) -> str:
+def _windows_apart(problem: AnyProblem, request: Request, limit: str) -> str:
     """How the windows at its two stops leave no ride at all, or none that is short enough."""
     pickups = overlap(request.pickup_windows, problem.stops[request.origin].open)
     dropoffs = overlap(request.dropoff_windows, problem.stops[request.destination].open)
@@ -104,7 +104,7 @@ def _windows_apart(problem: Terms, request: Request, limit: str) -> str:
 
 
 def _shift_shortfall(
-    problem: Terms, request: Request, vehicle: Vehicle, drive: Drive
+    problem: AnyProblem, request: Request, vehicle: Vehicle, drive: Drive
 ) -> tuple[float, str]:
     """By how much one vehicle misses serving the request, and how."""
     pickup, dropoff = hard_windows(request, problem.stops, problem.rules)
@@ -134,7 +134,7 @@ def _shift_shortfall(
     return math.inf, "no time in its windows keeps both its ride limit and a vehicle's shift"
 
 
-def _ride_seconds(problem: Terms, request: Request, pickup: float, drive: Drive) -> float:
+def _ride_seconds(problem: AnyProblem, request: Request, pickup: float, drive: Drive) -> float:
     stopping = problem.rules.visit_seconds
     leaving = pickup + stopping + request.boarding_seconds
     return stopping + drive(request.origin, request.destination, leaving)

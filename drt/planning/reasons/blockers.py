@@ -12,9 +12,9 @@ from drt.engine.routes import Order, Routes, lay_out, load, requests_in
 from drt.engine.slots import SLOT
 from drt.engine.timetable import LEGAL, settle
 from drt.engine.waiting import postpone
-from drt.model.problem import Problem, Terms
+from drt.model.problem import AnyProblem, Problem
 from drt.model.times import ALWAYS, duration, overlap
-from network.arrays import Floats, Records
+from drt_base.arrays import Floats, Records
 
 _PLENTY = 10**8
 _PLACES = 8  # The least breach is sought among so many of the cheapest.
@@ -45,7 +45,9 @@ class _Breach(NamedTuple):
 class Blockers:
     """Eases the rules for everyone else until a request fits, and sees which are then broken."""
 
-    def __init__(self, problem: Terms, day: Day, orders: list[Order], deadlines: Floats) -> None:
+    def __init__(
+        self, problem: AnyProblem, day: Day, orders: list[Order], deadlines: Floats
+    ) -> None:
         """The `deadlines` say when each event is late."""
         self._problem, self._day, self._orders = problem, day, orders
         self._eased: dict[_Easing, tuple[Day, Routes]] = {}

@@ -4,14 +4,14 @@ from collections.abc import Callable
 from functools import partial
 
 from drt.engine.routes import Order
-from drt.model.problem import Problem, Terms
+from drt.model.problem import AnyProblem, Problem
 from drt.model.times import clock, duration
 from drt.planning.reasons.alone import Drive, exact_drive, obstacle, possible_alone
 from drt.planning.reasons.blockers import Blockers, deadlines_of
 from drt.planning.reasons.openings import Opening, Openings
 from drt.planning.retiming import Retimer
-from network.arrays import Floats
-from network.parallel import run_in_threads
+from drt_base.arrays import Floats
+from drt_base.threads import run_in_threads
 
 _NO_BLOCKER = "a vehicle could serve it alone, but none beside its own riders"
 
@@ -38,7 +38,12 @@ class Explainer:
     """Explains requests that are on none of some routes. For one thread."""
 
     def __init__(
-        self, problem: Terms, retimer: Retimer, orders: list[Order], deadlines: Floats, drive: Drive
+        self,
+        problem: AnyProblem,
+        retimer: Retimer,
+        orders: list[Order],
+        deadlines: Floats,
+        drive: Drive,
     ) -> None:
         self._problem, self._retimer, self._drive = problem, retimer, drive
         self._openings = Openings(problem, retimer, orders)
@@ -57,7 +62,7 @@ class Explainer:
         return f"{cause} {remedy(problem, opening)}", opening
 
 
-def remedy(problem: Terms, opening: Opening | None) -> str:
+def remedy(problem: AnyProblem, opening: Opening | None) -> str:
     """A sentence that offers the nearest opening."""
     if not opening:
         return "No other time was found to fit."
@@ -66,7 +71,7 @@ def remedy(problem: Terms, opening: Opening | None) -> str:
     return f"The nearest time that fits is {miss} {way}: {_offer(problem, opening)}."
 
 
-def _offer(problem: Terms, opening: Opening) -> str:
+def _offer(problem: AnyProblem, opening: Opening) -> str:
     times = opening.pickup, opening.dropoff
     pickup, dropoff = (clock(time) if problem.router else f"{time:.12g}" for time in times)
     vehicle = problem.vehicles[opening.vehicle].id

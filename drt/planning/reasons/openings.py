@@ -12,7 +12,7 @@ import numpy as np
 from drt.engine.insertion import cheapest, insertions, make_bench
 from drt.engine.packing import repack
 from drt.engine.routes import Order, load
-from drt.model.problem import Terms
+from drt.model.problem import AnyProblem
 from drt.model.times import Windows, merged
 from drt.planning.retiming import IllegalRouteError, Retimer
 
@@ -34,7 +34,7 @@ class Opening(NamedTuple):
 class Openings:
     """Widens a request's windows until it fits. Wider ones never fit worse, so it can bisect."""
 
-    def __init__(self, problem: Terms, retimer: Retimer, orders: list[Order]) -> None:
+    def __init__(self, problem: AnyProblem, retimer: Retimer, orders: list[Order]) -> None:
         day = retimer.day
         own = max(len(one.pickup_windows + one.dropoff_windows) for one in problem.requests)
         room = np.zeros((own + 2 * max(len(stop.open) for stop in problem.stops), 2))

@@ -11,7 +11,7 @@ from drt.model.times import ALWAYS, Windows, clock, describe
 from drt.model.timetable import Route, Shape, Timetable, from_shape
 from drt.results import activity, palette, tables
 from drt.results.layers import wish
-from network.arrays import Floats
+from drt_base.arrays import Floats
 from network.geometry import metres_per_degree
 
 _DETAIL_METRES = 3

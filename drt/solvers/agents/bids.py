@@ -7,8 +7,8 @@ from drt.engine.day import Day, record
 from drt.engine.timetable import TOLERANCE
 from drt.engine.tours import Tours, attempt, has_room, next_in_tail
 from drt.engine.travel import metres, travel
-from network.arrays import Floats, Records
-from network.compiled import inner_kernel, kernel
+from drt_base.arrays import Floats, Records
+from drt_base.compiled import inner_kernel, kernel
 
 # after: how many riders the agent would set down first; `STALE` once its schedule has changed.
 # checked: whether the drop-offs have been shown to have a legal order.

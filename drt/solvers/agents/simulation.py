@@ -23,9 +23,9 @@ from drt.engine.windows import tightened
 from drt.model.problem import Problem
 from drt.model.settings import Count, Settings, Share
 from drt.solvers.agents.bids import BID, STALE, Market, bid, confirm, remoteness
-from network.arrays import Bools, Floats, Ints
-from network.compiled import inner_kernel, kernel
-from network.memory import require_memory
+from drt_base.arrays import Bools, Floats, Ints
+from drt_base.compiled import inner_kernel, kernel
+from drt_base.memory import require_memory
 
 _LONGEST_VISIT_MINUTES = 15
 

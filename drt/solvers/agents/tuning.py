@@ -9,7 +9,7 @@ from drt.engine.routes import Order
 from drt.solvers.agents.simulation import Conduct, Simulation
 from drt.solvers.solution import solution_of
 from drt.solvers.task import Task
-from network.arrays import Floats
+from drt_base.arrays import Floats
 
 # A gene runs from 0 to 1, and its setting from 0 to this.
 _RANGES = {

@@ -7,8 +7,8 @@ import numpy as np
 from drt.engine.day import Day
 from drt.engine.routes import Order
 from drt.engine.tours import Tours, begin, extend, make_tours, merge, tour_order
-from network.arrays import Ints, Records
-from network.compiled import kernel
+from drt_base.arrays import Ints, Records
+from drt_base.compiled import kernel
 
 
 class Chain(NamedTuple):

@@ -15,8 +15,8 @@ from drt.model.settings import Settings
 from drt.solvers.chaining.chains import Chains
 from drt.solvers.chaining.dispatch import dispatch, in_turn, net_metres
 from drt.solvers.task import Task
-from network.arrays import Floats, Ints, Records
-from network.compiled import kernel
+from drt_base.arrays import Floats, Ints, Records
+from drt_base.compiled import kernel
 
 
 class Nearness(Settings):

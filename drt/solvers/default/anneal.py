@@ -8,9 +8,9 @@ from drt.engine.insertion import insert
 from drt.engine.routes import Routes, copy_row
 from drt.solvers.default.ruin import ruin
 from drt.solvers.default.state import BEST, NOW, Climate, Tuning, Work
-from network.arrays import Floats
-from network.compiled import inner_kernel, kernel
-from network.profiles import DAY
+from drt_base.arrays import Floats
+from drt_base.compiled import inner_kernel, kernel
+from network.traffic.profiles import DAY
 
 _TRIES_FOR_FOCUS = 30
 

@@ -8,8 +8,8 @@ from drt.engine.day import Day
 from drt.engine.routes import Routes, rebuild, route_of
 from drt.engine.slots import strike, visit_end, visit_start
 from drt.solvers.default.state import Work
-from network.arrays import Ints, Records
-from network.compiled import inner_kernel, kernel
+from drt_base.arrays import Ints, Records
+from drt_base.compiled import inner_kernel, kernel
 
 _REACH = 3  # How many slots a cut may move to find fewer riders on board.
 

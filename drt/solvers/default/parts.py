@@ -12,7 +12,7 @@ import numpy as np
 from drt.engine.day import Day
 from drt.solvers.default.state import Tuning
 from drt.solvers.solution import Solution
-from network.arrays import Floats, Ints
+from drt_base.arrays import Floats, Ints
 
 _SPARE_VEHICLES = 2  # Unused ones of each kind, in a part.
 _MOST_SPARE = 16

@@ -5,7 +5,7 @@ import numpy as np
 from drt.engine.day import Day
 from drt.engine.routes import Order, without
 from drt.solvers.solution import Solution
-from network.arrays import Ints
+from drt_base.arrays import Ints
 
 
 class Population:

@@ -10,8 +10,8 @@ from drt.engine.slots import strike
 from drt.engine.timetable import LEGAL
 from drt.solvers.default.crossing import cross
 from drt.solvers.default.state import Tuning, Work
-from network.arrays import Records
-from network.compiled import inner_kernel, kernel
+from drt_base.arrays import Records
+from drt_base.compiled import inner_kernel, kernel
 
 _NEAR_PARTNERS, _ANY_PARTNER = 4, 0.3
 

@@ -8,7 +8,7 @@ import numpy as np
 from drt.engine.day import Day, record
 from drt.engine.insertion import Bench, make_bench
 from drt.engine.routes import Routes
-from network.arrays import Floats, Ints, Records
+from drt_base.arrays import Floats, Ints, Records
 
 _NEAR = record("position", "distance")
 

@@ -14,7 +14,7 @@ from drt.solvers.default.anneal import anneal
 from drt.solvers.default.parts import Part, split, whole
 from drt.solvers.default.state import Climate, Tuning, Work, make_work
 from drt.solvers.solution import Solution, complete
-from network.arrays import Floats, Ints
+from drt_base.arrays import Floats, Ints
 
 _ROUND_SECONDS, _ROUND_ITERATIONS = 0.06, 500  # The most for one part.
 _STEP_ITERATIONS = 100  # Between looks at the clock.

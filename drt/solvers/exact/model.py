@@ -11,7 +11,7 @@ from scipy.sparse.csgraph import csgraph_from_dense, floyd_warshall
 from drt.engine.day import Day, start_event
 from drt.engine.routes import Order
 from drt.solvers.exact.programme import Programme
-from network.arrays import Floats
+from drt_base.arrays import Floats
 
 
 class Arc(NamedTuple):

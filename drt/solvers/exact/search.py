@@ -5,7 +5,7 @@ from drt.engine.routes import EMPTY, Order, requests_in
 from drt.model.settings import Settings
 from drt.solvers.exact.model import Model
 from drt.solvers.task import Task
-from network.errors import InputError, refuse
+from drt_base.errors import InputError, refuse
 
 _LARGEST_SIZE = 15_000  # Vehicles × requests², beyond which HiGHS seldom finds any good plan.
 _MOST_VEHICLES = 1000  # Building the model takes time by the cube of their number.

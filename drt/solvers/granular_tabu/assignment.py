@@ -10,8 +10,8 @@ from scipy.optimize import linprog
 from drt.engine.day import Day
 from drt.engine.travel import travel
 from drt.engine.windows import tightened
-from network.arrays import Floats, Ints, Records
-from network.compiled import inner_kernel, kernel
+from drt_base.arrays import Floats, Ints, Records
+from drt_base.compiled import inner_kernel, kernel
 
 # The ways to serve two requests with the first picked up first: events 0 and 1 are the first's.
 _WAYS = np.array([(0, 1, 2, 3), (0, 2, 1, 3), (0, 2, 3, 1)])

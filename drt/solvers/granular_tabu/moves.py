@@ -8,9 +8,9 @@ import numpy as np
 from drt.engine.day import Day, record
 from drt.engine.insertion import Bench, cheapest, insert, make_bench
 from drt.engine.routes import Routes, only, put_back, spare_row, take_off
-from network.arrays import Ints, Records
-from network.compiled import inner_kernel, kernel
-from network.memory import require_memory
+from drt_base.arrays import Ints, Records
+from drt_base.compiled import inner_kernel, kernel
+from drt_base.memory import require_memory
 
 # By request and route. price: what it adds there, or saves by leaving; it holds while the route is
 # at `version`. tabu: the iteration until which it may not return. uses: how often it moved there.

@@ -19,7 +19,7 @@ from drt.solvers.granular_tabu.assignment import Assignment, assign
 from drt.solvers.granular_tabu.moves import Step, iterate, make_memory, make_scratch
 from drt.solvers.solution import Solution, complete, inserted, solution_of
 from drt.solvers.task import Task
-from network.arrays import Ints
+from drt_base.arrays import Ints
 
 _ROOM_SHARE = 0.5  # The most of the budget that goes into making room for unserved requests.
 

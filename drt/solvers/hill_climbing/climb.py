@@ -14,8 +14,8 @@ from drt.engine.routes import Order, fits_on_board, lay_out, lone_ride
 from drt.engine.slots import SLOT
 from drt.engine.timetable import LEGAL, TOLERANCE, settle
 from drt.engine.travel import travel
-from network.arrays import Bools, Floats, Ints, Records
-from network.compiled import inner_kernel, kernel
+from drt_base.arrays import Bools, Floats, Ints, Records
+from drt_base.compiled import inner_kernel, kernel
 
 
 class Hill(NamedTuple):

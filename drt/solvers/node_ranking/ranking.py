@@ -25,8 +25,8 @@ from drt.engine.windows import tightened
 from drt.model.problem import Problem
 from drt.model.settings import Count, Settings
 from drt.solvers.task import Task
-from network.arrays import Bools, Floats, Ints, Records
-from network.compiled import inner_kernel, kernel
+from drt_base.arrays import Bools, Floats, Ints, Records
+from drt_base.compiled import inner_kernel, kernel
 
 # An event that the vehicle could serve next, the time that it could start, and its stop's node.
 _CANDIDATE = record("event node", "start")

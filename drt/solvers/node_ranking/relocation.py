@@ -8,8 +8,8 @@ from drt.engine.day import Day
 from drt.engine.insertion import Bench, insert, make_bench
 from drt.engine.routes import Routes, load, orders_of, put_back, spare_row, take_off
 from drt.solvers.solution import Solution
-from network.arrays import Ints
-from network.compiled import kernel
+from drt_base.arrays import Ints
+from drt_base.compiled import kernel
 
 _LEAST_GAIN = 1e-6
 

@@ -1,0 +1,1 @@
+"""Reading the text of single cells: numbers, times, coordinates, ids, and yes or no."""

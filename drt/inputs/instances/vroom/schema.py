@@ -1,0 +1,130 @@
+"""The keys that can be honoured, and the refusal of all others by name."""
+
+from collections.abc import Iterator
+from typing import Annotated, Any, ClassVar
+
+from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
+
+from drt.inputs.formats.records import parse_json
+from drt_base.errors import naming, refuse
+
+Whole = Annotated[int, Field(ge=0, lt=2**32)]
+Amount = Annotated[int, Field(ge=0, lt=2**63)]
+Window = tuple[Whole, Whole]
+Grid = list[list[Whole]]
+
+_REMEDIES = {
+    "jobs": "Write each as a shipment from or to the depot.",
+    "setup": "Add it to service.",
+    "speed_factor": "Scale the durations instead.",
+}
+
+
+class _Part(BaseModel):
+    model_config = ConfigDict(extra="forbid", allow_inf_nan=False)
+    # Keys that cannot be honoured, with the value at which they ask for nothing.
+    idle: ClassVar[dict[str, Any]] = {}
+
+    @model_validator(mode="before")
+    @classmethod
+    def _without_idle_keys(cls, given: Any) -> Any:
+        if not isinstance(given, dict):
+            return given
+        return {key: value for key, value in given.items() if (key, value) not in cls.idle.items()}
+
+
+class Step(_Part):
+    """A pickup or a delivery."""
+
+    idle = {"setup": 0, "setup_per_type": {}, "service_per_type": {}}
+    id: Annotated[int, Field(ge=0)]
+    location_index: Whole
+    location: tuple[float, float] = (0, 0)
+    description: str = ""
+    service: Whole = 0
+    time_windows: list[Window] = []
+
+
+class Shipment(_Part):
+    """A request."""
+
+    pickup: Step
+    delivery: Step
+    amount: list[Amount] = []
+    skills: set[int] = set()
+    priority: int = 0
+
+
+class Prices(_Part):
+    """What a vehicle costs. The hour is one of driving."""
+
+    idle = {"per_task_hour": 0}
+    fixed: Whole = 0
+    per_hour: Whole = 3600
+    per_km: Whole = 0
+
+
+class Van(_Part):
+    """A vehicle."""
+
+    idle = {"breaks": [], "steps": [], "speed_factor": 1}
+    id: Annotated[int, Field(ge=0)]
+    profile: str = "car"
+    type: str = ""
+    description: str = ""
+    start: tuple[float, float] | None = None
+    end: tuple[float, float] | None = None
+    start_index: Whole | None = None
+    end_index: Whole | None = None
+    capacity: list[Amount] = []
+    costs: Prices = Prices()
+    skills: set[int] = set()
+    time_window: Window | None = None
+
+
+class Matrices(_Part):
+    """The travel of one profile."""
+
+    durations: Grid
+    distances: Grid | None = None
+    costs: Grid | None = None
+
+
+class Document(_Part):
+    """A whole file. `matrix` is the older way to give the durations of `car`."""
+
+    idle = {"jobs": [], "options": {}}
+    vehicles: Annotated[list[Van], Field(min_length=1)]
+    shipments: list[Shipment] = []
+    matrices: dict[str, Matrices] = {}
+    matrix: Grid | None = None
+
+
+def parse(text: str, name: str) -> Document:
+    """A file's contents, each of the right type."""
+    found = parse_json(text, name)
+    with naming(name):
+        try:
+            return Document.model_validate(found)
+        except ValidationError as error:
+            refuse(_faults(error))
+            raise
+
+
+def _faults(error: ValidationError) -> Iterator[str]:
+    seen = set()
+    for fault in error.errors():
+        path = "".join(f"[{one}]" if isinstance(one, int) else f".{one}" for one in fault["loc"])[
+            1:
+        ]
+        key, kind = str(fault["loc"][-1]) if fault["loc"] else "", fault["type"]
+        if kind == "extra_forbidden":
+            sentence = f"{path} cannot be honoured. {_REMEDIES.get(key, 'Leave it out.')}"
+        elif kind == "missing" and key == "location_index":
+            sentence = f"{path} is missing. Give it with matrices; or for roads, use drt plan."
+        else:
+            sentence = f"{path or 'the file'}: {fault['msg']}."
+        # One of each kind leaves room to name every kind.
+        if (key, kind) not in seen:
+            seen.add((key, kind))
+            yield sentence

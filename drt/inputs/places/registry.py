@@ -1,0 +1,255 @@
+"""Gathering the stops and the addresses that a day's tables refer to."""
+
+import datetime as dt
+from collections.abc import Iterable, Mapping
+from contextlib import nullcontext
+from dataclasses import replace
+from functools import cached_property
+from itertools import islice
+
+import numpy as np
+
+from drt.inputs.cells.coordinates import is_link, typed_point
+from drt.inputs.faults import Faults
+from drt.inputs.formats.sources import Source
+from drt.inputs.places.messages import as_moved, far_sentence, moved_note
+from drt.inputs.tables.points import NO_POSITION_IN_LINK
+from drt.inputs.tables.stop_list import StopList
+from drt.inputs.tables.table import Table
+from drt.model.entities import Stop
+from drt.model.settings import MAX_SNAP_METRES
+from drt.model.times import merged
+from drt_base.errors import InputError, refuse
+from network.roads import RoadNetwork
+from network.snapping.obstacles import Obstacle, Outcome, obstacles
+from network.snapping.places import Places, snap
+from network.sources.ways import Point
+from network.traffic.profiles import DAY
+
+FROM_OSM = "osm"
+
+Place = Stop | Point  # A listed stop, or an address.
+
+
+class StopRegistry:
+    """The listed stops and the addresses, numbered in the order that they are first used.
+
+    Attributes:
+        given: Whether there is a table of stops.
+        listed: The stops of the table that are near enough to a road, by id.
+        notes: Warnings from reading.
+    """
+
+    def __init__(
+        self,
+        roads: RoadNetwork | None,
+        source: Source | None,
+        max_snap_metres: float = MAX_SNAP_METRES,
+        own_headers: Mapping[str, str] | None = None,
+        faults: Faults | None = None,
+    ) -> None:
+        """Read the stops, if any.
+
+        Given `faults`, it adds its own to them and does not raise them. Such a book, and one
+        without roads, serves only to find the faults of other tables.
+        """
+        self._roads = roads
+        self._limit = max_snap_metres
+        self._list = StopList()
+        self._regional = False
+        self._unreachable: dict[Point, Obstacle] = {}
+        self._numbers: dict[str | Point, int] = {}
+        self.given = source is not None
+        self.listed = self._list.usable
+        self.notes: list[str] = []
+        with nullcontext() if faults is None else faults.gathering():
+            if source is not None and (roads or not is_osm(source)):
+                table = self._osm_table() if is_osm(source) else Table(source, "stops", own_headers)
+                self._list.read(table, roads, max_snap_metres)
+                self._regional = table.regional or is_osm(source)
+                self.notes = table.notes()
+
+    @property
+    def roads(self) -> RoadNetwork:
+        """Those that the stops are put on."""
+        assert self._roads
+        return self._roads
+
+    @property
+    def is_sound(self) -> bool:
+        """Whether there are roads, and the table of stops, if any, has no faults."""
+        return bool(self._roads) and (self._list.is_read or not self.given)
+
+    def set_day(self, date: dt.date | None) -> None:
+        """Go by the roads' access rules for a date. This comes before any stop is used."""
+        self._roads = self._roads and self._roads.on_day(date)
+
+    def ends(
+        self, table: Table, name: str, *, needed: bool = True, walk_metres: float = 0
+    ) -> list[Place | None]:
+        """The place of each row, from the column `{name}_stop` or `{name}_lat` and `{name}_lon`."""
+        column = f"{name}_stop"
+        if not self.given and table.has(column):  # Then it may be a label, such as an address.
+            table.adopt(f"{name}_lat", f"{name}_lon")
+        if needed:
+            needed = table.require(column, f"{name}_lat {name}_lon", is_stop=self._list.find)
+        ids = table.texts(column)
+        points = table.points(f"{name}_", stop_ids=self._list.ids or ())
+        typed = zip(table.texts(f"{name}_lat"), table.texts(f"{name}_lon"), strict=True)
+        stops: list[Place | None] = [None] * len(table)
+        addresses: dict[int, Point] = {}
+        found = {text: self._list.find(text) for text in table.distinct(column) if text}
+        named = {
+            text: self.listed.get(stop_id or "")
+            for text, stop_id in found.items()
+            if stop_id or not typed_point(text)
+        }
+        both = 0
+        for index, (text, point, texts) in enumerate(zip(ids, points, typed, strict=True)):
+            names_stop = text in named
+            if names_stop and point:
+                both += 1
+            if names_stop and (self.given or not (point or any(texts))):
+                stops[index] = named[text]
+                if not stops[index] and (remedy := self._remedy(text)):
+                    table.cell_fault(index, column, remedy)
+            elif point:
+                addresses[index] = stops[index] = point
+            elif needed and not (text or any(texts)):
+                table.fault(index, f"it has no {name}. Give {column}, or its lat and lon.")
+        if self._roads:
+            self._check_reach(table, name, stops, addresses, walk_metres)
+        if both:
+            table.note(
+                f"{both:,} rows give their {name} both as a stop and as coordinates. The plan goes "
+                f"by the {'stop' if self.given else 'coordinates'}."
+            )
+        return stops
+
+    def why_unreachable(self, place: Place) -> str | None:
+        """What keeps vehicles from a place that `ends` gave, as in `stop 7 lies on …`; or None."""
+        if isinstance(place, Stop):
+            obstacle = self._stop_obstacles.get(place.id)
+            unreachable = obstacle and obstacle.outcome is not Outcome.MOVED
+            return f"stop {place.id} {obstacle.reason}" if obstacle and unreachable else None
+        obstacle = self._unreachable.get(place)
+        return f"the address {obstacle.reason}" if obstacle else None
+
+    def served_stops(self) -> list[Stop]:
+        """The listed stops that a vehicle can serve where they stand."""
+        return [stop for stop in self.listed.values() if stop.id not in self._stop_obstacles]
+
+    def open_at_night(self, day_start: float) -> None:
+        """Make stops that open in the small hours do so on the night after as well."""
+        for stop in self.listed.values():
+            if again := [(one[0] + DAY, one[1] + DAY) for one in stop.open if one[0] < day_start]:
+                self.listed[stop.id] = replace(stop, open=merged((*stop.open, *again)))
+
+    def numbers(self, places: Iterable[Place | None]) -> list[int]:
+        """The numbers of some places, which are in use from now on. Blanks are passed over."""
+        known, keys = self._numbers, (one.id if isinstance(one, Stop) else one for one in places)
+        return [known.setdefault(key, len(known)) for key in keys if key]
+
+    def use_all(self) -> None:
+        """Use every stop. Only a feed, a GIS layer or OSM may have some far from the roads."""
+        if not (self._regional and self.listed):
+            refuse(self._list.left_out.values())
+        if not self.listed:
+            raise InputError("The stops table has no rows. Add a row for each stop.")
+        self.numbers(self.listed.values())
+        if moved := [f"{name} {as_moved(one)}" for name, one in self._stop_obstacles.items()]:
+            self.notes.append(f"{self._list.name}: {moved_note('stops', moved)}")
+
+    def __len__(self) -> int:
+        return len(self._numbers)
+
+    def keep_first(self, count: int) -> None:
+        """Take the places after the first few out of use again."""
+        while len(self._numbers) > count:
+            self._numbers.popitem()
+
+    def snapped(self, first: int = 0) -> tuple[tuple[Stop, ...], Places]:
+        """The stops in use from some number on, put onto the roads."""
+        used = [
+            self.listed[key] if isinstance(key, str) else self._address(key)
+            for key in islice(self._numbers, first, None)
+        ]
+        points = np.array([(stop.lon, stop.lat) for stop in used]).reshape(-1, 2)
+        kerb = np.array([stop.listed for stop in used], np.bool_)
+        places = snap(self.roads, points, kerb=kerb)
+        spots = zip(used, places.points.tolist(), places.snap_metres.tolist(), strict=True)
+        stops = tuple(
+            replace(stop, road_point=tuple(point), snap_metres=round(metres, 1))
+            for stop, point, metres in spots
+        )
+        return stops, places
+
+    @cached_property
+    def _stop_obstacles(self) -> dict[str, Obstacle]:
+        points = np.array([(stop.lon, stop.lat) for stop in self.listed.values()])
+        ids = list(self.listed)
+        found = obstacles(self.roads, points, self._limit, listed=True)
+        return {ids[number]: obstacle for number, obstacle in found.items()}
+
+    def _check_reach(
+        self,
+        table: Table,
+        name: str,
+        places: list[Place | None],
+        addresses: dict[int, Point],
+        walk_metres: float,
+    ) -> None:
+        """Refuse the addresses that are far from the roads, and note the places that are moved.
+
+        A request with an end that no vehicle reaches is no fault of its row, and `why_unreachable`
+        gives its reason. A depot has to be somewhere, so it is moved or refused.
+        """
+        is_depot = name in ("depot", "end")
+        rows = list(addresses)
+        near = obstacles(self.roads, np.array([*addresses.values()]), self._limit + walk_metres)
+        found = {rows[number]: obstacle for number, obstacle in near.items()}
+        for index, place in enumerate(places if self._stop_obstacles else ()):
+            if isinstance(place, Stop) and place.id in self._stop_obstacles:
+                found[index] = self._stop_obstacles[place.id]
+        moved = []
+        for index, obstacle in sorted(found.items()):
+            place = places[index]
+            outcome = obstacle.outcome
+            if isinstance(place, Stop):
+                if is_depot or outcome is Outcome.MOVED:
+                    moved.append(f"stop {place.id} {as_moved(obstacle)}")
+            elif outcome is Outcome.OFF_ROAD or (is_depot and outcome is Outcome.ISOLATED):
+                table.fault(index, f"its {name} at {far_sentence(addresses[index], obstacle)}")
+                places[index] = None
+            elif walk_metres:
+                continue  # Its rider walks to a stop, and no vehicle comes here.
+            elif is_depot or outcome is Outcome.MOVED:
+                moved.append(f"that of row {table.row(index)} {as_moved(obstacle)}")
+            else:
+                self._unreachable[addresses[index]] = obstacle
+        if moved:
+            table.note(moved_note(f"{name}s", list(dict.fromkeys(moved))))
+
+    def _osm_table(self) -> Table:
+        if self.roads.bus_stops.empty:
+            raise InputError(f"{self.roads.extract.name}: it has no bus stops. Give a stops file.")
+        return Table(self.roads.bus_stops, "stops")
+
+    def _address(self, point: Point) -> Stop:
+        stop_id = f"{point[1]},{point[0]}"
+        while stop_id in self.listed:
+            stop_id += "'"
+        return Stop(id=stop_id, lon=point[0], lat=point[1])
+
+    def _remedy(self, text: str) -> str | None:
+        """What to do about a cell that names no usable stop; None if the stops are at fault."""
+        if is_link(text):
+            return NO_POSITION_IN_LINK
+        if not self.given:
+            return "Give a stops file that lists it, or a latitude and longitude in its place."
+        return self._list.remedy(text)
+
+
+def is_osm(source: Source | None) -> bool:
+    """Whether the stops are to be those in the road data."""
+    return isinstance(source, str) and source == FROM_OSM

@@ -1,0 +1,110 @@
+"""The columns of each table, and a user's own headers for them."""
+
+import difflib
+import re
+import unicodedata
+from collections.abc import Iterable, Mapping
+from functools import lru_cache
+
+from drt_base.errors import InputError
+
+_ENDS = "origin_lat origin_lon destination_lat destination_lon"
+COLUMNS = {
+    "requests": f"request_id origin_stop destination_stop {_ENDS} pickup_earliest pickup_latest "
+    "dropoff_earliest dropoff_latest depart_at arrive_by pickup_windows dropoff_windows "
+    "passengers wheelchairs max_ride_minutes booked_at date synthetic",
+    "fleet": "vehicle_id seats wheelchair_spaces depot_stop depot_lat depot_lon end_stop end_lat "
+    "end_lon shift_start shift_end max_duty_minutes count fixed_cost cost_per_km cost_per_hour "
+    "date",
+    "stops": "stop_id lat lon name open location_type",
+    "traffic": "road time factor speed_kmh from_node to_node osm_way_id osm_start_node_id "
+    "osm_end_node_id hour hour_of_day speed_kph_mean speed_mph_mean",
+    "trips": f"{_ENDS} departure seconds",
+    "weights": f"weight stop_id lat lon origin_stop destination_stop {_ENDS} origin_zone "
+    "destination_zone",
+    "zones": "zone_id lat lon",
+    "points": f"lat lon {_ENDS} depot_lat depot_lon end_lat end_lon",
+    "visits": "vehicle_id sequence stop_id arrival start departure boarding alighting load "
+    "boarding_ids alighting_ids",
+}
+_SPELLINGS = {"latitude": "lat", "latitudine": "lat", "dest": "destination", "orig": "origin"}
+_SPELLINGS |= dict.fromkeys(("longitude", "longitudine", "lng", "long"), "lon")
+
+_ORIGIN = "origin_stop", "origin_lat origin_lon"
+_DESTINATION = "destination_stop", "destination_lat destination_lon"
+# What every row of a table must give, each by one of some choices of columns.
+NEEDS: dict[str, dict[str, tuple[str, ...]]] = {
+    "requests": {
+        "id": ("request_id",),
+        "origin": _ORIGIN,
+        "destination": _DESTINATION,
+        "time": (
+            "depart_at", "arrive_by", "pickup_earliest", "pickup_latest", "dropoff_earliest",
+            "dropoff_latest", "pickup_windows", "dropoff_windows",
+        ),
+    },
+    "fleet": {
+        "id": ("vehicle_id",),
+        "seats": ("seats",),
+        "depot": ("depot_stop", "depot_lat depot_lon"),
+    },
+    "stops": {"position": ("lat lon",)},
+    "zones": {"position": ("lat lon",)},
+    "trips": {"origin": _ORIGIN[1:], "destination": _DESTINATION[1:], "time": ("departure",)},
+    "traffic": {
+        "road": ("road", "from_node to_node", "osm_start_node_id osm_end_node_id", "osm_way_id"),
+        "time": ("time", "from_node", "hour", "hour_of_day"),
+        "value": ("factor", "speed_kmh", "speed_kph_mean", "speed_mph_mean"),
+    },
+    "weights": {"position": ("stop_id", "lat lon", "origin_zone", *_ORIGIN)},
+    "points": {
+        f"{prefix}position": (f"{prefix}lat {prefix}lon",)
+        for prefix in ("origin_", "destination_", "", "depot_", "end_")
+    },
+}  # fmt: skip
+
+
+@lru_cache(maxsize=4096)
+def words(header: str) -> tuple[str, ...]:
+    """The words of a header such as `Origin Latitude` or `originLat`, in our spelling."""
+    plain = re.sub(r"[\u0300-\u036f]", "", unicodedata.normalize("NFKD", header))
+    parts = re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", plain).lower())
+    return tuple(_SPELLINGS.get(part, part) for part in parts)
+
+
+def own_headers(columns: Mapping[str, str]) -> dict[str, str]:
+    """A user's mapping as {our column: their header}, whichever way round it is written."""
+    ours, mapping = set(" ".join(COLUMNS.values()).split()), dict[str, str]()
+    for key, value in columns.items():
+        if key not in ours and value not in ours:
+            near = difflib.get_close_matches(key, ours, 1)
+            remedy = f"Did you mean {near[0]}?" if near else 'Write, say, stop_id = "code".'
+            raise InputError(f"[columns]: neither {key} nor {value} is a known column. {remedy}")
+        mapping.update([(key, value) if key in ours else (value, key)])
+    return mapping
+
+
+def column_flag(column: str, header: str) -> str:
+    """The option that gives a header for a column, as it is typed in a shell."""
+    plain = header.replace("_", "").isalnum()
+    return f"--column {column}={header}" if plain else f'--column "{column}={header}"'
+
+
+def flagged_headers(flags: Iterable[str], roles: Iterable[str]) -> dict[str, str]:
+    """The headers in some options `--column NAME=HEADER`, for a command that reads some tables."""
+    ours = sorted({column for role in roles for column in COLUMNS[role].split()})
+    mapping: dict[str, str] = {}
+    for flag in flags:
+        column, _, header = map(str.strip, flag.partition("="))
+        if not (column and header):
+            raise InputError(f'--column is {flag!r}. Write NAME=HEADER, as in "lat=Y coordinate".')
+        if column not in ours:
+            near = [header] if header in ours else difflib.get_close_matches(column, ours, 1)
+            other = column if header in ours else header
+            remedy = f"Did you mean {near[0]}={other}?" if near else f"Use {', '.join(ours)}."
+            raise InputError(f"--column {flag}: this command reads no column {column}. {remedy}")
+        if mapping.setdefault(column, header) != header:
+            raise InputError(
+                f"--column gives {mapping[column]} and {header} for {column}. Keep one."
+            )
+    return mapping

@@ -1,0 +1,111 @@
+"""Reading the fleet."""
+
+import math
+from dataclasses import replace
+from functools import partial
+
+from drt.inputs.cells.values import parse_count, whole_seconds
+from drt.inputs.places.registry import StopRegistry
+from drt.inputs.row_ids import read_ids
+from drt.inputs.tables.table import Table
+from drt.inputs.tables.wheelchairs import read_wheelchairs
+from drt.inputs.times.clock_columns import read_clocks, share_halves
+from drt.inputs.times.service_day import on_service_day
+from drt.model.entities import Vehicle
+from drt.model.times import clock
+from network.traffic.profiles import DAY
+
+SHIFT_COLUMNS = "shift_start", "shift_end"
+MOST_VEHICLES = 100_000  # Each costs a plan about 25 kB and 0.2 ms, even if it stays at its depot.
+
+# A shift through midnight that ends later and is longer has more likely had its ends swapped.
+_LATE_NIGHT, _LONGEST_NIGHT_SHIFT = 4 * 3600, 14 * 3600
+_PRICES = ("fixed_cost", "cost_per_km", "cost_per_hour")
+
+
+def spell_out_shifts(table: Table) -> None:
+    """Write in full a shift's time whose AM or PM stands only beside its other end."""
+    share_halves(table, *SHIFT_COLUMNS, early_before=_LATE_NIGHT)
+
+
+def read_fleet(table: Table, book: StopRegistry, day_start: float) -> list[Vehicle]:
+    """The vehicles. A row with a `count` above 1 gives `van-1`, `van-2` and so on.
+
+    There are none if the table has faults, or that of the stops.
+    """
+    ids = read_ids(table, "vehicle_id")
+    seats = table.values("seats", parse_count, 0, needed=True)
+    spaces, _ = read_wheelchairs(table, "wheelchair_spaces", "one space")
+    depots, ends = book.ends(table, "depot"), book.ends(table, "end", needed=False)
+    shifts = _shifts(table, day_start)
+    duty = table.amounts("max_duty_minutes", math.inf)
+    counts = _counts(table)
+    fixed, per_km, per_hour = (table.amounts(column, None) for column in _PRICES)
+
+    names = [
+        [name] if count == 1 else [f"{name}-{number + 1}" for number in range(count)]
+        for name, count in zip(ids, counts, strict=True)
+    ]
+    singles = {name for name, count in zip(ids, counts, strict=True) if count == 1}
+    for index in range(len(table)):
+        if counts[index] > 1 and (taken := singles.intersection(names[index])):
+            table.fault(index, f"its count makes {min(taken)}, another row's id. Change one.")
+    if table.faults or table.table_faults or not book.is_sound:
+        return []
+
+    fleet = []
+    homes = book.numbers(depots)
+    for index, extras in enumerate(table.extras()):
+        depot, end = homes[index], ends[index]
+        vehicle = Vehicle(
+            id=ids[index],
+            seats=seats[index],
+            wheelchair_spaces=spaces[index],
+            start=depot,
+            end=book.numbers([end])[0] if end else depot,
+            shift_start=shifts[index][0],
+            shift_end=shifts[index][1],
+            max_duty_seconds=whole_seconds(duty[index]),
+            fixed_cost=fixed[index],
+            cost_per_km=per_km[index],
+            cost_per_hour=per_hour[index],
+            extras=extras,
+        )
+        fleet += [replace(vehicle, id=name) for name in names[index]]
+    return fleet
+
+
+def _counts(table: Table) -> list[int]:
+    """How many vehicles each row stands for. Past the limit on them all, that is a fault."""
+    counts = table.values("count", partial(parse_count, most=MOST_VEHICLES), 1)
+    if sum(counts) > MOST_VEHICLES:
+        table.table_faults.append(
+            f"its rows add up to {sum(counts):,} vehicles, and the most is {MOST_VEHICLES:,}. "
+            "Lower count: no plan uses more vehicles than it has requests."
+        )
+        return [1] * len(counts)
+    return counts
+
+
+def _shifts(table: Table, day_start: float) -> list[tuple[float, float]]:
+    """Each row's shift. One that ends before it starts runs through midnight."""
+    starts = read_clocks(table, "shift_start", None)
+    ends = read_clocks(table, "shift_end", math.inf)
+    shifts = []
+    for index, (typed_start, typed_end) in enumerate(zip(starts, ends, strict=True)):
+        start = 0.0 if typed_start is None else on_service_day(typed_start, day_start)
+        end = on_service_day(typed_end, start)
+        shifts.append((start, end))
+        swapped = _LATE_NIGHT < typed_end < start and end - start > _LONGEST_NIGHT_SHIFT
+        if (end <= start or swapped) and not table.has_fault(index, "shift_start"):
+            table.fault(
+                index,
+                f"shift_end {clock(typed_end)} is not after shift_start {clock(start)}. For a "
+                f"night shift, write {clock(typed_end + DAY)}.",
+            )
+    if late := [index for index, end in enumerate(ends) if end != shifts[index][1]]:
+        table.note(
+            f"{len(late):,} shifts end after midnight, such as that in row {table.row(late[0])} at "
+            f"{clock(shifts[late[0]][1])}."
+        )
+    return shifts

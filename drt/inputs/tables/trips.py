@@ -1,0 +1,54 @@
+"""Reading tables of trips."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from drt.inputs.places.messages import at_point, moved_note
+from drt.inputs.tables.table import Table
+from drt.inputs.times.dates import parse_zone, times_of_day
+from network.roads import RoadNetwork
+from network.search.paths import Trip
+from network.snapping.obstacles import Outcome, obstacles
+from network.snapping.places import Places, snap
+
+
+class Trips(NamedTuple):
+    """The rows of a table, on the roads.
+
+    Attributes:
+        places: Their ends.
+        trips: The trip of each row that has one.
+        reasons: Why each other row has none.
+    """
+
+    places: Places
+    trips: dict[int, Trip]
+    reasons: dict[int, str]
+
+
+def read_trips(table: Table, roads: RoadNetwork, max_snap_metres: float) -> Trips:
+    """Read the ends and the departure of each row."""
+    for columns in ("origin_lat origin_lon", "destination_lat destination_lon", "departure"):
+        table.require(columns)
+    ends = [table.points(prefix, needed=True) for prefix in ("origin_", "destination_")]
+    departures = times_of_day(table, "departure", parse_zone(roads.timezone))
+    table.close()
+    points = np.array(ends, np.float64).reshape(-1, 2)
+    places, reasons = snap(roads, points), dict[int, str]()
+    moved = []
+    for index, obstacle in obstacles(roads, points, max_snap_metres).items():
+        side, row = divmod(index, len(table))
+        end = ("origin", "destination")[side]
+        if obstacle.outcome is Outcome.MOVED:
+            moved.append(f"the {end} of row {table.row(row)} {obstacle.reason}")
+        else:
+            reasons.setdefault(row, f"Its {end} at {at_point(points[index], obstacle)}.")
+    if moved:
+        table.note(moved_note("trips' ends", moved))
+    trips = {
+        row: (row, len(table) + row, departure)
+        for row, departure in enumerate(departures)
+        if row not in reasons
+    }
+    return Trips(places, trips, reasons)

@@ -1,0 +1,1 @@
+"""Reading clock times, time windows and dates as times of one service day."""

@@ -1,0 +1,145 @@
+"""Reading whole columns of clock times and windows, with a note on each thing that is assumed."""
+
+import re
+from collections.abc import Collection
+from typing import TypeVar
+
+from drt.inputs.cells.values import (
+    is_windows,
+    parse_clock,
+    parse_windows,
+    shared_half,
+    typed_time,
+    typed_windows,
+)
+from drt.inputs.tables.table import Table
+from drt.model.times import ALWAYS, Windows, clock
+from network.traffic.profiles import DAY
+
+_Default = TypeVar("_Default")
+
+_PLAIN_NUMBER = re.compile(r"[0-9]{3,5}(\.0)?")
+# Of minutes since midnight, two in five end in 60 to 99. Slips of the finger are rarer.
+_SHARE_OF_SLIPS = 0.2
+_NO_CLOCK_TIMES = (
+    "Some numbers in this column are no clock times, so it may count minutes or seconds. Write "
+    "times such as 08:05."
+)
+
+
+def read_clocks(
+    table: Table, column: str, default: _Default, *, needed: bool = False
+) -> list[float | _Default]:
+    """The seconds of a column of clock times. A blank or faulty cell gives the default."""
+    check_clocks(table, column)
+    return table.values(column, parse_clock, default, needed=needed)
+
+
+def check_clocks(table: Table, column: str) -> None:
+    """Note how the doubtful times in a column are read, and find fault with the ambiguous ones."""
+    texts = table.distinct(column)
+    times = {text: time for text in texts if (time := typed_time(text))}
+    numbers = set(filter(_PLAIN_NUMBER.fullmatch, texts))
+    if _counts_minutes(numbers):
+        for index, text in enumerate(table.peek(column)):
+            if text in numbers and text in times:
+                table.cell_fault(index, column, _NO_CLOCK_TIMES)
+    elif guessed := next((text for text, time in times.items() if time.guessed), ""):
+        table.note(
+            f"{table.headers[column]} {guessed} is read as {_short(times[guessed].seconds)}."
+        )
+    if any(time.half == "p" for time in times.values()):
+        unmarked = [text for text, time in times.items() if time.either_half and text[0] != "0"]
+        if earliest := min(unmarked, key=lambda text: times[text].seconds, default=""):
+            table.note(
+                f"{table.headers[column]} {earliest} has no AM or PM, as other times there do. It "
+                f"is read as {_short(times[earliest].seconds)}."
+            )
+
+
+def read_windows(table: Table, column: str) -> list[Windows]:
+    """The windows in a column. A blank or faulty cell is always open."""
+    windows = table.values(column, parse_windows, ALWAYS)
+    if not table.has(column):
+        return windows
+    examples: dict[str, str] = {}
+    for text, read in dict(zip(table.texts(column), windows, strict=True)).items():
+        if read is not ALWAYS and (doubt := _doubt(text)) and doubt not in examples:
+            spans = ";".join(f"{_short(opens)}-{_short(closes)}" for opens, closes in read)
+            examples[doubt] = f"{text} is read as {spans}"
+    if examples:
+        table.note(f"{table.headers[column]} {', and '.join(examples.values())}.")
+    return windows
+
+
+def share_halves(table: Table, first: str, last: str, *, early_before: float = DAY) -> None:
+    """Where only one of a span's two cells has AM or PM, write the other's time in full.
+
+    Args:
+        table: Its cells are changed.
+        first: The column in which the span starts.
+        last: The column in which it ends.
+        early_before: A start from this time on is taken as typed, as for a shift from 6:00 to 9 PM.
+    """
+    times = map(typed_time, table.distinct(first) + table.distinct(last))
+    if not any(time.half for time in times if time):
+        return
+    starts = table.peek(first)
+    ends = table.peek(last)
+    example = ""
+    for index, texts in enumerate(zip(starts, ends, strict=True)):
+        opens, closes = map(typed_time, texts)
+        if not (opens and closes):
+            continue
+        start, end = shared_half(opens, closes)
+        # A leading zero shows the 24-hour clock.
+        if start > opens.seconds and opens.seconds < early_before and texts[0][0] != "0":
+            starts[index] = clock(start)
+        elif end != closes.seconds and texts[1][0] != "0":
+            ends[index] = clock(end)
+        else:
+            continue
+        example = example or (
+            f"row {table.row(index)}, {texts[0]} to {texts[1]} is read as {_short(start)} to "
+            f"{_short(end)}"
+        )
+    if example:
+        table.note(f"only one of two times has AM or PM. In {example}.")
+
+
+def move_windows(table: Table, column: str, to: str) -> None:
+    """Move the windows that were typed in a column of single times to the column of windows."""
+    cells = table.peek(column)
+    windows = {text for text in table.distinct(column) if not typed_time(text) and is_windows(text)}
+    moved = [index for index, text in enumerate(cells if windows else ()) if text in windows]
+    if not moved or any(table.peek(to)):
+        return
+    table.note(f"{table.headers[column]} {cells[moved[0]]} is taken as a window.")
+    target = table.add_column(to, table.headers[column])
+    for index in moved:
+        target[index] = cells[index]
+        cells[index] = ""
+
+
+def _counts_minutes(numbers: Collection[str]) -> bool:
+    """Whether numbers such as 480, 495 and 510 may be minutes or seconds since midnight."""
+    if any(text.startswith("0") for text in numbers):
+        return False
+    slips = sum(typed_time(text) is None for text in numbers)
+    return slips > _SHARE_OF_SLIPS * len(numbers)
+
+
+def _doubt(text: str) -> str:
+    """What had to be assumed in reading some sound windows; blank if nothing."""
+    for opens, closes in typed_windows(text):
+        if (opens.half and closes.either_half) or (closes.half and opens.either_half):
+            return "half of the day"
+        if opens.guessed or closes.guessed:
+            return "colon"
+        if closes.seconds == 0:
+            return "end of the day"
+    return ""
+
+
+def _short(seconds: float) -> str:
+    return clock(seconds).removesuffix(":00")

@@ -1,0 +1,36 @@
+"""Moving idle vehicles toward recent demand."""
+
+from itertools import takewhile
+
+import numpy as np
+
+from drt.online.dispatch.live_day import LiveDay
+
+_RECENT_SECONDS, _MOST_CALLS = 3600, 100
+
+
+def better_place(live: LiveDay, vehicle: int) -> int | None:
+    """The origin of a recent call from which the idle vehicles would reach such calls soonest.
+
+    None unless the seconds saved on those calls exceed the drive there, and the shift has room.
+    """
+    calls = takewhile(
+        lambda one: one.booked_at is not None and one.booked_at >= live.now - _RECENT_SECONDS,
+        reversed(live.requests[-_MOST_CALLS:]),
+    )
+    origins = np.array([one.origin for one in calls], np.int64)
+    if not len(origins):
+        return None
+    run, least = live.runs[vehicle], live.routes.day.arcs["least"]
+    others = [
+        other.anchor(live.now)[0]
+        for number, other in enumerate(live.runs)
+        if other.out and not other.broken and number != vehicle and live.next_stop(number) is None
+    ]
+    covered = least[np.ix_(np.array(others, np.int64), origins)].min(axis=0, initial=np.inf)
+    places = np.append(run.stop, origins)
+    reach = np.minimum(least[np.ix_(places, origins)], covered).sum(axis=1)
+    best = int(places[(reach + least[run.stop, places]).argmin()])
+    there = live.now + live.matrix.seconds(run.stop, best, live.now)
+    home = there + live.matrix.seconds(best, live.problem.vehicles[vehicle].end, there)
+    return best if best != run.stop and home <= run.back_by else None

@@ -1,0 +1,86 @@
+"""Telling a retry of a booking from another trip that comes under the same id."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import replace
+
+from drt.inputs.booking_input import booking_table, read_booking_input
+from drt.inputs.reading import Inputs
+from drt.model.entities import Request, SetAside
+from drt.model.settings import Rules
+from drt.online.dispatch.bookings import Answer, Booking, ReusedIdError
+from drt.online.dispatch.live_day import LiveDay
+from drt_base.errors import InputError
+
+
+def answer_again(live: LiveDay, inputs: Inputs, number: int, columns: Mapping[str, str]) -> Answer:
+    """Answer a request whose id is that of a booking. Nothing is changed.
+
+    Args:
+        live: The day.
+        inputs: Its stops and its date, by which the columns are read.
+        number: The booking's number.
+        columns: The request's cells that are not blank, by header.
+
+    Returns:
+        The booking's first answer, unless it has since been withdrawn or flagged. Then the first
+        answer would mislead, and the present one is given.
+
+    Raises:
+        ReusedIdError: If the columns ask for another trip than the booking's.
+    """
+    booking = live.bookings[number]
+    only_the_id = len(columns) == 1
+    if not (only_the_id or columns == booking.columns):
+        _require_same_trip(booking, columns, inputs, live.problem.rules)
+    if booking.status == booking.first.status and not booking.flag:
+        return booking.first
+    return live.answer(number)
+
+
+def _require_same_trip(
+    booking: Booking, columns: Mapping[str, str], inputs: Inputs, rules: Rules
+) -> None:
+    """Compare what was meant and not how it was typed, so that `8:00` is a retry of `08:00`."""
+    stops_in_use = len(inputs.book)
+    try:
+        asked = read_booking_input(booking_table(columns), inputs, rules).request
+        if booking.columns:
+            booked = read_booking_input(booking_table(booking.columns), inputs, rules).request
+            same = _trip(asked) == _trip(booked)
+        else:
+            same = _matches_stored_request(asked, booking)
+    except InputError:
+        same = False
+    finally:
+        inputs.book.keep_first(stops_in_use)
+    if not same:
+        raise ReusedIdError(
+            f"request_id {booking.request.id!r} is taken by another trip, which is "
+            f"{booking.status}. Give each new booking a new id. To change a booking, cancel it and "
+            "book again with a new id."
+        )
+
+
+def _trip(request: Request | SetAside) -> Request | SetAside:
+    """A request without what does not affect its ride: the user's own columns, and its booking."""
+    if isinstance(request, SetAside):
+        return replace(request, extras={})
+    return replace(request, extras={}, booked_at=None, direct_seconds=0, direct_metres=0)
+
+
+def _matches_stored_request(asked: Request | SetAside, booking: Booking) -> bool:
+    """Compare with a booking from a database that does not hold the columns that were sent."""
+    booked = booking.request
+    if isinstance(asked, SetAside):
+        return not booking.placed and (asked.persons, asked.wanted) == (
+            booked.persons,
+            booked.wanted_pickup,
+        )
+    if asked.max_ride_seconds == math.inf:  # The stored limit was then worked out from the rules.
+        asked = replace(asked, max_ride_seconds=booked.max_ride_seconds)
+    if booking.flag and not booked.direct_metres:  # A breakdown has replaced its pickup.
+        asked = replace(
+            asked, origin=booked.origin, pickup_windows=booked.pickup_windows, wanted_pickup=None
+        )
+    return _trip(asked) == _trip(booked)

@@ -1,0 +1,80 @@
+"""Starting `drt serve`."""
+
+import socket
+from collections.abc import Callable
+from contextlib import closing
+from pathlib import Path
+
+import uvicorn
+
+from drt.inputs.cells.values import clock_option
+from drt.inputs.scenario import Scenario
+from drt.online.dispatch.dispatcher import Dispatcher
+from drt.online.server.database import Store
+from drt.online.server.routes import is_loopback, make_app
+from drt.online.server.service import Service
+from drt_base.errors import InputError
+from drt_base.interrupts import unwinding_on_stop
+
+_SHORTEST_TOKEN = 16
+
+
+def serve(
+    scenario: Scenario,
+    database: Path,
+    *,
+    host: str,
+    port: int,
+    token: str | None,
+    now: str | None,
+    tell: Callable[[str], object],
+) -> None:
+    """Run the service until it is stopped."""
+    if not (token or is_loopback(host)):
+        raise InputError(
+            f"Other machines could reach {host}, so it needs a token. Set DRT_TOKEN to a long "
+            "secret, or leave --host out."
+        )
+    if token and not (len(token) >= _SHORTEST_TOKEN and token.isascii() and " " not in token):
+        raise InputError(f"Give a token of {_SHORTEST_TOKEN} or more ASCII characters, no spaces.")
+    _, fleet = map(scenario.given, ("roads", "fleet"))
+    start = None if now is None else clock_option("--now", now)
+    with (
+        unwinding_on_stop(),
+        closing(_bound(host, port)) as listener,
+        closing(Store(database)) as store,
+    ):
+        dispatcher = Dispatcher(
+            scenario.road_network(whole=scenario.stops is None),
+            fleet=fleet, stops=scenario.stops, rules=scenario.rules, costs=scenario.costs,
+            policy=scenario.policy, objective=scenario.objective, reoptimise=scenario.reoptimiser,
+            columns=scenario.columns, date=scenario.date or store.date, timezone=scenario.timezone,
+            seed=scenario.seed, threads=scenario.threads,
+        )  # fmt: skip
+        service = Service(dispatcher, store, start)
+        notes = [*dispatcher.notes, *scenario.unused("serve")]
+        with service.turn():
+            for note in notes:
+                tell(f"Note      {note}")
+            tell(f"Day       {dispatcher.date}, at {dispatcher.now}, in {database}")
+        listener.listen()
+        address = f"[{host}]" if ":" in host else host
+        tell(f"Serving   http://{address}:{listener.getsockname()[1]}/docs")
+        config = uvicorn.Config(make_app(service, token), log_level="warning")
+        with service.improving():
+            uvicorn.Server(config).run([listener])
+
+
+def _bound(host: str, port: int) -> socket.socket:
+    """A port that is ours, found out before the long loading. Callers are refused until then."""
+    family = socket.AF_INET6 if ":" in host else socket.AF_INET
+    listener = socket.socket(family, socket.SOCK_STREAM, socket.IPPROTO_TCP)
+    try:
+        # Windows frees a port at once, and there this option would let two servers share it.
+        if not hasattr(socket, "SO_EXCLUSIVEADDRUSE"):
+            listener.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+        listener.bind((host, port))
+    except (OSError, OverflowError) as error:
+        listener.close()
+        raise InputError(f"Cannot listen on {host}:{port} ({error}). Choose another.") from error
+    return listener

@@ -1,0 +1,1 @@
+"""Replaying a day of requests through the dispatcher."""

@@ -1,0 +1,1 @@
+"""What the map allows a vehicle, and how long its roads and junctions take without traffic."""

@@ -1,0 +1,130 @@
+"""Travel times and distances between all pairs of places, through the day."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from drt_base.arrays import Floats, Ints, Records, offsets
+
+# A value is `least + step * code`, so a pair that never changes keeps its full precision.
+PAIR = np.dtype([("least", np.float64), ("step", np.float32), ("mean", np.float32)], align=True)
+TOP_CODE = 65_535
+
+
+class Table(NamedTuple):
+    """One quantity by origin, destination and departure, in 16 bits a value."""
+
+    pairs: Records
+    codes: Ints
+
+
+class Layout(NamedTuple):
+    """Which departures are kept for each origin, and where its codes lie.
+
+    Attributes:
+        first: The number of each origin's first departure.
+        kept: How many it has.
+        offset: Where its codes start. They run by destination, then departure.
+    """
+
+    first: Ints
+    kept: Ints
+    offset: Ints
+
+
+@dataclass(frozen=True)
+class Matrix:
+    """Seconds and metres of the fastest paths, at evenly spaced departures.
+
+    Attributes:
+        departures: Seconds of the day.
+        layout: The departures kept for each origin. Outside them, the nearest stands in.
+        seconds: Driving times.
+        metres: Distances.
+    """
+
+    departures: Floats
+    layout: Layout
+    seconds: Table
+    metres: Table
+
+    def __post_init__(self) -> None:
+        """Compiled code finds a pair's codes by the layout, and checks no index."""
+        places = len(self)
+        first, kept, offset = self.layout
+        ends = offset + places * kept
+        for table in (self.seconds, self.metres):
+            if table.pairs.shape != (places, places) or ends.max(initial=0) > len(table.codes):
+                raise ValueError("A matrix's tables do not fit its layout.")
+        if not ((first >= 0) & (kept > 0) & (offset >= 0)).all():
+            raise ValueError("A matrix needs a departure for each origin.")
+
+    def __len__(self) -> int:
+        return len(self.layout.first)
+
+    @property
+    def static(self) -> bool:
+        """Whether every drive takes the same time at every departure."""
+        return not self.seconds.pairs["step"].any()
+
+    def row(self, table: Table, origin: int) -> Floats:
+        """The values from one origin, by destination and departure."""
+        first, count, offset = (column[origin] for column in self.layout)
+        codes = table.codes[offset : offset + len(self) * count].reshape(-1, count)
+        if count < len(self.departures):
+            codes = codes[:, np.clip(np.arange(len(self.departures)) - first, 0, count - 1)]
+        pairs = table.pairs[origin, :, np.newaxis]
+        return np.asarray(pairs["step"] * codes + pairs["least"].astype(np.float32))
+
+    def at(self, table: Table, origin: Ints, destination: Ints, clock: Floats) -> Floats:
+        """The values of some trips, interpolated between departures."""
+        first, count, offset = (column[origin] for column in self.layout)
+        position = np.interp(clock, self.departures, np.arange(len(self.departures))) - first
+        position = np.clip(position, 0, count - 1)
+        index = offset + destination * count
+        low, high = (
+            table.codes[index + side(position).astype(np.int64)] for side in (np.floor, np.ceil)
+        )
+        pairs = table.pairs[origin, destination]
+        code = low + (high.astype(np.float64) - low) * (position % 1)
+        return np.asarray(pairs["least"] + pairs["step"] * code)
+
+    def take(self, places: Ints) -> "Matrix":
+        """The matrix of some of the places, in the order given."""
+        if np.array_equal(places, np.arange(len(self))):
+            return self
+        first, kept, offset = (column[places] for column in self.layout)
+
+        def part(table: Table) -> Table:
+            rows = (
+                table.codes[start : start + len(self) * count].reshape(-1, count)[places].ravel()
+                for start, count in zip(offset, kept, strict=True)
+            )
+            return Table(table.pairs[np.ix_(places, places)].view(PAIR), np.concatenate([*rows]))
+
+        return Matrix(
+            self.departures, make_layout(first, kept), part(self.seconds), part(self.metres)
+        )
+
+
+def static_matrix(seconds: Floats, metres: Floats) -> Matrix:
+    """A matrix that is the same at every hour, and exact."""
+
+    def table(values: Floats) -> Table:
+        pairs = np.zeros(values.shape, PAIR)
+        pairs["least"] = pairs["mean"] = values
+        return Table(pairs, np.zeros(values.size, np.uint16))
+
+    layout = make_layout(np.zeros(len(seconds), np.int64), np.ones(len(seconds), np.int64))
+    return Matrix(np.zeros(1), layout, table(seconds), table(metres))
+
+
+def matrix_bytes(places: int, departures: float) -> float:
+    """The memory that a matrix takes, with so many departures kept for the average origin."""
+    return 2 * places**2 * (PAIR.itemsize + 2 * departures)
+
+
+def make_layout(first: Ints, count: Ints) -> Layout:
+    """The layout with so many departures kept for each origin, from its first."""
+    return Layout(first, count, offsets(count * len(count))[:-1])

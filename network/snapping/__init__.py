@@ -1,0 +1,1 @@
+"""Putting points onto the roads, and saying why a vehicle cannot serve one."""
