@@ -9,6 +9,7 @@ from drt_base.errors import InputError
 
 Extras = dict[str, str]  # The user's own columns, which come back in the outputs.
 MOST_PLACES = 10**9  # The engine adds a party to a full vehicle in 32 bits.
+LOAD_KINDS = ("seat", "wheelchair space")  # Each kind of load, by the word for one unit of room.
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -125,6 +126,11 @@ class Request:
             raise InputError(f"Request {self.id}: its counts must be at most {MOST_PLACES:,}.")
 
     @property
+    def load(self) -> tuple[int, ...]:
+        """The room that it takes in a vehicle, in the order of `LOAD_KINDS`."""
+        return (self.passengers, self.wheelchairs)
+
+    @property
     def persons(self) -> int:
         """How many people travel."""
         return self.passengers + self.wheelchairs
@@ -174,6 +180,11 @@ class Vehicle:
             raise InputError(f"Vehicle {self.id}: its places and its shift must not be negative.")
         if max(self.seats, self.wheelchair_spaces) > MOST_PLACES:
             raise InputError(f"Vehicle {self.id}: its places must be at most {MOST_PLACES:,}.")
+
+    @property
+    def capacity(self) -> tuple[int, ...]:
+        """The room that it has, in the order of `LOAD_KINDS`."""
+        return (self.seats, self.wheelchair_spaces)
 
     def prices(self, costs: Costs) -> tuple[float, float, float]:
         """What it costs to use at all, for a metre, and for a second of duty."""
