@@ -22,9 +22,9 @@ def saved(graph, form, folder):
         return folder / "town.gpkg"
     if form == "parquet":
         edges = osmnx.graph_to_gdfs(graph, nodes=False)
-        edges.astype(dict.fromkeys(edges.columns.drop(["geometry", "length"]), str)).to_parquet(
-            folder / "town.parquet"
-        )
+        edges.astype(
+            dict.fromkeys(edges.columns.drop(["geometry", "length"]), "string")
+        ).to_parquet(folder / "town.parquet")
         return folder / "town.parquet"
     return osmnx.graph_to_gdfs(graph, nodes=False) if form == "edges" else graph
 
