@@ -22,7 +22,7 @@ from drt.cli.app import app
 from drt.inputs.tables.table import Table
 from drt.results.audit import audit
 from tests.results.hostile import IDS, MARKUP, VEHICLE, hostile_plan
-from tests.towns import HELSINKI, LINE_STOPS, TRIPS, line_day, line_plan, line_road, point
+from tests.towns import HELSINKI, LINE_STOPS, TRIPS, line_day, line_plan, line_road, point, stops
 
 LAYERS = "routes", "legs", "visits", "stops", "unserved", "rides", "street_loads"
 
@@ -130,6 +130,15 @@ def test_the_gtfs_feed_is_valid(request, folder):
     result = gtfs_guru.validate(str(feed), date="2026-07-01")
     assert [one.code for one in result.errors()] == []
     assert not [one.code for one in result.warnings() if re.search("far|travel|order", one.code)]
+
+
+def test_a_gtfs_stop_far_from_its_road_is_placed_where_the_vehicle_stops(tmp_path):
+    places = stops(A=(0, 0), B=(1000, 20), D=(3000, 300))
+    requests = "request_id,origin_stop,destination_stop,depart_at\na,B,D,08:00"
+    drt.solve(line_day(requests, stops=places), iterations=1).save(tmp_path, formats=["gtfs"])
+    with zipfile.ZipFile(tmp_path / "gtfs" / "feed.zip") as feed:
+        lats = pd.read_csv(feed.open("stops.txt")).set_index("stop_id").stop_lat
+    assert pytest.approx([places.lat[1], places.lat[0]], abs=1e-6) == [lats.B, lats.D]
 
 
 def test_a_gtfs_feed_without_translations_names_one_language(helsinki):

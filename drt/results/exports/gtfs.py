@@ -10,6 +10,7 @@ from zoneinfo import ZoneInfo
 import numpy as np
 import pandas as pd
 
+from drt.model.entities import Stop
 from drt.model.times import ServiceDay, clock
 from drt.model.timetable import Route, Timetable, from_shape
 from drt.results.palette import vehicle_colour
@@ -19,6 +20,7 @@ _BUS, _NONE, _ON_BOOKING = 3, 1, 2
 _NAME, _URL = "Demand-responsive service", "https://example.org"  # GTFS insists on both.
 # That of the names that we write. GTFS keeps `mul` for feeds that come with translations.
 _LANGUAGE = "en"
+_NEAR_SHAPE_METRES = 100  # Validators expect each stop this near to the shape of its trip.
 _Rows = list[tuple[Any, ...]]
 _COLUMNS = {
     "agency": "agency_id agency_name agency_url agency_timezone",
@@ -51,7 +53,7 @@ def write_gtfs(plan: Timetable, folder: Path) -> None:
             _add_trip(plan, route, calls, shift, rows)
             used.update(route.visits[index].stop for index in calls)
     stops = (plan.stops[number] for number in sorted(used))
-    rows["stops"] = [(one.id, one.name or one.id, one.lat, one.lon) for one in stops]
+    rows["stops"] = [(one.id, one.name or one.id, *_lat_lon(one)) for one in stops]
     rows["agency"] = [("drt", _NAME, _URL, plan.day.timezone)]
     rows["calendar_dates"] = [("day", date, 1)]
     rows["feed_info"] = [(_NAME, _URL, _LANGUAGE, date, date, date)]
@@ -63,6 +65,14 @@ def write_gtfs(plan: Timetable, folder: Path) -> None:
             table = pd.DataFrame(own, columns=_COLUMNS[name].split())
             text = table.replace(r"[\t\r\n]", " ", regex=True).to_csv(index=False)
             archive.writestr(f"{name}.txt", text)
+
+
+def _lat_lon(stop: Stop) -> tuple[float, float]:
+    """Where riders board: at the stop as it was given, unless vehicles stop far from there."""
+    if stop.road_point and stop.snap_metres > _NEAR_SHAPE_METRES:
+        lon, lat = stop.road_point
+        return round(lat, 7), round(lon, 7)
+    return stop.lat, stop.lon
 
 
 def _service_date(day: ServiceDay, first: float) -> tuple[dt.date, float]:
