@@ -18,7 +18,7 @@ from drt.model.timetable import Timetable
 from drt.planning.plan import timetable_of
 from drt.planning.publish import publish
 from drt.results.checker import violations
-from drt.results.measures import route_measures
+from drt.results.metrics import route_metrics
 
 SEED = 1
 Peer = Callable[[Whole, float], Tours]
@@ -79,5 +79,5 @@ def theirs(peer: Peer, whole: Whole, seconds: float) -> Score:
 def _judge(plan: Timetable, seconds: float) -> Score:
     if broken := violations(plan):
         raise RuntimeError(broken[0])
-    cost = sum(route_measures(plan, route).cost for route in plan.routes)
+    cost = sum(route_metrics(plan, route).cost for route in plan.routes)
     return Score(len(plan.unserved), len(plan.routes), cost, seconds)

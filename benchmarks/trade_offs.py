@@ -6,7 +6,7 @@ import numpy as np
 import drt
 from benchmarks.harness import data, record, table
 from drt.planning.plan import timetable_of
-from drt.results.measures import trade_offs
+from drt.results.metrics import pareto_objectives
 
 _SECONDS = 30
 _SOLVERS = "default", "grasp"
@@ -22,7 +22,7 @@ def compare(problem: drt.Problem) -> list[list[object]]:
     for solver in _SOLVERS:
         plans = drt.pareto(problem, solver=solver, time_limit=_SECONDS, seed=1, threads=1)
         assert not any(plan.check() for plan in plans)
-        fronts.append(np.array([trade_offs(timetable_of(plan)) for plan in plans]))
+        fronts.append(np.array([pareto_objectives(timetable_of(plan)) for plan in plans]))
     best, span = np.vstack(fronts).min(axis=0), np.ptp(np.vstack(fronts), axis=0)
     rows: list[list[object]] = []
     for solver, own, other in zip(_SOLVERS, fronts, fronts[::-1], strict=True):

@@ -78,7 +78,7 @@ def _simulate(scenario: Path | None, **flags: Any) -> None:
     from drt.inputs.scenario import read_scenario
     from drt.inputs.tables.traffic import read_traffic
     from drt.online.simulation.replay import Simulation
-    from drt.results.folder import FILES
+    from drt.results.saved.folder import FILES
 
     settings = read_scenario(scenario, flags)
     shared = "policy objective time_limit iterations actual_traffic delays seed threads"

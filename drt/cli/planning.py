@@ -73,16 +73,16 @@ def check(
     path: Annotated[Path, typer.Argument(help="The output of drt plan, or a visits.csv in it.")],
 ) -> None:
     """Check a saved plan, or its edited visits.csv. The exit status is 1 if it breaks a rule."""
-    from drt.results.audit import audit
+    from drt.results.saved.check import check_saved_plan
 
-    broken, remarks = audit(path)
+    broken, remarks = check_saved_plan(path)
     typer.echo("\n".join([*(broken or ["The plan keeps every rule."]), *remarks]))
     raise typer.Exit(1 if broken else 0)
 
 
 def output_folder(settings: "Scenario", names: tuple[str, ...], inputs: list[str]) -> Path:
     """Where some files are to go, once it is known that they can, and would replace no input."""
-    from drt.results.folder import exports_in, formats_of
+    from drt.results.saved.folder import exports_in, formats_of
     from drt_base.files import require_inputs_safe, require_writable
 
     out = Path(settings.given("out"))
@@ -107,8 +107,8 @@ def _plan(scenario: Path | None, file: Path | None = None, **flags: Any) -> None
     from drt.inputs.instances.benchmark_files import read_instance
     from drt.inputs.scenario import read_scenario
     from drt.planning.search import Search, parameters_of
-    from drt.results.folder import BENCHMARK_FILES, FILES
-    from drt.results.plan_file import read_plan
+    from drt.results.saved.folder import BENCHMARK_FILES, FILES
+    from drt.results.saved.plan_file import read_plan
     from drt_base.errors import naming
 
     settings = read_scenario(scenario, flags)

@@ -14,7 +14,7 @@ from drt.model.options import require_a
 from drt.model.problem import Problem, hard_windows
 from drt.model.timetable import from_shape
 from drt.planning.plan import Plan, timetable_of
-from drt.results import activity, layers, palette
+from drt.results import layers, palette, time_series
 from drt_base.errors import InputError
 from network.basemap import draw_streets
 
@@ -61,7 +61,7 @@ def plot_timeline(plan: Plan, *, ax: Axes | None = None) -> Axes:
     own = timetable_of(plan)
     ax = axes_or_new(ax, 10, min(9, 1.6 + 0.2 * len(own.routes)))
     for row, route in enumerate(own.routes):
-        spans = activity.spans(own, route)
+        spans = time_series.spans(own, route)
         bars = [(one.start / 3600, (one.end - one.start) / 3600) for one in spans]
         colours = [palette.LOADS[palette.load_class(one.load)] for one in spans]
         ax.broken_barh(bars, (row - 0.4, 0.8), facecolors=colours, linewidth=0)
@@ -73,9 +73,9 @@ def plot_occupancy(plan: Plan, *, ax: Axes | None = None) -> Axes:
     """The vehicles on duty through the day, stacked by the people on board."""
     require_a(Plan, "plan", plan)
     table, ax = plan.occupancy, axes_or_new(ax, 10, 3.6)
-    hours = [(parse_clock(time) + activity.BIN_SECONDS / 2) / 3600 for time in table.pop("time")]
+    hours = [(parse_clock(time) + time_series.BIN_SECONDS / 2) / 3600 for time in table.pop("time")]
     classes = np.zeros((len(palette.LOADS), len(table)))
-    for load, column in enumerate(table, start=activity.IDLE):
+    for load, column in enumerate(table, start=time_series.IDLE):
         classes[palette.load_class(load)] += table[column]
     ax.stackplot(hours, classes[::-1], colors=palette.LOADS[::-1], linewidth=0)
     ax.set_ylabel("Vehicles")

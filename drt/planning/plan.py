@@ -9,12 +9,12 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from drt.model.timetable import Timetable, from_shape
-from drt.results import activity, indicators, layers, palette, tables
+from drt.results import indicators, layers, palette, tables, time_series
 from drt.results.checker import violations
-from drt.results.folder import write_folder
-from drt.results.headlines import as_text, headlines
-from drt.results.plan_file import read_plan
 from drt.results.route_map import route_map
+from drt.results.saved.folder import write_folder
+from drt.results.saved.plan_file import read_plan
+from drt.results.text_summary import key_indicators, summary_text
 from network.notebook_html import card
 
 
@@ -82,12 +82,12 @@ class Plan:
     @property
     def hours(self) -> pd.DataFrame:
         """Demand, driving and cost, with one row for each hour."""
-        return activity.hours(self._timetable)
+        return time_series.hours(self._timetable)
 
     @property
     def occupancy(self) -> pd.DataFrame:
         """The vehicles by people on board, with one row for every five minutes."""
-        return activity.occupancy(self._timetable)
+        return time_series.occupancy(self._timetable)
 
     @property
     def notes(self) -> tuple[str, ...]:
@@ -119,10 +119,10 @@ class Plan:
             for number, route in enumerate(plan.routes)
         ]
         streets = [from_shape(shape) for shape in plan.streets]
-        return card("Plan", headlines(plan), plan.notes, streets, routes=routes)
+        return card("Plan", key_indicators(plan), plan.notes, streets, routes=routes)
 
     def __str__(self) -> str:
-        return as_text(self._timetable)
+        return summary_text(self._timetable)
 
     def __repr__(self) -> str:
         timetable = self._timetable

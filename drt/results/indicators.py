@@ -6,20 +6,20 @@ from typing import Any
 import numpy as np
 
 from drt.model.timetable import Timetable
-from drt.results.measures import (
-    RouteMeasures,
+from drt.results.metrics import (
+    RouteMetrics,
     lateness,
     peak_vehicles,
-    rider_measures,
+    rider_metrics,
     riders_costs,
-    route_measures,
+    route_metrics,
 )
 
 
 def summary(plan: Timetable) -> dict[str, Any]:
     """The indicators by name. One that has no meaning for this plan is None."""
-    riders = rider_measures(plan).values()
-    routes = [route_measures(plan, route) for route in plan.routes]
+    riders = rider_metrics(plan).values()
+    routes = [route_metrics(plan, route) for route in plan.routes]
     metres, operating = sum(one.metres for one in routes), sum(one.cost for one in routes)
     waits = [one.wait / 60 for one in riders if not math.isnan(one.wait)]
     detours = [one.detour for one in riders if one.direct > 0]
@@ -74,7 +74,7 @@ def summary(plan: Timetable) -> dict[str, Any]:
     }
 
 
-def _costs(plan: Timetable, routes: list[RouteMeasures]) -> dict[str, float | None]:
+def _costs(plan: Timetable, routes: list[RouteMetrics]) -> dict[str, float | None]:
     names = "vehicle_cost", "distance_cost", "duty_cost"
     parts = {name: sum(getattr(one, name) for one in routes) for name in names}
     operating = sum(parts.values())

@@ -8,7 +8,7 @@ import pandas as pd
 from drt.model.entities import Extras, SetAside, Walk
 from drt.model.times import clock
 from drt.model.timetable import Route, Timetable
-from drt.results.measures import RiderMeasures, cost_shares, rider_measures, route_measures
+from drt.results.metrics import RiderMetrics, cost_shares, rider_metrics, route_metrics
 
 _RIDER = (
     "request_id status vehicle_id pickup_time dropoff_time reason origin_stop destination_stop "
@@ -24,7 +24,7 @@ _PROMISE = "promised_pickup_earliest promised_pickup_latest"
 
 def riders(plan: Timetable) -> pd.DataFrame:
     """One row for each row of the requests, in their order."""
-    measures, costs = rider_measures(plan), cost_shares(plan)
+    measures, costs = rider_metrics(plan), cost_shares(plan)
     rows, extras = [], []
     for one in plan.rows:
         if isinstance(one, SetAside):
@@ -64,7 +64,7 @@ def _rider(plan: Timetable, number: int) -> dict[str, object]:
     }
 
 
-def _ride(plan: Timetable, number: int, own: RiderMeasures, cost: float) -> dict[str, object]:
+def _ride(plan: Timetable, number: int, own: RiderMetrics, cost: float) -> dict[str, object]:
     ride, times = (
         plan.rides[number],
         ("wait", "ride", "direct", "late", "level_of_service", "disutility"),
@@ -118,7 +118,7 @@ def vehicles(plan: Timetable) -> pd.DataFrame:
     """One row for each vehicle."""
     rows = [(vehicle.id, 0, 0, "", "", *[0.0] * 9) for vehicle in plan.vehicles]
     for route in plan.routes:
-        one = route_measures(plan, route)
+        one = route_metrics(plan, route)
         metres = one.metres, one.empty_metres, one.deadhead_metres
         costs = one.cost, one.vehicle_cost, one.distance_cost, one.duty_cost
         rows[route.vehicle] = (

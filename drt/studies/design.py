@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 from drt.inputs.demand.recipe import Demand
 from drt.inputs.scenario import located, overridden, read_settings, read_toml
 from drt.model.settings import Costs, Policy, Rules, Settings
-from drt.studies.cases import Case
+from drt.studies.run_settings import RunSettings
 from drt_base.errors import InputError, naming, refuse
 
 _MOST_RUNS = 100_000
@@ -27,7 +27,7 @@ _NO_SETTINGS = {"out", "format", "cut", "shares_iterations"}
 _HOMES: dict[str, tuple[str, ...]] = {
     **{key: (table, key) for table, kind in _TABLES.items() for key in kind.model_fields},
     **{f"{name}.{key}": (name, key) for name, kind in _TABLES.items() for key in kind.model_fields},
-    **{key: (key,) for key in Case.model_fields.keys() - _NO_SETTINGS},
+    **{key: (key,) for key in RunSettings.model_fields.keys() - _NO_SETTINGS},
 }
 # The summary has these names for other things.
 _COLUMNS = {"requests": "requests_file"}

@@ -18,9 +18,9 @@ from drt.online.simulation.replay import Simulation
 from drt.planning.driving import driven
 from drt.planning.search import Search
 from drt.results.indicators import summary
-from drt.results.plan_file import read_plan
-from drt.studies.cases import Case
-from drt.studies.days import Day, Reader
+from drt.results.saved.plan_file import read_plan
+from drt.studies.input_cache import Day, Reader
+from drt.studies.run_settings import RunSettings
 from drt.studies.sizing import resized
 from drt_base.arrays import Ints
 from drt_base.errors import InputError
@@ -46,7 +46,7 @@ class Job:
     """
 
     key: str
-    case: Case
+    case: RunSettings
     day: Day
     method: Search | Simulation
     actual: tuple[Any, ...] | None
@@ -90,7 +90,7 @@ class Ground:
         self.places = self.places.followed_by(day.places.take(np.flatnonzero(rows >= known)))
 
 
-def job_for(key: str, case: Case, reader: Reader) -> Job:
+def job_for(key: str, case: RunSettings, reader: Reader) -> Job:
     """Read what a run needs."""
     day, threads = reader.day(case), case.threads or 1
     options = case.model_dump(include={"objective", "time_limit", "iterations", "seed"})

@@ -11,12 +11,12 @@ from typing import Any
 
 import pandas as pd
 
-from drt.studies import ledger
-from drt.studies.cases import Case, contents_of
-from drt.studies.days import Reader
+from drt.studies import study_folder
 from drt.studies.design import Combination, combinations
+from drt.studies.input_cache import Reader
 from drt.studies.jobs import Job, Result, failure, grouped, job_for
 from drt.studies.local import run_locally
+from drt.studies.run_settings import RunSettings, contents_of
 from drt_base.errors import InputError, naming
 from drt_base.files import require_inputs_safe, require_writable
 from drt_base.progress import progress_bar
@@ -50,10 +50,10 @@ def study(
     cases, keys, results = _checked(rows)
     with naming(name := "the study" if isinstance(source, Mapping) else source):
         _require_effects(rows, keys)
-    ledger.require_own(folder)
+    study_folder.require_own(folder)
     inputs = [one for case in cases.values() for one in case.files]
-    require_inputs_safe([folder / name for name in ledger.FILES], [*dict.fromkeys(inputs)])
-    results |= {key: one for key in cases if (one := ledger.recall(folder, key))}
+    require_inputs_safe([folder / name for name in study_folder.FILES], [*dict.fromkeys(inputs)])
+    results |= {key: one for key in cases if (one := study_folder.recall(folder, key))}
 
     # Finished runs are read too, so that a resumed study has the matrices that it had before.
     reader, jobs = Reader(), []
@@ -68,15 +68,17 @@ def study(
 
     def tabulate() -> pd.DataFrame:
         pairs = zip(rows, keys, strict=True)
-        return ledger.write_table(folder, [(row.labels, results.get(key)) for row, key in pairs])
+        return study_folder.write_table(
+            folder, [(row.labels, results.get(key)) for row, key in pairs]
+        )
 
     tabulate()  # Should the study be killed, no earlier one's table must pass for it.
-    ledger.draw(folder, None)
+    study_folder.draw(folder, None)
     try:
         _run(jobs, reader, results, folder, workers, scheduler)
     finally:
         table = tabulate()
-    ledger.draw(folder, table)
+    study_folder.draw(folder, table)
     return table
 
 
@@ -108,12 +110,14 @@ def _require_effects(rows: list[Combination], keys: list[str]) -> None:
             )
 
 
-def _checked(rows: list[Combination]) -> tuple[dict[str, Case], list[str], dict[str, Result]]:
+def _checked(
+    rows: list[Combination],
+) -> tuple[dict[str, RunSettings], list[str], dict[str, Result]]:
     """The distinct runs by key, the key of each row, and the results of rows that are faulty."""
     cases, keys, faults, contents = {}, [], {}, functools.cache(contents_of)
     for number, row in enumerate(rows):
         try:
-            case = Case(**row.settings)
+            case = RunSettings(**row.settings)
             cases[key := case.run_key(contents)] = case
         except (InputError, OSError) as error:
             faults[key := f"row {number}"] = failure(error)
@@ -149,6 +153,6 @@ def _run(
     with closing(ending), progress_bar(f"Doing {total:,} runs", total) as report:
         for done, (job, result) in enumerate(ending, start=1):
             if "error" not in result:
-                ledger.remember(folder, job.key, result)
+                study_folder.remember(folder, job.key, result)
             results[job.key] = result
             report(done)

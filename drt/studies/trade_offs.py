@@ -11,7 +11,7 @@ from drt.model.problem import Problem
 from drt.model.timetable import Timetable
 from drt.planning.plan import Plan
 from drt.planning.search import Search
-from drt.results.measures import rider_measures, trade_offs
+from drt.results.metrics import pareto_objectives, rider_metrics
 from drt.solvers.archive import non_dominated
 from drt.solvers.registry import SOLVERS
 from drt_base.errors import InputError
@@ -55,7 +55,7 @@ def pareto(
         plans = [search.timetable(task, orders) for orders in task.front]
     else:
         raise InputError(f"{solver} keeps only its best plan. Use default or grasp.")
-    points = np.array([trade_offs(plan) for plan in plans])
+    points = np.array([pareto_objectives(plan) for plan in plans])
     kept = non_dominated(points)
     return [Plan(plans[row]) for row in np.lexsort((points[:, 0], points[:, -1])) if kept[row]]
 
@@ -69,8 +69,12 @@ def _sweep(search: Search, problem: Problem) -> Iterator[Timetable]:
     yield cheapest
     if not cheapest.rides:
         return
-    lost = sum(one.level_of_service for one in rider_measures(cheapest).values())
-    unit = 3600 * (trade_offs(cheapest)[0] or 1) / max(lost, problem.minute * len(cheapest.rides))
+    lost = sum(one.level_of_service for one in rider_metrics(cheapest).values())
+    unit = (
+        3600
+        * (pareto_objectives(cheapest)[0] or 1)
+        / max(lost, problem.minute * len(cheapest.rides))
+    )
     for prices in _PRICES:
         yield (plan := _part(search, 1, plan).plan(_priced(problem, unit, prices)))
 

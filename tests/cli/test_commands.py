@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 
 import drt
-from drt.results.folder import FILES
+from drt.results.saved.folder import FILES
 from tests.instances import SARTORI_BURIOL
 
 

@@ -6,8 +6,8 @@ import pytest
 
 import drt
 from drt.planning.plan import timetable_of
-from drt.results.audit import audit
 from drt.results.report.data import page_data
+from drt.results.saved.check import check_saved_plan
 from tests.towns import LINE_STOPS, line_day, line_plan, line_problem, point
 
 MIXED = """request_id,origin_stop,destination_stop,depart_at,phone
@@ -32,7 +32,7 @@ def test_skipped_rows_are_unserved_in_their_place_and_the_rest_is_planned(tmp_pa
     assert "is in row 2 too. Change one of them. Also, depart_at is 'soon'" in riders.reason[2]
     assert drt.load_plan(tmp_path).summary.loc[0, ["requests", "served"]].tolist() == [4, 2]
     assert len(gpd.read_file(tmp_path / "plan.gpkg", layer="unserved")) == 2
-    assert audit(tmp_path) == ([], [])
+    assert check_saved_plan(tmp_path) == ([], [])
 
 
 def test_a_faulty_fleet_is_never_skipped():
@@ -54,7 +54,7 @@ def test_an_empty_request_file_gives_an_empty_plan(tmp_path, text):
     plan.save(tmp_path / "out")
     assert plan.summary.loc[0, ["requests", "vehicles_used"]].tolist() == [0, 0]
     assert "it has no requests" in " ".join(plan.notes)
-    assert audit(tmp_path / "out") == ([], [])
+    assert check_saved_plan(tmp_path / "out") == ([], [])
 
 
 def test_a_walk_moves_each_end_to_a_stop_and_shifts_its_window():

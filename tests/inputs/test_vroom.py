@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import drt
-from drt.results.audit import audit
+from drt.results.saved.check import check_saved_plan
 from tests.instances import read
 
 DURATIONS = [[100 * abs(one - two) for one in range(4)] for two in range(4)]
@@ -77,7 +77,7 @@ def test_the_solution_has_vrooms_ids_with_times_and_reasons(tmp_path):
         ("end", None, 605),
     ]
     assert [one["id"] for one in solution["unassigned"]] == [3, 4]
-    assert audit(tmp_path) == ([], [])
+    assert check_saved_plan(tmp_path) == ([], [])
 
 
 @pytest.mark.parametrize(
@@ -125,7 +125,7 @@ def test_any_value_gives_a_problem_or_an_input_error(tmp_path_factory, path, val
 
 def solution_of(folder, changes):
     drt.solve(read(folder, changed(changes)), iterations=100).save(folder)
-    assert audit(folder) == ([], [])
+    assert check_saved_plan(folder) == ([], [])
     return json.loads((folder / "solution.json").read_text())
 
 
@@ -206,4 +206,4 @@ def test_a_solution_with_only_the_first_versions_keys_passes_the_check_unless_ed
     for cost, faults in ((600.0, []), (500.0, ["solution.json differs from the plan."])):
         older = {"routes": [{"vehicle": 7, "cost": cost, "steps": steps}], "unassigned": []}
         (tmp_path / "solution.json").write_text(json.dumps(older))
-        assert audit(tmp_path).broken == faults
+        assert check_saved_plan(tmp_path).broken == faults

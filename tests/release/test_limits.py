@@ -8,8 +8,8 @@ from types import SimpleNamespace
 import pytest
 
 import drt
-from drt.studies.cases import Case
 from drt.studies.design import combinations
+from drt.studies.run_settings import RunSettings
 from drt_base import memory
 from drt_base.threads import thread_count
 from tests.inputs.test_vroom import changed
@@ -183,6 +183,6 @@ def test_a_study_has_at_most_100_000_runs():
 
 @pytest.mark.parametrize(("name", "most"), [("vehicles", 100_000), ("seats", 10**9)])
 def test_a_studys_fleet_is_checked_before_any_run(name, most):
-    assert getattr(Case(**{name: most}), name) == most
+    assert getattr(RunSettings(**{name: most}), name) == most
     with pytest.raises(drt.InputError, match=f"{name} is .* less than or equal to {most}"):
-        Case(**{name: most + 1})
+        RunSettings(**{name: most + 1})

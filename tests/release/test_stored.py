@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 import drt
-from drt.results.audit import audit
+from drt.results.saved.check import check_saved_plan
 from tests.online.test_service import running
 from tests.towns import TWO_VANS, trip
 
@@ -28,7 +28,7 @@ def holds(whole, part):
 
 @pytest.mark.parametrize("name", ["planned", "dispatched"])
 def test_a_plan_of_format_1_opens_checks_and_loses_nothing(name, tmp_path):
-    assert audit(STORED / name) == ([], [])
+    assert check_saved_plan(STORED / name) == ([], [])
     plan = drt.load_plan(STORED / name)
     assert plan.riders.query("status == 'served'").request_id.tolist() == ["a", "b"]
     plan.save(tmp_path, formats="all")

@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 
 import drt
-from drt.results.audit import audit
+from drt.results.saved.check import check_saved_plan
 from tests.towns import TRIPS, TWO_VANS, line_plan
 
 
@@ -24,7 +24,7 @@ def visits(plan, tmp_path):
 
 def checked(visits, folder, **options):
     visits.to_csv(folder / "visits.csv", index=False, **options)
-    return [one.removeprefix(f"{folder / 'visits.csv'}") for one in audit(folder).broken]
+    return [one.removeprefix(f"{folder / 'visits.csv'}") for one in check_saved_plan(folder).broken]
 
 
 def delayed(visits, rows, minutes):
@@ -39,12 +39,12 @@ def test_saving_it_again_from_a_spreadsheet_changes_nothing(visits, tmp_path):
         visits.replace("007", "7").replace(r"^0(\d:)", r"\1", regex=True).sort_values("stop_id")
     )
     assert checked(resaved, tmp_path, sep=";", encoding="utf-16") == []
-    assert audit(tmp_path).remarks == []
+    assert check_saved_plan(tmp_path).remarks == []
 
 
 def test_an_edit_that_keeps_the_rules_passes_with_a_remark(visits, tmp_path):
     assert checked(delayed(visits, visits.index, 10), tmp_path) == []
-    assert "visits.csv was edited" in audit(tmp_path).remarks[0]
+    assert "visits.csv was edited" in check_saved_plan(tmp_path).remarks[0]
 
 
 def test_each_broken_rule_comes_with_its_row_and_size(visits, tmp_path):
@@ -77,7 +77,7 @@ def test_a_deleted_row_leaves_a_rider_on_board(visits, tmp_path):
 
 def test_a_copy_under_another_name_can_be_checked(visits, tmp_path):
     delayed(visits, visits.index, 11).to_excel(tmp_path / "mine.xlsx", index=False)
-    first, second = audit(tmp_path / "mine.xlsx").broken
+    first, second = check_saved_plan(tmp_path / "mine.xlsx").broken
     assert "mine.xlsx, row 3" in first
     assert "mine.xlsx, row 5" in second
 

@@ -11,8 +11,8 @@ import pytest
 
 import drt
 from drt.planning.plan import timetable_of
-from drt.results import folder
-from drt.results.audit import audit
+from drt.results.saved import folder
+from drt.results.saved.check import check_saved_plan
 from tests.towns import LINE_STOPS, ONE_VAN, TRIPS, line_day, line_plan
 
 ATTACK = "</script><img src=x onerror=alert(1)>"
@@ -29,7 +29,7 @@ def plan():
 def test_a_saved_plan_opens_whole(plan, tmp_path):
     plan.save(tmp_path)
     assert timetable_of(drt.load_plan(tmp_path)) == timetable_of(plan)
-    assert audit(tmp_path) == ([], [])
+    assert check_saved_plan(tmp_path) == ([], [])
     summary = json.loads((tmp_path / "summary.json").read_text())
     assert (summary["requests"], summary["served"], summary["distance_km"]) == (2, 1, 6)
 
@@ -37,8 +37,8 @@ def test_a_saved_plan_opens_whole(plan, tmp_path):
 def test_a_missing_table_is_a_finding_unless_only_the_plan_is_checked(plan, tmp_path):
     plan.save(tmp_path)
     (tmp_path / "visits.csv").unlink()
-    assert "visits.csv is missing" in audit(tmp_path).broken[0]
-    assert audit(tmp_path / "plan.json") == ([], [])
+    assert "visits.csv is missing" in check_saved_plan(tmp_path).broken[0]
+    assert check_saved_plan(tmp_path / "plan.json") == ([], [])
 
 
 def test_the_users_own_columns_come_back(plan, tmp_path):
@@ -110,7 +110,7 @@ def test_ctrl_c_waits_until_all_the_files_are_in_place(plan, tmp_path, monkeypat
     plan.save(tmp_path)
     with pytest.raises(KeyboardInterrupt):
         save_another(tmp_path, monkeypatch, lambda: signal.raise_signal(signal.SIGINT))
-    assert audit(tmp_path) == ([], [])
+    assert check_saved_plan(tmp_path) == ([], [])
     assert drt.load_plan(tmp_path).riders.request_id.tolist() == ["r"]
     assert {path.name for path in tmp_path.iterdir()} == set(folder.FILES)
 

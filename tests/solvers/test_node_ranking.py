@@ -5,7 +5,7 @@ import pytest
 
 import drt
 from drt.planning.plan import timetable_of
-from drt.results.measures import trade_offs
+from drt.results.metrics import pareto_objectives
 from drt.solvers.archive import non_dominated
 from tests.instances import random_cordeau, read
 from tests.towns import TRIPS, line_problem, stories
@@ -62,7 +62,7 @@ def test_the_threshold_that_gives_cheaper_plans_becomes_the_likeliest(tmp_path):
 def test_the_archive_holds_whole_plans_of_which_none_beats_another(tmp_path):
     problem = read(tmp_path, random_cordeau(1, requests=15, vehicles=4))
     plans = drt.pareto(problem, solver="grasp", iterations=100, parameters={"archive": 6})
-    points = np.array([trade_offs(timetable_of(plan)) for plan in plans])
+    points = np.array([pareto_objectives(timetable_of(plan)) for plan in plans])
     assert 1 < len(plans) <= 6
     assert not any(plan.check() for plan in plans)
     assert (points[:, None] <= points).all(axis=2).sum() == len(plans)

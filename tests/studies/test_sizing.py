@@ -9,7 +9,7 @@ import pytest
 import drt
 from drt.planning.plan import timetable_of
 from drt.planning.search import Search
-from drt.results.measures import trade_offs
+from drt.results.metrics import pareto_objectives
 from tests.towns import HELSINKI, ONE_VAN, TRIPS, line_problem
 
 # Five requests at the same minute, a kilometre or more apart, so that each needs its own van.
@@ -67,7 +67,9 @@ def test_the_default_front_is_whole_plans_and_covers_more_than_grasps(tmp_path):
     problem = drt.build_problem(roads, **tables)
     ours = drt.pareto(problem, iterations=4000)
     theirs = drt.pareto(problem, solver="grasp", iterations=10)
-    fronts = [np.array([trade_offs(timetable_of(one)) for one in own]) for own in (ours, theirs)]
+    fronts = [
+        np.array([pareto_objectives(timetable_of(one)) for one in own]) for own in (ours, theirs)
+    ]
     assert moocore.is_nondominated(fronts[0]).all()
     assert fronts[0][0, -1] == 0 < fronts[0][-1, -1]
     assert not any(plan.check() for plan in ours)

@@ -13,8 +13,8 @@ from matplotlib.figure import Figure
 
 import drt
 from drt.studies import sweep
-from drt.studies.cases import contents_of
 from drt.studies.jobs import grouped
+from drt.studies.run_settings import contents_of
 from tests.studies.studies import FILES, GENERATED, SWEEP, repeatable, wait_for_runs
 from tests.towns import HELSINKI
 

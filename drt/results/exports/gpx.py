@@ -9,7 +9,7 @@ import numpy as np
 
 from drt.model.times import clock
 from drt.model.timetable import Route, Timetable, Visit, from_shape
-from drt.results.exports.markup import legal
+from drt.results.exports.xml_text import legal
 from drt.results.layers import CREDIT
 from network.geometry import step_metres
 

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from drt.results import palette
-from drt.results.exports.markup import legal
+from drt.results.exports.xml_text import legal
 
 _START_AND_END_FIELDS = "2"  # A mode of the temporal controller.
 _Look = dict[str, object]

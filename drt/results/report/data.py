@@ -9,7 +9,7 @@ import shapely
 from drt.model.entities import Request
 from drt.model.times import ALWAYS, Windows, clock, describe
 from drt.model.timetable import Route, Shape, Timetable, from_shape
-from drt.results import activity, palette, tables
+from drt.results import palette, tables, time_series
 from drt.results.layers import wish
 from drt_base.arrays import Floats
 from network.geometry import metres_per_degree
@@ -71,10 +71,10 @@ def page_data(plan: Timetable) -> dict[str, Any]:
             list(one.values()) for one in _records(riders[_RIDER.split()].assign(wanted=wanted))
         ],
         "crosses": [[row, *plane.whole(np.array(ends[0]))] for row, ends in left.items() if ends],
-        "hours": _records(activity.hours(plan)[["hour", "requests", "served"]]),
+        "hours": _records(time_series.hours(plan)[["hour", "requests", "served"]]),
         "loads": palette.LOADS,
         "unserved": palette.UNSERVED,
-        "bin": activity.BIN_SECONDS,
+        "bin": time_series.BIN_SECONDS,
     }
 
 
@@ -101,7 +101,7 @@ def _route(plan: Timetable, route: Route, plane: _Plane, rows: list[int]) -> dic
         ],
         "spans": [
             [round(one.start), round(one.end), palette.load_class(one.load)]
-            for one in activity.spans(plan, route)
+            for one in time_series.spans(plan, route)
         ],
     }  # fmt: skip
 

@@ -9,7 +9,7 @@ import pandas as pd
 
 from drt.model.times import clock
 from drt.model.timetable import Route, Timetable
-from drt.results.measures import rider_measures, route_measures
+from drt.results.metrics import rider_metrics, route_metrics
 from drt_base.arrays import Floats
 
 BIN_SECONDS = 300
@@ -61,14 +61,14 @@ def hours(plan: Timetable) -> pd.DataFrame:
     own, costs = list[Span](), list[float]()
     for route in plan.routes:
         fixed, per_metre, per_second = plan.vehicles[route.vehicle].prices(plan.costs)
-        per_second += fixed / (route_measures(plan, route).duty or math.inf)
+        per_second += fixed / (route_metrics(plan, route).duty or math.inf)
         own += (mine := spans(plan, route))
         costs += [per_metre * one.metres + per_second * (one.end - one.start) for one in mine]
     named = [one.wanted for one in plan.requests] + [one.wanted for one in plan.set_aside]
     wanted = np.array([time for time in named if time is not None])
     edges = _edges([*wanted, *(wanted + 1), *(time for one in own for time in one[:2])], 3600)
     served, waits = np.zeros(len(wanted)), np.full(len(wanted), math.nan)
-    for number, measures in rider_measures(plan).items():
+    for number, measures in rider_metrics(plan).items():
         served[number], waits[number] = 1, measures.wait / 60
     hour = np.searchsorted(edges, wanted, side="right") - 1
     medians = pd.Series(waits).groupby(hour).median().reindex(range(len(edges) - 1))

@@ -27,7 +27,7 @@ _NO_EFFECT = {
 }
 
 
-class Case(Scenario):
+class RunSettings(Scenario):
     """A scenario with the further keys of a study.
 
     Attributes:

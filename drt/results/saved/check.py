@@ -11,54 +11,54 @@ from drt.inputs.formats.formulas import defused
 from drt.model.timetable import Timetable
 from drt.results import tables
 from drt.results.checker import findings, violations
-from drt.results.edited import read_visits
-from drt.results.plan_file import read_plan
-from drt.results.solution_file import SOLUTIONS, is_solution_of
+from drt.results.saved.edited_visits import read_visits
+from drt.results.saved.plan_file import read_plan
+from drt.results.saved.solution_file import SOLUTIONS, is_solution_of
 from drt_base.errors import InputError
 
 _PROMISES = ["request_id", "status", "vehicle_id", "pickup_time", "dropoff_time"]
 
 
-class Audit(NamedTuple):
+class CheckResult(NamedTuple):
     """A sentence for each thing that is wrong, and for each that is only worth knowing."""
 
     broken: list[str]
     remarks: list[str]
 
 
-def audit(path: Path) -> Audit:
+def check_saved_plan(path: Path) -> CheckResult:
     """Check a folder, its `plan.json` alone, or a table of visits that lies beside that."""
     if not path.is_dir() and path.suffix.lower() not in ("", ".json"):
         return _visits(read_plan(path.with_name("plan.json")), path)
     plan = read_plan(path)
     if not path.is_dir():
-        return Audit(violations(plan), [])
+        return CheckResult(violations(plan), [])
     if not plan.on_roads:
-        return Audit([*violations(plan), *_solutions(plan, path)], [])
+        return CheckResult([*violations(plan), *_solutions(plan, path)], [])
     names = [name for name in ("riders.csv", "visits.csv") if not (path / name).is_file()]
     if names:
         missing = f"{names[0]} is missing. To check the plan alone, name its plan.json."
-        return Audit([*violations(plan), missing], [])
+        return CheckResult([*violations(plan), missing], [])
     broken, remarks = _visits(plan, path / "visits.csv")
     # A plan.json that was tampered with must not hide behind a sound table.
     own = violations(plan) if remarks else []
-    return Audit([*broken, *own, *_riders(plan, path / "riders.csv")], remarks)
+    return CheckResult([*broken, *own, *_riders(plan, path / "riders.csv")], remarks)
 
 
-def _visits(plan: Timetable, path: Path) -> Audit:
+def _visits(plan: Timetable, path: Path) -> CheckResult:
     if not plan.on_roads:
         raise InputError(f"{path}: a plan without roads has no table of visits. Name its folder.")
     edited, places, miscounts = read_visits(plan, path)
     if [(one.vehicle, one.visits) for one in edited.routes] == [
         (one.vehicle, one.visits) for one in plan.routes
     ]:
-        return Audit([*violations(plan), *miscounts], [])
+        return CheckResult([*violations(plan), *miscounts], [])
     broken = [
         f"{path if vehicle is None or visit is None else places[vehicle][visit]}: {sentence}"
         for sentence, vehicle, visit in findings(edited)
     ]
     remark = f"{path.name} was edited, and is checked as it stands. The other files lack its edits."
-    return Audit([*broken, *miscounts], [remark])
+    return CheckResult([*broken, *miscounts], [remark])
 
 
 def _solutions(plan: Timetable, folder: Path) -> Iterator[str]:

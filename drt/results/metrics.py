@@ -8,7 +8,7 @@ from drt.model.times import Windows
 from drt.model.timetable import Route, Timetable
 
 
-class RiderMeasures(NamedTuple):
+class RiderMetrics(NamedTuple):
     """How a served request fares. `wait` is NaN if it named no pickup time."""
 
     wait: float
@@ -29,7 +29,7 @@ class RiderMeasures(NamedTuple):
         return (0 if math.isnan(self.wait) else self.wait) + self.ride - self.direct
 
 
-class RouteMeasures(NamedTuple):
+class RouteMetrics(NamedTuple):
     """What a vehicle does. Its revenue time runs from its first pickup to its last drop-off."""
 
     requests: int
@@ -49,7 +49,7 @@ class RouteMeasures(NamedTuple):
         return self.vehicle_cost + self.distance_cost + self.duty_cost
 
 
-def rider_measures(plan: Timetable) -> dict[int, RiderMeasures]:
+def rider_metrics(plan: Timetable) -> dict[int, RiderMetrics]:
     """The measures of each served request."""
     loads = (riders for route in plan.routes for riders in plan.on_board(route))
     pooled = {rider for riders in loads if len(riders) > 1 for rider in riders}
@@ -57,7 +57,7 @@ def rider_measures(plan: Timetable) -> dict[int, RiderMeasures]:
     for number, ride in plan.rides.items():
         request = plan.requests[number]
         times = (request.wanted_pickup, ride.pickup), (request.wanted_dropoff, ride.dropoff)
-        measures[number] = RiderMeasures(
+        measures[number] = RiderMetrics(
             wait=math.nan if request.wanted_pickup is None else ride.pickup - request.wanted_pickup,
             ride=ride.dropoff - ride.pickup - request.boarding_seconds,
             direct=plan.direct_seconds.get(number, request.direct_seconds),
@@ -71,7 +71,7 @@ def rider_measures(plan: Timetable) -> dict[int, RiderMeasures]:
 def lateness(plan: Timetable) -> dict[int, tuple[float, float, float]]:
     """For each served request, the seconds past its promised pickup, drop-off and ride limit."""
     result = {}
-    for number, one in rider_measures(plan).items():
+    for number, one in rider_metrics(plan).items():
         request, promises = plan.requests[number], plan.promises or {}
         pickups = (promises[number],) if number in promises else request.pickup_windows
         result[number] = (
@@ -87,7 +87,7 @@ def _past(time: float, windows: Windows) -> float:
     return max(0.0, min((time - closes for opens, closes in windows if opens <= time), default=0))
 
 
-def route_measures(plan: Timetable, route: Route) -> RouteMeasures:
+def route_metrics(plan: Timetable, route: Route) -> RouteMetrics:
     """The measures of one route."""
     metres = sum(leg.metres for leg in route.legs)
     loaded = zip(route.legs, plan.on_board(route), strict=False)
@@ -96,7 +96,7 @@ def route_measures(plan: Timetable, route: Route) -> RouteMeasures:
     calls = [number for number, one in enumerate(route.visits) if one.boarding or one.alighting]
     first, last = (calls[0], calls[-1]) if calls else (0, 0)
     riders = [rider for visit in route.visits for rider in visit.boarding]
-    return RouteMeasures(
+    return RouteMetrics(
         requests=len(riders),
         persons=plan.persons(riders),
         metres=metres,
@@ -116,16 +116,16 @@ def cost_shares(plan: Timetable) -> dict[int, float]:
     for route in plan.routes:
         riders = {one: plan.requests[one] for visit in route.visits for one in visit.boarding}
         weights = {rider: one.persons * max(one.direct_metres, 1) for rider, one in riders.items()}
-        price = route_measures(plan, route).cost / (sum(weights.values()) or 1)
+        price = route_metrics(plan, route).cost / (sum(weights.values()) or 1)
         shares |= {rider: price * weight for rider, weight in weights.items()}
     return shares
 
 
-def trade_offs(plan: Timetable) -> tuple[float, float, float, int]:
+def pareto_objectives(plan: Timetable) -> tuple[float, float, float, int]:
     """The operating cost, all waiting, all riding, and the requests that are not served."""
-    riders = rider_measures(plan).values()
+    riders = rider_metrics(plan).values()
     return (
-        sum(route_measures(plan, route).cost for route in plan.routes),
+        sum(route_metrics(plan, route).cost for route in plan.routes),
         sum(one.wait for one in riders if not math.isnan(one.wait)),
         sum(one.ride for one in riders),
         len(plan.unserved),
@@ -142,7 +142,7 @@ def peak_vehicles(plan: Timetable) -> int:
 def riders_costs(plan: Timetable) -> tuple[float, float, float]:
     """The riders' parts of the objective: wait, extra ride time and lateness."""
     wait = ride = late = 0.0
-    for number, one in rider_measures(plan).items():
+    for number, one in rider_metrics(plan).items():
         request = plan.requests[number]
         wait += 0 if math.isnan(one.wait) else request.persons * one.wait / 3600
         ride += request.persons * (one.ride - request.direct_seconds) / 3600

@@ -11,7 +11,7 @@ from drt.inputs.demand.sites import within
 from drt.inputs.departures import Departures, for_dispatching, for_planning
 from drt.inputs.roads import under_traffic
 from drt.model.problem import ProblemWithoutMatrix
-from drt.studies.cases import ROAD_KEYS, Case
+from drt.studies.run_settings import ROAD_KEYS, RunSettings
 from drt_base.errors import InputError
 from network.roads import RoadNetwork
 from network.search.paths import Router
@@ -44,7 +44,7 @@ class Reader:
     def __init__(self) -> None:
         self._known: dict[str, Any] = {}
 
-    def roads(self, case: Case) -> RoadNetwork:
+    def roads(self, case: RunSettings) -> RoadNetwork:
         """Those of a run. They may be cut to the area of its tables."""
         key = case.model_dump_json(include=ROAD_KEYS | {"stops", "requests", "fleet"})
         found = self._once(key, case.road_network)
@@ -54,12 +54,12 @@ class Reader:
         self._known[key] = same
         return same
 
-    def day(self, case: Case) -> Day:
+    def day(self, case: RunSettings) -> Day:
         """That of a run."""
         day: Day = self._once(case.day_key, lambda: _day(case, self.roads(case)))
         return day
 
-    def actual_traffic(self, case: Case) -> tuple[Any, ...] | None:
+    def actual_traffic(self, case: RunSettings) -> tuple[Any, ...] | None:
         """The clean table, the name and the notes of the traffic that a run drives in, if any."""
         if (traffic := case.actual_traffic) is None:
             return None
@@ -78,7 +78,7 @@ class Reader:
         return self._known[key]
 
 
-def _day(case: Case, roads: RoadNetwork) -> Day:
+def _day(case: RunSettings, roads: RoadNetwork) -> Day:
     outline = case.outline(roads)
     if case.cut:
         outline = _selected(outline, case.cut, case.seed)

@@ -9,7 +9,7 @@ _SCREEN_LINES, _SCREEN_COLUMNS = 22, 80  # A prompt and the line on saving fit b
 _IDS_COLUMNS = 40
 
 
-def headlines(plan: Timetable) -> dict[str, str]:
+def key_indicators(plan: Timetable) -> dict[str, str]:
     """A line for each, by its title."""
     figures = summary(plan)
     wordings = {
@@ -47,9 +47,9 @@ def headlines(plan: Timetable) -> dict[str, str]:
     }
 
 
-def as_text(plan: Timetable) -> str:
+def summary_text(plan: Timetable) -> str:
     """The headlines, and as many of the notes as fit one screen."""
-    lines = [f"{title:<9} {text}" for title, text in headlines(plan).items()]
+    lines = [f"{title:<9} {text}" for title, text in key_indicators(plan).items()]
     left = [plan.requests[one].id for one in plan.unserved] + [one.id for one in plan.set_aside]
     if left:
         ids = textwrap.shorten(", ".join(left), _IDS_COLUMNS, placeholder=" ...")

@@ -7,14 +7,14 @@ from pathlib import Path
 
 from drt.inputs.formats.formulas import write_csv
 from drt.model.timetable import Timetable
-from drt.results import activity, indicators, tables
+from drt.results import indicators, tables, time_series
 from drt.results.exports import gis
 from drt.results.exports.gpx import write_gpx
 from drt.results.exports.gtfs import write_gtfs
 from drt.results.layers import all_layers
-from drt.results.plan_file import write_plan
 from drt.results.report.page import write_report
-from drt.results.solution_file import SOLUTIONS
+from drt.results.saved.plan_file import write_plan
+from drt.results.saved.solution_file import SOLUTIONS
 from drt_base.errors import InputError
 from drt_base.files import replacing_together, require_inputs_safe, writing
 
@@ -22,8 +22,8 @@ _TABLES = {
     "riders.csv": tables.riders,
     "visits.csv": tables.visits,
     "vehicles.csv": tables.vehicles,
-    "hours.csv": activity.hours,
-    "occupancy.csv": activity.occupancy,
+    "hours.csv": time_series.hours,
+    "occupancy.csv": time_series.occupancy,
 }
 # The GeoPackage is replaced first: it is the file that Windows locks while a GIS shows it.
 FILES = ("plan.gpkg", *_TABLES, "summary.json", "report.html", "plan.json")

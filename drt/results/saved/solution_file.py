@@ -9,7 +9,7 @@ from typing import Any
 
 from drt.model.entities import Extras
 from drt.model.timetable import Route, Timetable, Visit
-from drt.results.measures import route_measures
+from drt.results.metrics import route_metrics
 
 _Object = dict[str, Any]
 _OF_A_PLACE = "description", "location", "location_index"
@@ -86,7 +86,7 @@ def _route(plan: Timetable, route: Route) -> _Object:
     vehicle = plan.vehicles[route.vehicle]
     riders = [rider for visit in route.visits for rider in visit.boarding]
     steps = _steps(plan, route)
-    cost = route_measures(plan, route).cost
+    cost = route_metrics(plan, route).cost
     found = {
         "vehicle": _id(vehicle.id),
         **_echoed(vehicle.extras, "description"),
