@@ -10,7 +10,7 @@ import pandas as pd
 import shapely
 
 import drt
-from drt.inputs.cells.values import parse_clock
+from drt.inputs.cells.clocks import parse_clock
 from network.geometry import metres_per_degree
 
 HELSINKI = Path(__file__).parents[1] / "data" / "helsinki"

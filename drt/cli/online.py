@@ -87,12 +87,12 @@ def _simulate(scenario: Path | None, **flags: Any) -> None:
     out = output_folder(settings, FILES, settings.files)
     faults = Faults()
     with faults.gathering():
-        outline = settings.outline()
+        problem = settings.problem_without_matrix()
     if faults and settings.actual_traffic:
         with faults.gathering():
             read_traffic(settings.actual_traffic)
-    faults.close()
-    show(simulation.run(outline), out, settings, "simulate")
+    faults.raise_faults()
+    show(simulation.run(problem), out, settings, "simulate")
 
 
 def _serve(

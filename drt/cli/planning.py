@@ -96,7 +96,9 @@ def show(timetable: "Timetable", out: Path, settings: "Scenario", command: str) 
     """Save a plan, and print its summary."""
     from drt.planning.plan import Plan
 
-    result = Plan(replace(timetable, notes=(*timetable.notes, *settings.unused(command))))
+    result = Plan(
+        replace(timetable, notes=(*timetable.notes, *settings.notes_on_unused_keys(command)))
+    )
     result.save(out, formats=settings.format)
     hint = f" Open {out / 'report.html'} for the map." * timetable.on_roads
     typer.echo(f"{result}\nSaved in  {out}.{hint}")

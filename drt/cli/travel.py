@@ -131,7 +131,7 @@ def _load(
     from drt.inputs.places.registry import StopRegistry
     from drt.inputs.roads import load_roads
     from drt.inputs.tables.columns import flagged_headers
-    from drt.inputs.tables.table import Table
+    from drt.inputs.tables.table import InputTable
     from drt.inputs.tables.traffic import despite_faults
     from drt.inputs.tables.trips import read_trips
     from drt.model.settings import MAX_SNAP_METRES
@@ -148,10 +148,10 @@ def _load(
         StopRegistry(network, table, faults=faults)
     elif faults:
         with faults.gathering():
-            trips = Table(table, role)
+            trips = InputTable(table, role)
             if network:
                 read_trips(trips, network, MAX_SNAP_METRES)
-    faults.close()
+    faults.raise_faults()
     assert network
     return network, table
 

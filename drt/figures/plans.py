@@ -8,8 +8,8 @@ from matplotlib.axes import Axes
 from matplotlib.patches import Patch
 
 from drt.figures.axes import axes_or_new, literal, through_the_day
-from drt.inputs.cells.ids import Ids
-from drt.inputs.cells.values import parse_clock
+from drt.inputs.cells.clocks import parse_clock
+from drt.inputs.cells.ids import IdLookup
 from drt.model.options import require_a
 from drt.model.problem import Problem, hard_windows
 from drt.model.timetable import from_shape
@@ -121,7 +121,7 @@ def plot_windows(day: Plan | Problem, stop_id: str, *, ax: Axes | None = None) -
 
 def _number(kind: str, name: str, ids: list[str]) -> int:
     if str(name) not in ids:
-        remedy = Ids(ids).suggestion(str(name)) or "Name one that is in use."
+        remedy = IdLookup(ids).suggestion(str(name)) or "Name one that is in use."
         raise InputError(f"There is no {kind} {name!r} in this day. {remedy}")
     return ids.index(str(name))
 

@@ -7,8 +7,8 @@ import shapely
 from matplotlib.axes import Axes
 
 from drt.figures.axes import axes_or_new, through_the_day
-from drt.inputs.cells.values import clock_option
-from drt.inputs.places.messages import too_far
+from drt.inputs.cells.clocks import parse_clock_argument
+from drt.inputs.places.messages import far_point_faults
 from drt.model.options import require_a
 from drt.model.settings import MAX_SNAP_METRES
 from drt.model.times import clock
@@ -68,7 +68,7 @@ def plot_isochrones(
     if not minutes > 0:
         raise InputError(f"minutes is {minutes}. Give a number above 0.")
     given = [departures] if isinstance(departures, str) else departures
-    times = [clock_option("departures", one) for one in given]
+    times = [parse_clock_argument("departures", one) for one in given]
     router, ax = _router(roads, [(lon, lat)]), axes_or_new(ax, 8, 6)
     starts, scale = roads.streets.points[roads.streets.tail_point], metres_per_degree(lat)
     outlines = [router.places.points]
@@ -101,5 +101,5 @@ def _router(roads: RoadNetwork, points: list[tuple[float, float]]) -> Router:
     given = np.array(points, np.float64)
     if not np.isfinite(given).all():
         raise InputError("A latitude or a longitude is missing. Give both, in degrees.")
-    refuse(too_far(roads, given, MAX_SNAP_METRES).values())
+    refuse(far_point_faults(roads, given, MAX_SNAP_METRES).values())
     return Router(roads, snap(roads, given))

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from drt.inputs.departures import for_planning
+from drt.inputs.departures import departures_for_planning
 from drt.inputs.formats.sources import Source
 from drt.inputs.reading import Inputs, read_inputs
 from drt.model.entities import Request, Stop
@@ -61,15 +61,17 @@ def build_problem(
         roads, rules, requests=requests, fleet=fleet, stops=stops,
         columns=columns, date=date, timezone=timezone, skip_invalid=skip_invalid,
     )  # fmt: skip
-    return with_matrix(outline_of(roads, inputs, rules, costs or Costs(), threads), threads)
+    return with_computed_matrix(
+        problem_without_matrix(roads, inputs, rules, costs or Costs(), threads), threads
+    )
 
 
-def outline_of(
+def problem_without_matrix(
     roads: RoadNetwork, inputs: Inputs, rules: Rules, costs: Costs, threads: int | None
 ) -> ProblemWithoutMatrix:
     """Put a day's stops on the roads, and find its requests' direct drives."""
     roads = roads.on_day(inputs.day.stated_date)
-    used, places = inputs.book.snapped()
+    used, places = inputs.registry.snapped()
     router = Router(roads, places)
     return ProblemWithoutMatrix(
         stops=used,
@@ -85,28 +87,30 @@ def outline_of(
     )
 
 
-def with_matrix(outline: ProblemWithoutMatrix, threads: int | None) -> Problem:
+def with_computed_matrix(problem: ProblemWithoutMatrix, threads: int | None) -> Problem:
     """Compute a day's travel times."""
-    return problem_of(outline, for_planning(outline).matrix(outline.router, threads))
+    return with_given_matrix(
+        problem, departures_for_planning(problem).matrix(problem.router, threads)
+    )
 
 
-def problem_of(outline: ProblemWithoutMatrix, matrix: Matrix) -> Problem:
+def with_given_matrix(problem: ProblemWithoutMatrix, matrix: Matrix) -> Problem:
     """A day with its travel times."""
     note = (
         f"The roads have closures or sudden changes. The search sees them to the nearest "
         f"{np.diff(matrix.departures).max(initial=60) / 60:.0f} min, and may leave out a request "
         "that fits only closer to one than that."
     )
-    notes = [note] * outline.router.abrupt
+    notes = [note] * problem.router.abrupt
     return Problem(
-        StopGraph(tuple(outline.stops), tuple(outline.requests), matrix, outline.router),
-        outline.vehicles,
-        outline.rules,
-        outline.costs,
-        notes=(*outline.notes, *notes),
-        set_aside=outline.set_aside,
-        day=outline.day,
-        sources=outline.sources,
+        StopGraph(tuple(problem.stops), tuple(problem.requests), matrix, problem.router),
+        problem.vehicles,
+        problem.rules,
+        problem.costs,
+        notes=(*problem.notes, *notes),
+        set_aside=problem.set_aside,
+        day=problem.day,
+        sources=problem.sources,
     )
 
 

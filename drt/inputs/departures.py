@@ -43,30 +43,30 @@ class Departures(NamedTuple):
         )
 
 
-def for_planning(outline: ProblemWithoutMatrix) -> Departures:
+def departures_for_planning(problem: ProblemWithoutMatrix) -> Departures:
     """Those that the windows of the requests can use."""
-    spans = _leaving_spans(outline)
-    times = _times(outline.router, spans.min(), spans.max())
+    spans = _leaving_spans(problem)
+    times = _times(problem.router, spans.min(), spans.max())
     large = matrix_bytes(len(spans), len(times)) > WHOLE_DAY_BYTES
     return Departures(times, spans if large else None)
 
 
-def for_dispatching(outline: ProblemWithoutMatrix) -> Departures:
+def departures_for_dispatching(problem: ProblemWithoutMatrix) -> Departures:
     """Those of all the shifts, at every stop, since any may get a call."""
-    first = min(one.shift_start for one in outline.vehicles)
-    last = min(max(one.shift_end for one in outline.vehicles), first + DAY + DAY / 4)
-    times = _times(outline.router, first, last)
+    first = min(one.shift_start for one in problem.vehicles)
+    last = min(max(one.shift_end for one in problem.vehicles), first + DAY + DAY / 4)
+    times = _times(problem.router, first, last)
     # A dispatcher keeps a padded copy of the seconds, which are half of the matrix.
     return Departures(times, working_bytes_per_pair=matrix_bytes(1, len(times)) / 2)
 
 
-def _leaving_spans(outline: ProblemWithoutMatrix) -> Floats:
+def _leaving_spans(problem: ProblemWithoutMatrix) -> Floats:
     """The first and the last time at which a vehicle may leave each stop."""
-    stops, fleet, rules = outline.stops, outline.vehicles, outline.rules
+    stops, fleet, rules = problem.stops, problem.vehicles, problem.rules
     start = min(vehicle.shift_start for vehicle in fleet)
     end = min(max(vehicle.shift_end for vehicle in fleet), start + 2 * DAY)
     spans = np.full((len(stops), 2), (np.inf, -np.inf))
-    for one in outline.requests:
+    for one in problem.requests:
         ends = zip((one.origin, one.destination), hard_windows(one, stops, rules), strict=True)
         for stop, windows in ends:
             if windows:

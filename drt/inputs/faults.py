@@ -23,7 +23,7 @@ class Faults:
 
     @contextmanager
     def gathering(self) -> Iterator[None]:
-        """Leave a block at its first `InputError`, and keep that for `close`."""
+        """Leave a block at its first `InputError`, and keep that for `raise_faults`."""
         try:
             yield
         except InputError as error:
@@ -34,7 +34,7 @@ class Faults:
         if not any(message in earlier for earlier in self._messages):
             self._messages.append(message)
 
-    def close(self) -> None:
+    def raise_faults(self) -> None:
         """Raise one `InputError` for them all, if there are any."""
         if self._messages:
             raise InputError("\n".join(self._messages))

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from dataclasses import replace
 from typing import NamedTuple
 
-from drt.inputs.cells.values import DAWN
+from drt.inputs.cells.clocks import DAWN
 from drt.inputs.cells.yes_no import answers
 from drt.inputs.faults import Faults
 from drt.inputs.formats.grid import Grid
@@ -17,7 +17,7 @@ from drt.inputs.row_ids import number_rows
 from drt.inputs.tables.columns import own_headers
 from drt.inputs.tables.fleet import SHIFT_COLUMNS, read_fleet, spell_out_shifts
 from drt.inputs.tables.requests import open_ended, read_requests
-from drt.inputs.tables.table import Table
+from drt.inputs.tables.table import InputTable
 from drt.inputs.times import service_day
 from drt.inputs.times.dates import Dates, parse_date, parse_zone
 from drt.inputs.times.request_times import CLOCK_COLUMNS, spell_out_times
@@ -42,7 +42,7 @@ class DayTables(NamedTuple):
 class Inputs(NamedTuple):
     """A day as its tables give it, before any travel time is known."""
 
-    book: StopRegistry
+    registry: StopRegistry
     requests: list[Request]
     set_aside: list[SetAside]
     vehicles: list[Vehicle]
@@ -84,7 +84,7 @@ def read_inputs(
     tables = DayTables(requests, fleet, stops, columns or {}, date, timezone, skip_invalid)
     faults = Faults()
     inputs = read_day(roads, rules, tables, faults)
-    faults.close()
+    faults.raise_faults()
     files: dict[str, Source | None] = {
         "roads": roads.extract.name,
         "traffic": roads.traffic_name,
@@ -110,7 +110,7 @@ def read_day(roads: RoadNetwork | None, rules: Rules, tables: DayTables, faults:
         given = None if tables.date is None else parse_date(tables.date)
     with faults.gathering():
         zone = parse_zone(tables.timezone or zone.key)
-    book = StopRegistry(roads, tables.stops, rules.max_snap_metres, own, faults)
+    registry = StopRegistry(roads, tables.stops, rules.max_snap_metres, own, faults)
     request_table = _opened(tables.requests, "requests", own, faults)
     fleet_table = _opened(tables.fleet, "fleet", own, faults)
     if "date" in own and not (faults or request_table.has("date") or fleet_table.has("date")):
@@ -127,29 +127,29 @@ def read_day(roads: RoadNetwork | None, rules: Rules, tables: DayTables, faults:
     # Without a table of requests the day is run live, and today really is its date.
     is_stated = given or wanted.dated or shifts.dated or tables.requests is None
     day = replace(day, assumed=not is_stated)
-    book.set_day(day.stated_date)
-    if rules.max_walk_metres is not None and book.is_sound and not book.served_stops():
+    registry.set_day(day.stated_date)
+    if rules.max_walk_metres is not None and registry.is_sound and not registry.served_stops():
         faults.add("max_walk_metres needs stops near the roads to walk to. Give --stops.")
         rules = rules.model_copy(update={"max_walk_metres": None})
     wanted.convert(day, day_start, bookings="booked_at")
     shifts.convert(day, day_start)
-    book.open_at_night(day_start)
+    registry.open_at_night(day_start)
 
-    wishes, aside = read_requests(request_table, book, rules, day_start)
-    vehicles = read_fleet(fleet_table, book, day_start) if fleet_table.headers else []
+    wishes, aside = read_requests(request_table, registry, rules, day_start)
+    vehicles = read_fleet(fleet_table, registry, day_start) if fleet_table.headers else []
     with faults.gathering():
-        fleet_table.close()
+        fleet_table.raise_faults()
     is_read = fleet_table.headers and not (fleet_table.faults or fleet_table.table_faults)
-    if is_read and book.is_sound and not (vehicles or request_table.table_faults):
+    if is_read and registry.is_sound and not (vehicles or request_table.table_faults):
         when = f" on {day.date}" * shifts.dated
         faults.add(f"{fleet_table.name}: it has no vehicles{when}. Add a row, or raise a count.")
     with faults.gathering():
-        request_table.close(skip_rows=tables.skip_invalid)
+        request_table.raise_faults(skip_rows=tables.skip_invalid)
 
     if tables.requests is not None:
         _note_requests(wanted, given)
     fleet_table.note_unread()
-    notes = [*book.notes, *request_table.notes(), *fleet_table.notes(), *open_ended(wishes)]
+    notes = [*registry.notes, *request_table.notes(), *fleet_table.notes(), *open_ended(wishes)]
     if not (given or wanted.dated or shifts.dated):
         notes.insert(0, f"No date is given, so the day is taken to be today, {day.date}.")
     moments = (day.midnight + dt.timedelta(seconds=one) for one in _extremes(wishes))
@@ -164,17 +164,17 @@ def read_day(roads: RoadNetwork | None, rules: Rules, tables: DayTables, faults:
     if "1" in synthetic or any(answers(synthetic).values()):
         sources["demand"] = "synthetic"
         notes.append("The demand is synthetic: these requests were generated, not observed.")
-    return Inputs(book, wishes, aside, vehicles, day, day_start, notes, sources)
+    return Inputs(registry, wishes, aside, vehicles, day, day_start, notes, sources)
 
 
-def _opened(source: Source | None, role: str, own: Mapping[str, str], faults: Faults) -> Table:
+def _opened(source: Source | None, role: str, own: Mapping[str, str], faults: Faults) -> InputTable:
     """A table; or an empty one if there is none, or it cannot be read. Requests may be empty."""
     with faults.gathering():
-        table = Table(Grid() if source is None else source, role, own)
+        table = InputTable(Grid() if source is None else source, role, own)
         if role == "fleet" and source is not None and not table.headers:
             table.require("seats")
         return table
-    return Table(Grid(), role)
+    return InputTable(Grid(), role)
 
 
 def _note_requests(wanted: Dates, given: dt.date | None) -> None:

@@ -10,7 +10,7 @@ import pandas as pd
 
 from drt.inputs.formats.sources import Source, short_name
 from drt.inputs.places.registry import is_osm
-from drt.inputs.tables.table import Table
+from drt.inputs.tables.table import InputTable
 from drt.inputs.tables.traffic import read_traffic
 from drt.inputs.times.dates import parse_date
 from drt_base.arrays import Floats
@@ -50,13 +50,17 @@ def load_roads(
         InputError: If an input is faulty.
     """
     given = [around] if isinstance(around, str | os.PathLike | pd.DataFrame) else [*around]
-    tables = () if any(map(is_osm, given)) else (Table(one, "points") for one in given)
+    tables = () if any(map(is_osm, given)) else (InputTable(one, "points") for one in given)
     day = None if date is None else parse_date(date)
     return roads_around(source, traffic, vehicle, driving_side, tables).on_day(day)
 
 
 def roads_around(
-    source: Any, traffic: Source, vehicle: str, driving_side: str | None, tables: Iterable[Table]
+    source: Any,
+    traffic: Source,
+    vehicle: str,
+    driving_side: str | None,
+    tables: Iterable[InputTable],
 ) -> RoadNetwork:
     """Like `load_roads`. The tables are read only if the roads need cutting."""
     if driving_side not in _SIDES:
@@ -93,7 +97,7 @@ def _fitted(table: pd.DataFrame, traffic: Source, extract: Extract) -> pd.DataFr
     return table
 
 
-def _points(tables: Iterable[Table]) -> Floats:
+def _points(tables: Iterable[InputTable]) -> Floats:
     """The coordinates in some tables. Their faults are for their own readers to report."""
     points: list[Point] = []
     for table in tables:

@@ -1,13 +1,13 @@
 """The column that names each row of a table."""
 
 from drt.inputs.tables.columns import words
-from drt.inputs.tables.table import Table
+from drt.inputs.tables.table import InputTable
 
 # Words in the header of such a column, the surest first.
 _ID_WORDS = {"id", "code", "cod", "codice", "codigo"}, {"no", "nr", "number", "ref"}, {"name"}
 
 
-def read_ids(table: Table, column: str) -> list[str]:
+def read_ids(table: InputTable, column: str) -> list[str]:
     """A column that must name each row differently."""
     first: dict[str, int] = {}
     for index, text in enumerate(table.texts(column) if table.require(column) else ()):
@@ -19,22 +19,22 @@ def read_ids(table: Table, column: str) -> list[str]:
     return table.texts(column)
 
 
-def number_rows(table: Table, column: str) -> None:
+def number_rows(table: InputTable, column: str) -> None:
     """If a column of ids is missing or wholly blank, fill it with 1, 2, 3 and so on."""
-    if table.headers and not any(table.peek(column)) and not table.is_missing(column):
+    if table.headers and not any(table.cells(column)) and not table.is_missing(column):
         table.add_column(column, column)[:] = map(str, range(1, len(table) + 1))
         if len(table):
             table.note(f"it has no {column}, so its rows are numbered from 1.")
 
 
-def adopt_ids(table: Table, column: str) -> None:
+def adopt_ids(table: InputTable, column: str) -> None:
     """If a column of ids is missing, take the only unique one that is called an id, or a name."""
     for names in () if table.has(column) else _ID_WORDS:
         called = [key for key in table.headers if names & set(words(key))]
-        unique = [key for key in called if len(set(table.peek(key)) - {""}) == len(table)]
+        unique = [key for key in called if len(set(table.cells(key)) - {""}) == len(table)]
         if len(unique) == 1:
             table.rename(unique[0], column)
         if unique == ["name"]:
-            table.add_column("name", table.headers[column])[:] = table.peek(column)
+            table.add_column("name", table.headers[column])[:] = table.cells(column)
         if unique:
             return

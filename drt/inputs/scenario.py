@@ -11,10 +11,9 @@ from typing import Any, Literal, cast
 import pandas as pd
 from pydantic import Field, NonNegativeFloat, NonNegativeInt, PositiveInt, field_validator
 
-from drt.inputs.build import outline_of, with_matrix
+from drt.inputs.build import problem_without_matrix, with_computed_matrix
 from drt.inputs.demand.generator import Generator
-from drt.inputs.demand.recipe import PATHS as DEMAND_PATHS
-from drt.inputs.demand.recipe import Demand
+from drt.inputs.demand.settings import DEMAND_PATH_KEYS, Demand
 from drt.inputs.faults import Faults
 from drt.inputs.formats.sources import Source, with_headers
 from drt.inputs.formats.text import read_text
@@ -22,7 +21,7 @@ from drt.inputs.places.registry import FROM_OSM, StopRegistry, is_osm
 from drt.inputs.reading import DayTables, read_day, read_inputs
 from drt.inputs.roads import roads_around
 from drt.inputs.tables.columns import flagged_headers, own_headers
-from drt.inputs.tables.table import Table
+from drt.inputs.tables.table import InputTable
 from drt.inputs.tables.traffic import despite_faults
 from drt.model.problem import Problem, ProblemWithoutMatrix
 from drt.model.settings import Costs, Objective, Policy, Reoptimise, Rules, Settings
@@ -87,7 +86,7 @@ class Scenario(Settings):
     def files(self) -> list[str]:
         """The inputs, which no output may replace."""
         named = [getattr(self, key) for key in sorted(_PATHS - {"warm_start", "out"})]
-        named += [getattr(self.demand, key, None) for key in DEMAND_PATHS]
+        named += [getattr(self.demand, key, None) for key in DEMAND_PATH_KEYS]
         return [one for one in named if isinstance(one, str)]
 
     @property
@@ -102,7 +101,7 @@ class Scenario(Settings):
             )
         return cast(Reoptimise, self.solver)
 
-    def unused(self, command: str) -> list[str]:
+    def notes_on_unused_keys(self, command: str) -> list[str]:
         """A note on the keys that are set, and are only for other commands."""
         keys = _UNUSED[command].split() + ["solver"] * bool(self.reoptimise and command != "plan")
         given = [key for key in keys if key in self.model_fields_set]
@@ -126,7 +125,7 @@ class Scenario(Settings):
             files = {}
 
         def load(traffic: Source) -> RoadNetwork:
-            tables = (Table(file, role, own) for role, file in files.items() if file)
+            tables = (InputTable(file, role, own) for role, file in files.items() if file)
             source = self.given("roads")
             return roads_around(source, traffic, self.vehicle, self.driving_side, tables)
 
@@ -138,7 +137,7 @@ class Scenario(Settings):
                 self.skip_invalid,
             )  # fmt: skip
             read_day(roads, self.rules, tables, faults)
-        faults.close()
+        faults.raise_faults()
         assert roads
         return roads
 
@@ -147,17 +146,17 @@ class Scenario(Settings):
         assert self.demand
         # Those who walk to stops start from their own addresses.
         stops = self.stops if self.rules.max_walk_metres is None else None
-        book = StopRegistry(roads, stops, self.rules.max_snap_metres, own_headers(self.columns))
-        generator, seed = Generator(roads, book, self.demand), self.demand.seed
+        registry = StopRegistry(roads, stops, self.rules.max_snap_metres, own_headers(self.columns))
+        generator, seed = Generator(roads, registry, self.demand), self.demand.seed
         return generator.requests(self.seed if seed is None else seed), generator.notes
 
-    def outline(self, roads: RoadNetwork | None = None) -> ProblemWithoutMatrix:
+    def problem_without_matrix(self, roads: RoadNetwork | None = None) -> ProblemWithoutMatrix:
         """Read the inputs, and the roads unless they are at hand."""
         faults = Faults()
         for key in ("roads", "fleet") if self.demand else ("roads", "requests", "fleet"):
             with faults.gathering():
                 self.given(key)
-        faults.close()
+        faults.raise_faults()
         requests = self.requests
         roads = roads or self.road_network()
         table, notes = (requests, []) if requests else self.generated(roads)
@@ -171,11 +170,11 @@ class Scenario(Settings):
         inputs.notes.extend(notes)
         if not requests:
             inputs.sources["requests"] = "generated"
-        return outline_of(roads, inputs, self.rules, self.costs, self.threads)
+        return problem_without_matrix(roads, inputs, self.rules, self.costs, self.threads)
 
     def problem(self) -> Problem:
         """Read the inputs, and compute the travel times."""
-        return with_matrix(self.outline(), self.threads)
+        return with_computed_matrix(self.problem_without_matrix(), self.threads)
 
 
 def read_scenario(
@@ -193,14 +192,14 @@ def read_scenario(
     if headers:
         kept = {key: one for key, one in own_headers(own).items() if one not in headers.values()}
         settings["columns"] = kept | headers
-    return Scenario(**overridden(settings, flags))
+    return Scenario(**merge_settings(settings, flags))
 
 
 def read_settings(path: Path) -> dict[str, Any]:
     """The keys of a scenario file, not yet checked."""
     settings = read_toml(path)
     with naming(path):
-        return located(settings, path.parent)
+        return resolve_paths(settings, path.parent)
 
 
 def read_toml(path: Path) -> dict[str, Any]:
@@ -212,20 +211,20 @@ def read_toml(path: Path) -> dict[str, Any]:
         raise InputError(f"{path}: {error}. {remedy}") from error
 
 
-def overridden(settings: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
+def merge_settings(settings: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
     """Some settings with others on top. Tables merge, and either limit replaces both."""
     dropped = _LIMITS if _LIMITS & changes.keys() else ()
     merged = {key: value for key, value in settings.items() if key not in dropped}
     for key, value in changes.items():
         tables = isinstance(value, Mapping) and isinstance(merged.get(key), Mapping)
-        merged[key] = overridden(merged[key], value) if tables else value
+        merged[key] = merge_settings(merged[key], value) if tables else value
     return merged
 
 
-def located(settings: Mapping[str, Any], folder: Path) -> dict[str, Any]:
+def resolve_paths(settings: Mapping[str, Any], folder: Path) -> dict[str, Any]:
     """Some settings, with their paths taken as relative to a folder."""
     found = dict(settings)
-    for key in found.keys() & {*_PATHS, *DEMAND_PATHS}:
+    for key in found.keys() & {*_PATHS, *DEMAND_PATH_KEYS}:
         value = found[key]
         if isinstance(value, str) and set(value) & set("\b\t\n\f\r"):
             raise InputError(f"{key} is {value!r}. In TOML, write a path with / and not with \\.")
@@ -237,7 +236,7 @@ def located(settings: Mapping[str, Any], folder: Path) -> dict[str, Any]:
         if isinstance(value, Settings):  # As a table, it can be merged with others.
             found[key] = value.model_dump(exclude_unset=True)
     if isinstance(found.get("demand"), Mapping):
-        found["demand"] = located(found["demand"], folder)
+        found["demand"] = resolve_paths(found["demand"], folder)
     return found
 
 

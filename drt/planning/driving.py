@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from drt.engine.day import whole_seconds
-from drt.inputs.places.messages import as_moved, far_sentence, moved_note
+from drt.inputs.places.messages import far_point_fault, moved_note, reason_for_moving
 from drt.model.options import require_a, require_delays, require_limits
 from drt.model.timetable import Route, Timetable, curves_of
 from drt.planning.legs import direct_seconds, leg_of, street_shapes
@@ -81,9 +81,9 @@ def _moved_stops(plan: Timetable, roads: RoadNetwork, places: Places) -> list[st
         for position, obstacle in found.items():
             stop = plan.stops[numbers[position]]
             if obstacle.outcome in (Outcome.OFF_ROAD, Outcome.ISOLATED):
-                faults.append(f"Stop {stop.id} at {far_sentence(points[position], obstacle)}")
+                faults.append(f"Stop {stop.id} at {far_point_fault(points[position], obstacle)}")
             elif abs(places.snap_metres[numbers[position]] - stop.snap_metres) > 1:
-                moved.append(f"{stop.id} {as_moved(obstacle)}")
+                moved.append(f"{stop.id} {reason_for_moving(obstacle)}")
     refuse(faults)
     return [f"On these roads, {moved_note('stops', moved)}"] if moved else []
 

@@ -9,8 +9,8 @@ from itertools import product
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from drt.inputs.demand.recipe import Demand
-from drt.inputs.scenario import located, overridden, read_settings, read_toml
+from drt.inputs.demand.settings import Demand
+from drt.inputs.scenario import merge_settings, read_settings, read_toml, resolve_paths
 from drt.model.settings import Costs, Policy, Rules, Settings
 from drt.studies.run_settings import RunSettings
 from drt_base.errors import InputError, naming, refuse
@@ -71,15 +71,15 @@ def _combinations(tables: Mapping[str, Any], folder: Path) -> list[Combination]:
     for values in product(*lists.values()):
         changes: dict[str, Any] = {}
         for name, value in zip(lists, values, strict=True):
-            changes = overridden(changes, _change(name, value))
-        changes = located(changes, folder)
+            changes = merge_settings(changes, _change(name, value))
+        changes = resolve_paths(changes, folder)
         if "demand" in changes and "requests" in base | changes:
             changes["cut"] = changes.pop("demand")
         labels = {
             _COLUMNS.get(key, key): _label(one) for key, one in zip(lists, values, strict=True)
         }
         found.append(
-            Combination(labels, overridden(base, changes) | {"shares_iterations": both_modes})
+            Combination(labels, merge_settings(base, changes) | {"shares_iterations": both_modes})
         )
     return found
 
@@ -89,7 +89,7 @@ def _scenario(given: Any, folder: Path) -> dict[str, Any]:
         return read_settings(folder / given)
     if not isinstance(given, Mapping):
         raise InputError('It needs a table [scenario], or a file as scenario = "day.toml".')
-    return located(given, folder)
+    return resolve_paths(given, folder)
 
 
 def _lists(vary: Any, prefix: str = "") -> Iterator[tuple[str, Sequence[Any]]]:

@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from drt.inputs.cells.values import parse_windows
-from drt.inputs.demand.recipe import Selection
-from drt.inputs.demand.sites import within
-from drt.inputs.departures import Departures, for_dispatching, for_planning
+from drt.inputs.cells.clocks import parse_windows
+from drt.inputs.demand.settings import Selection
+from drt.inputs.demand.sites import in_service_area
+from drt.inputs.departures import Departures, departures_for_dispatching, departures_for_planning
 from drt.inputs.roads import under_traffic
 from drt.model.problem import ProblemWithoutMatrix
 from drt.studies.run_settings import ROAD_KEYS, RunSettings
@@ -79,18 +79,21 @@ class Reader:
 
 
 def _day(case: RunSettings, roads: RoadNetwork) -> Day:
-    outline = case.outline(roads)
+    outline = case.problem_without_matrix(roads)
     if case.cut:
         outline = _selected(outline, case.cut, case.seed)
     names = {field.name for field in fields(ProblemWithoutMatrix)} - {"router"}
-    departures = {"planned": for_planning(outline), "online": for_dispatching(outline)}
+    departures = {
+        "planned": departures_for_planning(outline),
+        "online": departures_for_dispatching(outline),
+    }
     return Day({name: getattr(outline, name) for name in names}, outline.router.places, departures)
 
 
 def _selected(outline: ProblemWithoutMatrix, cut: Selection, seed: int) -> ProblemWithoutMatrix:
     """The requests in an area and some hours; or so many of those, at random."""
     points = np.array([(stop.lon, stop.lat) for stop in outline.stops])
-    inside = within(cut, outline.router.roads, points)
+    inside = in_service_area(cut, outline.router.roads, points)
     kept = [one for one in outline.requests if inside[one.origin] and inside[one.destination]]
     if cut.hours:
         hours = parse_windows(cut.hours)

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from drt.inputs.build import problem_of
+from drt.inputs.build import with_given_matrix
 from drt.inputs.departures import WHOLE_DAY_BYTES, Departures
 from drt.model.options import require_delays
 from drt.model.timetable import Timetable
@@ -163,7 +163,7 @@ def _run(job: Job, ground: Ground, matrix: Matrix) -> Timetable:
     actual = roads.with_traffic(*job.actual) if job.actual else None
     if isinstance(job.method, Simulation):
         return replace(job.method, actual_traffic=actual).run(outline, matrix)
-    plan = job.method.plan(problem_of(outline, matrix))
+    plan = job.method.plan(with_given_matrix(outline, matrix))
     return driven(plan, actual or roads, case.delays, case.seed) if actual or case.delays else plan
 
 

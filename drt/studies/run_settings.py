@@ -7,7 +7,7 @@ from typing import Any, Literal, Self
 
 from pydantic import Field, model_validator
 
-from drt.inputs.demand.recipe import PATHS, Selection
+from drt.inputs.demand.settings import DEMAND_PATH_KEYS, Selection
 from drt.inputs.formats.sources import file_and_part
 from drt.inputs.scenario import Scenario
 from drt.inputs.tables.fleet import MOST_VEHICLES
@@ -46,7 +46,7 @@ class RunSettings(Scenario):
 
     @model_validator(mode="after")
     def _runnable(self) -> Self:
-        for key in PATHS:
+        for key in DEMAND_PATH_KEYS:
             for value in (getattr(self.demand, key, None), getattr(self.cut, key, None)):
                 if not isinstance(value, str | int | float | None):
                     raise ValueError(f"In a study, {key} must be a file. Save it as one.")

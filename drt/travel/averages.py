@@ -3,7 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from drt.inputs.cells.values import CellError, parse_windows
+from drt.inputs.cells.clocks import parse_windows
+from drt.inputs.cells.values import CellError
 from drt.model.options import require_a
 from drt_base.errors import InputError
 from network.roads import RoadNetwork

@@ -7,9 +7,10 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from drt.inputs.cells.values import CellError, parse_amount
+from drt.inputs.cells.numbers import parse_amount
+from drt.inputs.cells.values import CellError
 from drt.inputs.formats.sources import Source
-from drt.inputs.tables.table import Table
+from drt.inputs.tables.table import InputTable
 from drt.inputs.tables.trips import read_trips
 from drt.model.options import require_a
 from drt.model.settings import MAX_SNAP_METRES
@@ -71,7 +72,7 @@ def calibrate(
         InputError: If the table is faulty, or has too few usable trips.
     """
     require_a(RoadNetwork, "roads", roads)
-    table = Table(trips, "trips")
+    table = InputTable(trips, "trips")
     table.require("seconds")
     seconds = np.array(table.values("seconds", _parse_duration, 0.0, needed=True))
     places, usable, reasons = read_trips(table, roads, max_snap_metres)

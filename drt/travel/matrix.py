@@ -8,8 +8,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from drt.inputs.cells.values import clock_option
-from drt.inputs.formats.formulas import defused
+from drt.inputs.cells.clocks import parse_clock_argument
+from drt.inputs.formats.formulas import escape_formula
 from drt.inputs.formats.sources import Source
 from drt.inputs.places.registry import StopRegistry
 from drt.model.options import require_a
@@ -101,7 +101,7 @@ class TravelMatrix:
 
         names = ("from_stop", "to_stop", "departure", "seconds", "metres")
         schema = pa.schema(zip(names, [pa.string()] * 3 + [pa.float32()] * 2, strict=True))
-        ids = list(map(defused, self.stop_ids)) if as_text else self.stop_ids
+        ids = list(map(escape_formula, self.stop_ids)) if as_text else self.stop_ids
         pairs = pd.MultiIndex.from_product([ids, map(clock, self.departures)])
         keys = [pa.array(pairs.get_level_values(level), pa.string()) for level in (0, 1)]
         rows = zip(self._rows(self._matrix.seconds), self._rows(self._matrix.metres), strict=True)
@@ -164,7 +164,7 @@ def _step_seconds(step_minutes: float) -> tuple[float, list[str]]:
 
 
 def _departures(start: str, end: str, step_seconds: float) -> Floats:
-    first, last = clock_option("start", start), clock_option("end", end)
+    first, last = parse_clock_argument("start", start), parse_clock_argument("end", end)
     if last < first:
         raise InputError(
             f"end {end} is before start {start}. After midnight, write 25:30 for 01:30."

@@ -9,7 +9,7 @@ import shapely
 
 from drt.inputs.formats.formulas import write_csv
 from drt.inputs.formats.sources import Source
-from drt.inputs.tables.table import Table
+from drt.inputs.tables.table import InputTable
 from drt.inputs.tables.trips import read_trips
 from drt.model.options import require_a
 from drt.model.settings import MAX_SNAP_METRES
@@ -45,7 +45,7 @@ def route(
         InputError: If the table is faulty.
     """
     require_a(RoadNetwork, "roads", roads)
-    table = Table(trips, "trips")
+    table = InputTable(trips, "trips")
     places, usable, reasons = read_trips(table, roads, max_snap_metres)
     for note in table.notes():
         logging.getLogger("drt").warning(note)

@@ -64,6 +64,6 @@ def noted(day):
 
 def places(day):
     """The (lat, lon) of each request's origin and destination, one after the other."""
-    stops, _ = day.book.snapped()
+    stops, _ = day.registry.snapped()
     ends = [stops[end] for one in day.requests for end in (one.origin, one.destination)]
     return [(round(stop.lat, 5), round(stop.lon, 5)) for stop in ends]

@@ -10,7 +10,7 @@ import pytest
 import shapely
 
 import drt
-from drt.inputs.cells.values import parse_clock
+from drt.inputs.cells.clocks import parse_clock
 from tests.towns import HELSINKI, LINE_STOPS, ONE_VAN, csv, line_road, point
 
 

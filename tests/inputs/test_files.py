@@ -11,7 +11,7 @@ import pytest
 import drt
 from drt.inputs.formats import grid
 from drt.inputs.places.registry import StopRegistry
-from drt.inputs.tables.table import Table
+from drt.inputs.tables.table import InputTable
 from tests.towns import LINE_STOPS, line_day, line_road, stops
 
 HEADER = ["request_id", "origin_stop", "destination_stop", "depart_at"]
@@ -211,7 +211,7 @@ def test_a_file_past_the_limits_is_refused_in_little_memory(tmp_path, write):
     tracemalloc.start()
     try:
         with pytest.raises(drt.InputError, match="the limit o"):
-            Table(tmp_path / "stops", "stops")
+            InputTable(tmp_path / "stops", "stops")
         assert tracemalloc.get_traced_memory()[1] < 10e6
     finally:
         tracemalloc.stop()

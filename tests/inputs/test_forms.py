@@ -48,7 +48,7 @@ def cells(rows, time=lambda value: value, number=lambda value: value):
 
 def assert_reads_as(source, rows):
     inputs = read_inputs(roads(), drt.Rules(), requests=source, fleet=csv(ONE_VAN), stops=STOPS)
-    stops, _ = inputs.book.snapped()
+    stops, _ = inputs.registry.snapped()
     read = [
         [one.id, stops[one.origin].id, stops[one.destination].lat, stops[one.destination].lon,
          one.wanted_pickup, "".join(one.extras.values())]

@@ -97,7 +97,7 @@ def test_rows_without_ids_are_numbered_but_a_booking_needs_its_own(read):
 def test_stops_without_ids_go_by_their_names(read):
     day = read(stops="Name,lat,lon\nA,41.15,-8.6\nB,41.15,-8.59\nC,41.15,-8.575")
     assert places(day) == PLACES
-    assert day.book.listed["B"].name == "B"
+    assert day.registry.listed["B"].name == "B"
 
 
 @pytest.mark.parametrize(
@@ -176,7 +176,7 @@ def test_every_kind_of_table_may_end_in_totals(read):
         fleet="vehicle_id,seats,depot_stop,count\na,4,A,2\nb,8,A,1\n,12,,3",
         stops="stop_id,lat,lon\nA,41.15,-8.6\nB,41.15,-8.59\nC,41.15,-8.575\nTotal: 3 stops,,",
     )
-    assert (len(day.vehicles), len(day.book.listed)) == (3, 3)
+    assert (len(day.vehicles), len(day.registry.listed)) == (3, 3)
     assert len(read_traffic(csv("road,time,factor\n*,08:00,1.5\nTotal,,1.5"))[0]) == 1
     trips = csv(f"trip,{USUAL},departure,seconds\nt,{ENDS},08:00,90\nTotal,,,,,,90")
     assert drt.route(roads(), trips).trip.tolist() == ["t"]

@@ -9,7 +9,7 @@ import pytest
 import drt
 from drt.inputs.formats import grid
 from drt.inputs.tables.fleet import MOST_VEHICLES
-from drt.inputs.tables.table import Table
+from drt.inputs.tables.table import InputTable
 from tests.inputs.sheets import TRIP
 
 COUNTED = "vehicle_id,seats,depot_stop,count"
@@ -61,7 +61,7 @@ def test_a_short_sheet_may_be_wide(tmp_path):
     book.active.append(["stop_id", "lat", "lon", *[None] * 2000, "remark"])
     book.active.append(["A", 41.15, -8.6])
     book.save(tmp_path / "stops.xlsx")
-    assert Table(tmp_path / "stops.xlsx", "stops").texts("stop_id") == ["A"]
+    assert InputTable(tmp_path / "stops.xlsx", "stops").texts("stop_id") == ["A"]
 
 
 def feature(number):
@@ -80,7 +80,7 @@ def feature(number):
 def test_the_limit_on_rows_counts_rows_in_each_format(tmp_path, monkeypatch, name, text):
     monkeypatch.setattr(grid, "MOST_ROWS", 10)
     (tmp_path / name).write_text(text(10))
-    assert len(Table(tmp_path / name, "stops")) == 10
+    assert len(InputTable(tmp_path / name, "stops")) == 10
     (tmp_path / name).write_text(text(11))
     with pytest.raises(drt.InputError, match="the limit of 10 rows"):
-        Table(tmp_path / name, "stops")
+        InputTable(tmp_path / name, "stops")

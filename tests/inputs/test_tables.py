@@ -10,7 +10,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import drt
-from drt.inputs.cells import values
+from drt.inputs.cells import clocks, numbers, values
 from drt.inputs.places.registry import StopRegistry
 from tests.towns import LINE_STOPS, ONE_VAN, csv, line_day, line_problem, line_road, point
 
@@ -65,22 +65,22 @@ def test_stops_come_from_frames_parquet_point_layers_and_gtfs(tmp_path):
      ("8:05 PM", 72_300), ("12:10 am", 600)],
 )  # fmt: skip
 def test_clock_times(text, seconds):
-    assert values.parse_clock(text) == seconds
+    assert clocks.parse_clock(text) == seconds
 
 
 @pytest.mark.parametrize("text", ["8", "8:5", "08:60", "48:00", "13:00 PM", "0.25", "noon"])
 def test_what_is_no_clock_time_is_refused(text):
     with pytest.raises(values.CellError):
-        values.parse_clock(text)
+        clocks.parse_clock(text)
 
 
 @given(st.text() | st.text("0123456789:.,;-hepam "))
 def test_any_text_gives_a_usable_value_or_a_cell_error(text):
-    for parse in (values.parse_clock, values.parse_amount, values.parse_count):
+    for parse in (clocks.parse_clock, numbers.parse_amount, numbers.parse_count):
         with contextlib.suppress(values.CellError):
             assert 0 <= parse(text) < float("inf")
     with contextlib.suppress(values.CellError):
-        assert all(opens <= closes for opens, closes in values.parse_windows(text))
+        assert all(opens <= closes for opens, closes in clocks.parse_windows(text))
 
 
 def test_all_the_faults_of_a_file_are_listed_with_their_rows(tmp_path):

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 import drt
 from drt.inputs.cells.coordinates import parse_degrees, typed_point
 from drt.inputs.places.registry import StopRegistry
-from drt.inputs.tables.table import Table
+from drt.inputs.tables.table import InputTable
 from tests.inputs.sheets import ONE_TRIP, TRIP, noted, places, roads, saved
 from tests.towns import csv, drive, line_dispatcher, point, trip
 
@@ -131,7 +131,7 @@ def test_stops_trips_and_bookings_may_be_pasted_from_a_map(read, tmp_path):
 
 @pytest.mark.parametrize("role", ["requests", "points"])
 def test_pasted_points_count_toward_the_area_that_roads_are_cut_to(role):
-    table = Table(csv('origin,end_lat,end_lng\n"41.15, -8.59",41.15,-8.575'), role)
+    table = InputTable(csv('origin,end_lat,end_lng\n"41.15, -8.59",41.15,-8.575'), role)
     assert table.points("origin_") == [HERE[::-1]]
     assert THERE[::-1] in table.points("destination_") + table.points("end_")
 
@@ -162,7 +162,7 @@ FEED = "stop_id,stop_lat,stop_lon\nA,41.15,-8.6\nB,41.15,-8.59\nC,41.15,-8.575\n
 def test_a_faulty_stop_of_a_feed_is_left_out_unless_it_is_named(read, tmp_path, rows):
     feed = saved(tmp_path / "stops.txt", FEED + rows)
     day = read(stops=feed)
-    assert list(day.book.listed) == ["A", "B", "C"]
+    assert list(day.registry.listed) == ["A", "B", "C"]
     assert "1 faulty stops are left out, such as stop X in row" in noted(day)
     assert drt.travel_matrix(roads(), feed, start="08:00", end="08:00").stop_ids == ["A", "B", "C"]
     with pytest.raises(drt.InputError, match=r"destination_stop is 'X'. See .*stops.txt, row"):

@@ -4,7 +4,8 @@ import pandas as pd
 import pytest
 
 import drt
-from drt.inputs.cells.values import CellError, parse_clock, parse_windows
+from drt.inputs.cells.clocks import parse_clock, parse_windows
+from drt.inputs.cells.values import CellError
 from drt.inputs.tables.traffic import read_traffic
 from drt.model.times import clock
 from tests.inputs.sheets import TRIP, noted, saved, spans
@@ -56,7 +57,7 @@ def test_a_shared_pm_is_noted_in_requests_and_in_stops(read):
     day = read(f"{TRIP},pickup_windows,dropoff_windows\nr,B,C,1:00-1:30 PM,1 PM-2", stops=hours)
     assert spans(day.requests[0].pickup_windows) == "13:00-13:30"
     assert spans(day.requests[0].dropoff_windows) == "13:00-14:00"
-    assert spans(day.book.listed["B"].open) == "13:00-17:00"
+    assert spans(day.registry.listed["B"].open) == "13:00-17:00"
     assert "pickup_windows 1:00-1:30 PM is read as 13:00-13:30." in noted(day)
     assert "open 1-5 pm is read as 13:00-17:00." in noted(day)
 

@@ -48,7 +48,7 @@ def test_another_trip_is_refused_and_changes_nothing(other):
     with pytest.raises(drt.InputError, match=r"'a' is taken by another trip.*a new id"):
         dispatcher.book(other)
     assert dispatcher.look_up("a") == first
-    assert len(dispatcher._inputs.book) == len(dispatcher._live.matrix)
+    assert len(dispatcher._inputs.registry) == len(dispatcher._live.matrix)
 
 
 @pytest.mark.parametrize(("event", "status"), [("cancel", "cancelled"), ("no_show", "no-show")])

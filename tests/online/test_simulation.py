@@ -7,7 +7,7 @@ from typer.testing import CliRunner
 
 import drt
 from drt.cli.app import app
-from drt.inputs.cells.values import parse_clock
+from drt.inputs.cells.clocks import parse_clock
 from drt.model.times import clock
 from tests.towns import HELSINKI, TRIPS, csv, line_problem
 

@@ -11,7 +11,7 @@ import typer
 
 import drt
 from drt.cli.app import app
-from drt.inputs.demand.recipe import Demand, Hub, Peak
+from drt.inputs.demand.settings import Demand, Hub, Peak
 from drt.inputs.scenario import Scenario
 from drt.inputs.tables.columns import COLUMNS
 from drt.online.server.database import Store

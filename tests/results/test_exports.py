@@ -19,7 +19,7 @@ from typer.testing import CliRunner
 
 import drt
 from drt.cli.app import app
-from drt.inputs.tables.table import Table
+from drt.inputs.tables.table import InputTable
 from drt.results.saved.check import check_saved_plan
 from tests.results.hostile import IDS, MARKUP, VEHICLE, hostile_plan
 from tests.towns import HELSINKI, LINE_STOPS, TRIPS, line_day, line_plan, line_road, point, stops
@@ -184,7 +184,7 @@ def test_no_cell_of_a_csv_file_is_a_formula(hostile, tmp_path, delimiter):
 
 def test_our_own_files_read_back_to_the_same_ids(hostile):
     assert check_saved_plan(hostile) == ([], [])
-    assert Table(hostile / "riders.csv", "requests").texts("request_id") == IDS
+    assert InputTable(hostile / "riders.csv", "requests").texts("request_id") == IDS
     assert drt.load_plan(hostile).riders.request_id.tolist() == IDS
 
 

@@ -4,7 +4,8 @@ import functools
 import re
 from urllib.parse import unquote_plus
 
-from drt.inputs.cells.values import CellError, parse_number
+from drt.inputs.cells.numbers import parse_number
+from drt.inputs.cells.values import CellError
 from network.sources.ways import Point
 
 _N = r"[0-9]{1,3}(?:[.,][0-9]+)?"

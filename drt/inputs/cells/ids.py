@@ -9,7 +9,7 @@ _EXPONENT = re.compile(r"([1-9])[.,]([0-9]+)E\+([0-9]{2})")
 _WHOLE = re.compile(r"([0-9]+)[.,]0+")
 
 
-class Ids:
+class IdLookup:
     """Some ids, and optionally the names that go with them."""
 
     def __init__(self, ids: Iterable[str], names: Mapping[str, str] | None = None) -> None:

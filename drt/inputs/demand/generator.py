@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from drt.inputs.cells.ids import Ids
-from drt.inputs.cells.values import parse_clock, parse_windows
-from drt.inputs.demand.recipe import Demand, Hub
+from drt.inputs.cells.clocks import parse_clock, parse_windows
+from drt.inputs.cells.ids import IdLookup
+from drt.inputs.demand.settings import Demand, Hub
 from drt.inputs.demand.sites import REACH_METRES, Sites
 from drt.inputs.demand.weights import read_weights
 from drt.inputs.formats.sources import Source
@@ -52,9 +52,9 @@ def generate(
     """
     require_a(RoadNetwork, "roads", roads)
     demand = Demand(count=count, weights=weights, seed=seed, **options)
-    book = StopRegistry(roads, stops)
-    generator = Generator(roads, book, demand)
-    for note in (*book.notes, *generator.notes):
+    registry = StopRegistry(roads, stops)
+    generator = Generator(roads, registry, demand)
+    for note in (*registry.notes, *generator.notes):
         logging.getLogger("drt").warning(note)
     return generator.requests(seed)
 
@@ -66,12 +66,12 @@ class Generator:
         notes: What was assumed or left out in reading the weights.
     """
 
-    def __init__(self, roads: RoadNetwork, book: StopRegistry, demand: Demand) -> None:
+    def __init__(self, roads: RoadNetwork, registry: StopRegistry, demand: Demand) -> None:
         if demand.count is None:
             raise InputError("count is missing. Say how many requests to draw.")
-        if book.given and not book.served_stops():
+        if registry.given and not registry.served_stops():
             raise InputError("None of the stops is near the roads. Give others, or none.")
-        self._demand, self._sites = demand, Sites(roads, book, demand)
+        self._demand, self._sites = demand, Sites(roads, registry, demand)
         self._count = demand.count
         self._pairs, self.notes = read_weights(demand, self._sites)
         if demand.centre_lat is not None and demand.area is None:
@@ -140,7 +140,7 @@ class Generator:
 
     def _site_of(self, hub: Hub) -> int:
         if hub.stop is not None:
-            ids, text = Ids(self._sites.ids), str(hub.stop)
+            ids, text = IdLookup(self._sites.ids), str(hub.stop)
             if not (found := ids.find(text)):
                 remedy = ids.suggestion(text) or "Name a stop near the roads, or give lat and lon."
                 raise InputError(f"The hub {text!r} is not among the stops. {remedy}")

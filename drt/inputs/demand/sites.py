@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import shapely
 
-from drt.inputs.demand.recipe import Demand, Selection
+from drt.inputs.demand.settings import Demand, Selection
 from drt.inputs.formats.shapes import read_shapes
 from drt.inputs.places.registry import StopRegistry
 from drt_base.arrays import Bools, Floats, Ints, members, offsets
@@ -50,15 +50,15 @@ class Sites:
         in_area: Whether each lies in the area that is served.
     """
 
-    def __init__(self, roads: RoadNetwork, book: StopRegistry, demand: Demand) -> None:
-        listed = book.served_stops()
+    def __init__(self, roads: RoadNetwork, registry: StopRegistry, demand: Demand) -> None:
+        listed = registry.served_stops()
         self.ids = [stop.id for stop in listed]
         self.scale = metres_per_degree(_middle(roads)[1])
         self.points = np.array([(one.lon, one.lat) for one in listed])
         self.sizes: Floats = np.ones(len(self.ids))
         if not self.ids:
             self.points, self.sizes = _addresses(roads, demand.spread == "junctions")
-        self.in_area = within(demand, roads, self.points)
+        self.in_area = in_service_area(demand, roads, self.points)
         if self.in_area.sum() < 2:
             raise InputError(
                 f"The area holds {self.in_area.sum()} {'stops' if self.ids else 'addresses'}. "
@@ -88,7 +88,7 @@ class Sites:
         return np.bincount(nearest, minlength=len(self.points)).astype(np.float64)
 
 
-def within(demand: Selection, roads: RoadNetwork, points: Floats) -> Bools:
+def in_service_area(demand: Selection, roads: RoadNetwork, points: Floats) -> Bools:
     """Whether (lon, lat) points lie in the area: a square of so many km², or some polygons."""
     area = demand.area
     if area is None:

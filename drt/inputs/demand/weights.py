@@ -7,12 +7,12 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from drt.inputs.cells.ids import Ids
-from drt.inputs.demand.recipe import Demand
+from drt.inputs.cells.ids import IdLookup
+from drt.inputs.demand.settings import Demand
 from drt.inputs.demand.sites import REACH_METRES, Sites
 from drt.inputs.formats.shapes import is_layer, read_shapes
 from drt.inputs.row_ids import adopt_ids, read_ids
-from drt.inputs.tables.table import Table
+from drt.inputs.tables.table import InputTable
 from drt_base.arrays import Bools, Floats, Ints
 from drt_base.errors import InputError
 
@@ -40,7 +40,7 @@ def read_weights(demand: Demand, sites: Sites) -> tuple[Pairs, list[str]]:
     weights = np.array(table.amounts("weight", 0.0, needed=True))
     if shapes is None:
         shapes = _places(table, "", "stop_id", _stops(sites))
-    table.close()
+    table.raise_faults()
     groups = sites.of(shapes)
     weights = _reached(table, weights, groups.sizes > 0)
     shares = np.repeat(weights / np.maximum(groups.sizes, 1), groups.sizes)
@@ -55,7 +55,7 @@ def _independent(weights: Floats) -> Pairs:
     return lambda count, random: random.choice(len(chances), (count, 2), p=chances)
 
 
-def _flows(table: Table, sites: Sites, zones: Any) -> Pairs:
+def _flows(table: InputTable, sites: Sites, zones: Any) -> Pairs:
     """Each row joins two stops, points or zones."""
     named = _stops(sites) if zones is None else _zones(zones)
     kind = "zone" if "origin_zone" in table.headers else "stop"
@@ -65,7 +65,7 @@ def _flows(table: Table, sites: Sites, zones: Any) -> Pairs:
         table.note("it has no column trips or weight, so each row counts as one trip.")
     weights = np.array(table.amounts("weight", 1.0, needed=weighed))
     places = [_places(table, f"{end}_", f"{end}_{kind}", named) for end in _ENDS]
-    table.close()
+    table.raise_faults()
     ends = [sites.of(shapes) for shapes in places]
     weights = _reached(table, weights, (ends[0].sizes > 0) & (ends[1].sizes > 0))
     weights *= ends[0].any(sites.in_area) & ends[1].any(sites.in_area)
@@ -79,12 +79,12 @@ def _flows(table: Table, sites: Sites, zones: Any) -> Pairs:
     return draw
 
 
-def _table_and_shapes(source: Any, role: str, own: dict[str, str]) -> tuple[Table, Any]:
+def _table_and_shapes(source: Any, role: str, own: dict[str, str]) -> tuple[InputTable, Any]:
     if not is_layer(source):
-        return Table(source, role, own), None
+        return InputTable(source, role, own), None
     layer, name = read_shapes(source, role)
     cells = pd.DataFrame(layer).drop(columns=layer.active_geometry_name)
-    return Table(cells, role, own, name=name), layer.make_valid().to_numpy()
+    return InputTable(cells, role, own, name=name), layer.make_valid().to_numpy()
 
 
 def _stops(sites: Sites) -> dict[str, Any]:
@@ -98,13 +98,13 @@ def _zones(source: Any) -> dict[str, Any]:
     if shapes is None:
         table.require("lat lon")
         shapes = [point and shapely.Point(point) for point in table.points(needed=True)]
-    table.close()
+    table.raise_faults()
     return dict(zip(ids, shapes, strict=True))
 
 
-def _places(table: Table, prefix: str, column: str, named: dict[str, Any]) -> Any:
+def _places(table: InputTable, prefix: str, column: str, named: dict[str, Any]) -> Any:
     """The shape of each row, from its coordinates or else its id."""
-    ids, shapes = Ids(named), np.empty(len(table), object)
+    ids, shapes = IdLookup(named), np.empty(len(table), object)
     if not table.require(column, f"{prefix}lat {prefix}lon", is_stop=ids.find):
         return shapes
     rows = zip(table.texts(column), table.points(prefix, stop_ids=ids), strict=True)
@@ -116,7 +116,7 @@ def _places(table: Table, prefix: str, column: str, named: dict[str, Any]) -> An
     return shapes
 
 
-def _reached(table: Table, weights: Floats, reached: Bools) -> Floats:
+def _reached(table: InputTable, weights: Floats, reached: Bools) -> Floats:
     """The weights of the rows that have a site."""
     if not weights[reached].any():
         raise InputError(

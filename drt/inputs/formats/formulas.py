@@ -16,17 +16,19 @@ _DANGEROUS = re.compile(_START + _FORMULA)
 _DEFUSED = re.compile(_START + "'" + _FORMULA)
 
 
-def defused(value: Any) -> Any:
+def escape_formula(value: Any) -> Any:
     """A cell as it is written."""
     return _DANGEROUS.sub(r"\1'", value) if isinstance(value, str) else value
 
 
-def restored(cells: list[str]) -> list[str]:
+def unescape_formulas(cells: list[str]) -> list[str]:
     """Some cells as they were before they were written."""
     return [_DEFUSED.sub(r"\1", one) for one in cells] if "'" in "".join(cells) else cells
 
 
 def write_csv(table: pd.DataFrame, path: Path) -> None:
     """Write a table that is safe to open."""
-    safe = table.apply(lambda cells: cells.map(defused) if cells.dtype.kind == "O" else cells)
-    safe.to_csv(path, index=False, header=[defused(str(name)) for name in table.columns])
+    safe = table.apply(
+        lambda cells: cells.map(escape_formula) if cells.dtype.kind == "O" else cells
+    )
+    safe.to_csv(path, index=False, header=[escape_formula(str(name)) for name in table.columns])

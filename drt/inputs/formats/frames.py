@@ -10,7 +10,7 @@ from shapely.errors import ShapelyError
 
 from drt.inputs.cells.values import as_text
 from drt.inputs.formats.grid import Grid, require_within_limits
-from drt.inputs.formats.records import parse_json
+from drt.inputs.formats.json_tables import parse_json
 from drt.inputs.tables.columns import words
 from drt_base.errors import InputError
 from network.geometry import projecting

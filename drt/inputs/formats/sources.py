@@ -12,7 +12,7 @@ import pandas as pd
 
 from drt.inputs.formats.frames import from_frame, from_layer, from_parquet, read_geojson
 from drt.inputs.formats.grid import Grid, Score, require_within_limits
-from drt.inputs.formats.records import from_json
+from drt.inputs.formats.json_tables import from_json
 from drt.inputs.formats.text import decode, from_delimited, measured
 from drt.inputs.formats.workbooks import from_workbook, require_small
 from drt_base.errors import InputError

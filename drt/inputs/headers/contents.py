@@ -3,8 +3,8 @@
 import re
 from collections.abc import Sequence
 
+from drt.inputs.cells.clocks import is_windows, typed_time
 from drt.inputs.cells.coordinates import is_degrees, typed_point
-from drt.inputs.cells.values import is_windows, typed_time
 from drt.inputs.cells.yes_no import is_yes_or_no
 
 SAMPLE_ROWS = 50

@@ -5,7 +5,8 @@ import math
 import re
 from collections.abc import Iterable
 
-from drt.inputs.cells.values import CellError, parse_number
+from drt.inputs.cells.numbers import parse_number
+from drt.inputs.cells.values import CellError
 from drt.inputs.headers.naming import Rows
 from drt.inputs.tables.columns import NEEDS
 

@@ -15,25 +15,25 @@ def at_point(point: Point | Floats, obstacle: Obstacle) -> str:
     return f"lat {point[1]}, lon {point[0]} {obstacle.reason}"
 
 
-def too_far(
+def far_point_faults(
     roads: RoadNetwork, points: Floats, limit_metres: float, *, listed: bool = False
 ) -> dict[int, str]:
     """What is wrong with each (lon, lat) point that no vehicle gets within a limit of."""
     found = obstacles(roads, points, limit_metres, listed=listed)
     return {
-        number: far_sentence(points[number], obstacle)
+        number: far_point_fault(points[number], obstacle)
         for number, obstacle in found.items()
         if obstacle.outcome in (Outcome.OFF_ROAD, Outcome.ISOLATED)
     }
 
 
-def far_sentence(point: Point | Floats, obstacle: Obstacle) -> str:
+def far_point_fault(point: Point | Floats, obstacle: Obstacle) -> str:
     """The fault of a point that is `OFF_ROAD` or `ISOLATED`, with its remedy."""
     remedy = " Move it, or give roads that reach it." * (obstacle.outcome is Outcome.ISOLATED)
     return f"{at_point(point, obstacle)}.{remedy}"
 
 
-def as_moved(obstacle: Obstacle) -> str:
+def reason_for_moving(obstacle: Obstacle) -> str:
     """The reason of a point that is used whatever its obstacle, such as a depot."""
     if obstacle.outcome is Outcome.MOVED:
         return obstacle.reason

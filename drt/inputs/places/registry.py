@@ -12,10 +12,10 @@ import numpy as np
 from drt.inputs.cells.coordinates import is_link, typed_point
 from drt.inputs.faults import Faults
 from drt.inputs.formats.sources import Source
-from drt.inputs.places.messages import as_moved, far_sentence, moved_note
+from drt.inputs.places.messages import far_point_fault, moved_note, reason_for_moving
 from drt.inputs.tables.points import NO_POSITION_IN_LINK
 from drt.inputs.tables.stop_list import StopList
-from drt.inputs.tables.table import Table
+from drt.inputs.tables.table import InputTable
 from drt.model.entities import Stop
 from drt.model.settings import MAX_SNAP_METRES
 from drt.model.times import merged
@@ -64,7 +64,11 @@ class StopRegistry:
         self.notes: list[str] = []
         with nullcontext() if faults is None else faults.gathering():
             if source is not None and (roads or not is_osm(source)):
-                table = self._osm_table() if is_osm(source) else Table(source, "stops", own_headers)
+                table = (
+                    self._osm_table()
+                    if is_osm(source)
+                    else InputTable(source, "stops", own_headers)
+                )
                 self._list.read(table, roads, max_snap_metres)
                 self._regional = table.regional or is_osm(source)
                 self.notes = table.notes()
@@ -85,7 +89,7 @@ class StopRegistry:
         self._roads = self._roads and self._roads.on_day(date)
 
     def ends(
-        self, table: Table, name: str, *, needed: bool = True, walk_metres: float = 0
+        self, table: InputTable, name: str, *, needed: bool = True, walk_metres: float = 0
     ) -> list[Place | None]:
         """The place of each row, from the column `{name}_stop` or `{name}_lat` and `{name}_lon`."""
         column = f"{name}_stop"
@@ -157,7 +161,9 @@ class StopRegistry:
         if not self.listed:
             raise InputError("The stops table has no rows. Add a row for each stop.")
         self.numbers(self.listed.values())
-        if moved := [f"{name} {as_moved(one)}" for name, one in self._stop_obstacles.items()]:
+        if moved := [
+            f"{name} {reason_for_moving(one)}" for name, one in self._stop_obstacles.items()
+        ]:
             self.notes.append(f"{self._list.name}: {moved_note('stops', moved)}")
 
     def __len__(self) -> int:
@@ -193,7 +199,7 @@ class StopRegistry:
 
     def _check_reach(
         self,
-        table: Table,
+        table: InputTable,
         name: str,
         places: list[Place | None],
         addresses: dict[int, Point],
@@ -217,23 +223,23 @@ class StopRegistry:
             outcome = obstacle.outcome
             if isinstance(place, Stop):
                 if is_depot or outcome is Outcome.MOVED:
-                    moved.append(f"stop {place.id} {as_moved(obstacle)}")
+                    moved.append(f"stop {place.id} {reason_for_moving(obstacle)}")
             elif outcome is Outcome.OFF_ROAD or (is_depot and outcome is Outcome.ISOLATED):
-                table.fault(index, f"its {name} at {far_sentence(addresses[index], obstacle)}")
+                table.fault(index, f"its {name} at {far_point_fault(addresses[index], obstacle)}")
                 places[index] = None
             elif walk_metres:
                 continue  # Its rider walks to a stop, and no vehicle comes here.
             elif is_depot or outcome is Outcome.MOVED:
-                moved.append(f"that of row {table.row(index)} {as_moved(obstacle)}")
+                moved.append(f"that of row {table.row(index)} {reason_for_moving(obstacle)}")
             else:
                 self._unreachable[addresses[index]] = obstacle
         if moved:
             table.note(moved_note(f"{name}s", list(dict.fromkeys(moved))))
 
-    def _osm_table(self) -> Table:
+    def _osm_table(self) -> InputTable:
         if self.roads.bus_stops.empty:
             raise InputError(f"{self.roads.extract.name}: it has no bus stops. Give a stops file.")
-        return Table(self.roads.bus_stops, "stops")
+        return InputTable(self.roads.bus_stops, "stops")
 
     def _address(self, point: Point) -> Stop:
         stop_id = f"{point[1]},{point[0]}"

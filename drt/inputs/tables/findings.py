@@ -51,7 +51,7 @@ class Findings:
         self.faults = {new: self.faults[old] for new, old in enumerate(kept) if old in self.faults}
         self._numbers = list(compress(self._numbers, wanted))
 
-    def close(self, *, skip_rows: bool = False) -> None:
+    def raise_faults(self, *, skip_rows: bool = False) -> None:
         """Raise an `InputError` for any faults so far; with `skip_rows`, for `table_faults`."""
         rows = [] if skip_rows else sorted(self.faults.items())
         faults = [(index, message) for index, messages in rows for message in messages]

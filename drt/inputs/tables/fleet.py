@@ -4,10 +4,11 @@ import math
 from dataclasses import replace
 from functools import partial
 
-from drt.inputs.cells.values import parse_count, whole_seconds
+from drt.inputs.cells.clocks import whole_seconds
+from drt.inputs.cells.numbers import parse_count
 from drt.inputs.places.registry import StopRegistry
 from drt.inputs.row_ids import read_ids
-from drt.inputs.tables.table import Table
+from drt.inputs.tables.table import InputTable
 from drt.inputs.tables.wheelchairs import read_wheelchairs
 from drt.inputs.times.clock_columns import read_clocks, share_halves
 from drt.inputs.times.service_day import on_service_day
@@ -23,12 +24,12 @@ _LATE_NIGHT, _LONGEST_NIGHT_SHIFT = 4 * 3600, 14 * 3600
 _PRICES = ("fixed_cost", "cost_per_km", "cost_per_hour")
 
 
-def spell_out_shifts(table: Table) -> None:
+def spell_out_shifts(table: InputTable) -> None:
     """Write in full a shift's time whose AM or PM stands only beside its other end."""
     share_halves(table, *SHIFT_COLUMNS, early_before=_LATE_NIGHT)
 
 
-def read_fleet(table: Table, book: StopRegistry, day_start: float) -> list[Vehicle]:
+def read_fleet(table: InputTable, registry: StopRegistry, day_start: float) -> list[Vehicle]:
     """The vehicles. A row with a `count` above 1 gives `van-1`, `van-2` and so on.
 
     There are none if the table has faults, or that of the stops.
@@ -36,7 +37,7 @@ def read_fleet(table: Table, book: StopRegistry, day_start: float) -> list[Vehic
     ids = read_ids(table, "vehicle_id")
     seats = table.values("seats", parse_count, 0, needed=True)
     spaces, _ = read_wheelchairs(table, "wheelchair_spaces", "one space")
-    depots, ends = book.ends(table, "depot"), book.ends(table, "end", needed=False)
+    depots, ends = registry.ends(table, "depot"), registry.ends(table, "end", needed=False)
     shifts = _shifts(table, day_start)
     duty = table.amounts("max_duty_minutes", math.inf)
     counts = _counts(table)
@@ -50,11 +51,11 @@ def read_fleet(table: Table, book: StopRegistry, day_start: float) -> list[Vehic
     for index in range(len(table)):
         if counts[index] > 1 and (taken := singles.intersection(names[index])):
             table.fault(index, f"its count makes {min(taken)}, another row's id. Change one.")
-    if table.faults or table.table_faults or not book.is_sound:
+    if table.faults or table.table_faults or not registry.is_sound:
         return []
 
     fleet = []
-    homes = book.numbers(depots)
+    homes = registry.numbers(depots)
     for index, extras in enumerate(table.extras()):
         depot, end = homes[index], ends[index]
         vehicle = Vehicle(
@@ -62,7 +63,7 @@ def read_fleet(table: Table, book: StopRegistry, day_start: float) -> list[Vehic
             seats=seats[index],
             wheelchair_spaces=spaces[index],
             start=depot,
-            end=book.numbers([end])[0] if end else depot,
+            end=registry.numbers([end])[0] if end else depot,
             shift_start=shifts[index][0],
             shift_end=shifts[index][1],
             max_duty_seconds=whole_seconds(duty[index]),
@@ -75,7 +76,7 @@ def read_fleet(table: Table, book: StopRegistry, day_start: float) -> list[Vehic
     return fleet
 
 
-def _counts(table: Table) -> list[int]:
+def _counts(table: InputTable) -> list[int]:
     """How many vehicles each row stands for. Past the limit on them all, that is a fault."""
     counts = table.values("count", partial(parse_count, most=MOST_VEHICLES), 1)
     if sum(counts) > MOST_VEHICLES:
@@ -87,7 +88,7 @@ def _counts(table: Table) -> list[int]:
     return counts
 
 
-def _shifts(table: Table, day_start: float) -> list[tuple[float, float]]:
+def _shifts(table: InputTable, day_start: float) -> list[tuple[float, float]]:
     """Each row's shift. One that ends before it starts runs through midnight."""
     starts = read_clocks(table, "shift_start", None)
     ends = read_clocks(table, "shift_end", math.inf)

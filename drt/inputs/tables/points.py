@@ -11,7 +11,7 @@ from drt.inputs.tables.columns import words
 from network.sources.ways import Point
 
 if TYPE_CHECKING:
-    from drt.inputs.tables.table import Table
+    from drt.inputs.tables.table import InputTable
 
 _PLAIN = re.compile(r"[-0-9.]*")
 _LON_FIRST = re.compile(r"lon.*lat|\bx ?y\b")
@@ -20,7 +20,7 @@ NO_POSITION_IN_LINK = f"This link does not show one position. {WRITE_POINT}"
 
 
 def read_points(
-    table: "Table", prefix: str, *, needed: bool, stop_ids: Container[str]
+    table: "InputTable", prefix: str, *, needed: bool, stop_ids: Container[str]
 ) -> list[Point | None]:
     """See `Table.points`."""
     lon_column, lat_column = f"{prefix}lon", f"{prefix}lat"
@@ -46,7 +46,7 @@ def read_points(
     return points
 
 
-def _degrees(table: "Table", column: str, axis: str) -> Sequence[float | None]:
+def _degrees(table: "InputTable", column: str, axis: str) -> Sequence[float | None]:
     """The angles in a column; None where a cell is blank or faulty, or holds a whole point."""
     texts = table.texts(column)
     with contextlib.suppress(ValueError):
@@ -67,7 +67,7 @@ def _degrees(table: "Table", column: str, axis: str) -> Sequence[float | None]:
 
 
 def _odd_point(
-    table: "Table", index: int, prefix: str, texts: tuple[str, str], needed: bool
+    table: "InputTable", index: int, prefix: str, texts: tuple[str, str], needed: bool
 ) -> Point | None:
     """The point of a row that has no two angles, if its latitude's cell holds it whole."""
     lon_column, lat_column = f"{prefix}lon", f"{prefix}lat"
@@ -89,21 +89,21 @@ def _odd_point(
 
 
 def _note_whole_points(
-    table: "Table", column: str, points: list[Point | None], lats: Sequence[float | None]
+    table: "InputTable", column: str, points: list[Point | None], lats: Sequence[float | None]
 ) -> None:
     if None in lats:
         whole = (index for index, point in enumerate(points) if point and lats[index] is None)
         if (first := next(whole, None)) is not None:
-            _note(table, column, table.peek(column)[first])
+            _note(table, column, table.cells(column)[first])
 
 
 def _add_pasted(
-    table: "Table", column: str, points: list[Point | None], stop_ids: Container[str]
+    table: "InputTable", column: str, points: list[Point | None], stop_ids: Container[str]
 ) -> None:
     """Give the rows without a point the one that was pasted in place of a stop, if any."""
     if not table.has(column):
         return
-    cells = table.peek(column)
+    cells = table.cells(column)
     lon_first = _is_lon_first(table, column)
     texts = (text for text in table.distinct(column) if text not in stop_ids)
     pasted = {text: point for text in texts if (point := typed_point(text, lon_first=lon_first))}
@@ -112,7 +112,7 @@ def _add_pasted(
         _note(table, column, next(iter(pasted)))
 
 
-def _note(table: "Table", column: str, text: str) -> None:
+def _note(table: "InputTable", column: str, text: str) -> None:
     if point := typed_point(text, lon_first=_is_lon_first(table, column)):
         table.note(
             f"{table.headers[column]} holds points. {text[:60]} is read as latitude {point[1]}, "
@@ -120,6 +120,6 @@ def _note(table: "Table", column: str, text: str) -> None:
         )
 
 
-def _is_lon_first(table: "Table", column: str) -> bool:
+def _is_lon_first(table: "InputTable", column: str) -> bool:
     """Whether a header such as `Origin (lon, lat)` puts the longitude first."""
     return bool(_LON_FIRST.search(" ".join(words(table.headers.get(column, "")))))

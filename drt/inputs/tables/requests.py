@@ -2,11 +2,12 @@
 
 import math
 
-from drt.inputs.cells.values import parse_amount, parse_count, whole_seconds
+from drt.inputs.cells.clocks import whole_seconds
+from drt.inputs.cells.numbers import parse_amount, parse_count
 from drt.inputs.places.registry import Place, StopRegistry
 from drt.inputs.places.walking import End, Walker
 from drt.inputs.row_ids import read_ids
-from drt.inputs.tables.table import Table
+from drt.inputs.tables.table import InputTable
 from drt.inputs.tables.wheelchairs import read_wheelchairs
 from drt.inputs.times.request_times import Times, read_times
 from drt.model.entities import Request, SetAside, Stop, Walk
@@ -16,7 +17,7 @@ from network.traffic.profiles import DAY
 
 
 def read_requests(
-    table: Table, book: StopRegistry, rules: Rules, day_start: float
+    table: InputTable, registry: StopRegistry, rules: Rules, day_start: float
 ) -> tuple[list[Request], list[SetAside]]:
     """The requests, and the rows that are faulty or have no stop within reach.
 
@@ -27,7 +28,7 @@ def read_requests(
         return [], []
     ids, reach = read_ids(table, "request_id"), rules.max_walk_metres or 0
     origins, destinations = (
-        book.ends(table, end, walk_metres=reach) for end in ("origin", "destination")
+        registry.ends(table, end, walk_metres=reach) for end in ("origin", "destination")
     )
     times = read_times(table, rules, day_start)
     passengers, wheelchairs = _riders(table)
@@ -44,11 +45,11 @@ def read_requests(
         index: f"Invalid, in row {table.row(index)}: {' Also, '.join(faults)}"
         for index, faults in table.faults.items()
     }
-    if table.table_faults or not book.is_sound:
+    if table.table_faults or not registry.is_sound:
         return [], []
     for name, places in (("origin", origins), ("destination", destinations)):
         for index, place in enumerate(places):
-            if place and index not in reasons and (why := book.why_unreachable(place)):
+            if place and index not in reasons and (why := registry.why_unreachable(place)):
                 reasons[index] = f"No vehicle can reach its {name}: {why}."
     boarding = [
         seated * rules.passenger_seconds + chairs * rules.wheelchair_seconds
@@ -60,11 +61,13 @@ def read_requests(
     walks: dict[int, tuple[Walk | None, Walk | None]] = {}
     if rules.max_walk_metres is not None:
         walks = _move_to_stops(
-            Walker(book.served_stops(), rules), origins, destinations, times, reasons
+            Walker(registry.served_stops(), rules), origins, destinations, times, reasons
         )
 
     extras, kept = table.extras(), [index for index in range(len(table)) if index not in reasons]
-    numbers = [book.numbers(places[index] for index in kept) for places in (origins, destinations)]
+    numbers = [
+        registry.numbers(places[index] for index in kept) for places in (origins, destinations)
+    ]
     requests = []
     for index, first, second in zip(kept, *numbers, strict=True):
         pickup, dropoff, names_pickup, booked_at = times[index]
@@ -100,7 +103,7 @@ def read_requests(
     return requests, aside
 
 
-def _riders(table: Table) -> tuple[list[int], list[int]]:
+def _riders(table: InputTable) -> tuple[list[int], list[int]]:
     """Each row's seated passengers, and its riders in wheelchairs."""
     meaning = "one rider in a wheelchair, with nobody seated unless passengers says so"
     wheelchairs, is_yes_no = read_wheelchairs(table, "wheelchairs", meaning)

@@ -5,10 +5,10 @@ from itertools import compress
 
 import numpy as np
 
-from drt.inputs.cells.ids import Ids
-from drt.inputs.places.messages import too_far
+from drt.inputs.cells.ids import IdLookup
+from drt.inputs.places.messages import far_point_faults
 from drt.inputs.row_ids import adopt_ids, read_ids
-from drt.inputs.tables.table import Table
+from drt.inputs.tables.table import InputTable
 from drt.inputs.times.clock_columns import read_windows
 from drt.model.entities import Stop
 from network.roads import RoadNetwork
@@ -30,12 +30,12 @@ class StopList:
 
     def __init__(self) -> None:
         self.name = ""
-        self.ids: Ids | None = None
+        self.ids: IdLookup | None = None
         self.usable: dict[str, Stop] = {}
         self.left_out: dict[str, str] = {}
         self.is_read = False
 
-    def read(self, table: Table, roads: RoadNetwork | None, max_snap_metres: float) -> None:
+    def read(self, table: InputTable, roads: RoadNetwork | None, max_snap_metres: float) -> None:
         """Take in a table's stops. If it raises their faults, the `ids` may still be known."""
         self.name = table.name
         has_positions = table.require("lat lon")
@@ -50,9 +50,9 @@ class StopList:
             if is_stop[index] and not any(texts):
                 table.fault(index, "it has no position. Give its lat and lon.")
         if table.has("stop_id"):
-            self.ids = Ids(ids, dict(compress(zip(ids, names, strict=True), is_stop)))
+            self.ids = IdLookup(ids, dict(compress(zip(ids, names, strict=True), is_stop)))
         # Its user cannot well mend a feed or a published layer, and needs few of its stops.
-        table.close(skip_rows=table.regional and len(table.faults) < len(table))
+        table.raise_faults(skip_rows=table.regional and len(table.faults) < len(table))
 
         faulty = {ids[index]: index for index in sorted(table.faults, reverse=True)}
         stops = {
@@ -85,11 +85,11 @@ class StopList:
         return f"There is no such stop. {self.ids.suggestion(text) or 'Add it.'}"
 
     def _keep_near(
-        self, table: Table, stops: Mapping[int, Stop], roads: RoadNetwork | None, metres: float
+        self, table: InputTable, stops: Mapping[int, Stop], roads: RoadNetwork | None, metres: float
     ) -> None:
         """Make usable those of some stops, by their rows' indices, that are near the roads."""
         points = np.array([(stop.lon, stop.lat) for stop in stops.values()])
-        far = too_far(roads, points, metres, listed=True) if roads else {}
+        far = far_point_faults(roads, points, metres, listed=True) if roads else {}
         for position, (index, stop) in enumerate(stops.items()):
             if position in far:
                 self.left_out[stop.id] = f"{table.where(index)}, stop {stop.id}: {far[position]}"
@@ -101,7 +101,7 @@ class StopList:
                 f"are more than {metres:g} m from the roads, and are left out."
             )
 
-    def _leave_out_faulty(self, table: Table, faulty: Mapping[str, int]) -> None:
+    def _leave_out_faulty(self, table: InputTable, faulty: Mapping[str, int]) -> None:
         """Note the stops of a feed that have faults. `faulty` has the first such row of each id."""
         for stop_id, index in faulty.items():
             fault = table.faults[index][0]

@@ -10,8 +10,9 @@ from typing import TypeVar
 import pandas as pd
 
 from drt.inputs.cells.coordinates import typed_point
-from drt.inputs.cells.values import CURRENCY_SIGNS, CellError, parse_amount
-from drt.inputs.formats.formulas import restored
+from drt.inputs.cells.numbers import CURRENCY_SIGNS, parse_amount
+from drt.inputs.cells.values import CellError
+from drt.inputs.formats.formulas import unescape_formulas
 from drt.inputs.formats.grid import Grid, require_within_limits
 from drt.inputs.formats.sources import Source, TableFile, read_grid
 from drt.inputs.headers.contents import SAMPLE_ROWS
@@ -33,7 +34,7 @@ _DOTTED_THOUSANDS = re.compile(r"[1-9][0-9]{0,2}\.[0-9]{3}")
 _ONLY_PEEKED = "date", "synthetic"
 
 
-class Table(Findings):
+class InputTable(Findings):
     """Columns of text, read on demand.
 
     Attributes:
@@ -125,9 +126,9 @@ class Table(Findings):
     def texts(self, column: str) -> list[str]:
         """A column's cells; blank if the table lacks it."""
         self._asked.add(column)
-        return self.peek(column)
+        return self.cells(column)
 
-    def peek(self, column: str) -> list[str]:
+    def cells(self, column: str) -> list[str]:
         """Like `texts`, for a column that is still to come back in the outputs. Changes hold."""
         return self._columns.get(column) or [""] * len(self)
 
@@ -251,7 +252,7 @@ class Table(Findings):
     def cell_fault(self, index: int, column: str, remedy: str) -> None:
         """Note a fault of one cell, under the header that its user gave it."""
         if not self.is_missing(column):
-            text = self.peek(column)[index]
+            text = self.cells(column)[index]
             header = self.headers.get(column, column)
             self.fault(index, f"{header} is {repr(text[:60]) if text else 'blank'}. {remedy}")
 
@@ -285,7 +286,9 @@ class Table(Findings):
                 # The space keeps a column of the user's own from being mistaken for one of ours.
                 key = column or f"{typed} "
                 texts = [typed, *cells]
-                self.headers[key], *self._columns[key] = restored(texts) if is_file else texts
+                self.headers[key], *self._columns[key] = (
+                    unescape_formulas(texts) if is_file else texts
+                )
         return match.columns
 
     def _check_own_headers(self) -> None:

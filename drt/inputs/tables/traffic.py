@@ -7,10 +7,11 @@ from pathlib import Path
 
 import pandas as pd
 
-from drt.inputs.cells.values import CellError, parse_amount, parse_count, parse_number
+from drt.inputs.cells.numbers import parse_amount, parse_count, parse_number
+from drt.inputs.cells.values import CellError
 from drt.inputs.faults import Faults
 from drt.inputs.formats.sources import Source
-from drt.inputs.tables.table import Table
+from drt.inputs.tables.table import InputTable
 from drt.inputs.times.clock_columns import read_clocks
 from drt.model.times import clock
 from drt_base.errors import InputError
@@ -35,7 +36,7 @@ def read_traffic(source: Source) -> tuple[pd.DataFrame, list[str]]:
         return free_flow_table(), ["There is no traffic: every road is at free flow all day."]
     if isinstance(source, str) and re.fullmatch(r"\w+", source) and not Path(source).exists():
         raise InputError(f"There is no traffic {source!r}. Give a file, weekday or none.")
-    table = Table(source, "traffic", implied_header=_OSRM_HEADER)
+    table = InputTable(source, "traffic", implied_header=_OSRM_HEADER)
     if not len(table):
         raise InputError(f"{table.name}: it has no rows. For no traffic, give none instead.")
     if {"from_node", "to_node"} <= table.headers.keys():
@@ -63,7 +64,7 @@ def despite_faults(
     return None
 
 
-def _own(table: Table) -> pd.DataFrame:
+def _own(table: InputTable) -> pd.DataFrame:
     roads = table.values("road", _parse_road, "", needed=True)
     times = [time % DAY for time in read_clocks(table, "time", math.nan, needed=True)]
     table.require("factor", "speed_kmh")
@@ -82,16 +83,16 @@ def _own(table: Table) -> pd.DataFrame:
             table.fault(index, f"{road} has another value at {clock(time)}. Keep one of the rows.")
         elif road and speeds[index] != 0 and by_speed.setdefault(road, moving) != moving:
             table.fault(index, f"{road} has both factors and speeds. Use one kind, and 0 to close.")
-    table.close()
+    table.raise_faults()
     frame = pd.DataFrame(zip(roads, times, factors, speeds, strict=True), columns=COLUMNS)
     return frame.drop_duplicates(["road", "time"])
 
 
-def _segment_speeds(table: Table) -> tuple[pd.DataFrame, list[str]]:
+def _segment_speeds(table: InputTable) -> tuple[pd.DataFrame, list[str]]:
     """Rows of two neighbouring nodes and a speed, which holds all day."""
     roads = _segments(table, "from_node", "to_node")
     speeds = table.values("speed_kmh", parse_amount, math.nan, needed=True)
-    table.close()
+    table.raise_faults()
     frame = pd.DataFrame({"road": roads, "time": 0.0, "factor": math.nan, "speed_kmh": speeds})
     notes = table.notes()
     if repeats := frame["road"].duplicated().sum():
@@ -101,7 +102,7 @@ def _segment_speeds(table: Table) -> tuple[pd.DataFrame, list[str]]:
     return frame.drop_duplicates("road", keep="last"), notes
 
 
-def _hourly_speeds(table: Table) -> tuple[pd.DataFrame, list[str]]:
+def _hourly_speeds(table: InputTable) -> tuple[pd.DataFrame, list[str]]:
     """Mean speeds by hour, which stand for the middle of the hour."""
     table.require("osm_start_node_id osm_end_node_id", "osm_way_id")
     table.require("speed_kph_mean", "speed_mph_mean")
@@ -113,7 +114,7 @@ def _hourly_speeds(table: Table) -> tuple[pd.DataFrame, list[str]]:
     hours = table.values(hour_column, _parse_hour, 0, needed=True)
     unit, scale = ("kph", 1.0) if "speed_kph_mean" in table.headers else ("mph", _KMH_PER_MPH)
     speeds = table.values(f"speed_{unit}_mean", _parse_factor, math.nan, needed=True)
-    table.close()
+    table.raise_faults()
     frame = pd.DataFrame({"road": roads, "time": hours, "pace": speeds})
     frame = frame.assign(time=3600.0 * frame["time"] + 1800, pace=1 / (scale * frame["pace"]))
     means = frame.groupby(["road", "time"], as_index=False).mean()
@@ -123,7 +124,7 @@ def _hourly_speeds(table: Table) -> tuple[pd.DataFrame, list[str]]:
     return means.assign(factor=math.nan, speed_kmh=1 / means["pace"])[COLUMNS], notes
 
 
-def _segments(table: Table, *columns: str) -> list[str]:
+def _segments(table: InputTable, *columns: str) -> list[str]:
     starts, ends = (table.values(column, _parse_id, "", needed=True) for column in columns)
     return [f"segment/{start}/{end}" for start, end in zip(starts, ends, strict=True)]
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from drt.inputs.places.messages import at_point, moved_note
-from drt.inputs.tables.table import Table
+from drt.inputs.tables.table import InputTable
 from drt.inputs.times.dates import parse_zone, times_of_day
 from network.roads import RoadNetwork
 from network.search.paths import Trip
@@ -27,13 +27,13 @@ class Trips(NamedTuple):
     reasons: dict[int, str]
 
 
-def read_trips(table: Table, roads: RoadNetwork, max_snap_metres: float) -> Trips:
+def read_trips(table: InputTable, roads: RoadNetwork, max_snap_metres: float) -> Trips:
     """Read the ends and the departure of each row."""
     for columns in ("origin_lat origin_lon", "destination_lat destination_lon", "departure"):
         table.require(columns)
     ends = [table.points(prefix, needed=True) for prefix in ("origin_", "destination_")]
     departures = times_of_day(table, "departure", parse_zone(roads.timezone))
-    table.close()
+    table.raise_faults()
     points = np.array(ends, np.float64).reshape(-1, 2)
     places, reasons = snap(roads, points), dict[int, str]()
     moved = []

@@ -1,11 +1,12 @@
 """Reading a column of wheelchairs, which holds numbers or is filled in with yes and no."""
 
-from drt.inputs.cells.values import CellError, parse_count
+from drt.inputs.cells.numbers import parse_count
+from drt.inputs.cells.values import CellError
 from drt.inputs.cells.yes_no import answers
-from drt.inputs.tables.table import Table
+from drt.inputs.tables.table import InputTable
 
 
-def read_wheelchairs(table: Table, column: str, meaning: str) -> tuple[list[int], bool]:
+def read_wheelchairs(table: InputTable, column: str, meaning: str) -> tuple[list[int], bool]:
     """Each row's number, and whether the column says yes or no. A yes is 1.
 
     Args:

@@ -4,7 +4,7 @@ import re
 from collections.abc import Collection
 from typing import TypeVar
 
-from drt.inputs.cells.values import (
+from drt.inputs.cells.clocks import (
     is_windows,
     parse_clock,
     parse_windows,
@@ -12,7 +12,7 @@ from drt.inputs.cells.values import (
     typed_time,
     typed_windows,
 )
-from drt.inputs.tables.table import Table
+from drt.inputs.tables.table import InputTable
 from drt.model.times import ALWAYS, Windows, clock
 from network.traffic.profiles import DAY
 
@@ -28,20 +28,20 @@ _NO_CLOCK_TIMES = (
 
 
 def read_clocks(
-    table: Table, column: str, default: _Default, *, needed: bool = False
+    table: InputTable, column: str, default: _Default, *, needed: bool = False
 ) -> list[float | _Default]:
     """The seconds of a column of clock times. A blank or faulty cell gives the default."""
     check_clocks(table, column)
     return table.values(column, parse_clock, default, needed=needed)
 
 
-def check_clocks(table: Table, column: str) -> None:
+def check_clocks(table: InputTable, column: str) -> None:
     """Note how the doubtful times in a column are read, and find fault with the ambiguous ones."""
     texts = table.distinct(column)
     times = {text: time for text in texts if (time := typed_time(text))}
     numbers = set(filter(_PLAIN_NUMBER.fullmatch, texts))
     if _counts_minutes(numbers):
-        for index, text in enumerate(table.peek(column)):
+        for index, text in enumerate(table.cells(column)):
             if text in numbers and text in times:
                 table.cell_fault(index, column, _NO_CLOCK_TIMES)
     elif guessed := next((text for text, time in times.items() if time.guessed), ""):
@@ -57,7 +57,7 @@ def check_clocks(table: Table, column: str) -> None:
             )
 
 
-def read_windows(table: Table, column: str) -> list[Windows]:
+def read_windows(table: InputTable, column: str) -> list[Windows]:
     """The windows in a column. A blank or faulty cell is always open."""
     windows = table.values(column, parse_windows, ALWAYS)
     if not table.has(column):
@@ -72,7 +72,7 @@ def read_windows(table: Table, column: str) -> list[Windows]:
     return windows
 
 
-def share_halves(table: Table, first: str, last: str, *, early_before: float = DAY) -> None:
+def share_halves(table: InputTable, first: str, last: str, *, early_before: float = DAY) -> None:
     """Where only one of a span's two cells has AM or PM, write the other's time in full.
 
     Args:
@@ -84,8 +84,8 @@ def share_halves(table: Table, first: str, last: str, *, early_before: float = D
     times = map(typed_time, table.distinct(first) + table.distinct(last))
     if not any(time.half for time in times if time):
         return
-    starts = table.peek(first)
-    ends = table.peek(last)
+    starts = table.cells(first)
+    ends = table.cells(last)
     example = ""
     for index, texts in enumerate(zip(starts, ends, strict=True)):
         opens, closes = map(typed_time, texts)
@@ -107,12 +107,12 @@ def share_halves(table: Table, first: str, last: str, *, early_before: float = D
         table.note(f"only one of two times has AM or PM. In {example}.")
 
 
-def move_windows(table: Table, column: str, to: str) -> None:
+def move_windows(table: InputTable, column: str, to: str) -> None:
     """Move the windows that were typed in a column of single times to the column of windows."""
-    cells = table.peek(column)
+    cells = table.cells(column)
     windows = {text for text in table.distinct(column) if not typed_time(text) and is_windows(text)}
     moved = [index for index, text in enumerate(cells if windows else ()) if text in windows]
-    if not moved or any(table.peek(to)):
+    if not moved or any(table.cells(to)):
         return
     table.note(f"{table.headers[column]} {cells[moved[0]]} is taken as a window.")
     target = table.add_column(to, table.headers[column])

@@ -9,8 +9,9 @@ from itertools import product
 from typing import NamedTuple
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
-from drt.inputs.cells.values import DAWN, CellError, parse_clock
-from drt.inputs.tables.table import Table
+from drt.inputs.cells.clocks import DAWN, parse_clock
+from drt.inputs.cells.values import CellError
+from drt.inputs.tables.table import InputTable
 from drt.inputs.times.clock_columns import check_clocks
 from drt.model.times import ServiceDay, clock
 from drt_base.errors import InputError
@@ -76,11 +77,11 @@ class Dates:
     """
 
     def __init__(
-        self, table: Table, columns: Iterable[str], zone: ZoneInfo, hint: date | None = None
+        self, table: InputTable, columns: Iterable[str], zone: ZoneInfo, hint: date | None = None
     ) -> None:
         self.table, self._zone, self._columns = table, zone, list(columns)
         self.clocks_change = False  # Whether `convert` has met another offset than the day's.
-        cells = {column: table.peek(column) for column in (*self._columns, "date")}
+        cells = {column: table.cells(column) for column in (*self._columns, "date")}
         for column in self._columns:
             _restore_format(table, column, _TIME_CELL)
         for column in cells:
@@ -111,11 +112,11 @@ class Dates:
     def wall_seconds(self, column: str) -> list[float | None]:
         """What the clock shows in each cell, whatever the day; None if it is blank or faulty."""
         known: dict[str, float] = {}
-        for text in set(self.table.peek(column)):
+        for text in set(self.table.cells(column)):
             with contextlib.suppress(CellError):
                 moment = self._moments.get(text)
                 known[text] = parse_clock(f"{moment:%H:%M:%S}" if moment else text)
-        return list(map(known.get, self.table.peek(column)))
+        return list(map(known.get, self.table.cells(column)))
 
     def service_day(self, given: date | None, day_start: float) -> ServiceDay:
         """The day that the table is of, if days begin `day_start` seconds after midnight.
@@ -157,7 +158,7 @@ class Dates:
             table.keep(kept)
         other_clocks, midnight = set(), day.midnight.timestamp()
         for column in filter(table.has, self._columns):
-            cells = table.peek(column)
+            cells = table.cells(column)
             clocks = {}
             for text in self._moments.keys() & cells:
                 seconds = self._moments[text].timestamp() - midnight
@@ -174,7 +175,7 @@ class Dates:
         self.clocks_change = bool(other_clocks - {0})
 
     def _row_moments(self) -> list[datetime | None]:
-        columns = [self.table.peek(one) for one in self._columns if one != "booked_at"]
+        columns = [self.table.cells(one) for one in self._columns if one != "booked_at"]
         if not self._moments:
             return [None] * len(self.table)
         rows = zip(*columns, strict=True)
@@ -186,7 +187,7 @@ class Dates:
         if walls and not day_start and min(walls).hour * 3600 >= DAWN:
             dawn = datetime.combine(min(walls).date(), time()) + timedelta(seconds=DAY + DAWN)
             day_start = DAWN if max(walls) < dawn else 0
-        listed = map(self._moments.get, self.table.peek("date"))
+        listed = map(self._moments.get, self.table.cells("date"))
         return [
             (moment - timedelta(seconds=day_start)).date() if moment else named and named.date()
             for moment, named in zip(self._when, listed, strict=True)
@@ -211,7 +212,7 @@ class Dates:
         return early
 
 
-def times_of_day(table: Table, column: str, zone: ZoneInfo) -> list[float]:
+def times_of_day(table: InputTable, column: str, zone: ZoneInfo) -> list[float]:
     """A column of clock times or date-times, of which only the local time of day matters."""
 
     def parse(text: str) -> float:
@@ -243,7 +244,7 @@ def _offset(moment: datetime) -> int:
     return round((moment.utcoffset() or timedelta()).total_seconds())
 
 
-def _is_day_first(table: Table, texts: set[str], hint: date | None) -> bool | None:
+def _is_day_first(table: InputTable, texts: set[str], hint: date | None) -> bool | None:
     """Whether dates such as `03/04/2026` start with the day. None, and a fault, if in doubt."""
     found = {text: _LOCAL.fullmatch(text) for text in texts}
     pairs = {(int(one[1]), int(one[2])): text for text, one in found.items() if one}
@@ -270,9 +271,9 @@ def _is_day_first(table: Table, texts: set[str], hint: date | None) -> bool | No
     return None
 
 
-def _spell_out_days(table: Table) -> None:
+def _spell_out_days(table: InputTable) -> None:
     """Rewrite the dates in the column `date` that name their month, or are a day's number."""
-    cells = table.peek("date")
+    cells = table.cells("date")
     days = {text: day for text in table.distinct("date") if (day := _named_day(text))}
     if example := next(iter(days), ""):
         cells[:] = [str(days.get(text, text)) for text in cells]
@@ -291,9 +292,9 @@ def _named_day(text: str) -> date | None:
     return None
 
 
-def _restore_format(table: Table, column: str, lost: _LostFormat) -> None:
+def _restore_format(table: InputTable, column: str, lost: _LostFormat) -> None:
     """Rewrite a column's numbers, if one has too many decimals to be anything else."""
-    cells = table.peek(column)
+    cells = table.cells(column)
     telling = re.compile(rf"{lost.whole}[.,][0-9]{{3,}}")
     if example := next(filter(telling.fullmatch, table.distinct(column)), ""):
         for index, text in enumerate(cells):

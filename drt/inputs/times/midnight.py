@@ -2,8 +2,9 @@
 
 from collections.abc import Sequence
 
-from drt.inputs.cells.values import DAWN, DUSK, CellError, parse_windows, typed_time
-from drt.inputs.tables.table import Table
+from drt.inputs.cells.clocks import DAWN, DUSK, parse_windows, typed_time
+from drt.inputs.cells.values import CellError
+from drt.inputs.tables.table import InputTable
 from network.traffic.profiles import DAY
 
 # A request's times, in the order in which they come.
@@ -16,7 +17,7 @@ _LAST_HOUR = 23 * 3600  # A ride that starts from then on may well end at midnig
 _Row = Sequence[float | None]
 
 
-def settle_midnights(table: Table) -> None:
+def settle_midnights(table: InputTable) -> None:
     """Blank each `00:00` that stands for no time, and write one that ends the day as `24:00`.
 
     It is midnight if the other times of its row lead up to midnight or follow on from it, or if
@@ -25,14 +26,14 @@ def settle_midnights(table: Table) -> None:
     seconds = {text: _first_time(text) for one in _COLUMNS for text in table.distinct(one)}
     if 0 not in seconds.values():
         return
-    rows = list(zip(*(map(seconds.get, table.peek(one)) for one in _COLUMNS), strict=True))
+    rows = list(zip(*(map(seconds.get, table.cells(one)) for one in _COLUMNS), strict=True))
     for position, column in enumerate(_COLUMNS):
         if not column.endswith("_windows"):
             _settle(table, column, rows, position)
 
 
-def _settle(table: Table, column: str, rows: Sequence[_Row], position: int) -> None:
-    cells = table.peek(column)
+def _settle(table: InputTable, column: str, rows: Sequence[_Row], position: int) -> None:
+    cells = table.cells(column)
     zeros = [index for index, row in enumerate(rows) if row[position] == 0]
     doubtful = [index for index in zeros if any(rows[index])]
     unused = {index for index in doubtful if not _is_midnight(rows[index], position)}

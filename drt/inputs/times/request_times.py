@@ -4,9 +4,9 @@ import math
 from functools import cache, partial
 from typing import NamedTuple
 
-from drt.inputs.cells.values import DAWN, DUSK
+from drt.inputs.cells.clocks import DAWN, DUSK
 from drt.inputs.tables.columns import NEEDS
-from drt.inputs.tables.table import Table
+from drt.inputs.tables.table import InputTable
 from drt.inputs.times.clock_columns import move_windows, read_clocks, read_windows, share_halves
 from drt.inputs.times.midnight import settle_midnights
 from drt.inputs.times.service_day import on_service_day, windows_on_service_day
@@ -40,7 +40,7 @@ class Times(NamedTuple):
         return self.pickup[0][0] if self.names_pickup else first_named(self.pickup, self.dropoff)
 
 
-def spell_out_times(table: Table) -> None:
+def spell_out_times(table: InputTable) -> None:
     """Put the times that depend on the cells beside them into a form that stands alone."""
     move_windows(table, "depart_at", "pickup_windows")
     move_windows(table, "arrive_by", "dropoff_windows")
@@ -48,7 +48,7 @@ def spell_out_times(table: Table) -> None:
     share_halves(table, "dropoff_earliest", "dropoff_latest")
 
 
-def read_times(table: Table, rules: Rules, day_start: float) -> list[Times]:
+def read_times(table: InputTable, rules: Rules, day_start: float) -> list[Times]:
     """Each row's times, on a service day that begins `day_start` seconds after midnight."""
     has_columns = table.require(*NEEDS["requests"]["time"])
     no_time = [_NO_TIME + table.unrecognised()] if has_columns else []

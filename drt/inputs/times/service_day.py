@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable
 
-from drt.inputs.cells.values import DAWN
+from drt.inputs.cells.clocks import DAWN
 from drt.model.times import Windows, merged
 from network.traffic.profiles import DAY
 

@@ -10,9 +10,10 @@ from typing import Any
 
 import numpy as np
 
-from drt.inputs.booking_input import Call, booking_table, read_booking_input
-from drt.inputs.build import outline_of, with_direct_drives
-from drt.inputs.cells.values import as_text, clock_option
+from drt.inputs.booking_input import BookingInput, booking_table, read_booking_input
+from drt.inputs.build import problem_without_matrix, with_direct_drives
+from drt.inputs.cells.clocks import parse_clock_argument
+from drt.inputs.cells.values import as_text
 from drt.inputs.formats.sources import Source
 from drt.inputs.places.registry import Place
 from drt.inputs.reading import read_inputs
@@ -94,9 +95,9 @@ class Dispatcher:
             roads, rules, requests=None, fleet=fleet, stops=stops,
             columns=columns, date=date, timezone=timezone,
         )  # fmt: skip
-        if len(inputs.book.listed) <= _MOST_PREPARED:
-            inputs.book.numbers(inputs.book.listed.values())
-        outline = outline_of(roads, inputs, rules, costs, threads)
+        if len(inputs.registry.listed) <= _MOST_PREPARED:
+            inputs.registry.numbers(inputs.registry.listed.values())
+        outline = problem_without_matrix(roads, inputs, rules, costs, threads)
         self._live = LiveDay(outline, LiveMatrix(outline, threads), policy or Policy(), reoptimise)
         self._threads = threads
         self._random, self._lock = np.random.default_rng(int(seed)), threading.RLock()
@@ -121,7 +122,7 @@ class Dispatcher:
     def advance(self, to: str) -> None:
         """Move the clock on to a time such as `"08:30"`, and the vehicles with it."""
         with self._lock:
-            seconds = on_service_day(clock_option("The time", to), self._inputs.day_start)
+            seconds = on_service_day(parse_clock_argument("The time", to), self._inputs.day_start)
             if seconds < self._live.now:
                 raise TooLateError(f"It is {self.now} already. The clock cannot go back to {to}.")
             movement.advance(self._live, seconds)
@@ -138,7 +139,7 @@ class Dispatcher:
         table = booking_table(request)
         columns = {str(key): text for key, value in request.items() if (text := as_text(value))}
         with self._lock:
-            if (number := self._live.numbers.get(table.peek("request_id")[0])) is not None:
+            if (number := self._live.numbers.get(table.cells("request_id")[0])) is not None:
                 return answer_again(self._live, self._inputs, number, columns)
             answer = self._admit(read_booking_input(table, self._inputs, self._live.problem.rules))
             self._live.bookings[-1].columns = columns
@@ -220,7 +221,7 @@ class Dispatcher:
         accepted = sum(one.status == "accepted" for one in self._live.bookings)
         return f"<Dispatcher at {self.now}: {accepted:,} of {len(self._live.bookings):,} accepted>"
 
-    def _admit(self, call: Call) -> Answer:
+    def _admit(self, call: BookingInput) -> Answer:
         """Enter a new request as the last booking."""
         live = self._live
         wish = call.request
@@ -239,12 +240,12 @@ class Dispatcher:
         return lambda: views.geojson(vehicles, self._line)
 
     def _stops_at(self, places: Sequence[Place]) -> list[int]:
-        numbers = self._inputs.book.numbers(places)
+        numbers = self._inputs.registry.numbers(places)
         self._add_new_stops()
         return numbers
 
     def _add_new_stops(self) -> None:
-        book, atlas = self._inputs.book, self._live.matrix
+        book, atlas = self._inputs.registry, self._live.matrix
         try:
             if len(book) > len(atlas):
                 self._live.add_stops(*book.snapped(len(atlas)))

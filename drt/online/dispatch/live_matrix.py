@@ -10,7 +10,7 @@ import numpy as np
 from scipy.ndimage import maximum_filter1d
 
 from drt.engine.day import ARC, ORIGIN, Drives
-from drt.inputs.departures import for_dispatching
+from drt.inputs.departures import departures_for_dispatching
 from drt.model.entities import Stop
 from drt.model.problem import ProblemWithoutMatrix
 from drt_base.arrays import Floats
@@ -37,11 +37,11 @@ class LiveMatrix:
     def __init__(
         self, outline: ProblemWithoutMatrix, threads: int | None, matrix: Matrix | None = None
     ) -> None:
-        """A matrix that is given must have the departures `for_dispatching`."""
+        """A matrix that is given must have the departures `departures_for_dispatching`."""
         self.stops: list[Stop] = list(outline.stops)
         self.router, self._threads = outline.router, threads
         if matrix is None:
-            matrix = for_dispatching(outline).matrix(self.router, threads)
+            matrix = departures_for_dispatching(outline).matrix(self.router, threads)
         self._departures, known = matrix.departures, len(self)
         self._abrupt = self.router.abrupt
         self._shifts_go_on = max(one.shift_end for one in outline.vehicles) > matrix.departures[-1]

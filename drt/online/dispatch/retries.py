@@ -42,7 +42,7 @@ def _require_same_trip(
     booking: Booking, columns: Mapping[str, str], inputs: Inputs, rules: Rules
 ) -> None:
     """Compare what was meant and not how it was typed, so that `8:00` is a retry of `08:00`."""
-    stops_in_use = len(inputs.book)
+    stops_in_use = len(inputs.registry)
     try:
         asked = read_booking_input(booking_table(columns), inputs, rules).request
         if booking.columns:
@@ -53,7 +53,7 @@ def _require_same_trip(
     except InputError:
         same = False
     finally:
-        inputs.book.keep_first(stops_in_use)
+        inputs.registry.keep_first(stops_in_use)
     if not same:
         raise ReusedIdError(
             f"request_id {booking.request.id!r} is taken by another trip, which is "

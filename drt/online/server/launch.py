@@ -7,7 +7,7 @@ from pathlib import Path
 
 import uvicorn
 
-from drt.inputs.cells.values import clock_option
+from drt.inputs.cells.clocks import parse_clock_argument
 from drt.inputs.scenario import Scenario
 from drt.online.dispatch.dispatcher import Dispatcher
 from drt.online.server.database import Store
@@ -38,7 +38,7 @@ def serve(
     if token and not (len(token) >= _SHORTEST_TOKEN and token.isascii() and " " not in token):
         raise InputError(f"Give a token of {_SHORTEST_TOKEN} or more ASCII characters, no spaces.")
     _, fleet = map(scenario.given, ("roads", "fleet"))
-    start = None if now is None else clock_option("--now", now)
+    start = None if now is None else parse_clock_argument("--now", now)
     with (
         unwinding_on_stop(),
         closing(_bound(host, port)) as listener,
@@ -52,7 +52,7 @@ def serve(
             seed=scenario.seed, threads=scenario.threads,
         )  # fmt: skip
         service = Service(dispatcher, store, start)
-        notes = [*dispatcher.notes, *scenario.unused("serve")]
+        notes = [*dispatcher.notes, *scenario.notes_on_unused_keys("serve")]
         with service.turn():
             for note in notes:
                 tell(f"Note      {note}")

@@ -10,7 +10,7 @@ from fastapi import APIRouter, Depends, FastAPI, HTTPException, Request
 from fastapi.responses import JSONResponse
 from fastapi.security import HTTPAuthorizationCredentials, HTTPBearer
 
-from drt.inputs.formats.records import parse_json
+from drt.inputs.formats.json_tables import parse_json
 from drt.inputs.tables.columns import COLUMNS
 from drt.model.settings import Settings
 from drt.online.dispatch.bookings import Answer, ReusedIdError, TooLateError, UnknownIdError

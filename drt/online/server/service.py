@@ -22,7 +22,7 @@ class Service:
     def __init__(self, dispatcher: Dispatcher, store: Store, now: float | None = None) -> None:
         """The clock is that of the wall, or runs on from `now`. It never goes back."""
         self._dispatcher, self._store, self._live = dispatcher, store, dispatcher._live
-        store.resume(self._live, dispatcher._inputs.book, dispatcher._stops_at)
+        store.resume(self._live, dispatcher._inputs.registry, dispatcher._stops_at)
         self._clock = _wall_clock(self._live.problem.day.midnight)
         if now is not None:
             start = on_service_day(now, dispatcher._inputs.day_start)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from drt.inputs.formats.formulas import defused
+from drt.inputs.formats.formulas import escape_formula
 from drt.model.timetable import Timetable
 from drt.results import tables
 from drt.results.checker import findings, violations
@@ -73,7 +73,7 @@ def _riders(plan: Timetable, path: Path) -> Iterator[str]:
         table = pd.read_csv(path, dtype=str, keep_default_na=False, usecols=_PROMISES)
     except ValueError as error:
         raise InputError(f"{path}: it is not as drt wrote it ({error}). Plan again.") from error
-    expected = tables.riders(plan)[_PROMISES].map(defused)
+    expected = tables.riders(plan)[_PROMISES].map(escape_formula)
     rows = (one[_PROMISES].astype(str).to_numpy().tolist() for one in (table, expected))
     for number, (cells, planned) in enumerate(zip_longest(*rows), start=2):
         if cells is None or planned is None:

@@ -10,9 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from drt.inputs.cells.ids import Ids
-from drt.inputs.cells.values import CellError, parse_count
-from drt.inputs.tables.table import Table
+from drt.inputs.cells.ids import IdLookup
+from drt.inputs.cells.numbers import parse_count
+from drt.inputs.cells.values import CellError
+from drt.inputs.tables.table import InputTable
 from drt.inputs.times.clock_columns import read_clocks
 from drt.model.timetable import Leg, Route, Timetable, Visit, curves_of, to_shape
 from network.geometry import metres_per_degree
@@ -35,7 +36,7 @@ class Edited(NamedTuple):
 
 def read_visits(plan: Timetable, path: Path) -> Edited:
     """Put a table's visits in place of a plan's own."""
-    table = Table(path, "visits")
+    table = InputTable(path, "visits")
     for column in (
         "vehicle_id",
         "stop_id",
@@ -51,7 +52,7 @@ def read_visits(plan: Timetable, path: Path) -> Edited:
     counts = {
         one: table.values(one, parse_count, None) for one in ("boarding", "alighting", "load")
     }
-    table.close()
+    table.raise_faults()
 
     rows: dict[int, list[int]] = {}
     for index, vehicle in enumerate(drivers):
@@ -85,7 +86,7 @@ class _Names:
 
     def __init__(self, kind: str, ids: Iterable[str]) -> None:
         self._kind, self._numbers = kind, {one: number for number, one in enumerate(ids)}
-        self._ids = Ids(self._numbers)
+        self._ids = IdLookup(self._numbers)
 
     def one(self, text: str) -> int:
         if (found := self._ids.find(text, zeros_lost=True)) is None:
@@ -133,7 +134,7 @@ class _Roads:
         )
 
 
-def _visits(plan: Timetable, table: Table) -> list[Visit]:
+def _visits(plan: Timetable, table: InputTable) -> list[Visit]:
     stops = _Names("stop", (one.id for one in plan.stops))
     requests = _Names("request", (one.id for one in plan.requests))
     columns = (

@@ -5,7 +5,7 @@ from typing import Annotated, Any, ClassVar
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
 
-from drt.inputs.formats.records import parse_json
+from drt.inputs.formats.json_tables import parse_json
 from drt_base.errors import naming, refuse
 
 Whole = Annotated[int, Field(ge=0, lt=2**32)]

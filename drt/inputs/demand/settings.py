@@ -12,10 +12,10 @@ from pydantic import (
     model_validator,
 )
 
-from drt.inputs.cells.values import parse_clock, parse_windows
+from drt.inputs.cells.clocks import parse_clock, parse_windows
 from drt.model.settings import Settings, Share
 
-PATHS = "weights", "zones", "area"
+DEMAND_PATH_KEYS = "weights", "zones", "area"
 
 _UNIFORM = {"peaks": (), "party_shares": (1,), "wheelchair_share": 0}
 _RECIPES: dict[str, dict[str, Any]] = {
