@@ -40,7 +40,7 @@ def scipy_table(router: Router) -> Callable[[], object]:
     links = np.flatnonzero(roads.connected)
     arcs = roads.traffic.seconds[links], (streets.tail[links], streets.head[links])
     graph = coo_array(arcs, shape=(len(streets.degree),) * 2).tocsr()
-    sources = streets.head[router.places.link[router.places.first_berth[:-1]]]
+    sources = streets.head[router.places.link[router.places.first_position[:-1]]]
     return lambda: dijkstra(graph, indices=sources)[:, sources]
 
 

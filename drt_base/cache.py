@@ -16,7 +16,7 @@ import numpy as np
 import platformdirs
 
 from drt_base.errors import InputError
-from drt_base.files import SCRATCH_PREFIX, replacing
+from drt_base.files import SCRATCH_PREFIX, atomic_write
 
 _DEFAULT_MEGABYTES = 4096
 # The folder may hold the user's own files, which eviction must never touch.
@@ -58,7 +58,7 @@ def cached(kind: str, parts: tuple[object, ...], compute: Callable[[], Arrays]) 
     arrays = compute()
     if sum(np.asarray(array).nbytes for array in arrays.values()) < limit:
         try:
-            with replacing(path) as scratch:
+            with atomic_write(path) as scratch:
                 np.savez(scratch, **arrays, _names=sorted(arrays))
             trim(keep=path)
         except OSError as error:

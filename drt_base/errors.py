@@ -20,7 +20,7 @@ def refuse(faults: Iterable[str]) -> None:
 
 
 @contextmanager
-def naming(source: object) -> Iterator[None]:
+def prefix_errors(source: object) -> Iterator[None]:
     """Put where the input came from in front of each line of an `InputError`."""
     try:
         yield

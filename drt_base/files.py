@@ -16,7 +16,7 @@ SCRATCH_PREFIX = ".partial-"
 
 
 @contextmanager
-def writing(path: Path) -> Iterator[None]:
+def report_write_errors(path: Path) -> Iterator[None]:
     """Report a failure to write an output as something that the user can fix."""
     try:
         yield
@@ -29,7 +29,7 @@ def writing(path: Path) -> Iterator[None]:
 
 def require_writable(folder: Path) -> None:
     """Find out before long work that its results cannot be saved. Nothing is created."""
-    with writing(folder):
+    with report_write_errors(folder):
         nearest = next(one for one in (folder, *folder.absolute().parents) if one.exists())
         (probe := _scratch_in(nearest)).touch()
         probe.unlink()
@@ -51,14 +51,14 @@ def require_inputs_safe(outputs: list[Path], inputs: Sequence[str | None]) -> No
 
 @contextmanager
 def output_file(path: Path, suffixes: tuple[str, ...]) -> Iterator[Path]:
-    """Like `replacing`, for a file that a user named."""
+    """Like `atomic_write`, for a file that a user named."""
     require_format(path, suffixes)
-    with writing(path), replacing(path) as scratch:
+    with report_write_errors(path), atomic_write(path) as scratch:
         yield scratch
 
 
 @contextmanager
-def replacing(path: Path) -> Iterator[Path]:
+def atomic_write(path: Path) -> Iterator[Path]:
     """Yield a scratch path beside `path`, which takes its place if the block ends well."""
     path.parent.mkdir(parents=True, exist_ok=True)
     scratch = _scratch_in(path.parent, f"-{path.name}")
@@ -71,7 +71,7 @@ def replacing(path: Path) -> Iterator[Path]:
 
 
 @contextmanager
-def replacing_together(folder: Path, names: Sequence[str]) -> Iterator[Path]:
+def atomic_write_all(folder: Path, names: Sequence[str]) -> Iterator[Path]:
     """Yield a scratch folder. The files named by the end take their places together, or none."""
     (new := _scratch_in(folder)).mkdir(parents=True)
     old = new / "old"

@@ -80,7 +80,7 @@ def _shortfall_seconds(roads: RoadNetwork, points: Floats, box: Box) -> float:
         return np.inf
 
     to_edge = _seconds_to_edge(roads, leaving, box)[streets.ends[places.link // 2]].min(axis=1)
-    berth_of_place = places.first_berth[:-1]
+    berth_of_place = places.first_position[:-1]
     worst = []
     for seconds in (outward[places.link], inward[places.link]):
         slowest = np.minimum.reduceat(seconds, berth_of_place)

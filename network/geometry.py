@@ -32,7 +32,7 @@ def step_metres(points: Floats) -> Floats:
 
 
 @contextmanager
-def projecting(name: str) -> Iterator[None]:
+def report_crs_errors(name: str) -> Iterator[None]:
     """Report a coordinate system that cannot be turned into longitude and latitude."""
     from pyproj.exceptions import ProjError
 
@@ -52,7 +52,7 @@ def require_degrees(points: Floats, name: str) -> None:
         )
 
 
-def cut(points: Floats, start: float, end: float) -> Floats:
+def line_between(points: Floats, start: float, end: float) -> Floats:
     """The part of a line between two fractions of its length."""
     if start == 0 and end == 1:
         return points

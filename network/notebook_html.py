@@ -11,7 +11,7 @@ from drt_base.arrays import Floats
 from network.basemap import draw_streets
 
 
-def card(
+def summary_html(
     title: str,
     facts: Mapping[str, str],
     notes: Sequence[str],

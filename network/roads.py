@@ -11,7 +11,7 @@ import pandas as pd
 from drt_base.arrays import Bools, Floats, Ints
 from drt_base.errors import InputError
 from network.extract import Extract
-from network.notebook_html import card
+from network.notebook_html import summary_html
 from network.rules.country import drives_on_left, time_zone
 from network.rules.delays import boarding_seconds, junction_seconds, turning_round
 from network.rules.timed_access import Calendar, day_access
@@ -165,7 +165,9 @@ class RoadNetwork:
             "Traffic": self.traffic_name,
             "Time zone": self.timezone,
         }
-        return card(f"Roads of {Path(self.extract.name).name}", facts, self.notes, self.lines())
+        return summary_html(
+            f"Roads of {Path(self.extract.name).name}", facts, self.notes, self.lines()
+        )
 
     def lines(self) -> list[Floats]:
         """The (lon, lat) points of each street that is used."""

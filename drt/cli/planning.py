@@ -111,10 +111,10 @@ def _plan(scenario: Path | None, file: Path | None = None, **flags: Any) -> None
     from drt.planning.search import Search, parameters_of
     from drt.results.saved.folder import BENCHMARK_FILES, FILES
     from drt.results.saved.plan_file import read_plan
-    from drt_base.errors import naming
+    from drt_base.errors import prefix_errors
 
     settings = read_scenario(scenario, flags)
-    with naming(scenario):
+    with prefix_errors(scenario):
         for solver, given in settings.parameters.items():
             parameters_of(solver, given)
     shared = {"solver", "objective", "time_limit", "iterations", "patience", "seed", "threads"}

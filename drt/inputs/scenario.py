@@ -25,7 +25,7 @@ from drt.inputs.tables.table import InputTable
 from drt.inputs.tables.traffic import despite_faults
 from drt.model.problem import Problem, ProblemWithoutMatrix
 from drt.model.settings import Costs, Objective, Policy, Reoptimise, Rules, Settings
-from drt_base.errors import InputError, naming
+from drt_base.errors import InputError, prefix_errors
 from network.roads import RoadNetwork
 from network.sources.locate import is_place_name
 
@@ -187,7 +187,7 @@ def read_scenario(
     flags = {key: value for key, value in flags.items() if value is not None}
     headers = flagged_headers(flags.pop("column", ()), roles)
     settings = read_settings(path) if path else {}
-    with naming(path):
+    with prefix_errors(path):
         own = Scenario(**settings).columns
     if headers:
         kept = {key: one for key, one in own_headers(own).items() if one not in headers.values()}
@@ -198,7 +198,7 @@ def read_scenario(
 def read_settings(path: Path) -> dict[str, Any]:
     """The keys of a scenario file, not yet checked."""
     settings = read_toml(path)
-    with naming(path):
+    with prefix_errors(path):
         return resolve_paths(settings, path.parent)
 
 

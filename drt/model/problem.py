@@ -9,7 +9,7 @@ from drt.model.settings import Costs, Rules
 from drt.model.stop_graph import StopGraph
 from drt.model.times import ServiceDay, Windows, overlap
 from drt_base.errors import InputError
-from network.notebook_html import card
+from network.notebook_html import summary_html
 from network.search.paths import Router
 
 
@@ -108,7 +108,7 @@ class Problem:
         }
         points = [(stop.lon, stop.lat) for stop in self.stops]
         lines = self.router.roads.lines() if self.router else []
-        return card("A day to plan", facts, self.notes, lines, points=points)
+        return summary_html("A day to plan", facts, self.notes, lines, points=points)
 
     def __repr__(self) -> str:
         return (

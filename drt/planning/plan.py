@@ -15,7 +15,7 @@ from drt.results.route_map import route_map
 from drt.results.saved.folder import write_folder
 from drt.results.saved.plan_file import read_plan
 from drt.results.text_summary import key_indicators, summary_text
-from network.notebook_html import card
+from network.notebook_html import summary_html
 
 
 class Plan:
@@ -119,7 +119,7 @@ class Plan:
             for number, route in enumerate(plan.routes)
         ]
         streets = [from_shape(shape) for shape in plan.streets]
-        return card("Plan", key_indicators(plan), plan.notes, streets, routes=routes)
+        return summary_html("Plan", key_indicators(plan), plan.notes, streets, routes=routes)
 
     def __str__(self) -> str:
         return summary_text(self._timetable)

@@ -16,7 +16,7 @@ from drt.results.checker import violations
 from drt.solvers.budget import Budget
 from drt.solvers.registry import SOLVERS
 from drt.solvers.task import Task
-from drt_base.errors import InputError, naming
+from drt_base.errors import InputError, prefix_errors
 from drt_base.interrupts import on_ctrl_c
 from drt_base.progress import progress_bar
 from drt_base.threads import thread_count
@@ -93,7 +93,7 @@ def parameters_of(solver: str, given: Mapping[str, Any]) -> Settings:
     """A method's settings."""
     if solver not in SOLVERS:
         raise InputError(f"There is no solver {solver!r}. Use {', '.join(SOLVERS)}.")
-    with naming(f"Parameters of {solver}"):
+    with prefix_errors(f"Parameters of {solver}"):
         return SOLVERS[solver].parameters(**given)
 
 

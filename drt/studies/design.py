@@ -13,7 +13,7 @@ from drt.inputs.demand.settings import Demand
 from drt.inputs.scenario import merge_settings, read_settings, read_toml, resolve_paths
 from drt.model.settings import Costs, Policy, Rules, Settings
 from drt.studies.run_settings import RunSettings
-from drt_base.errors import InputError, naming, refuse
+from drt_base.errors import InputError, prefix_errors, refuse
 
 _MOST_RUNS = 100_000
 _TABLES: dict[str, type[Settings]] = {
@@ -50,7 +50,7 @@ def combinations(source: str | os.PathLike[str] | Mapping[str, Any]) -> list[Com
     if isinstance(source, Mapping):
         return _combinations(source, Path())
     tables = read_toml(path := Path(source))
-    with naming(path):
+    with prefix_errors(path):
         return _combinations(tables, path.parent)
 
 

@@ -12,7 +12,7 @@ from drt.figures.studies import INDICATORS, study_figure
 from drt.inputs.formats.formulas import write_csv
 from drt.studies.jobs import Result
 from drt_base.errors import refuse
-from drt_base.files import output_file, writing
+from drt_base.files import output_file, report_write_errors
 
 FILES = ("results.csv", "notes.txt", *(f"{name}.png" for name in INDICATORS))
 
@@ -52,7 +52,7 @@ def write_table(
         status = "pending" if result is None else "failed" if "error" in figures else "done"
         records.append({**labels, "status": status, "error": "", **figures} | dict(labels))
     table = pd.DataFrame(records)
-    with writing(folder):
+    with report_write_errors(folder):
         (folder / "runs").mkdir(parents=True, exist_ok=True)
     with output_file(folder / "results.csv", (".csv",)) as scratch:
         write_csv(table.convert_dtypes(), scratch)
@@ -68,5 +68,5 @@ def draw(folder: Path, table: pd.DataFrame | None) -> None:
             with output_file(folder / f"{name}.png", (".png",)) as scratch:
                 study_figure(table, name).savefig(scratch, dpi=130)
         else:
-            with writing(path := folder / f"{name}.png"):
+            with report_write_errors(path := folder / f"{name}.png"):
                 path.unlink(missing_ok=True)

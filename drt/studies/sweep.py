@@ -17,7 +17,7 @@ from drt.studies.input_cache import Reader
 from drt.studies.jobs import Job, Result, failure, grouped, job_for
 from drt.studies.local import run_locally
 from drt.studies.run_settings import RunSettings, contents_of
-from drt_base.errors import InputError, naming
+from drt_base.errors import InputError, prefix_errors
 from drt_base.files import require_inputs_safe, require_writable
 from drt_base.progress import progress_bar
 from drt_base.threads import thread_count
@@ -48,7 +48,7 @@ def study(
     rows, folder = combinations(source), Path(out)
     require_writable(folder)
     cases, keys, results = _checked(rows)
-    with naming(name := "the study" if isinstance(source, Mapping) else source):
+    with prefix_errors(name := "the study" if isinstance(source, Mapping) else source):
         _require_effects(rows, keys)
     study_folder.require_own(folder)
     inputs = [one for case in cases.values() for one in case.files]
@@ -63,7 +63,7 @@ def study(
         except InputError as error:
             results.setdefault(key, failure(error))
     if all("error" in results.get(key, ()) for key in keys):
-        with naming(name):
+        with prefix_errors(name):
             raise InputError(results[keys[0]]["error"])
 
     def tabulate() -> pd.DataFrame:

@@ -22,7 +22,7 @@ from drt_base.memory import require_memory
 from drt_base.progress import progress_bar
 from network.roads import RoadNetwork
 from network.search.all_pairs import compute_matrix
-from network.search.matrix import Matrix, Table
+from network.search.matrix import Matrix, QuantisedValues
 from network.search.paths import Router
 
 MATRIX_FORMATS = (".npz", ".csv", ".parquet")
@@ -80,7 +80,7 @@ class TravelMatrix:
             self._unpacked[name] = np.fromiter(rows, ("f4", self._shape[1:]), self._shape[0])
         return self._unpacked[name]
 
-    def _rows(self, table: Table) -> Iterator[Floats]:
+    def _rows(self, table: QuantisedValues) -> Iterator[Floats]:
         return (self._matrix.row(table, origin) for origin in range(len(self.stop_ids)))
 
     def _write_arrays(self, path: Path) -> None:

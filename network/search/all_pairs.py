@@ -11,7 +11,15 @@ from drt_base.memory import require_memory
 from drt_base.threads import run_in_threads, thread_count
 from network.search.graph import Graph
 from network.search.hinges import Hinges, hinges_bytes, make_hinges
-from network.search.matrix import PAIR, TOP_CODE, Layout, Matrix, Table, make_layout, matrix_bytes
+from network.search.matrix import (
+    PAIR,
+    TOP_CODE,
+    Layout,
+    Matrix,
+    QuantisedValues,
+    make_layout,
+    matrix_bytes,
+)
 from network.search.paths import Router
 from network.search.sweep import Labels, make_labels, sweep
 from network.traffic.profiles import Profiles
@@ -55,7 +63,9 @@ def compute_matrix(
 
     def compute() -> cache.Arrays:
         seconds, metres = [
-            Table(np.empty((places, places), PAIR), np.empty(places * layout.kept.sum(), np.uint16))
+            QuantisedValues(
+                np.empty((places, places), PAIR), np.empty(places * layout.kept.sum(), np.uint16)
+            )
             for _ in ("seconds", "metres")
         ]
         hinges = make_hinges(profiles, graph, departures)
@@ -82,7 +92,9 @@ def compute_matrix(
     arrays = cache.cached("matrix", (*graph, *profiles, departures, *layout), compute)
     stored = [arrays[name] for name in names]
     # A file does not record that a dtype is aligned, and Numba would compile again without it.
-    seconds, metres = (Table(pairs.view(PAIR), codes) for pairs, codes in (stored[:2], stored[2:]))
+    seconds, metres = (
+        QuantisedValues(pairs.view(PAIR), codes) for pairs, codes in (stored[:2], stored[2:])
+    )
     return Matrix(departures, layout, seconds, metres)
 
 
@@ -108,8 +120,8 @@ def _fill(
     labels: Labels,
     layout: Layout,
     rows: Floats,
-    seconds: Table,
-    metres: Table,
+    seconds: QuantisedValues,
+    metres: QuantisedValues,
     start: int,
 ) -> None:
     places = len(layout.first)
@@ -129,7 +141,7 @@ def _fill(
 
 
 @kernel
-def _encode(rows: Floats, layout: Layout, origin: int, table: Table) -> None:
+def _encode(rows: Floats, layout: Layout, origin: int, table: QuantisedValues) -> None:
     count = layout.kept[origin]
     for place in range(len(rows)):
         values, codes = rows[place], table.codes[layout.offset[origin] + place * count :]

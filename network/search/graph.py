@@ -60,7 +60,7 @@ def wire(roads: RoadNetwork, places: Places) -> tuple[Graph, Spans]:
     berth, index = members(first_on_link, places.link)
     ahead = entry[by_link[index]] <= places.fraction[berth] + 1e-9
     berth, stopping = berth[ahead], by_link[index][ahead]
-    place = np.repeat(np.arange(len(places)), np.diff(places.first_berth))[berth]
+    place = np.repeat(np.arange(len(places)), np.diff(places.first_position))[berth]
 
     tail = np.concatenate([turning, stopping])
     order = np.argsort(tail, kind="stable")
@@ -76,7 +76,7 @@ def wire(roads: RoadNetwork, places: Places) -> tuple[Graph, Spans]:
         offsets(np.bincount(tail, minlength=first_end + len(places))).astype(np.int32),
         arcs,
         np.append(roads.state_profile, roads.traffic.profile[places.link]).astype(np.int32),
-        states + places.first_berth,
+        states + places.first_position,
         first_end,
     )
     return graph, Spans(link[tail], entry[tail], end)

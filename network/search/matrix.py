@@ -12,7 +12,7 @@ PAIR = np.dtype([("least", np.float64), ("step", np.float32), ("mean", np.float3
 TOP_CODE = 65_535
 
 
-class Table(NamedTuple):
+class QuantisedValues(NamedTuple):
     """One quantity by origin, destination and departure, in 16 bits a value."""
 
     pairs: Records
@@ -46,8 +46,8 @@ class Matrix:
 
     departures: Floats
     layout: Layout
-    seconds: Table
-    metres: Table
+    seconds: QuantisedValues
+    metres: QuantisedValues
 
     def __post_init__(self) -> None:
         """Compiled code finds a pair's codes by the layout, and checks no index."""
@@ -68,7 +68,7 @@ class Matrix:
         """Whether every drive takes the same time at every departure."""
         return not self.seconds.pairs["step"].any()
 
-    def row(self, table: Table, origin: int) -> Floats:
+    def row(self, table: QuantisedValues, origin: int) -> Floats:
         """The values from one origin, by destination and departure."""
         first, count, offset = (column[origin] for column in self.layout)
         codes = table.codes[offset : offset + len(self) * count].reshape(-1, count)
@@ -77,7 +77,7 @@ class Matrix:
         pairs = table.pairs[origin, :, np.newaxis]
         return np.asarray(pairs["step"] * codes + pairs["least"].astype(np.float32))
 
-    def at(self, table: Table, origin: Ints, destination: Ints, clock: Floats) -> Floats:
+    def at(self, table: QuantisedValues, origin: Ints, destination: Ints, clock: Floats) -> Floats:
         """The values of some trips, interpolated between departures."""
         first, count, offset = (column[origin] for column in self.layout)
         position = np.interp(clock, self.departures, np.arange(len(self.departures))) - first
@@ -96,12 +96,14 @@ class Matrix:
             return self
         first, kept, offset = (column[places] for column in self.layout)
 
-        def part(table: Table) -> Table:
+        def part(table: QuantisedValues) -> QuantisedValues:
             rows = (
                 table.codes[start : start + len(self) * count].reshape(-1, count)[places].ravel()
                 for start, count in zip(offset, kept, strict=True)
             )
-            return Table(table.pairs[np.ix_(places, places)].view(PAIR), np.concatenate([*rows]))
+            return QuantisedValues(
+                table.pairs[np.ix_(places, places)].view(PAIR), np.concatenate([*rows])
+            )
 
         return Matrix(
             self.departures, make_layout(first, kept), part(self.seconds), part(self.metres)
@@ -111,10 +113,10 @@ class Matrix:
 def static_matrix(seconds: Floats, metres: Floats) -> Matrix:
     """A matrix that is the same at every hour, and exact."""
 
-    def table(values: Floats) -> Table:
+    def table(values: Floats) -> QuantisedValues:
         pairs = np.zeros(values.shape, PAIR)
         pairs["least"] = pairs["mean"] = values
-        return Table(pairs, np.zeros(values.size, np.uint16))
+        return QuantisedValues(pairs, np.zeros(values.size, np.uint16))
 
     layout = make_layout(np.zeros(len(seconds), np.int64), np.ones(len(seconds), np.int64))
     return Matrix(np.zeros(1), layout, table(seconds), table(metres))

@@ -12,7 +12,7 @@ import numpy as np
 from drt_base.arrays import Floats, Ints
 from drt_base.errors import InputError
 from drt_base.threads import run_in_threads
-from network.geometry import cut
+from network.geometry import line_between
 from network.roads import RoadNetwork
 from network.search.abruptness import is_abrupt
 from network.search.graph import Graph, wire
@@ -134,7 +134,9 @@ class Router:
         """The (lon, lat) points of each stretch of a path, less the one at which it starts."""
         spans = zip(*(column[path.arcs].tolist() for column in self.spans), strict=True)
         return [
-            cut(self.roads.streets.line(link), start, end)[1:] if end > start else _NO_POINTS
+            line_between(self.roads.streets.line(link), start, end)[1:]
+            if end > start
+            else _NO_POINTS
             for link, start, end in spans
         ]
 

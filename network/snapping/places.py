@@ -18,14 +18,14 @@ class Places:
     Attributes:
         points: Longitude and latitude of each place, on the road.
         snap_metres: How far each is from the point that was given.
-        first_berth: Where each place's berths start, and where the last ends.
+        first_position: Where each place's berths start, and where the last ends.
         link: The link of each berth.
         fraction: How far along its link each berth lies, from 0 to 1.
     """
 
     points: Floats
     snap_metres: Floats
-    first_berth: Ints
+    first_position: Ints
     link: Ints
     fraction: Floats
 
@@ -34,11 +34,11 @@ class Places:
 
     def take(self, indices: Ints) -> "Places":
         """Some of the places, in the order given."""
-        _, berths = members(self.first_berth, indices)
+        _, berths = members(self.first_position, indices)
         return Places(
             self.points[indices],
             self.snap_metres[indices],
-            offsets(np.diff(self.first_berth)[indices]),
+            offsets(np.diff(self.first_position)[indices]),
             self.link[berths],
             self.fraction[berths],
         )
@@ -48,7 +48,7 @@ class Places:
         return Places(
             np.concatenate([self.points, more.points]),
             np.concatenate([self.snap_metres, more.snap_metres]),
-            np.concatenate([self.first_berth[:-1], len(self.link) + more.first_berth]),
+            np.concatenate([self.first_position[:-1], len(self.link) + more.first_position]),
             np.concatenate([self.link, more.link]),
             np.concatenate([self.fraction, more.fraction]),
         )

@@ -13,7 +13,7 @@ import shapely
 
 from drt_base.arrays import Floats
 from drt_base.errors import InputError
-from network.geometry import projecting, require_degrees, step_metres
+from network.geometry import report_crs_errors, require_degrees, step_metres
 from network.sources.attributes import as_tags, node_tags, osm_ids, positive, require_metres
 from network.sources.edges import edge_notes, join_opposite_edges
 from network.sources.ferries import time_ferries
@@ -38,7 +38,7 @@ def read_graphml(path: Path) -> RoadSource:
 
 def read_graph(graph: nx.Graph, name: str = "the graph") -> RoadSource:
     """Read a graph whose nodes have `x` and `y`, directed or not."""
-    with projecting(name):
+    with report_crs_errors(name):
         projection = pyproj.Transformer.from_crs(graph.graph.get("crs", 4326), 4326, always_xy=True)
     invented = count(-1, -1)
     nodes = graph.nodes(data=True)

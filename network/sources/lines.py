@@ -11,7 +11,7 @@ import shapely
 from scipy.spatial import KDTree
 
 from drt_base.errors import InputError, refuse
-from network.geometry import metres_per_degree, projecting, require_degrees, step_metres
+from network.geometry import metres_per_degree, report_crs_errors, require_degrees, step_metres
 from network.rules.access import SPECIAL_CLASSES, road_class
 from network.sources import junctions
 from network.sources.attributes import (
@@ -125,7 +125,7 @@ def _unjoined_ways(
         for row, line in enumerate(frame.geometry, start=1)
         if line is None or line.is_empty or "LineString" not in line.geom_type
     )
-    with projecting(name):
+    with report_crs_errors(name):
         parts, rows = shapely.get_parts(frame.geometry.to_crs(4326).to_numpy(), return_index=True)
     points, part_of_point = shapely.get_coordinates(parts, return_index=True)
     require_degrees(points, name)
@@ -170,7 +170,7 @@ def _add_nodes(source: RoadSource, nodes: gpd.GeoDataFrame, name: str) -> None:
     if getattr(nodes, "crs", None) is None or "highway" not in nodes:
         return
     nodes = nodes[(nodes.geom_type == "Point") & ~nodes.is_empty]
-    with projecting(name):
+    with report_crs_errors(name):
         points = shapely.get_coordinates(nodes.geometry.to_crs(4326).to_numpy())
     require_degrees(points, name)
     vertices = np.array([point for way in source.ways for point in way.points])

@@ -11,7 +11,7 @@ import shapely
 
 from drt_base import cache
 from drt_base.errors import InputError
-from drt_base.files import replacing
+from drt_base.files import atomic_write
 
 _FILE_NAME = re.compile(r".*[/\\].*|.*\.[a-z0-9]{2,8}|", re.DOTALL | re.IGNORECASE)
 ROADS_NAME = re.compile(r"(?<![a-z])(roads?|edges)(?![a-z])", re.IGNORECASE)
@@ -68,7 +68,7 @@ def downloaded(place: str | shapely.Geometry) -> Located:
         from network.sources.download import download
 
         try:
-            with replacing(path) as scratch:
+            with atomic_write(path) as scratch:
                 lines = download(place, scratch)
             notes.write_text("\n".join(lines), "utf-8")
             checksum.write_bytes(_checksum(path, notes))

@@ -12,7 +12,7 @@ from drt.model.problem import Problem
 from drt.model.settings import Costs, Rules
 from drt.model.stop_graph import StopGraph
 from drt.model.times import ALWAYS, merged
-from network.search.matrix import PAIR, TOP_CODE, Layout, Matrix, Table, static_matrix
+from network.search.matrix import PAIR, TOP_CODE, Layout, Matrix, QuantisedValues, static_matrix
 
 STOPS, HORIZON, STEP = 5, 2400, 300
 
@@ -28,8 +28,8 @@ def random_matrix(random, traffic):
     codes = np.tile(random.integers(TOP_CODE, size=len(departures), dtype=np.uint16), STOPS**2)
     kept = np.full(STOPS, len(departures))
     layout = Layout(0 * kept, kept, np.arange(STOPS) * STOPS * kept)
-    metres = Table(static_matrix(base, base).metres.pairs, 0 * codes)
-    return Matrix(departures, layout, Table(pairs, codes), metres)
+    metres = QuantisedValues(static_matrix(base, base).metres.pairs, 0 * codes)
+    return Matrix(departures, layout, QuantisedValues(pairs, codes), metres)
 
 
 def random_problem(random, requests, *, traffic, windows, vehicles=1, **rules):

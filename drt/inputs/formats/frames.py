@@ -13,7 +13,7 @@ from drt.inputs.formats.grid import Grid, require_within_limits
 from drt.inputs.formats.json_tables import parse_json
 from drt.inputs.tables.columns import words
 from drt_base.errors import InputError
-from network.geometry import projecting
+from network.geometry import report_crs_errors
 
 
 def from_frame(frame: pd.DataFrame, name: str) -> Grid:
@@ -90,7 +90,7 @@ def in_degrees(layer: Any, name: str) -> Any:
     """A GeoDataFrame or a GeoSeries in longitude and latitude."""
     if getattr(layer, "crs", None) is None:
         raise InputError(f"{name}: it has no coordinate system. Give a layer with a CRS set.")
-    with projecting(name):
+    with report_crs_errors(name):
         return layer.to_crs(4326)
 
 

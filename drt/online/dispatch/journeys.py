@@ -14,7 +14,7 @@ from drt.planning.driving import delay_factor
 from drt.planning.legs import recorded_seconds
 from drt_base.arrays import Floats, Ints
 from drt_base.errors import InputError
-from network.geometry import cut
+from network.geometry import line_between
 from network.roads import RoadNetwork
 from network.search.paths import RoadPath, Router, polyline
 from network.traffic.profiles import drive_along
@@ -101,7 +101,7 @@ class Journey:
         """Its line from where the vehicle is."""
         along = np.append(0, self.stretches.metres.cumsum())
         driven = np.interp(now, np.append(self.departure, self.stretches.ends), along)
-        return cut(self.points, driven / max(along[-1], 1e-9), 1)
+        return line_between(self.points, driven / max(along[-1], 1e-9), 1)
 
     def halt(self, now: float) -> Halt:
         """Where the drive ends if the vehicle breaks down now. A ferry carries it on."""
@@ -122,7 +122,7 @@ class Journey:
         entered = ends[current - 1] if current else self.departure
         line = polyline(self._point_after(current), [self.stretches.lines[current]])
         share = (now - entered) / (ends[current] - entered)
-        return Halt(Roadside.STREET, cut(line, share, 1)[0], now)
+        return Halt(Roadside.STREET, line_between(line, share, 1)[0], now)
 
     def held_up(self, now: float, seconds: float) -> "Journey":
         """The same drive, with a standstill that starts now."""

@@ -16,7 +16,7 @@ from drt.results.report.page import write_report
 from drt.results.saved.plan_file import write_plan
 from drt.results.saved.solution_file import SOLUTIONS
 from drt_base.errors import InputError
-from drt_base.files import replacing_together, require_inputs_safe, writing
+from drt_base.files import atomic_write_all, report_write_errors, require_inputs_safe
 
 _TABLES = {
     "riders.csv": tables.riders,
@@ -59,8 +59,8 @@ def write_folder(plan: Timetable, folder: Path, formats: str | Iterable[str] = (
     else:
         like_inputs = [str(folder / name) for name in plan.sources.values()]
         require_inputs_safe([folder / name for name in names], like_inputs)
-    with writing(folder):
-        with replacing_together(folder, names) as scratch:
+    with report_write_errors(folder):
+        with atomic_write_all(folder, names) as scratch:
             summary = indicators.summary(plan) | {"notes": plan.notes}
             write_plan(plan, scratch / "plan.json")
             if plan.on_roads:

@@ -29,7 +29,7 @@ from drt.model.settings import Costs, Rules
 from drt.model.stop_graph import StopGraph
 from drt.model.times import ALWAYS, Windows, merged
 from drt_base.arrays import Floats
-from drt_base.errors import InputError, naming, refuse
+from drt_base.errors import InputError, prefix_errors, refuse
 from drt_base.memory import require_memory
 from network.search.matrix import matrix_bytes, static_matrix
 
@@ -40,7 +40,7 @@ _NOTE = "As in VROOM, the cost is that of travel and of vehicles. distance_km ho
 def read_vroom(text: str, name: str) -> Problem:
     """Read shipments with their matrices."""
     document = parse(text, name)
-    with naming(name):
+    with prefix_errors(name):
         matrices = _matrices(document)
         refuse([*_inconsistencies(document, matrices), *_beyond_reach(document, matrices)])
         return _problem(document, matrices)

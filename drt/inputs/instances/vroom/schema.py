@@ -6,7 +6,7 @@ from typing import Annotated, Any, ClassVar
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
 
 from drt.inputs.formats.json_tables import parse_json
-from drt_base.errors import naming, refuse
+from drt_base.errors import prefix_errors, refuse
 
 Whole = Annotated[int, Field(ge=0, lt=2**32)]
 Amount = Annotated[int, Field(ge=0, lt=2**63)]
@@ -103,7 +103,7 @@ class Document(_Part):
 def parse(text: str, name: str) -> Document:
     """A file's contents, each of the right type."""
     found = parse_json(text, name)
-    with naming(name):
+    with prefix_errors(name):
         try:
             return Document.model_validate(found)
         except ValidationError as error:
