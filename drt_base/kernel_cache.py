@@ -66,7 +66,12 @@ class _SourceKeyedCache(caching.FunctionCache):  # type: ignore[misc]
         return (*super()._index_key(signature, codegen), sources, numba.config.BOUNDSCHECK)
 
     def load_overload(self, signature: Any, context: Any) -> Any:
-        compiled = super().load_overload(signature, context)
+        try:
+            compiled = super().load_overload(signature, context)
+        except (AttributeError, ImportError):
+            # The index names the classes of the arguments, and one has been renamed or moved.
+            self.flush()
+            compiled = None
         if compiled is None:
             _tell(
                 "Compiling for this machine, for up to a minute. Each part is compiled only once."
