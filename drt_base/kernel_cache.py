@@ -4,7 +4,8 @@ import contextlib
 import functools
 import hashlib
 import logging
-from collections.abc import Callable
+import re
+from collections.abc import Callable, Iterator, Mapping
 from importlib import resources
 from pathlib import Path
 from typing import Any
@@ -18,6 +19,9 @@ from drt_base.files import require_writable
 
 # The packages with compiled code. A kernel may call those of its own package and of earlier ones.
 _PACKAGES = ("drt_base", "network", "drt")
+# Text that shows a file to define a kernel, an intrinsic or the layout of an array of records.
+_MARKS = ("kernel\ndef", "numba", "np.dtype(")
+_IMPORT = re.compile(r"^from ([\w.]+) import (\([^)]*\)|.*)", re.MULTILINE)
 
 
 def cache_for(function: Callable[..., Any]) -> Any:
@@ -62,8 +66,8 @@ class _SourceKeyedCache(caching.FunctionCache):  # type: ignore[misc]
 
     def _index_key(self, signature: Any, codegen: Any) -> tuple[Any, ...]:
         package = self._py_func.__module__.partition(".")[0]
-        sources = tuple(map(_digest, _PACKAGES[: _PACKAGES.index(package) + 1]))
-        return (*super()._index_key(signature, codegen), sources, numba.config.BOUNDSCHECK)
+        digest = _digest(_PACKAGES[: _PACKAGES.index(package) + 1])
+        return (*super()._index_key(signature, codegen), digest, numba.config.BOUNDSCHECK)
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         try:
@@ -80,14 +84,48 @@ class _SourceKeyedCache(caching.FunctionCache):  # type: ignore[misc]
 
 
 @functools.cache
-def _digest(package: str) -> str:
-    """A hash of the files of a package that hold or feed compiled code."""
+def _digest(packages: tuple[str, ...]) -> str:
+    """A hash of the source of some packages, as far as it can end up in compiled code."""
+    sources = {}
+    for package in packages:
+        root = Path(str(resources.files(package)))
+        for path in root.rglob("*.py"):
+            module = ".".join(path.relative_to(root.parent).with_suffix("").parts)
+            sources[module] = path.read_text("utf-8")
     digest = hashlib.sha256()
-    for path in sorted(Path(str(resources.files(package))).rglob("*.py")):
-        source = path.read_bytes().replace(b"\r\n", b"\n")
-        if any(mark in source for mark in (b"kernel\ndef", b"numba", b"np.dtype(")):
-            digest.update(source)
+    for module in sorted(_compiled_modules(sources)):
+        digest.update(sources[module].encode())
     return digest.hexdigest()
+
+
+def _compiled_modules(sources: Mapping[str, str]) -> set[str]:
+    """The modules with compiled code, and all from which they take constants or named tuples.
+
+    Numba freezes a constant's value and a field's position into the code. A constant may be
+    computed from one in a further module, so imports are followed to any depth.
+
+    Args:
+        sources: The text of each module, by its dotted name.
+    """
+    found = {module for module, text in sources.items() if any(mark in text for mark in _MARKS)}
+    pending = list(found)
+    while pending:
+        text = sources[pending.pop()]
+        for module in _frozen_imports(text, sources):
+            if module in sources and module not in found:
+                found.add(module)
+                pending.append(module)
+    return found
+
+
+def _frozen_imports(text: str, sources: Mapping[str, str]) -> Iterator[str]:
+    """The modules from which one module's text takes a constant or a named tuple."""
+    for module, names in _IMPORT.findall(text):
+        for name in re.findall(r"\w+", names):
+            if name.isupper() or f"class {name}(NamedTuple)" in sources.get(module, ""):
+                yield module
+            elif f"{module}.{name}" in sources and re.search(rf"\b{name}\.[A-Z]", text):
+                yield f"{module}.{name}"
 
 
 @functools.cache

@@ -69,3 +69,20 @@ def test_a_kernel_is_compiled_again_when_the_class_of_an_argument_is_renamed(pro
     edit(project / "scaling.py", "Pair", "Couple")
     assert run_kernel(project) == (10, True)
     assert run_kernel(project) == (10, False)
+
+
+def test_a_kernel_is_compiled_again_when_a_constant_changes_in_another_file(project):
+    edit(project / "sizes.py", "10", "20")
+    assert run_kernel(project) == (20, True)
+    edit(project / "units.py", "1", "3")
+    assert run_kernel(project) == (60, True)
+
+
+def test_a_kernel_is_compiled_again_when_the_fields_of_a_record_change_places(project):
+    edit(project / "records.py", "first: int\n    second: int", "second: int\n    first: int")
+    assert run_kernel(project) == (20, True)
+
+
+def test_a_file_that_feeds_no_kernel_causes_no_compiling(project):
+    (project / "messages.py").write_text("GREETING = 'Hello'\n")
+    assert run_kernel(project) == (10, False)
