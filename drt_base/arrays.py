@@ -1,4 +1,8 @@
-"""Names for NumPy array types, and the ragged layout that the flat tables share."""
+"""Names for NumPy array types, and helpers for ragged arrays.
+
+A ragged array keeps groups of different sizes in one flat array. Its offsets, usually named
+`first`, put group `g` at `first[g] : first[g + 1]`.
+"""
 
 from typing import Any, TypeAlias
 
@@ -19,10 +23,14 @@ def offsets(counts: Ints | list[int]) -> Ints:
 
 
 def members(first: Ints, groups: Ints) -> tuple[Ints, Ints]:
-    """List the members of some groups of a ragged array with offsets `first`.
+    """List the members of some groups of a ragged array.
+
+    Args:
+        first: The offsets of the array.
+        groups: The groups to list. One may be named several times.
 
     Returns:
-        For each member, which entry of `groups` it belongs to, and its index in the flat array.
+        For each member, the position of its group in `groups`, and its index in the flat array.
     """
     counts = first[groups + 1] - first[groups]
     owner = np.repeat(np.arange(len(groups)), counts)

@@ -28,12 +28,12 @@ Arrays = Mapping[str, Any]
 
 
 def folder() -> Path:
-    """Where the cache lives."""
+    """The cache's folder: `DRT_CACHE_DIR`, or else the platform's usual one. It may not exist."""
     return Path(os.environ.get("DRT_CACHE_DIR") or platformdirs.user_cache_dir("drt-planner"))
 
 
 def content_key(*parts: object) -> str:
-    """A hash of arrays, files' contents and plain values."""
+    """A hash of 32 hex digits. An array or a `Path` counts by its contents, the rest by `repr`."""
     digest = hashlib.sha256()
     for part in parts:
         if isinstance(part, np.ndarray):
@@ -47,9 +47,18 @@ def content_key(*parts: object) -> str:
 
 
 def cached(kind: str, parts: tuple[object, ...], compute: Callable[[], Arrays]) -> Arrays:
-    """Return the arrays stored for these inputs, or compute and store them.
+    """Return the arrays stored for some inputs, or compute and store them.
 
-    A damaged entry fails its checksum and is computed again.
+    A damaged entry fails its checksum and is computed again. If the cache cannot be written, a
+    warning is logged and the arrays are still returned.
+
+    Args:
+        kind: The start of the entry's file name: `roads` or `matrix`, which `trim` knows.
+        parts: Everything that the result depends on, as `content_key` takes it.
+        compute: Makes the arrays, by name.
+
+    Raises:
+        InputError: If `DRT_CACHE_MB` is not a number.
     """
     path = folder() / f"{kind}-{content_key(_code_key(), *parts)}.npz"
     limit = _limit_bytes()
@@ -69,7 +78,7 @@ def cached(kind: str, parts: tuple[object, ...], compute: Callable[[], Arrays]) 
 
 
 def trim(keep: Path) -> None:
-    """Delete the entries unused for longest, until the cache is within its limit."""
+    """Delete the least recently used entries but `keep`, until the cache is within its limit."""
     entries = []
     for path in folder().iterdir():
         if _ENTRY.fullmatch(path.name):
@@ -84,6 +93,7 @@ def trim(keep: Path) -> None:
 
 
 def _read(path: Path) -> Arrays:
+    """Load an entry and mark it as used. Raises if it is missing or damaged."""
     with zipfile.ZipFile(path) as archive:
         arrays = {}
         for name in archive.namelist():
@@ -108,6 +118,6 @@ def _limit_bytes() -> float:
 
 @functools.cache
 def _code_key() -> str:
-    """Entries are results of the code of the roads, so another version of it starts afresh."""
+    """A hash of the code that computes entries, so that another version never reads them."""
     folders = (Path(str(resources.files(package))) for package in ("drt_base", "network"))
     return content_key(*sorted(path for folder in folders for path in folder.rglob("*.py")))

@@ -1,4 +1,4 @@
-"""The decorators that every compiled function goes through."""
+"""The decorators for kernels, which are the functions that Numba compiles."""
 
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
@@ -29,7 +29,7 @@ def kernel(function: _Function) -> _Function:
 
 
 def inner_kernel(function: _Function) -> _Function:
-    """Compile a kernel that only other kernels call, into their bodies.
+    """Compile a kernel that only other kernels call, and inline it into them.
 
     A real call copies every field of every array in its arguments, which a hot loop cannot afford.
     """
@@ -37,12 +37,16 @@ def inner_kernel(function: _Function) -> _Function:
 
 
 def view_kernel(function: _Function) -> _Function:
-    """An inner kernel that returns part of an array, which only a textual copy of it may do."""
+    """Compile an inner kernel that returns a view of an array.
+
+    Without reference counting, Numba lets no function return a new view. So this one is inlined
+    before it is typed, and is never a function of its own.
+    """
     return _compile(function, inline="always")
 
 
 def plain_kernel(function: _Function) -> _Function:
-    """A small function that kernels inline, and that Python calls as it stands."""
+    """Let kernels inline a small function, which Python still calls uncompiled."""
     return cast(_Function, register_jitable(inline="always")(function))
 
 
@@ -53,11 +57,18 @@ def _compile(function: _Function, **options: object) -> _Function:
     if not numba.config.DISABLE_JIT:
         dispatcher._cache = cache_for(function)
         resolve = dispatcher.get_call_template
-        dispatcher.get_call_template = lambda kinds, named: resolve([*map(_plain, kinds)], named)
+
+        def resolve_general(kinds: Any, named: Any) -> Any:
+            return resolve([_general_type(kind) for kind in kinds], named)
+
+        dispatcher.get_call_template = resolve_general
     return cast(_Function, dispatcher)
 
 
-def _plain(kind: Any) -> Any:
-    """Left alone, Numba compiles a kernel again for each constant and each width of integer."""
+def _general_type(kind: Any) -> Any:
+    """An argument's type without its literal value, and with any integer as 64 bits.
+
+    Left alone, Numba compiles a kernel again for each constant and each width of integer.
+    """
     kind = numba.types.unliteral(kind)
     return numba.int64 if isinstance(kind, numba.types.Integer) else kind

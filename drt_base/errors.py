@@ -1,4 +1,4 @@
-"""The one error that is the user's to fix."""
+"""`InputError`, which marks a fault that is the user's to fix, and helpers to raise it."""
 
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -11,7 +11,10 @@ class InputError(ValueError):
 
 
 def refuse(faults: Iterable[str]) -> None:
-    """Raise one error for all the faults found in an input, if there are any."""
+    """Raise one `InputError` with a line for each fault, or do nothing if there are none.
+
+    A long list is cut short, and says how many more there are.
+    """
     lines = list(faults)
     if len(lines) > _MOST_LISTED:
         lines[_MOST_LISTED:] = [f"... and {len(lines) - _MOST_LISTED} more."]
@@ -21,7 +24,7 @@ def refuse(faults: Iterable[str]) -> None:
 
 @contextmanager
 def prefix_errors(source: object) -> Iterator[None]:
-    """Put where the input came from in front of each line of an `InputError`."""
+    """Put `source`, such as a file name, before each line of an `InputError` from the block."""
     try:
         yield
     except InputError as error:

@@ -17,7 +17,7 @@ SCRATCH_PREFIX = ".partial-"
 
 @contextmanager
 def report_write_errors(path: Path) -> Iterator[None]:
-    """Report a failure to write an output as something that the user can fix."""
+    """Turn an `OSError` from the block into an `InputError` that names the output `path`."""
     try:
         yield
     except OSError as error:
@@ -28,7 +28,10 @@ def report_write_errors(path: Path) -> Iterator[None]:
 
 
 def require_writable(folder: Path) -> None:
-    """Find out before long work that its results cannot be saved. Nothing is created."""
+    """Raise an `InputError` unless a folder can be written, or made. Nothing is left behind.
+
+    Call it before long work, whose results would otherwise be lost.
+    """
     with report_write_errors(folder):
         nearest = next(one for one in (folder, *folder.absolute().parents) if one.exists())
         (probe := _scratch_in(nearest)).touch()
@@ -36,13 +39,19 @@ def require_writable(folder: Path) -> None:
 
 
 def require_format(path: Path, suffixes: tuple[str, ...]) -> None:
-    """Refuse an output whose name asks for a format that cannot be written."""
+    """Raise an `InputError` unless a name ends in one of some suffixes, such as `.csv`."""
     if path.suffix.lower() not in suffixes:
         raise InputError(f"{path}: end the name in {' or '.join(suffixes)}.")
 
 
 def require_inputs_safe(outputs: list[Path], inputs: Sequence[str | None]) -> None:
-    """Refuse to write over an input, or over the file in which a `#` names one."""
+    """Raise an `InputError` if an output would overwrite an input.
+
+    Args:
+        outputs: The files that are about to be written.
+        inputs: The sources as the user named them. `book.xlsx#Stops` protects `book.xlsx`. None,
+            and a name that is no file, protect nothing.
+    """
     files = (one for name in inputs if name for one in (name, name.rpartition("#")[0]))
     for output, given in product(filter(Path.exists, outputs), files):
         if os.path.exists(given) and output.samefile(given):  # noqa: PTH110 - It may be a place.
@@ -51,7 +60,11 @@ def require_inputs_safe(outputs: list[Path], inputs: Sequence[str | None]) -> No
 
 @contextmanager
 def output_file(path: Path, suffixes: tuple[str, ...]) -> Iterator[Path]:
-    """Like `atomic_write`, for a file that a user named."""
+    """Yield a scratch path to write, which replaces a user's `path` if the block succeeds.
+
+    Raises:
+        InputError: If the name ends in none of the `suffixes`, or the file cannot be written.
+    """
     require_format(path, suffixes)
     with report_write_errors(path), atomic_write(path) as scratch:
         yield scratch
@@ -59,7 +72,7 @@ def output_file(path: Path, suffixes: tuple[str, ...]) -> Iterator[Path]:
 
 @contextmanager
 def atomic_write(path: Path) -> Iterator[Path]:
-    """Yield a scratch path beside `path`, which takes its place if the block ends well."""
+    """Yield a scratch path beside `path`, which replaces it only if the block succeeds."""
     path.parent.mkdir(parents=True, exist_ok=True)
     scratch = _scratch_in(path.parent, f"-{path.name}")
     try:
@@ -72,7 +85,12 @@ def atomic_write(path: Path) -> Iterator[Path]:
 
 @contextmanager
 def atomic_write_all(folder: Path, names: Sequence[str]) -> Iterator[Path]:
-    """Yield a scratch folder. The files named by the end take their places together, or none."""
+    """Yield a scratch folder, whose files then replace those of `folder`: all of them, or none.
+
+    Args:
+        folder: Where the files belong.
+        names: Their paths within it. It is read after the block, which may still add to it.
+    """
     (new := _scratch_in(folder)).mkdir(parents=True)
     old = new / "old"
     try:
@@ -82,19 +100,23 @@ def atomic_write_all(folder: Path, names: Sequence[str]) -> Iterator[Path]:
                 (root / name).parent.mkdir(exist_ok=True)
             _flush(new / name)
             if (folder / name).exists():
-                _keep(folder / name, old / name)
+                _back_up(folder / name, old / name)
         with _uninterrupted():
-            _swap(names, new, old, folder)
+            _move_into_place(names, new, old, folder)
     finally:
         shutil.rmtree(new, ignore_errors=True)
 
 
 def _scratch_in(folder: Path, ending: str = "") -> Path:
-    """Not by `tempfile`, whose folders are private, and which hangs on Windows if it is denied."""
+    """An unused path in a folder.
+
+    `tempfile` will not do: its folders are private, and on Windows it hangs if it is denied.
+    """
     return folder / f"{SCRATCH_PREFIX}{uuid.uuid4().hex[:8]}{ending}"
 
 
-def _swap(names: Sequence[str], new: Path, old: Path, folder: Path) -> None:
+def _move_into_place(names: Sequence[str], new: Path, old: Path, folder: Path) -> None:
+    """Move files from `new` to `folder`. If one fails, restore the backups in `old`."""
     for count, name in enumerate(names):
         try:
             (new / name).replace(folder / name)
@@ -107,7 +129,7 @@ def _swap(names: Sequence[str], new: Path, old: Path, folder: Path) -> None:
             raise
 
 
-def _keep(path: Path, backup: Path) -> None:
+def _back_up(path: Path, backup: Path) -> None:
     try:
         backup.hardlink_to(path)
     except OSError:
@@ -115,7 +137,7 @@ def _keep(path: Path, backup: Path) -> None:
 
 
 def _flush(path: Path) -> None:
-    """Some disks report that they are full only now."""
+    """Force a file onto the disk, since some disks report only then that they are full."""
     with path.open("r+b") as file:
         os.fsync(file.fileno())
 

@@ -15,7 +15,14 @@ class _Stopped(BaseException):
 
 @contextmanager
 def on_ctrl_c(action: Callable[[], object], *, once: bool = False) -> Iterator[None]:
-    """Make Ctrl-C call `action` instead, or only the first Ctrl-C. It reaches no other thread."""
+    """Within the block, make Ctrl-C call `action` instead of its usual handler.
+
+    It does nothing outside the main thread, which alone gets signals, or if Ctrl-C is ignored.
+
+    Args:
+        action: What to call.
+        once: Whether only the first Ctrl-C is taken, so that a second interrupts as usual.
+    """
     usual = signal.getsignal(signal.SIGINT)
     if threading.current_thread() is not threading.main_thread() or not callable(usual):
         yield

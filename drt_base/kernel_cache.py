@@ -25,16 +25,19 @@ _IMPORT = re.compile(r"^from ([\w.]+) import (\([^)]*\)|.*)", re.MULTILINE)
 
 
 def cache_for(function: Callable[..., Any]) -> Any:
-    """A kernel's cache; one that keeps nothing, if no folder can be written."""
+    """The disk cache of a kernel. If no folder can be written, it is one that keeps nothing."""
     if _folder_for(Path(function.__code__.co_filename).parent):
         return _SourceKeyedCache(function)
-    _tell("Compiled code cannot be stored. Set DRT_CACHE_DIR to a folder that can be written.")
+    _warn_once("Compiled code cannot be stored. Set DRT_CACHE_DIR to a folder that can be written.")
     return caching.NullCache()
 
 
 @functools.cache
 def _folder_for(sources: Path) -> Path | None:
-    """Numba's folder if one is set, or else beside the sources, or else in our cache."""
+    """The first writable folder for the compiled code of a source folder, or None.
+
+    The choices are `NUMBA_CACHE_DIR` if it is set, then `__pycache__`, then our own cache.
+    """
     own = f"{sources.name}-{cache.content_key(str(sources))[:12]}"
     chosen = [Path(numba.config.CACHE_DIR, own)] if numba.config.CACHE_DIR else []
     for folder in (*chosen, sources / "__pycache__", cache.folder() / "compiled" / own):
@@ -45,7 +48,7 @@ def _folder_for(sources: Path) -> Path | None:
 
 
 class _Locator(caching.InTreeCacheLocator):  # type: ignore[misc]
-    """Numba's own search for a folder hangs on Windows where the package is read-only."""
+    """Uses `_folder_for`, as Numba's own search hangs on Windows if the package is read-only."""
 
     def get_cache_path(self) -> str:
         return str(_folder_for(Path(self._py_file).parent))
@@ -60,7 +63,10 @@ class _Storage(caching.CompileResultCacheImpl):  # type: ignore[misc]
 
 
 class _SourceKeyedCache(caching.FunctionCache):  # type: ignore[misc]
-    """Numba's own cache misses a change to a callee in another file, and would run stale code."""
+    """A cache whose key includes the source of all compiled code that a kernel could use.
+
+    Numba's own misses a change to a callee in another file, and would run stale code.
+    """
 
     _impl_class = _Storage
 
@@ -77,7 +83,7 @@ class _SourceKeyedCache(caching.FunctionCache):  # type: ignore[misc]
             self.flush()
             compiled = None
         if compiled is None:
-            _tell(
+            _warn_once(
                 "Compiling for this machine, for up to a minute. Each part is compiled only once."
             )
         return compiled
@@ -129,6 +135,5 @@ def _frozen_imports(text: str, sources: Mapping[str, str]) -> Iterator[str]:
 
 
 @functools.cache
-def _tell(message: str) -> None:
-    """Say something once."""
+def _warn_once(message: str) -> None:
     logging.getLogger("drt").warning(message)

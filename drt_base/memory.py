@@ -20,17 +20,18 @@ def require_memory(needed: float, what: str, remedy: str) -> None:
     """Refuse to allocate more bytes than this process can get.
 
     Args:
-        needed: The bytes.
+        needed: How many bytes are about to be allocated.
         what: What needs them, as the subject of a sentence.
         remedy: A sentence on how to need fewer.
 
     Raises:
-        InputError: If they are not free.
+        InputError: If fewer bytes are free.
     """
     free = max(0, min(_bytes_left()))
     if needed > free:
         raise InputError(
-            f"{what} needs {_in_words(needed)} of memory, and {_in_words(free)} are free. {remedy}"
+            f"{what} needs {_format_bytes(needed)} of memory, and {_format_bytes(free)} are free. "
+            f"{remedy}"
         )
 
 
@@ -48,5 +49,5 @@ def _bytes_left() -> Iterator[int]:
             yield address_space - used.vms
 
 
-def _in_words(size: float) -> str:
+def _format_bytes(size: float) -> str:
     return f"{size / 1e9:,.1f} GB" if size >= 1e9 else f"{size / 1e6:,.0f} MB"

@@ -15,7 +15,11 @@ _MOST_THREADS = 64  # Unless there are more cores. Each thread has scratch space
 
 
 def thread_count(threads: int | None) -> int:
-    """The number of threads to use: one for each core, or else at most as many as asked for."""
+    """The number of threads to use: one for each core if None, or else as asked, up to a cap.
+
+    Raises:
+        InputError: If `threads` is not a whole number of at least 1.
+    """
     affinity = getattr(os, "sched_getaffinity", None)
     cores = len(affinity(0)) if affinity else os.cpu_count() or 1
     if threads is None:
@@ -34,16 +38,23 @@ def run_in_threads(
     items: Sequence[_Item],
     threads: int | None,
 ) -> list[_Result]:
-    """Apply a worker to each item, in order. Each thread makes its own, with its own scratch."""
+    """Apply a worker to each item on a pool of threads, and return the results in order.
+
+    Args:
+        title: The text of the progress bar.
+        make_worker: Called once in each thread, so that each worker can own its scratch space.
+        items: The batches of work.
+        threads: How many threads to use, as `thread_count` takes it.
+    """
     threads = thread_count(threads)
     if len(items) == 1:
         return [make_worker()(items[0])]
-    own = threading.local()
+    per_thread = threading.local()
 
     def work(item: _Item) -> _Result:
-        if not hasattr(own, "worker"):
-            own.worker = make_worker()
-        result: _Result = own.worker(item)
+        if not hasattr(per_thread, "worker"):
+            per_thread.worker = make_worker()
+        result: _Result = per_thread.worker(item)
         return result
 
     results = []

@@ -1,4 +1,4 @@
-"""The roads that a vehicle may never use, kept so that a point on one is not taken to another."""
+"""The roads that a vehicle may never use, kept so that a point on one snaps to no other road."""
 
 from dataclasses import dataclass
 

@@ -15,13 +15,15 @@ _CREDIT = "© OpenStreetMap contributors, unless from another source"
 
 
 def draw_streets(axes: "Axes", lines: Sequence[Floats], around: Floats) -> None:
-    """Make some axes a map of (lon, lat) lines, framed around some points."""
+    """Draw (lon, lat) `lines` as a background, and zoom the axes to the points `around`."""
     from matplotlib.collections import LineCollection
 
     axes.add_collection(LineCollection(lines, colors="#c9ced4", linewidths=0.4, zorder=0))
-    low, high = around.min(axis=0), around.max(axis=0)
+    low = around.min(axis=0)
+    high = around.max(axis=0)
     margin = np.maximum((high - low) * 0.04, 0.001)
-    (west, south), (east, north) = low - margin, high + margin
+    west, south = low - margin
+    east, north = high + margin
     axes.set(xlim=(west, east), ylim=(south, north))
     axes.set_aspect(1 / math.cos(math.radians(south)) if len(lines) else 1)
     axes.set_axis_off()

@@ -1,8 +1,9 @@
 """Cutting a large extract to the area of some stops, without changing any answer among them.
 
-A cut is enough if no drive between two stops could be quicker by leaving it. The time of any such
-drive is at most that by way of one central junction, in the worst traffic. The time of a drive that
-leaves is at least that from one stop to the edge and from the edge to the other, in the best.
+A cut is wide enough if no drive between two stops could be quicker by leaving it. Two bounds decide
+that. A drive inside takes at most the time by way of one central junction, in the worst traffic. A
+drive that leaves takes at least the time from one stop to the edge and from the edge to the other,
+in the best traffic.
 """
 
 from collections.abc import Callable
@@ -27,13 +28,18 @@ _GROWTH = 3  # How much the margin widens where it cannot be told how much is mi
 _WIDEST_METRES = 500_000
 _MAIN_ROAD_SPEED = 25  # In m/s. It turns the seconds by which a cut falls short into a margin.
 # Added to the time of each turn that not every trip may take, so that a search counts those apart.
-_RESTRICTED = 1e7
+_RESTRICTED_SECONDS = 1e7
 
 
 def cut_around(points: Floats, load: Callable[[Box | None], RoadNetwork]) -> RoadNetwork:
-    """Load roads in a box around some (lon, lat) points, and widen it until it is enough.
+    """Load the roads in a box around some points, and widen it until no drive gains by leaving.
 
-    `load` gives the roads with a point inside a box, or all of them for None.
+    Args:
+        points: Rows of longitude and latitude.
+        load: Gives the roads that have a point inside a box, or all of them for None.
+
+    Returns:
+        The roads of the first box that is wide enough, or all of them if none is found.
     """
     if not len(points):
         return load(None)
@@ -56,6 +62,7 @@ def cut_around(points: Floats, load: Callable[[Box | None], RoadNetwork]) -> Roa
 
 
 def _box(points: Floats, margin: Floats) -> Box:
+    """The box around some points with a margin in degrees, rounded outward to the grid."""
     west, south = np.floor((points.min(axis=0) - margin) / _GRID_DEGREES) * _GRID_DEGREES
     east, north = np.ceil((points.max(axis=0) + margin) / _GRID_DEGREES) * _GRID_DEGREES
     return float(west), float(south), float(east), float(north)
@@ -75,24 +82,31 @@ def _shortfall_seconds(roads: RoadNetwork, points: Floats, box: Box) -> float:
     index = road_index(roads)
     own = index.own_roads(points * index.table.scale, np.zeros(len(points), np.bool_)).road
     own = np.append(own[own < len(leaving)], places.link // 2)
-    public = (np.maximum(outward, inward) < _RESTRICTED).reshape(-1, 2).any(axis=1)
+    public = (np.maximum(outward, inward) < _RESTRICTED_SECONDS).reshape(-1, 2).any(axis=1)
     if _reaches_edge(roads, np.asarray(~public), leaving)[own].any():
         return np.inf
 
     to_edge = _seconds_to_edge(roads, leaving, box)[streets.ends[places.link // 2]].min(axis=1)
-    berth_of_place = places.first_position[:-1]
+    first_position = places.first_position[:-1]
     worst = []
     for seconds in (outward[places.link], inward[places.link]):
-        slowest = np.minimum.reduceat(seconds, berth_of_place)
+        slowest = np.minimum.reduceat(seconds, first_position)
         if not np.isfinite(slowest).all():
             return np.inf
-        worst.append((slowest % _RESTRICTED - np.minimum.reduceat(to_edge, berth_of_place)).max())
+        worst.append(
+            (slowest % _RESTRICTED_SECONDS - np.minimum.reduceat(to_edge, first_position)).max()
+        )
     return float(np.mean(worst))
 
 
 def _slowest_seconds(roads: RoadNetwork, centre: Floats) -> tuple[Floats, Floats]:
-    """The longest that it takes from a central link to each link's end, and back from its start."""
-    streets, turns, traffic = roads.streets, roads.turns, roads.traffic
+    """Upper bounds on the seconds from a central link to each link's end, and from its start back.
+
+    Each turn out of a restricted link adds `_RESTRICTED_SECONDS`.
+    """
+    streets = roads.streets
+    turns = roads.turns
+    traffic = roads.traffic
     profiles = traffic.profiles
     closed = np.isinf(profiles.factor)
     slowest = np.maximum.reduceat(np.where(closed, 0, profiles.factor), profiles.first[:-1])
@@ -104,7 +118,7 @@ def _slowest_seconds(roads: RoadNetwork, centre: Floats) -> tuple[Floats, Floats
     link = turns.link[turns.tail]
     seconds = (traffic.seconds[link] + roads.turn_seconds) * slowest[traffic.profile[link]]
     graph = lightest_arcs(
-        turns.tail, turns.head, seconds + _RESTRICTED * restricted[link], len(turns.link)
+        turns.tail, turns.head, seconds + _RESTRICTED_SECONDS * restricted[link], len(turns.link)
     )
     free = ~restricted[link]
     public = lightest_arcs(turns.tail[free], turns.head[free], seconds[free], len(turns.link))
@@ -120,8 +134,9 @@ def _slowest_seconds(roads: RoadNetwork, centre: Floats) -> tuple[Floats, Floats
 
 
 def _seconds_to_edge(roads: RoadNetwork, leaving: Bools, box: Box) -> Floats:
-    """The least that it takes between each junction and the edge of a box, in either direction."""
-    streets, traffic = roads.streets, roads.traffic
+    """A lower bound on the seconds between each junction and the edge of a box, either way."""
+    streets = roads.streets
+    traffic = roads.traffic
     fastest = np.minimum.reduceat(traffic.profiles.factor, traffic.profiles.first[:-1])
     seconds = (traffic.seconds * fastest[traffic.profile]).reshape(-1, 2).min(axis=1)
 

@@ -18,7 +18,7 @@ from network.rules.restrictions import Links, banned_sequences
 from network.rules.speeds import free_flow_kmh
 from network.rules.usable_ways import usable_ways
 from network.rules.vehicles import VehicleProfile
-from network.sources.locate import downloaded, layer_files, locate
+from network.sources.locate import cached_download, layer_files, locate
 from network.sources.readers import is_osm_file, read_file, read_object
 from network.sources.ways import Box, RoadSource
 from network.streets import Streets, build_streets
@@ -28,7 +28,7 @@ _LARGE_BYTES = 8_000_000
 
 @dataclass(frozen=True)
 class Extract:
-    """What is known of the roads before traffic and the side of driving come in.
+    """The roads of a source for one kind of vehicle, before traffic and turn delays are added.
 
     Attributes:
         name: What to call it in messages.
@@ -50,25 +50,38 @@ class Extract:
 
 
 def is_large(source: Any) -> bool:
-    """Whether a source is an OpenStreetMap file, or a download, that is worth cutting."""
+    """Whether a source is OpenStreetMap data large enough to be worth cutting to the stops.
+
+    A place name or a polygon is downloaded to find out, unless it is in the cache.
+    """
     if isinstance(source, str | os.PathLike):
         path, _ = locate(source)
     elif isinstance(source, shapely.Polygon | shapely.MultiPolygon):
-        path, _ = downloaded(source)
+        path, _ = cached_download(source)
     else:
         return False
     return is_osm_file(path) and path.stat().st_size > _LARGE_BYTES
 
 
 def load_extract(source: Any, vehicle: VehicleProfile, box: Box | None = None) -> Extract:
-    """Load roads. Of an OpenStreetMap file, `box` keeps only the ways with a node inside it."""
+    """Load the roads that a vehicle may use. Files and downloads go through the cache.
+
+    Args:
+        source: A file or folder, a place name, a polygon, an osmnx graph or a GeoDataFrame of
+            lines.
+        vehicle: Whose access rules and speeds apply.
+        box: For OpenStreetMap data, keep only the ways with a node inside it.
+
+    Raises:
+        InputError: If the source cannot be found or read, or has no road for the vehicle.
+    """
     with progress_bar("Loading the roads"):
         if isinstance(source, str | os.PathLike):
             name = str(source)
             path, origin_notes = locate(source)
         elif isinstance(source, shapely.Polygon | shapely.MultiPolygon):
             name = "the polygon"
-            path, origin_notes = downloaded(source)
+            path, origin_notes = cached_download(source)
         else:
             name, found = read_object(source)
             return _unpack(name, _pack(name, found, vehicle))
@@ -79,6 +92,7 @@ def load_extract(source: Any, vehicle: VehicleProfile, box: Box | None = None) -
 
 
 def _pack(name: str, source: RoadSource, vehicle: VehicleProfile) -> cache.Arrays:
+    """Build everything that an `Extract` holds, as named arrays for the cache."""
     usable = usable_ways(source, vehicle)
     if not usable.ways:
         raise InputError(f"{name}: it has no roads for a {vehicle.name}. Check the file and area.")
@@ -100,7 +114,8 @@ def _pack(name: str, source: RoadSource, vehicle: VehicleProfile) -> cache.Array
 
 def _unpack(name: str, arrays: cache.Arrays) -> Extract:
     links = arrays["banned"].tolist()
-    (ids, names), (lon, lat) = arrays["stop_texts"].T, arrays["stop_points"].T
+    ids, names = arrays["stop_texts"].T
+    lon, lat = arrays["stop_points"].T
     return Extract(
         name,
         Streets(**{field.name: arrays[field.name] for field in fields(Streets)}),

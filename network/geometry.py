@@ -13,7 +13,7 @@ _ECCENTRICITY_SQUARED = 0.00669437999014
 
 
 def metres_per_degree(latitude: Floats | float) -> Floats:
-    """The length of a degree eastward and of a degree northward, on the WGS84 ellipsoid."""
+    """The metres in a degree (eastward, northward) at a latitude, on the WGS84 ellipsoid."""
     angle = np.radians(latitude)
     flattening = 1 - _ECCENTRICITY_SQUARED * np.sin(angle) ** 2
     east = np.cos(angle) / np.sqrt(flattening)
@@ -27,13 +27,13 @@ def displacement(start: Floats, end: Floats) -> Floats:
 
 
 def step_metres(points: Floats) -> Floats:
-    """The length of each straight piece of a line."""
+    """The metres from each point of a line to the next."""
     return np.asarray(np.linalg.norm(displacement(points[:-1], points[1:]), axis=-1))
 
 
 @contextmanager
 def report_crs_errors(name: str) -> Iterator[None]:
-    """Report a coordinate system that cannot be turned into longitude and latitude."""
+    """Turn a failed projection in the block into an `InputError` about the source `name`."""
     from pyproj.exceptions import ProjError
 
     try:
@@ -45,7 +45,7 @@ def report_crs_errors(name: str) -> Iterator[None]:
 
 
 def require_degrees(points: Floats, name: str) -> None:
-    """Refuse points that cannot be longitudes and latitudes."""
+    """Raise an `InputError` about the source `name` unless all points are valid (lon, lat)."""
     if not (np.abs(points) <= (180, 90)).all():
         raise InputError(
             f"{name}: its coordinates do not fit its coordinate system. Set the right CRS."
@@ -53,7 +53,7 @@ def require_degrees(points: Floats, name: str) -> None:
 
 
 def line_between(points: Floats, start: float, end: float) -> Floats:
-    """The part of a line between two fractions of its length."""
+    """The part of a (lon, lat) line between two fractions of its length, each from 0 to 1."""
     if start == 0 and end == 1:
         return points
     along = np.concatenate([[0], np.cumsum(step_metres(points))])

@@ -12,9 +12,10 @@ from drt_base.arrays import Bools, Floats, Ints
 from drt_base.errors import InputError
 from network.extract import Extract
 from network.notebook_html import summary_html
+from network.rules.access import Access
 from network.rules.country import drives_on_left, time_zone
-from network.rules.delays import boarding_seconds, junction_seconds, turning_round
-from network.rules.timed_access import Calendar, day_access
+from network.rules.delays import boarding_seconds, junction_seconds, u_turn_weights
+from network.rules.timed_access import LocalDay, day_access
 from network.rules.turns import connected_turns
 from network.rules.vehicles import VehicleProfile
 from network.traffic.closures import with_closures
@@ -53,7 +54,7 @@ class RoadNetwork:
         self.timezone = time_zone(lat=lat, lon=lon)
         self.left_hand = drives_on_left(self.timezone) if left_hand is None else left_hand
 
-        day = day_access(extract.streets, vehicle, Calendar(date, self.timezone, lat, lon))
+        day = day_access(extract.streets, vehicle, LocalDay(date, self.timezone, lat, lon))
         self.streets = streets = replace(extract.streets, access=day.access)
         free_seconds = 3.6 * streets.metres.repeat(2) / extract.speed_kmh
         traffic = apply_traffic(streets, free_seconds, traffic_table, vehicle.top_speed_kmh)
@@ -66,7 +67,7 @@ class RoadNetwork:
         self.turns = connected_turns(
             streets,
             extract.banned,
-            usable=(streets.access > 0) & np.isfinite(self.traffic.seconds),
+            usable=(streets.access > Access.NONE) & np.isfinite(self.traffic.seconds),
             closing=closes(profiles)[self.traffic.through_profile],
             part_time=self.part_time_links,
         )
@@ -82,7 +83,13 @@ class RoadNetwork:
     def with_traffic(
         self, table: pd.DataFrame, name: str = "a table", notes: tuple[str, ...] = ()
     ) -> "RoadNetwork":
-        """The same roads under a clean traffic table, which was read with some notes."""
+        """The same roads under other traffic.
+
+        Args:
+            table: Checked rows, as `apply_traffic` takes them.
+            name: What to call the traffic in summaries.
+            notes: What was assumed in reading the table.
+        """
         return RoadNetwork(
             self.extract,
             self.vehicle,
@@ -94,7 +101,7 @@ class RoadNetwork:
         )
 
     def on_day(self, date: dt.date | None) -> "RoadNetwork":
-        """The same roads under the timed access rules of a date. None changes nothing."""
+        """The same roads under the timed access rules of a date. None keeps the present ones."""
         if date in (None, self.date) or not len(self.streets.timed):
             return self
         if date not in self._days:
@@ -119,7 +126,7 @@ class RoadNetwork:
     @cached_property
     def closed_all_day(self) -> Bools:
         """Whether the traffic closes each street for the whole day, in every direction it has."""
-        allowed = (self.streets.access > 0).reshape(-1, 2)
+        allowed = (self.streets.access > Access.NONE).reshape(-1, 2)
         is_open = allowed & np.isfinite(self.traffic.seconds).reshape(-1, 2)
         return np.asarray(allowed.any(axis=1) & ~is_open.any(axis=1))
 
@@ -130,17 +137,19 @@ class RoadNetwork:
 
     @cached_property
     def used_streets(self) -> Bools:
-        """Whether each street is, in either direction."""
+        """Whether each street is part of the connected network, in either direction."""
         return np.asarray(self.connected.reshape(-1, 2).any(axis=1))
 
     @cached_property
     def turn_seconds(self) -> Floats:
-        """The delay of each turn, at factor 1."""
-        streets, turns = self.streets, self.turns
-        into, out = turns.link[turns.tail], turns.link[turns.head]
+        """The delay of each turn, at traffic factor 1."""
+        streets = self.streets
+        turns = self.turns
+        into = turns.link[turns.tail]
+        out = turns.link[turns.head]
         modelled = np.isnan(streets.exact_kmh[into]) | (streets.kind[into // 2] == "ferry")
         junction = junction_seconds(streets, into, out, left_hand=self.left_hand)
-        u_turn = self.vehicle.u_turn_seconds * turning_round(streets, into, out)
+        u_turn = self.vehicle.u_turn_seconds * u_turn_weights(streets, into, out)
         seconds = junction * ~self.traffic.measured[into] + u_turn
         return np.asarray(modelled * (seconds + boarding_seconds(streets, into, out)))
 
@@ -148,7 +157,8 @@ class RoadNetwork:
     def extent(self) -> str:
         """Where the streets in use lie, in words."""
         points = self.streets.points[self.used_streets[self.streets.street_of_point]]
-        (west, south), (east, north) = points.min(axis=0), points.max(axis=0)
+        west, south = points.min(axis=0)
+        east, north = points.max(axis=0)
         return f"lat {south:.3f} to {north:.3f}, lon {west:.3f} to {east:.3f}"
 
     def __repr__(self) -> str:
@@ -158,7 +168,8 @@ class RoadNetwork:
         return f"<RoadNetwork of {name}: {size}, {self.extent}>"
 
     def _repr_html_(self) -> str:
-        streets, used = self.streets, self.used_streets
+        streets = self.streets
+        used = self.used_streets
         facts = {
             "Streets": f"{used.sum():,}, {streets.metres[used].sum() / 1000:,.0f} km",
             "Vehicle": self.vehicle.name,
@@ -175,8 +186,9 @@ class RoadNetwork:
         return [self.streets.line(2 * street) for street in used.tolist()]
 
     def _coverage_notes(self) -> list[str]:
+        """Notes on the side of driving, on missing speed limits and on roads that are cut off."""
         streets = self.streets
-        metres = streets.metres.repeat(2) * (streets.access > 0) + 1e-9
+        metres = streets.metres.repeat(2) * (streets.access > Access.NONE) + 1e-9
         unknown = np.isnan(streets.limit_kmh) & np.isnan(streets.exact_kmh)
         guessed = np.average(unknown[self.connected], weights=metres[self.connected])
         cut_off = np.average(~self.connected, weights=metres)

@@ -7,7 +7,10 @@ from drt_base.arrays import Floats, Ints
 
 
 def lightest_arcs(tail: Ints, head: Ints, weight: Floats, size: int) -> csr_array:
-    """A graph of `size` vertices with the lightest of parallel arcs, which SciPy would sum."""
+    """A sparse graph of `size` vertices that keeps only the lightest of parallel arcs.
+
+    SciPy would sum them. Each weight gains a little, so that an arc of weight 0 is not lost.
+    """
     order = np.argsort(weight)
     _, first = np.unique((tail.astype(np.int64) * size + head)[order], return_index=True)
     kept = order[first]

@@ -104,7 +104,7 @@ class Streets:
 
     @cached_property
     def along(self) -> Floats:
-        """Drawn metres up to each point, counted on through the streets in their order."""
+        """The metres up to each point by geometry, summed on through all the streets in order."""
         steps = step_metres(self.points)
         steps[self.first_point[1:-1] - 1] = 0
         return np.concatenate([[0], np.cumsum(steps)])
@@ -123,7 +123,7 @@ def build_streets(source: RoadSource, usable: UsableWays) -> Streets:
     """Cut the ways that a vehicle may use into streets. There must be some."""
     ways = usable.ways
     barriers = usable.barriers
-    way, first_point, nodes, points = _cut(ways, {*barriers, *usable.gate_nodes})
+    way, first_point, nodes, points = _cut_at_junctions(ways, {*barriers, *usable.gate_nodes})
     end_points = np.column_stack([first_point[:-1], first_point[1:] - 1])
     junction_nodes, ends = np.unique(nodes[end_points], return_inverse=True)
     along = np.concatenate([[0], np.cumsum(step_metres(points))])
@@ -164,7 +164,7 @@ def build_streets(source: RoadSource, usable: UsableWays) -> Streets:
     )
 
 
-def _cut(ways: list[Way], cut_at: set[int]) -> tuple[Ints, Ints, Ints, Floats]:
+def _cut_at_junctions(ways: list[Way], cut_at: set[int]) -> tuple[Ints, Ints, Ints, Floats]:
     """Each street's way, the offsets of its points, and those points' node ids and positions."""
     nodes = np.array([node for way in ways for node in way.nodes], np.int64)
     points = np.array([point for way in ways for point in way.points], np.float64)
@@ -175,7 +175,8 @@ def _cut(ways: list[Way], cut_at: set[int]) -> tuple[Ints, Ints, Ints, Floats]:
     is_cut[first[:-1]] = is_cut[first[1:] - 1] = True
     cuts = np.flatnonzero(is_cut)
     same_way = way_of_point[cuts[:-1]] == way_of_point[cuts[1:]]
-    starts, ends = cuts[:-1][same_way], cuts[1:][same_way]
+    starts = cuts[:-1][same_way]
+    ends = cuts[1:][same_way]
     first_point = offsets(ends - starts + 1)
     street, index = members(first_point, np.arange(len(starts)))
     taken = starts[street] + index - first_point[street]
@@ -183,6 +184,7 @@ def _cut(ways: list[Way], cut_at: set[int]) -> tuple[Ints, Ints, Ints, Floats]:
 
 
 def _limits(way: Way) -> list[float]:
+    """The speed limit in km/h along a way and against it; NaN where it is unknown."""
     keys = ("maxspeed", "maxspeed:type", "source:maxspeed", "zone:maxspeed")
     limits = []
     for direction in ("forward", "backward"):
@@ -216,12 +218,17 @@ class _Signs:
     along: Floats
 
     def on_links(self, kinds: set[str], *, at_junctions: bool) -> Bools:
+        """Whether a node with one of some `highway` values governs each link.
+
+        With `at_junctions`, a node on a junction governs every link that enters it; else none.
+        """
         tagged = self.source.node_tags
         wanted = [node for node, tags in tagged.items() if tags.get("highway") in kinds]
         found = np.zeros((len(self.first_point) - 1, 2), np.bool_)
         for point in np.flatnonzero(np.isin(self.nodes, wanted)):
             street = np.searchsorted(self.first_point, point, side="right") - 1
-            first, last = self.first_point[street], self.first_point[street + 1] - 1
+            first = self.first_point[street]
+            last = self.first_point[street + 1] - 1
             tags = tagged[int(self.nodes[point])]
             direction = tags.get("traffic_signals:direction", tags.get("direction"))
             ahead = self.along[last] - self.along[point]

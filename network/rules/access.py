@@ -65,19 +65,23 @@ def road_class(tags: Tags) -> str | None:
 def way_access(tags: Tags, vehicle: VehicleProfile) -> tuple[Access, Access]:
     """How the vehicle may use a way, along its direction and against it."""
     kind = road_class(tags)
-    if kind is None or _unfit(tags):
+    if kind is None or _unfit_tag(tags):
         return Access.NONE, Access.NONE
     along, against = _directions(tags, vehicle)
-    forward = _access(tags, kind, vehicle, "forward") if along else Access.NONE
-    backward = _access(tags, kind, vehicle, "backward") if against else Access.NONE
+    forward = _directed_access(tags, kind, vehicle, "forward") if along else Access.NONE
+    backward = _directed_access(tags, kind, vehicle, "backward") if against else Access.NONE
     return forward, backward
 
 
 def barring_tag(tags: Tags, vehicle: VehicleProfile) -> str:
     """The tag, as `key=value`, that keeps the vehicle off a way that it may not use."""
-    if tag := _unfit(tags) or exceeded_limit(tags, vehicle, "forward"):
+    if tag := _unfit_tag(tags) or exceeded_limit(tags, vehicle, "forward"):
         return tag
-    keys = [key for key in (*vehicle.modes, "access") if _value(tags.get(key), vehicle) == 0]
+    keys = [
+        key
+        for key in (*vehicle.modes, "access")
+        if _parse_access(tags.get(key), vehicle) == Access.NONE
+    ]
     if tags.get("oneway") == "reversible":
         keys.append("oneway")
     key = next(iter(keys), "service" if "service" in tags else "highway")
@@ -100,7 +104,7 @@ def is_overhead(tags: Tags) -> bool:
 
 
 def is_roundabout(tags: Tags) -> bool:
-    """Whether a way is part of one."""
+    """Whether a way is part of a roundabout or a traffic circle."""
     return tags.get("junction") in ("roundabout", "circular")
 
 
@@ -108,15 +112,15 @@ def is_transit_route(tags: Tags, vehicle: VehicleProfile) -> bool:
     """Whether a way is meant for the vehicle as public transport, by its class or a tag."""
     if tags.get("highway") == "busway" and "bus" in vehicle.modes:
         return True
-    return any(_value(tags.get(mode), vehicle) for mode in _transit_modes(vehicle))
+    return any(_parse_access(tags.get(mode), vehicle) for mode in _transit_modes(vehicle))
 
 
 def node_access(tags: Tags, vehicle: VehicleProfile, *, bollard_lowers: bool) -> Access:
     """How the vehicle may pass a node. Gates are open unless tagged; bollards and walls are not.
 
     Args:
-        tags: Those of the node.
-        vehicle: Its modes and its size.
+        tags: The node's tags.
+        vehicle: The vehicle, whose modes and size decide.
         bollard_lowers: Whether the road is one on which a rising bollard lets the vehicle by.
     """
     if exceeded_limit(tags, vehicle, "forward"):
@@ -127,7 +131,7 @@ def node_access(tags: Tags, vehicle: VehicleProfile, *, bollard_lowers: bool) ->
         return most
     for_buses = barrier in _BUS_BARRIERS and "bus" in vehicle.modes
     for key in _transit_modes(vehicle) if for_buses else (*vehicle.modes, "access"):
-        if (access := _value(tags.get(key), vehicle)) is not None:
+        if (access := _parse_access(tags.get(key), vehicle)) is not None:
             return min(access, most)
     lowers = bollard_lowers and tags.get("bollard") in ("rising", "retractable", "automatic")
     is_open = barrier in _OPEN_BARRIERS and tags.get("locked") != "yes"
@@ -145,7 +149,7 @@ def restriction_kind(tags: Tags, vehicle: VehicleProfile) -> str | None:
     return tags.get("restriction") if tags.get("type") in types else None
 
 
-def _unfit(tags: Tags) -> str | None:
+def _unfit_tag(tags: Tags) -> str | None:
     """The tag, as `key=value`, that says that no ordinary vehicle can drive a way."""
     for key, values in _UNFIT.items():
         if key in tags and not values.isdisjoint(tags[key].split(";")):
@@ -157,9 +161,13 @@ def _is_ford(tags: Tags) -> bool:
     return tags.get("ford", "no") not in _NO or tags.get("highway") == "ford"
 
 
-def _access(tags: Tags, kind: str, vehicle: VehicleProfile, direction: str) -> Access:
+def _directed_access(tags: Tags, kind: str, vehicle: VehicleProfile, direction: str) -> Access:
+    """How the vehicle may use a way of class `kind`, `forward` or `backward`, one-way aside."""
+
     def tagged(*keys: str) -> Access | None:
-        values = (_value(tags.get(f"{key}:{direction}", tags.get(key)), vehicle) for key in keys)
+        values = (
+            _parse_access(tags.get(f"{key}:{direction}", tags.get(key)), vehicle) for key in keys
+        )
         return next((value for value in values if value is not None), None)
 
     if exceeded_limit(tags, vehicle, direction):
@@ -186,7 +194,7 @@ def _transit_modes(vehicle: VehicleProfile) -> list[str]:
     return [mode for mode in vehicle.modes if mode in _TRANSIT_MODES]
 
 
-def _value(text: str | None, vehicle: VehicleProfile) -> Access | None:
+def _parse_access(text: str | None, vehicle: VehicleProfile) -> Access | None:
     """The most generous of the values in an access tag; None if it says nothing that is known."""
     if text is None:
         return None
@@ -200,6 +208,7 @@ def _value(text: str | None, vehicle: VehicleProfile) -> Access | None:
 
 
 def _directions(tags: Tags, vehicle: VehicleProfile) -> tuple[bool, bool]:
+    """Whether the one-way rules let the vehicle drive along a way, and against it."""
     keys = [f"oneway:{mode}" for mode in vehicle.modes] + ["oneway"]
     oneway = next((tags[key] for key in keys if key in tags), None)
     if oneway == "reversible":  # Its direction depends on a schedule that the data does not give.
@@ -217,7 +226,7 @@ def _directions(tags: Tags, vehicle: VehicleProfile) -> tuple[bool, bool]:
 def _has_contraflow(tags: Tags, vehicle: VehicleProfile, direction: str) -> bool:
     """Whether a lane lets the vehicle drive against a one-way street."""
     for mode in _transit_modes(vehicle):
-        if _value(tags.get(f"{mode}:{direction}"), vehicle) == Access.THROUGH:
+        if _parse_access(tags.get(f"{mode}:{direction}"), vehicle) == Access.THROUGH:
             return True
         if tags.get(f"lanes:{mode}:{direction}", "0") != "0":
             return True

@@ -78,6 +78,7 @@ def with_clauses(tags: Mapping[str, str], holding: Iterable[Clause]) -> dict[str
 
 
 def _concerns(tag: str, vehicle: VehicleProfile) -> bool:
+    """Whether a conditional tag is about access, direction or size for this vehicle."""
     subject, *scopes = tag.removesuffix(_SUFFIX).split(":")
     subjects = {"access", "oneway", "locked", *vehicle.modes, *LIMIT_KEYS}
     return subject in subjects and {*scopes} <= {"forward", "backward", *vehicle.modes}
@@ -108,6 +109,7 @@ def _clause(key: str, text: str, vehicle: VehicleProfile) -> Clause | None:
 
 
 def _compares(vehicle: VehicleProfile, quantity: str, sign: str, text: str) -> bool:
+    """Whether the vehicle's size meets a condition such as `weight > 7.5`."""
     if (limit := parse_limit(text, quantity)) is None:
         raise _UnreadableError
     return bool(_OPERATORS[sign](getattr(vehicle.size, quantity), limit))

@@ -1,4 +1,4 @@
-"""Passing along a way, or through a node on it, under rules that may change with the hour."""
+"""The access to one way or one node, under conditional rules that may change with the hour."""
 
 import json
 from collections.abc import Iterable, Sequence
@@ -17,8 +17,8 @@ class Passage:
     """The tags that decide how a vehicle may use one way or one node.
 
     Attributes:
-        tags: Those of the way or the node, with its conditional ones.
-        vehicle: Whose access it is.
+        tags: All the tags of the way or the node, conditional ones included.
+        vehicle: The vehicle that wants to pass.
         is_node: Whether it is a node, such as a gate.
         bollard_lowers: For a node, whether its road is one on which a rising bollard gives way.
     """
@@ -41,12 +41,16 @@ class Passage:
     @property
     def is_unreadable(self) -> bool:
         """Whether a condition or a size limit that may concern the vehicle cannot be read."""
-        tags, vehicle = self.tags, self.vehicle
+        tags = self.tags
+        vehicle = self.vehicle
         return read_conditions(tags, vehicle).unreadable or has_unreadable_limit(tags, vehicle)
 
     @property
     def lowers_bollards(self) -> bool:
-        """Whether rising bollards on this way only enforce what its own tags say."""
+        """Whether rising bollards on this way sink for a vehicle that the way's tags admit.
+
+        They do on a way with timed rules or for public transport, where they only enforce those.
+        """
         return self.is_timed or is_transit_route(self.tags, self.vehicle)
 
     def access(self, holding: Sequence[Clause]) -> tuple[Access, Access]:
@@ -55,7 +59,8 @@ class Passage:
         if not any(clause.local_only for clause in holding):
             return passing
         local = self._plain_access(holding)
-        along, against = (max(passing[side], min(local[side], Access.LOCAL)) for side in (0, 1))
+        along = max(passing[0], min(local[0], Access.LOCAL))
+        against = max(passing[1], min(local[1], Access.LOCAL))
         return along, against
 
     def best_access(self) -> tuple[Access, Access]:

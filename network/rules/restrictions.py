@@ -22,10 +22,10 @@ def banned_sequences(
         kind = restriction_kind(restriction.tags, vehicle)
         if kind is None:
             conditional += "restriction:conditional" in restriction.tags
-        elif tracer.knows(restriction) and not kind.endswith("_on_red"):
+        elif tracer.applies(restriction) and not kind.endswith("_on_red"):
             sequences = tracer.sequences(restriction, u_turn=kind.endswith("u_turn"))
             if kind.startswith("only_") and sequences:
-                banned.update(tracer.departures_from(sequences))
+                banned.update(tracer.deviations_from(sequences))
             elif kind.startswith("no_") and sequences:
                 banned.update(sequences)
             else:
@@ -42,7 +42,8 @@ class _Tracer:
     """Follows the members of restrictions through the street table."""
 
     def __init__(self, streets: Streets) -> None:
-        self.tail, self.head = streets.tail.tolist(), streets.head.tolist()
+        self.tail = streets.tail.tolist()
+        self.head = streets.head.tolist()
         self.tail_node = streets.nodes[streets.tail_point].tolist()
         self.way_links: dict[int, set[int]] = defaultdict(set)
         self.exits: dict[int, list[int]] = defaultdict(list)
@@ -55,17 +56,20 @@ class _Tracer:
             if usable[link]:
                 self.exits[junction].append(link)
 
-    def knows(self, restriction: Restriction) -> bool:
+    def applies(self, restriction: Restriction) -> bool:
         """Whether the vehicle can use the roads that a restriction names. If not, it is moot."""
         roles = restriction.from_ways, restriction.to_ways, *zip(restriction.via_ways)
         return all(self._links(ways) for ways in roles)
 
     def sequences(self, restriction: Restriction, *, u_turn: bool) -> list[Links]:
-        """The ways of driving from a restriction's `from`, over its `via`, into its `to`."""
-        starts, ends = self._links(restriction.from_ways), self._links(restriction.to_ways)
+        """The link sequences from a restriction's `from`, over its `via`, into its `to`."""
+        starts = self._links(restriction.from_ways)
+        ends = self._links(restriction.to_ways)
         if restriction.via_ways:
             via = [self.way_links[way] for way in restriction.via_ways]
-            return [sequence for link in starts for sequence in self._over((link,), via, ends)]
+            return [
+                sequence for link in starts for sequence in self._extend_over((link,), via, ends)
+            ]
         sequences = [
             (start, end)
             for start in starts
@@ -77,8 +81,8 @@ class _Tracer:
         same_way = restriction.from_ways == restriction.to_ways
         return [turn for turn in sequences if not same_way or (turn[1] == turn[0] ^ 1) == u_turn]
 
-    def departures_from(self, sequences: list[Links]) -> Iterator[Links]:
-        """Every way of starting along one of the sequences and then leaving them all."""
+    def deviations_from(self, sequences: list[Links]) -> Iterator[Links]:
+        """What an `only_` restriction bans: starting along its sequences, then leaving them all."""
         beginnings = {
             sequence[:length] for sequence in sequences for length in range(1, len(sequence) + 1)
         }
@@ -86,12 +90,13 @@ class _Tracer:
             onward = ((*beginning, link) for link in self.exits[self.head[beginning[-1]]])
             yield from (sequence for sequence in onward if sequence not in beginnings)
 
-    def _over(self, sequence: Links, via: list[set[int]], ends: set[int]) -> Iterator[Links]:
+    def _extend_over(self, sequence: Links, via: list[set[int]], ends: set[int]) -> Iterator[Links]:
+        """Every continuation of a sequence that uses each `via` way and enters one of `ends`."""
         for link in self.exits[self.head[sequence[-1]]]:
             if link in ends and all(way.intersection(sequence[1:]) for way in via):
                 yield (*sequence, link)
             elif any(link in way for way in via) and not {link, link ^ 1}.intersection(sequence):
-                yield from self._over((*sequence, link), via, ends)
+                yield from self._extend_over((*sequence, link), via, ends)
 
     def _links(self, ways: tuple[int, ...]) -> set[int]:
         return set().union(*(self.way_links.get(way, ()) for way in ways))

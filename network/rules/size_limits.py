@@ -48,8 +48,8 @@ def exceeded_limit(tags: Mapping[str, str], vehicle: VehicleProfile, direction: 
     """The tag, as `key=value`, that a vehicle is too large or too heavy for; None if it fits.
 
     Args:
-        tags: Those of a way or a node.
-        vehicle: Its size, and the modes whose own limits replace the general ones.
+        tags: The tags of a way or a node.
+        vehicle: The vehicle. A limit for one of its modes replaces the general one.
         direction: `forward` or `backward` along the way.
     """
     for key, quantity in _binding_keys(tags, vehicle, direction):

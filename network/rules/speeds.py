@@ -11,7 +11,7 @@ from network.streets import Streets
 
 
 class _Speeds(NamedTuple):
-    """In km/h."""
+    """The speeds of one class of road, in km/h."""
 
     usual: float  # In open country, where no limit is known.
     ceiling: float  # In open country, however high the limit.
@@ -46,11 +46,12 @@ _BEND_METRES = 25
 
 # Surroundings are judged by the junctions within this radius: few in a village, many in a city.
 _RADIUS_METRES = 500
-_VILLAGE_JUNCTIONS, _TOWN_JUNCTIONS = 20, 80
+_VILLAGE_JUNCTIONS = 20
+_TOWN_JUNCTIONS = 80
 
 
 def free_flow_kmh(streets: Streets, vehicle: VehicleProfile) -> Floats:
-    """The speed of each link."""
+    """Each link's speed: the source's own, or else from its class, limit, bends and setting."""
     kinds, kind = np.unique(streets.kind, return_inverse=True)
     table = np.array([_CLASSES.get(str(name), _OTHER_LINK) for name in kinds], np.float64)
     usual, ceiling, town = table[kind].repeat(2, axis=0).T
@@ -69,10 +70,9 @@ def _slowed_by_bends(streets: Streets, speed: Floats) -> Floats:
     inner = np.ones(len(streets.points), np.bool_)
     inner[streets.tail_point] = False
     point = np.flatnonzero(inner)
-    before, after = (
-        displacement(streets.points[start], streets.points[start + 1]) @ (1, 1j)
-        for start in (point - 1, point)
-    )
+    # The steps into and out of each point, in metres east + 1j * north.
+    before = displacement(streets.points[point - 1], streets.points[point]) @ (1, 1j)
+    after = displacement(streets.points[point], streets.points[point + 1]) @ (1, 1j)
     # A point stands for the road halfway to its neighbours, but for no long straight.
     metres = np.minimum(np.abs([before, after]) / 2, _BEND_METRES).sum(axis=0)
     radius = metres / (np.abs(np.angle(after * before.conj())) + 1e-9)

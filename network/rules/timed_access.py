@@ -16,13 +16,13 @@ from network.rules.passage import Passage, from_text
 from network.rules.vehicles import VehicleProfile
 from network.streets import Streets
 
-MINUTES = 24 * 60
+_DAY_MINUTES = 24 * 60
 # A clock time before this may be of the service day's own night or of the next one.
 _SMALL_HOURS = 4 * 60
 _WEDNESDAY = 2
 
 
-class Calendar(NamedTuple):
+class LocalDay(NamedTuple):
     """The day and the place for which hours are worked out.
 
     Attributes:
@@ -55,11 +55,11 @@ class DayAccess(NamedTuple):
     notes: tuple[str, ...]
 
 
-def day_access(streets: Streets, vehicle: VehicleProfile, calendar: Calendar) -> DayAccess:
+def day_access(streets: Streets, vehicle: VehicleProfile, local_day: LocalDay) -> DayAccess:
     """Work out the timed rules of some streets for one day."""
-    holds = functools.cache(functools.partial(_minutes_within, calendar))
+    holds = functools.cache(functools.partial(_minutes_within, local_day))
     levels = [
-        np.min([_levels(passage, holds) for passage in from_text(text, vehicle)], axis=0)
+        np.min([_access_by_minute(passage, holds) for passage in from_text(text, vehicle)], axis=0)
         for text in streets.timed_rules.tolist()
     ]
     day = DayAccess(streets.access.copy(), {}, {}, ())
@@ -76,41 +76,41 @@ def day_access(streets: Streets, vehicle: VehicleProfile, calendar: Calendar) ->
     if not len(streets.timed):
         return day
     count = len(np.unique(streets.way[streets.timed[:, 0]]))
-    when = f"{calendar.date:%A %Y-%m-%d}" if calendar.date else "a working day, as no date is given"
+    date = local_day.date
+    when = f"{date:%A %Y-%m-%d}" if date else "a working day, as no date is given"
     note = f"{count:,} roads have access rules by hour or date. They hold as on {when}."
     return day._replace(notes=(note,))
 
 
-def _levels(passage: Passage, holds: Callable[[str], Bools]) -> Ints:
+def _access_by_minute(passage: Passage, holds: Callable[[str], Bools]) -> Ints:
     """The access along a way and against it, in each minute of the day."""
-    holding = np.ones((MINUTES + _SMALL_HOURS, len(passage.clauses)), np.bool_)
+    holding = np.ones((_DAY_MINUTES + _SMALL_HOURS, len(passage.clauses)), np.bool_)
     for number, clause in enumerate(passage.clauses):
         for hours in clause.hours:
             holding[:, number] &= holds(hours)
     starts = np.flatnonzero(np.append(True, (holding[1:] != holding[:-1]).any(axis=1)))
     spells = [passage.access([*compress(passage.clauses, holding[start])]) for start in starts]
     levels = np.repeat(np.array(spells, np.int8), np.diff(starts, append=len(holding)), axis=0)
-    levels[:_SMALL_HOURS] = np.minimum(levels[:_SMALL_HOURS], levels[MINUTES:])
-    return levels[:MINUTES].T
+    levels[:_SMALL_HOURS] = np.minimum(levels[:_SMALL_HOURS], levels[_DAY_MINUTES:])
+    return levels[:_DAY_MINUTES].T
 
 
-def _minutes_within(calendar: Calendar, hours: str) -> Bools:
+def _minutes_within(local_day: LocalDay, hours: str) -> Bools:
     """Whether each minute of the day, and of the small hours after it, lies within some hours."""
     today = dt.date.today()
-    date = calendar.date or today + dt.timedelta(days=_WEDNESDAY - today.weekday())
-    zone = ZoneInfo(calendar.timezone)
+    date = local_day.date or today + dt.timedelta(days=_WEDNESDAY - today.weekday())
+    zone = ZoneInfo(local_day.timezone)
     midnight = dt.datetime.combine(date, dt.time(), zone)
-    within = np.zeros(MINUTES + _SMALL_HOURS, np.bool_)
+    within = np.zeros(_DAY_MINUTES + _SMALL_HOURS, np.bool_)
     # Without a country there are no public holidays, as befits a working day.
     schedule = OpeningHours(
-        hours, zone, coords=(calendar.lat, calendar.lon), auto_country=calendar.date is not None
+        hours, zone, coords=(local_day.lat, local_day.lon), auto_country=local_day.date is not None
     )
     until = midnight + dt.timedelta(minutes=len(within))
+    minute = dt.timedelta(minutes=1)
     for start, end, state, _ in schedule.intervals(midnight, until):
         if state != State.CLOSED:
-            first, last = (
-                (moment.replace(tzinfo=zone) - midnight) // dt.timedelta(minutes=1)
-                for moment in (start, end or until)
-            )
+            first = (start.replace(tzinfo=zone) - midnight) // minute
+            last = ((end or until).replace(tzinfo=zone) - midnight) // minute
             within[max(first, 0) : last] = True
     return within

@@ -1,4 +1,4 @@
-"""The graph that is searched: which link may follow which.
+"""The turn graph: which link may follow which.
 
 A state is "entering this link". Most links have one. A link has more where what may follow depends
 on the way there: inside a restriction with via ways, and on roads closed to through traffic,
@@ -15,6 +15,8 @@ from drt_base.arrays import Bools, Ints, members, offsets
 from network.rules.access import Access
 from network.rules.restrictions import Links
 from network.streets import Streets
+
+_NO_STATE = -1
 
 
 @dataclass(frozen=True)
@@ -56,25 +58,25 @@ def connected_turns(
     # A street that is a trap without a U-turn, such as a ring, gets one wherever its ways end.
     trapped = np.zeros(len(usable), np.bool_)
     for _ in range(2):
-        turns = _obeying(_possible(streets, usable, trapped), banned)
+        turns = _without_banned(_possible_turns(streets, usable, trapped), banned)
         turns = turns.among(_largest_component(turns, np.ones(len(turns.tail), np.bool_)))
         trapped = np.bincount(turns.link, minlength=len(usable)) == 0
     through = streets.access == Access.THROUGH
-    core = _largest_component(turns, _public(turns, streets, through))
+    core = _largest_component(turns, _public_turns(turns, streets, through))
     sometimes = through.copy()
     sometimes[part_time] = True
     passing = np.zeros_like(core)
     if part_time and core.any():
-        passing = _largest_component(turns, _public(turns, streets, sometimes)) & ~core
+        passing = _largest_component(turns, _public_turns(turns, streets, sometimes)) & ~core
 
     # These turns come last, so that the states do not depend on the hours of closures.
     turns = _turning_at_closures(turns, streets, closing, banned)
-    local = _without_shortcuts(turns, core, _public(turns, streets, through))
-    whole = _with_passing(local, turns, core, passing, _public(turns, streets, sometimes))
+    local = _without_shortcuts(turns, core, _public_turns(turns, streets, through))
+    whole = _with_passing(local, turns, core, passing, _public_turns(turns, streets, sometimes))
     return _in_spatial_order(whole, streets)
 
 
-def _public(turns: Turns, streets: Streets, through: Bools) -> Bools:
+def _public_turns(turns: Turns, streets: Streets, through: Bools) -> Bools:
     """Whether through traffic may take each turn, given the links that it may use."""
     into = turns.link[turns.tail]
     out = turns.link[turns.head]
@@ -89,11 +91,13 @@ def _turning_at_closures(
     into = turns.link[turns.tail]
     out = turns.link[turns.head]
     has_way_on = np.bincount(turns.tail, (out == into ^ 1) | ~closing[out], len(turns.link)) > 0
-    first_state = np.full(len(closing), -1)
+    first_state = np.full(len(closing), _NO_STATE)
     links, first = np.unique(turns.link, return_index=True)
     first_state[links] = first
     forbidden = [links[0] for links in banned if links == (links[0], links[0] ^ 1)]
-    turning = ~has_way_on & (first_state[turns.link ^ 1] >= 0) & ~np.isin(turns.link, forbidden)
+    turning = (
+        ~has_way_on & (first_state[turns.link ^ 1] != _NO_STATE) & ~np.isin(turns.link, forbidden)
+    )
     turning &= ~closing[turns.link] & (streets.kind != "motorway")[turns.link // 2]
     return Turns(
         turns.link,
@@ -105,7 +109,8 @@ def _turning_at_closures(
 def _in_spatial_order(turns: Turns, streets: Streets) -> Turns:
     """Number the states along a Z-order curve, so that a search finds its neighbours in cache."""
     points = streets.points[streets.tail_point[turns.link]]
-    low, extent = streets.points.min(axis=0), np.ptp(streets.points, axis=0).max() + 1e-9
+    low = streets.points.min(axis=0)
+    extent = np.ptp(streets.points, axis=0).max() + 1e-9
     cells = ((points - low) / extent * 2**24).astype(np.int64)
     bits = (((cells >> bit) & 1) @ (1, 2) << 2 * bit for bit in range(24))
     order = np.argsort(sum(bits), kind="stable")
@@ -113,13 +118,14 @@ def _in_spatial_order(turns: Turns, streets: Streets) -> Turns:
     return Turns(turns.link[order], number[turns.tail], number[turns.head], turns.passing[order])
 
 
-def _possible(streets: Streets, usable: Bools, trapped: Bools) -> Turns:
+def _possible_turns(streets: Streets, usable: Bools, trapped: Bools) -> Turns:
     """Every turn that the layout allows, with one state for each link."""
     links = np.flatnonzero(usable)
     by_tail = links[np.argsort(streets.tail[links], kind="stable")]
     first = offsets(np.bincount(streets.tail[links], minlength=len(streets.degree)))
     owner, index = members(first, streets.head[links])
-    into, out = links[owner], by_tail[index]
+    into = links[owner]
+    out = by_tail[index]
     junction = streets.head[into]
     u_turn = out == into ^ 1
     onward = ~u_turn & (streets.barrier[junction] != Access.NONE)
@@ -131,7 +137,7 @@ def _possible(streets: Streets, usable: Bools, trapped: Bools) -> Turns:
     return Turns(np.arange(len(usable)), into[allowed], out[allowed])
 
 
-def _obeying(turns: Turns, banned: list[Links]) -> Turns:
+def _without_banned(turns: Turns, banned: list[Links]) -> Turns:
     """Remove banned sequences. The beginning of a long one gets a state that remembers it."""
     forbidden = set(banned)
     beginnings = sorted({links[:length] for links in banned for length in range(2, len(links))})
@@ -175,9 +181,11 @@ def _without_shortcuts(turns: Turns, core: Bools, public: Bools) -> Turns:
     outside = np.flatnonzero(~core)
     copy = np.zeros(len(core), np.int64)
     copy[outside] = len(core) + np.arange(len(outside))
-    tail, head = turns.tail, turns.head
+    tail = turns.tail
+    head = turns.head
     kept = ~core[tail] | (core[head] & public)
-    leaving, beyond = core[tail] & ~core[head], ~core[tail] & ~core[head]
+    leaving = core[tail] & ~core[head]
+    beyond = ~core[tail] & ~core[head]
     return Turns(
         np.concatenate([turns.link, turns.link[outside]]),
         np.concatenate([tail[kept], tail[leaving], copy[tail[beyond]]]),

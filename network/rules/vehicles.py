@@ -24,8 +24,8 @@ class VehicleProfile:
         name: What users call it.
         modes: The OpenStreetMap transport modes that cover it, the most specific first.
         top_speed_kmh: It never goes faster than this.
-        u_turn_seconds: What turning round takes.
-        size: It passes no limit below this.
+        u_turn_seconds: The delay of a U-turn.
+        size: Its dimensions and weight, which keep it off roads with a lower limit.
     """
 
     name: str
@@ -63,7 +63,11 @@ _PROFILES = {
 
 
 def vehicle_profile(name: str) -> VehicleProfile:
-    """The profile of that name."""
+    """The profile named `car`, `taxi` or `bus`.
+
+    Raises:
+        InputError: For any other name.
+    """
     if name not in _PROFILES:
         raise InputError(f"There is no vehicle profile {name!r}. Use {', '.join(_PROFILES)}.")
     return _PROFILES[name]

@@ -32,7 +32,7 @@ def is_abrupt(roads: RoadNetwork, graph: Graph) -> bool:
 
 
 def _sampled_drives(graph: Graph, tail: Ints, seconds: Floats) -> Floats:
-    """The drives from a sample of the places to all of them, and from all to the sample."""
+    """The seconds from a sample of the places to all of them, and from all to the sample."""
     places = len(graph.first_start) - 1
     sample = np.unique(np.linspace(0, places - 1, _SAMPLE).astype(np.int64))
     arcs = lightest_arcs(tail, graph.arcs["head"], seconds, graph.first_end + places)

@@ -1,6 +1,7 @@
 """Computing a matrix, by a search from each place."""
 
 from collections.abc import Callable, Iterator
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,8 +10,8 @@ from drt_base.arrays import Floats
 from drt_base.compiled import kernel
 from drt_base.memory import require_memory
 from drt_base.threads import run_in_threads, thread_count
+from network.search.factor_table import FactorTable, factor_table_bytes, make_factor_table
 from network.search.graph import Graph
-from network.search.hinges import Hinges, hinges_bytes, make_hinges
 from network.search.matrix import (
     PAIR,
     TOP_CODE,
@@ -20,12 +21,29 @@ from network.search.matrix import (
     make_layout,
     matrix_bytes,
 )
+from network.search.multi_departure import Labels, SearchBatch, make_labels, search_all
 from network.search.paths import Router
-from network.search.sweep import Labels, make_labels, sweep
 from network.traffic.profiles import Profiles
 
 MOST_LANES = 128  # More departures than this take several searches, so that labels stay small.
 _ORIGINS_PER_CALL = 8
+
+
+class _Search(NamedTuple):
+    """What one thread passes to `search_all`."""
+
+    graph: Graph
+    profiles: Profiles
+    table: FactorTable
+    labels: Labels
+
+
+class _Output(NamedTuple):
+    """The matrix being filled, which threads share. Each origin is written by one of them."""
+
+    layout: Layout
+    seconds: QuantisedValues
+    metres: QuantisedValues
 
 
 def compute_matrix(
@@ -43,58 +61,59 @@ def compute_matrix(
         router: The roads and the places.
         departures: Evenly spaced seconds of the day.
         spans: The earliest and latest time at which each place can be left. All day if None.
-        threads: How many to use.
+        threads: How many threads to use. One for each core if None.
         working_bytes: The further memory that the caller will need in order to use the matrix.
         remedy: What to tell the user if there is too little memory.
 
     Raises:
         InputError: If the matrix and the caller's work cannot fit in memory.
     """
-    places, last = len(router.places), len(departures) - 1
-    first, final = np.zeros(places, np.int64), np.full(places, last)
+    places = len(router.places)
+    last = len(departures) - 1
+    first = np.zeros(places, np.int64)
+    final = np.full(places, last)
     if spans is not None:
         first = np.clip(np.searchsorted(departures, spans[:, 0], side="right") - 1, 0, last)
         final = np.clip(np.searchsorted(departures, spans[:, 1]), first, last)
     layout = make_layout(first, final - first + 1)
-    graph, profiles = router.graph, router.roads.traffic.profiles
+    graph = router.graph
+    profiles = router.roads.traffic.profiles
     most_kept = int(layout.kept.max(initial=1))
     lanes = min(MOST_LANES, most_kept)
     starts = range(0, places, _ORIGINS_PER_CALL)
 
     def compute() -> cache.Arrays:
-        seconds, metres = [
-            QuantisedValues(
-                np.empty((places, places), PAIR), np.empty(places * layout.kept.sum(), np.uint16)
-            )
-            for _ in ("seconds", "metres")
-        ]
-        hinges = make_hinges(profiles, graph, departures)
+        seconds = _allocate(layout)
+        metres = _allocate(layout)
+        output = _Output(layout, seconds, metres)
+        table = make_factor_table(profiles, graph, departures)
 
         def make_worker() -> Callable[[int], None]:
-            labels = make_labels(graph, lanes)
+            search = _Search(graph, profiles, table, make_labels(graph, lanes))
             rows = np.empty((2, places, most_kept), np.float32)
-            return lambda start: _fill(
-                graph, profiles, hinges, labels, layout, rows, seconds, metres, start
-            )
+            return lambda start: _fill(search, rows, output, start)
 
         run_in_threads("Computing travel times", make_worker, starts, threads)
-        return dict(zip(names, (*seconds, *metres), strict=True))
+        return {
+            "second_pairs": seconds.pairs,
+            "second_codes": seconds.codes,
+            "metre_pairs": metres.pairs,
+            "metre_codes": metres.codes,
+        }
 
-    per_thread = 8 * (lanes * len(graph.first_arc) + places * most_kept)
-    scratch = per_thread * min(thread_count(threads), len(starts))
-    scratch += hinges_bytes(profiles, len(departures))
+    thread_bytes = 8 * (lanes * len(graph.first_arc) + places * most_kept)
+    scratch_bytes = thread_bytes * min(thread_count(threads), len(starts))
+    scratch_bytes += factor_table_bytes(profiles, len(departures))
+    result_bytes = matrix_bytes(places, layout.kept.sum() / max(places, 1))
     require_memory(
-        matrix_bytes(places, layout.kept.sum() / max(places, 1)) + max(scratch, working_bytes),
+        result_bytes + max(scratch_bytes, working_bytes),
         f"A matrix of {places:,} stops and {len(departures):,} departures",
         remedy,
     )
-    names = "second_pairs", "second_codes", "metre_pairs", "metre_codes"
     arrays = cache.cached("matrix", (*graph, *profiles, departures, *layout), compute)
-    stored = [arrays[name] for name in names]
     # A file does not record that a dtype is aligned, and Numba would compile again without it.
-    seconds, metres = (
-        QuantisedValues(pairs.view(PAIR), codes) for pairs, codes in (stored[:2], stored[2:])
-    )
+    seconds = QuantisedValues(arrays["second_pairs"].view(PAIR), arrays["second_codes"])
+    metres = QuantisedValues(arrays["metre_pairs"].view(PAIR), arrays["metre_codes"])
     return Matrix(departures, layout, seconds, metres)
 
 
@@ -102,38 +121,43 @@ def shortest_paths(router: Router) -> Iterator[tuple[Floats, Floats]]:
     """For each origin, the metres and free-flow seconds of the shortest path to every place."""
     # The same search serves, with the two quantities changing roles.
     arcs = router.graph.arcs.copy()
-    arcs["seconds"], arcs["metres"] = router.graph.arcs["metres"], router.graph.arcs["seconds"]
+    arcs["seconds"] = router.graph.arcs["metres"]
+    arcs["metres"] = router.graph.arcs["seconds"]
     graph = router.graph._replace(arcs=arcs, profile=np.zeros_like(router.graph.profile))
     profiles = router.roads.traffic.profiles
-    hinges, labels = make_hinges(profiles, graph, np.zeros(1)), make_labels(graph, 1)
+    table = make_factor_table(profiles, graph, np.zeros(1))
+    labels = make_labels(graph, 1)
     for origin in range(len(router.places)):
-        lanes = sweep(graph, profiles, hinges, labels, origin, 0, 1)
+        lanes = search_all(graph, profiles, table, labels, SearchBatch(origin, first=0, size=1))
         ends = labels.offset[graph.first_end :]
         yield labels.values[ends], labels.values[ends + lanes]
 
 
+def _allocate(layout: Layout) -> QuantisedValues:
+    places = len(layout.first)
+    codes = np.empty(places * layout.kept.sum(), np.uint16)
+    return QuantisedValues(np.empty((places, places), PAIR), codes)
+
+
 @kernel
-def _fill(
-    graph: Graph,
-    profiles: Profiles,
-    hinges: Hinges,
-    labels: Labels,
-    layout: Layout,
-    rows: Floats,
-    seconds: QuantisedValues,
-    metres: QuantisedValues,
-    start: int,
-) -> None:
+def _fill(search: _Search, rows: Floats, output: _Output, start: int) -> None:
+    """Search from `_ORIGINS_PER_CALL` origins from `start` on, and write their rows of `output`.
+
+    `rows` is scratch space for one origin: its seconds and its metres, by place and departure.
+    """
+    graph, profiles, table, labels = search
+    layout, seconds, metres = output
     places = len(layout.first)
     for origin in range(start, min(start + _ORIGINS_PER_CALL, places)):
         for done in range(0, layout.kept[origin], MOST_LANES):
             count = min(MOST_LANES, layout.kept[origin] - done)
-            first = layout.first[origin] + done
-            lanes = sweep(graph, profiles, hinges, labels, origin, first, count)
+            batch = SearchBatch(origin, layout.first[origin] + done, count)
+            lanes = search_all(graph, profiles, table, labels, batch)
             for place in range(places):
                 label = labels.values[labels.offset[graph.first_end + place] :]
                 for quantity in range(2):
-                    values, row = label[quantity * lanes :], rows[quantity, place, done:]
+                    values = label[quantity * lanes :]
+                    row = rows[quantity, place, done:]
                     for lane in range(count):
                         row[lane] = values[lane]
         _encode(rows[0], layout, origin, seconds)
@@ -141,20 +165,29 @@ def _fill(
 
 
 @kernel
-def _encode(rows: Floats, layout: Layout, origin: int, table: QuantisedValues) -> None:
+def _encode(rows: Floats, layout: Layout, origin: int, output: QuantisedValues) -> None:
+    """Quantise one origin's values, given by place and departure, into its row of `output`.
+
+    A pair's least value gets code 0, and its greatest `TOP_CODE`. No value may be negative.
+    """
     count = layout.kept[origin]
     for place in range(len(rows)):
-        values, codes = rows[place], table.codes[layout.offset[origin] + place * count :]
+        values = rows[place]
+        codes = output.codes[layout.offset[origin] + place * count :]
         # The bits of numbers that are not negative sort as they do, and compare far faster.
         bits = values.view(np.int32)
-        low, high = bits[0], bits[0]
+        low = high = bits[0]
         for lane in range(count):
-            low, high = min(low, bits[lane]), max(high, bits[lane])
-        least, most = np.int32(low).view(np.float32), np.int32(high).view(np.float32)
-        scale, summed = np.float32(TOP_CODE / max(float(most - least), 1e-6)), 0
+            low = min(low, bits[lane])
+            high = max(high, bits[lane])
+        least = np.int32(low).view(np.float32)
+        most = np.int32(high).view(np.float32)
+        scale = np.float32(TOP_CODE / max(float(most - least), 1e-6))
+        summed = 0
         for lane in range(count):
             codes[lane] = np.int32((values[lane] - least) * scale + np.float32(0.5))
             summed += codes[lane]
-        pair = table.pairs[origin, place]
-        pair.least, pair.step = least, (most - least) / TOP_CODE
+        pair = output.pairs[origin, place]
+        pair.least = least
+        pair.step = (most - least) / TOP_CODE
         pair.mean = least + pair.step * summed / count

@@ -13,7 +13,13 @@ TOP_CODE = 65_535
 
 
 class QuantisedValues(NamedTuple):
-    """One quantity by origin, destination and departure, in 16 bits a value."""
+    """Seconds or metres by origin, destination and departure, in 16 bits a value.
+
+    Attributes:
+        pairs: A `PAIR` by origin and destination: the least value, the step from one code to the
+            next, and the mean over the departures.
+        codes: A code from 0 to `TOP_CODE` for each value, in the order of a `Layout`.
+    """
 
     pairs: Records
     codes: Ints
@@ -23,8 +29,8 @@ class Layout(NamedTuple):
     """Which departures are kept for each origin, and where its codes lie.
 
     Attributes:
-        first: The number of each origin's first departure.
-        kept: How many it has.
+        first: The index of each origin's first kept departure.
+        kept: How many consecutive departures it keeps.
         offset: Where its codes start. They run by destination, then departure.
     """
 
@@ -69,8 +75,10 @@ class Matrix:
         return not self.seconds.pairs["step"].any()
 
     def row(self, table: QuantisedValues, origin: int) -> Floats:
-        """The values from one origin, by destination and departure."""
-        first, count, offset = (column[origin] for column in self.layout)
+        """The values of `table`, which is `seconds` or `metres`, by destination and departure."""
+        first = self.layout.first[origin]
+        count = self.layout.kept[origin]
+        offset = self.layout.offset[origin]
         codes = table.codes[offset : offset + len(self) * count].reshape(-1, count)
         if count < len(self.departures):
             codes = codes[:, np.clip(np.arange(len(self.departures)) - first, 0, count - 1)]
@@ -78,14 +86,22 @@ class Matrix:
         return np.asarray(pairs["step"] * codes + pairs["least"].astype(np.float32))
 
     def at(self, table: QuantisedValues, origin: Ints, destination: Ints, clock: Floats) -> Floats:
-        """The values of some trips, interpolated between departures."""
-        first, count, offset = (column[origin] for column in self.layout)
+        """The values of some trips, interpolated between departures.
+
+        Args:
+            table: This matrix's `seconds` or its `metres`.
+            origin: The place that each trip leaves.
+            destination: The place that it reaches.
+            clock: Its departure, in seconds of the day.
+        """
+        first = self.layout.first[origin]
+        count = self.layout.kept[origin]
+        offset = self.layout.offset[origin]
         position = np.interp(clock, self.departures, np.arange(len(self.departures))) - first
         position = np.clip(position, 0, count - 1)
         index = offset + destination * count
-        low, high = (
-            table.codes[index + side(position).astype(np.int64)] for side in (np.floor, np.ceil)
-        )
+        low = table.codes[index + np.floor(position).astype(np.int64)]
+        high = table.codes[index + np.ceil(position).astype(np.int64)]
         pairs = table.pairs[origin, destination]
         code = low + (high.astype(np.float64) - low) * (position % 1)
         return np.asarray(pairs["least"] + pairs["step"] * code)
@@ -94,7 +110,9 @@ class Matrix:
         """The matrix of some of the places, in the order given."""
         if np.array_equal(places, np.arange(len(self))):
             return self
-        first, kept, offset = (column[places] for column in self.layout)
+        first = self.layout.first[places]
+        kept = self.layout.kept[places]
+        offset = self.layout.offset[places]
 
         def part(table: QuantisedValues) -> QuantisedValues:
             rows = (
@@ -111,7 +129,7 @@ class Matrix:
 
 
 def static_matrix(seconds: Floats, metres: Floats) -> Matrix:
-    """A matrix that is the same at every hour, and exact."""
+    """An exact matrix that is the same at every hour, from arrays by origin and destination."""
 
     def table(values: Floats) -> QuantisedValues:
         pairs = np.zeros(values.shape, PAIR)
@@ -123,10 +141,10 @@ def static_matrix(seconds: Floats, metres: Floats) -> Matrix:
 
 
 def matrix_bytes(places: int, departures: float) -> float:
-    """The memory that a matrix takes, with so many departures kept for the average origin."""
+    """The bytes that a matrix takes, if the average origin keeps so many `departures`."""
     return 2 * places**2 * (PAIR.itemsize + 2 * departures)
 
 
 def make_layout(first: Ints, count: Ints) -> Layout:
-    """The layout with so many departures kept for each origin, from its first."""
+    """The layout in which each origin keeps `count` departures, from its index in `first` on."""
     return Layout(first, count, offsets(count * len(count))[:-1])

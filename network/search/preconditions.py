@@ -15,7 +15,7 @@ _LATEST_SECONDS = 1e18  # Beyond this, a float can no longer tell the hours of a
 
 
 def is_searchable(graph: Graph, profiles: Profiles) -> bool:
-    """Whether the arrays of a graph and its traffic fit together, and every arc takes some time."""
+    """Whether the arrays of a graph and its traffic fit together, and every arc's time is sane."""
     if not _are_well_formed(profiles):
         return False
     states = len(graph.first_arc) - 1
@@ -35,14 +35,14 @@ def is_searchable(graph: Graph, profiles: Profiles) -> bool:
 
 
 def require_trip(graph: Graph, origin: int, destination: int, departure: float) -> None:
-    """Raise a `ValueError` unless a graph has two places, and a search can start at a time."""
+    """Raise a `ValueError` unless a graph has both places, and the departure is finite."""
     require_places(graph, origin, destination)
     if not abs(departure) < _LATEST_SECONDS:
         raise ValueError(f"A search cannot depart at {departure}.")
 
 
 def require_places(graph: Graph, *places: int) -> None:
-    """Raise a `ValueError` unless a graph has these places. It must be able to leave the first."""
+    """Raise a `ValueError` unless a graph has these places, and start states for the first."""
     ends = len(graph.first_arc) - 1 - graph.first_end
     if min(places) < 0 or max(places) >= ends or places[0] >= len(graph.first_start) - 1:
         raise ValueError(f"The graph lacks one of the places {places}.")

@@ -10,15 +10,15 @@ import numpy as np
 from drt_base.arrays import Floats, Ints
 from drt_base.errors import InputError
 from network.search.graph import ARC, Graph
+from network.search.one_to_one import make_path_workspace, search
 from network.search.preconditions import is_searchable, require_trip
-from network.search.single import make_trail, search
 from network.traffic.profiles import Profiles
 
-_DAMAGE = ValueError, TypeError, LookupError, EOFError, zipfile.BadZipFile, zlib.error
+_READ_ERRORS = ValueError, TypeError, LookupError, EOFError, zipfile.BadZipFile, zlib.error
 
 
 def pack(graph: Graph, profiles: Profiles) -> str:
-    """A zip of arrays, in base64. Lengths are left out."""
+    """Encode a graph and its traffic as a zip of arrays in base64, without the metres of arcs."""
     arrays = {f"profiles_{name}": values for name, values in profiles._asdict().items()}
     arrays |= {
         "degree": np.diff(graph.first_arc),
@@ -40,29 +40,44 @@ def pack(graph: Graph, profiles: Profiles) -> str:
 
 
 class StoredGraph:
-    """Finds fastest paths in what `pack` made."""
+    """Finds fastest paths in the text that `pack` made, with no need of the road file."""
 
     def __init__(self, text: str, places: int) -> None:
-        """Unpack the graph of a plan that has so many stops."""
+        """Unpack the graph of a plan that has `places` stops.
+
+        Raises:
+            InputError: If the text is damaged, or is of another number of stops.
+        """
         try:
             arrays = dict(np.load(io.BytesIO(base64.b64decode(text))))
             self.profiles = Profiles(*(arrays[f"profiles_{name}"] for name in Profiles._fields))
             arcs = np.zeros(len(arrays["seconds"]), ARC)
-            arcs["head"], arcs["seconds"] = arrays["head_step"].cumsum(), arrays["seconds"]
+            arcs["head"] = arrays["head_step"].cumsum()
+            arcs["seconds"] = arrays["seconds"]
             first_arc = np.append(0, arrays["degree"].cumsum()).astype(np.int32)
             starts = arrays["first_start"]
             self._graph = Graph(first_arc, arcs, arrays["profile"], starts, int(starts[-1]))
             if len(starts) != places + 1 or not is_searchable(self._graph, self.profiles):
                 raise ValueError("Its arrays do not fit together.")
-        except _DAMAGE as error:
+        except _READ_ERRORS as error:
             raise InputError("The roads in plan.json are damaged. Plan again.") from error
-        self._trail = make_trail(self._graph)
+        self._workspace = make_path_workspace(self._graph)
 
     def stretches(self, origin: int, destination: int, departure: float) -> tuple[Floats, Ints]:
-        """The seconds at factor 1 and the traffic profile of each stretch of the fastest path."""
-        graph, trip = self._graph, (origin, destination, float(departure))
+        """The seconds at traffic factor 1, and the profile, of each arc of the fastest path.
+
+        Args:
+            origin: The number of the stop that is left.
+            destination: That of the stop that is reached.
+            departure: In seconds of the day.
+
+        Raises:
+            ValueError: If there is no such stop, or the departure is not finite.
+        """
+        graph = self._graph
+        trip = (origin, destination, float(departure))
         require_trip(graph, *trip)
-        _, count = search(graph, self.profiles, self._trail, *trip, False)
-        arcs = self._trail.arcs[:count][::-1]
+        _, count = search(graph, self.profiles, self._workspace, trip, False)
+        arcs = self._workspace.arcs[:count][::-1]
         states = np.searchsorted(graph.first_arc, arcs, side="right") - 1
         return graph.arcs["seconds"][arcs].astype(np.float64), graph.profile[states]

@@ -37,7 +37,7 @@ class Gates:
         nodes, first, self._vertex = np.unique(
             table.nodes[own], return_index=True, return_inverse=True
         )
-        self._own = own
+        self._table_points = own
         self._points = table.points[own[first]]
 
         step = np.flatnonzero(road[own[:-1]] == road[own[1:]])
@@ -65,13 +65,13 @@ class Gates:
         )
 
     def nearest(self, road: int, point: Floats) -> Gate | None:
-        """The gate of a point beside an unreachable road; None if the road has no gate."""
+        """The gate with the shortest walk from a point on an unreachable road, or None."""
         table = self._table
         first, end = table.first_point[road : road + 2]
         line = table.points[first:end]
         along = np.append(0, np.cumsum(np.hypot(*np.diff(line, axis=0).T)))
         position = shapely.line_locate_point(table.lines[road], shapely.points(point))
-        start = np.searchsorted(self._own, first)
+        start = np.searchsorted(self._table_points, first)
         vertices = self._vertex[start : start + len(line)]
         metres = np.abs(along - position) + self._metres[vertices]
         if not np.isfinite(metres).any():

@@ -34,16 +34,16 @@ class Obstacle(NamedTuple):
 def obstacles(
     roads: RoadNetwork, points: Floats, limit_metres: float, *, listed: bool = False
 ) -> dict[int, Obstacle]:
-    """What is in the way of each point that is not simply served on its own road.
+    """Find the points that a vehicle cannot simply serve on their own road, and say why.
 
     Args:
         roads: The network.
         points: Rows of longitude and latitude.
         limit_metres: How far a point may lie from its road.
-        listed: Whether the points are listed stops, or else addresses.
+        listed: Whether the points come from a table of stops, or else are addresses.
 
     Returns:
-        The obstacles, by the number of the point.
+        The obstacles, by the index of the point. A point without one has no entry.
     """
     if not len(points):
         return {}
@@ -63,7 +63,9 @@ def obstacles(
                 obstacle = obstacle._replace(outcome=Outcome.ISOLATED)
             found[number] = obstacle
         elif index.table.overhead[road] and metres > _BRIDGE_DECK_METRES:
-            reason = f"has no road near it but a bridge{_way(roads, road)}, and is served on that"
+            reason = (
+                f"has no road near it but a bridge{_way_label(roads, road)}, and is served on that"
+            )
             found[number] = Obstacle(Outcome.MOVED, f"{reason}, {metres:,.0f} m away")
         elif metres > limit_metres + _BRIDGE_DECK_METRES:
             reason = f"lies below or beside a bridge, and is served {metres:,.0f} m away"
@@ -72,6 +74,7 @@ def obstacles(
 
 
 def _off_road(roads: RoadNetwork, point: Floats, metres: float, limit_metres: float) -> Obstacle:
+    """The obstacle of a point that lies `metres` from the nearest usable road, with a remedy."""
     index = road_index(roads)
     swapped = index.nearest_serving(point[np.newaxis, ::-1] * index.table.scale)
     remedy = (
@@ -91,10 +94,10 @@ def _behind_gate(
     streets = [one for one in walked if one < len(roads.closed_all_day)]
     if closed := [one for one in streets if roads.closed_all_day[one]]:
         where = "on" if closed[0] == road else "behind"
-        reason = f"lies {where} a road{_way(roads, closed[0])} that is closed all day"
+        reason = f"lies {where} a road{_way_label(roads, closed[0])} that is closed all day"
         return Obstacle(Outcome.UNREACHABLE, reason)
     if gate is None:
-        reason = f"lies on a road{_way(roads, road)} that is cut off from the rest"
+        reason = f"lies on a road{_way_label(roads, road)} that is cut off from the rest"
         return Obstacle(Outcome.UNREACHABLE, reason)
     cause = _cause(roads, walked)
     metres = float(np.hypot(*(gate.point - point)))
@@ -111,15 +114,15 @@ def _cause(roads: RoadNetwork, walked: list[int]) -> str:
         if road >= len(streets.kind):
             where = "on" if road == walked[0] else "behind"
             tag = roads.extract.barred.cause[road - len(streets.kind)]
-            return f"lies {where} a road{_way(roads, road)} that {tag} closes to a {vehicle}"
+            return f"lies {where} a road{_way_label(roads, road)} that {tag} closes to a {vehicle}"
     if not streets.access.reshape(-1, 2)[walked].any(axis=1).all():
         return f"lies on or behind a road that is closed to a {vehicle} on this day"
     if (streets.barrier[streets.ends[walked]] == Access.NONE).any():
         return f"lies behind a barrier that a {vehicle} cannot pass"
-    return f"lies on a road{_way(roads, walked[0])} that is cut off from the rest"
+    return f"lies on a road{_way_label(roads, walked[0])} that is cut off from the rest"
 
 
-def _way(roads: RoadNetwork, road: int) -> str:
+def _way_label(roads: RoadNetwork, road: int) -> str:
     """A road's OpenStreetMap id in brackets, to follow a noun; nothing if it has none."""
     first_barred = len(roads.streets.kind)
     if road < first_barred:

@@ -27,32 +27,32 @@ _FOOTPATH_FACTOR = 2  # Tracks and pedestrian streets also run behind the houses
 _SAMPLE_METRES = 20
 
 
-class Match(NamedTuple):
+class RoadMatch(NamedTuple):
     """The `road` of each point, by its number in the road table, and its distance in `metres`."""
 
     road: Ints
     metres: Floats
 
 
-class _Tree:
-    """Some of the roads."""
+class _RoadTree:
+    """A spatial index of some of the roads, which answers with their numbers among all."""
 
     def __init__(self, lines: Any, among: Bools) -> None:
         self._tree = shapely.STRtree(lines[among])
         self._roads = np.flatnonzero(among)
 
-    def nearest(self, given: Any) -> Match:
+    def nearest(self, given: Any) -> RoadMatch:
         """The nearest road to each shapely point; infinitely far if there are no roads."""
         if not len(self._roads):
-            return Match(np.zeros(len(given), np.int64), np.full(len(given), np.inf))
+            return RoadMatch(np.zeros(len(given), np.int64), np.full(len(given), np.inf))
         (_, found), metres = self._tree.query_nearest(
             given, return_distance=True, all_matches=False
         )
-        return Match(self._roads[found], metres)
+        return RoadMatch(self._roads[found], metres)
 
 
 class RoadIndex:
-    """The roads of a network, ready to be searched. Points are in the metres of its `table`."""
+    """Spatial indexes of a network's roads. Points are in the projected metres of its `table`."""
 
     def __init__(self, roads: RoadNetwork) -> None:
         self.table = table = road_table(roads)
@@ -72,33 +72,33 @@ class RoadIndex:
         self._on_ground = serving & ground
         self._doubtful = table.stoppable & ~self._on_ground
 
-        self._any = _Tree(table.lines, serving)
-        self._ground = _Tree(table.lines, serving & ground)
-        self._main = _Tree(table.lines, serving & ground & main)
-        self._overhead = _Tree(table.lines, serving & table.overhead)
-        self._unreachable = _Tree(table.lines, unreachable & ground & ~table.footpath)
-        self._unreachable_overhead = _Tree(table.lines, unreachable & table.overhead)
-        self._footpaths = _Tree(table.lines, unreachable & ground & table.footpath)
+        self._any = _RoadTree(table.lines, serving)
+        self._ground = _RoadTree(table.lines, serving & ground)
+        self._main = _RoadTree(table.lines, serving & ground & main)
+        self._overhead = _RoadTree(table.lines, serving & table.overhead)
+        self._unreachable = _RoadTree(table.lines, unreachable & ground & ~table.footpath)
+        self._unreachable_overhead = _RoadTree(table.lines, unreachable & table.overhead)
+        self._footpaths = _RoadTree(table.lines, unreachable & ground & table.footpath)
 
     @cached_property
     def gates(self) -> Gates:
         """The gates of the roads that are out of reach."""
         return Gates(self.table)
 
-    def nearest_serving(self, points: Floats) -> Match:
+    def nearest_serving(self, points: Floats) -> RoadMatch:
         """The nearest road to each point on which a vehicle can stop."""
         return self._any.nearest(shapely.points(points))
 
-    def own_roads(self, points: Floats, listed: Bools) -> Match:
+    def own_roads(self, points: Floats, listed: Bools) -> RoadMatch:
         """The road that each point belongs to, whether or not a vehicle can get there.
 
         Args:
-            points: Where they are.
+            points: Rows of metres east and north, as in `table`.
             listed: Whether each is a listed stop, which stands at a kerb, or else an address.
         """
         given = shapely.points(points)
         road, metres = self._ground.nearest(given)
-        best = metres.copy()  # The distance of the road chosen so far, with its handicap.
+        best = metres.copy()  # The distance of the road chosen so far, with its penalty.
         if listed.any():
             main = self._main.nearest(given)
             prefer = listed & (metres > ON_THE_SPOT_METRES)
@@ -106,30 +106,33 @@ class RoadIndex:
             road[prefer] = main.road[prefer]
             metres[prefer] = main.metres[prefer]
 
-        doubtful = np.flatnonzero(~self._surely_within(points, best))
+        doubtful = np.flatnonzero(~self._ground_road_wins(points, best))
         factor = np.where(listed[doubtful], 1, _OVERHEAD_FACTOR)
         extra = np.where(listed[doubtful], _SAME_PLACE_METRES, _OVERHEAD_METRES)
-        for tree, times, more in (
+        for tree, multiplier, added_metres in (
             (self._overhead, factor, extra),
             (self._unreachable, 1, _SAME_PLACE_METRES),
             (self._unreachable_overhead, factor, extra + _SAME_PLACE_METRES),
             (self._footpaths, _FOOTPATH_FACTOR, _SAME_PLACE_METRES),
         ):
             rival = tree.nearest(given[doubtful])
-            handicapped = times * rival.metres + more
-            wins = handicapped < best[doubtful]
+            penalised = multiplier * rival.metres + added_metres
+            wins = penalised < best[doubtful]
             road[doubtful[wins]] = rival.road[wins]
             metres[doubtful[wins]] = rival.metres[wins]
-            best[doubtful[wins]] = handicapped[wins]
-        return Match(road, metres)
+            best[doubtful[wins]] = penalised[wins]
+        return RoadMatch(road, metres)
 
     def plainly_served(self, points: Floats, limit_metres: float) -> Bools:
-        """A quick test that clears most points: their road is reachable, and within a limit."""
-        metres, _ = self._ground_samples.query(points)
-        return np.asarray((metres <= limit_metres) & self._surely_within(points, metres))
+        """Whether each point surely belongs to a reachable road on the ground, within a limit.
 
-    def _surely_within(self, points: Floats, ground_metres: Floats) -> Bools:
-        """Whether no overhead or unreachable road can beat a ground road at some distance."""
+        It is a quick test that clears most points. False only means that `own_roads` must decide.
+        """
+        metres, _ = self._ground_samples.query(points)
+        return np.asarray((metres <= limit_metres) & self._ground_road_wins(points, metres))
+
+    def _ground_road_wins(self, points: Floats, ground_metres: Floats) -> Bools:
+        """Whether no overhead or unreachable road can beat each point's road on the ground."""
         sampled, _ = self._doubtful_samples.query(points)
         least = np.maximum(sampled - _SAMPLE_METRES / 2, 0)
         return np.asarray(ground_metres < least + _SAME_PLACE_METRES)

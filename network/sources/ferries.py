@@ -57,7 +57,7 @@ def time_ferries(source: RoadSource, routes: Sequence[FerryRoute] = ()) -> None:
     crossings = _crossings(source, others)
     for crossing in crossings:
         ways = [ferries[index] for index in crossing]
-        speeds |= dict.fromkeys(crossing, _speed_kmh(ways, _seconds(ways[0].tags)))
+        speeds |= dict.fromkeys(crossing, _speed_kmh(ways, _duration_seconds(ways[0].tags)))
     for index, speed in speeds.items():
         if speed:
             tags = {key: value for key, value in ferries[index].tags.items() if key != "duration"}
@@ -69,7 +69,9 @@ def time_ferries(source: RoadSource, routes: Sequence[FerryRoute] = ()) -> None:
             "is taken for the whole crossing."
         )
     all_tags = [way.tags for way in ferries.values()] + [route.tags for route in routes]
-    if unread := [one["duration"] for one in all_tags if "duration" in one and not _seconds(one)]:
+    if unread := [
+        one["duration"] for one in all_tags if "duration" in one and not _duration_seconds(one)
+    ]:
         source.notes.append(
             f"{len(unread):,} ferry durations cannot be read and are not used, such as "
             f"{unread[0]!r}. Write them as hh:mm."
@@ -92,7 +94,7 @@ def _route_speeds(
     partial = 0
     for route in routes:
         indices = [index for way_id in route.ways for index in parts[way_id]]
-        if indices and (seconds := _seconds(route.tags)):
+        if indices and (seconds := _duration_seconds(route.tags)):
             partial += not present.issuperset(route.ways)
             speeds = _leg_speeds([ferries[index] for index in indices], seconds)
             for index, speed in zip(indices, speeds, strict=True):
@@ -107,7 +109,10 @@ def _route_speeds(
 
 def _leg_speeds(legs: list[Way], route_seconds: int) -> list[float]:
     """Share a route's duration among its ways. A way that has another duration keeps it."""
-    own_seconds = [0 if _seconds(leg.tags) == route_seconds else _seconds(leg.tags) for leg in legs]
+    own_seconds = [
+        0 if _duration_seconds(leg.tags) == route_seconds else _duration_seconds(leg.tags)
+        for leg in legs
+    ]
     untimed = [leg for leg, seconds in zip(legs, own_seconds, strict=True) if not seconds]
     left = route_seconds - sum(own_seconds)
     shared = _speed_kmh(untimed, left) if left > 0 else _speed_kmh(legs, route_seconds)
@@ -123,7 +128,7 @@ def _crossings(source: RoadSource, ferries: dict[int, Way]) -> list[list[int]]:
     Two ways are one crossing if their tags are the same and they meet where no vessel can call:
     at a node that is no terminal and lies on no road.
     """
-    timed = {index: way for index, way in ferries.items() if _seconds(way.tags)}
+    timed = {index: way for index, way in ferries.items() if _duration_seconds(way.tags)}
     ending_at = defaultdict(list)
     for index, way in timed.items():
         ending_at[way.nodes[0]].append(index)
@@ -138,7 +143,8 @@ def _crossings(source: RoadSource, ferries: dict[int, Way]) -> list[list[int]]:
             joints.difference_update(way.nodes)
     crossings = DisjointSet(timed)
     for node in joints:
-        first, second = (timed[index] for index in ending_at[node])
+        first = timed[ending_at[node][0]]
+        second = timed[ending_at[node][1]]
         is_way_back = {first.nodes[0], first.nodes[-1]} == {second.nodes[0], second.nodes[-1]}
         if first.tags == second.tags and not is_way_back:
             crossings.merge(*ending_at[node])
@@ -149,7 +155,7 @@ def _carries_vehicles(route: FerryRoute) -> bool:
     return any(route.tags.get(key, "no") != "no" for key in _VEHICLE_KEYS)
 
 
-def _seconds(tags: Tags) -> int:
+def _duration_seconds(tags: Tags) -> int:
     """The `duration` in the tags, or 0 if there is none that can be read."""
     text = tags.get("duration", "").strip().lower()
     for pattern in _DURATIONS:

@@ -17,7 +17,7 @@ _FILE_NAME = re.compile(r".*[/\\].*|.*\.[a-z0-9]{2,8}|", re.DOTALL | re.IGNORECA
 ROADS_NAME = re.compile(r"(?<![a-z])(roads?|edges)(?![a-z])", re.IGNORECASE)
 
 
-class Located(NamedTuple):
+class RoadFile(NamedTuple):
     """A road file on the disk, and notes on where it came from that the file does not hold."""
 
     path: Path
@@ -40,32 +40,36 @@ def is_place_name(text: str) -> bool:
     return not _FILE_NAME.fullmatch(text.strip()) and not os.path.isdir(text)  # noqa: PTH112
 
 
-def locate(source: str | os.PathLike[str]) -> Located:
-    """The file of that name, the road layer in that folder, or else the download of that place."""
+def locate(source: str | os.PathLike[str]) -> RoadFile:
+    """The file of that name, the road layer in that folder, or else the download of that place.
+
+    Raises:
+        InputError: If there is none, or the folder has several layers that could be the roads.
+    """
     path = Path(source)
     if os.path.isfile(path):  # noqa: PTH113 - Unlike Path, it takes a name too long for a file.
-        return Located(path)
+        return RoadFile(path)
     if os.path.isdir(path):  # noqa: PTH112
         names = road_files_among(one.name for one in path.iterdir())
         if len(names) == 1:
-            return Located(path / names[0], (f"The roads are those of {names[0]}.",))
+            return RoadFile(path / names[0], (f"The roads are those of {names[0]}.",))
         if names:
             raise InputError(f"{source}: this folder has {', '.join(names)}. Name the roads' file.")
     if isinstance(source, str) and is_place_name(source):
-        return downloaded(source)
+        return cached_download(source)
     raise InputError(
         f"{source}: there is no such file. Give a road file, or a place such as 'Porto, Portugal'."
     )
 
 
-def downloaded(place: str | shapely.Geometry) -> Located:
-    """The roads of a place, from the cache if they are there and whole."""
+def cached_download(place: str | shapely.Geometry) -> RoadFile:
+    """Download the roads of a place name or a polygon, unless the cache has them undamaged."""
     key = cache.content_key(place.strip().casefold() if isinstance(place, str) else place.wkb)
     path = cache.folder() / f"download-{key}.osm.pbf"
     checksum = path.with_suffix(".sha")
     notes = path.with_suffix(".txt")
     if not (path.exists() and checksum.exists()) or checksum.read_bytes() != _checksum(path, notes):
-        from network.sources.download import download
+        from network.sources.download.area import download
 
         try:
             with atomic_write(path) as scratch:
@@ -78,17 +82,17 @@ def downloaded(place: str | shapely.Geometry) -> Located:
                 "DRT_CACHE_DIR to a folder that can be written."
             ) from error
         cache.trim(keep=path)
-        return Located(path, tuple(lines))
+        return RoadFile(path, tuple(lines))
     for file in (path, checksum, notes):
         with contextlib.suppress(OSError):
             os.utime(file)
     if notes.exists():
-        return Located(path, tuple(notes.read_text("utf-8").splitlines()))
+        return RoadFile(path, tuple(notes.read_text("utf-8").splitlines()))
     unknown = (
         f"The roads of {place!r} were downloaded without a record of the place that the name "
         f"matched. To download them afresh, delete {path.name} from the cache."
     )
-    return Located(path, (unknown,) if isinstance(place, str) else ())
+    return RoadFile(path, (unknown,) if isinstance(place, str) else ())
 
 
 def _checksum(download: Path, notes: Path) -> bytes:

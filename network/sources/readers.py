@@ -32,14 +32,14 @@ def is_osm_file(path: Path) -> bool:
 def read_file(path: Path, box: Box | None = None) -> RoadSource:
     """Read a road file of any format. Only an OpenStreetMap file is cut to the `box`."""
     if is_osm_file(path):
-        from network.sources.osm import read_osm
+        from network.sources.osm.reader import read_osm
 
         return read_osm(path, box)
     if path.suffix.lower() == ".graphml":
-        from network.sources.graph import read_graphml
+        from network.sources.gis.graphs import read_graphml
 
         return read_graphml(path)
-    from network.sources.gis_files import read_gis_file
+    from network.sources.gis.files import read_gis_file
 
     return read_gis_file(path)
 
@@ -48,8 +48,8 @@ def read_object(source: Any) -> tuple[str, RoadSource]:
     """Read an osmnx graph or a GeoDataFrame. Return what to call it in messages, and its roads."""
     import networkx as nx
 
-    from network.sources.graph import read_graph
-    from network.sources.lines import read_lines
+    from network.sources.gis.graphs import read_graph
+    from network.sources.gis.lines import read_lines
 
     if isinstance(source, nx.Graph):
         return "the graph", read_graph(source)

@@ -52,7 +52,15 @@ class BusStop:
 
 @dataclass
 class RoadSource:
-    """All that a reader found."""
+    """All that a reader found in a source.
+
+    Attributes:
+        ways: The roads, whether or not a given vehicle may use them.
+        node_tags: The tags of barriers, signals and the like, by node id.
+        restrictions: The turn restrictions.
+        bus_stops: The mapped bus stops.
+        notes: What was assumed or left out, as sentences.
+    """
 
     ways: list[Way] = field(default_factory=list)
     node_tags: dict[int, Tags] = field(default_factory=dict)

@@ -20,8 +20,11 @@ from network.traffic.profiles import DAY, factors_at, make_profiles
 _CLASSES = ("motorway", "trunk", "primary", "secondary", "tertiary", "*")
 _HOURS = 3600.0 * np.arange(24) + 1800
 _TERMS = 1 + len(_CLASSES) + len(_HOURS)
-# All in logarithms of time: how far a trip strays by chance, and how far each term is believed to.
-_TRIP_SPREAD, _CLASS_SPREAD, _HOUR_SPREAD, _HOUR_TO_HOUR_SPREAD = 0.2, 0.15, 0.15, 0.15
+# Standard deviations, in logarithms of time: the noise of a trip, and the priors of the terms.
+_TRIP_SPREAD = 0.2
+_CLASS_SPREAD = 0.15
+_HOUR_SPREAD = 0.15
+_HOUR_TO_HOUR_SPREAD = 0.15
 _ROUNDS = 3  # Changed traffic changes the paths, so the fit is repeated on the new ones.
 _FOLDS = 5
 
@@ -41,23 +44,29 @@ class Observations:
 
 
 def predict(roads: RoadNetwork, observed: Observations, threads: int | None) -> Floats:
-    """The seconds of each trip on these roads."""
+    """The seconds that each observed trip takes on these roads, by its fastest path."""
     paths = Router(roads, observed.places).paths(observed.trips, threads=threads)
     return np.array([path.seconds for path in paths])
 
 
 def fit(roads: RoadNetwork, observed: Observations, threads: int | None) -> RoadNetwork:
-    """The roads under the traffic that explains the trips best."""
+    """The same roads with their traffic rescaled to explain the observed trips best.
+
+    Args:
+        roads: The network, whose traffic is the starting point.
+        observed: The trips, with places that were snapped to these roads.
+        threads: How many threads search for paths. One for each core if None.
+    """
     terms: Floats = np.zeros(_TERMS)
     fitted = roads
     for _ in range(_ROUNDS):
-        terms = _refit(terms, *_exposure(fitted, observed, threads), observed.seconds)
+        terms = _refit(terms, *_seconds_by_class(fitted, observed, threads), observed.seconds)
         fitted = roads.with_traffic(_scaled(roads.traffic_table, terms))
     return fitted
 
 
 def cross_validate(roads: RoadNetwork, observed: Observations, threads: int | None) -> Floats:
-    """The seconds of each trip, as predicted by a fit that has not seen it."""
+    """The seconds of each trip as predicted by a `fit` to the other folds, which lack it."""
     fold = np.random.default_rng(0).permutation(len(observed.trips)) % _FOLDS
     predicted = np.zeros(len(fold))
     for held in (fold == number for number in range(_FOLDS)):
@@ -66,15 +75,22 @@ def cross_validate(roads: RoadNetwork, observed: Observations, threads: int | No
     return predicted
 
 
-def _exposure(
+def _seconds_by_class(
     roads: RoadNetwork, observed: Observations, threads: int | None
 ) -> tuple[Floats, Floats]:
-    """Each trip's seconds on each class of road, then on unfitted roads; and its middle time."""
-    streets, router = roads.streets, Router(roads, observed.places)
+    """Where and when each trip spends its time.
+
+    Returns:
+        Its seconds on each of `_CLASSES`, with a last column for the roads that are not fitted, and
+        the second of the day halfway through it.
+    """
+    streets = roads.streets
+    router = Router(roads, observed.places)
     kinds, kind = np.unique(streets.kind, return_inverse=True)
-    group = np.array([_group(name) for name in kinds.tolist()])[kind].repeat(2)
+    group = np.array([_class_index(name) for name in kinds.tolist()])[kind].repeat(2)
     group[roads.traffic.specific | (streets.kind == "ferry").repeat(2)] = len(_CLASSES)
-    spent, middles = [], []
+    spent = []
+    middles = []
     for trip, path in zip(
         observed.trips, router.paths(observed.trips, threads=threads), strict=True
     ):
@@ -112,7 +128,7 @@ def _multipliers(terms: Floats, times: Floats) -> Floats:
     return np.asarray(np.exp(terms[0] + by_class + hourly[:, np.newaxis]))
 
 
-def _group(road: str) -> int:
+def _class_index(road: str) -> int:
     name = road.removesuffix("_link")
     return _CLASSES.index(name if name in _CLASSES else "*")
 
@@ -128,7 +144,7 @@ def _scaled(table: pd.DataFrame, terms: Floats) -> pd.DataFrame:
         pace = (1 / rows["speed_kmh"]).fillna(rows["factor"]).to_numpy()
         times = np.union1d(rows["time"], _HOURS)
         pace = factors_at(make_profiles([(rows["time"].to_numpy(), pace)]), 0, times)
-        pace *= _multipliers(terms, times)[:, _group(road)]
+        pace *= _multipliers(terms, times)[:, _class_index(road)]
         as_speed = by_speed | np.isinf(pace)
         columns = (
             road,

@@ -15,7 +15,9 @@ def with_closures(traffic: Traffic, day: DayAccess) -> Traffic:
     if not (day.closed or day.no_through):
         return traffic
     profiles = traffic.profiles
-    curves = list(zip(*(np.split(one, profiles.first[1:-1]) for one in profiles[1:3]), strict=True))
+    times = np.split(profiles.time, profiles.first[1:-1])
+    factors = np.split(profiles.factor, profiles.first[1:-1])
+    curves = list(zip(times, factors, strict=True))
     known: dict[tuple[int, bytes], int] = {}
 
     def closed_profile(link: int, hours: Bools) -> int:

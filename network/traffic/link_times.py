@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from drt_base.arrays import Bools, Floats, Ints
+from network.rules.access import Access
 from network.streets import Streets
 from network.traffic.profiles import Profiles, changes_abruptly, factors_at, make_profiles
 
@@ -19,6 +20,7 @@ _WEEKDAY = (
 )  # fmt: skip
 _SHARE_OF_DELAY = {"motorway": 1.0, "trunk": 1.0, "primary": 1.0, "secondary": 0.85, "*": 0.65}
 _FREE_FLOW = np.zeros(1), np.ones(1)
+_FREE_FLOW_PROFILE = 0
 
 
 @dataclass(frozen=True)
@@ -47,7 +49,7 @@ class Traffic:
 
 
 def weekday_table() -> pd.DataFrame:
-    """The built-in traffic of a working day."""
+    """The built-in traffic of a working day, as a table with `COLUMNS`."""
     rows = [
         (road, 3600.0 * hour, 1 + share * (factor - 1), np.nan)
         for road, share in _SHARE_OF_DELAY.items()
@@ -57,7 +59,7 @@ def weekday_table() -> pd.DataFrame:
 
 
 def free_flow_table() -> pd.DataFrame:
-    """No traffic at any hour."""
+    """A table with `COLUMNS` that gives every road factor 1 at every hour."""
     return pd.DataFrame([("*", 0.0, 1.0, np.nan)], columns=COLUMNS)
 
 
@@ -103,7 +105,7 @@ def apply_traffic(
 
     notes = _notes([roads[index] for index in unmatched], rows[unmatched].sum(), streets, profile)
     seconds[np.array([np.isinf(factor).all() for _, factor in curves])[profile]] = np.inf
-    used, profile = np.unique(np.append(profile, 0), return_inverse=True)
+    used, profile = np.unique(np.append(profile, _FREE_FLOW_PROFILE), return_inverse=True)
     profiles = make_profiles([curves[number] for number in used])
     return Traffic(
         profiles=profiles,
@@ -122,10 +124,10 @@ def _matched(
 ) -> tuple[Ints, dict[int, list[tuple[int, float]]], list[int]]:
     """Each link's curve, the (curve, share) of the segments on it, and the roads with no link.
 
-    Curve 0 is free flow, so that of a road is its index and one.
+    Curve 0 is free flow, so the curve of `roads[index]` is number `index + 1`.
     """
     profile = np.zeros(len(streets.access), np.int64)
-    finder = _Finder(streets)
+    finder = _LinkFinder(streets)
     segments: dict[int, list[tuple[int, float]]] = defaultdict(list)
     unmatched = []
     for index in sorted(range(len(roads)), key=lambda index: _specificity(roads[index])):
@@ -152,10 +154,12 @@ def _curves(
     )
     times, factors, speeds = table[COLUMNS[1:]].to_numpy(np.float64).T
     speeds = np.minimum(speeds, top_speed_kmh)
-    curves, top_speeds = [], []
+    curves = []
+    top_speeds = []
     for start, count in zip(first, rows, strict=True):
         own = slice(start, start + count)
-        moving, closed = speeds[own] > 0, speeds[own] == 0
+        moving = speeds[own] > 0
+        closed = speeds[own] == 0
         top = speeds[own][moving].max() if moving.any() else np.nan
         factor = np.divide(top, speeds[own], out=factors[own].copy(), where=moving)
         curves.append((times[own], np.where(closed, np.inf, factor)))
@@ -164,6 +168,7 @@ def _curves(
 
 
 def _specificity(road: str) -> tuple[bool, bool, bool]:
+    """A sort key that puts `*` first, then classes, slip roads, and single ways last."""
     return "/" in road, road.endswith("_link"), road != "*"
 
 
@@ -180,8 +185,8 @@ def _notes(unmatched: list[str], rows: int, streets: Streets, profile: Ints) -> 
     if unmatched:
         examples = ", ".join(unmatched[:3]) + (", ..." if len(unmatched) > 3 else "")
         notes.append(f"{rows:,} rows of the traffic matched no road ({examples}).")
-    metres = (streets.metres * (streets.kind != "ferry")).repeat(2) * (streets.access > 0)
-    if uncovered := metres[profile == 0].sum():
+    metres = (streets.metres * (streets.kind != "ferry")).repeat(2) * (streets.access > Access.NONE)
+    if uncovered := metres[profile == _FREE_FLOW_PROFILE].sum():
         notes.append(
             f"The traffic leaves {uncovered / metres.sum():.0%} of the road length at free flow. "
             "Rows for road * would cover it."
@@ -189,7 +194,7 @@ def _notes(unmatched: list[str], rows: int, streets: Streets, profile: Ints) -> 
     return tuple(notes)
 
 
-class _Finder:
+class _LinkFinder:
     """Finds the links that the name of a road stands for."""
 
     def __init__(self, streets: Streets) -> None:
@@ -212,7 +217,8 @@ class _Finder:
 
     def segment(self, from_node: int, to_node: int) -> dict[int, float]:
         """The share of each link that lies between two nodes of one way, in that direction."""
-        streets, street = self.streets, self.streets.street_of_point
+        streets = self.streets
+        street = self.streets.street_of_point
         spans = [
             (start, end)
             for start in self._points(from_node)

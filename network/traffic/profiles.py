@@ -1,4 +1,8 @@
-"""Traffic profiles: how a road's travel time changes over the day. The one time model."""
+"""Traffic profiles: how a road's travel time changes over the day.
+
+Every search and every timing of a path uses this one model. Times are seconds from midnight, and
+may lie on the day before or after.
+"""
 
 import math
 from collections.abc import Sequence
@@ -31,7 +35,10 @@ class Profiles(NamedTuple):
 
 
 def make_profiles(curves: Sequence[tuple[Floats, Floats]]) -> Profiles:
-    """Profiles from pairs of (ascending seconds of the day, factors)."""
+    """Profiles from curves, each a pair of (ascending seconds of the day, factors).
+
+    A curve runs on from its last knot to its first of the next day.
+    """
     tables = []
     for time, factor in curves:
         following = np.roll(factor, -1)
@@ -85,8 +92,9 @@ def factors_at(profiles: Profiles, profile: int, clocks: Floats) -> Floats:
 
 @inner_kernel
 def knot_before(profiles: Profiles, profile: int, time: float) -> int:
-    """The profile's last knot at or before a second of the day."""
-    low, high = profiles.first[profile], profiles.first[profile + 1]
+    """The index of a profile's last knot at or before `time`, which is from 0 up to `DAY`."""
+    low = profiles.first[profile]
+    high = profiles.first[profile + 1]
     while high - low > 1:
         middle = (low + high) >> 1
         if profiles.time[middle] <= time:
@@ -98,10 +106,11 @@ def knot_before(profiles: Profiles, profile: int, time: float) -> int:
 
 @kernel
 def drive(profiles: Profiles, profile: int, free_seconds: float, clock: float) -> float:
-    """The seconds that a stretch of road takes from `clock`.
+    """The seconds that a stretch of road takes when it is entered at `clock`.
 
-    They include a wait wherever that gets the vehicle through sooner, as at a closure. So leaving
-    later never arrives earlier, whatever the profile.
+    That is `free_seconds` times the profile's factor on entry, or a wait and then such a drive if
+    that gets the vehicle through sooner, as at a closure. So leaving later never arrives earlier,
+    whatever the profile. A road that never opens takes infinitely long.
     """
     if free_seconds <= 0:
         return 0.0
@@ -124,7 +133,15 @@ def drive(profiles: Profiles, profile: int, free_seconds: float, clock: float) -
 def drive_along(
     profiles: Profiles, used: Ints, seconds: Floats, clock: float, ends: Floats
 ) -> None:
-    """Put into `ends` when each of some stretches is done, given their profiles and seconds."""
+    """Drive some stretches one after the other, and write the time at which each ends.
+
+    Args:
+        profiles: The traffic.
+        used: The profile of each stretch.
+        seconds: The time of each at factor 1.
+        clock: When the first is entered, in seconds of the day.
+        ends: Receives a second of the day for each stretch. Its length is not checked.
+    """
     for index in range(len(seconds)):
         clock += drive(profiles, used[index], seconds[index], clock)
         ends[index] = clock

@@ -3,8 +3,8 @@
 import osmium
 import pytest
 
-from network.sources.lines import read_lines
-from network.sources.osm import read_osm
+from network.sources.gis.lines import read_lines
+from network.sources.osm.reader import read_osm
 from tests.towns import Map, drive, lines, point
 
 FERRY = {"route": "ferry", "motorcar": "yes"}

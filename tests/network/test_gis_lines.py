@@ -10,7 +10,7 @@ import pytest
 import shapely
 
 import drt
-from network.sources.lines import read_lines
+from network.sources.gis.lines import read_lines
 from tests.towns import EAST, WEST, drive, lines, point, shortcut_town, takes_shortcut
 
 MAIN = [(-500, 0), (0, 0), (500, 0)]

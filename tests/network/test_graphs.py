@@ -4,7 +4,7 @@ import osmnx
 import pytest
 
 import drt
-from network.sources.graph import read_graph
+from network.sources.gis.graphs import read_graph
 from tests.towns import EAST, WEST, Map, drive, point, shortcut_town, takes_shortcut
 
 

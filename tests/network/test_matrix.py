@@ -70,7 +70,7 @@ def dijkstra(edges, curves, origin, departure):
 
 @pytest.mark.parametrize(("seed", "knots"), list(product(range(3), [1, 6, 24, 200])))
 def test_matrix_and_paths_agree_with_a_plain_time_dependent_dijkstra(seed, knots):
-    # Many knots make falls steep enough for waiting, and trips that outrun the hinges.
+    # Many knots make falls steep enough for waiting, and trips that outrun the factor table.
     random = np.random.default_rng(seed)
     edges, curves, roads = random_town(random, knots)
     junctions = list(product(range(SIDE), repeat=2))

@@ -7,7 +7,7 @@ import osmium
 import pytest
 
 import drt
-from network.sources.osm import read_osm
+from network.sources.osm.reader import read_osm
 from tests.towns import EAST, WEST, point, takes_shortcut
 
 # From WEST to EAST it is 1,200 m by way 1, or 3,200 m by way 2.

@@ -96,8 +96,12 @@ def osm_ids(attributes: Mapping[str, Any]) -> tuple[int, ...]:
     return tuple(int(text) for text in texts if text.isdecimal())
 
 
-def positive(attributes: Mapping[str, Any], key: str, where: str) -> float | None:
-    """An optional length or speed. Only a length may be zero."""
+def length_or_speed(attributes: Mapping[str, Any], key: str, where: str) -> float | None:
+    """Read the attribute `length`, in metres, or `speed_kmh`. None if it is blank.
+
+    Raises:
+        InputError: If it is no number, or out of range. The message starts with `where`.
+    """
     values = _values(attributes.get(key))
     if not values:
         return None
@@ -121,6 +125,7 @@ def require_metres(length: float | None, drawn: float, where: str) -> None:
 
 
 def _texts(key: str, value: Any) -> list[str]:
+    """The values in a cell as tag values: in lower case, and with flags as `yes` or `no`."""
     texts = [_text(item) for item in _values(value)]
     if key == "name" or key.endswith(":conditional"):  # Their case has a meaning.
         return texts

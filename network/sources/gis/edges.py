@@ -1,4 +1,4 @@
-"""What osmnx's edges need, whether they come as a graph or as a layer of lines."""
+"""Pairing the edges of an osmnx network and noting its gaps, whether it is a graph or a layer."""
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import Any
 
 from network.rules.access import is_roundabout
-from network.sources.attributes import as_tags, has_mixed_classes
+from network.sources.gis.attributes import as_tags, has_mixed_classes
 from network.sources.ways import Point, Way
 
 _PATHS = {"footway", "path", "steps", "cycleway", "pedestrian"}

@@ -1,4 +1,4 @@
-"""The exact search for one trip."""
+"""The exact search for one trip, in double precision: a time-dependent Dijkstra search."""
 
 from typing import NamedTuple
 
@@ -6,19 +6,22 @@ import numpy as np
 
 from drt_base.arrays import Ints, Records
 from drt_base.compiled import kernel
-from network.search.buckets import Buckets, has_states, make_buckets, pop, push, restart
+from network.search.bucket_queue import BucketQueue, has_states, make_queue, pop, push, restart
 from network.search.graph import Graph
 from network.traffic.profiles import Profiles, drive
+
+Trip = tuple[int, int, float]  # Origin place, destination place, departure in seconds of the day.
 
 _LABEL = np.dtype(
     [("key", np.float64), ("seconds", np.float64), ("parent", np.int32), ("arc", np.int32)],
     align=True,
 )
+_NO_PARENT = -1
 _KEY_PER_METRE = 0.1  # Makes a bucket of the queue about as wide as in a search by time.
 _TIE_BREAK = 1e-6  # Of two equally short paths, take the faster.
 
 
-class Trail(NamedTuple):
+class PathWorkspace(NamedTuple):
     """The scratch space of one thread.
 
     Attributes:
@@ -31,41 +34,48 @@ class Trail(NamedTuple):
     labels: Records
     touched: Ints
     arcs: Ints
-    queue: Buckets
+    queue: BucketQueue
 
 
-def make_trail(graph: Graph) -> Trail:
-    """Room for one search at a time."""
+def make_path_workspace(graph: Graph) -> PathWorkspace:
+    """Allocate the scratch space for one search at a time on a graph."""
     states = len(graph.first_arc) - 1
     labels = np.zeros(states, _LABEL)
     labels["key"] = np.inf
     touched, arcs = np.empty((2, states), np.int32)
-    return Trail(labels, touched, arcs, make_buckets(states))
+    return PathWorkspace(labels, touched, arcs, make_queue(states))
 
 
 @kernel
 def search(
-    graph: Graph,
-    profiles: Profiles,
-    trail: Trail,
-    origin: int,
-    destination: int,
-    departure: float,
-    shortest: bool,
+    graph: Graph, profiles: Profiles, workspace: PathWorkspace, trip: Trip, shortest: bool
 ) -> tuple[float, int]:
-    """Find the fastest or the shortest path. Return its seconds and its number of arcs."""
-    labels, goal, touched = trail.labels, graph.first_end + destination, 0
-    restart(trail.queue)
+    """Find the fastest path of a trip, or the `shortest` in metres.
+
+    The path's arcs are left in `workspace.arcs`, last arc first. The rest of the workspace is left
+    ready for the next search.
+
+    Returns:
+        The seconds that the path takes and its number of arcs; infinity and 0 if there is none.
+    """
+    origin, destination, departure = trip
+    labels = workspace.labels
+    goal = graph.first_end + destination
+    touched = 0
+    restart(workspace.queue)
     for state in range(graph.first_start[origin], graph.first_start[origin + 1]):
         start = labels[state]
-        start.key, start.seconds, start.parent = 0, 0, -1
-        trail.touched[touched] = state
+        start.key = 0
+        start.seconds = 0
+        start.parent = _NO_PARENT
+        workspace.touched[touched] = state
         touched += 1
-        push(trail.queue, state, 0.0)
+        push(workspace.queue, state, 0.0)
 
-    while has_states(trail.queue):
-        state = pop(trail.queue)
-        label, profile = labels[state], graph.profile[state]
+    while has_states(workspace.queue):
+        state = pop(workspace.queue)
+        label = labels[state]
+        profile = graph.profile[state]
         if label.key >= labels[goal].key:
             continue
         for index in range(graph.first_arc[state], graph.first_arc[state + 1]):
@@ -79,20 +89,24 @@ def search(
             head = labels[arc.head]
             if key < head.key:
                 if head.key == np.inf:
-                    trail.touched[touched] = arc.head
+                    workspace.touched[touched] = arc.head
                     touched += 1
-                head.key, head.seconds = key, label.seconds + taken
-                head.parent, head.arc = state, index
+                head.key = key
+                head.seconds = label.seconds + taken
+                head.parent = state
+                head.arc = index
                 if arc.head != goal:
-                    push(trail.queue, arc.head, key)
+                    push(workspace.queue, arc.head, key)
 
-    seconds, count, state = labels[goal].seconds, 0, goal
+    seconds = labels[goal].seconds
+    count = 0
+    state = goal
     if labels[goal].key == np.inf:
         seconds = np.inf
-    while seconds < np.inf and labels[state].parent >= 0:
-        trail.arcs[count] = labels[state].arc
+    while seconds < np.inf and labels[state].parent != _NO_PARENT:
+        workspace.arcs[count] = labels[state].arc
         count += 1
         state = labels[state].parent
     for index in range(touched):
-        labels[trail.touched[index]].key = np.inf
+        labels[workspace.touched[index]].key = np.inf
     return seconds, count

@@ -21,12 +21,12 @@ _QUOTED_LETTERS = 300
 _Reply = TypeVar("_Reply")
 
 
-class ServiceError(Exception):
-    """A service gave no usable answer. The message is whole sentences, with the remedy."""
+class MapServerError(Exception):
+    """A server gave no usable answer. The message is whole sentences, with the remedy."""
 
 
 class TransientError(Exception):
-    """A failure that may be gone at the next try. The message follows the service's name."""
+    """A failure that may be gone at the next try. The message follows the server's name."""
 
 
 class RateLimitError(TransientError):
@@ -38,7 +38,7 @@ class RateLimitError(TransientError):
 
 
 @dataclass(frozen=True)
-class Service:
+class MapServer:
     """A server of Nominatim or of Overpass.
 
     Attributes:
@@ -52,7 +52,7 @@ class Service:
     variable: str
 
     @classmethod
-    def configured(cls, name: str, default_url: str, endpoint: str) -> "Service":
+    def configured(cls, name: str, default_url: str, endpoint: str) -> "MapServer":
         """The server that the environment names, with or without its endpoint, or the default."""
         variable = f"DRT_{name.upper()}_URL"
         url = (os.environ.get(variable) or default_url).strip().rstrip("/")
@@ -63,7 +63,7 @@ class Service:
 
         Raises:
             TransientError: If the server is busy or the reply breaks off.
-            ServiceError: If the server cannot be reached, or refuses.
+            MapServerError: If the server cannot be reached, or refuses.
         """
         options = {
             # A server may queue a query before its own clock starts.
@@ -81,29 +81,29 @@ class Service:
         except requests.RequestException as error:
             if _broke_off(error):
                 raise TransientError("broke off its reply") from error
-            raise ServiceError(
+            raise MapServerError(
                 f"{self.name} cannot be reached ({type(error).__name__}). Check the internet "
                 f"connection, and {self.variable} if it is set."
             ) from error
         self._require_success(response)
         return response
 
-    def patiently(
-        self, ask: Callable[[], _Reply], seconds_to_wait: Callable[[], int] = lambda: 0
+    def with_retries(
+        self, attempt: Callable[[], _Reply], seconds_to_wait: Callable[[], int] = lambda: 0
     ) -> _Reply:
-        """Ask until there is an answer, with longer pauses each time, but not for ever.
+        """Retry after each `TransientError` with a longer pause, then raise `MapServerError`.
 
         Args:
-            ask: Makes one try.
+            attempt: Makes one try.
             seconds_to_wait: Asks the server how much longer its rate limit holds.
         """
         pauses = list(_PAUSES)
         while True:
             try:
-                return ask()
+                return attempt()
             except TransientError as error:
                 if not pauses:
-                    raise ServiceError(
+                    raise MapServerError(
                         f"{self.name} {error}. Try later, or name another server in "
                         f"{self.variable}."
                     ) from error
@@ -117,7 +117,7 @@ class Service:
     def wait(self, seconds: int, reason: str) -> None:
         """Wait and say why. Give up if it is very long, since asking sooner would be abuse."""
         if seconds > _LONGEST_PAUSE:
-            raise ServiceError(
+            raise MapServerError(
                 f"{self.name} {reason}, and asks for a pause of {seconds / 60:,.0f} minutes. Try "
                 f"after that, or name another server in {self.variable}."
             )
@@ -133,20 +133,20 @@ class Service:
             asked = response.headers.get("Retry-After", "")
             raise RateLimitError(int(asked) if asked.isdecimal() else 0)
         if status >= 500:
-            raise TransientError(f"is too busy or out of order ({describe(response)})")
+            raise TransientError(f"is too busy or out of order ({describe_reply(response)})")
         if status in (403, 406):
-            raise ServiceError(
+            raise MapServerError(
                 f"{self.name} refuses this program or this address under its usage policy "
-                f"({describe(response)}), so asking again will not help. Name another server in "
-                f"{self.variable}."
+                f"({describe_reply(response)}), so asking again will not help. Name another "
+                f"server in {self.variable}."
             )
-        raise ServiceError(
-            f"{self.name} did not accept the request ({describe(response)}). Check that "
+        raise MapServerError(
+            f"{self.name} did not accept the request ({describe_reply(response)}). Check that "
             f"{self.variable}, if it is set, is the address of its API."
         )
 
 
-def describe(response: requests.Response) -> str:
+def describe_reply(response: requests.Response) -> str:
     """A reply's status and words, without markup. Overpass's pages say `Error:` before theirs."""
     markup = response.content[:20_000].decode(errors="replace")
     text = re.sub(r"(?is)<(head|script|style)\b.*?</\1>|<[^>]*>", " ", markup)

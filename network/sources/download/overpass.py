@@ -13,8 +13,14 @@ import shapely
 
 from network.geometry import metres_per_degree
 from network.rules.access import ROAD_CLASSES, SPECIAL_CLASSES
-from network.sources.osm_elements import Element, parse_json
-from network.sources.services import RateLimitError, Service, ServiceError, TransientError, describe
+from network.sources.download.servers import (
+    MapServer,
+    MapServerError,
+    RateLimitError,
+    TransientError,
+    describe_reply,
+)
+from network.sources.osm.elements import Element, parse_json
 
 _LARGEST_QUERY_KM2 = 2500
 _MOST_HALVINGS = 4  # Of a piece that the server finds too large.
@@ -34,28 +40,28 @@ def fetch_roads(area: shapely.Geometry) -> Iterator[Element]:
     A large area is fetched in pieces, one after the other.
 
     Raises:
-        ServiceError: If the server does not send all of it.
+        MapServerError: If the server does not send all of it.
     """
-    service = Service.configured("Overpass", osmnx.settings.overpass_url, "interpreter")
+    server = MapServer.configured("Overpass", osmnx.settings.overpass_url, "interpreter")
     seen: dict[str, set[int]] = {}
     pieces = [(piece, 0) for piece in _pieces(area)]
     while pieces:
         piece, halvings = pieces.pop()
         try:
-            for element in _fetch(service, piece):
+            for element in _fetch(server, piece):
                 ids = seen.setdefault(element["type"], set())
                 if element["id"] not in ids:
                     ids.add(element["id"])
                     yield element
         except _TooLargeError as error:
             if halvings == _MOST_HALVINGS:
-                raise ServiceError(
+                raise MapServerError(
                     f"Overpass is too busy or too small for even {area_km2(piece):,.0f} km² of it "
-                    f"({error}). Try later, or name another server in {service.variable}."
+                    f"({error}). Try later, or name another server in {server.variable}."
                 ) from error
             pieces += [(half, halvings + 1) for half in _halves(piece)]
         if pieces:
-            service.wait(max(1, _seconds_to_slot(service)), "has more of the area to send")
+            server.wait(max(1, _seconds_to_slot(server)), "has more of the area to send")
 
 
 def area_km2(area: shapely.Geometry) -> float:
@@ -83,11 +89,11 @@ def _halves(area: shapely.Geometry) -> list[shapely.Geometry]:
     return [shapely.MultiPolygon([part for part in half if part.area]) for half in parts]
 
 
-def _fetch(service: Service, area: shapely.Geometry) -> list[Element]:
+def _fetch(server: MapServer, area: shapely.Geometry) -> list[Element]:
     form = {"data": _query(area)}
-    return service.patiently(
-        lambda: _elements(service.request("POST", "interpreter", data=form)),
-        lambda: _seconds_to_slot(service),
+    return server.with_retries(
+        lambda: _elements(server.request("POST", "interpreter", data=form)),
+        lambda: _seconds_to_slot(server),
     )
 
 
@@ -118,7 +124,7 @@ def _elements(response: requests.Response) -> list[Element]:
     except ValueError:
         if response.content.lstrip().startswith(b"{") or not response.content:
             raise TransientError("broke off its reply") from None
-        raise _failure(describe(response)) from None
+        raise _failure(describe_reply(response)) from None
     if "error" in remark:  # The elements are only those found until then.
         raise _failure(remark)
     return elements
@@ -131,20 +137,20 @@ def _failure(message: str) -> Exception:
     if "rate_limited" in message:
         return RateLimitError()
     if _FAULTY_QUERY.search(message):
-        return ServiceError(f"Overpass did not accept the query ({message}). Try another server.")
+        return MapServerError(f"Overpass did not accept the query ({message}). Try another server.")
     if "busy" in message or "runtime error" in message:
         return TransientError(f"is too busy ({message})")
     return TransientError(f"sent something other than OpenStreetMap data ({message})")
 
 
-def _seconds_to_slot(service: Service) -> int:
+def _seconds_to_slot(server: MapServer) -> int:
     """How long until the server takes another query from this address; 0 if it does not say.
 
     Overpass sends no `Retry-After`. Its status page says when each of the address's slots is free.
     """
     try:
-        status = service.request("GET", "status", timeout=_STATUS_TIMEOUT_SECONDS).text
-    except (TransientError, ServiceError):
+        status = server.request("GET", "status", timeout=_STATUS_TIMEOUT_SECONDS).text
+    except (TransientError, MapServerError):
         return 0
     if re.search(r"\b[1-9]\d* slots available now", status):
         return 0

@@ -13,17 +13,17 @@ from scipy.spatial import KDTree
 from drt_base.errors import InputError, refuse
 from network.geometry import metres_per_degree, report_crs_errors, require_degrees, step_metres
 from network.rules.access import SPECIAL_CLASSES, road_class
-from network.sources import junctions
-from network.sources.attributes import (
+from network.sources.ferries import time_ferries
+from network.sources.gis import junctions
+from network.sources.gis.attributes import (
     as_tags,
+    length_or_speed,
     node_tags,
     osm_ids,
     packed_tags,
-    positive,
     require_metres,
 )
-from network.sources.edges import edge_notes, join_opposite_edges
-from network.sources.ferries import time_ferries
+from network.sources.gis.edges import edge_notes, join_opposite_edges
 from network.sources.ways import RoadSource, Way
 
 # Besides OpenStreetMap's values, Geofabrik's shapefiles write Both, From and To.
@@ -138,8 +138,8 @@ def _unjoined_ways(
     ways = []
     for line, row, share in zip(lines, rows, shares, strict=True):
         where = f"{name}, row {row + 1}"
-        length = positive(records[row], "length", where)
-        speed = positive(records[row], "speed_kmh", where)
+        length = length_or_speed(records[row], "length", where)
+        speed = length_or_speed(records[row], "speed_kmh", where)
         require_metres(length, row_metres[row], where)
         way = Way(
             osm_ids(records[row]),

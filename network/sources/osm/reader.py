@@ -13,8 +13,8 @@ import osmium
 from drt_base.errors import InputError
 from network.rules.access import road_class
 from network.sources.ferries import FerryRoute, time_ferries, with_route_tags
-from network.sources.osm_elements import read_dialect, with_inline_geometry, write_elements
-from network.sources.osm_versions import current_objects
+from network.sources.osm.elements import read_dialect, with_inline_geometry, write_elements
+from network.sources.osm.versions import current_objects
 from network.sources.ways import Box, Point, Restriction, RoadSource, Way
 
 _WORLD = (-180.0, -90.0, 180.0, 90.0)
@@ -29,12 +29,19 @@ _LIMIT_KEYS = [
     )
 ]
 _NODE_KEYS = ("highway", "barrier", "ford", "public_transport", *_LIMIT_KEYS)
-_DAMAGE = (
-    RuntimeError, ValueError, KeyError, TypeError, EOFError, OSError, ParseError, zlib.error,
+_READ_ERRORS = (
+    RuntimeError,
+    ValueError,
+    KeyError,
+    TypeError,
+    EOFError,
+    OSError,
+    ParseError,
+    zlib.error,
     osmium.InvalidLocationError,
-)  # fmt: skip
+)
 
-_Located = list[tuple[int, Point | None]]  # A way's nodes, with None where the file lacks one.
+_WayNodes = list[tuple[int, Point | None]]  # A way's nodes, with None where the file lacks one.
 
 
 def read_osm(path: Path, box: Box | None = None) -> RoadSource:
@@ -47,7 +54,7 @@ def read_osm(path: Path, box: Box | None = None) -> RoadSource:
             file, notes = _plain_file(path, Path(folder))
             reader = _Reader(file, box or _WORLD)
             source = reader.read()
-    except _DAMAGE as error:
+    except _READ_ERRORS as error:
         cause = f"an element has no {error}" if isinstance(error, KeyError) else error
         raise InputError(
             f"{path}: this is not a readable OpenStreetMap file ({cause}). Download it again."
@@ -188,8 +195,8 @@ class _Reader:
             objects.with_filter(step)
         return iter(objects)
 
-    def _located(self, way: Any) -> _Located:
-        located: _Located = []
+    def _located(self, way: Any) -> _WayNodes:
+        located: _WayNodes = []
         for node in way.nodes:
             location = node.location
             point = (location.lon, location.lat) if location.valid() else self._unsaved(node.ref)
@@ -197,7 +204,7 @@ class _Reader:
         return located
 
     def _unsaved(self, node_id: int) -> Point | None:
-        """Nodes drawn in an editor have negative ids, which osmium's index leaves out."""
+        """The position of a node drawn in an editor. osmium's index leaves out negative ids."""
         if node_id > 0:
             return None
         if self._unsaved_nodes is None:
@@ -213,10 +220,10 @@ class _Reader:
         west, south, east, north = self._box
         return west <= point[0] <= east and south <= point[1] <= north
 
-    def _reaches_box(self, located: _Located) -> bool:
+    def _reaches_box(self, located: _WayNodes) -> bool:
         return any(point and self._inside(point) for _, point in located)
 
-    def _add_way(self, way_id: int, tags: dict[str, str], located: _Located) -> None:
+    def _add_way(self, way_id: int, tags: dict[str, str], located: _WayNodes) -> None:
         """Add the runs of a way whose nodes are in the file. Bridging a gap would invent a road."""
         self.clipped_roads += any(point is None for _, point in located)
         for present, run in groupby(located, key=lambda node: node[1] is not None):

@@ -9,15 +9,18 @@ import pyogrio
 from shapely.errors import ShapelyError
 
 from drt_base.errors import InputError
-from network.sources.lines import read_lines
+from network.sources.gis.lines import read_lines
 from network.sources.locate import ROADS_NAME, road_files_among
 from network.sources.ways import RoadSource
 
 _PARQUET_SUFFIXES = (".parquet", ".geoparquet", ".pq")
 _NODE_LAYERS = {"edges": "nodes", "lines": "points"}  # As osmnx and GDAL name them.
-_DAMAGE = (
-    pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError, ShapelyError, zipfile.BadZipFile
-)  # fmt: skip
+_READ_ERRORS = (
+    pyogrio.errors.DataSourceError,
+    pyogrio.errors.DataLayerError,
+    ShapelyError,
+    zipfile.BadZipFile,
+)
 
 
 def read_gis_file(path: Path) -> RoadSource:
@@ -32,7 +35,7 @@ def read_gis_file(path: Path) -> RoadSource:
         node_layer = _NODE_LAYERS.get(layer)
         nodes = gpd.read_file(dataset, layer=node_layer) if node_layer in kinds else None
         source = read_lines(roads, str(path), nodes)
-    except _DAMAGE as error:
+    except _READ_ERRORS as error:
         raise InputError(
             f"{path}: this is not a road file. Give an .osm.pbf, .osm, GraphML or GIS line file."
         ) from error

@@ -8,10 +8,10 @@ import shapely
 
 from drt_base.errors import InputError
 from network.geometry import metres_per_degree
-from network.sources.nominatim import Place, find_place
-from network.sources.osm_elements import Element, write_elements
-from network.sources.overpass import area_km2, fetch_roads
-from network.sources.services import ServiceError
+from network.sources.download.nominatim import GeocodedPlace, find_place
+from network.sources.download.overpass import area_km2, fetch_roads
+from network.sources.download.servers import MapServerError
+from network.sources.osm.elements import Element, write_elements
 
 MARGIN_METRES = 2000  # The best way between two places of a town may leave it.
 _LARGEST_KM2 = 250_000  # Public servers ask that whole countries be taken from extracts.
@@ -36,13 +36,13 @@ def download(source: str | shapely.Geometry, path: Path) -> list[str]:
             notes.append(_match_note(source, place))
         boundary = place.boundary if isinstance(source, str) else source
         write_elements(_roads(_with_margin(boundary, name), name), path)
-    except ServiceError as error:
+    except MapServerError as error:
         subject = f"{name} is not a file, and its roads" if isinstance(source, str) else "The roads"
         raise InputError(f"{subject} could not be downloaded. {error} {_USE_A_FILE}") from error
     return notes
 
 
-def _place(name: str) -> Place:
+def _place(name: str) -> GeocodedPlace:
     place = find_place(name)
     if place is None:
         raise InputError(
@@ -52,7 +52,7 @@ def _place(name: str) -> Place:
     return place
 
 
-def _match_note(name: str, place: Place) -> str:
+def _match_note(name: str, place: GeocodedPlace) -> str:
     note = f"The name {name!r} matched {place.name} ({area_km2(place.boundary):,.1f} km²)."
     if place.namesakes:
         others = "; ".join(place.namesakes)

@@ -1,4 +1,4 @@
-"""Sixteen single-precision numbers that compiled code computes with as one.
+"""A SIMD vector for Numba: sixteen single-precision lanes that are computed with as one.
 
 LLVM maps them onto whatever vector registers the machine has. Plain loops would need it to prove
 that the arrays do not overlap, which costs more than the arithmetic on so few numbers.
@@ -49,6 +49,7 @@ def _operation(result: Any, emit: Callable[..., Any], *kinds: Any) -> tuple[Any,
 
 
 def _address(context: Any, builder: Any, kind: Any, array: Any, index: Any) -> Any:
+    """A pointer to the vector at an array's index, which is checked if bounds checking is on."""
     view = context.make_array(kind)(context, builder, array)
     if context.enable_boundscheck:
         for lane in (index, builder.add(index, index.type(WIDTH - 1))):
@@ -132,6 +133,8 @@ def total(_: Any, lanes: Any) -> Any:
 
 
 def _define(instruction: str, *operators: Callable[[Any, Any], Any]) -> None:
+    """Make some Python operators on vectors compile to an LLVM instruction."""
+
     @intrinsic
     def apply(_: Any, left: Any, right: Any) -> Any:
         def emit(builder: Any, *lanes: Any) -> Any:

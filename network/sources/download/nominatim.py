@@ -6,14 +6,14 @@ from typing import Any, NamedTuple
 import osmnx
 import shapely
 
-from network.sources.services import Service, TransientError, describe
+from network.sources.download.servers import MapServer, TransientError, describe_reply
 
 _PAUSE_SECONDS = 1  # The usage policy allows one request a second.
 _MOST_RESULTS = 40
 _MOST_NAMESAKES = 3
 
 
-class Place(NamedTuple):
+class GeocodedPlace(NamedTuple):
     """The place that a name matched.
 
     Attributes:
@@ -27,23 +27,25 @@ class Place(NamedTuple):
     namesakes: list[str]
 
 
-def find_place(name: str) -> Place | None:
+def find_place(name: str) -> GeocodedPlace | None:
     """The most important place of that name that has a boundary, or None if there is none.
 
     Raises:
-        ServiceError: If the server gives no answer.
+        MapServerError: If the server gives no answer.
     """
-    service = Service.configured("Nominatim", osmnx.settings.nominatim_url, "search")
-    results = service.patiently(lambda: _search(service, name))
+    server = MapServer.configured("Nominatim", osmnx.settings.nominatim_url, "search")
+    results = server.with_retries(lambda: _search(server, name))
     areas = [one for one in results if "Polygon" in one.get("geojson", {}).get("type", "")]
     if not areas:
         return None
     areas.sort(key=lambda one: one.get("importance") or 0, reverse=True)
     best, *others = dict.fromkeys(one.get("display_name", name) for one in areas)
-    return Place(best, shapely.geometry.shape(areas[0]["geojson"]), others[:_MOST_NAMESAKES])
+    return GeocodedPlace(
+        best, shapely.geometry.shape(areas[0]["geojson"]), others[:_MOST_NAMESAKES]
+    )
 
 
-def _search(service: Service, name: str) -> list[dict[str, Any]]:
+def _search(server: MapServer, name: str) -> list[dict[str, Any]]:
     parameters = {
         "q": name,
         "format": "json",
@@ -53,11 +55,12 @@ def _search(service: Service, name: str) -> list[dict[str, Any]]:
         "key": osmnx.settings.nominatim_key,
     }
     time.sleep(_PAUSE_SECONDS)
-    response = service.request("GET", "search", params=parameters)
+    response = server.request("GET", "search", params=parameters)
     try:
         results = response.json()
     except ValueError:
         results = None
     if not isinstance(results, list):
-        raise TransientError(f"sent something other than a list of places ({describe(response)})")
+        reply = describe_reply(response)
+        raise TransientError(f"sent something other than a list of places ({reply})")
     return results

@@ -14,9 +14,15 @@ import shapely
 from drt_base.arrays import Floats
 from drt_base.errors import InputError
 from network.geometry import report_crs_errors, require_degrees, step_metres
-from network.sources.attributes import as_tags, node_tags, osm_ids, positive, require_metres
-from network.sources.edges import edge_notes, join_opposite_edges
 from network.sources.ferries import time_ferries
+from network.sources.gis.attributes import (
+    as_tags,
+    length_or_speed,
+    node_tags,
+    osm_ids,
+    require_metres,
+)
+from network.sources.gis.edges import edge_notes, join_opposite_edges
 from network.sources.ways import Point, RoadSource, Way
 
 _TWO_WAY = ("no", "false", "0")
@@ -43,15 +49,15 @@ def read_graph(graph: nx.Graph, name: str = "the graph") -> RoadSource:
     invented = count(-1, -1)
     nodes = graph.nodes(data=True)
     node_ids = {node: _osm_id(node, data) or next(invented) for node, data in nodes}
-    places = {node: _position(node, data, name) for node, data in nodes}
-    edges = [_as_driven(graph, edge, places, name) for edge in graph.edges(data=True)]
+    positions = {node: _position(node, data, name) for node, data in nodes}
+    edges = [_as_driven(graph, edge, positions, name) for edge in graph.edges(data=True)]
     oneways, notes = _oneway_tags(graph, edges)
 
     ways = []
     for (tail, head, data), oneway in zip(edges, oneways, strict=True):
         where = f"{name}, edge {tail} to {head}"
-        points = _points(data, places[tail], places[head], projection, where)
-        speed = positive(data, "speed_kmh", where)
+        points = _points(data, positions[tail], positions[head], projection, where)
+        speed = length_or_speed(data, "speed_kmh", where)
         tags = {"highway": "road"} | as_tags(data)
         tags.pop("oneway", None)
         way = Way(
@@ -59,7 +65,7 @@ def read_graph(graph: nx.Graph, name: str = "the graph") -> RoadSource:
             [node_ids[tail], *(next(invented) for _ in points[2:]), node_ids[head]],
             points,
             tags | ({"oneway": oneway} if oneway else {}),
-            metres=positive(data, "length", where),
+            metres=length_or_speed(data, "length", where),
             speed_kmh=(speed, speed) if speed else None,
         )
         require_degrees(np.array(points), name)
@@ -73,7 +79,9 @@ def read_graph(graph: nx.Graph, name: str = "the graph") -> RoadSource:
     return source
 
 
-def _as_driven(graph: nx.Graph, edge: _Edge, places: Mapping[Hashable, Point], name: str) -> _Edge:
+def _as_driven(
+    graph: nx.Graph, edge: _Edge, positions: Mapping[Hashable, Point], name: str
+) -> _Edge:
     """Put an edge's ends in the order of its traffic, which an undirected graph does not keep.
 
     osmnx records that order as `from` and `to`. Failing that, the geometry is drawn in it.
@@ -84,12 +92,13 @@ def _as_driven(graph: nx.Graph, edge: _Edge, places: Mapping[Hashable, Point], n
     if _names_its_ends(edge):
         backward = str(data["from"]) != str(tail)
     else:
-        drawn = _drawn(data, places[tail], places[head], f"{name}, edge {tail} to {head}")
-        backward = _starts_at_far_end(drawn, places[tail])
+        drawn = _drawn(data, positions[tail], positions[head], f"{name}, edge {tail} to {head}")
+        backward = _starts_at_far_end(drawn, positions[tail])
     return (head, tail, data) if backward else edge
 
 
 def _names_its_ends(edge: _Edge) -> bool:
+    """Whether an edge's `from` and `to` attributes are its two nodes, in either order."""
     tail, head, data = edge
     return {str(data.get("from")), str(data.get("to"))} == {str(tail), str(head)}
 
@@ -157,6 +166,7 @@ def _points(
 
 
 def _drawn(data: Mapping[str, Any], tail: Point, head: Point, where: str) -> Floats:
+    """An edge's points in the graph's coordinates, as stored; its ends if it has no geometry."""
     line = data.get("geometry")
     if isinstance(line, str):
         line = shapely.from_wkt(line, on_invalid="ignore")

@@ -24,21 +24,25 @@ Element = dict[str, Any]
 _XML_DIALECTS = [
     re.compile(pattern)
     for pattern in (
-        rb"action=.delete", rb"visible=.false", rb"<nd [^>]*lat=", rb"<remark", rb"<center"
+        rb"action=.delete",
+        rb"visible=.false",
+        rb"<nd [^>]*lat=",
+        rb"<remark",
+        rb"<center",
     )
-]  # fmt: skip
+]
 _BLOCK_BYTES = 1 << 22
 _TYPES = ("node", "way", "relation")
 
 
-class Document(NamedTuple):
+class OsmDocument(NamedTuple):
     """The elements of a file or a reply, and Overpass's remark if the query went wrong."""
 
     elements: list[Element]
     remark: str
 
 
-def read_dialect(path: Path) -> Document | None:
+def read_dialect(path: Path) -> OsmDocument | None:
     """Read an Overpass reply or an editor's file. None if osmium can read the file as it is."""
     suffix = path.suffix.lower()
     if suffix == ".pbf":
@@ -54,7 +58,7 @@ def read_dialect(path: Path) -> Document | None:
         return _parse_xml(file)
 
 
-def parse_json(text: bytes) -> Document:
+def parse_json(text: bytes) -> OsmDocument:
     """Read Overpass's JSON.
 
     Raises:
@@ -63,7 +67,7 @@ def parse_json(text: bytes) -> Document:
     reply = json.loads(text)
     if not isinstance(reply, dict) or not isinstance(reply.get("elements"), list):
         raise ValueError("it has no list of elements")
-    return Document(reply["elements"], str(reply.get("remark", "")))
+    return OsmDocument(reply["elements"], str(reply.get("remark", "")))
 
 
 def with_inline_geometry(elements: list[Element]) -> list[Element]:
@@ -151,7 +155,7 @@ def _is_xml_dialect(file: IO[bytes]) -> bool:
     return False
 
 
-def _parse_xml(file: IO[bytes]) -> Document:
+def _parse_xml(file: IO[bytes]) -> OsmDocument:
     elements = []
     remarks = []
     for _, xml in ET.iterparse(file):
@@ -160,7 +164,7 @@ def _parse_xml(file: IO[bytes]) -> Document:
             xml.clear()
         elif xml.tag == "remark":
             remarks.append((xml.text or "").strip())
-    return Document(elements, " ".join(remarks))
+    return OsmDocument(elements, " ".join(remarks))
 
 
 def _element(xml: ET.Element) -> Element:

@@ -1,0 +1,1 @@
+"""Downloading the roads of a place name or a polygon, from Nominatim and Overpass."""

@@ -1,0 +1,1 @@
+"""Reading OpenStreetMap files, in every dialect and with repeated or deleted objects."""
