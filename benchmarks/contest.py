@@ -6,13 +6,13 @@ from collections.abc import Callable
 from functools import cache
 from typing import NamedTuple
 
-import numpy as np
-
 import drt
 from benchmarks.harness import data
 from benchmarks.static import Tours, Whole
+from drt.engine.activities import Kind
+from drt.engine.itinerary import EMPTY, make_itinerary
 from drt.engine.packing import pack
-from drt.engine.routes import EMPTY, load, orders_of
+from drt.engine.route_set import itineraries_of, load_routes
 from drt.model.problem import Problem
 from drt.model.timetable import Timetable
 from drt.planning.plan import timetable_of
@@ -71,8 +71,10 @@ def theirs(peer: Peer, whole: Whole, seconds: float) -> Score:
     took = time.perf_counter() - began
     orders = [EMPTY] * len(whole.problem.vehicles)
     for vehicle, events in tours.items():
-        orders[vehicle] = 2 * np.array(events, np.int32)
-    orders = orders_of(load(pack(whole.problem), range(len(orders)), orders))
+        orders[vehicle] = make_itinerary(
+            (one // 2, (Kind.PICKUP, Kind.DROPOFF)[one % 2], False) for one in events
+        )
+    orders = itineraries_of(load_routes(pack(whole.problem), range(len(orders)), orders))
     return _judge(publish(whole.problem, orders, 1, fills=False), took)
 
 

@@ -12,7 +12,7 @@ from drt.model.settings import Settings
 from drt.planning.publish import publish
 from drt.results.indicators import summary
 from drt.solvers.budget import Budget
-from drt.solvers.default.search import solve
+from drt.solvers.sisr.search import solve
 from drt.solvers.task import Task
 
 PORTO = {"roads": "city.osm.pbf", "stops": "stops.csv", "fleet": "fleet-24.csv"}

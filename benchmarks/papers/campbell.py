@@ -10,7 +10,7 @@ import pandas as pd
 import drt
 from benchmarks.contest import SEED, instance, records
 from benchmarks.harness import data, table
-from drt.solvers.agents.simulation import Conduct
+from drt.solvers.literature.agents.simulation import BiddingRules
 
 # The agents' cost and ride minutes, and the ride minutes of the paper's benchmark.
 PAPER = {
@@ -30,7 +30,7 @@ def results() -> str:
     """The tables."""
     names = list(records("cordeau-laporte"))
     own = pd.DataFrame({name: _tuned(instance(name)) for name in names}).T
-    weights = {key: own.loc["pr08", key] for key in Conduct.model_fields if key in own}
+    weights = {key: own.loc["pr08", key] for key in BiddingRules.model_fields if key in own}
     once = pd.DataFrame({
         name: drt.solve(instance(name), solver="agents", parameters=weights, iterations=0)
         .summary.iloc[0] for name in names

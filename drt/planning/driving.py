@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from drt.engine.day import whole_seconds
+from drt.engine.travel import whole_seconds
 from drt.inputs.places.messages import far_point_fault, moved_note, reason_for_moving
 from drt.model.options import require_a, require_delays, require_limits
 from drt.model.timetable import Route, Timetable, curves_of

@@ -5,44 +5,54 @@ from itertools import pairwise
 
 import numpy as np
 
-from drt.engine.day import whole_seconds
-from drt.engine.orders import are_well_formed
+from drt.engine.activities import Kind
+from drt.engine.itinerary import Itinerary, are_well_formed, requests_in
 from drt.engine.packing import pack
-from drt.engine.routes import EMPTY, Order, order_of, requests_in
+from drt.engine.travel import whole_seconds
 from drt.model.problem import Problem
 from drt.model.timetable import Leg, Route, Timetable, Visit, curves_of, to_shape
 from drt.planning.arcs import with_shorter_arcs
 from drt.planning.legs import direct_seconds, leg_of, street_shapes
 from drt.planning.reasons.explain import explain
-from drt.planning.repair import fill, repaired
+from drt.planning.repair import fill, fleet_itineraries, repaired
 from drt.planning.retiming import Retimer, TimedRoute
 from drt_base.threads import run_in_threads
 
 
 def publish(
     problem: Problem,
-    orders: list[Order],
+    itineraries: list[Itinerary],
     threads: int | None,
     *,
     fills: bool = True,
     shorter_arcs: bool = True,
 ) -> Timetable:
-    """Time the routes on the roads, repair and fill them, choose arcs and explain what is left."""
-    if len(orders) > len(problem.vehicles) or not are_well_formed(orders, len(problem.requests)):
+    """Time the routes on the roads, repair and fill them, choose arcs and explain what is left.
+
+    Args:
+        problem: The day, with all its prices set.
+        itineraries: What a solver found for each vehicle.
+        threads: How many to use; by default, one for each core.
+        fills: Whether requests that the solver left out are inserted wherever they still fit. Those
+            that repair takes off a route are always tried again.
+        shorter_arcs: Whether legs may take the shortest path where that is cheaper.
+    """
+    too_many = len(itineraries) > len(problem.vehicles)
+    if too_many or not are_well_formed(itineraries, len(problem.requests)):
         raise RuntimeError("drt-planner made routes that are not well formed; please report this.")
-    day, router = pack(problem, margin=False), problem.graph.router
-    retimer = Retimer(day, router)
+    router = problem.graph.router
+    retimer = Retimer(pack(problem, margin=False), router)
 
     def time(vehicle: int) -> TimedRoute | None:
-        return repaired(retimer, vehicle, orders[vehicle])
+        return repaired(retimer, vehicle, itineraries[vehicle])
 
     def finish(vehicle: int) -> Route:
         route = with_shorter_arcs(retimer, timed[vehicle]) if shorter_arcs else timed[vehicle]
         return _route(problem, route)
 
-    found = run_in_threads("Timing the routes", lambda: time, range(len(orders)), threads)
+    found = run_in_threads("Timing the routes", lambda: time, range(len(itineraries)), threads)
     timed = {route.vehicle: route for route in found if route}
-    fill(retimer, timed, np.arange(day.requests) if fills else requests_in(orders))
+    fill(retimer, timed, np.arange(len(problem.requests)) if fills else requests_in(itineraries))
     routes = run_in_threads("Choosing the roads", lambda: finish, sorted(timed), threads)
     timetable = Timetable(
         stops=problem.stops,
@@ -61,19 +71,23 @@ def publish(
         sources=problem.sources,
         road_graph=router.packed if router else "",
     )
-    unserved = [number for number in range(day.requests) if number not in timetable.rides]
+    unserved = [number for number in range(len(problem.requests)) if number not in timetable.rides]
     direct = _direct_seconds(problem, timetable)
-    final = [order_of(timed[one].slots) if one in timed else EMPTY for one in range(len(orders))]
-    reasons = explain(problem, retimer, final, unserved, threads)
+    reasons = explain(
+        problem, retimer, fleet_itineraries(timed, len(itineraries)), unserved, threads
+    )
     return replace(timetable, unserved=reasons, direct_seconds=direct)
 
 
 def _route(problem: Problem, timed: TimedRoute) -> Route:
-    slots, router = timed.slots, problem.graph.router
+    """The visits and the legs of a timed route."""
+    slots = timed.slots
+    router = problem.graph.router
     visits: list[Visit] = []
     legs = []
-    for first, end in pairwise([*np.flatnonzero(slots["joined"] == 0).tolist(), len(slots)]):
-        stop, start = int(slots["stop"][first]), float(slots["earliest"][first])
+    for first, end in pairwise([*np.flatnonzero(~slots["joined"]).tolist(), len(slots)]):
+        stop = int(slots["stop"][first])
+        start = float(slots["earliest"][first])
         arrival = start
         if visits and router:
             legs.append(leg_of(router, timed.paths[first], shortest=first in timed.shortest))
@@ -82,22 +96,26 @@ def _route(problem: Problem, timed: TimedRoute) -> Route:
             legs.append(_straight_leg(problem, visits[-1], stop))
             arrival = visits[-1].departure + legs[-1].seconds[0]
         start = float(arrival) if end == len(slots) else start
-        events = slots["event"][first:end].tolist() if visits and end < len(slots) else []
+        requests = slots["request"][first:end]
+        kinds = slots["kind"][first:end]
         visit = Visit(
             stop=stop,
             arrival=float(arrival),
             start=start,
             departure=start + float(slots["dwell"][end - 1]),
-            alighting=tuple(event // 2 for event in events if event % 2),
-            boarding=tuple(event // 2 for event in events if not event % 2),
+            alighting=tuple(requests[kinds == Kind.DROPOFF.value].tolist()),
+            boarding=tuple(requests[kinds == Kind.PICKUP.value].tolist()),
         )
         visits.append(visit)
     return Route(vehicle=timed.vehicle, visits=tuple(visits), legs=tuple(legs))
 
 
 def _straight_leg(problem: Problem, start: Visit, end: int) -> Leg:
-    matrix, trip = problem.graph.matrix, [*map(np.array, (start.stop, end, start.departure))]
-    seconds, metres = (float(matrix.at(one, *trip)) for one in (matrix.seconds, matrix.metres))
+    """The leg of a problem without roads, as its matrix gives it."""
+    matrix = problem.graph.matrix
+    trip = [np.array(one) for one in (start.stop, end, start.departure)]
+    seconds = float(matrix.at(matrix.seconds, *trip))
+    metres = float(matrix.at(matrix.metres, *trip))
     points = [(problem.stops[stop].lon, problem.stops[stop].lat) for stop in (start.stop, end)]
     distances = problem.graph.given_distances
     return Leg(
@@ -109,11 +127,13 @@ def _straight_leg(problem: Problem, start: Visit, end: int) -> Leg:
 
 
 def _direct_seconds(problem: Problem, timetable: Timetable) -> dict[int, float]:
+    """The direct drive of each served request, at the time of its pickup."""
     if problem.router and problem.router.has_closures:  # The matrix includes waits for those.
         rides = timetable.rides.items()
         pickups = {number: (problem.requests[number], ride.pickup) for number, ride in rides}
         return direct_seconds(problem.router, pickups)
-    matrix, served = problem.graph.matrix, sorted(timetable.rides)
+    matrix = problem.graph.matrix
+    served = sorted(timetable.rides)
     requests = [problem.requests[number] for number in served]
     seconds = matrix.at(
         matrix.seconds,

@@ -2,22 +2,27 @@
 
 import contextlib
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
-from drt.engine.day import Day, whole_seconds
-from drt.engine.routes import Order, lay_out
-from drt.engine.slots import SLOT
-from drt.engine.timetable import LEGAL, settle
-from drt.engine.waiting import postpone
+from drt.engine.data import ProblemData
+from drt.engine.itinerary import Itinerary
+from drt.engine.postponing import postpone_pickups, postpone_start
+from drt.engine.route import route_from
+from drt.engine.rules import FEASIBLE
+from drt.engine.rules.schedule import schedule_earliest
+from drt.engine.travel import whole_seconds
 from drt_base.arrays import Records
 from network.search.paths import RoadPath, Router
 
-# Times and drives depend on each other. After these rounds a drive's allowance may only grow,
+# Times and drives depend on each other. After the free rounds a drive's allowance may only grow,
 # which makes the two agree soon.
-_FREE_ROUNDS, _MOST_ROUNDS = 2, 40
-# A ride this near its limit, which the roads find too long, starts later by each of these in turn.
-_NEARLY_SECONDS, _DELAYS = 10, (5, 20, 80, 320, 0)
+_FREE_ROUNDS = 2
+_MOST_ROUNDS = 40
+# A ride this near its limit, which the roads find too long, starts later by each delay in turn.
+_NEAR_LIMIT_SECONDS = 10
+_DELAYS = (5, 20, 80, 320, 0)
 
 
 @dataclass(frozen=True)
@@ -28,7 +33,7 @@ class TimedRoute:
         vehicle: Who drives it.
         slots: Its slots. Their `earliest` is when each visit starts.
         paths: The road path into each visit, by its first slot. Empty where there are no roads.
-        shortest: The slots that are reached by the shortest arc instead of the fastest.
+        shortest: The slots that are reached by the shortest path instead of the fastest.
     """
 
     vehicle: int
@@ -37,98 +42,130 @@ class TimedRoute:
     shortest: frozenset[int] = frozenset()
 
 
-class IllegalRouteError(Exception):
-    """A route cannot keep a rule at some slot."""
+class InfeasibleRouteError(Exception):
+    """A route cannot serve the slot at `position` in time."""
 
     def __init__(self, position: int) -> None:
         self.position = position
 
 
+class _Draft(NamedTuple):
+    """A route to be timed: its `slots` with lower bounds, and their `guess` by the matrix."""
+
+    vehicle: int
+    slots: Records
+    guess: Records
+    shortest: frozenset[int]
+
+
 class Retimer:
-    """Times routes. The matrix gives a first guess, and the roads have the last word."""
+    """Times routes. The matrix gives a first guess, and the roads have the last word.
 
-    def __init__(self, day: Day, router: Router | None) -> None:
-        self.day, self.fixed, self._router = day, day._replace(fixed_legs=True), router
-        self._known: dict[tuple[int, int, float, bool], RoadPath] = {}
+    Attributes:
+        data: The problem.
+        with_given_drives: The same, for scheduling slots whose drives come from the roads.
+    """
 
-    def of(self, day: Day) -> "Retimer":
-        """A retimer for another day on the same stops. The two share the paths that they find."""
-        other = Retimer(day, self._router)
-        other._known = self._known
+    def __init__(self, data: ProblemData, router: Router | None) -> None:
+        self.data = data
+        self.with_given_drives = data._replace(given_drives=True)
+        self._router = router
+        self._paths: dict[tuple[int, int, float, bool], RoadPath] = {}
+
+    def for_data(self, data: ProblemData) -> "Retimer":
+        """A retimer for another problem on the same stops. The two share the paths they find."""
+        other = Retimer(data, self._router)
+        other._paths = self._paths
         return other
 
     def time(
-        self, vehicle: int, order: Order, shortest: frozenset[int] = frozenset()
+        self, vehicle: int, itinerary: Itinerary, shortest: frozenset[int] = frozenset()
     ) -> TimedRoute:
-        """The route's timetable.
+        """Find the schedule of a vehicle's itinerary, with some slots on their `shortest` paths.
 
         Raises:
-            IllegalRouteError: If it has none.
+            InfeasibleRouteError: If it has none.
         """
-        slots = np.zeros(len(order) + 2, SLOT)
-        lay_out(self.day, slots, vehicle, order)
-        guess = _settled(self.day, slots)
+        slots = route_from(self.data, vehicle, itinerary)
+        guess = earliest_schedule(self.data, slots)
         if not self._router:
-            return TimedRoute(vehicle, self._schedule(guess, pickups=True), {})
-        with contextlib.suppress(IllegalRouteError):
-            return self._agree(vehicle, slots, guess, shortest, pickups=True)
+            return TimedRoute(vehicle, self._published(guess, postponed=True), {})
+        with contextlib.suppress(InfeasibleRouteError):
+            return self._on_roads(_Draft(vehicle, slots, guess, shortest), postponed=True)
         # A ride may be short enough only once traffic has eased, so that it must not start sooner
         # than the matrix says; or only before traffic builds, so that it must not be postponed.
         slots["earliest"] = np.floor(guess["earliest"] + 1e-3)
         for delay in _DELAYS:
-            for pickups in (True, False):
+            draft = _Draft(vehicle, slots, guess, shortest)
+            for postponed in (True, False):
                 try:
-                    return self._agree(vehicle, slots, guess, shortest, pickups)
-                except IllegalRouteError as error:
-                    failed = guess[error.position]
+                    return self._on_roads(draft, postponed=postponed)
+                except InfeasibleRouteError as error:
                     position = error.position
+            failed = guess[position]
             ride = failed["earliest"] - guess["earliest"][failed["mate"]]
-            if ride < self.day.events["limit"][failed["event"]] - _NEARLY_SECONDS:
+            if ride < self.data.activities["max_span"][failed["activity"]] - _NEAR_LIMIT_SECONDS:
                 break
             slots["earliest"][failed["mate"]] += delay
-            guess = _settled(self.day, slots)
-        raise IllegalRouteError(position)
+            guess = earliest_schedule(self.data, slots)
+        raise InfeasibleRouteError(position)
 
     def path(self, slots: Records, position: int, *, shortest: bool) -> RoadPath:
-        """The path into a slot, leaving when the slot before it is done."""
+        """The road path into a slot, leaving when the slot before it is done."""
         assert self._router
         before = slots[position - 1]
         departure = float(before["earliest"] + before["dwell"])
-        trip = int(before["stop"]), int(slots[position]["stop"]), departure
-        if (*trip, shortest) not in self._known:
-            self._known[*trip, shortest] = self._router.path(*trip, shortest=shortest)
-        return self._known[*trip, shortest]
+        trip = (int(before["stop"]), int(slots[position]["stop"]), departure)
+        if (*trip, shortest) not in self._paths:
+            self._paths[*trip, shortest] = self._router.path(*trip, shortest=shortest)
+        return self._paths[*trip, shortest]
 
-    def _agree(
-        self, vehicle: int, slots: Records, guess: Records, shortest: frozenset[int], pickups: bool
-    ) -> TimedRoute:
+    def _on_roads(self, draft: _Draft, *, postponed: bool) -> TimedRoute:
         """Alternate between timing the visits and searching the legs, until no leg takes longer."""
-        slots, legs = slots.copy(), np.flatnonzero(slots["joined"] == 0)[1:]
-        slots["drive"] = whole_seconds(guess["drive"])
+        slots = draft.slots.copy()
+        legs = np.flatnonzero(~slots["joined"])[1:]
+        slots["drive"] = whole_seconds(draft.guess["drive"])
         try:
-            timed = self._schedule(slots, pickups)
-        except IllegalRouteError:
-            timed = guess
+            timed = self._published(slots, postponed=postponed)
+        except InfeasibleRouteError:
+            timed = draft.guess
         for rounds in range(_MOST_ROUNDS):
-            paths = {leg: self.path(timed, leg, shortest=leg in shortest) for leg in legs.tolist()}
+            paths = {
+                leg: self.path(timed, leg, shortest=leg in draft.shortest) for leg in legs.tolist()
+            }
             needed = whole_seconds(np.array([path.seconds for path in paths.values()]))
-            allowed, free = slots["drive"][legs], rounds < _FREE_ROUNDS
-            if timed is not guess and (needed == allowed if free else needed <= allowed).all():
+            allowed = slots["drive"][legs]
+            is_free = rounds < _FREE_ROUNDS
+            agree = needed == allowed if is_free else needed <= allowed
+            if timed is not draft.guess and agree.all():
                 timed["metres"][legs] = [path.metres for path in paths.values()]
-                return TimedRoute(vehicle, timed, paths, shortest)
-            slots["drive"][legs] = needed if free else np.maximum(needed, allowed)
-            timed = self._schedule(slots, pickups)
-        raise IllegalRouteError(int(legs[np.argmax(needed - allowed)]))
+                return TimedRoute(draft.vehicle, timed, paths, draft.shortest)
+            slots["drive"][legs] = needed if is_free else np.maximum(needed, allowed)
+            timed = self._published(slots, postponed=postponed)
+        raise InfeasibleRouteError(int(legs[np.argmax(needed - allowed)]))
 
-    def _schedule(self, slots: Records, pickups: bool) -> Records:
-        timed = _settled(self.fixed, slots)
-        postpone(self.fixed, timed, timed.copy(), pickups)
+    def _published(self, slots: Records, *, postponed: bool) -> Records:
+        timed = earliest_schedule(self.with_given_drives, slots)
+        postpone(self.data, timed, pickups=postponed)
         return timed
 
 
-def _settled(day: Day, slots: Records) -> Records:
-    """A copy with its earliest timetable, given the times in the slots as lower bounds."""
+def earliest_schedule(data: ProblemData, slots: Records) -> Records:
+    """A copy of a route with its earliest schedule, given the times in its slots as lower bounds.
+
+    Raises:
+        InfeasibleRouteError: If it has none.
+    """
     timed = slots.copy()
-    if (position := settle(day, timed, 0, len(timed), False)) != LEGAL:
-        raise IllegalRouteError(position)
+    if (position := schedule_earliest(data, timed, 0, len(timed), False)) != FEASIBLE:
+        raise InfeasibleRouteError(position)
     return timed
+
+
+def postpone(data: ProblemData, slots: Records, *, pickups: bool = True) -> None:
+    """Postpone a scheduled route's start and its `pickups` in place. Its drives are kept."""
+    data = data._replace(given_drives=True)
+    scratch = slots.copy()
+    if pickups:
+        postpone_pickups(data, slots, scratch)
+    postpone_start(data, slots, scratch)

@@ -5,9 +5,10 @@ from contextlib import AbstractContextManager
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from drt.engine.routes import Order
+from drt.engine.itinerary import Itinerary
 from drt.model.options import require_limits
 from drt.model.problem import Problem
+from drt.model.service_rules import ServiceRule, rules_in_use
 from drt.model.settings import Objective, Settings
 from drt.model.timetable import Timetable
 from drt.planning.publish import publish
@@ -16,7 +17,7 @@ from drt.results.checker import violations
 from drt.solvers.budget import Budget
 from drt.solvers.registry import SOLVERS
 from drt.solvers.task import Task
-from drt_base.errors import InputError, prefix_errors
+from drt_base.errors import InputError, prefix_errors, refuse
 from drt_base.interrupts import on_ctrl_c
 from drt_base.progress import progress_bar
 from drt_base.threads import thread_count
@@ -39,35 +40,53 @@ class Search:
     def __post_init__(self) -> None:
         parameters_of(self.solver, self.parameters)
         require_limits(self.time_limit, self.iterations, patience=self.patience, seed=self.seed)
-        if self.warm_start and not SOLVERS[self.solver].resumes:
-            able = " or ".join(name for name, method in SOLVERS.items() if method.resumes)
+        if self.warm_start and not SOLVERS[self.solver].takes_warm_start:
+            able = " or ".join(name for name, method in SOLVERS.items() if method.takes_warm_start)
             raise InputError(f"{self.solver} takes no warm start. Leave it out, or use {able}.")
 
     def plan(self, problem: Problem) -> Timetable:
         """The best plan that the method finds."""
         return self.timetable(*self.run(problem))
 
-    def run(self, problem: Problem) -> tuple[Task[Settings], list[Order]]:
-        """The finished task, whose problem has all its prices and notes; and the best routes."""
-        method, start, notes = SOLVERS[self.solver], None, list(problem.notes)
-        counts = (None if one is None else int(one) for one in (self.iterations, self.patience))
-        limits, given = (self.time_limit, next(counts), next(counts)), dict(self.parameters)
-        if method.usual_seconds and limits == (None, None, None):
-            limits = method.usual_seconds(len(problem.requests)), None, None
-        elif not method.usual_seconds and limits != (None, None, None):
+    def run(self, problem: Problem) -> tuple[Task[Settings], list[Itinerary]]:
+        """Run the method on a problem.
+
+        Returns:
+            The finished task, whose problem has all its prices and notes; and the best itineraries.
+
+        Raises:
+            InputError: If the problem uses a rule that the method does not keep.
+        """
+        method = SOLVERS[self.solver]
+        unsupported = rules_in_use(problem) - method.supports
+        refuse(
+            f"The {self.solver} solver cannot take {rule.value}, or use the default solver."
+            for rule in ServiceRule
+            if rule in unsupported
+        )
+        notes = list(problem.notes)
+        start = None
+        seconds = self.time_limit
+        iterations = None if self.iterations is None else int(self.iterations)
+        patience = None if self.patience is None else int(self.patience)
+        is_limited = (seconds, iterations, patience) != (None, None, None)
+        if method.usual_seconds and not is_limited:
+            seconds = method.usual_seconds(len(problem.requests))
+        elif is_limited and not method.usual_seconds:
             notes.append(f"{self.solver} builds one plan, so limits on the search have no effect.")
+        given = dict(self.parameters)
         if self.objective or not problem.graph.router:
-            given = {**method.obedient, **given}
+            given = {**method.for_named_objective, **given}
         problem = replace(problem, costs=problem.costs.under(self.objective or "balanced"))
         if self.warm_start:
             start, note = carried_over(problem, self.warm_start)
             notes.append(note)
 
         with progress_bar("Searching", 1) as report:
-            budget = Budget(*limits, thread_count(self.threads), report)
+            budget = Budget(seconds, iterations, patience, thread_count(self.threads), report)
             task = Task(problem, parameters_of(self.solver, given), budget, int(self.seed), start)
             with _interruptible(budget):
-                orders = method.search(task)
+                itineraries = method.search(task)
         if budget.interrupted:
             notes.append("The search was interrupted; this is the best plan that it had found.")
             task.findings["interrupted"] = True
@@ -79,18 +98,24 @@ class Search:
             task.findings["parameters"] = ", ".join(f"{k} = {v}" for k, v in chosen.items())
         if problem.graph.router:
             task.findings["objective"] = self.objective or "balanced"
-        return task, orders
+        return task, itineraries
 
-    def timetable(self, task: Task[Settings], orders: list[Order]) -> Timetable:
+    def timetable(self, task: Task[Settings], itineraries: list[Itinerary]) -> Timetable:
         """Publish some routes that a task found, and check them."""
-        timetable = publish(task.problem, orders, self.threads, fills=SOLVERS[self.solver].fills)
+        timetable = publish(
+            task.problem, itineraries, self.threads, fills=SOLVERS[self.solver].fills
+        )
         if broken := violations(timetable):
             raise RuntimeError(f"drt-planner made a faulty plan; please report this. {broken[0]}")
         return replace(timetable, search=dict(task.findings))
 
 
 def parameters_of(solver: str, given: Mapping[str, Any]) -> Settings:
-    """A method's settings."""
+    """A method's settings, from those that the user gave by name.
+
+    Raises:
+        InputError: If there is no such method, or a setting is unknown or faulty.
+    """
     if solver not in SOLVERS:
         raise InputError(f"There is no solver {solver!r}. Use {', '.join(SOLVERS)}.")
     with prefix_errors(f"Parameters of {solver}"):

@@ -1,42 +1,52 @@
 """An earlier plan as the start of a search."""
 
-import numpy as np
+from collections.abc import Iterator
 
-from drt.engine.orders import are_well_formed
-from drt.engine.routes import EMPTY, Order, requests_in
+from drt.engine.activities import Kind
+from drt.engine.itinerary import EMPTY, Itinerary, are_well_formed, make_itinerary, requests_in
 from drt.model.problem import Problem
-from drt.model.timetable import Timetable
+from drt.model.timetable import Timetable, Visit
 from drt_base.errors import InputError
 
 
-def carried_over(problem: Problem, earlier: Timetable) -> tuple[list[Order], str]:
-    """The earlier routes, for the vehicles and requests whose ids are still there; and a note."""
-    vehicles = {vehicle.id: number for number, vehicle in enumerate(problem.vehicles)}
-    requests = {request.id: number for number, request in enumerate(problem.requests)}
-    stops = [stop for one in problem.requests for stop in (one.origin, one.destination)]
-    orders = [EMPTY] * len(problem.vehicles)
+def carried_over(problem: Problem, earlier: Timetable) -> tuple[list[Itinerary], str]:
+    """An earlier plan's routes, for the vehicles and requests whose ids are still there.
+
+    Returns:
+        An itinerary for each vehicle of the problem, and a note on how much was carried over.
+
+    Raises:
+        InputError: If the earlier plan is faulty, or has nothing in common with the problem.
+    """
+    vehicle_numbers = {vehicle.id: number for number, vehicle in enumerate(problem.vehicles)}
+    request_numbers = {request.id: number for number, request in enumerate(problem.requests)}
+
+    def steps_of(visit: Visit) -> Iterator[tuple[int, int, bool]]:
+        """The steps of a visit. Those whose stop has changed become visits of their own."""
+        last_stop = None
+        for kind, riders in ((Kind.DROPOFF, visit.alighting), (Kind.PICKUP, visit.boarding)):
+            for rider in riders:
+                if (number := request_numbers.get(earlier.requests[rider].id)) is not None:
+                    request = problem.requests[number]
+                    stop = request.origin if kind == Kind.PICKUP else request.destination
+                    yield number, kind, stop == last_stop
+                    last_stop = stop
+
+    itineraries = [EMPTY] * len(problem.vehicles)
     for route in earlier.routes:
-        codes = []
-        for visit in route.visits:
-            riders = [*((one, 1) for one in visit.alighting), *((one, 0) for one in visit.boarding)]
-            named = [(earlier.requests[rider].id, end) for rider, end in riders]
-            events = [2 * requests[name] + end for name, end in named if name in requests]
-            for index, event in enumerate(events):
-                codes.append(2 * event + (index > 0 and stops[event] == stops[events[index - 1]]))
-        if (vehicle := vehicles.get(earlier.vehicles[route.vehicle].id)) is not None:
-            orders[vehicle] = np.array(codes, np.int32)
-    if not are_well_formed(orders, len(problem.requests)):
+        if (vehicle := vehicle_numbers.get(earlier.vehicles[route.vehicle].id)) is not None:
+            steps = (step for visit in route.visits for step in steps_of(visit))
+            itineraries[vehicle] = make_itinerary(steps)
+    if not are_well_formed(itineraries, len(problem.requests)):
         raise InputError(
             "The warm start has a request that does not get on once, and then off the same "
             "vehicle. drt check names it. Give another plan, or leave it out."
         )
-    kept = len(requests_in(orders))
+    kept = len(requests_in(itineraries))
     if earlier.rides and not kept:
         raise InputError(
             "The warm start has no request and vehicle with the ids of this problem. Give a plan "
             "of the same day, or leave it out."
         )
-    return (
-        orders,
-        f"The search started from an earlier plan, which placed {kept:,} of the requests.",
-    )
+    note = f"The search started from an earlier plan, which placed {kept:,} of the requests."
+    return itineraries, note

@@ -76,14 +76,15 @@ class Budget:
         return max(shares)
 
     def laps(self) -> Iterator[int]:
-        """Count the laps: one, or with `patience`, laps of that length until one finds nothing.
+        """Count the laps. A lap is one whole cooling of an annealing method, from hot to frozen.
 
-        A method that cools must know how long it has, and finds little until it is nearly done.
+        Such a method must know how long it has, and finds little until it is nearly done. So there
+        is one lap, or with `patience`, laps of that length until one finds nothing.
         """
         for lap in itertools.count():
             yield lap
             improved = self._improved_at > self._lap_began[0]
-            self._lap_began = self.done, self.elapsed
+            self._lap_began = (self.done, self.elapsed)
             if self.patience is None or not improved or self.spent >= 1:
                 return
 

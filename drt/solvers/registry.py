@@ -1,60 +1,75 @@
-"""The methods, by the names that users give."""
+"""The methods, by the names that users give, and what each of them can do."""
 
 from collections.abc import Callable, Mapping
-from typing import Any, NamedTuple
+from dataclasses import dataclass, field
+from typing import Any
 
-from drt.engine.routes import Order
+from drt.engine.itinerary import Itinerary
+from drt.model.service_rules import ServiceRule
 from drt.model.settings import Settings
-from drt.solvers.agents.tuning import Agents, agents
-from drt.solvers.chaining import construct as chaining
-from drt.solvers.default import search as default
 from drt.solvers.exact import search as exact
-from drt.solvers.granular_tabu.search import Tabu, granular_tabu
-from drt.solvers.hill_climbing import construct as climbing
-from drt.solvers.node_ranking.grasp import Grasp, grasp
-from drt.solvers.node_ranking.ranking import Ranking, node_ranking
+from drt.solvers.literature.agents.genetic import Agents, agents
+from drt.solvers.literature.chaining import construct as chaining
+from drt.solvers.literature.granular_tabu.search import Tabu, granular_tabu
+from drt.solvers.literature.hill_climbing import construct as climbing
+from drt.solvers.literature.node_ranking.grasp import Grasp, grasp
+from drt.solvers.literature.node_ranking.ranking import Ranking, node_ranking
+from drt.solvers.sisr import search as sisr
 from drt.solvers.task import Task
 
+# A method that confirms every route with the engine's exact tests keeps whatever the engine keeps.
+_ENGINE_RULES = frozenset(ServiceRule)
 
-class Method(NamedTuple):
+
+@dataclass(frozen=True, kw_only=True)
+class Method:
     """A way of planning.
 
     Attributes:
-        search: From a task to each vehicle's route.
-        parameters: Its own settings.
+        search: From a task to each vehicle's itinerary.
+        supports: The rules that it keeps. A problem that uses any other is refused.
+        parameters: The class of its own settings.
         usual_seconds: The time limit for so many requests, where the user sets no limit. None if it
             builds one plan and stops.
-        resumes: Whether it can go on from an earlier plan.
+        takes_warm_start: Whether it can go on from an earlier plan.
         fills: Whether requests that it leaves out are then inserted wherever they still fit.
-        obedient: The parameters that make it pursue an objective that is named, not its own.
+        for_named_objective: The parameters that make it pursue the user's objective, where it
+            would otherwise pursue its paper's.
     """
 
-    search: Callable[[Task[Any]], list[Order]]
+    search: Callable[[Task[Any]], list[Itinerary]]
+    supports: frozenset[ServiceRule] = _ENGINE_RULES
     parameters: type[Settings] = Settings
     usual_seconds: Callable[[int], float] | None = None
-    resumes: bool = False
+    takes_warm_start: bool = False
     fills: bool = False
-    obedient: Mapping[str, str] = {}
+    for_named_objective: Mapping[str, str] = field(default_factory=dict)
 
 
-def _by_size(requests: int) -> float:
+def _seconds_by_size(requests: int) -> float:
     return min(300, 1 + requests / 25)
 
 
 SOLVERS = {
-    "default": Method(default.solve, Settings, _by_size, resumes=True, fills=True),
-    "sequential": Method(climbing.sequential, climbing.Weights),
-    "parallel-first": Method(climbing.parallel_first, climbing.Parallel),
-    "parallel-best": Method(climbing.parallel_best, climbing.Parallel),
-    "node-ranking": Method(node_ranking, Ranking),
-    "grasp": Method(grasp, Grasp, _by_size),
-    "granular-tabu": Method(
-        granular_tabu, Tabu, _by_size, resumes=True, obedient={"goal": "objective"}
+    "default": Method(
+        search=sisr.solve, usual_seconds=_seconds_by_size, takes_warm_start=True, fills=True
     ),
-    "insertion-time": Method(chaining.insertion_time),
-    "insertion-space": Method(chaining.insertion_space),
-    "savings": Method(chaining.savings),
-    "nearest-neighbour": Method(chaining.nearest_neighbour, chaining.Nearness),
-    "agents": Method(agents, Agents, _by_size),
-    "exact": Method(exact.solve, Settings, lambda _: 60),
+    "sequential": Method(search=climbing.sequential, parameters=climbing.Weights),
+    "parallel-first": Method(search=climbing.parallel_first, parameters=climbing.Parallel),
+    "parallel-best": Method(search=climbing.parallel_best, parameters=climbing.Parallel),
+    "node-ranking": Method(search=node_ranking, parameters=Ranking),
+    "grasp": Method(search=grasp, parameters=Grasp, usual_seconds=_seconds_by_size),
+    "granular-tabu": Method(
+        search=granular_tabu,
+        parameters=Tabu,
+        usual_seconds=_seconds_by_size,
+        takes_warm_start=True,
+        for_named_objective={"goal": "objective"},
+    ),
+    "insertion-time": Method(search=chaining.insertion_time),
+    "insertion-space": Method(search=chaining.insertion_space),
+    "savings": Method(search=chaining.savings),
+    "nearest-neighbour": Method(search=chaining.nearest_neighbour, parameters=chaining.Nearness),
+    "agents": Method(search=agents, parameters=Agents, usual_seconds=_seconds_by_size),
+    "exact": Method(search=exact.solve, supports=exact.SUPPORTED_RULES, usual_seconds=lambda _: 60),
 }

@@ -1,4 +1,4 @@
-"""The routes of the whole fleet, between rounds of the search."""
+"""The routes of the whole fleet, between the rounds of a search."""
 
 import math
 from dataclasses import dataclass
@@ -6,10 +6,21 @@ from functools import cached_property
 
 import numpy as np
 
-from drt.engine.day import Day
-from drt.engine.insertion import insert, make_bench
-from drt.engine.routes import SPARE_SLOTS, Order, Routes, load, orders_of, requests_in
+from drt.engine.activities import pickups_in
+from drt.engine.data import ProblemData
+from drt.engine.insertion.apply import insert
+from drt.engine.insertion.confirm import make_workspace
+from drt.engine.itinerary import Itinerary, requests_in, ride_count
+from drt.engine.route_set import (
+    SPARE_SLOTS,
+    CostedRoutes,
+    costed_routes,
+    itineraries_of,
+    load_routes,
+)
 from drt_base.arrays import Floats, Ints
+
+UNSERVED = -1  # Stands for the vehicle, or the row, of a request that is on no route.
 
 # Insertions between two loadings of the routes. Even all on one route, they must fit its row.
 _BATCH = SPARE_SLOTS // 2 - 4
@@ -17,74 +28,82 @@ _BATCH = SPARE_SLOTS // 2 - 4
 
 @dataclass(frozen=True)
 class Solution:
-    """Each vehicle's order and cost, in a problem with so many requests."""
+    """Each vehicle's itinerary and its cost, in a problem with `request_count` requests."""
 
-    orders: list[Order]
+    itineraries: list[Itinerary]
     costs: Floats
-    requests: int
+    request_count: int
 
     @cached_property
     def unserved(self) -> Ints:
-        """The requests on no route."""
-        return np.flatnonzero(self.vehicle_of < 0)
+        """The requests that are on no route."""
+        return np.flatnonzero(self.vehicle_of == UNSERVED)
 
     @cached_property
     def vehicle_of(self) -> Ints:
-        """Who serves each request; -1 for nobody."""
-        vehicles = np.full(self.requests, -1)
-        vehicles[requests_in(self.orders)] = np.repeat(np.arange(len(self.orders)), self.sizes // 2)
+        """The vehicle that serves each request, or `UNSERVED`."""
+        rides = [ride_count(itinerary) for itinerary in self.itineraries]
+        vehicles = np.full(self.request_count, UNSERVED)
+        vehicles[requests_in(self.itineraries)] = np.repeat(np.arange(len(rides)), rides)
         return vehicles
 
     @cached_property
     def sizes(self) -> Ints:
-        """The number of events on each route."""
-        return np.array([len(order) for order in self.orders], np.int64)
+        """The number of steps in each vehicle's itinerary."""
+        return np.array([len(itinerary) for itinerary in self.itineraries], np.int64)
 
     @property
     def used(self) -> Ints:
-        """The vehicles that have a route."""
+        """The vehicles that serve some request."""
         return np.flatnonzero(self.sizes)
 
-    def fleet(self, day: Day) -> Ints:
-        """The vehicles that a better solution may use."""
-        closed = day.fewest_vehicles and not len(self.unserved)
-        return self.used if closed else np.arange(len(self.orders))
+    def usable_vehicles(self, data: ProblemData) -> Ints:
+        """The vehicles that a better solution may use: no new one, if fewer vehicles come first."""
+        closed = data.fewest_vehicles and not len(self.unserved)
+        return self.used if closed else np.arange(len(self.itineraries))
 
-    def rank(self, day: Day) -> tuple[int, int, float]:
-        """Lower is better."""
-        return len(self.unserved), len(self.used) * day.fewest_vehicles, float(self.costs.sum())
+    def rank(self, data: ProblemData) -> tuple[int, int, float]:
+        """The unserved requests, the vehicles if those count, and the cost. Lower is better."""
+        return len(self.unserved), len(self.used) * data.fewest_vehicles, float(self.costs.sum())
 
-    def with_routes(self, *parts: Routes) -> "Solution":
-        """The same, with the routes of some vehicles replaced."""
-        orders, costs = list(self.orders), self.costs.copy()
-        for routes in parts:
-            costs[routes.vehicle] = routes.cost
-            for vehicle, order in zip(routes.vehicle.tolist(), orders_of(routes), strict=True):
-                orders[vehicle] = order
-        return Solution(orders, costs, self.requests)
-
-
-def solution_of(day: Day, orders: list[Order]) -> Solution:
-    """Some routes with their costs."""
-    routes = load(day, range(len(orders)), orders)
-    return Solution(orders_of(routes), routes.cost, day.requests)
+    def with_routes(self, *changes: CostedRoutes) -> "Solution":
+        """A copy in which some vehicles have other routes."""
+        itineraries = list(self.itineraries)
+        costs = self.costs.copy()
+        for change in changes:
+            costs[change.vehicles] = change.costs
+            for vehicle, new in zip(change.vehicles.tolist(), change.itineraries, strict=True):
+                itineraries[vehicle] = new
+        return Solution(itineraries, costs, self.request_count)
 
 
-def complete(day: Day, orders: list[Order], fleet: Ints) -> Solution:
-    """Add every unserved request at its cheapest place in some vehicles, the earliest first."""
-    opens = day.events["opens"][: 2 * day.requests : 2]
-    return inserted(day, orders, fleet, np.argsort(opens, kind="stable"))
+def solution_of(data: ProblemData, itineraries: list[Itinerary]) -> Solution:
+    """Cost an itinerary for each vehicle. A request that breaks a rule is left unserved."""
+    routes = load_routes(data, range(len(itineraries)), itineraries)
+    return Solution(itineraries_of(routes), routes.cost, data.request_count)
 
 
-def inserted(day: Day, orders: list[Order], fleet: Ints, requests: Ints) -> Solution:
-    """Add in turn those of some requests that are unserved, each at its cheapest place."""
-    solution = Solution(orders, np.zeros(len(orders)), day.requests)
-    routes = load(day, fleet, [orders[vehicle] for vehicle in fleet])
-    requests = requests[solution.with_routes(routes).vehicle_of[requests] < 0]
+def complete(data: ProblemData, itineraries: list[Itinerary], fleet: Ints) -> Solution:
+    """Insert every unserved request into the vehicles of `fleet`, the earliest pickup first."""
+    opens = pickups_in(data.activities, data)["opens"]
+    return insert_in_turn(data, itineraries, fleet, np.argsort(opens, kind="stable"))
+
+
+def insert_in_turn(
+    data: ProblemData, itineraries: list[Itinerary], fleet: Ints, requests: Ints
+) -> Solution:
+    """Insert those of `requests` that are unserved, each at its cheapest position in `fleet`.
+
+    The routes of other vehicles are kept, and are given no cost.
+    """
+    solution = Solution(itineraries, np.zeros(len(itineraries)), data.request_count)
+    routes = load_routes(data, fleet, [itineraries[vehicle] for vehicle in fleet])
+    vehicle_of = solution.with_routes(costed_routes(routes)).vehicle_of
+    requests = requests[vehicle_of[requests] == UNSERVED]
     for first in range(0, len(requests), _BATCH):
         if first:
-            routes = load(day, fleet, orders_of(routes))
-        bench = make_bench(day, routes)
+            routes = load_routes(data, fleet, itineraries_of(routes))
+        workspace = make_workspace(data, routes)
         for request in requests[first : first + _BATCH]:
-            insert(day, routes, request, bench, math.inf, 0.0)
-    return solution.with_routes(routes)
+            insert(data, routes, request, workspace, math.inf)
+    return solution.with_routes(costed_routes(routes))

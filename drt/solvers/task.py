@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Generic, TypeVar
 
-from drt.engine.routes import Order
+from drt.engine.itinerary import Itinerary
 from drt.model.problem import Problem
 from drt.model.settings import Settings
 from drt.solvers.budget import Budget
@@ -16,19 +16,19 @@ class Task(Generic[_Parameters]):
     """One run of a method.
 
     Attributes:
-        problem: With all its prices set.
-        parameters: The method's own.
-        budget: What it may spend.
+        problem: The day to plan, with all its prices set.
+        parameters: The method's own settings.
+        budget: The time and the iterations that it may spend.
         seed: For its random numbers.
-        start: Routes to go on from, if any.
+        start: An itinerary for each vehicle to go on from, if there is a warm start.
         findings: What the method has to add to the summary.
-        front: Its plans that no other beats in every respect, if it keeps them.
+        front: The non-dominated plans that it found, if it keeps them.
     """
 
     problem: Problem
     parameters: _Parameters
     budget: Budget
     seed: int = 0
-    start: list[Order] | None = None
+    start: list[Itinerary] | None = None
     findings: dict[str, str | int | float] = field(default_factory=dict)
-    front: list[list[Order]] = field(default_factory=list)
+    front: list[list[Itinerary]] = field(default_factory=list)

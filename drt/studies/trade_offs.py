@@ -12,7 +12,7 @@ from drt.model.timetable import Timetable
 from drt.planning.plan import Plan
 from drt.planning.search import Search
 from drt.results.metrics import pareto_objectives, rider_metrics
-from drt.solvers.archive import non_dominated
+from drt.solvers.literature.node_ranking.archive import non_dominated
 from drt.solvers.registry import SOLVERS
 from drt_base.errors import InputError
 

@@ -4,9 +4,11 @@ import math
 
 import numpy as np
 
-from drt.engine.routes import lay_out
-from drt.engine.slots import SLOT
-from drt.engine.timetable import LEGAL, settle
+from drt.engine.activities import Kind
+from drt.engine.itinerary import make_itinerary
+from drt.engine.route import route_from
+from drt.engine.rules import FEASIBLE
+from drt.engine.rules.schedule import schedule_earliest
 from drt.model.entities import Request, Stop, Vehicle
 from drt.model.problem import Problem
 from drt.model.settings import Costs, Rules
@@ -84,14 +86,26 @@ def random_visits(random, problem):
     return visits
 
 
-def as_order(visits):
-    codes = [2 * event + (index > 0) for visit in visits for index, event in enumerate(visit)]
-    return np.array(codes, np.int32)
+def as_itinerary(visits):
+    """In these tests, event `2 * r` is the pickup of request `r`, and the next is its drop-off."""
+    return make_itinerary(
+        (event // 2, Kind.DROPOFF if event % 2 else Kind.PICKUP, index > 0)
+        for visit in visits
+        for index, event in enumerate(visit)
+    )
 
 
-def earliest_times(day, order, vehicle=0):
+def as_visits(itinerary):
+    visits = []
+    for request, kind, joined in itinerary.tolist():
+        if not joined:
+            visits.append([])
+        visits[-1].append(2 * request + (kind == Kind.DROPOFF))
+    return visits
+
+
+def earliest_times(data, order, vehicle=0):
     """The engine's start of each visit, depots included; None if it finds the route illegal."""
-    slots = np.zeros(len(order) + 2, SLOT)
-    lay_out(day, slots, vehicle, order)
-    legal = settle(day, slots, 0, len(slots), True) == LEGAL
+    slots = route_from(data, vehicle, order)
+    legal = schedule_earliest(data, slots, 0, len(slots), True) == FEASIBLE
     return slots["earliest"][slots["joined"] == 0] if legal else None

@@ -7,13 +7,19 @@ import numba
 import numpy as np
 import pytest
 
-from drt.engine.day import hasty, thorough
-from drt.engine.insertion import insert, insertions, make_bench
+from drt.engine.insertion.apply import insert
+from drt.engine.insertion.confirm import (
+    feasible_insertions,
+    make_workspace,
+    with_exhaustive_screening,
+)
+from drt.engine.itinerary import EMPTY, make_itinerary, requests_in, without
 from drt.engine.packing import pack
-from drt.engine.routes import EMPTY, load, orders_of, remove_struck, requests_in, without
-from drt.engine.timetable import LEGAL
-from drt.engine.travel import guess, travel
-from tests.engine.days import HORIZON, STOPS, as_order, random_problem, stop_of
+from drt.engine.removal import remove_marked
+from drt.engine.route_set import itineraries_of, load_routes
+from drt.engine.rules import FEASIBLE
+from drt.engine.travel import drive_seconds, estimated_seconds, with_estimates
+from tests.engine.days import HORIZON, STOPS, as_itinerary, as_visits, random_problem, stop_of
 
 KINDS = [
     {"traffic": False, "windows": 1},
@@ -23,9 +29,9 @@ KINDS = [
 ]
 
 
-def every_order(problem, order, request):
+def every_itinerary(problem, order, request):
     """Each way to add a request's events, as visits of their own or to others at their stops."""
-    visits = [(part >> 1).tolist() for part in np.split(order, np.flatnonzero(order % 2 == 0))[1:]]
+    visits = as_visits(order)
     pickup, dropoff = 2 * request, 2 * request + 1
 
     def placed(visits, event, start):
@@ -38,62 +44,69 @@ def every_order(problem, order, request):
                 yield index, [*visits[:index], joined, *visits[index + 1 :]]
 
     for index, boarded in placed(visits, pickup, 0):
-        yield from (as_order(both) for _, both in placed(boarded, dropoff, index + 1))
+        yield from (as_itinerary(both) for _, both in placed(boarded, dropoff, index + 1))
 
 
 @pytest.mark.parametrize(("seed", "kind"), list(product(range(12), KINDS)))
 def test_screening_overlooks_no_legal_insertion(seed, kind):
     problem = random_problem(np.random.default_rng(seed), 10, **kind)
-    day = thorough(pack(problem))
+    data = with_exhaustive_screening(pack(problem))
     order = EMPTY
-    for request in range(day.requests):
+    for request in range(data.request_count):
         legal = {
-            tuple(one)
-            for one in every_order(problem, order, request)
-            if load(day, [0], [one]).length[0] == len(one) + 2
+            tuple(one.tolist())
+            for one in every_itinerary(problem, order, request)
+            if load_routes(data, [0], [one]).length[0] == len(one) + 2
         }
-        assert {tuple(one) for _, one in insertions(day, load(day, [0], [order]), request)} == legal
-        order = np.array(max(legal), np.int32) if legal else order
+        assert {
+            tuple(one.tolist())
+            for _, one in feasible_insertions(data, load_routes(data, [0], [order]), request)
+        } == legal
+        order = make_itinerary(max(legal)) if legal else order
     assert len(order)
 
 
 @pytest.mark.parametrize(("seed", "kind"), list(product(range(6), KINDS)))
 def test_edits_leave_the_same_times_and_costs_as_starting_afresh(seed, kind):
     random = np.random.default_rng(seed)
-    day = pack(random_problem(random, 30, vehicles=3, **kind))
-    routes = load(day, range(3), [EMPTY] * 3)
-    bench, removals = make_bench(day, routes), 0
-    for request in random.integers(day.requests, size=200).tolist():
-        before = orders_of(routes)
+    data = pack(random_problem(random, 30, vehicles=3, **kind))
+    routes = load_routes(data, range(3), [EMPTY] * 3)
+    workspace, removals = make_workspace(data, routes), 0
+    for request in random.integers(data.request_count, size=200).tolist():
+        before = itineraries_of(routes)
         rows = [row for row in range(3) if request in requests_in([before[row]])]
         if rows:
             slots = routes.slots[rows[0], : routes.length[rows[0]]]
-            slots["stop"][slots["event"] // 2 == request] = -1
-            assert remove_struck(day, routes, rows[0]) == LEGAL
-            assert orders_of(routes)[rows[0]].tolist() == without(before[rows[0]], request).tolist()
+            slots["marked"][slots["request"] == request] = True
+            assert remove_marked(data, routes, rows[0]) == FEASIBLE
+            assert (
+                itineraries_of(routes)[rows[0]].tolist()
+                == without(before[rows[0]], request).tolist()
+            )
             removals += 1
         else:
-            insert(day, routes, request, bench, math.inf, 0.0)
-        fresh = load(day, range(3), orders_of(routes))
+            insert(data, routes, request, workspace, math.inf)
+        fresh = load_routes(data, range(3), itineraries_of(routes))
         assert routes.cost == pytest.approx(fresh.cost, abs=1e-3)
         for row, length in enumerate(routes.length):
-            for field in ("earliest", "latest", "seats", "mate", "dwell") if length > 2 else ():
+            for field in ("earliest", "latest", "load", "mate", "dwell") if length > 2 else ():
                 ours, expected = (one.slots[row, :length][field] for one in (routes, fresh))
                 assert ours == pytest.approx(expected, abs=0.05)
     assert removals > 20
 
 
 @numba.njit
-def guess_and_truth(day, origin, destination, departure):
-    return guess(day, origin, destination, departure), travel(day, origin, destination, departure)
+def estimate_and_truth(table, origin, destination, departure):
+    estimate = estimated_seconds(table, origin, destination, departure)
+    return estimate, drive_seconds(table, origin, destination, departure)
 
 
-def test_drives_are_guessed_only_from_stops_whose_traffic_has_one_pattern():
-    day = pack(random_problem(np.random.default_rng(0), 1, traffic=True, windows=1))
-    day.codes.reshape(STOPS, STOPS, -1)[0, 1] //= 8
-    quick = hasty(day)
-    assert np.isnan(quick.typical[0]).any()
-    assert not np.isnan(quick.typical[1:]).any()
+def test_drives_are_estimated_only_from_stops_whose_traffic_has_one_pattern():
+    table = pack(random_problem(np.random.default_rng(0), 1, traffic=True, windows=1)).travel
+    table.codes.reshape(STOPS, STOPS, -1)[0, 1] //= 8
+    quick = with_estimates(table)
+    assert np.isnan(quick.typical_codes[0]).any()
+    assert not np.isnan(quick.typical_codes[1:]).any()
     for trip in product(range(STOPS), range(STOPS), np.linspace(-100, HORIZON + 100, 17)):
-        guessed, truth = guess_and_truth(quick, *trip)
-        assert guessed == pytest.approx(truth, rel=0.1)
+        estimate, truth = estimate_and_truth(quick, *trip)
+        assert estimate == pytest.approx(truth, rel=0.1)

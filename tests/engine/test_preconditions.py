@@ -7,14 +7,17 @@ import pytest
 
 import drt
 from drt.engine.packing import pack
-from drt.engine.routes import EMPTY, load
-from drt.solvers.default.state import make_work
+from drt.engine.route_set import load_routes
+from drt.engine.subproblem import Selection, extract
+from drt.solvers.sisr.anneal import Annealer
+from drt.solvers.sisr.parameters import RuinParameters
+from tests.engine.days import as_itinerary
 from tests.instances import CORDEAU, read
 
 
 @pytest.fixture
 def problem(tmp_path):
-    """Two requests, whose codes are 0 and 2, and 4 and 6; and two vehicles."""
+    """Two requests, whose events are 0 and 1, and 2 and 3; and two vehicles."""
     return read(tmp_path, CORDEAU)
 
 
@@ -22,28 +25,29 @@ def problem(tmp_path):
     ("vehicles", "orders"),
     [
         ([0], [[0]]),
-        ([0], [[2, 0]]),
-        ([0], [[0, 6]]),
-        ([0], [[2, 4]]),
-        ([0], [[0, 0, 2, 2]]),
-        ([0], [[8, 10]]),
-        ([0], [[-4, -2]]),
-        ([0, 1], [[0], [2]]),
-        ([0, 1], [[0, 2], [0, 2]]),
-        ([2], [[0, 2]]),
-        ([-1], [[0, 2]]),
-        ([0], [[0, 2], [4, 6]]),
+        ([0], [[1, 0]]),
+        ([0], [[0, 3]]),
+        ([0], [[1, 2]]),
+        ([0], [[0, 0, 1, 1]]),
+        ([0], [[4, 5]]),
+        ([0], [[-2, -1]]),
+        ([0, 1], [[0], [1]]),
+        ([0, 1], [[0, 1], [0, 1]]),
+        ([2], [[0, 1]]),
+        ([-1], [[0, 1]]),
+        ([0], [[0, 1], [2, 3]]),
     ],
 )
 def test_routes_that_are_not_well_formed_are_not_loaded(problem, vehicles, orders):
     with pytest.raises(ValueError, match="needs"):
-        load(pack(problem), vehicles, [np.array(order, np.int32) for order in orders])
+        load_routes(pack(problem), vehicles, [as_itinerary(zip(one)) for one in orders])
 
 
 def test_the_search_refuses_to_start_without_a_route(problem):
-    day = pack(problem)
+    nothing = np.zeros(0, np.int64)
+    subproblem = extract(pack(problem), Selection(nothing, nothing, (0.0, 0.0)), [])
     with pytest.raises(ValueError, match="at least one route"):
-        make_work(day, load(day, [], []), EMPTY)
+        Annealer(subproblem, RuinParameters(), np.zeros(0))
 
 
 @pytest.mark.parametrize("lost", ["boarding", "alighting"])

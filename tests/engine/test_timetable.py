@@ -11,7 +11,7 @@ from drt.engine.packing import pack
 from drt.model.times import ALWAYS
 from tests.engine.days import (
     HORIZON,
-    as_order,
+    as_itinerary,
     earliest_times,
     random_problem,
     random_visits,
@@ -99,7 +99,7 @@ def routes(count, **kind):
         random = np.random.default_rng(seed)
         problem = random_problem(random, random.integers(1, 5), **kind)
         visits = random_visits(random, problem)
-        yield problem, visits, earliest_times(pack(problem), as_order(visits))
+        yield problem, visits, earliest_times(pack(problem), as_itinerary(visits))
 
 
 def test_static_timetables_equal_those_of_a_linear_programme():
@@ -140,4 +140,6 @@ def test_a_ride_starts_once_traffic_has_eased_enough():
         max_ride_seconds=111,
     )
     problem = replace(problem, graph=replace(problem.graph, requests=(request,)))
-    assert earliest_times(pack(problem), as_order([[0], [1]]))[1] == pytest.approx(1390, abs=0.1)
+    assert earliest_times(pack(problem), as_itinerary([[0], [1]]))[1] == pytest.approx(
+        1390, abs=0.1
+    )

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import drt
-from drt.engine.day import whole_seconds
+from drt.engine.travel import whole_seconds
 from drt.online.dispatch.live_matrix import LiveMatrix
 from network.search.paths import Router
 from tests.towns import HELSINKI, csv

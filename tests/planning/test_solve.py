@@ -8,16 +8,17 @@ import pytest
 import shapely
 
 import drt
+from drt.engine.itinerary import EMPTY
 from drt.engine.packing import pack
-from drt.engine.routes import EMPTY, load
+from drt.engine.route_set import load_routes
 from drt.inputs import departures
 from drt.planning.plan import timetable_of
 from drt.planning.publish import publish
 from drt.planning.repair import repaired
 from drt.planning.retiming import Retimer
 from drt.results.checker import violations
-from tests.engine.days import as_order
-from tests.engine.test_insertion import every_order
+from tests.engine.days import as_itinerary
+from tests.engine.test_insertion import every_itinerary
 from tests.towns import HELSINKI, ONE_VAN, csv, line_problem, lines, stops
 
 
@@ -57,8 +58,8 @@ def test_no_unserved_request_still_fits(helsinki, iterations):
             for visit in route.visits[1:-1]
         ]
         for request in list(plan.unserved)[::6]:
-            for order in every_order(problem, as_order(visits), request):
-                if load(day, [route.vehicle], [order]).length[0] == len(order) + 2:
+            for order in every_itinerary(problem, as_itinerary(visits), request):
+                if load_routes(day, [route.vehicle], [order]).length[0] == len(order) + 2:
                     kept = repaired(retimer, route.vehicle, order)
                     assert len(kept.slots) < len(order) + 2
 
@@ -73,8 +74,8 @@ def test_a_promise_that_only_the_matrix_kept_is_repaired(monkeypatch):
         "vehicle_id,seats,depot_stop,count\nvan,8,A,2",
         traffic=traffic,
     )
-    together = as_order([[0], [2], [1, 3]])
-    assert load(pack(problem), [0], [together]).length[0] == 6
+    together = as_itinerary([[0], [2], [1, 3]])
+    assert load_routes(pack(problem), [0], [together]).length[0] == 6
     plan = publish(problem, [together, EMPTY], 1)
     assert (len(plan.rides), len(plan.routes), violations(plan)) == (2, 2, [])
 

@@ -1,7 +1,7 @@
 """Campbell et al., on a line of stops 100 s apart."""
 
 import drt
-from drt.solvers.agents.simulation import Conduct
+from drt.solvers.literature.agents.simulation import BiddingRules
 from tests.instances import random_cordeau, read
 from tests.towns import TRIPS, line_problem, stories
 
@@ -34,6 +34,6 @@ def test_tightened_windows_cap_the_detour():
 def test_tuning_lowers_the_cost_and_reports_weights_that_repeat_it(tmp_path):
     problem = read(tmp_path, random_cordeau(1, requests=30, vehicles=10))
     tuned = drt.solve(problem, solver="agents", iterations=200).summary.iloc[0]
-    weights = {key: tuned[key] for key in Conduct.model_fields if key in tuned}
+    weights = {key: tuned[key] for key in BiddingRules.model_fields if key in tuned}
     assert untuned(problem, **weights).summary.cost[0] == tuned.cost
     assert tuned.cost < untuned(problem).summary.cost[0]

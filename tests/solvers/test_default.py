@@ -4,12 +4,14 @@ import numpy as np
 import pytest
 
 import drt
+from drt.engine.itinerary import EMPTY, requests_in
 from drt.engine.packing import pack
-from drt.engine.routes import EMPTY, load, requests_in
-from drt.solvers.default.anneal import anneal
-from drt.solvers.default.parts import split
-from drt.solvers.default.population import Population
-from drt.solvers.default.state import Climate, Tuning, make_work
+from drt.engine.subproblem import Selection, extract
+from drt.solvers.sisr.anneal import Annealer
+from drt.solvers.sisr.decomposition import Decomposer
+from drt.solvers.sisr.parameters import Parameters, RuinParameters
+from drt.solvers.sisr.population import Population
+from drt.solvers.sisr.state import Acceptance
 from drt.solvers.solution import complete
 from tests.instances import CORDEAU, published, random_cordeau, read
 from tests.towns import TRIPS, line_problem
@@ -20,20 +22,22 @@ def large(tmp_path):
     return read(tmp_path, random_cordeau(2, requests=400, vehicles=90, hours=3))
 
 
-def solutions(day, count):
+def solutions(data, count):
     """Different ones, from the requests being inserted into different fleets first."""
-    fleet = np.arange(len(day.vehicles))
+    fleet = np.arange(len(data.vehicles))
     for number in range(count):
-        some = complete(day, [EMPTY] * len(fleet), fleet[: 3 + 5 * number])
-        yield complete(day, some.orders, fleet)
+        some = complete(data, [EMPTY] * len(fleet), fleet[: 3 + 5 * number])
+        yield complete(data, some.itineraries, fleet)
 
 
 def test_parts_share_no_vehicle_and_no_request(large):
-    day, random, fleet = pack(large), np.random.default_rng(0), np.arange(90)
-    solution = complete(day, [EMPTY] * 90, fleet[:35])
+    data, random, fleet = pack(large), np.random.default_rng(0), np.arange(90)
+    solution = complete(data, [EMPTY] * 90, fleet[:35])
     assert len(solution.unserved)
     for _ in range(20):
-        parts = split(day, solution, fleet, 2, Tuning(part_size=10), random)
+        parts = Decomposer(data, Parameters(subproblem_routes=10), random).around_a_moment(
+            solution, fleet, 2
+        )
         assert len(parts) > 1
         for field in ("vehicles", "unserved"):
             members = np.concatenate([getattr(part, field) for part in parts])
@@ -43,22 +47,22 @@ def test_parts_share_no_vehicle_and_no_request(large):
 def test_a_problem_in_parts_is_improved_the_same_on_any_number_of_threads(large):
     start = drt.solve(large, iterations=0).summary.iloc[0]
     one, three = (drt.solve(large, iterations=8000, threads=count) for count in (1, 3))
-    assert one.summary.vehicles_used[0] > Tuning().part_size
+    assert one.summary.vehicles_used[0] > Parameters().subproblem_routes
     assert one.riders.equals(three.riders)
     assert one.summary.served[0] == 400
     assert one.summary.cost[0] < 0.9 * start.cost
 
 
 def test_a_child_serves_no_request_twice_and_is_like_neither_parent(large):
-    day = pack(large)
-    population, parents = Population(day, 4, np.random.default_rng(0)), list(solutions(day, 4))
+    data = pack(large)
+    population, parents = Population(data, 4, np.random.default_rng(0)), list(solutions(data, 4))
     for parent in parents:
         population.add(parent, 0)
     for _ in range(20):
         orders, _ = population.child()
         served = requests_in(orders)
         assert len(set(served)) == len(served) > 200
-        assert not any(all(map(np.array_equal, orders, parent.orders)) for parent in parents)
+        assert not any(all(map(np.array_equal, orders, parent.itineraries)) for parent in parents)
 
 
 @pytest.mark.parametrize(
@@ -83,11 +87,12 @@ def test_a_short_search_comes_near_the_record(data, name, iterations, vehicles, 
 
 @pytest.mark.parametrize(("lenient", "unserved"), [(False, 0), (True, 2)])
 def test_a_request_that_fits_is_left_for_its_cost_only_while_lenient(tmp_path, lenient, unserved):
-    day, fleet = pack(read(tmp_path, CORDEAU)), np.arange(2)
-    routes = load(day, fleet, complete(day, [EMPTY] * 2, fleet).orders)
-    work, climate = make_work(day, routes, np.zeros(0, np.int64)), Climate(0.1, 0.0, 1.0, lenient)
-    anneal(day, routes, work, Tuning(), climate, (-np.inf, np.inf), np.full(2, 1.0), 200, 0)
-    assert work.counts[0] == unserved
+    data, fleet = pack(read(tmp_path, CORDEAU)), np.arange(2)
+    everything = Selection(fleet, np.zeros(0, np.int64), (-np.inf, np.inf))
+    subproblem = extract(data, everything, complete(data, [EMPTY] * 2, fleet).itineraries)
+    annealer = Annealer(subproblem, RuinParameters(), np.full(2, 1.0))
+    annealer.run(Acceptance(0.1, 0.0, may_leave_out=lenient), 200, 0)
+    assert 2 - len(requests_in(annealer.accepted().itineraries)) == unserved
 
 
 @pytest.mark.parametrize("spare", [0, 2])

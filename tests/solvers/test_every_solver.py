@@ -5,8 +5,9 @@ import pandas as pd
 import pytest
 
 import drt
+from drt.engine.itinerary import requests_in
 from drt.engine.packing import pack
-from drt.engine.routes import load, orders_of, requests_in
+from drt.engine.route_set import itineraries_of, load_routes
 from drt.planning.search import Search
 from drt.solvers.registry import SOLVERS
 from tests.engine.days import random_problem
@@ -53,7 +54,7 @@ def test_a_method_itself_keeps_every_rule(solver, rules):
         random = np.random.default_rng(seed)
         problem = random_problem(random, 14, traffic=seed % 2, windows=3, vehicles=3, **rules)
         orders = Search(solver=solver, iterations=30).run(problem)[1]
-        legal = orders_of(load(pack(problem), range(3), orders))
+        legal = itineraries_of(load_routes(pack(problem), range(3), orders))
         assert list(map(len, legal)) == list(map(len, orders))
         assert 0 < len(set(requests_in(orders))) == len(requests_in(orders))
 

@@ -7,9 +7,11 @@ import pytest
 
 import drt
 from drt.engine.packing import pack
-from drt.engine.routes import load
-from drt.solvers.granular_tabu.assignment import assign
-from drt.solvers.granular_tabu.moves import Step, iterate, make_memory, make_scratch
+from drt.engine.route_set import load_routes
+from drt.solvers.literature.granular_tabu.assignment import assign
+from drt.solvers.literature.granular_tabu.moves import Iteration, iterate, make_memory
+from drt.solvers.literature.relocation_scratch import make_relocation_scratch
+from tests.engine.days import as_itinerary
 from tests.towns import TRIPS, TWO_VANS, line_problem, stories
 
 # Two pairs, far apart. Within each, the second starts where and when the first ends.
@@ -26,7 +28,7 @@ def packed(requests, fleet=TWO_VANS):
 
 
 def test_the_assignment_chains_requests_that_are_near_in_space_and_time():
-    assignment = assign(packed(PAIRS), np.arange(4), vehicles=2, neighbours=3)
+    assignment = assign(packed(PAIRS), vehicles=2, neighbours=3)
     assert sorted(assignment.chains) == [[0, 2], [1, 3]]
     assert sorted(assignment.arcs[: assignment.free].tolist()) == [[0, 2], [1, 3]]
 
@@ -53,22 +55,23 @@ class Search:
     """Request 1 starts with 0 in the west, though it belongs with 2 in the east."""
 
     def __init__(self):
-        self.day = packed(f"{TRIPS}\n0,B,C,08:00,08:01\n1,J,K,08:30,08:31\n2,J,K,08:00,08:01")
-        orders = [np.array(codes, np.int32) for codes in ([0, 2, 4, 6], [8, 10])]
-        self.routes = load(self.day, [0, 1], orders)
-        self.memory = make_memory(np.array([0, 0, 1]), 2)
+        self.data = packed(f"{TRIPS}\n0,B,C,08:00,08:01\n1,J,K,08:30,08:31\n2,J,K,08:00,08:01")
+        orders = [as_itinerary(zip(events)) for events in ([0, 1, 2, 3], [4, 5])]
+        self.routes = load_routes(self.data, [0, 1], orders)
+        self.memory = make_memory(np.array([0, 0, 1]), 2, np.zeros((0, 2), np.int64))
 
-    def step(self, number, arcs, first=1, aspiration=-np.inf, penalty=0.0):
-        step = Step(number, first, 5, penalty, aspiration)
-        scratch, arcs = make_scratch(self.day, self.routes), np.array(arcs, np.int64).reshape(-1, 2)
-        iterate(self.day, self.routes, self.memory, scratch, arcs, step)
+    def step(self, number, arcs, *, granular=True, aspiration=-np.inf, penalty=0.0):
+        memory = self.memory._replace(arcs=np.array(arcs, np.int64).reshape(-1, 2))
+        scratch = make_relocation_scratch(self.data, self.routes)
+        iteration = Iteration(number, granular, 1, 5, penalty, aspiration)
+        iterate(self.data, self.routes, memory, scratch, iteration)
         return self.memory.row_of.tolist()
 
 
 def test_only_moves_along_arcs_are_made_and_the_graph_widens_when_none_pays():
     assert Search().step(1, [(0, 1)]) == [0, 0, 1]
     assert Search().step(1, [(0, 1), (2, 1)]) == [0, 1, 1]
-    assert Search().step(1, [], first=-1) == [0, 1, 1]
+    assert Search().step(1, [], granular=False) == [0, 1, 1]
 
 
 def test_a_move_is_not_undone_while_tabu_unless_it_aspires():

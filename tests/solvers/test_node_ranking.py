@@ -6,7 +6,7 @@ import pytest
 import drt
 from drt.planning.plan import timetable_of
 from drt.results.metrics import pareto_objectives
-from drt.solvers.archive import non_dominated
+from drt.solvers.literature.node_ranking.archive import non_dominated
 from tests.instances import random_cordeau, read
 from tests.towns import TRIPS, line_problem, stories
 

@@ -17,7 +17,7 @@ from tests.odd_days import days_of_many_routes, days_on_roads, share_of_examples
 pytestmark = pytest.mark.filterwarnings("ignore:Generating overly large repr")
 
 HEURISTICS = [name for name in SOLVERS if name != "exact"]
-RESUMING = [name for name, method in SOLVERS.items() if method.resumes]
+RESUMING = [name for name, method in SOLVERS.items() if method.takes_warm_start]
 SEEDS = st.integers(0, 3)
 
 

@@ -3,7 +3,7 @@
 import math
 from dataclasses import replace
 
-from drt.engine.routes import orders_of
+from drt.engine.route_set import itineraries_of
 from drt.model.entities import Request, SetAside
 from drt.model.problem import hard_windows
 from drt.model.times import Window, Windows, clock
@@ -21,17 +21,17 @@ def book(live: LiveDay, request: Request, notes: tuple[str, ...] = ()) -> Answer
     """Insert a new request at its cheapest place, or reject it."""
     rejected = Answer(request_id=request.id, status="rejected", notes=notes)
     booking = Booking(request=request, first=rejected, status="rejected")
-    number, board = live.enter(booking), live.routes
+    number = live.enter(booking)
     diversion = best_diversion(live, number) if live.policy.divert else None
-    offer = board.cheapest(number)
-    if diversion and diversion.added < offer.added:
+    insertion = live.routes.cheapest_insertion(number)
+    if diversion and diversion.added < insertion.added_cost:
         live.runs[diversion.vehicle].journey = diversion.journey
         live.runs[diversion.vehicle].looked = -1
-        live.lay(diversion.vehicle, board.order(diversion.vehicle))
-        offer = board.cheapest(number, diversion.vehicle)
-    if offer.row >= 0:
-        board.accept(offer)
-        _promise(live, number, offer.row)
+        live.try_route(diversion.vehicle, live.routes.itinerary(diversion.vehicle))
+        insertion = live.routes.cheapest_insertion(number, diversion.vehicle)
+    if insertion.found:
+        live.routes.apply(insertion)
+        _promise(live, number, insertion.row)
     elif live.method == "default" and make_room(live, number):
         _promise(live, number, live.vehicle_of[number])
     else:
@@ -56,7 +56,7 @@ def turn_away(live: LiveDay, row: SetAside) -> Answer:
 
 def _promise(live: LiveDay, number: int, vehicle: int) -> None:
     booking, terms, slots = live.bookings[number], live.problem, live.routes.schedule(vehicle).slots
-    pickup, dropoff = slots["earliest"][slots["event"] >> 1 == number].tolist()
+    pickup, dropoff = slots["earliest"][slots["request"] == number].tolist()
     windows = hard_windows(booking.request, terms.stops, terms.rules)
     booking.status, booking.dropoff = "accepted", _around(dropoff, windows[1])
     opens, closes = _around(pickup, windows[0])
@@ -65,9 +65,9 @@ def _promise(live: LiveDay, number: int, vehicle: int) -> None:
     minutes = live.policy.promise_minutes
     width = round(60 * (terms.rules.window_minutes if minutes is None else minutes))
     booking.pickup = _narrowed((max(opens, second_of(live.now)), closes), pickup, width)
-    live.bind(number, vehicle)
+    live.hold_to_promise(number, vehicle)
     live.recent.append(number)
-    hold(live, vehicle, live.routes.order(vehicle))
+    hold(live, vehicle, live.routes.itinerary(vehicle))
     booking.first = replace(
         booking.first,
         pickup_earliest=clock(booking.pickup[0]),
@@ -89,24 +89,23 @@ def _narrowed(window: Window, time: float, width: float) -> Window:
 
 
 def _rejection(live: LiveDay, number: int) -> Answer:
-    day, request = live.routes.day, live.requests[number]
+    data = live.routes.data
+    request = live.requests[number]
     if all(run.broken for run in live.runs):
         return replace(live.bookings[number].first, reason="No vehicle is in service.")
     fleet = tuple(
-        replace(one, seats=0, wheelchair_spaces=0)
-        if run.broken
-        else replace(one, start=stop, shift_start=time, shift_end=max(time, run.back_by))
+        replace(one, start=stop, shift_start=time, shift_end=max(time, run.back_by))
         for one, run in zip(live.problem.vehicles, live.runs, strict=True)
         for stop, time in [run.anchor(live.now)]
     )
-    terms, orders = replace(live.problem, vehicles=fleet), orders_of(live.routes.routes)
-    explainer = Explainer(
-        terms, Retimer(day, None), orders, day.events["closes"], live.matrix.seconds
-    )
-    reason, opening = explainer.of(number)
+    problem = replace(live.problem, vehicles=fleet)
+    itineraries = itineraries_of(live.routes.route_set)
+    deadlines = data.activities["closes"]
+    explainer = Explainer(problem, Retimer(data, None), itineraries, deadlines, live.matrix.seconds)
+    reason, opening = explainer.reason(number)
     if (last := min(request.pickup_windows[-1][1], request.dropoff_windows[-1][1])) < live.now:
         reason = (
-            f"Too late: it is {clock(live.now)}, past its {clock(last)}. {remedy(terms, opening)}"
+            f"Too late: it is {clock(live.now)}, past its {clock(last)}. {remedy(problem, opening)}"
         )
     nearest = clock(second_of(opening.pickup)) if opening else None
     return replace(live.bookings[number].first, reason=reason, nearest_pickup=nearest)

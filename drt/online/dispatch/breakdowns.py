@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 from dataclasses import replace
 
-from drt.engine.routes import EMPTY
+from drt.engine.itinerary import EMPTY
 from drt.model.times import clock
 from drt.online.dispatch.journeys import Roadside, second_of
 from drt.online.dispatch.live_day import LiveDay
@@ -25,7 +25,7 @@ def break_down(live: LiveDay, vehicle: int, stops_at: StopsAt) -> None:
     run = live.runs[vehicle]
     if run.broken:
         return
-    order = live.routes.order(vehicle)
+    itinerary = live.routes.itinerary(vehicle)
     roadside = _end_drive(live, vehicle, stops_at)
     aboard = run.aboard
     run.aboard = []
@@ -41,7 +41,7 @@ def break_down(live: LiveDay, vehicle: int, stops_at: StopsAt) -> None:
         _fetch(live, aboard, vehicle, cause, afloat=roadside is Roadside.FERRY)
         place = "the quay where its ferry docked" if roadside is Roadside.FERRY else "there"
         outcome = f" The rides of {ids} are listed from {place}."
-    rehome(live, set((order >> 2).tolist()) - set(aboard), cause)
+    rehome(live, set(itinerary["request"].tolist()) - set(aboard), cause)
     live.incidents.append(f"{cause}.{outcome if aboard else ''}")
 
 
@@ -90,7 +90,7 @@ def _set_down(live: LiveDay, number: int, stop: int, time: float) -> None:
     booking.pickup = time // 1, max(time, due)
     booking.dropoff = booking.dropoff[0], due
     booking.vehicle = booking.picked_up = booking.deadline = None
-    live.routes.enter(number, booking.request)
+    live.routes.add_request(number, booking.request)
 
 
 def _strand(live: LiveDay, aboard: list[int], cause: str) -> None:

@@ -4,6 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from drt.engine.activities import pickup_of, starts_in
+from drt.engine.rules.objective import opening_costs
+from drt.engine.travel import least_seconds_between
 from drt.online.dispatch.journeys import Journey
 from drt.online.dispatch.live_day import LiveDay
 from network.geometry import displacement
@@ -25,7 +28,7 @@ def redirect(live: LiveDay, vehicle: int, stop: int) -> None:
     before, run.looked = run.journey, stop
     assert before
     run.journey = live.driver.divert(before, stop, live.now) or before
-    if live.lay(vehicle, live.routes.order(vehicle)):
+    if live.try_route(vehicle, live.routes.itinerary(vehicle)):
         run.journey = before
 
 
@@ -33,34 +36,40 @@ def best_diversion(live: LiveDay, number: int) -> Diversion | None:
     """The cheapest way found to serve a request by turning a vehicle toward its origin."""
     options = []
     for vehicle in _candidates(live, number):
-        run, order = live.runs[vehicle], live.routes.order(vehicle)
+        run, itinerary = live.runs[vehicle], live.routes.itinerary(vehicle)
         before, cost = run.journey, _cost(live, vehicle)
         assert before
         if not (journey := live.driver.divert(before, live.requests[number].origin, live.now)):
             continue
         run.journey = journey
-        if not live.lay(vehicle, order):
-            change = _cost(live, vehicle) + live.routes.cheapest(number, vehicle).added - cost
+        if not live.try_route(vehicle, itinerary):
+            change = (
+                _cost(live, vehicle)
+                + live.routes.cheapest_insertion(number, vehicle).added_cost
+                - cost
+            )
             options.append(Diversion(change, vehicle, journey))
         run.journey = before
-        live.lay(vehicle, order)
+        live.try_route(vehicle, itinerary)
     return min(options, default=None)
 
 
 def _cost(live: LiveDay, vehicle: int) -> float:
     """What a vehicle's journey and route cost, but for a constant."""
-    journey, prices = live.runs[vehicle].journey, live.routes.day.vehicles[vehicle]
+    journey, prices = live.runs[vehicle].journey, live.routes.data.vehicles[vehicle]
     assert journey
     driving = prices["per_metre"] * journey.stretches.metres.sum()
-    route = live.routes.routes.cost[vehicle] - prices["fixed"]
+    route = live.routes.route_set.cost[vehicle] - opening_costs(live.routes.data)[vehicle]
     return float(driving + prices["per_second"] * journey.expected + route)
 
 
 def _candidates(live: LiveDay, number: int) -> list[int]:
     """The nearest of the vehicles that would keep a request waiting by ending their drives."""
-    day, points = live.routes.day, live.matrix.router.places.points
-    pickup, starts = day.events[2 * number], day.events[2 * day.requests :: 2]
-    there = starts["opens"] + day.arcs["least"][starts["stop"], pickup["stop"]]
+    data = live.routes.data
+    points = live.matrix.router.places.points
+    pickup = data.activities[pickup_of(number)]
+    starts = starts_in(data.activities, data)
+    there = starts["opens"] + least_seconds_between(data.travel, starts["stop"], pickup["stop"])
     slow = np.flatnonzero((there > pickup["opens"]) & (starts["stop"] != pickup["stop"])).tolist()
     moving = {one: journey for one in slow if (journey := live.runs[one].journey)}
     if not moving:

@@ -1,8 +1,6 @@
 """What happens to a day besides bookings: cancellations, no-shows and delays."""
 
-import numpy as np
-
-from drt.engine.routes import without
+from drt.engine.itinerary import without
 from drt.model.times import clock, duration
 from drt.online.dispatch.bookings import Status, TooLateError
 from drt.online.dispatch.live_day import LiveDay
@@ -28,12 +26,12 @@ def withdraw(live: LiveDay, number: int, status: Status) -> None:
     live.changed[0].add(number)
     live.stranded.pop(number, None)
     if (vehicle := live.vehicle_of.pop(number, None)) is not None:
-        run, order = live.runs[vehicle], live.routes.order(vehicle)
+        run, itinerary = live.runs[vehicle], live.routes.itinerary(vehicle)
         aboard, run.aboard = run.aboard, [rider for rider in run.aboard if rider != number]
         # An address is a place to turn round, so a route can be slower without it. Then it stays.
-        if live.lay(vehicle, without(order, np.array([number]))):
+        if live.try_route(vehicle, without(itinerary, [number])):
             run.aboard = aboard
-            hold(live, vehicle, order)
+            hold(live, vehicle, itinerary)
         else:
             live.commit(vehicle)
         retry_stranded(live)
@@ -50,4 +48,4 @@ def delay(live: LiveDay, vehicle: int, seconds: float) -> None:
     else:
         run.ready = max(run.ready, run.held_until)
     cause = f"Vehicle {name} is held up for {duration(seconds)}"
-    hold(live, vehicle, live.routes.order(vehicle), cause)
+    hold(live, vehicle, live.routes.itinerary(vehicle), cause)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from drt.engine.day import whole_seconds
+from drt.engine.travel import whole_seconds
 from drt.model.timetable import Leg, to_shape
 from drt.online.dispatch.live_matrix import LiveMatrix
 from drt.planning.driving import delay_factor

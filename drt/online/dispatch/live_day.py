@@ -6,8 +6,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from drt.engine.day import ANYONE
-from drt.engine.routes import Order
+from drt.engine.itinerary import Itinerary
+from drt.engine.start_state import StartState
 from drt.inputs.cells.values import as_text
 from drt.model.entities import Request, Stop
 from drt.model.problem import ProblemWithoutMatrix
@@ -53,7 +53,7 @@ class LiveDay:
         self.policy, self.matrix, self.now = policy, atlas, 0.0
         self.requests: list[Request] = []
         self.problem = replace(outline, stops=self.matrix.stops, requests=self.requests)
-        self.driver, self.routes = Driver(self.matrix), LiveRoutes(self.problem, self.matrix.drives)
+        self.driver, self.routes = Driver(self.matrix), LiveRoutes(self.problem, self.matrix.table)
         self.bookings: list[Booking] = []
         self.numbers: dict[str, int] = {}
         self.runs = [
@@ -71,7 +71,7 @@ class LiveDay:
     def add_stops(self, stops: Sequence[Stop], places: Places) -> None:
         """Make more stops usable."""
         self.matrix.add(stops, places)
-        self.routes.use(self.matrix.drives)
+        self.routes.use_travel(self.matrix.table)
 
     def number_of(self, request_id: str) -> int:
         """The number of a request."""
@@ -91,23 +91,41 @@ class LiveDay:
         number = self.numbers[booking.request.id] = len(self.bookings)
         self.bookings.append(booking)
         self.requests.append(booking.request)
-        self.routes.enter(number, booking.request)
+        self.routes.add_request(number, booking.request)
         self.changed[0].add(number)
         return number
 
-    def bind(self, number: int, vehicle: int = ANYONE) -> None:
+    def hold_to_promise(self, number: int, vehicle: int | None = None) -> None:
         """Take note of a changed booking, which must stay with a vehicle if the policy says so."""
-        self.routes.bind(number, self.bookings[number], ANYONE if self.policy.reassign else vehicle)
+        tied_to = None if self.policy.reassign else vehicle
+        self.routes.hold_to_promise(number, self.bookings[number], tied_to)
         self.changed[0].add(number)
 
-    def lay(self, vehicle: int, order: Order) -> list[int]:
-        """Try a route. Return the requests that had to be left off it."""
-        return self.routes.lay(vehicle, self.runs[vehicle], self.now, order)
+    def try_route(self, vehicle: int, itinerary: Itinerary) -> list[int]:
+        """Give a vehicle a route from where it is now. It is driven only after `commit`.
+
+        Returns:
+            The requests that had to be left off it.
+        """
+        run = self.runs[vehicle]
+        stop, time = run.anchor(self.now)
+        own = self.problem.vehicles[vehicle]
+        if run.out or run.broken or (run.ready, run.back_by) != (own.shift_start, own.shift_end):
+            self.routes.give_own_type(vehicle)
+        state = StartState(
+            stop=stop,
+            time=time,
+            on_board=run.aboard,
+            back_by=run.back_by,
+            on_duty=run.out,
+            in_service=not run.broken,
+        )
+        return self.routes.set_route(vehicle, state, itinerary)
 
     def commit(self, vehicle: int) -> None:
         """Go by the route that is on the board."""
         self.schedules[vehicle] = self.routes.schedule(vehicle)
-        riders = (self.schedules[vehicle].slots["event"][:-1] >> 1).tolist()
+        riders = self.schedules[vehicle].slots["request"][:-1].tolist()
         self.vehicle_of.update(dict.fromkeys(riders, vehicle))
         self.due[vehicle] = self._next_action(vehicle)
         self.versions[vehicle] += 1
@@ -130,7 +148,7 @@ class LiveDay:
         elif number in self.vehicle_of:
             stage, vehicle = "waiting" if vehicle is None else "on board", self.vehicle_of[number]
             slots = self.schedules[vehicle].slots
-            times = [times[0], *slots["earliest"][slots["event"] >> 1 == number].tolist()][-2:]
+            times = [times[0], *slots["earliest"][slots["request"] == number].tolist()][-2:]
         pickup, dropoff = (None if time is None else clock(second_of(time)) for time in times)
         return replace(
             booking.first,

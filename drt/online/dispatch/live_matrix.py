@@ -9,14 +9,14 @@ from collections.abc import Callable, Sequence
 import numpy as np
 from scipy.ndimage import maximum_filter1d
 
-from drt.engine.day import ARC, ORIGIN, Drives
+from drt.engine.travel import GrowingTable, Pairs, TravelTable, stop_count
 from drt.inputs.departures import departures_for_dispatching
 from drt.model.entities import Stop
 from drt.model.problem import ProblemWithoutMatrix
 from drt_base.arrays import Floats
 from drt_base.memory import require_memory
 from drt_base.threads import run_in_threads
-from network.search.matrix import TOP_CODE, Matrix, matrix_bytes
+from network.search.matrix import Matrix, matrix_bytes
 from network.search.one_to_all import OneToAll
 from network.search.paths import Router
 from network.snapping.places import Places
@@ -45,7 +45,8 @@ class LiveMatrix:
         self._departures, known = matrix.departures, len(self)
         self._abrupt = self.router.abrupt
         self._shifts_go_on = max(one.shift_end for one in outline.vehicles) > matrix.departures[-1]
-        self.drives = self._blank(known + _SPARE_STOPS)
+        self._require_memory(known + _SPARE_STOPS)
+        self._drives = GrowingTable(known + _SPARE_STOPS, self._departures)
 
         def fill(origin: int) -> None:
             metres = matrix.metres.pairs["mean"][origin]
@@ -56,11 +57,18 @@ class LiveMatrix:
     def __len__(self) -> int:
         return len(self.stops)
 
+    @property
+    def table(self) -> TravelTable:
+        """The drives, for the engine. Adding stops may replace it."""
+        return self._drives.table
+
     def add(self, stops: Sequence[Stop], places: Places) -> None:
         """Add stops. The drives come out the same whether they are added together or in turn."""
         new = range(len(self), len(self) + len(stops))
-        if new.stop > len(self.drives.arcs):
-            self._grow(int(_GROWTH * new.stop) + _SPARE_STOPS)
+        if new.stop > stop_count(self.table):
+            room = int(_GROWTH * new.stop) + _SPARE_STOPS
+            self._require_memory(room)
+            self._drives.grow(room, keep=len(self))
         router = Router(self.router.roads, self.router.places.followed_by(places))
 
         def make_worker() -> Callable[[int], None]:
@@ -80,47 +88,21 @@ class LiveMatrix:
 
     def seconds(self, origin: int, destination: int, departure: float) -> float:
         """What a drive is planned to take."""
-        arc, codes = self.drives.arcs[origin, destination], self._codes()[origin, destination]
-        return float(arc["least"] + arc["step"] * np.interp(departure, self._departures, codes))
+        return self._drives.seconds(origin, destination, departure)
 
-    def _codes(self) -> Floats:
-        size = len(self.drives.arcs)
-        return self.drives.codes.reshape(size, size, -1)  # type: ignore[return-value]
-
-    def _blank(self, size: int) -> Drives:
-        count = len(self._departures)
+    def _require_memory(self, stops: int) -> None:
         require_memory(
-            matrix_bytes(size, count) / 2,
-            f"A live matrix with room for {size:,} stops",
+            matrix_bytes(stops, len(self._departures)) / 2,
+            f"A live matrix with room for {stops:,} stops",
             "Use fewer stops and addresses, or shorter shifts.",
         )
-        origins = np.zeros(size, ORIGIN)
-        origins["offset"], origins["count"] = np.arange(size) * size * count, count
-        codes = np.zeros(size * size * count, np.uint16)
-        return Drives(np.zeros((size, size), ARC), codes, origins, self._departures, count == 1)
 
-    def _grow(self, size: int) -> None:
-        used = slice(len(self)), slice(len(self))
-        arcs, codes = self.drives.arcs[used], self._codes()[used]
-        self.drives = self._blank(size)
-        self.drives.arcs[used], self._codes()[used] = arcs, codes
-
-    def _store(
-        self,
-        pairs: tuple[int | slice, int | slice],
-        seconds: Floats,
-        metres: Floats,
-        padding: float = 1.0,
-    ) -> None:
-        """Pad and encode part of a row or of a column, given by pair and departure."""
-        seconds, arcs = self._padded(seconds, padding), self.drives.arcs[pairs]
-        least = seconds.min(axis=1, keepdims=True)
-        step = (seconds.max(axis=1, keepdims=True) - least) / TOP_CODE
-        arcs["least"], arcs["step"], arcs["metres"] = least[:, 0], step[:, 0], metres
-        self._codes()[pairs] = np.rint((seconds - least) / np.maximum(step, 1e-12))
+    def _store(self, pairs: Pairs, seconds: Floats, metres: Floats, padding: float = 1.0) -> None:
+        """Pad and store part of a row or of a column, given by pair and departure."""
+        self._drives.store(pairs, self._padded(seconds, padding), metres)
 
     def _padded(self, seconds: Floats, padding: float) -> Floats:
-        if self.drives.static:
+        if self.table.static:
             return np.asarray(np.maximum(np.ceil(seconds - _ROUNDING), 0))
         bend, rise = np.zeros_like(seconds), _BEND_SHARE * padding
         bend[:, 1:-1] = -np.diff(seconds, 2)

@@ -1,8 +1,7 @@
 """The routes that are still to be driven, in the engine's arrays.
 
-A route starts at its vehicle's anchor: the stop where it stands or to which it is driving, and the
-time from which it is free there. Each rider on board has a pickup that is joined to that start and
-takes no time, and a deadline in place of a ride limit. What lies further back is not on the board.
+Each starts from its vehicle's `StartState`: where and when it is next free, and who is on board.
+What lies further back is not here.
 """
 
 import math
@@ -11,149 +10,211 @@ from typing import NamedTuple
 
 import numpy as np
 
-from drt.engine.day import ABOARD, ANYONE, EVENT, Drives, start_event
-from drt.engine.insertion import Offer, accept, cheapest, make_bench
+from drt.engine.activities import (
+    ANY_VEHICLE,
+    dropoff_of,
+    end_of,
+    pickup_of,
+    start_of,
+    table_with_room,
+)
+from drt.engine.data import ProblemData
+from drt.engine.insertion.apply import apply_insertion
+from drt.engine.insertion.confirm import Insertion, cheapest_insertion, make_workspace
+from drt.engine.itinerary import EMPTY, Itinerary
 from drt.engine.packing import pack_on, repack
-from drt.engine.routes import EMPTY, Order, load, order_of, rebuild, single_row
-from drt.engine.slots import SLOT
+from drt.engine.postponing import latest_departure, postpone_pickups
+from drt.engine.route import DEPOT_SLOTS, blank_slots, copy_slots, itinerary_of, visit_end
+from drt.engine.route_set import (
+    RouteSet,
+    load_routes,
+    replace_route,
+    reschedule,
+    route_of,
+    row_view,
+)
+from drt.engine.rules import FEASIBLE
+from drt.engine.start_state import StartState, from_start, set_on_board, set_start
+from drt.engine.travel import TravelTable
 from drt.model.entities import Request
 from drt.model.problem import ProblemWithoutMatrix
 from drt.online.dispatch.bookings import Booking
-from drt.online.dispatch.timing import schedule
-from drt.online.dispatch.vehicle_state import Run
 from drt_base.arrays import Records
+from drt_base.compiled import kernel
 
-_FIRST_REQUESTS = 128
-_LONG_AGO = -1e12
+_FIRST_REQUESTS = 128  # The table of activities has room for so many at first, and then doubles.
 _FREE_SLOTS = 16  # Rows grow when one has fewer.
 
 
 class Schedule(NamedTuple):
-    """The timed slots of a route's visits and its end, and when to leave for the first."""
+    """What a vehicle is to do.
+
+    Attributes:
+        slots: Its visits to come and then its end, with its pickups postponed.
+        departure: When to leave for the first of them: as late as delays nobody.
+    """
 
     slots: Records
     departure: float
 
 
 class LiveRoutes:
-    """A day that grows, with a row for each vehicle."""
+    """A problem that gains requests through the day, with a route for each vehicle.
 
-    def __init__(self, terms: ProblemWithoutMatrix, drives: Drives) -> None:
-        self._terms, costs = terms, terms.costs
-        day = pack_on(replace(terms, requests=()), drives)
-        timed = bool(day.timed or costs.wait_cost_per_hour or costs.ride_cost_per_hour)
-        self.day, self._kinds = day._replace(timed=timed), day.vehicles["kind"].copy()
-        self._grow(_FIRST_REQUESTS)
-        self.routes = load(self.day, range(len(self._kinds)), [EMPTY] * len(self._kinds))
-        self._equip()
+    Attributes:
+        data: The problem. Its requests have the numbers of their bookings.
+        route_set: The routes. Each vehicle's row is its number.
+    """
 
-    def use(self, drives: Drives) -> None:
-        """Go on with travel times that have more stops."""
-        if drives.arcs is not self.day.arcs:
-            typical = np.full((len(drives.arcs), self.day.typical.shape[1]), np.nan, np.float32)
-            self.day = self.day._replace(
-                arcs=drives.arcs, codes=drives.codes, origins=drives.origins, typical=typical
-            )
+    def __init__(self, problem: ProblemWithoutMatrix, travel: TravelTable) -> None:
+        self._problem = problem
+        data = pack_on(replace(problem, requests=()), travel)
+        prices_riders = problem.costs.wait_cost_per_hour or problem.costs.ride_cost_per_hour
+        self.data = data._replace(prices_time=bool(data.prices_time or prices_riders))
+        # The vehicles that are still as the fleet gives them, and the type that each had then.
+        self._untouched = np.ones(len(data.vehicles), np.bool_)
+        self._first_types = data.vehicles["vehicle_type"].copy()
+        self._grow_requests(_FIRST_REQUESTS)
+        fleet = range(len(data.vehicles))
+        self.route_set = load_routes(self.data, fleet, [EMPTY] * len(fleet))
+        self._allocate_scratch()
 
-    def enter(self, number: int, request: Request) -> None:
-        """Pack a request as it was made."""
-        if number >= self.day.requests:
-            events = self.routes.slots["event"]
-            events[events >= 2 * self.day.requests] += 2 * (2 * number - self.day.requests)
-            self._grow(2 * number)
-        ends = (self._terms.stops[stop].open for stop in (request.origin, request.destination))
-        needed = len(request.pickup_windows + request.dropoff_windows) + sum(map(len, ends))
-        if needed > len(self.day.windows):
-            self.day = self.day._replace(windows=np.zeros((needed, 2)))
+    def use_travel(self, travel: TravelTable) -> None:
+        """Go on with a travel table that has more stops."""
+        self.data = self.data._replace(travel=travel)
+
+    def add_request(self, number: int, request: Request) -> None:
+        """Pack a request with its own time windows, in place of any that had its number."""
+        if number >= self.data.request_count:
+            self._grow_requests(2 * number)
+            self._renumber_depots()
+        stops = (self._problem.stops[stop] for stop in (request.origin, request.destination))
+        windows = len(request.pickup_windows + request.dropoff_windows)
+        windows += sum(len(stop.open) for stop in stops)
+        if windows > len(self.data.windows):
+            self.data = self.data._replace(windows=np.zeros((windows, 2)))
         # Only the newest request can have several windows, so each takes the same rows.
-        repack(self.day, self._terms, number, request, 0)
+        repack(self.data, self._problem, number, request, 0)
 
-    def bind(self, number: int, booking: Booking, vehicle: int = ANYONE) -> None:
-        """Hold an entered request to its booking, and perhaps to a vehicle."""
-        pickup, dropoff = self.day.events[2 * number], self.day.events[2 * number + 1]
-        for event, window in ((pickup, booking.pickup), (dropoff, booking.dropoff)):
-            event["opens"], event["closes"] = window[0], window[1] + booking.grace
-            event["windows"], event["vehicle"] = 1, vehicle
+    def hold_to_promise(self, number: int, booking: Booking, vehicle: int | None) -> None:
+        """Narrow a packed request to its booking's windows, and tie it to a vehicle or to none."""
+        pickup = self.data.activities[pickup_of(number)]
+        dropoff = self.data.activities[dropoff_of(number)]
+        for activity, (opens, closes) in ((pickup, booking.pickup), (dropoff, booking.dropoff)):
+            activity["opens"] = opens
+            activity["closes"] = closes + booking.grace
+            activity["window_count"] = 1
+            activity["required_vehicle"] = ANY_VEHICLE if vehicle is None else vehicle
         pickup["due"] = pickup["closes"]
         if booking.deadline is not None:
-            pickup["opens"] = pickup["due"] = pickup["seconds"] = pickup["rate"] = 0
-            pickup["vehicle"], pickup["closes"] = ABOARD, math.inf
-            dropoff["closes"], dropoff["limit"] = booking.deadline, math.inf
+            set_on_board(self.data, number, booking.deadline)
 
-    def order(self, vehicle: int) -> Order:
-        """A vehicle's route."""
-        return order_of(self.route(vehicle))
+    def withhold(self, vehicle: int) -> None:
+        """Offer a vehicle no request until it is next given a route by `set_route`."""
+        self.data.vehicles["in_service"][vehicle] = False
+
+    def itinerary(self, vehicle: int) -> Itinerary:
+        """What a vehicle has still to do, beginning with its riders on board."""
+        return itinerary_of(self.route(vehicle))
 
     def route(self, vehicle: int) -> Records:
-        """Its slots."""
-        return self.routes.slots[vehicle, : self.routes.length[vehicle]]
+        """A view of a vehicle's slots, with their earliest schedule."""
+        return self.route_set.slots[vehicle, : self.route_set.length[vehicle]]
 
-    def lay(self, vehicle: int, run: Run, now: float, order: Order) -> list[int]:
-        """Give a vehicle a route from its anchor. Return the requests that had to be left off."""
-        events, (stop, time) = self.day.events, run.anchor(now)
-        start, end = (events[start_event(self.day, vehicle) + side] for side in (0, 1))
-        start["stop"], start["opens"], end["closes"] = stop, time, run.back_by
-        if run.broken:
-            end["closes"] = _LONG_AGO
-        own = self._terms.vehicles[vehicle]
-        if run.out or run.broken or (run.ready, run.back_by) != (own.shift_start, own.shift_end):
-            self._set_apart(vehicle)
-        if run.out:
-            start["closes"] = end["limit"] = math.inf
-            self._set_out(vehicle, stop, int(end["stop"]))
-        aboard = np.array(run.aboard, np.int32)
-        events["stop"][2 * aboard] = stop
-        order = np.concatenate([4 * aboard + 1, order[events["vehicle"][order >> 1] != ABOARD]])
-        self._make_room(len(order))
-        dropped = np.zeros(len(order), np.int64)
-        count = rebuild(self.day, self.routes, vehicle, order.astype(np.int32), dropped, 0)
+    def set_route(self, vehicle: int, state: StartState, itinerary: Itinerary) -> list[int]:
+        """Give a vehicle a route from where it is. Return the requests that had to be left off."""
+        set_start(self.data, vehicle, state)
+        itinerary = from_start(self.data, state, itinerary)
+        self._widen_rows(len(itinerary))
+        dropped = np.zeros(len(itinerary), np.int64)
+        count = replace_route(self.data, self.route_set, vehicle, itinerary, dropped)
         return list(dropped[:count].tolist())
 
-    def cheapest(self, number: int, vehicle: int | None = None) -> Offer:
-        """The best place for a request, in one vehicle or in any."""
-        if vehicle is None:
-            return cheapest(self.day, self.routes, number, self._bench, math.inf, 0.0)
-        offer = cheapest(
-            self.day, single_row(self.routes, vehicle), number, self._bench, math.inf, 0.0
-        )
-        return offer._replace(row=vehicle) if offer.row == 0 else offer
+    def give_own_type(self, vehicle: int) -> None:
+        """Note that a vehicle now differs from those of its type, of which only one is tried."""
+        if self._untouched[vehicle]:
+            self._untouched[vehicle] = False
+            alike = np.flatnonzero(
+                self._untouched & (self._first_types == self._first_types[vehicle])
+            )
+            types = self.data.vehicles["vehicle_type"]
+            types[vehicle] = vehicle
+            types[alike] = alike[:1]
 
-    def accept(self, offer: Offer) -> None:
-        """Carry out the last offer."""
-        accept(self.day, self.routes, self._bench, offer)
-        self._make_room(int(self.routes.length[offer.row]))
+    def cheapest_insertion(self, number: int, vehicle: int | None = None) -> Insertion:
+        """The best position for a request, in one vehicle or in any."""
+        routes = self.route_set if vehicle is None else row_view(self.route_set, vehicle)
+        insertion = cheapest_insertion(self.data, routes, number, self._workspace, math.inf)
+        if vehicle is not None and insertion.found:
+            return insertion._replace(row=vehicle)
+        return insertion
+
+    def apply(self, insertion: Insertion) -> None:
+        """Make the insertion that was last found."""
+        apply_insertion(self.data, self.route_set, self._workspace, insertion)
+        self._widen_rows(int(self.route_set.length[insertion.row]))
 
     def schedule(self, vehicle: int) -> Schedule:
         """When a vehicle is to do what."""
-        first, departure = schedule(self.day, self.routes, vehicle, self._rows)
-        return Schedule(self._rows[0, first : self.routes.length[vehicle]].copy(), departure)
+        first, departure = _schedule(self.data, self.route_set, vehicle, self._scratch)
+        return Schedule(self._scratch[0, first : self.route_set.length[vehicle]].copy(), departure)
 
-    def _set_out(self, vehicle: int, stop: int, depot: int) -> None:
-        """An empty route costs nothing, so a vehicle that is out has its way home taken off."""
-        own, home = self.day.vehicles[vehicle], self.day.arcs[stop, depot]
-        own["fixed"] = -own["per_metre"] * home["metres"] - own["per_second"] * home["least"]
-        own["out"] = True
+    def start_no_earlier(self, now: float, first_vehicle: int) -> int | None:
+        """Move the routes' starts up to now, from one vehicle on, until a route no longer holds.
 
-    def _set_apart(self, vehicle: int) -> None:
-        """Only one unused vehicle of a kind is tried, so one that differs must leave it."""
-        if (kind := self._kinds[vehicle]) >= 0:
-            self._kinds[vehicle], kinds = -1, self.day.vehicles["kind"]
-            alike = np.flatnonzero(self._kinds == kind)
-            kinds[vehicle], kinds[alike] = vehicle, alike[:1]
+        Returns:
+            That route's vehicle, which needs `set_route`; or None if all hold.
+        """
+        vehicle = _start_no_earlier(self.data, self.route_set, now, first_vehicle)
+        return vehicle if vehicle < len(self.data.vehicles) else None
 
-    def _make_room(self, slots: int) -> None:
-        if slots + _FREE_SLOTS > (width := self.routes.slots.shape[1]):
-            wider = np.zeros((len(self.routes.length), 2 * max(slots, width)), SLOT)
-            wider[:, :width] = self.routes.slots
-            self.routes = self.routes._replace(slots=wider)
-            self._equip()
+    def _widen_rows(self, slots: int) -> None:
+        rows, width = self.route_set.slots.shape
+        if slots + _FREE_SLOTS > width:
+            wider = blank_slots(self.data, rows, 2 * max(slots, width))
+            wider[:, :width] = self.route_set.slots
+            self.route_set = self.route_set._replace(slots=wider)
+            self._allocate_scratch()
 
-    def _grow(self, requests: int) -> None:
-        old, size = self.day.events, 2 * self.day.requests
-        events = np.zeros(2 * requests + len(old) - size, EVENT)
-        events[:size], events[2 * requests :] = old[:size], old[size:]
-        self.day = self.day._replace(events=events, requests=requests)
+    def _grow_requests(self, count: int) -> None:
+        activities = table_with_room(self.data, count)
+        self.data = self.data._replace(activities=activities, request_count=count)
 
-    def _equip(self) -> None:
-        self._bench = make_bench(self.day, self.routes)
-        self._rows = np.zeros((2, self.routes.slots.shape[1]), SLOT)
+    def _renumber_depots(self) -> None:
+        """Point each route's first and last slot at its activity, after the table has grown."""
+        fleet = self.route_set.vehicle
+        numbers = self.route_set.slots["activity"]
+        numbers[fleet, 0] = start_of(self.data, fleet)
+        numbers[fleet, self.route_set.length - 1] = end_of(self.data, fleet)
+
+    def _allocate_scratch(self) -> None:
+        self._workspace = make_workspace(self.data, self.route_set)
+        self._scratch = blank_slots(self.data, 2, self.route_set.slots.shape[1])
+
+
+@kernel
+def _start_no_earlier(data: ProblemData, routes: RouteSet, now: float, first: int) -> int:
+    """Start the rows from `first` on no earlier than now. Return one that fails, or their count."""
+    for row in range(first, len(routes.length)):
+        start = data.activities[routes.slots[row, 0].activity]
+        if start.opens < now:
+            start.opens = now
+            if reschedule(data, routes, row, 0, 0) != FEASIBLE:
+                return row
+    return len(routes.length)
+
+
+@kernel
+def _schedule(data: ProblemData, routes: RouteSet, row: int, scratch: Records) -> tuple[int, float]:
+    """Copy a route into `scratch[0]`, and postpone its pickups there.
+
+    Returns:
+        The first slot after the visit at the start, and the latest time to leave for it.
+    """
+    route = scratch[0, : routes.length[row]]
+    copy_slots(route_of(routes, row), route)
+    postpone_pickups(data, route, scratch[1, : len(route)])
+    first = visit_end(route, 0) + 1
+    slot = route[first]
+    due = slot.earliest if len(route) > DEPOT_SLOTS else data.activities[slot.activity].closes
+    return first, latest_departure(data, route[0], slot.stop, due)

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from drt.engine.activities import Kind, dropoff_of
 from drt.online.dispatch.diversion import redirect
 from drt.online.dispatch.live_day import LiveDay
 from drt.online.dispatch.rebalancing import better_place
@@ -26,9 +27,13 @@ def finish(live: LiveDay) -> None:
 
 
 def _act(live: LiveDay, vehicle: int) -> None:
-    run, order, stop = live.runs[vehicle], live.routes.order(vehicle), live.next_stop(vehicle)
+    run, itinerary, stop = (
+        live.runs[vehicle],
+        live.routes.itinerary(vehicle),
+        live.next_stop(vehicle),
+    )
     if not run.journey and run.arrived and stop == run.stop:
-        order = order[len(run.aboard) + _serve(live, vehicle) :]
+        itinerary = itinerary[len(run.aboard) + _serve(live, vehicle) :]
     elif not run.journey:
         if (stop := _idle_destination(live, vehicle) if stop is None else stop) is not None:
             journey = live.driver.leave(run.stop, stop, live.now)
@@ -39,26 +44,25 @@ def _act(live: LiveDay, vehicle: int) -> None:
         run.journey = replace(run.journey, expected=run.journey.arrival)
     elif stop is not None:
         redirect(live, vehicle, stop)
-    hold(live, vehicle, order)
+    hold(live, vehicle, itinerary)
 
 
 def _serve(live: LiveDay, vehicle: int) -> int:
-    """Make a vehicle's next visit. Return how many events that was."""
+    """Make a vehicle's next visit. Return how many activities that was."""
     slots = live.schedules[vehicle].slots
     visit = slots[: 1 + slots["joined"][1:].argmin()]
-    off, on = (
-        [event >> 1 for event in visit["event"].tolist() if event % 2 == end] for end in (1, 0)
-    )
+    off = visit["request"][visit["kind"] == Kind.DROPOFF.value].tolist()
+    on = visit["request"][visit["kind"] == Kind.PICKUP.value].tolist()
     live.runs[vehicle].serve(live.now, float(visit[-1]["dwell"]), off, on)
     for number in off:
         live.bookings[number].dropped_off = live.now
         live.changed[0].add(number)
         del live.vehicle_of[number]
     for number in on:
-        booking, dropoff = live.bookings[number], live.routes.day.events[2 * number + 1]
+        booking, dropoff = live.bookings[number], live.routes.data.activities[dropoff_of(number)]
         booking.vehicle, booking.picked_up = vehicle, live.now
-        booking.deadline = float(min(dropoff["closes"], live.now + dropoff["limit"]))
-        live.bind(number, vehicle)
+        booking.deadline = float(min(dropoff["closes"], live.now + dropoff["max_span"]))
+        live.hold_to_promise(number, vehicle)
     return len(visit)
 
 

@@ -6,11 +6,10 @@ from collections.abc import Iterable, Mapping
 
 import numpy as np
 
-from drt.engine.routes import Order, without
-from drt.engine.timetable import LEGAL
+from drt.engine.activities import activity_of
+from drt.engine.itinerary import Itinerary, requests_in, without
 from drt.model.times import duration
 from drt.online.dispatch.live_day import LiveDay
-from drt.online.dispatch.timing import start_from
 
 # A route that would be at most this late runs late as it is. Beyond that, the riders who no longer
 # fit wait for another place, so that the others stay on time.
@@ -21,51 +20,51 @@ _TRAFFIC = "The drive takes longer than planned"
 
 def catch_up(live: LiveDay) -> None:
     """Let no route start in the past."""
-    row = 0
-    while (row := start_from(live.routes.day, live.routes.routes, live.now, row)) != LEGAL:
-        hold(live, row, live.routes.order(row))
+    vehicle: int | None = 0
+    while (vehicle := live.routes.start_no_earlier(live.now, vehicle or 0)) is not None:
+        hold(live, vehicle, live.routes.itinerary(vehicle))
 
 
-def hold(live: LiveDay, vehicle: int, order: Order, cause: str = _TRAFFIC) -> None:
+def hold(live: LiveDay, vehicle: int, itinerary: Itinerary, cause: str = _TRAFFIC) -> None:
     """Make a route hold from where its vehicle is now. Nobody on it is lost."""
-    if not live.lay(vehicle, order):
+    if not live.try_route(vehicle, itinerary):
         live.commit(vehicle)
         return
     aboard = live.runs[vehicle].aboard
-    waiting = [one for one in dict.fromkeys((order >> 2).tolist()) if one not in aboard]
-    _run_late(live, vehicle, without(order, np.array(waiting)), cause, math.inf)
+    waiting = [one for one in requests_in([itinerary]).tolist() if one not in aboard]
+    _run_late(live, vehicle, without(itinerary, waiting), cause, math.inf)
     # Riders on board cannot move, so the next pickups make way for them.
     for count in range(len(waiting) + 1):
-        displaced = waiting[:count] + live.lay(vehicle, without(order, np.array(waiting[:count])))
+        displaced = waiting[:count] + live.try_route(vehicle, without(itinerary, waiting[:count]))
         if set(displaced).isdisjoint(aboard):
             break
     live.commit(vehicle)
 
-    kept, version = live.routes.order(vehicle), live.versions[vehicle]
+    kept, version = live.routes.itinerary(vehicle), live.versions[vehicle]
     catch_up(live)
     moved = [one for one in displaced if _insert(live, one)]
     if left := [one for one in displaced if one not in moved]:
         if live.versions[vehicle] == version:
-            if _run_late(live, vehicle, without(order, np.array(moved)), cause, _SHARED_SECONDS):
+            if _run_late(live, vehicle, without(itinerary, moved), cause, _SHARED_SECONDS):
                 left = []
             else:
-                live.lay(vehicle, kept)
+                live.try_route(vehicle, kept)
             live.commit(vehicle)
         rehome(live, left, cause)
 
 
-def hold_all(live: LiveDay, orders: Mapping[int, Order], cause: str) -> None:
+def hold_all(live: LiveDay, itineraries: Mapping[int, Itinerary], cause: str) -> None:
     """Like `hold`, for the routes of several vehicles that are not on the board yet."""
-    unsound = [vehicle for vehicle, order in orders.items() if live.lay(vehicle, order)]
-    seats = live.routes.day.vehicles["seats"]
-    # Until its turn, a vehicle must take nobody else's riders, or laying its route would lose them.
-    own = {vehicle: int(seats[vehicle]) for vehicle in unsound}
-    seats[unsound] = -1
-    for vehicle in orders.keys() - own.keys():
+    unsound = [
+        vehicle for vehicle, itinerary in itineraries.items() if live.try_route(vehicle, itinerary)
+    ]
+    # Until its turn, a vehicle must take nobody else's riders, or its new route would lose them.
+    for vehicle in unsound:
+        live.routes.withhold(vehicle)
+    for vehicle in itineraries.keys() - set(unsound):
         live.commit(vehicle)
     for vehicle in unsound:
-        seats[vehicle] = own[vehicle]
-        hold(live, vehicle, orders[vehicle], cause)
+        hold(live, vehicle, itineraries[vehicle], cause)
 
 
 def rehome(live: LiveDay, numbers: Iterable[int], cause: str) -> None:
@@ -96,12 +95,12 @@ def retry_stranded(live: LiveDay) -> None:
 
 
 def _insert(live: LiveDay, number: int) -> bool:
-    live.bind(number)  # To keep a promise, any vehicle will do, whatever the policy.
-    if (offer := live.routes.cheapest(number)).row < 0:
+    live.hold_to_promise(number)  # To keep a promise, any vehicle will do, whatever the policy.
+    if not (insertion := live.routes.cheapest_insertion(number)).found:
         return False
-    live.routes.accept(offer)
-    live.bind(number, offer.row)
-    live.commit(offer.row)
+    live.routes.apply(insertion)
+    live.hold_to_promise(number, insertion.row)
+    live.commit(insertion.row)
     return True
 
 
@@ -110,29 +109,29 @@ def _least_grace(live: LiveDay, number: int) -> int:
 
     def fits(minutes: int) -> bool:
         live.bookings[number].grace = 60 * minutes
-        live.bind(number)
-        return live.routes.cheapest(number).row >= 0
+        live.hold_to_promise(number)
+        return live.routes.cheapest_insertion(number).found
 
     return bisect_left(range(_MOST_MINUTES), True, key=fits)
 
 
-def _run_late(live: LiveDay, vehicle: int, order: Order, cause: str, most: float) -> bool:
+def _run_late(live: LiveDay, vehicle: int, itinerary: Itinerary, cause: str, most: float) -> bool:
     """Lay a route with its deadlines moved as far as it needs, unless that is more than `most`."""
-    run, closes = live.runs[vehicle], live.routes.day.events["closes"]
+    run, closes = live.runs[vehicle], live.routes.data.activities["closes"]
     deadlines, back_by = closes.copy(), run.back_by
-    closes[order >> 1] = run.back_by = math.inf
-    dropped = live.lay(vehicle, order)
+    closes[activity_of(itinerary["request"], itinerary["kind"])] = run.back_by = math.inf
+    dropped = live.try_route(vehicle, itinerary)
     route = live.routes.route(vehicle)[1:]
-    deadlines[route["event"][-1]] = run.back_by = back_by
+    deadlines[route["activity"][-1]] = run.back_by = back_by
     closes[:] = deadlines
-    excess = np.ceil(route["earliest"] - deadlines[route["event"]]).clip(0)
+    excess = np.ceil(route["earliest"] - deadlines[route["activity"]]).clip(0)
     if dropped or excess.max() > most:
         return False
 
     run.back_by += excess[-1]
     late: dict[int, float] = {}
-    for event, seconds in zip(route["event"][:-1].tolist(), excess.tolist(), strict=False):
-        late[event >> 1] = max(seconds, late.get(event >> 1, 0))
+    for number, seconds in zip(route["request"][:-1].tolist(), excess.tolist(), strict=False):
+        late[number] = max(seconds, late.get(number, 0))
     for number, seconds in late.items():
         if seconds:
             booking = live.bookings[number]
@@ -140,8 +139,8 @@ def _run_late(live: LiveDay, vehicle: int, order: Order, cause: str, most: float
             if booking.deadline is not None:
                 booking.deadline += seconds
             booking.flag = flag(cause, booking.grace)
-        live.bind(number, vehicle)
-    return not live.lay(vehicle, order)
+        live.hold_to_promise(number, vehicle)
+    return not live.try_route(vehicle, itinerary)
 
 
 def flag(cause: str, seconds: float) -> str:

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from drt.engine.activities import Kind
 from drt.model.times import clock
 from drt.online.dispatch.journeys import second_of
 from drt.online.dispatch.live_day import LiveDay
@@ -35,7 +36,7 @@ class Ahead(NamedTuple):
 def ahead(live: LiveDay, vehicle: int) -> Ahead:
     """A vehicle's state and its next stops."""
     run, (slots, departure) = live.runs[vehicle], live.schedules[vehicle]
-    firsts = np.flatnonzero(slots["joined"] == 0).tolist()
+    firsts = np.flatnonzero(~slots["joined"]).tolist()
     calls = [_call(live, slots[first:end]) for first, end in pairwise(firsts)]
     if calls and not run.journey:
         calls[0]["leave_at"] = clock(second_of(departure))
@@ -78,7 +79,8 @@ def _features(vehicle: Ahead, line: Line) -> Iterator[dict[str, Any]]:
 
 
 def _call(live: LiveDay, slots: Any) -> dict[str, Any]:
-    stop, events = live.problem.stops[slots[0]["stop"]], slots["event"]
+    stop = live.problem.stops[slots[0]["stop"]]
+    alights = slots["kind"] == Kind.DROPOFF.value
     return {
         "stop_id": stop.id,
         "name": stop.name,
@@ -86,8 +88,8 @@ def _call(live: LiveDay, slots: Any) -> dict[str, Any]:
         "lon": stop.lon,
         "start": clock(second_of(slots[0]["earliest"])),
         "leave_at": None,
-        "alighting_ids": _ids(live, (events[events % 2 == 1] >> 1).tolist()),
-        "boarding_ids": _ids(live, (events[events % 2 == 0] >> 1).tolist()),
+        "alighting_ids": _ids(live, slots["request"][alights].tolist()),
+        "boarding_ids": _ids(live, slots["request"][~alights].tolist()),
     }
 
 

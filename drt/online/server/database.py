@@ -13,12 +13,18 @@ from pathlib import Path
 import numpy as np
 from pydantic import ValidationError
 
-from drt.engine.orders import are_well_formed
-from drt.engine.routes import Order, requests_in
+from drt.engine.itinerary import Itinerary, are_well_formed, requests_in
 from drt.inputs.places.registry import Place, StopRegistry
 from drt.online.dispatch.live_day import LiveDay
 from drt.online.dispatch.recovery import catch_up, hold_all, retry_stranded
-from drt.online.server.rows import booking_row, read_booking, read_vehicle, resumed_run, vehicle_row
+from drt.online.server.rows import (
+    booking_row,
+    read_booking,
+    read_vehicle,
+    resumed_run,
+    stored_itinerary,
+    vehicle_row,
+)
 from drt_base.errors import InputError
 
 FORMAT = 1
@@ -157,13 +163,13 @@ class Store:
             booking = read_booking(state, stop)
             booking.vehicle = None if vehicle_id is None else self._vehicle(live, vehicle_id)
             number = live.enter(booking)
-            live.bind(number)
+            live.hold_to_promise(number)
             if stranded:
                 live.stranded[number] = stranded
         live.changed[0].clear()
 
     def _resume_vehicles(self, live: LiveDay, stop: Callable[[int], int]) -> None:
-        routes: dict[int, Order] = {}
+        routes: dict[int, Itinerary] = {}
         for vehicle_id, state in self._db.execute("SELECT * FROM vehicles"):
             own = read_vehicle(state)
             if (
@@ -173,7 +179,7 @@ class Store:
             ):
                 vehicle = self._vehicle(live, vehicle_id)
                 live.runs[vehicle] = resumed_run(own, live.problem.vehicles[vehicle], stop)
-                routes[vehicle] = np.array(own.route, np.int32)
+                routes[vehicle] = stored_itinerary(own)
         if not _fit_the_bookings(live, routes):
             raise sqlite3.DataError("its routes do not fit its bookings")
         for vehicle, route in routes.items():
@@ -181,7 +187,7 @@ class Store:
                 name = live.problem.vehicles[vehicle].id
                 raise self._lacking(f"room for those on board of {name}", "fleet")
             for number in requests_in([route]).tolist():
-                live.bind(number, vehicle)
+                live.hold_to_promise(number, vehicle)
         hold_all(live, routes, "The service was restarted with other roads or vehicles")
 
     def _vehicle(self, live: LiveDay, vehicle_id: str) -> int:
@@ -207,7 +213,7 @@ class Store:
             raise StorageError(f"{self._path}: it cannot be used ({detail}). {remedy}") from error
 
 
-def _fit_the_bookings(live: LiveDay, routes: Mapping[int, Order]) -> bool:
+def _fit_the_bookings(live: LiveDay, routes: Mapping[int, Itinerary]) -> bool:
     """Whether stored routes are safe for compiled code, which checks no index."""
     if not are_well_formed(list(routes.values()), len(live.bookings)):
         return False
@@ -220,12 +226,7 @@ def _fit_the_bookings(live: LiveDay, routes: Mapping[int, Order]) -> bool:
 
 
 def _has_room(live: LiveDay, vehicle: int) -> bool:
-    own, riders = (
-        live.problem.vehicles[vehicle],
-        [live.requests[one] for one in live.runs[vehicle].aboard],
-    )
-    return (
-        sum(one.passengers for one in riders) <= own.seats
-        and sum(one.wheelchairs for one in riders) <= own.wheelchair_spaces
-        and (live.problem.rules.sharing or len(riders) < 2)
-    )
+    riders = [live.requests[one] for one in live.runs[vehicle].aboard]
+    load = np.sum([one.load for one in riders], axis=0)
+    fits = (load <= live.problem.vehicles[vehicle].capacity).all()
+    return bool(fits and (live.problem.rules.sharing or len(riders) < 2))

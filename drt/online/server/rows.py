@@ -8,6 +8,8 @@ from itertools import pairwise
 import numpy as np
 from pydantic import ConfigDict, TypeAdapter
 
+from drt.engine.activities import Kind
+from drt.engine.itinerary import Itinerary, make_itinerary
 from drt.model.entities import Vehicle
 from drt.model.timetable import Shape, from_shape, to_shape
 from drt.online.dispatch.bookings import Booking
@@ -39,7 +41,7 @@ class _Drive:
 
 @dataclass
 class StoredRun:
-    """A `Run` without its record, and its route as an `Order`."""
+    """A `Run` without its record, and its `route` with one number for each step."""
 
     stop: int
     ready: float
@@ -52,6 +54,9 @@ class StoredRun:
     drive: _Drive | None
     route: list[int]
 
+
+# A step is stored as four times its request, plus its place among these (is a drop-off, is joined).
+_STORED_STEPS = ((False, False), (False, True), (True, False), (True, True))
 
 # JSON has no infinity, so "no limit" is stored as the string "Infinity".
 _BOOKING = TypeAdapter(tuple[Booking], config=ConfigDict(ser_json_inf_nan="strings"))
@@ -95,9 +100,27 @@ def vehicle_row(live: LiveDay, vehicle: int, places: dict[int, int]) -> tuple[st
     state = StoredRun(
         places[run.stop], run.ready, run.left, run.held_until,
         run.back_by - end if run.back_by > end else 0.0, run.aboard, run.arrived, run.broken,
-        drive, live.routes.order(vehicle).tolist(),
+        drive, _step_numbers(live.routes.itinerary(vehicle)),
     )  # fmt: skip
     return live.problem.vehicles[vehicle].id, _VEHICLE.dump_json((state,))[1:-1].decode()
+
+
+def _step_numbers(itinerary: Itinerary) -> list[int]:
+    """The steps of a route as the database holds them."""
+    return [
+        len(_STORED_STEPS) * request + _STORED_STEPS.index((kind == Kind.DROPOFF, joined))
+        for request, kind, joined in itinerary.tolist()
+    ]
+
+
+def stored_itinerary(own: StoredRun) -> Itinerary:
+    """A vehicle's route again. Its riders on board come back as pickups."""
+    steps = []
+    for number in own.route:
+        request, variant = divmod(number, len(_STORED_STEPS))
+        is_dropoff, joined = _STORED_STEPS[variant]
+        steps.append((request, Kind.DROPOFF if is_dropoff else Kind.PICKUP, joined))
+    return make_itinerary(steps)
 
 
 def _sections(stretches: Stretches) -> list[_Section]:

@@ -1,13 +1,16 @@
 """Whether a request could be served if it were the only one, and why not."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from drt.engine.day import whole_seconds
-from drt.engine.routes import load, lone_ride
-from drt.model.entities import Request, Vehicle
+from drt.engine.itinerary import single_ride
+from drt.engine.route import DEPOT_SLOTS
+from drt.engine.route_set import load_routes
+from drt.engine.rules.compatibility import distinct_vehicles
+from drt.engine.travel import whole_seconds
+from drt.model.entities import LOAD_KINDS, Request, Vehicle
 from drt.model.problem import AnyProblem, Problem, hard_windows
 from drt.model.times import clock, describe, duration, overlap
 from drt.planning.repair import repaired
@@ -19,36 +22,33 @@ Drive = Callable[[int, int, float], float]  # The seconds from a stop to another
 
 def possible_alone(retimer: Retimer, request: int) -> bool:
     """Whether some vehicle could serve a request if it had nothing else to do."""
-    kinds = np.unique(retimer.day.vehicles["kind"]).tolist()
-    return any(_serves_alone(retimer, kind, request) for kind in kinds)
+    vehicles = distinct_vehicles(retimer.data, request)
+    return any(_serves_alone(retimer, vehicle, request) for vehicle in vehicles)
 
 
 def _serves_alone(retimer: Retimer, vehicle: int, request: int) -> bool:
-    order = lone_ride(request)
-    return load(retimer.day, [vehicle], [order]).length[0] > 2 and bool(
-        repaired(retimer, vehicle, order)
-    )
+    ride = single_ride(request)
+    fits_by_matrix = load_routes(retimer.data, [vehicle], [ride]).length[0] > DEPOT_SLOTS
+    return bool(fits_by_matrix and repaired(retimer, vehicle, ride))
 
 
-def obstacle(problem: AnyProblem, request: Request, drive: Drive) -> str:
-    """The limit that keeps every vehicle from serving a request, and the shortfall."""
-    large_enough = [
-        vehicle
-        for vehicle in problem.vehicles
-        if vehicle.seats >= request.passengers and vehicle.wheelchair_spaces >= request.wheelchairs
-    ]
+def obstacle(problem: AnyProblem, request: Request, fleet: Sequence[Vehicle], drive: Drive) -> str:
+    """The limit that keeps every vehicle of `fleet` from serving a request, and the shortfall."""
+    capacities = np.array([vehicle.capacity for vehicle in fleet])
+    large_enough = [fleet[int(one)] for one in np.flatnonzero((capacities >= request.load).all(axis=1))]
     if not large_enough:
-        seats = max(vehicle.seats for vehicle in problem.vehicles)
-        spaces = max(vehicle.wheelchair_spaces for vehicle in problem.vehicles)
-        needs = [(request.passengers, seats, "seat")] * bool(request.passengers)
-        needs += [(request.wheelchairs, spaces, "wheelchair space")] * bool(request.wheelchairs)
-        wanted = " and ".join(f"{count} {word}{'s' * (count > 1)}" for count, _, word in needs)
-        most = " and ".join(str(most) for _, most, _ in needs)
+        kinds = [kind for kind, amount in enumerate(request.load) if amount]
+        wanted = " and ".join(_count_of(request.load[kind], LOAD_KINDS[kind]) for kind in kinds)
+        most = " and ".join(str(capacities[:, kind].max()) for kind in kinds)
         return f"no vehicle has {wanted}; the most that any has is {most}"
     if found := _closed_stop(problem, request) or _tight_times(problem, request, drive):
         return found
     shortfalls = (_shift_shortfall(problem, request, vehicle, drive) for vehicle in large_enough)
     return min(shortfalls)[1]
+
+
+def _count_of(count: int, noun: str) -> str:
+    return f"{count} {noun}s" if count > 1 else f"{count} {noun}"
 
 
 def _closed_stop(problem: AnyProblem, request: Request) -> str | None:
@@ -141,8 +141,9 @@ def _ride_seconds(problem: AnyProblem, request: Request, pickup: float, drive: D
 
 
 def exact_drive(problem: Problem, origin: int, destination: int, departure: float) -> float:
-    """A drive as it would be published."""
+    """The seconds of a drive between two stops, as they would be published."""
     if router := problem.graph.router:
         return float(whole_seconds(router.path(origin, destination, departure).seconds))
-    matrix, trip = problem.graph.matrix, map(np.array, (origin, destination, departure))
+    matrix = problem.graph.matrix
+    trip = map(np.array, (origin, destination, departure))
     return float(matrix.at(matrix.seconds, *trip))

@@ -2,8 +2,9 @@
 
 from collections.abc import Callable
 from functools import partial
+from itertools import compress
 
-from drt.engine.routes import Order
+from drt.engine.itinerary import Itinerary
 from drt.model.problem import AnyProblem, Problem
 from drt.model.times import clock, duration
 from drt.planning.reasons.alone import Drive, exact_drive, obstacle, possible_alone
@@ -19,16 +20,17 @@ _NO_BLOCKER = "a vehicle could serve it alone, but none beside its own riders"
 def explain(
     problem: Problem,
     retimer: Retimer,
-    orders: list[Order],
+    itineraries: list[Itinerary],
     unserved: list[int],
     threads: int | None,
 ) -> dict[int, str]:
     """Why each request is on none of some routes, with the figures; and when it would fit."""
 
     def explainer() -> Callable[[int], str]:
-        deadlines, drive = deadlines_of(problem, retimer.day), partial(exact_drive, problem)
-        own = Explainer(problem, retimer, orders, deadlines, drive)
-        return lambda request: own.of(request)[0]
+        deadlines = deadlines_of(problem, retimer.data)
+        drive = partial(exact_drive, problem)
+        own = Explainer(problem, retimer, itineraries, deadlines, drive)
+        return lambda request: own.reason(request)[0]
 
     reasons = run_in_threads("Explaining", explainer, unserved, threads) if unserved else []
     return dict(zip(unserved, reasons, strict=True))
@@ -41,23 +43,28 @@ class Explainer:
         self,
         problem: AnyProblem,
         retimer: Retimer,
-        orders: list[Order],
+        itineraries: list[Itinerary],
         deadlines: Floats,
         drive: Drive,
     ) -> None:
-        self._problem, self._retimer, self._drive = problem, retimer, drive
-        self._openings = Openings(problem, retimer, orders)
-        self._blockers = Blockers(problem, retimer.day, orders, deadlines)
+        """`deadlines` says when each activity is late, and `drive` what a drive takes."""
+        self._problem = problem
+        self._retimer = retimer
+        self._drive = drive
+        self._in_service = list(compress(problem.vehicles, retimer.data.vehicles["in_service"]))
+        self._openings = Openings(problem, retimer, itineraries)
+        self._blockers = Blockers(problem, retimer.data, itineraries, deadlines)
 
-    def of(self, request: int) -> tuple[str, Opening | None]:
-        """The reason, and the nearest opening that it offers."""
-        problem, opening = self._problem, self._openings.nearest(request)
+    def reason(self, request: int) -> tuple[str, Opening | None]:
+        """Why a request is unserved, as sentences; and the nearest opening that they offer."""
+        problem = self._problem
+        opening = self._openings.nearest(request)
         if opening and not opening.miss:
             return f"Left out by the solver: {_offer(problem, opening)}.", opening
         if possible_alone(self._retimer, request):
-            cause = f"No room in this plan: {self._blockers.of(request) or _NO_BLOCKER}."
+            cause = f"No room in this plan: {self._blockers.describe(request) or _NO_BLOCKER}."
         else:
-            limit = obstacle(problem, problem.requests[request], self._drive)
+            limit = obstacle(problem, problem.requests[request], self._in_service, self._drive)
             cause = f"Impossible even alone: {limit}."
         return f"{cause} {remedy(problem, opening)}", opening
 

@@ -9,17 +9,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from drt.engine.insertion import cheapest, insertions, make_bench
+from drt.engine.insertion.confirm import cheapest_insertion, feasible_insertions, make_workspace
+from drt.engine.itinerary import Itinerary
 from drt.engine.packing import repack
-from drt.engine.routes import Order, load
+from drt.engine.route_set import load_routes
 from drt.model.problem import AnyProblem
 from drt.model.times import Windows, merged
-from drt.planning.retiming import IllegalRouteError, Retimer
+from drt.planning.retiming import InfeasibleRouteError, Retimer
 
 _MOST_MINUTES = 24 * 60
 # Where the roads refuse what the matrix offers, the windows are widened by these minutes more.
-_FURTHER = 0, 1, 3, 10, 30, 120, _MOST_MINUTES
-_TRIES = 3  # Places timed on the roads, at each width.
+_FURTHER_MINUTES = (0, 1, 3, 10, 30, 120, _MOST_MINUTES)
+_TRIES = 3  # Positions timed on the roads, at each width.
 
 
 class Opening(NamedTuple):
@@ -34,50 +35,61 @@ class Opening(NamedTuple):
 class Openings:
     """Widens a request's windows until it fits. Wider ones never fit worse, so it can bisect."""
 
-    def __init__(self, problem: AnyProblem, retimer: Retimer, orders: list[Order]) -> None:
-        day = retimer.day
+    def __init__(self, problem: AnyProblem, retimer: Retimer, itineraries: list[Itinerary]) -> None:
+        self._problem = problem
+        self._itineraries = itineraries
+        # The widened request is written into a copy of the problem, with rows for its windows.
+        data = retimer.data
         own = max(len(one.pickup_windows + one.dropoff_windows) for one in problem.requests)
-        room = np.zeros((own + 2 * max(len(stop.open) for stop in problem.stops), 2))
-        self._problem, self._orders, self._spare = problem, orders, len(day.windows)
-        self._day = day._replace(events=day.events.copy(), windows=np.vstack([day.windows, room]))
-        self._retimer = retimer.of(self._day)
-        self._routes = load(self._day, range(len(orders)), orders)
-        self._bench = make_bench(self._day, self._routes)
+        rows = np.zeros((own + 2 * max(len(stop.open) for stop in problem.stops), 2))
+        self._first_window = len(data.windows)
+        self._data = data._replace(
+            activities=data.activities.copy(), windows=np.vstack([data.windows, rows])
+        )
+        self._retimer = retimer.for_data(self._data)
+        self._routes = load_routes(self._data, range(len(itineraries)), itineraries)
+        self._workspace = make_workspace(self._data, self._routes)
 
     def nearest(self, request: int) -> Opening | None:
-        """The opening that misses a request's windows least, to the minute."""
+        """The opening that misses a request's windows least, to the minute, if there is any."""
         least = bisect_left(range(_MOST_MINUTES), True, key=lambda one: self._fits(request, one))
-        for further in _FURTHER if least < _MOST_MINUTES else ():
+        for further in _FURTHER_MINUTES if least < _MOST_MINUTES else ():
             self._widen(request, least + further)
-            for vehicle, order in islice(insertions(self._day, self._routes, request), _TRIES):
-                # A route that the matrix finds illegal was loaded without some of its riders.
-                if len(order) > len(self._orders[vehicle]):
-                    with contextlib.suppress(IllegalRouteError):
-                        return self._timed(request, vehicle, order)
+            insertions = feasible_insertions(self._data, self._routes, request)
+            for vehicle, itinerary in islice(insertions, _TRIES):
+                # A route that the matrix finds infeasible was loaded without some of its riders.
+                if len(itinerary) > len(self._itineraries[vehicle]):
+                    with contextlib.suppress(InfeasibleRouteError):
+                        return self._timed(request, vehicle, itinerary)
         return None
 
     def _fits(self, request: int, minutes: int) -> bool:
         self._widen(request, minutes)
-        return cheapest(self._day, self._routes, request, self._bench, math.inf, 0.0).row >= 0
+        return cheapest_insertion(
+            self._data, self._routes, request, self._workspace, math.inf
+        ).found
 
     def _widen(self, number: int, minutes: int) -> None:
-        request, by = self._problem.requests[number], minutes * self._problem.minute
+        request = self._problem.requests[number]
+        by = minutes * self._problem.minute
         pickup, dropoff = (
             merged((opens - by, closes + by) for opens, closes in windows)
             for windows in (request.pickup_windows, request.dropoff_windows)
         )
         wider = replace(request, pickup_windows=pickup, dropoff_windows=dropoff)
-        repack(self._day, self._problem, number, wider, self._spare)
+        repack(self._data, self._problem, number, wider, self._first_window)
 
-    def _timed(self, number: int, vehicle: int, order: Order) -> Opening:
-        slots, request = self._retimer.time(vehicle, order).slots, self._problem.requests[number]
-        pickup, dropoff = slots["earliest"][slots["event"] >> 1 == number].tolist()
-        late = _miss(dropoff, request.dropoff_windows)
+    def _timed(self, number: int, vehicle: int, itinerary: Itinerary) -> Opening:
+        slots = self._retimer.time(vehicle, itinerary).slots
+        request = self._problem.requests[number]
+        pickup, dropoff = slots["earliest"][slots["request"] == number].tolist()
+        dropoff_miss = _miss(dropoff, request.dropoff_windows)
         if self._problem.rules.late_cost_per_minute is not None:
-            late = min(late, 0)
-        miss = max(_miss(pickup, request.pickup_windows), late, key=abs)
+            dropoff_miss = min(dropoff_miss, 0)
+        miss = max(_miss(pickup, request.pickup_windows), dropoff_miss, key=abs)
         return Opening(vehicle, pickup, dropoff, miss)
 
 
 def _miss(time: float, windows: Windows) -> float:
+    """The seconds by which a time is after the nearest of some windows; negative if before it."""
     return min((time - min(max(time, opens), closes) for opens, closes in windows), key=abs)

@@ -1,251 +1,213 @@
-"""The model. Its nodes are the events of the day, with each vehicle's start and end."""
+"""The variables and the constraints of the model."""
 
 from collections import defaultdict
-from collections.abc import Iterator
-from itertools import pairwise, product
-from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse.csgraph import csgraph_from_dense, floyd_warshall
 
-from drt.engine.day import Day, start_event
-from drt.engine.routes import Order
+from drt.engine.activities import Kind, dropoff_of, end_of, pickup_of, request_activities, start_of
+from drt.engine.data import ProblemData
+from drt.engine.itinerary import Itinerary, make_itinerary
+from drt.solvers.exact.graph import ActivityGraph, Arc
 from drt.solvers.exact.programme import Programme
 from drt_base.arrays import Floats
 
-
-class Arc(NamedTuple):
-    """One event straight after another, in the same visit if `joined`."""
-
-    tail: int
-    head: int
-    joined: bool
+_Terms = list[tuple[int, float]]
 
 
 class Model:
-    """Binary `drives[vehicle][arc]` and `unserved[request]`; a start time for each event."""
+    """The mixed-integer programme of a problem without traffic.
 
-    def __init__(self, day: Day) -> None:
-        self.day, self.programme, self.events = day, Programme(), day.events.copy()
-        arcs = day.arcs[np.ix_(*[self.events["stop"]] * 2)]
-        self.seconds, self.metres = arcs["least"], arcs["metres"].astype(np.float64)
-        self.dwell = self.events["seconds"] + day.visit_seconds
-        self.dwell[2 * day.requests :] = 0
-        self._bound_times()
+    Attributes:
+        programme: Its variables and constraints.
+        vehicle_weight: What each vehicle in use adds to the objective, besides its cost.
+        request_weight: What each unserved request adds to the objective.
+    """
+
+    def __init__(self, data: ProblemData) -> None:
+        self._data = data
+        self._graph = ActivityGraph(data)
+        self._activities = self._graph.activities
+        self.programme = programme = Programme()
         self.vehicle_weight, self.request_weight = self._weights()
-        self.unserved = [self.programme.binary(self.request_weight) for _ in range(day.requests)]
-        self.time = [self.programme.real(one["opens"], one["closes"]) for one in self.events]
-        self.drives = [self._routing(vehicle) for vehicle in range(len(day.vehicles))]
-        self.taken: dict[Arc, list[int]] = defaultdict(list)
-        for drives in self.drives:
-            for arc, variable in drives.items():
-                self.taken[arc].append(variable)
+        # The variables: whether each request is unserved, when each activity's visit starts, and
+        # whether each vehicle takes each arc.
+        self._unserved = [programme.binary(self.request_weight) for _ in range(data.request_count)]
+        self._time = [programme.real(one["opens"], one["closes"]) for one in self._activities]
+        self._takes = [self._routing(vehicle) for vehicle in range(len(data.vehicles))]
+        self._taken_by_any: dict[Arc, list[int]] = defaultdict(list)
+        for takes in self._takes:
+            for arc, variable in takes.items():
+                self._taken_by_any[arc].append(variable)
         self._serve_each_once()
-        self._keep_times()
+        self._limit_spans(self._propagate_times())
+        self._choose_windows()
         self._keep_loads()
         self._price_times()
 
-    def orders(self, values: Floats) -> list[Order]:
-        """The routes in a solution."""
-        orders: list[Order] = []
-        for vehicle, drives in enumerate(self.drives):
-            onward = {arc.tail: arc for arc, variable in drives.items() if values[variable] > 0.5}
-            arc, codes = onward.get(self._depot(vehicle)), []
+    def itineraries(self, values: Floats) -> list[Itinerary]:
+        """Each vehicle's route, given a value for every variable."""
+        itineraries = []
+        for vehicle, takes in enumerate(self._takes):
+            onward = {arc.tail: arc for arc, variable in takes.items() if values[variable] > 0.5}
+            arc = onward.get(start_of(self._data, vehicle))
+            steps = []
             while arc and arc.head in onward:
-                codes.append(2 * arc.head + arc.joined)
+                activity = self._activities[arc.head]
+                steps.append((activity["request"], activity["kind"], arc.joined))
                 arc = onward[arc.head]
-            orders.append(np.array(codes, np.int32))
-        return orders
+            itineraries.append(make_itinerary(steps))
+        return itineraries
 
-    def _depot(self, vehicle: int) -> int:
-        return start_event(self.day, vehicle)
-
-    def _bound_times(self) -> None:
-        """Make every window finite and as narrow as is safe, which keeps the big Ms small."""
-        events, count = self.events, 2 * self.day.requests
-        # What two events are apart at least, whatever lies between them.
-        self.apart = floyd_warshall(csgraph_from_dense(self.seconds, null_value=np.inf))
-        self.possible = (events["opens"] <= events["closes"])[:count:2]
-        events["opens"][~np.isfinite(events["opens"])] = 0
-        last_opening = max(events["opens"].max(), self.day.windows[:, 0].max(initial=0))
-        horizon = last_opening + (self.seconds.max(axis=1) + self.dwell).sum()
-        events["closes"] = np.minimum(events["closes"], horizon)
-        for pickup in range(0, count, 2):
-            gap = self.apart[pickup, pickup + 1] + self.dwell[pickup]
-            first, second = events[pickup], events[pickup + 1]
-            second["opens"] = max(second["opens"], first["opens"] + gap)
-            first["closes"] = min(first["closes"], second["closes"] - gap)
-            self.possible[pickup // 2] &= (
-                gap <= second["limit"] and first["opens"] <= first["closes"]
-            )
-        events["closes"] = np.maximum(events["closes"], events["opens"])
+    @property
+    def _horizon(self) -> float:
+        """The seconds from the first opening to the last closing."""
+        return float(self._activities["closes"].max() - self._activities["opens"].min())
 
     def _weights(self) -> tuple[float, float]:
         """Prices so high that vehicles, and then requests, come before every cost."""
-        events, vehicles = self.events, self.day.vehicles
-        span = events["closes"].max() - events["opens"].min()
-        most = vehicles["per_metre"].max() * self.metres.max(axis=1).sum() + vehicles["fixed"].sum()
-        most += span * (vehicles["per_second"].sum() + np.abs(events["rate"]).sum())
-        most += span * self.day.late_cost * self.day.requests + 1
-        vehicle = most * self.day.fewest_vehicles
+        vehicles = self._data.vehicles
+        most = vehicles["per_metre"].max() * self._graph.metres.max(axis=1).sum()
+        most += vehicles["fixed_cost"].sum()
+        rates = vehicles["per_second"].sum() + np.abs(self._activities["cost_per_second"]).sum()
+        most += self._horizon * rates
+        most += self._horizon * self._data.late_cost * self._data.request_count + 1
+        vehicle = most * self._data.fewest_vehicles
         return vehicle, most + vehicle * len(vehicles)
 
-    def _arcs(self, vehicle: int) -> Iterator[Arc]:
-        """The arcs that no window, ride limit or capacity rules out by itself."""
-        events, places, start = self.events, self.day.vehicles[vehicle], self._depot(vehicle)
-
-        def fit(*pickups: int) -> bool:
-            loads = (
-                events[kind][list(pickups)].sum() <= places[kind] for kind in ("seats", "chairs")
-            )
-            return all(loads) and (self.day.sharing or len(pickups) < 2)
-
-        own = [
-            one for one in range(2 * self.day.requests) if self.possible[one // 2] and fit(one & ~1)
-        ]
-        for tail, head in product([start, *own], [*own, start + 1]):
-            if tail == start or head == start + 1:
-                sensible = tail != start or head != start + 1
-                sensible &= head % 2 == 0 if tail == start else tail % 2 == 1
-            elif tail // 2 == head // 2:
-                sensible = head == tail + 1
-            else:
-                meet = tail % 2 == 0 or head % 2 == 1
-                sensible = (not meet or fit(tail & ~1, head & ~1)) and self._can_pair(tail, head)
-            if not sensible:
-                continue
-            arrival = events["opens"][tail] + self.dwell[tail] + self.seconds[tail, head]
-            if arrival <= events["closes"][head]:
-                yield Arc(tail, head, False)
-            same_stop = events["stop"][tail] == events["stop"][head] and max(tail, head) < start
-            if same_stop and tail % 2 >= head % 2:
-                yield Arc(tail, head, True)
-
-    def _can_pair(self, tail: int, head: int) -> bool:
-        """Whether two requests can be served in some order that has one event after the other."""
-        before = [event - 1 for event in (tail, head) if event % 2]
-        after = [event + 1 for event in (tail, head) if event % 2 == 0]
-        orders = product((before, before[::-1]), (after, after[::-1]))
-        return any(self._can_follow([*start, tail, head, *end]) for start, end in orders)
-
-    def _can_follow(self, path: list[int]) -> bool:
-        events, time, driven = self.events, self.events["opens"][path[0]], {path[0]: 0.0}
-        for tail, head in pairwise(path):
-            moves = events["stop"][tail] != events["stop"][head]
-            gap = moves * (self.dwell[tail] + self.apart[tail, head])
-            time, driven[head] = max(time + gap, events["opens"][head]), driven[tail] + gap
-            too_long = head % 2 and driven[head] - driven[head - 1] > events["limit"][head]
-            if too_long or time > events["closes"][head]:
-                return False
-        return True
-
     def _routing(self, vehicle: int) -> dict[Arc, int]:
-        """One vehicle's arcs: a path from its start to its end, with both events of a request."""
-        prices, start, drives = self.day.vehicles[vehicle], self._depot(vehicle), {}
-        balance: dict[int, list[tuple[int, float]]] = defaultdict(list)
-        pairing: dict[int, list[tuple[int, float]]] = defaultdict(list)
-        for arc in self._arcs(vehicle):
-            cost = prices["per_metre"] * self.metres[arc.tail, arc.head]
-            cost += (prices["fixed"] + self.vehicle_weight) * (arc.tail == start)
-            drives[arc] = variable = self.programme.binary(cost)
-            balance[min(arc.tail, start)].append((variable, -1))
-            balance[min(arc.head, start)].append((variable, 1))
-            if arc.head < start:
-                pairing[arc.head // 2].append((variable, (-1) ** arc.head))
-        for terms in (*balance.values(), *pairing.values()):
+        """One vehicle's arcs: a path from its start to its end, with both ends of each request."""
+        graph = self._graph
+        prices = self._data.vehicles[vehicle]
+        start = start_of(self._data, vehicle)
+        takes = {}
+        flow: dict[int, _Terms] = defaultdict(list)  # The start and the end count as one node.
+        pairing: dict[int, _Terms] = defaultdict(list)
+        for arc in graph.arcs(vehicle):
+            cost = prices["per_metre"] * graph.metres[arc.tail, arc.head]
+            cost += (prices["fixed_cost"] + self.vehicle_weight) * (arc.tail == start)
+            takes[arc] = variable = self.programme.binary(cost)
+            flow[arc.tail].append((variable, -1))
+            flow[start if graph.is_depot(arc.head) else arc.head].append((variable, 1))
+            if not graph.is_depot(arc.head):
+                head = self._activities[arc.head]
+                sign = 1 if head["kind"] == Kind.PICKUP else -1
+                pairing[int(head["request"])].append((variable, sign))
+        for terms in (*flow.values(), *pairing.values()):
             self.programme.require(terms, 0, 0)
-        self.programme.require(((drives[arc], 1) for arc in drives if arc.tail == start), high=1)
-        return drives
+        self.programme.require(((takes[arc], 1) for arc in takes if arc.tail == start), high=1)
+        return takes
 
     def _serve_each_once(self) -> None:
-        entering: dict[int, list[tuple[int, float]]] = defaultdict(list)
-        for arc, variables in self.taken.items():
+        entering: dict[int, _Terms] = defaultdict(list)
+        for arc, variables in self._taken_by_any.items():
             entering[arc.head] += [(variable, 1) for variable in variables]
-        for request, unserved in enumerate(self.unserved):
-            self.programme.require([*entering[2 * request], (unserved, 1)], 1, 1)
+        for request, unserved in enumerate(self._unserved):
+            self.programme.require([*entering[pickup_of(request)], (unserved, 1)], 1, 1)
 
-    def _keep_times(self) -> None:
-        programme, events, time, count = self.programme, self.events, self.time, len(self.events)
-        shared = [events["seconds"][events["stop"] == stop].sum() for stop in events["stop"]]
-        joins = {arc.head for arc in self.taken if arc.joined}
-        # The time at a visit up to and including each event.
-        dwell = [
-            programme.real(
-                least, self.day.visit_seconds + shared[event] if event in joins else least
-            )
-            for event, least in enumerate(self.dwell)
-        ]
-        # Times alone cannot order events that take no time.
-        rank = [programme.real(0, count) for _ in range(count)]
-        for (tail, head, joined), switches in self.taken.items():
+    def _propagate_times(self) -> list[int]:
+        """Make time run on along each arc that is taken.
+
+        Returns:
+            A variable for each activity's rank, since times cannot order those that take none.
+        """
+        programme = self.programme
+        graph = self._graph
+        time = self._time
+        stops = self._activities["stop"]
+        duration = self._activities["duration"]
+        may_join = {arc.head for arc in self._taken_by_any if arc.joined}
+        dwell = []  # The time at a visit up to and including each activity.
+        for activity, least in enumerate(graph.dwell):
+            shared = self._data.visit_seconds + duration[stops == stops[activity]].sum()
+            dwell.append(programme.real(least, shared if activity in may_join else least))
+        rank = [programme.real(0, len(stops)) for _ in stops]
+        for (tail, head, joined), switches in self._taken_by_any.items():
             gap = [(time[head], 1.0), (time[tail], -1.0)]
             if joined:
                 programme.require_if(switches, gap, 0)
                 programme.require_if(switches, [(time[head], -1), (time[tail], 1)], 0)
                 programme.require_if(
-                    switches, [(dwell[head], 1), (dwell[tail], -1)], events["seconds"][head]
+                    switches, [(dwell[head], 1), (dwell[tail], -1)], duration[head]
                 )
             else:
-                programme.require_if(switches, [*gap, (dwell[tail], -1)], self.seconds[tail, head])
-            if joined or self.dwell[tail] + self.seconds[tail, head] == 0:
+                programme.require_if(switches, [*gap, (dwell[tail], -1)], graph.seconds[tail, head])
+            if joined or graph.dwell[tail] + graph.seconds[tail, head] == 0:
                 programme.require_if(switches, [(rank[head], 1), (rank[tail], -1)], 1)
+        return rank
 
-        for first in range(0, count, 2):
-            is_ride = first < 2 * self.day.requests
-            if is_ride and not self.possible[first // 2]:
-                continue
-            least = self.apart[first, first + 1] + self.dwell[first] if is_ride else 0
-            programme.require(
-                [(time[first + 1], 1), (time[first], -1)], least, events["limit"][first + 1]
-            )
-            if is_ride and least == 0:
-                programme.require([(rank[first + 1], 1), (rank[first], -1)], low=1)
-        for event in np.flatnonzero(events["windows"] > 1):
-            windows = self.day.windows[events["window"][event] :][: events["windows"][event]]
+    def _limit_spans(self, rank: list[int]) -> None:
+        """Put each drop-off after its pickup and each end after its start, within their limits."""
+        data = self._data
+
+        def limit(first: int, last: int, least: float) -> None:
+            span = [(self._time[last], 1.0), (self._time[first], -1.0)]
+            self.programme.require(span, least, self._activities["max_span"][last])
+
+        for request in np.flatnonzero(self._graph.possible).tolist():
+            pickup = pickup_of(request)
+            dropoff = dropoff_of(request)
+            limit(pickup, dropoff, self._graph.least_ride(request))
+            if self._graph.least_ride(request) == 0:
+                self.programme.require([(rank[dropoff], 1), (rank[pickup], -1)], low=1)
+        for vehicle in range(len(data.vehicles)):
+            limit(start_of(data, vehicle), end_of(data, vehicle), 0)
+
+    def _choose_windows(self) -> None:
+        """Put each served activity that has several time windows into one of them."""
+        programme = self.programme
+        for number in np.flatnonzero(self._activities["window_count"] > 1):
+            activity = self._activities[number]
+            windows = self._data.windows[activity["first_window"] :][: activity["window_count"]]
             choices = [programme.binary() for _ in windows]
-            programme.require([(one, 1) for one in (*choices, self.unserved[event // 2])], 1, 1)
+            unserved = self._unserved[activity["request"]]
+            programme.require([(one, 1) for one in (*choices, unserved)], 1, 1)
             for choice, (opens, closes) in zip(choices, windows, strict=True):
-                programme.require_if([choice], [(time[event], 1)], opens)
-                programme.require_if([choice], [(time[event], -1)], -closes)
+                programme.require_if([choice], [(self._time[number], 1)], opens)
+                programme.require_if([choice], [(self._time[number], -1)], -closes)
 
     def _keep_loads(self) -> None:
-        count = 2 * self.day.requests
-        for kind in ("seats", "chairs"):
-            change, places = self.events[kind][:count], self.day.vehicles[kind]
-            total = change[::2].sum()
-            if total <= places.min():
+        """Count each kind of load along the arcs, and keep it within each vehicle's capacity."""
+        programme = self.programme
+        is_depot = self._graph.is_depot
+        changes = request_activities(self._data)["load"]
+        for change, capacities in zip(changes.T, self._data.vehicles["capacity"].T, strict=True):
+            if change.clip(0).sum() <= capacities.min():
                 continue
+            largest = capacities.max()
             load = [
-                self.programme.real(max(0, one), max(0, one, places.max() + min(0, one)))
-                for one in change
+                programme.real(max(0, one), max(0, one, largest + min(0, one))) for one in change
             ]
-            for (tail, head, _), switches in self.taken.items():
-                if max(tail, head) < count:
-                    self.programme.require_if(
+            for (tail, head, _), switches in self._taken_by_any.items():
+                if not (is_depot(tail) or is_depot(head)):
+                    programme.require_if(
                         switches, [(load[head], 1), (load[tail], -1)], change[head]
                     )
-            for most, drives in zip(places, self.drives, strict=True):
-                for arc, variable in drives.items():
-                    if arc.head < count and most < places.max():
-                        self.programme.require_if([variable], [(load[arc.head], -1)], -most)
+            for capacity, takes in zip(capacities, self._takes, strict=True):
+                for arc, variable in takes.items():
+                    if capacity < largest and not is_depot(arc.head):
+                        programme.require_if([variable], [(load[arc.head], -1)], -capacity)
 
     def _price_times(self) -> None:
-        programme, events, time = self.programme, self.events, self.time
-        span = events["closes"].max() - events["opens"].min()
-        for vehicle, prices in enumerate(self.day.vehicles):
-            start, duty = self._depot(vehicle), programme.real(0, span, prices["per_second"])
-            programme.require([(duty, 1), (time[start + 1], -1), (time[start], 1)], low=0)
-        for request in np.flatnonzero(self.possible) if self.day.timed else ():
+        """Add the cost of each duty, and of each served request's wait, ride and lateness."""
+        data = self._data
+        programme = self.programme
+        time = self._time
+        horizon = self._horizon
+        for vehicle, prices in enumerate(data.vehicles):
+            duty = programme.real(0, horizon, prices["per_second"])
+            start = time[start_of(data, vehicle)]
+            programme.require([(duty, 1), (time[end_of(data, vehicle)], -1), (start, 1)], low=0)
+        for request in np.flatnonzero(self._graph.possible).tolist() if data.prices_time else ():
             served = programme.binary()
-            programme.require([(served, 1), (self.unserved[request], 1)], 1, 1)
-            own = events[2 * request : 2 * request + 2]
-            charges = [(time[2 * request + end], -own["rate"][end]) for end in (0, 1)]
+            programme.require([(served, 1), (self._unserved[request], 1)], 1, 1)
+            ends = [pickup_of(request), dropoff_of(request)]
+            own = self._activities[ends]
+            rates = own["cost_per_second"]
+            charges = [(time[end], -rate) for end, rate in zip(ends, rates, strict=True)]
             # Through another stop, a ride can be a little faster than the direct one.
-            least = -span * np.abs(own["rate"]).sum()
-            charge, late = (
-                programme.real(least, -least, 1),
-                programme.real(0, span, self.day.late_cost),
-            )
-            programme.require_if([served], [(charge, 1), *charges], -own["rate"] @ own["anchor"])
-            programme.require_if([self.unserved[request]], [(charge, 1)], 0)
-            programme.require_if([served], [(late, 1), (time[2 * request + 1], -1)], -own["due"][1])
+            least = -horizon * np.abs(rates).sum()
+            charge = programme.real(least, -least, 1)
+            late = programme.real(0, horizon, data.late_cost)
+            programme.require_if([served], [(charge, 1), *charges], -rates @ own["cost_from"])
+            programme.require_if([self._unserved[request]], [(charge, 1)], 0)
+            programme.require_if([served], [(late, 1), (time[ends[1]], -1)], -own["due"][1])

@@ -1,0 +1,174 @@
+"""Activities: the things that a vehicle does at a stop, as rows of one table.
+
+The table has each request's pickup and drop-off, and then each vehicle's start and end. Only this
+module knows how those rows are numbered.
+"""
+
+import functools
+import math
+from enum import IntEnum
+from typing import TYPE_CHECKING, NamedTuple, TypeVar
+
+import numpy as np
+
+from drt_base.arrays import Ints, Records
+from drt_base.compiled import plain_kernel
+
+if TYPE_CHECKING:
+    from drt.engine.data import ProblemData
+
+_Numbers = TypeVar("_Numbers", int, Ints)
+
+NO_REQUEST = -1  # The `request` of a vehicle's start and end.
+ANY_VEHICLE = -1  # The `required_vehicle` of a request that is tied to none.
+
+
+class Kind(IntEnum):
+    """What an activity is."""
+
+    PICKUP = 0
+    DROPOFF = 1
+    # Takes the place of the pickup of a rider who is in the vehicle when its route starts. It is
+    # part of the visit at the start, and takes no time.
+    ON_BOARD = 2
+    START = 3
+    END = 4
+
+
+class Activity(NamedTuple):
+    """One row of the table. Times are seconds since the midnight that begins the service day.
+
+    Attributes:
+        kind: What it is.
+        pinned: Whether its request must stay in the route that it is in.
+        window_count: How many time windows it has. With one, `opens` and `closes` are all there is.
+        request: The request that it belongs to.
+        stop: Where it takes place.
+        first_window: The row of its first window in `ProblemData.windows`.
+        required_vehicle: The only vehicle that may serve it.
+        needs: The equipment that a vehicle must have to serve it, as a bit mask.
+        load: What it adds to each kind of load on board. A drop-off's is negative.
+        opens: The earliest start of its visit.
+        closes: The latest start of its visit.
+        duration: The seconds that it adds to its visit.
+        max_span: The most seconds from the visit of its mate to its own. For a drop-off that is
+            the ride limit with the time to board, and for a route's end the duty limit.
+        due: The time after which it is charged as late.
+        cost_per_second: What each second from `cost_from` to its visit adds to the cost.
+        cost_from: See `cost_per_second`.
+    """
+
+    kind: Kind
+    pinned: bool = False
+    window_count: int = 1
+    request: int = NO_REQUEST
+    stop: int = 0
+    first_window: int = 0
+    required_vehicle: int = ANY_VEHICLE
+    needs: int = 0
+    load: tuple[int, ...] | int = 0
+    opens: float = 0.0
+    closes: float = math.inf
+    duration: float = 0.0
+    max_span: float = math.inf
+    due: float = math.inf
+    cost_per_second: float = 0.0
+    cost_from: float = 0.0
+
+
+@functools.cache
+def activity_type(load_kinds: int) -> np.dtype[np.void]:
+    """The record type of `Activity`, in a problem with so many kinds of load."""
+    whole = ("request", "stop", "first_window", "required_vehicle")
+    real = ("opens", "closes", "duration", "max_span", "due", "cost_per_second", "cost_from")
+    return np.dtype(
+        [
+            ("kind", "i1"),
+            ("pinned", "?"),
+            ("window_count", "u2"),
+            *((name, "i4") for name in whole),
+            ("needs", "u4"),
+            ("load", "i4", (load_kinds,)),
+            *((name, "f8") for name in real),
+        ],
+        align=True,
+    )
+
+
+@plain_kernel
+def pickup_of(request: _Numbers) -> _Numbers:
+    """The number of a request's pickup, or of the `ON_BOARD` activity that replaces it."""
+    return 2 * request
+
+
+@plain_kernel
+def dropoff_of(request: _Numbers) -> _Numbers:
+    """The number of a request's drop-off."""
+    return 2 * request + 1
+
+
+@plain_kernel
+def activity_of(request: _Numbers, kind: _Numbers) -> _Numbers:
+    """The number of a request's activity of some kind."""
+    number: _Numbers = 2 * request + (kind == Kind.DROPOFF.value)
+    return number
+
+
+@plain_kernel
+def may_share_visit(earlier: int, later: int) -> bool:
+    """Whether one kind of activity may follow another in a visit, where drop-offs come first."""
+    return earlier == Kind.DROPOFF.value or later != Kind.DROPOFF.value
+
+
+@plain_kernel
+def start_of(data: "ProblemData", vehicle: _Numbers) -> _Numbers:
+    """The number of the activity with which a vehicle's route starts."""
+    return 2 * (data.request_count + vehicle)
+
+
+@plain_kernel
+def end_of(data: "ProblemData", vehicle: _Numbers) -> _Numbers:
+    """The number of the activity with which a vehicle's route ends."""
+    return 2 * (data.request_count + vehicle) + 1
+
+
+def request_activities(data: "ProblemData") -> Records:
+    """A view of all pickups and drop-offs. Each keeps its number as its index."""
+    return data.activities[: 2 * data.request_count]
+
+
+def pickups_in(by_activity: Records, data: "ProblemData") -> Records:
+    """A view of the pickups' entries in an array that is indexed by activity, one a request."""
+    return by_activity[: 2 * data.request_count : 2]
+
+
+def dropoffs_in(by_activity: Records, data: "ProblemData") -> Records:
+    """A view of the drop-offs' entries in an array that is indexed by activity, one a request."""
+    return by_activity[1 : 2 * data.request_count : 2]
+
+
+def starts_in(by_activity: Records, data: "ProblemData") -> Records:
+    """A view of the route starts' entries in an array that is indexed by activity."""
+    return by_activity[2 * data.request_count :: 2]
+
+
+def ends_in(by_activity: Records, data: "ProblemData") -> Records:
+    """A view of the route ends' entries in an array that is indexed by activity."""
+    return by_activity[2 * data.request_count + 1 :: 2]
+
+
+def table_of_some(data: "ProblemData", requests: Ints, vehicles: Ints) -> Records:
+    """A new table with the activities of some requests and vehicles, numbered in that order."""
+    pairs = np.append(requests, data.request_count + vehicles)
+    table = data.activities.take(np.add.outer(2 * pairs, (0, 1)).ravel())
+    table["request"][: 2 * len(requests)] = np.arange(len(requests)).repeat(2)
+    return table
+
+
+def table_with_room(data: "ProblemData", request_count: int) -> Records:
+    """A new table with blank rows for more requests. The starts and ends get new numbers."""
+    used = 2 * data.request_count
+    table = np.zeros(2 * (request_count + len(data.vehicles)), data.activities.dtype)
+    table[:used] = data.activities[:used]
+    table[2 * request_count :] = data.activities[used:]
+    return table

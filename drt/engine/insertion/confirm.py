@@ -1,0 +1,150 @@
+"""Building and testing the routes that screening suggests, to find the cheapest feasible one."""
+
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from drt.engine.data import ProblemData
+from drt.engine.insertion.screen import NO_ROW, Shortlist, make_shortlist, screen
+from drt.engine.itinerary import Itinerary
+from drt.engine.route import DEPOT_SLOTS, blank_slots, itinerary_of, splice, visit_end, visit_start
+from drt.engine.route_set import RouteSet, route_of
+from drt.engine.rules import FEASIBLE
+from drt.engine.rules.objective import route_cost
+from drt.engine.rules.schedule import USUAL_DRIVE_SHARE, schedule_earliest
+from drt.engine.rules.sequence import first_violation
+from drt.engine.travel import smallest_drive_share
+from drt_base.arrays import Records
+from drt_base.compiled import kernel
+
+_LONG_LIST = 64
+
+
+class Workspace(NamedTuple):
+    """One thread's scratch space for insertions into one route set.
+
+    Attributes:
+        shortlist: The positions to try.
+        trials: Two rows of slots. One holds the best route so far, and the other the next trial.
+    """
+
+    shortlist: Shortlist
+    trials: Records
+
+
+class Insertion(NamedTuple):
+    """The cheapest feasible way found to add a request. It holds until the workspace is reused.
+
+    Attributes:
+        added_cost: What it adds to the cost; infinite if there is none.
+        row: The row of the route set that would take the request, or `NO_ROW`.
+        route_cost: What that row would then cost.
+        trial: Which row of the workspace's `trials` holds the new route.
+    """
+
+    added_cost: float
+    row: int
+    route_cost: float
+    trial: int
+
+    @property
+    def found(self) -> bool:
+        """Whether the request fits anywhere."""
+        return self.row != NO_ROW
+
+
+def make_workspace(data: ProblemData, routes: RouteSet, blink: float = 0.0) -> Workspace:
+    """Allocate a workspace, whose screening overlooks a share `blink` of the positions."""
+    shortlist = make_shortlist(data, _shortlist_size(data), blink)
+    return Workspace(shortlist, blank_slots(data, 2, routes.slots.shape[1]))
+
+
+def with_exhaustive_screening(data: ProblemData) -> ProblemData:
+    """The same problem, with screening that lets through every position that could be feasible."""
+    return data._replace(min_drive_share=smallest_drive_share(data.travel))
+
+
+def _shortlist_size(data: ProblemData) -> int:
+    """The less screening can tell, the more positions are confirmed."""
+    if data.travel.static and not data.prices_time and np.isinf(data.activities["max_span"]).all():
+        return 1  # With only windows and loads to keep, screening is exact.
+    if data.min_drive_share < USUAL_DRIVE_SHARE:  # Screening is exhaustive.
+        return _LONG_LIST
+    return 6 if data.prices_time else 3
+
+
+@kernel
+def cheapest_insertion(
+    data: ProblemData, routes: RouteSet, request: int, workspace: Workspace, ceiling: float
+) -> Insertion:
+    """Find the cheapest feasible position on a request's shortlist that adds less than `ceiling`.
+
+    If none on the list is feasible, the next best are listed, until none are left. It changes only
+    the workspace, in which it leaves the new route.
+    """
+    positions = workspace.shortlist.positions
+    positions[0].estimate = -math.inf
+    least_added = ceiling
+    best_row = NO_ROW
+    best_cost = 0.0
+    free_trial = 0
+    while best_row == NO_ROW:
+        screen(data, routes, request, workspace.shortlist, ceiling)
+        for index in range(1, len(positions)):
+            where = positions[index]
+            if where.row == NO_ROW or where.estimate >= least_added:
+                break
+            cost = try_position(data, routes, request, where, workspace.trials[free_trial])
+            if cost - routes.cost[where.row] < least_added:
+                least_added = cost - routes.cost[where.row]
+                best_row = where.row
+                best_cost = cost
+                free_trial = 1 - free_trial
+        if best_row == NO_ROW and positions[len(positions) - 1].row == NO_ROW:
+            return Insertion(math.inf, best_row, best_cost, free_trial)
+        positions[0] = positions[len(positions) - 1]
+    return Insertion(least_added, best_row, best_cost, 1 - free_trial)
+
+
+@kernel
+def try_position(
+    data: ProblemData, routes: RouteSet, request: int, where: Records, scratch: Records
+) -> float:
+    """Build in `scratch` the route with a request at a position, and run every exact test on it.
+
+    Returns:
+        The new route's cost; infinite if it is infeasible. The route set is not changed.
+    """
+    source = route_of(routes, where.row)
+    vehicle = routes.vehicle[where.row]
+    trial = scratch[: len(source) + 2]
+    splice(data, source, trial, request, where)
+    pickup = where.after + 1
+    dropoff = where.before + 1
+    if schedule_earliest(data, trial, pickup, dropoff, len(source) == DEPOT_SLOTS) != FEASIBLE:
+        return math.inf
+    first = visit_start(trial, pickup)
+    if first_violation(data, trial, vehicle, first, visit_end(trial, dropoff)) != FEASIBLE:
+        return math.inf
+    return route_cost(data, trial, vehicle)
+
+
+def feasible_insertions(
+    data: ProblemData, routes: RouteSet, request: int
+) -> Iterator[tuple[int, Itinerary]]:
+    """Every feasible way to add a request, as (row, its new itinerary), about cheapest first."""
+    shortlist = make_shortlist(data, _LONG_LIST)
+    scratch = blank_slots(data, routes.slots.shape[1])
+    positions = shortlist.positions
+    positions[0]["estimate"] = -math.inf
+    while True:
+        screen(data, routes, request, shortlist, math.inf)
+        for where in positions[1:]:
+            row = int(where["row"])
+            if row == NO_ROW:
+                return
+            if try_position(data, routes, request, where, scratch) < math.inf:
+                yield row, itinerary_of(scratch[: routes.length[row] + 2])
+        positions[0] = positions[-1]

@@ -1,0 +1,1 @@
+"""The methods of five papers, one package each, and the building blocks that they share."""

@@ -1,0 +1,96 @@
+"""What one thread keeps while it anneals one sub-problem."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from drt.engine.insertion.confirm import Workspace, make_workspace
+from drt.engine.itinerary import STEP, Itinerary
+from drt.engine.route_set import RouteSet, copy_of
+from drt.engine.subproblem import Span, Subproblem
+from drt.solvers.sisr.parameters import RuinParameters
+from drt_base.arrays import Floats, Ints, Records
+
+_NEAREST_SLOT = np.dtype([("position", "i4"), ("distance", "f8")], align=True)
+_UNSERVED_COUNT = np.dtype([("accepted", "i8"), ("best", "i8")], align=True)
+
+
+class Acceptance(NamedTuple):
+    """How readily a change is accepted.
+
+    Attributes:
+        temperature: A change this much for the worse is accepted about one time in three.
+        penalty_growth: What an unserved request's penalty grows by, each time that it is tried.
+        cooling: What the temperature is multiplied by in each iteration.
+        may_leave_out: Whether a request that fits may stay unserved because its penalty is cheaper.
+            If not, it is inserted and its penalty is raised.
+        until_served: Whether to stop as soon as no request is unserved.
+    """
+
+    temperature: float
+    penalty_growth: float
+    cooling: float = 1.0
+    may_leave_out: bool = False
+    until_served: bool = False
+
+
+class SearchState(NamedTuple):
+    """The settings, the records and the scratch space of one anneal.
+
+    Attributes:
+        parameters: How to ruin and recreate.
+        focus: The times between which to ruin.
+        penalty: What leaving each request unserved counts for.
+        accepted: The routes as last accepted, to which a rejected change is undone.
+        best: The best routes seen. Its `changed` marks the rows that differ from `accepted`.
+        unserved: The requests on none of the accepted routes, followed by free space.
+        unserved_count: One record: how many those are, and how many the best routes leave.
+        workspace: Scratch for insertions.
+        nearest: Scratch: for each row, its slot that is nearest to the centre of the ruin.
+        removed: Scratch: the requests to insert in this iteration.
+        sort_keys: Scratch: what those are sorted by.
+        new_itineraries: Scratch: two rows, for the routes of a tail swap.
+    """
+
+    parameters: RuinParameters
+    focus: Span
+    penalty: Floats
+    accepted: RouteSet
+    best: RouteSet
+    unserved: Ints
+    unserved_count: Records
+    workspace: Workspace
+    nearest: Records
+    removed: Ints
+    sort_keys: Floats
+    new_itineraries: Itinerary
+
+
+def make_state(
+    subproblem: Subproblem, routes: RouteSet, parameters: RuinParameters, penalty: Floats
+) -> SearchState:
+    """Allocate the state for annealing a sub-problem, whose loaded `routes` are given.
+
+    Raises:
+        ValueError: If there is no route, or not a penalty for each request.
+    """
+    data = subproblem.data
+    if not len(routes.length) or len(penalty) != data.request_count:
+        raise ValueError("The search needs at least one route, and a penalty for each request.")
+    unserved = np.zeros(data.request_count, np.int64)
+    count = len(subproblem.unserved)
+    unserved[:count] = subproblem.unserved
+    return SearchState(
+        parameters=parameters,
+        focus=subproblem.focus,
+        penalty=penalty,
+        accepted=copy_of(routes),
+        best=copy_of(routes),
+        unserved=unserved,
+        unserved_count=np.array([(count, count)], _UNSERVED_COUNT),
+        workspace=make_workspace(data, routes, parameters.blink),
+        nearest=np.zeros(len(routes.length), _NEAREST_SLOT),
+        removed=np.zeros(data.request_count, np.int64),
+        sort_keys=np.zeros(data.request_count),
+        new_itineraries=np.zeros((2, routes.slots.shape[1]), STEP),
+    )
