@@ -113,10 +113,7 @@ def _absorb_waiting(data: ProblemData, route: Records, scratch: Records, positio
     # makes times later, so the delays that work form one range, and can be bisected.
     now = route[position].earliest
     low = 0
-    w = 0.0
-    for p in range(position + 1, last + 1):
-        w += wait_before(route[p])
-    high = int(w + TOLERANCE)
+    high = int(postponable_seconds(data, route, position, last) + TOLERANCE)
     while low < high:
         middle = (low + high + 1) // 2
         works = _try_delay(data, route, scratch, position, now + middle)
