@@ -62,13 +62,13 @@ def _cut(route: Records, time: float) -> int:
     last_pinned = len(route) - 2
     while last_pinned > 0 and not route[last_pinned].pinned:
         last_pinned -= 1
-    lowest = visit_end(route, 0) + 1
+    lowest = visit_end(route, last_pinned) + 1
     middle = lowest
     while middle < len(route) - 1 and route[middle].earliest < time:
         middle += 1
     best = visit_start(route, middle)
     reach = random_below(_REACH + 1)
-    for position in range(max(1, middle - reach), min(len(route), middle + reach + 1)):
+    for position in range(max(lowest, middle - reach), min(len(route), middle + reach + 1)):
         if not route[position].joined and route[position - 1].on_board < route[best - 1].on_board:
             best = position
     return best
