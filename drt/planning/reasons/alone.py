@@ -35,7 +35,9 @@ def _serves_alone(retimer: Retimer, vehicle: int, request: int) -> bool:
 def obstacle(problem: AnyProblem, request: Request, fleet: Sequence[Vehicle], drive: Drive) -> str:
     """The limit that keeps every vehicle of `fleet` from serving a request, and the shortfall."""
     capacities = np.array([vehicle.capacity for vehicle in fleet])
-    large_enough = [fleet[int(one)] for one in np.flatnonzero((capacities >= request.load).all(axis=1))]
+    large_enough = [
+        fleet[int(one)] for one in np.flatnonzero((capacities >= request.load).all(axis=1))
+    ]
     if not large_enough:
         kinds = [kind for kind, amount in enumerate(request.load) if amount]
         wanted = " and ".join(_count_of(request.load[kind], LOAD_KINDS[kind]) for kind in kinds)
