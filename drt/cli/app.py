@@ -44,7 +44,7 @@ def _options(
         bool, typer.Option("--version", callback=_print_version, help="Print the version.")
     ] = False,
 ) -> None:
-    """Those before a command."""
+    """Declare the options that come before a command's name."""
 
 
 def main() -> None:

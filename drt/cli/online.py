@@ -7,6 +7,7 @@ import typer
 
 from drt.cli import options
 from drt.cli.options import option
+from drt.cli.output import output_folder, save_and_print
 
 
 def simulate(
@@ -73,7 +74,6 @@ def serve(
 
 
 def _simulate(scenario: Path | None, **flags: Any) -> None:
-    from drt.cli.planning import output_folder, show
     from drt.inputs.faults import Faults
     from drt.inputs.scenario import read_scenario
     from drt.inputs.tables.traffic import read_traffic
@@ -92,13 +92,19 @@ def _simulate(scenario: Path | None, **flags: Any) -> None:
         with faults.gathering():
             read_traffic(settings.actual_traffic)
     faults.raise_faults()
-    show(simulation.run(problem), out, settings, "simulate")
+    save_and_print(simulation.run(problem), out, settings, "simulate")
 
 
 def _serve(
-    scenario: Path | None, db: Path, host: str, port: int, token: str | None, now: str | None,
+    *,
+    scenario: Path | None,
+    db: Path,
+    host: str,
+    port: int,
+    token: str | None,
+    now: str | None,
     **flags: Any,
-) -> None:  # fmt: skip
+) -> None:
     from importlib.util import find_spec
 
     from drt.inputs.scenario import read_scenario

@@ -7,7 +7,7 @@ import typer
 
 
 def option(help_text: str, metavar: str, panel: str, **bounds: Any) -> Any:
-    """An option, the panel of the help in which it is listed, and any `min` or `max`."""
+    """Declare an option, listed under `panel` in the help. `bounds` may be `min` and `max`."""
     return typer.Option(
         help=help_text, metavar=metavar, rich_help_panel=panel, show_default=False, **bounds
     )

@@ -1,16 +1,12 @@
 """The commands that make and check plans."""
 
-from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 import typer
 
 from drt.cli import options
-
-if TYPE_CHECKING:
-    from drt.inputs.scenario import Scenario
-    from drt.model.timetable import Timetable
+from drt.cli.output import output_folder, save_and_print
 
 
 def plan(
@@ -80,30 +76,6 @@ def check(
     raise typer.Exit(1 if broken else 0)
 
 
-def output_folder(settings: "Scenario", names: tuple[str, ...], inputs: list[str]) -> Path:
-    """Where some files are to go, once it is known that they can, and would replace no input."""
-    from drt.results.saved.folder import exports_in, formats_of
-    from drt_base.files import require_inputs_safe, require_writable
-
-    out = Path(settings.given("out"))
-    require_writable(out)
-    exports = [path for name in formats_of(settings.format) for path in (out / name).glob("*")]
-    require_inputs_safe([*(out / name for name in (*names, *exports_in(out))), *exports], inputs)
-    return out
-
-
-def show(timetable: "Timetable", out: Path, settings: "Scenario", command: str) -> None:
-    """Save a plan, and print its summary."""
-    from drt.planning.plan import Plan
-
-    result = Plan(
-        replace(timetable, notes=(*timetable.notes, *settings.notes_on_unused_keys(command)))
-    )
-    result.save(out, formats=settings.format)
-    hint = f" Open {out / 'report.html'} for the map." * timetable.on_roads
-    typer.echo(f"{result}\nSaved in  {out}.{hint}")
-
-
 def _plan(scenario: Path | None, file: Path | None = None, **flags: Any) -> None:
     """Plan a scenario's inputs, or else a benchmark file."""
     from drt.inputs.instances.benchmark_files import read_instance
@@ -123,7 +95,10 @@ def _plan(scenario: Path | None, file: Path | None = None, **flags: Any) -> None
         warm_start=read_plan(Path(settings.warm_start)) if settings.warm_start else None,
         **settings.model_dump(include=shared),
     )
-    names, inputs = (BENCHMARK_FILES, [str(file)]) if file else (FILES, settings.files)
-    out = output_folder(settings, names, [*inputs])
-    problem = read_instance(file) if file else settings.problem()
-    show(search.plan(problem), out, settings, "plan")
+    if file:
+        out = output_folder(settings, BENCHMARK_FILES, [str(file)])
+        problem = read_instance(file)
+    else:
+        out = output_folder(settings, FILES, settings.files)
+        problem = settings.problem()
+    save_and_print(search.plan(problem), out, settings, "plan")

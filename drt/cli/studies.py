@@ -7,11 +7,13 @@ import typer
 
 from drt.cli import options
 from drt.cli.options import option
+from drt.cli.output import print_result, require_output_file
 
 if TYPE_CHECKING:
     import pandas as pd
 
-_MOST_ROWS, _MOST_ERRORS = 14, 3
+_MOST_ROWS = 14
+_MOST_ERRORS = 3
 
 
 def generate(
@@ -64,42 +66,48 @@ def study(
 
 
 def _generate(
-    out: Path, scenario: Path | None, roads: str | None, stops: str | None, vehicle: str | None,
-    column: list[str] | None, **flags: Any,
-) -> None:  # fmt: skip
+    *,
+    out: Path,
+    scenario: Path | None,
+    roads: str | None,
+    stops: str | None,
+    vehicle: str | None,
+    column: list[str] | None,
+    **flags: Any,
+) -> None:
     import contextlib
 
     from drt.inputs.formats.formulas import write_csv
     from drt.inputs.scenario import read_scenario
-    from drt_base.files import output_file, require_format, require_inputs_safe, require_writable
+    from drt_base.files import output_file
 
     with contextlib.suppress(TypeError, ValueError):
         flags["area"] = float(flags["area"])
     demand = {key: value for key, value in flags.items() if value is not None}
     given = {"roads": roads, "stops": stops, "vehicle": vehicle, "column": column, "demand": demand}
     settings = read_scenario(scenario, given, ("stops",))
-    require_format(out, (".csv",))
-    require_writable(out.parent)
-    require_inputs_safe([out], settings.files)
+    require_output_file(out, (".csv",), *settings.files)
     settings = settings.model_copy(update={"requests": None})
-    requests, notes = settings.generated(settings.road_network())
+    requests, notes = settings.generate_requests(settings.road_network())
     with output_file(out, (".csv",)) as scratch:
         write_csv(requests, scratch)
-    lines = [f"{len(requests):,} synthetic requests.", *(f"Note: {note}" for note in notes)]
-    typer.echo("\n".join([*lines, f"Saved in {out}."]))
+    print_result(f"{len(requests):,} synthetic requests.", notes, out)
 
 
 def _overview(results: "pd.DataFrame") -> list[str]:
-    """The means over the seeds, if they fit a screen; and what failed."""
-    done, failed = results.query("status == 'done'"), results.query("status == 'failed'")
+    """The lines that sum a study up: means over the seeds, if they fit a screen, and failures."""
+    done = results.query("status == 'done'")
+    failed = results.query("status == 'failed'")
     lines = [f"{len(done):,} of {len(results):,} runs are done."]
-    lines += ["The demand is synthetic."] * ("synthetic_demand" in results)
+    if "synthetic_demand" in results:
+        lines.append("The demand is synthetic.")
     factors = [name for name in results.loc[:, :"status"].columns[:-1] if name != "seed"]
     if len(done):
         shown = done[["served", "vehicles_used", "distance_km", "operating_cost"]]
         keys = [done[name] for name in factors]
         means = shown.groupby(keys, sort=False).mean() if keys else shown.mean().to_frame("mean").T
         text = means.reset_index(drop=not keys).round(1).to_string(index=False)
-        lines += [text] * (len(means) <= _MOST_ROWS)
+        if len(means) <= _MOST_ROWS:
+            lines.append(text)
     errors = failed["error"].value_counts().head(_MOST_ERRORS).items()
     return lines + [f"{count:,} failed: {error}" for error, count in errors]

@@ -1,12 +1,10 @@
 """The commands that give travel times."""
 
-from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
-import typer
-
 from drt.cli import options
+from drt.cli.output import print_result, require_output_file
 
 if TYPE_CHECKING:
     from drt.inputs.formats.sources import Source
@@ -41,13 +39,13 @@ def matrix(
     """Compute driving times and distances between all stops, through the day."""
     from drt.travel.matrix import MATRIX_FORMATS, travel_matrix
 
-    _require_output(out, MATRIX_FORMATS, roads, stops, traffic)
-    settings = _given(vehicle=vehicle, driving_side=driving_side, date=date)
-    network, table = _load(roads, stops, "stops", traffic, column, **settings)
-    limits = _given(max_snap_metres=max_snap_metres, threads=threads)
+    require_output_file(out, MATRIX_FORMATS, roads, stops, traffic)
+    settings = _without_none(vehicle=vehicle, driving_side=driving_side, date=date)
+    network, table = _load_roads_and_table(roads, stops, "stops", traffic, column, **settings)
+    limits = _without_none(max_snap_metres=max_snap_metres, threads=threads)
     result = travel_matrix(network, table, start=start, end=end, step_minutes=step, **limits)
     result.save(out)
-    _tell(
+    print_result(
         f"{len(result.stop_ids):,} stops, {len(result.departures)} departures.", result.notes, out
     )
 
@@ -67,14 +65,14 @@ def route(
     """Predict the time and distance of each trip in a table."""
     from drt.travel import routing
 
-    _require_output(out, routing.ROUTE_FORMATS, roads, trips, traffic)
-    settings = _given(vehicle=vehicle, driving_side=driving_side, date=date)
-    network, table = _load(roads, trips, "trips", traffic, column, **settings)
+    require_output_file(out, routing.ROUTE_FORMATS, roads, trips, traffic)
+    settings = _without_none(vehicle=vehicle, driving_side=driving_side, date=date)
+    network, table = _load_roads_and_table(roads, trips, "trips", traffic, column, **settings)
     result = routing.route(
-        network, table, **_given(max_snap_metres=max_snap_metres, threads=threads)
+        network, table, **_without_none(max_snap_metres=max_snap_metres, threads=threads)
     )
     routing.save_routes(result, out)
-    _tell(
+    print_result(
         f"{(result['reason'] == '').sum():,} of {len(result):,} trips have a path.",
         network.notes,
         out,
@@ -96,25 +94,16 @@ def calibrate(
     """Fit a traffic file to trips with observed seconds."""
     from drt.travel import calibration
 
-    _require_output(out, (".csv",), roads, trips, traffic)
-    settings = _given(vehicle=vehicle, driving_side=driving_side, date=date)
-    network, table = _load(roads, trips, "trips", traffic, column, **settings)
-    limits = _given(max_snap_metres=max_snap_metres, threads=threads)
+    require_output_file(out, (".csv",), roads, trips, traffic)
+    settings = _without_none(vehicle=vehicle, driving_side=driving_side, date=date)
+    network, table = _load_roads_and_table(roads, trips, "trips", traffic, column, **settings)
+    limits = _without_none(max_snap_metres=max_snap_metres, threads=threads)
     result = calibration.calibrate(network, table, **limits)
     result.save(out)
-    _tell(repr(result), result.notes, out)
+    print_result(repr(result), result.notes, out)
 
 
-def _require_output(out: Path, formats: tuple[str, ...], *inputs: str | None) -> None:
-    """Find out before the long work that the result can be saved, and would replace no input."""
-    from drt_base.files import require_format, require_inputs_safe, require_writable
-
-    require_format(out, formats)
-    require_writable(out.parent)
-    require_inputs_safe([out], inputs)
-
-
-def _load(
+def _load_roads_and_table(
     roads: str,
     file: str,
     role: str,
@@ -122,7 +111,7 @@ def _load(
     column: list[str] | None,
     **settings: Any,
 ) -> tuple["RoadNetwork", "Source"]:
-    """The roads, and the table of stops or trips under its own headers.
+    """Load the roads, and attach the `--column` headers to the file of stops or trips.
 
     If the roads or the traffic are faulty, the error has the table's faults too.
     """
@@ -130,18 +119,18 @@ def _load(
     from drt.inputs.formats.sources import with_headers
     from drt.inputs.places.registry import StopRegistry
     from drt.inputs.roads import load_roads
-    from drt.inputs.tables.columns import flagged_headers
+    from drt.inputs.tables.columns import parse_column_flags
     from drt.inputs.tables.table import InputTable
-    from drt.inputs.tables.traffic import despite_faults
+    from drt.inputs.tables.traffic import load_gathering_faults
     from drt.inputs.tables.trips import read_trips
     from drt.model.settings import MAX_SNAP_METRES
 
-    own = flagged_headers(column or (), (role, "traffic"))
-    table = with_headers(file, own)
+    user_headers = parse_column_flags(column or (), (role, "traffic"))
+    table = with_headers(file, user_headers)
     faults = Faults()
-    network = despite_faults(
+    network = load_gathering_faults(
         lambda one: load_roads(roads, traffic=one, around=[table], **settings),
-        with_headers(traffic or "weekday", own),
+        with_headers(traffic or "weekday", user_headers),
         faults,
     )
     if faults and role == "stops":
@@ -156,9 +145,5 @@ def _load(
     return network, table
 
 
-def _given(**flags: Any) -> dict[str, Any]:
+def _without_none(**flags: Any) -> dict[str, Any]:
     return {key: value for key, value in flags.items() if value is not None}
-
-
-def _tell(result: str, notes: Iterable[str], out: Path) -> None:
-    typer.echo("\n".join([result, *(f"Note: {note}" for note in notes), f"Saved in {out}."]))

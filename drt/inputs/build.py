@@ -1,4 +1,4 @@
-"""From roads and tables to a problem."""
+"""Building a problem from a road network and the tables of a day."""
 
 import datetime as dt
 import math
@@ -37,18 +37,20 @@ def build_problem(
     """Read a day's tables, put their stops on the roads, and compute the travel times.
 
     Args:
-        roads: From `load_roads`.
-        requests: A file or a DataFrame.
-        fleet: Likewise.
-        stops: Likewise, or a GTFS feed, or `"osm"` for the bus stops in the road data. Needed if
-            requests or depots name stops.
-        rules: By default, `Rules()`.
-        costs: By default, `Costs()`.
-        columns: Your own headers for our columns, as in `{"request_id": "Reserva"}`.
-        date: The day to plan, if the tables span several. By default their own, or else today.
-        timezone: That of the clock times, such as `"Europe/Lisbon"`. By default that of the roads.
+        roads: The road network with its traffic, from `load_roads`.
+        requests: The table of requests, as a file or a DataFrame.
+        fleet: The table of vehicles, as a file or a DataFrame.
+        stops: The table of stops, as a file or a DataFrame; or a GTFS feed; or `"osm"` for the bus
+            stops in the road data. Needed if requests or depots name stops.
+        rules: The service rules, such as window widths and ride limits. By default, `Rules()`.
+        costs: The prices by which plans are compared. By default, `Costs()`.
+        columns: Your headers for the standard columns, as in `{"request_id": "Reserva"}`.
+        date: The day to plan, if the tables span several. By default the date in the tables, or
+            else today.
+        timezone: The time zone of the clock times, such as `"Europe/Lisbon"`. By default, the one
+            in which the roads lie.
         skip_invalid: Whether faulty requests are listed as unserved, instead of refused.
-        threads: By default, one for each core.
+        threads: How many threads compute the travel times. By default, one for each core.
 
     Raises:
         InputError: If an input is faulty, with its file, rows and remedies.
@@ -58,9 +60,16 @@ def build_problem(
     require_a(Costs, "costs", costs, optional=True)
     rules = rules or Rules()
     inputs = read_inputs(
-        roads, rules, requests=requests, fleet=fleet, stops=stops,
-        columns=columns, date=date, timezone=timezone, skip_invalid=skip_invalid,
-    )  # fmt: skip
+        roads,
+        rules,
+        requests=requests,
+        fleet=fleet,
+        stops=stops,
+        columns=columns,
+        date=date,
+        timezone=timezone,
+        skip_invalid=skip_invalid,
+    )
     return with_computed_matrix(
         problem_without_matrix(roads, inputs, rules, costs or Costs(), threads), threads
     )
@@ -88,20 +97,21 @@ def problem_without_matrix(
 
 
 def with_computed_matrix(problem: ProblemWithoutMatrix, threads: int | None) -> Problem:
-    """Compute a day's travel times."""
+    """Complete a problem by computing its travel-time matrix."""
     return with_given_matrix(
         problem, departures_for_planning(problem).matrix(problem.router, threads)
     )
 
 
 def with_given_matrix(problem: ProblemWithoutMatrix, matrix: Matrix) -> Problem:
-    """A day with its travel times."""
-    note = (
-        f"The roads have closures or sudden changes. The search sees them to the nearest "
-        f"{np.diff(matrix.departures).max(initial=60) / 60:.0f} min, and may leave out a request "
-        "that fits only closer to one than that."
-    )
-    notes = [note] * problem.router.abrupt
+    """Complete a problem with a travel-time matrix that was computed for its stops."""
+    notes = []
+    if problem.router.abrupt:
+        notes.append(
+            f"The roads have closures or sudden changes. The search sees them to the nearest "
+            f"{np.diff(matrix.departures).max(initial=60) / 60:.0f} min, and may leave out a "
+            "request that fits only closer to one than that."
+        )
     return Problem(
         StopGraph(tuple(problem.stops), tuple(problem.requests), matrix, problem.router),
         problem.vehicles,
@@ -121,32 +131,41 @@ def with_direct_drives(
 
     A wait for a road to open is no part of the direct drive, or it would lengthen the limit.
     """
-    trips, backward = [], []
-    for index, one in enumerate(requests):
-        (pickup, pickup_end), dropoff = one.pickup_windows[0], one.dropoff_windows[0]
-        if one.wanted_pickup is None and pickup_end == math.inf:
-            pickup = dropoff[1] if dropoff[1] < math.inf else dropoff[0]
-            backward.append(index)
-        elif one.wanted_pickup is None:
-            pickup = pickup_end
-        trips.append((one.origin, one.destination, pickup))
+    trips = []
+    arrival_only = []
+    for index, request in enumerate(requests):
+        departure, pickup_closes = request.pickup_windows[0]
+        dropoff_opens, dropoff_closes = request.dropoff_windows[0]
+        if request.wanted_pickup is None and pickup_closes == math.inf:
+            departure = dropoff_closes if dropoff_closes < math.inf else dropoff_opens
+            arrival_only.append(index)
+        elif request.wanted_pickup is None:
+            departure = pickup_closes
+        trips.append((request.origin, request.destination, departure))
     paths = router.paths(trips, threads=threads)
     # A request that names only its arrival leaves about one direct drive before that.
     seconds = [
         router.driving_seconds(path, trip[2]) for path, trip in zip(paths, trips, strict=True)
     ]
-    earlier = [(*trips[index][:2], trips[index][2] - seconds[index]) for index in backward]
-    again = router.paths(earlier, threads=threads)
-    for index, path, trip in zip(backward, again, earlier, strict=True):
+    earlier = [(*trips[index][:2], trips[index][2] - seconds[index]) for index in arrival_only]
+    earlier_paths = router.paths(earlier, threads=threads)
+    for index, path, trip in zip(arrival_only, earlier_paths, earlier, strict=True):
         paths[index] = path
         seconds[index] = router.driving_seconds(path, trip[2])
 
     complete = []
-    for one, path, driving in zip(requests, paths, seconds, strict=True):
-        usual = rules.ride_factor * math.ceil(driving - 0.005) + 60 * rules.ride_extra_minutes
-        limit = usual if one.max_ride_seconds == math.inf else one.max_ride_seconds
-        direct = {"direct_seconds": round(driving, 2), "direct_metres": round(path.metres, 1)}
-        complete.append(replace(one, max_ride_seconds=math.floor(limit + 1e-6), **direct))  # type: ignore[arg-type]
+    for request, path, driving in zip(requests, paths, seconds, strict=True):
+        limit = request.max_ride_seconds
+        if limit == math.inf:
+            limit = rules.ride_factor * math.ceil(driving - 0.005) + 60 * rules.ride_extra_minutes
+        complete.append(
+            replace(
+                request,
+                max_ride_seconds=math.floor(limit + 1e-6),
+                direct_seconds=round(driving, 2),
+                direct_metres=round(path.metres, 1),
+            )
+        )
     return tuple(complete)
 
 

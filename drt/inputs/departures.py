@@ -1,4 +1,4 @@
-"""The departures for which a day needs travel times."""
+"""Choosing the departure times for which a problem's travel-time matrix is computed."""
 
 from typing import NamedTuple
 
@@ -11,7 +11,8 @@ from network.search.matrix import Matrix, matrix_bytes
 from network.search.paths import Router
 from network.traffic.profiles import DAY
 
-_STEP_SECONDS, _CLOSER_STEPS = 900, (60, 180, 300)
+_STEP_SECONDS = 900
+_FINER_STEP_SECONDS = 60, 180, 300  # For traffic with closures or sudden changes.
 _DEPOT_SECONDS = 3600  # How long before the first pickup a vehicle may be on its way.
 WHOLE_DAY_BYTES = 500e6  # A larger matrix keeps only the departures that some window can use.
 # For each pair of stops: the engine's own table of arcs, and the arrays from which that is made.
@@ -19,12 +20,12 @@ ENGINE_BYTES_PER_PAIR = 48
 
 
 class Departures(NamedTuple):
-    """The times for which to compute a matrix.
+    """The departure times for which to compute a matrix.
 
     Attributes:
         times: Evenly spaced seconds of the day.
-        spans: For each stop, the first and the last time that it needs. All of them if None.
-        working_bytes_per_pair: The memory that the day then needs besides, for each pair of stops.
+        spans: For each stop, the first and the last departure that it needs. None keeps them all.
+        working_bytes_per_pair: The memory needed besides the matrix, for each pair of stops.
     """
 
     times: Floats
@@ -32,7 +33,7 @@ class Departures(NamedTuple):
     working_bytes_per_pair: float = ENGINE_BYTES_PER_PAIR
 
     def matrix(self, router: Router, threads: int | None) -> Matrix:
-        """The travel times of a router's stops at these."""
+        """Compute the travel times between a router's stops at these departure times."""
         return compute_matrix(
             router,
             self.times,
@@ -44,30 +45,34 @@ class Departures(NamedTuple):
 
 
 def departures_for_planning(problem: ProblemWithoutMatrix) -> Departures:
-    """Those that the windows of the requests can use."""
-    spans = _leaving_spans(problem)
-    times = _times(problem.router, spans.min(), spans.max())
+    """The departure times that the requests' time windows can use."""
+    spans = _departure_spans(problem)
+    times = _departure_times(problem.router, spans.min(), spans.max())
     large = matrix_bytes(len(spans), len(times)) > WHOLE_DAY_BYTES
     return Departures(times, spans if large else None)
 
 
 def departures_for_dispatching(problem: ProblemWithoutMatrix) -> Departures:
-    """Those of all the shifts, at every stop, since any may get a call."""
-    first = min(one.shift_start for one in problem.vehicles)
-    last = min(max(one.shift_end for one in problem.vehicles), first + DAY + DAY / 4)
-    times = _times(problem.router, first, last)
+    """Departure times that cover all shifts at every stop, since a booking may name any."""
+    first = min(vehicle.shift_start for vehicle in problem.vehicles)
+    last = min(max(vehicle.shift_end for vehicle in problem.vehicles), first + DAY + DAY / 4)
+    times = _departure_times(problem.router, first, last)
     # A dispatcher keeps a padded copy of the seconds, which are half of the matrix.
     return Departures(times, working_bytes_per_pair=matrix_bytes(1, len(times)) / 2)
 
 
-def _leaving_spans(problem: ProblemWithoutMatrix) -> Floats:
+def _departure_spans(problem: ProblemWithoutMatrix) -> Floats:
     """The first and the last time at which a vehicle may leave each stop."""
-    stops, fleet, rules = problem.stops, problem.vehicles, problem.rules
+    stops = problem.stops
+    fleet = problem.vehicles
+    rules = problem.rules
     start = min(vehicle.shift_start for vehicle in fleet)
     end = min(max(vehicle.shift_end for vehicle in fleet), start + 2 * DAY)
     spans = np.full((len(stops), 2), (np.inf, -np.inf))
-    for one in problem.requests:
-        ends = zip((one.origin, one.destination), hard_windows(one, stops, rules), strict=True)
+    for request in problem.requests:
+        ends = zip(
+            (request.origin, request.destination), hard_windows(request, stops, rules), strict=True
+        )
         for stop, windows in ends:
             if windows:
                 spans[stop, 0] = min(spans[stop, 0], windows[0][0])
@@ -78,12 +83,16 @@ def _leaving_spans(problem: ProblemWithoutMatrix) -> Floats:
     return np.asarray(np.clip(spans, *day))
 
 
-def _times(router: Router, first: float, last: float) -> Floats:
-    """When a matrix is computed, between two times. They lie closer where traffic is abrupt."""
+def _departure_times(router: Router, first: float, last: float) -> Floats:
+    """Evenly spaced departures from `first` to `last`; a single one if traffic never changes.
+
+    Under abrupt traffic, the step is the finest whose matrix stays within `WHOLE_DAY_BYTES`.
+    """
     profiles = router.roads.traffic.profiles
     if len(profiles.time) == len(profiles.first) - 1:
         return np.zeros(1)
-    for step in (*_CLOSER_STEPS * router.abrupt, _STEP_SECONDS):
+    finer_steps = _FINER_STEP_SECONDS if router.abrupt else ()
+    for step in (*finer_steps, _STEP_SECONDS):
         departures = step * np.arange(first // step, -(-last // step) + 1, dtype=np.float64)
         if matrix_bytes(len(router.places), len(departures)) <= WHOLE_DAY_BYTES:
             break

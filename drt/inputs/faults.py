@@ -35,13 +35,17 @@ class Faults:
             self._messages.append(message)
 
     def raise_faults(self) -> None:
-        """Raise one `InputError` for them all, if there are any."""
+        """Raise one `InputError` with all the messages, if there are any."""
         if self._messages:
             raise InputError("\n".join(self._messages))
 
 
-def most_telling(messages: Sequence[str]) -> list[int]:
-    """The indices of the few faults to list, in order. Many of one kind crowd out no other kind."""
+def faults_to_list(messages: Sequence[str]) -> list[int]:
+    """Choose at most `MOST_LISTED` faults to report, and return their indices in order.
+
+    A fault's kind is its text up to the first quote or digit. The kinds take turns, so that many
+    faults of one kind hide no other kind.
+    """
     seen = Counter[str]()
     repeats = []
     for message in messages:

@@ -1,4 +1,4 @@
-"""Reading the tables of one day together."""
+"""Reading the requests, the fleet and the stops of one service day together."""
 
 import datetime as dt
 import gc
@@ -6,20 +6,22 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
 from typing import NamedTuple
+from zoneinfo import ZoneInfo
 
-from drt.inputs.cells.clocks import DAWN
-from drt.inputs.cells.yes_no import answers
+from drt.inputs.cells.clocks import NIGHT_END
+from drt.inputs.cells.yes_no import yes_no_meanings
 from drt.inputs.faults import Faults
 from drt.inputs.formats.grid import Grid
 from drt.inputs.formats.sources import Source, short_name
 from drt.inputs.places.registry import StopRegistry
 from drt.inputs.row_ids import number_rows
-from drt.inputs.tables.columns import own_headers
+from drt.inputs.tables.columns import parse_column_mapping
 from drt.inputs.tables.fleet import SHIFT_COLUMNS, read_fleet, spell_out_shifts
-from drt.inputs.tables.requests import open_ended, read_requests
+from drt.inputs.tables.requests import open_ended_notes, read_requests
 from drt.inputs.tables.table import InputTable
 from drt.inputs.times import service_day
-from drt.inputs.times.dates import Dates, parse_date, parse_zone
+from drt.inputs.times.date_columns import DateColumns
+from drt.inputs.times.date_formats import parse_date, parse_zone
 from drt.inputs.times.request_times import CLOCK_COLUMNS, spell_out_times
 from drt.model.entities import Request, SetAside, Vehicle
 from drt.model.settings import Rules
@@ -40,7 +42,18 @@ class DayTables(NamedTuple):
 
 
 class Inputs(NamedTuple):
-    """A day as its tables give it, before any travel time is known."""
+    """A day as its tables give it, before any travel time is known.
+
+    Attributes:
+        registry: The stops and addresses, whose numbers the requests and vehicles hold.
+        requests: The requests to plan, still without their direct drives.
+        set_aside: The rows that cannot be planned, each with its reason.
+        vehicles: The fleet.
+        day: The date and time zone of the service day.
+        day_start: Seconds after midnight. An earlier clock time means the following night.
+        notes: What was assumed or left out in reading.
+        sources: The short name of each input, by its role, such as `requests`.
+    """
 
     registry: StopRegistry
     requests: list[Request]
@@ -53,8 +66,8 @@ class Inputs(NamedTuple):
 
 
 @contextmanager
-def _uncollected() -> Iterator[None]:
-    """Reading makes many objects and no cycles. Looking for those takes a quarter of its time."""
+def _without_garbage_collection() -> Iterator[None]:
+    """Pause the garbage collector, which would take a quarter of the time and find no cycles."""
     was_on = gc.isenabled()
     gc.disable()
     try:
@@ -76,12 +89,22 @@ def read_inputs(
     timezone: str | None = None,
     skip_invalid: bool = False,
 ) -> Inputs:
-    """Read the tables. The arguments are those of `build_problem`; the requests may come later.
+    """Read the tables of a day, given as for `build_problem`.
+
+    `requests` is None for a live day, whose requests come one at a time.
 
     Raises:
         InputError: With the faults of all the tables.
     """
-    tables = DayTables(requests, fleet, stops, columns or {}, date, timezone, skip_invalid)
+    tables = DayTables(
+        requests=requests,
+        fleet=fleet,
+        stops=stops,
+        columns=columns or {},
+        date=date,
+        timezone=timezone,
+        skip_invalid=skip_invalid,
+    )
     faults = Faults()
     inputs = read_day(roads, rules, tables, faults)
     faults.raise_faults()
@@ -97,112 +120,147 @@ def read_inputs(
     return inputs._replace(sources=sources | inputs.sources)
 
 
-@_uncollected()
+@_without_garbage_collection()
 def read_day(roads: RoadNetwork | None, rules: Rules, tables: DayTables, faults: Faults) -> Inputs:
-    """Read as much of a day as can be read, and add whatever is wrong with it to some faults.
+    """Read as much of a day as can be read, and add whatever is wrong with it to `faults`.
 
-    The result is of use only if there are none. Without roads, no distance from them is checked.
+    The result is of use only if no fault is found. Without roads, no distance from them is checked.
     """
-    own = own_headers(tables.columns)
-    given = None
+    user_headers = parse_column_mapping(tables.columns)
+    given_date = None
     zone = parse_zone(roads.timezone if roads else "UTC")
     with faults.gathering():
-        given = None if tables.date is None else parse_date(tables.date)
+        given_date = None if tables.date is None else parse_date(tables.date)
     with faults.gathering():
         zone = parse_zone(tables.timezone or zone.key)
-    registry = StopRegistry(roads, tables.stops, rules.max_snap_metres, own, faults)
-    request_table = _opened(tables.requests, "requests", own, faults)
-    fleet_table = _opened(tables.fleet, "fleet", own, faults)
-    if "date" in own and not (faults or request_table.has("date") or fleet_table.has("date")):
-        faults.add(f"--column or [columns] gives {own['date']} for date, but no table has that.")
+    registry = StopRegistry(roads, tables.stops, rules.max_snap_metres, user_headers, faults)
+    request_table = _open_table(tables.requests, "requests", user_headers, faults)
+    fleet_table = _open_table(tables.fleet, "fleet", user_headers, faults)
+    has_date_column = request_table.has("date") or fleet_table.has("date")
+    if "date" in user_headers and not (faults or has_date_column):
+        header = user_headers["date"]
+        faults.add(f"--column or [columns] gives {header} for date, but no table has that.")
     number_rows(request_table, "request_id")
     number_rows(fleet_table, "vehicle_id")
     spell_out_times(request_table)
     spell_out_shifts(fleet_table)
-    wanted = Dates(request_table, (*CLOCK_COLUMNS, "booked_at"), zone, given)
-    shifts = Dates(fleet_table, SHIFT_COLUMNS, zone, given)
+    request_dates = DateColumns(request_table, (*CLOCK_COLUMNS, "booked_at"), zone, given_date)
+    shift_dates = DateColumns(fleet_table, SHIFT_COLUMNS, zone, given_date)
 
-    day_start = _day_start(wanted, shifts)
-    day = (wanted if wanted.dated else shifts).service_day(given, day_start)
+    day_start = _day_start(request_dates, shift_dates)
+    day = (request_dates if request_dates.dated else shift_dates).service_day(given_date, day_start)
+    has_date = given_date or request_dates.dated or shift_dates.dated
     # Without a table of requests the day is run live, and today really is its date.
-    is_stated = given or wanted.dated or shifts.dated or tables.requests is None
+    is_stated = has_date or tables.requests is None
     day = replace(day, assumed=not is_stated)
     registry.set_day(day.stated_date)
     if rules.max_walk_metres is not None and registry.is_sound and not registry.served_stops():
         faults.add("max_walk_metres needs stops near the roads to walk to. Give --stops.")
         rules = rules.model_copy(update={"max_walk_metres": None})
-    wanted.convert(day, day_start, bookings="booked_at")
-    shifts.convert(day, day_start)
+    request_dates.convert(day, day_start, booking_column="booked_at")
+    shift_dates.convert(day, day_start)
     registry.open_at_night(day_start)
 
-    wishes, aside = read_requests(request_table, registry, rules, day_start)
+    requests, set_aside = read_requests(request_table, registry, rules, day_start)
     vehicles = read_fleet(fleet_table, registry, day_start) if fleet_table.headers else []
     with faults.gathering():
         fleet_table.raise_faults()
     is_read = fleet_table.headers and not (fleet_table.faults or fleet_table.table_faults)
     if is_read and registry.is_sound and not (vehicles or request_table.table_faults):
-        when = f" on {day.date}" * shifts.dated
+        when = f" on {day.date}" if shift_dates.dated else ""
         faults.add(f"{fleet_table.name}: it has no vehicles{when}. Add a row, or raise a count.")
     with faults.gathering():
         request_table.raise_faults(skip_rows=tables.skip_invalid)
 
     if tables.requests is not None:
-        _note_requests(wanted, given)
-    fleet_table.note_unread()
-    notes = [*registry.notes, *request_table.notes(), *fleet_table.notes(), *open_ended(wishes)]
-    if not (given or wanted.dated or shifts.dated):
+        _note_requests(request_dates, given_date)
+    fleet_table.note_unused_columns()
+    notes = [
+        *registry.notes,
+        *request_table.notes(),
+        *fleet_table.notes(),
+        *open_ended_notes(requests),
+    ]
+    if not has_date:
         notes.insert(0, f"No date is given, so the day is taken to be today, {day.date}.")
-    moments = (day.midnight + dt.timedelta(seconds=one) for one in _extremes(wishes))
-    offsets = {one.astimezone(zone).utcoffset() for one in moments} - {day.midnight.utcoffset()}
-    if offsets or wanted.clocks_change or shifts.clocks_change:
+    has_other_offsets = request_dates.clocks_change or shift_dates.clocks_change
+    if _spans_clock_change(requests, day, zone) or has_other_offsets:
         notes.append(
             "On this day the clocks change during the service. So that no ride gains or loses an "
             f"hour, all clock times are in {day.midnight.tzname()}."
         )
     sources = {}
-    synthetic = request_table.distinct("synthetic")
-    if "1" in synthetic or any(answers(synthetic).values()):
+    if _is_synthetic(request_table):
         sources["demand"] = "synthetic"
         notes.append("The demand is synthetic: these requests were generated, not observed.")
-    return Inputs(registry, wishes, aside, vehicles, day, day_start, notes, sources)
+    return Inputs(
+        registry=registry,
+        requests=requests,
+        set_aside=set_aside,
+        vehicles=vehicles,
+        day=day,
+        day_start=day_start,
+        notes=notes,
+        sources=sources,
+    )
 
 
-def _opened(source: Source | None, role: str, own: Mapping[str, str], faults: Faults) -> InputTable:
-    """A table; or an empty one if there is none, or it cannot be read. Requests may be empty."""
+def _open_table(
+    source: Source | None, role: str, user_headers: Mapping[str, str], faults: Faults
+) -> InputTable:
+    """Open a table. One that is absent or unreadable comes back empty.
+
+    A requests file may be empty, but an empty fleet file is a fault.
+    """
     with faults.gathering():
-        table = InputTable(Grid() if source is None else source, role, own)
+        table = InputTable(Grid() if source is None else source, role, user_headers)
         if role == "fleet" and source is not None and not table.headers:
             table.require("seats")
         return table
     return InputTable(Grid(), role)
 
 
-def _note_requests(wanted: Dates, given: dt.date | None) -> None:
+def _note_requests(request_dates: DateColumns, given_date: dt.date | None) -> None:
     """Note which of the requests' rows and columns do not count as their user may expect."""
-    table = wanted.table
+    table = request_dates.table
     if invalid := len(table.faults):
         table.note(f"{invalid:,} invalid rows are skipped, and listed as unserved.")
     if not len(table):
         table.note("it has no requests.")
-    elif given and not wanted.dated:
-        table.note(f"it has no dates, so all its rows are planned for {given}.")
-    table.note_unread()
+    elif given_date and not request_dates.dated:
+        table.note(f"it has no dates, so all its rows are planned for {given_date}.")
+    table.note_unused_columns()
 
 
-def _extremes(requests: list[Request]) -> list[float]:
-    times = [one.wanted for one in requests]
-    return [min(times), max(times)] if times else []
+def _spans_clock_change(requests: list[Request], day: ServiceDay, zone: ZoneInfo) -> bool:
+    """Whether the first or the last request falls under another UTC offset than the day's."""
+    times = [request.wanted for request in requests]
+    if not times:
+        return False
+    moments = [day.midnight + dt.timedelta(seconds=time) for time in (min(times), max(times))]
+    return any(one.astimezone(zone).utcoffset() != day.midnight.utcoffset() for one in moments)
 
 
-def _day_start(wanted: Dates, shifts: Dates) -> float:
-    """When the service day begins: by the shifts, or by the requests if no shift has an end."""
-    starts, ends = map(shifts.wall_seconds, SHIFT_COLUMNS)
-    if any(end is not None for end in ends) or any(start and start < DAWN for start in starts):
+def _is_synthetic(requests: InputTable) -> bool:
+    """Whether the column `synthetic` marks any request as generated."""
+    marks = requests.distinct("synthetic")
+    return "1" in marks or any(yes_no_meanings(marks).values())
+
+
+def _day_start(request_dates: DateColumns, shift_dates: DateColumns) -> float:
+    """When the service day begins, in seconds after midnight.
+
+    The shifts decide, or the requests if no shift has an end.
+    """
+    starts, ends = map(shift_dates.wall_seconds, SHIFT_COLUMNS)
+    if any(end is not None for end in ends) or any(start and start < NIGHT_END for start in starts):
         return service_day.day_start(zip(starts, ends, strict=True))
-    if wanted.dated:
+    if request_dates.dated:
         return 0
-    columns = [wanted.wall_seconds(one) for one in CLOCK_COLUMNS if wanted.table.has(one)]
+    columns = [
+        request_dates.wall_seconds(one) for one in CLOCK_COLUMNS if request_dates.table.has(one)
+    ]
     rows = set(zip(*columns, strict=True))
     # Beside another time, 00:00 may stand for none.
     times = [time for row in rows for time in (filter(None, row) if any(row) else row)]
-    return DAWN if service_day.only_at_night([*filter(None, starts), *times]) else 0
+    return NIGHT_END if service_day.only_at_night([*filter(None, starts), *times]) else 0

@@ -12,7 +12,7 @@ from drt.inputs.formats.sources import Source, short_name
 from drt.inputs.places.registry import is_osm
 from drt.inputs.tables.table import InputTable
 from drt.inputs.tables.traffic import read_traffic
-from drt.inputs.times.dates import parse_date
+from drt.inputs.times.date_formats import parse_date
 from drt_base.arrays import Floats
 from drt_base.errors import InputError
 from network.cutting import cut_around
@@ -21,7 +21,7 @@ from network.roads import RoadNetwork
 from network.rules.vehicles import vehicle_profile
 from network.sources.ways import Box, Point
 
-_SIDES = {None: None, "left": True, "right": False}
+_IS_LEFT_HAND = {None: None, "left": True, "right": False}
 
 
 def load_roads(
@@ -38,16 +38,17 @@ def load_roads(
     Args:
         source: An OpenStreetMap, GraphML or GIS line file; a place name or a shapely polygon in
             longitude and latitude, to download; an osmnx graph; or a GeoDataFrame of lines.
-        traffic: A traffic table or file, `"weekday"` or `"none"`.
+        traffic: A traffic table, as a file or a DataFrame; `"weekday"` for the built-in profile; or
+            `"none"` for free flow all day.
         vehicle: `"car"`, `"taxi"` or `"bus"`. It decides access, turn bans and the top speed.
-        driving_side: By default, that of the country.
+        driving_side: `"left"` or `"right"`. By default, the side on which the country drives.
         around: Tables of stops, requests or trips. An OpenStreetMap file above 8 MB is cut to the
             area of their coordinates, with a margin wide enough to change no drive among them.
         date: The day whose access rules hold, where the map gives them by weekday or date. By
-            default a working day. A plan with a date of its own goes by that.
+            default a working day. A problem that has a date uses that date instead.
 
     Raises:
-        InputError: If an input is faulty.
+        InputError: If the roads or the traffic cannot be read, or an argument has no valid value.
     """
     given = [around] if isinstance(around, str | os.PathLike | pd.DataFrame) else [*around]
     tables = () if any(map(is_osm, given)) else (InputTable(one, "points") for one in given)
@@ -62,8 +63,11 @@ def roads_around(
     driving_side: str | None,
     tables: Iterable[InputTable],
 ) -> RoadNetwork:
-    """Like `load_roads`. The tables are read only if the roads need cutting."""
-    if driving_side not in _SIDES:
+    """Load a road network as `load_roads` does, given tables in place of their files.
+
+    `tables` is iterated only if the source is large enough to be cut, so pass a generator.
+    """
+    if driving_side not in _IS_LEFT_HAND:
         raise InputError(f"driving_side is {driving_side!r}. Use left or right.")
     profile = vehicle_profile(vehicle)
     table, notes = read_traffic(traffic)
@@ -73,8 +77,8 @@ def roads_around(
         return RoadNetwork(
             extract,
             profile,
-            _fitted(table, traffic, extract),
-            left_hand=_SIDES[driving_side],
+            _traffic_for_extract(table, traffic, extract),
+            left_hand=_IS_LEFT_HAND[driving_side],
             notes=tuple(notes),
             traffic_name=short_name(traffic),
         )
@@ -83,22 +87,26 @@ def roads_around(
 
 
 def under_traffic(roads: RoadNetwork, traffic: Source) -> RoadNetwork:
-    """The same roads under other traffic."""
+    """A copy of a road network under other traffic, which is given as for `load_roads`.
+
+    Raises:
+        InputError: If the traffic is faulty.
+    """
     table, notes = read_traffic(traffic)
     return roads.with_traffic(
-        _fitted(table, traffic, roads.extract), short_name(traffic), (*notes,)
+        _traffic_for_extract(table, traffic, roads.extract), short_name(traffic), (*notes,)
     )
 
 
-def _fitted(table: pd.DataFrame, traffic: Source, extract: Extract) -> pd.DataFrame:
-    """The built-in profile has rows for classes of road that a town may lack, which is no fault."""
+def _traffic_for_extract(table: pd.DataFrame, traffic: Source, extract: Extract) -> pd.DataFrame:
+    """Drop the built-in profile's rows for road classes that the town lacks, which is no fault."""
     if isinstance(traffic, str) and traffic == "weekday":
         return table[table["road"].isin(["*", *np.unique(extract.streets.kind)])]
     return table
 
 
 def _points(tables: Iterable[InputTable]) -> Floats:
-    """The coordinates in some tables. Their faults are for their own readers to report."""
+    """All (lon, lat) points in the tables. Faulty cells are left to each table's reader."""
     points: list[Point] = []
     for table in tables:
         for prefix in ("", "origin_", "destination_", "depot_", "end_"):

@@ -1,6 +1,6 @@
-"""The column that names each row of a table."""
+"""Finding, checking and filling in the column of ids of a table."""
 
-from drt.inputs.tables.columns import words
+from drt.inputs.tables.columns import header_words
 from drt.inputs.tables.table import InputTable
 
 # Words in the header of such a column, the surest first.
@@ -8,7 +8,7 @@ _ID_WORDS = {"id", "code", "cod", "codice", "codigo"}, {"no", "nr", "number", "r
 
 
 def read_ids(table: InputTable, column: str) -> list[str]:
-    """A column that must name each row differently."""
+    """The ids in a column. A blank or repeated one is a fault of its row."""
     first: dict[str, int] = {}
     for index, text in enumerate(table.texts(column) if table.require(column) else ()):
         if not text:
@@ -28,9 +28,14 @@ def number_rows(table: InputTable, column: str) -> None:
 
 
 def adopt_ids(table: InputTable, column: str) -> None:
-    """If a column of ids is missing, take the only unique one that is called an id, or a name."""
-    for names in () if table.has(column) else _ID_WORDS:
-        called = [key for key in table.headers if names & set(words(key))]
+    """If the id column is missing, use the one column of unique values that is headed like an id.
+
+    Headers such as `code` come first, then those such as `number`, and last `name`.
+    """
+    if table.has(column):
+        return
+    for names in _ID_WORDS:
+        called = [key for key in table.headers if names & set(header_words(key))]
         unique = [key for key in called if len(set(table.cells(key)) - {""}) == len(table)]
         if len(unique) == 1:
             table.rename(unique[0], column)

@@ -1,4 +1,4 @@
-"""Scenario files: the settings of a run, kept together."""
+"""Scenario files: the settings of a run in TOML, and loading the inputs that they name."""
 
 import datetime as dt
 import os
@@ -12,7 +12,7 @@ import pandas as pd
 from pydantic import Field, NonNegativeFloat, NonNegativeInt, PositiveInt, field_validator
 
 from drt.inputs.build import problem_without_matrix, with_computed_matrix
-from drt.inputs.demand.generator import Generator
+from drt.inputs.demand.generator import RequestGenerator
 from drt.inputs.demand.settings import DEMAND_PATH_KEYS, Demand
 from drt.inputs.faults import Faults
 from drt.inputs.formats.sources import Source, with_headers
@@ -20,9 +20,9 @@ from drt.inputs.formats.text import read_text
 from drt.inputs.places.registry import FROM_OSM, StopRegistry, is_osm
 from drt.inputs.reading import DayTables, read_day, read_inputs
 from drt.inputs.roads import roads_around
-from drt.inputs.tables.columns import flagged_headers, own_headers
+from drt.inputs.tables.columns import parse_column_flags, parse_column_mapping
 from drt.inputs.tables.table import InputTable
-from drt.inputs.tables.traffic import despite_faults
+from drt.inputs.tables.traffic import load_gathering_faults
 from drt.model.problem import Problem, ProblemWithoutMatrix
 from drt.model.settings import Costs, Objective, Policy, Reoptimise, Rules, Settings
 from drt_base.errors import InputError, prefix_errors
@@ -31,10 +31,19 @@ from network.sources.locate import is_place_name
 
 DAY_ROLES = "requests", "fleet", "stops", "traffic"
 
-_PATHS = {"roads", "requests", "fleet", "stops", "traffic", "actual_traffic", "warm_start", "out"}
+_PATH_KEYS = {
+    "roads",
+    "requests",
+    "fleet",
+    "stops",
+    "traffic",
+    "actual_traffic",
+    "warm_start",
+    "out",
+}
 _BUILT_IN = {*product(("traffic", "actual_traffic"), ("weekday", "none")), ("stops", FROM_OSM)}
-_LIMITS = {"time_limit", "iterations"}
-_UNUSED = {
+_LIMIT_KEYS = {"time_limit", "iterations"}
+_UNUSED_KEYS = {
     "plan": "reoptimise policy actual_traffic delays",
     "simulate": "parameters patience warm_start",
     "serve": "requests demand skip_invalid time_limit iterations parameters patience warm_start "
@@ -84,14 +93,14 @@ class Scenario(Settings):
 
     @property
     def files(self) -> list[str]:
-        """The inputs, which no output may replace."""
-        named = [getattr(self, key) for key in sorted(_PATHS - {"warm_start", "out"})]
+        """The paths of the input files, which no output may overwrite."""
+        named = [getattr(self, key) for key in sorted(_PATH_KEYS - {"warm_start", "out"})]
         named += [getattr(self.demand, key, None) for key in DEMAND_PATH_KEYS]
         return [one for one in named if isinstance(one, str)]
 
     @property
     def reoptimiser(self) -> Reoptimise:
-        """The search between calls: as given, or else the solver."""
+        """The method that improves routes between bookings: `reoptimise`, or else `solver`."""
         if self.reoptimise:
             return self.reoptimise
         if self.solver not in ("default", "granular-tabu"):
@@ -102,13 +111,19 @@ class Scenario(Settings):
         return cast(Reoptimise, self.solver)
 
     def notes_on_unused_keys(self, command: str) -> list[str]:
-        """A note on the keys that are set, and are only for other commands."""
-        keys = _UNUSED[command].split() + ["solver"] * bool(self.reoptimise and command != "plan")
+        """A note, if any keys are set that `command` (plan, simulate or serve) does not use."""
+        keys = _UNUSED_KEYS[command].split()
+        if self.reoptimise and command != "plan":
+            keys.append("solver")
         given = [key for key in keys if key in self.model_fields_set]
-        return [f"These settings have no effect here: {', '.join(given)}."] * bool(given)
+        return [f"These settings have no effect here: {', '.join(given)}."] if given else []
 
     def given(self, key: str) -> str:
-        """A path that the run cannot do without."""
+        """The value of a key that the run cannot do without.
+
+        Raises:
+            InputError: If the key is not set.
+        """
         if (value := getattr(self, key)) is None:
             raise InputError(f"--{key} is missing. Give it, or set {key} in a scenario file.")
         return str(value)
@@ -119,39 +134,51 @@ class Scenario(Settings):
         Raises:
             InputError: If the roads or the traffic are faulty; then with the tables' faults too.
         """
-        own = own_headers(self.columns)
+        user_headers = parse_column_mapping(self.columns)
         files = {"stops": self.stops, "requests": self.requests, "fleet": self.fleet}
         if whole or is_osm(self.stops) or (self.demand and not (self.stops or self.requests)):
             files = {}
 
         def load(traffic: Source) -> RoadNetwork:
-            tables = (InputTable(file, role, own) for role, file in files.items() if file)
+            tables = (InputTable(file, role, user_headers) for role, file in files.items() if file)
             source = self.given("roads")
             return roads_around(source, traffic, self.vehicle, self.driving_side, tables)
 
         faults = Faults()
-        roads = despite_faults(load, with_headers(self.traffic, own), faults)
+        roads = load_gathering_faults(load, with_headers(self.traffic, user_headers), faults)
         if faults:
             tables = DayTables(
-                self.requests, self.fleet, self.stops, self.columns, self.date, self.timezone,
-                self.skip_invalid,
-            )  # fmt: skip
+                requests=self.requests,
+                fleet=self.fleet,
+                stops=self.stops,
+                columns=self.columns,
+                date=self.date,
+                timezone=self.timezone,
+                skip_invalid=self.skip_invalid,
+            )
             read_day(roads, self.rules, tables, faults)
         faults.raise_faults()
         assert roads
         return roads
 
-    def generated(self, roads: RoadNetwork) -> tuple[pd.DataFrame, list[str]]:
-        """The requests of `[demand]`, and what was assumed in drawing them."""
+    def generate_requests(self, roads: RoadNetwork) -> tuple[pd.DataFrame, list[str]]:
+        """Draw the requests that `[demand]` describes, with notes on what was assumed."""
         assert self.demand
-        # Those who walk to stops start from their own addresses.
+        # Riders who walk to stops start from addresses, so the trips are drawn door to door.
         stops = self.stops if self.rules.max_walk_metres is None else None
-        registry = StopRegistry(roads, stops, self.rules.max_snap_metres, own_headers(self.columns))
-        generator, seed = Generator(roads, registry, self.demand), self.demand.seed
-        return generator.requests(self.seed if seed is None else seed), generator.notes
+        registry = StopRegistry(
+            roads, stops, self.rules.max_snap_metres, parse_column_mapping(self.columns)
+        )
+        generator = RequestGenerator(roads, registry, self.demand)
+        seed = self.seed if self.demand.seed is None else self.demand.seed
+        return generator.requests(seed), generator.notes
 
     def problem_without_matrix(self, roads: RoadNetwork | None = None) -> ProblemWithoutMatrix:
-        """Read the inputs, and the roads unless they are at hand."""
+        """Read the tables and put their stops on `roads`, which are loaded if not given.
+
+        Raises:
+            InputError: If an input is missing or faulty.
+        """
         faults = Faults()
         for key in ("roads", "fleet") if self.demand else ("roads", "requests", "fleet"):
             with faults.gathering():
@@ -159,14 +186,25 @@ class Scenario(Settings):
         faults.raise_faults()
         requests = self.requests
         roads = roads or self.road_network()
-        table, notes = (requests, []) if requests else self.generated(roads)
+        table: Source
+        notes: list[str] = []
+        if requests:
+            table = requests
+        else:
+            table, notes = self.generate_requests(roads)
         if requests and self.demand:
             notes.append("A file of requests is given, so [demand] has no effect.")
         inputs = read_inputs(
-            roads, self.rules, requests=table, fleet=self.given("fleet"), stops=self.stops,
-            columns=self.columns, date=self.date, timezone=self.timezone,
+            roads,
+            self.rules,
+            requests=table,
+            fleet=self.given("fleet"),
+            stops=self.stops,
+            columns=self.columns,
+            date=self.date,
+            timezone=self.timezone,
             skip_invalid=self.skip_invalid,
-        )  # fmt: skip
+        )
         inputs.notes.extend(notes)
         if not requests:
             inputs.sources["requests"] = "generated"
@@ -185,25 +223,26 @@ def read_scenario(
     The flag `column` is a list of `NAME=HEADER`, for the columns of the tables in `roles`.
     """
     flags = {key: value for key, value in flags.items() if value is not None}
-    headers = flagged_headers(flags.pop("column", ()), roles)
+    headers = parse_column_flags(flags.pop("column", ()), roles)
     settings = read_settings(path) if path else {}
     with prefix_errors(path):
-        own = Scenario(**settings).columns
+        columns = Scenario(**settings).columns
     if headers:
-        kept = {key: one for key, one in own_headers(own).items() if one not in headers.values()}
+        from_file = parse_column_mapping(columns)
+        kept = {key: header for key, header in from_file.items() if header not in headers.values()}
         settings["columns"] = kept | headers
     return Scenario(**merge_settings(settings, flags))
 
 
 def read_settings(path: Path) -> dict[str, Any]:
-    """The keys of a scenario file, not yet checked."""
+    """The keys of a scenario file, with their paths resolved, but not yet validated."""
     settings = read_toml(path)
     with prefix_errors(path):
         return resolve_paths(settings, path.parent)
 
 
 def read_toml(path: Path) -> dict[str, Any]:
-    """The tables of a TOML file."""
+    """Parse a TOML file. One that is unreadable or malformed raises an `InputError`."""
     try:
         return tomllib.loads("\n".join(read_text(path).splitlines()))
     except tomllib.TOMLDecodeError as error:
@@ -212,8 +251,11 @@ def read_toml(path: Path) -> dict[str, Any]:
 
 
 def merge_settings(settings: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
-    """Some settings with others on top. Tables merge, and either limit replaces both."""
-    dropped = _LIMITS if _LIMITS & changes.keys() else ()
+    """A copy of `settings` with `changes` applied.
+
+    Nested tables merge key by key. A change to `time_limit` or `iterations` drops both old limits.
+    """
+    dropped = _LIMIT_KEYS if _LIMIT_KEYS & changes.keys() else ()
     merged = {key: value for key, value in settings.items() if key not in dropped}
     for key, value in changes.items():
         tables = isinstance(value, Mapping) and isinstance(merged.get(key), Mapping)
@@ -222,9 +264,15 @@ def merge_settings(settings: Mapping[str, Any], changes: Mapping[str, Any]) -> d
 
 
 def resolve_paths(settings: Mapping[str, Any], folder: Path) -> dict[str, Any]:
-    """Some settings, with their paths taken as relative to a folder."""
+    """A copy of `settings` whose relative paths are joined to `folder`.
+
+    Place names and built-in names such as `weekday` stay as they are.
+
+    Raises:
+        InputError: If a path has a control character, as a backslash in TOML leaves behind.
+    """
     found = dict(settings)
-    for key in found.keys() & {*_PATHS, *DEMAND_PATH_KEYS}:
+    for key in found.keys() & {*_PATH_KEYS, *DEMAND_PATH_KEYS}:
         value = found[key]
         if isinstance(value, str) and set(value) & set("\b\t\n\f\r"):
             raise InputError(f"{key} is {value!r}. In TOML, write a path with / and not with \\.")

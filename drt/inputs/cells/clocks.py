@@ -20,7 +20,7 @@ _CLOCK = re.compile(
         | (?P<digits>[012]?[0-9][0-5][0-9])(?:\.0)?
     )
     \ ?(?P<unit>h|hs|hrs?|hours|horas|uhr|uur|min)?\.?
-    \ ?(?:(?P<half>[ap])\.?(?:\ ?m\.?)?)?
+    \ ?(?:(?P<am_pm>[ap])\.?(?:\ ?m\.?)?)?
     """,
     re.VERBOSE,
 )
@@ -32,13 +32,18 @@ _WRITE_TIME = "Write a time such as 08:05 or 08:05:30, and 25:30 for after midni
 _WRITE_WINDOWS = "Write windows such as 08:00-08:15;09:00-09:15."
 _WHICH_HALF = "It could be morning or afternoon. Give each time its AM or PM, or write 13:00-13:30."
 _FIRST_SERVICE = 4 * 3600  # A span that ends in the afternoon hardly starts before this.
-DAWN = 6 * 3600
+# Seconds after midnight. A time before the night's end that follows an evening is of the next day.
+NIGHT_END = 6 * 3600
+EVENING_START = 18 * 3600
 NOON = 12 * 3600
-DUSK = 18 * 3600
 
 
 def parse_clock_argument(name: str, text: object) -> float:
-    """The seconds of a time that is given as an argument."""
+    """The seconds after midnight of a clock time that is given as the argument `name`.
+
+    Raises:
+        InputError: If `text` is no clock time.
+    """
     try:
         return parse_clock(str(text))
     except CellError as error:
@@ -52,8 +57,8 @@ def whole_seconds(minutes: float) -> float:
 
 
 def past_midnight(later: float, earlier: float) -> float:
-    """A time that follows another: in the small hours after an evening, that is the next day."""
-    return later + DAY if later < DAWN and DUSK <= earlier <= later + DAY else later
+    """Move `later` to the next day if it is in the small hours and `earlier` in the evening."""
+    return later + DAY if later < NIGHT_END and EVENING_START <= earlier <= later + DAY else later
 
 
 class TypedTime(NamedTuple):
@@ -61,15 +66,15 @@ class TypedTime(NamedTuple):
 
     Attributes:
         seconds: Since midnight, if nothing around the time says otherwise.
-        half: `a` for AM, `p` for PM, or blank.
-        either_half: Whether it has no AM or PM, and an hour from 1 to 12.
+        am_pm: `a` for AM, `p` for PM, or blank.
+        could_be_am_or_pm: Whether it has no AM or PM, and an hour from 1 to 12.
         bare_hour: Whether it is a number such as `9`, which is a time only as one end of a window.
         guessed: Whether its colon is taken to be left out, as in `815`, or typed as a dot.
     """
 
     seconds: float
-    half: str
-    either_half: bool
+    am_pm: str
+    could_be_am_or_pm: bool
     bare_hour: bool
     guessed: bool
 
@@ -86,39 +91,39 @@ def typed_time(text: str) -> TypedTime | None:
     else:
         hour = int(match["hour"])
         minute = int(match["minute"] or 0)
-    half = match["half"] or ""
-    on_dial = 1 <= hour <= 12
-    if hour > _LAST_HOUR or (half and not on_dial):
+    am_pm = match["am_pm"] or ""
+    fits_12_hour_clock = 1 <= hour <= 12
+    if hour > _LAST_HOUR or (am_pm and not fits_12_hour_clock):
         return None
-    if half:
-        hour = hour % 12 + 12 * (half == "p")
+    if am_pm:
+        hour = hour % 12 + (12 if am_pm == "p" else 0)
     dotted = match["mark"] == "." and not match["second"]
     return TypedTime(
         seconds=3600.0 * hour + 60 * minute + int(match["second"] or 0),
-        half=half,
-        either_half=on_dial and not half,
-        bare_hour=not (match["digits"] or match["mark"] or match["unit"] or half),
-        guessed=bool(match["digits"]) or (dotted and not half),
+        am_pm=am_pm,
+        could_be_am_or_pm=fits_12_hour_clock and not am_pm,
+        bare_hour=not (match["digits"] or match["mark"] or match["unit"] or am_pm),
+        guessed=bool(match["digits"]) or (dotted and not am_pm),
     )
 
 
 def parse_clock(text: str) -> float:
-    """Seconds of the service day."""
+    """The seconds after midnight of a time such as `08:05` or `25:30`; else a `CellError`."""
     time = typed_time(text)
     if time is None or time.bare_hour:
         raise CellError(_WRITE_TIME)
     return time.seconds
 
 
-def shared_half(opens: TypedTime, closes: TypedTime) -> tuple[float, float]:
+def span_seconds(opens: TypedTime, closes: TypedTime) -> tuple[float, float]:
     """The seconds of a span's ends. If only one has AM or PM, the span is the shortest possible.
 
     So `1:00-1:30 PM` starts at 13:00, and `11:30-1:00 PM` at 11:30.
     """
-    if closes.half and opens.either_half:
+    if closes.am_pm and opens.could_be_am_or_pm:
         length = (closes.seconds - opens.seconds) % NOON
         return (closes.seconds - (length or NOON)) % DAY, closes.seconds
-    if opens.half and closes.either_half:
+    if opens.am_pm and closes.could_be_am_or_pm:
         length = (closes.seconds - opens.seconds) % NOON
         return opens.seconds, (opens.seconds + (length or NOON)) % DAY
     return opens.seconds, closes.seconds
@@ -147,9 +152,15 @@ def is_windows(text: str) -> bool:
 
 
 def parse_windows(text: str) -> Windows:
-    """Windows such as `08:00-08:15;09:00-09:15` or `9-11am`. An end of 00:00 is 24:00."""
+    """Read windows such as `08:00-08:15;09:00-09:15` or `9-11am`, as seconds after midnight.
+
+    An end of 00:00 is 24:00. Windows that overlap are merged.
+
+    Raises:
+        CellError: If the text is no list of windows, or is ambiguous.
+    """
     typed = typed_windows(text)
-    windows = [shared_half(*ends) for ends in typed]
+    windows = [span_seconds(*ends) for ends in typed]
     if _could_be_afternoon(typed, windows):
         raise CellError(_WHICH_HALF)
     windows = [(opens, past_midnight(closes, opens) or DAY) for opens, closes in windows]
@@ -160,14 +171,14 @@ def parse_windows(text: str) -> Windows:
 
 def _could_be_afternoon(typed: list[tuple[TypedTime, TypedTime]], windows: list[Window]) -> bool:
     """Whether the AM or PM in a cell leaves open in which half of the day one of its times is."""
-    has_pm = any(end.half == "p" for ends in typed for end in ends)
+    has_pm = any(end.am_pm == "p" for ends in typed for end in ends)
     for index, (first, last) in enumerate(typed):
         opens, closes = windows[index]
-        if (first.half and last.either_half) or (last.half and first.either_half):
-            from_the_night = first.either_half and opens < _FIRST_SERVICE and closes >= NOON
+        if (first.am_pm and last.could_be_am_or_pm) or (last.am_pm and first.could_be_am_or_pm):
+            from_the_night = first.could_be_am_or_pm and opens < _FIRST_SERVICE and closes >= NOON
             if from_the_night or abs(closes - opens) == NOON:
                 return True
-        elif has_pm and first.either_half and last.either_half and closes < NOON:
+        elif has_pm and first.could_be_am_or_pm and last.could_be_am_or_pm and closes < NOON:
             next_opens = windows[index + 1][0] if index + 1 < len(windows) else math.inf
             if closes + NOON <= next_opens:
                 return True

@@ -2,6 +2,7 @@
 
 import functools
 import re
+from typing import NamedTuple
 from urllib.parse import unquote_plus
 
 from drt.inputs.cells.numbers import parse_number
@@ -39,23 +40,29 @@ _LONGEST_POINT = 80
 WRITE_POINT = "Write latitude and longitude, as in 60.171, 24.938."
 
 
+class _Angle(NamedTuple):
+    """Signed degrees, and the axis that a hemisphere shows: `lat`, `lon`, or blank for none."""
+
+    degrees: float
+    axis: str = ""
+
+
 def parse_degrees(text: str, axis: str) -> float:
     """An angle on the axis `lat` or `lon`, as a number or such as `60°10'15.6"N`."""
     try:
         return parse_number(text)
     except CellError:
-        angle = _angle(_tidied(text))
+        angle = _parse_angle(_tidied(text))
     if angle is None:
         raise CellError("Write a number, such as 60.171, or degrees such as 60°10'15.6\"N.")
-    degrees, its_axis = angle
-    if its_axis not in ("", axis):
+    if angle.axis not in ("", axis):
         raise CellError("Its hemisphere is of the other axis. The two columns look swapped.")
-    return degrees
+    return angle.degrees
 
 
 def is_degrees(text: str) -> bool:
     """Whether a text is one angle, and not merely a small whole number."""
-    return not text.lstrip("+-").isdecimal() and _angle(_tidied(text)) is not None
+    return not text.lstrip("+-").isdecimal() and _parse_angle(_tidied(text)) is not None
 
 
 def is_link(text: str) -> bool:
@@ -71,7 +78,8 @@ def typed_point(text: str, *, lon_first: bool = False) -> Point | None:
     or `lon_first` say otherwise.
     """
     if plain := _PLAIN_PAIR.fullmatch(text):
-        return _ordered((float(plain[1]), ""), (float(plain[2]), ""), lon_first=lon_first)
+        first, second = float(plain[1]), float(plain[2])
+        return (first, second) if lon_first else (second, first)
     if is_link(text):
         # The middle of a map of directions is neither of their ends.
         link = "" if "/dir/" in text and "destination=" not in text else unquote_plus(text)
@@ -88,9 +96,9 @@ def typed_point(text: str, *, lon_first: bool = False) -> Point | None:
     points = set()
     for gap in _SEPARATOR.finditer(text):
         halves = text[: gap.start()], text[gap.end() :]
-        first, second = map(_angle, halves)
-        if first and second and all(map(is_degrees, halves)):
-            points.add(_ordered(first, second, lon_first=lon_first))
+        left, right = map(_parse_angle, halves)
+        if left and right and all(map(is_degrees, halves)):
+            points.add(_as_lon_lat(left, right, lon_first=lon_first))
     points.discard(None)
     return points.pop() if len(points) == 1 else None
 
@@ -99,8 +107,8 @@ def _tidied(text: str) -> str:
     return " ".join(text.translate(_MARKS).upper().replace("''", '"').split())
 
 
-def _angle(text: str) -> tuple[float, str] | None:
-    """The degrees in a tidied text, and the axis that its hemisphere shows, if it has one."""
+def _parse_angle(text: str) -> _Angle | None:
+    """The angle in a tidied text, or None if it holds none."""
     match = _ANGLE.fullmatch(text)
     if not match or (match["before"] and match["after"]):
         return None
@@ -116,15 +124,13 @@ def _angle(text: str) -> tuple[float, str] | None:
     degrees = round(sum(number / 60**place for place, number in enumerate(numbers)), 9)
     is_negative = match["sign"] == "-" or hemisphere in ("S", "W")
     axis = {"N": "lat", "S": "lat", "E": "lon", "W": "lon"}.get(hemisphere, "")
-    return -degrees if is_negative else degrees, axis
+    return _Angle(-degrees if is_negative else degrees, axis)
 
 
-def _ordered(
-    first: tuple[float, str], second: tuple[float, str], *, lon_first: bool
-) -> Point | None:
+def _as_lon_lat(first: _Angle, second: _Angle, *, lon_first: bool) -> Point | None:
     """Two angles as (lon, lat). With hemispheres, they must be one of each axis."""
-    if {first[1], second[1]} == {"lat", "lon"}:
-        lon_first = first[1] == "lon"
-    elif first[1] or second[1]:
+    if {first.axis, second.axis} == {"lat", "lon"}:
+        lon_first = first.axis == "lon"
+    elif first.axis or second.axis:
         return None
-    return (first[0], second[0]) if lon_first else (second[0], first[0])
+    return (first.degrees, second.degrees) if lon_first else (second.degrees, first.degrees)

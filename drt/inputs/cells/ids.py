@@ -1,4 +1,4 @@
-"""Finding what an id refers to, after a spreadsheet has had its way with it."""
+"""Finding the id that a cell refers to, even if a spreadsheet has reformatted it as a number."""
 
 import difflib
 import re
@@ -10,13 +10,15 @@ _WHOLE = re.compile(r"([0-9]+)[.,]0+")
 
 
 class IdLookup:
-    """Some ids, and optionally the names that go with them."""
+    """A set of ids to look cells up in. Optional `names`, by id, improve the suggestions."""
 
     def __init__(self, ids: Iterable[str], names: Mapping[str, str] | None = None) -> None:
-        self._ids, self._names, self._suggested = set(ids), names or {}, dict[str, str]()
-        self._alike: dict[str, list[str]] = {}
+        self._ids = set(ids)
+        self._names = names or {}
+        self._suggested: dict[str, str] = {}
+        self._by_number: dict[str, list[str]] = {}
         for one in sorted(self._ids):
-            self._alike.setdefault(_whole(one).lstrip("0"), []).append(one)
+            self._by_number.setdefault(_plain_integer(one).lstrip("0"), []).append(one)
 
     def __contains__(self, text: object) -> bool:
         return text in self._ids
@@ -25,8 +27,12 @@ class IdLookup:
         """The id that a cell names. `12.0` is `12`; and `7` is `007` if zeros may be lost."""
         if text in self._ids:
             return text
-        alike = self._alike.get(_whole(text).lstrip("0"), [])
-        found = [one for one in alike if (zeros_lost and text) or _whole(one) == _whole(text)]
+        alike = self._by_number.get(_plain_integer(text).lstrip("0"), [])
+        found = [
+            one
+            for one in alike
+            if (zeros_lost and text) or _plain_integer(one) == _plain_integer(text)
+        ]
         return found[0] if len(found) == 1 else None
 
     def suggestion(self, text: str) -> str:
@@ -39,13 +45,12 @@ class IdLookup:
             self._suggested[text] = ""
             for label in difflib.get_close_matches(text.casefold(), labels, 1):
                 name = self._names.get(labels[label])
-                self._suggested[text] = (
-                    f"Did you mean {labels[label]!r}{f' ({name})' * bool(name)}?"
-                )
+                named = f" ({name})" if name else ""
+                self._suggested[text] = f"Did you mean {labels[label]!r}{named}?"
         return self._suggested.get(text, "")
 
 
-def _whole(text: str) -> str:
+def _plain_integer(text: str) -> str:
     """A whole number without the decimals or the exponent that a spreadsheet may add."""
     if (match := _EXPONENT.fullmatch(text)) and len(match[2]) == int(match[3]):
         return match[1] + match[2]

@@ -16,7 +16,7 @@ CURRENCY_SIGNS = "$€£¥ \N{NO-BREAK SPACE}"
 
 
 def parse_number(text: str) -> float:
-    """A finite number, with a decimal point or comma."""
+    """Read a finite number with a decimal point or comma, or raise a `CellError`."""
     text = text.replace("−", "-")
     if _NUMBER.fullmatch(text) and math.isfinite(number := float(text.replace(",", "."))):
         return number
@@ -24,7 +24,11 @@ def parse_number(text: str) -> float:
 
 
 def parse_amount(text: str) -> float:
-    """A number from 0 up. It may have a currency's sign, and marks between its thousands."""
+    """Read a number from 0 up, which may have a currency sign and marks between its thousands.
+
+    Raises:
+        CellError: If it is negative, no number, or ambiguous, as `1,250` is.
+    """
     text = text.strip(CURRENCY_SIGNS)
     grouped = _GROUPED.fullmatch(text)
     if grouped and (grouped["decimals"] or grouped["mark"] not in ".," or len(text) > 7):
@@ -40,7 +44,7 @@ def parse_amount(text: str) -> float:
 
 
 def parse_count(text: str, most: int = MOST_COUNTED) -> int:
-    """A whole number from 0 to `most`."""
+    """Read a whole number from 0 to `most`, or raise a `CellError`."""
     whole = re.fullmatch(r"\+?([0-9]{1,18})(?:[.,]0{1,2})?", text)
     if not whole or int(whole[1]) > most:
         raise CellError(f"Write a whole number from 0 to {most}.")

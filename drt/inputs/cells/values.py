@@ -14,7 +14,7 @@ _FLOATS = float, np.floating
 
 
 class CellError(ValueError):
-    """What a cell should hold instead."""
+    """A cell cannot be read. The message is the remedy: what to write instead."""
 
 
 def as_text(value: Any) -> str:
@@ -22,7 +22,9 @@ def as_text(value: Any) -> str:
     if isinstance(value, str):
         return value.strip()
     if isinstance(value, _FLOATS):
-        return str(int(value)) if value.is_integer() else "" if math.isnan(value) else str(value)
+        if value.is_integer():
+            return str(int(value))
+        return "" if math.isnan(value) else str(value)
     if isinstance(value, int):
         return str(value)
     if value is None or value is pd.NA or value is pd.NaT:
@@ -32,5 +34,7 @@ def as_text(value: Any) -> str:
     # A spreadsheet's time past 24:00 is a date-time on its first day.
     if isinstance(value, time) or (isinstance(value, datetime) and value.year <= 1900):
         seconds = 3600 * value.hour + 60 * value.minute + value.second + value.microsecond / 1e6
-        return clock(seconds + DAY * (isinstance(value, datetime) and value.year == 1900))
+        if isinstance(value, datetime) and value.year == 1900:
+            seconds += DAY
+        return clock(seconds)
     return clock(DAY) if isinstance(value, date) and value.year <= 1900 else str(value)

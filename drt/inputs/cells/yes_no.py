@@ -1,4 +1,4 @@
-"""Columns that are filled in with yes and no, or ticked."""
+"""Reading cells that are filled in with yes and no, or ticked."""
 
 import unicodedata
 from collections.abc import Iterable
@@ -22,11 +22,11 @@ def is_yes_or_no(text: str) -> bool:
     return any(word in kind for kind in (_YES, _NO, _X, _CROSSES))
 
 
-def answers(cells: Iterable[str]) -> dict[str, bool | None]:
+def yes_no_meanings(cells: Iterable[str]) -> dict[str, bool | None]:
     """What each yes or no in a column means, by its text; None if it could mean either.
 
-    An `x` marks a yes, unless ticks are its only company. A cross such as `✗` is the opposite of
-    whatever else the column holds.
+    An `x` is a yes, but ambiguous if the column otherwise holds only ticks. A cross such as `✗` is
+    a no if the column has a yes, and ambiguous otherwise.
     """
     typed = {text: _plain(text) for text in dict.fromkeys(cells) if is_yes_or_no(text)}
     used = set(typed.values())

@@ -1,1 +1,1 @@
-"""Synthetic demand."""
+"""Generating synthetic requests."""

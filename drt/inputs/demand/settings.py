@@ -1,4 +1,4 @@
-"""What synthetic demand is to be like."""
+"""The settings of synthetic demand: the table `[demand]` of a scenario, and its presets."""
 
 from typing import Annotated, Any, Literal, Self
 
@@ -18,37 +18,45 @@ from drt.model.settings import Settings, Share
 DEMAND_PATH_KEYS = "weights", "zones", "area"
 
 _UNIFORM = {"peaks": (), "party_shares": (1,), "wheelchair_share": 0}
-_RECIPES: dict[str, dict[str, Any]] = {
+# The defaults that each value of the key `recipe` stands for.
+_PRESETS: dict[str, dict[str, Any]] = {
     "weekday": {},
     "mian": {
-        **_UNIFORM, "spread": "area", "hours": "07:00-19:00", "arrive_by_share": 0,
-        "advance_share": 1, "least_metres": 0,
-    },
-    "wolfler-calvo": {
-        **_UNIFORM, "spread": "junctions", "hours": "07:00-11:00", "arrive_by_share": 0.5,
+        **_UNIFORM,
+        "spread": "area",
+        "hours": "07:00-19:00",
+        "arrive_by_share": 0,
+        "advance_share": 1,
         "least_metres": 0,
     },
-}  # fmt: skip
+    "wolfler-calvo": {
+        **_UNIFORM,
+        "spread": "junctions",
+        "hours": "07:00-11:00",
+        "arrive_by_share": 0.5,
+        "least_metres": 0,
+    },
+}
 
 
-def _clock(text: str) -> str:
+def _check_clock(text: str) -> str:
     parse_clock(text)
     return text
 
 
-def _hours(text: str) -> str:
+def _check_hours(text: str) -> str:
     if any(opens == closes for opens, closes in parse_windows(text)):
         raise ValueError("the hours must end after they start, as in 06:00-22:00.")
     return text
 
 
-Hours = Annotated[str, AfterValidator(_hours)]
+Hours = Annotated[str, AfterValidator(_check_hours)]
 
 
 class Peak(Settings):
-    """A share of the requests, in a bell curve around a time with a deviation of some minutes."""
+    """A share of the requests, normally distributed around `time` with deviation `minutes`."""
 
-    time: Annotated[str, AfterValidator(_clock)]
+    time: Annotated[str, AfterValidator(_check_clock)]
     share: Share
     minutes: float = Field(default=60, ge=1)
 
@@ -62,14 +70,18 @@ class Hub(Settings):
     lon: float | None = Field(default=None, ge=-180, le=180)
 
     @model_validator(mode="after")
-    def _placed(self) -> Self:
-        if (self.lat is None, self.lon is None) != (self.stop is not None,) * 2:
+    def _check_position(self) -> Self:
+        coordinates = sum(degrees is not None for degrees in (self.lat, self.lon))
+        if coordinates != (2 if self.stop is None else 0):
             raise ValueError("give a hub either a stop, or a lat and a lon.")
         return self
 
 
 class Selection(Settings):
-    """So many requests in an area and some hours. The area is a layer, or a square of some km²."""
+    """How many requests to take, within which hours and which area.
+
+    `area` is a layer of polygons, or the km² of a square around `centre_lat` and `centre_lon`.
+    """
 
     count: PositiveInt | None = None
     seed: NonNegativeInt | None = None
@@ -79,14 +91,14 @@ class Selection(Settings):
     centre_lon: float | None = Field(default=None, ge=-180, le=180)
 
     @model_validator(mode="after")
-    def _centred(self) -> Self:
+    def _check_centre(self) -> Self:
         if (self.centre_lat is None) != (self.centre_lon is None):
             raise ValueError("Give both centre_lat and centre_lon, or neither.")
         return self
 
 
 class Demand(Selection):
-    """The options of `drt.generate`, and the table `[demand]`. A recipe changes the defaults."""
+    """The options of `drt.generate`, and the table `[demand]`. `recipe` presets the others."""
 
     count: PositiveInt | None = Field(default=None, le=1_000_000)  # A flag may yet give it.
     recipe: Literal["weekday", "mian", "wolfler-calvo"] = "weekday"
@@ -109,13 +121,13 @@ class Demand(Selection):
 
     @model_validator(mode="before")
     @classmethod
-    def _by_recipe(cls, given: Any) -> Any:
+    def _apply_preset(cls, given: Any) -> Any:
         if not isinstance(given, dict):
             raise ValueError("it must be a table. Write [demand], and count = 500 below that.")
-        return _RECIPES.get(str(given.get("recipe")), {}) | given
+        return _PRESETS.get(str(given.get("recipe")), {}) | given
 
     @model_validator(mode="after")
-    def _coherent(self) -> Self:
+    def _check_consistency(self) -> Self:
         for key in ("peaks", "hubs"):
             if sum(one.share for one in getattr(self, key)) > 1 + 1e-9:
                 raise ValueError(f"The shares of the {key} add up to more than 1. Lower some.")

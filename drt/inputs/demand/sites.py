@@ -19,35 +19,38 @@ _ADDRESS_METRES = 30  # Between neighbours along a street.
 _GRID_POINTS = 300  # Along each side, to measure the land around each site.
 
 
-class Groups(NamedTuple):
-    """The sites of each of some shapes, as a ragged array."""
+class SitesByShape(NamedTuple):
+    """The sites that belong to each of several shapes, as a ragged array.
+
+    Shape `i` has the site numbers `sites[first[i] : first[i + 1]]`.
+    """
 
     first: Ints
     sites: Ints
 
     @property
     def sizes(self) -> Ints:
-        """How many each has."""
+        """How many sites each shape has."""
         return np.diff(self.first)
 
     def any(self, chosen: Bools) -> Bools:
-        """Whether each has one of the chosen sites."""
+        """Whether each shape has a site at which the mask `chosen` is true."""
         return np.diff(offsets(chosen[self.sites].astype(np.int64))[self.first]) > 0
 
-    def draw(self, shapes: Ints, random: np.random.Generator) -> Ints:
-        """Any one site of each of some shapes."""
-        return np.take(self.sites, self.first[shapes] + random.integers(self.sizes[shapes]))
+    def draw(self, shapes: Ints, rng: np.random.Generator) -> Ints:
+        """Draw one site, uniformly, for each shape number in `shapes`."""
+        return np.take(self.sites, self.first[shapes] + rng.integers(self.sizes[shapes]))
 
 
 class Sites:
-    """The listed stops, or else points along the streets.
+    """Where trips can start and end: the listed stops, or else points along the streets.
 
     Attributes:
-        ids: Those of the stops; empty for addresses.
-        points: Longitudes and latitudes.
-        scale: What makes metres of those.
-        sizes: How many trips each site gets where nothing else weighs them, up to a factor.
-        in_area: Whether each lies in the area that is served.
+        ids: The id of each stop; empty if the sites are addresses.
+        points: The (lon, lat) of each site.
+        scale: Metres per degree of longitude and of latitude.
+        sizes: The relative weight of each site, for demand that has no weights of its own.
+        in_area: Whether each site lies in the service area.
     """
 
     def __init__(self, roads: RoadNetwork, registry: StopRegistry, demand: Demand) -> None:
@@ -66,20 +69,20 @@ class Sites:
             )
         self._tree = shapely.STRtree(shapely.points(self.points * self.scale))
         if demand.spread == "area":
-            self.sizes = self._land()
+            self.sizes = self._catchment_areas()
 
-    def of(self, shapes: Any) -> Groups:
+    def in_shapes(self, shapes: Any) -> SitesByShape:
         """For each shape, the sites in it; or else the nearest, if that is within reach."""
         flat = shapely.transform(shapes, lambda points: points * self.scale)
         inside = self._tree.query(flat, "intersects")
-        bare = np.setdiff1d(np.arange(len(flat)), inside[0])
-        shape, site = self._tree.query_nearest(flat[bare], REACH_METRES, all_matches=False)
-        shape, site = np.hstack([inside, [bare[shape], site]])
-        return Groups(
+        without_sites = np.setdiff1d(np.arange(len(flat)), inside[0])
+        shape, site = self._tree.query_nearest(flat[without_sites], REACH_METRES, all_matches=False)
+        shape, site = np.hstack([inside, [without_sites[shape], site]])
+        return SitesByShape(
             offsets(np.bincount(shape, minlength=len(flat))), site[np.lexsort((site, shape))]
         )
 
-    def _land(self) -> Floats:
+    def _catchment_areas(self) -> Floats:
         """How much land is nearest to each site."""
         served = self.points[self.in_area]
         sides = np.linspace(served.min(axis=0), served.max(axis=0), _GRID_POINTS).T
@@ -89,7 +92,11 @@ class Sites:
 
 
 def in_service_area(demand: Selection, roads: RoadNetwork, points: Floats) -> Bools:
-    """Whether (lon, lat) points lie in the area: a square of so many km², or some polygons."""
+    """Whether each (lon, lat) point lies in `demand.area`. Without an area, all do.
+
+    Raises:
+        InputError: If the area is neither a positive number of km² nor a layer of polygons.
+    """
     area = demand.area
     if area is None:
         return np.ones(len(points), np.bool_)

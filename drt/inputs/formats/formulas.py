@@ -13,21 +13,21 @@ import pandas as pd
 _START = r"(^|[;\t\r\n])"
 _FORMULA = r"(?='* *[=+\-@])(?!'*[+-][0-9.,]*(?:;|\Z))"
 _DANGEROUS = re.compile(_START + _FORMULA)
-_DEFUSED = re.compile(_START + "'" + _FORMULA)
+_ESCAPED = re.compile(_START + "'" + _FORMULA)
 
 
 def escape_formula(value: Any) -> Any:
-    """A cell as it is written."""
+    """Put an apostrophe before text that a spreadsheet would run. Other values are unchanged."""
     return _DANGEROUS.sub(r"\1'", value) if isinstance(value, str) else value
 
 
 def unescape_formulas(cells: list[str]) -> list[str]:
-    """Some cells as they were before they were written."""
-    return [_DEFUSED.sub(r"\1", one) for one in cells] if "'" in "".join(cells) else cells
+    """Remove the apostrophes that `escape_formula` added to cells."""
+    return [_ESCAPED.sub(r"\1", one) for one in cells] if "'" in "".join(cells) else cells
 
 
 def write_csv(table: pd.DataFrame, path: Path) -> None:
-    """Write a table that is safe to open."""
+    """Write a table as CSV without its index, escaping formulas in its cells and its header."""
     safe = table.apply(
         lambda cells: cells.map(escape_formula) if cells.dtype.kind == "O" else cells
     )

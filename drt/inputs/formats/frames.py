@@ -9,9 +9,9 @@ import pandas as pd
 from shapely.errors import ShapelyError
 
 from drt.inputs.cells.values import as_text
-from drt.inputs.formats.grid import Grid, require_within_limits
+from drt.inputs.formats.grid import UNNUMBERED, Grid, require_within_limits
 from drt.inputs.formats.json_tables import parse_json
-from drt.inputs.tables.columns import words
+from drt.inputs.tables.columns import header_words
 from drt_base.errors import InputError
 from network.geometry import report_crs_errors
 
@@ -24,7 +24,7 @@ def from_frame(frame: pd.DataFrame, name: str) -> Grid:
     named = [level for level in frame.index.names if level and level not in frame.columns]
     frame = frame.reset_index(named) if named else frame
     columns = (map(as_text, cells.tolist()) for _, cells in frame.items())
-    grid = Grid(regional=is_layer).add([list(map(as_text, frame.columns))], 0)
+    grid = Grid(regional=is_layer).add([list(map(as_text, frame.columns))], UNNUMBERED)
     return grid.add(map(list, zip(*columns, strict=True)), 1)
 
 
@@ -32,11 +32,11 @@ def from_parquet(path: Path, name: str) -> Grid:
     """Read Parquet or GeoParquet."""
     from pyarrow import parquet
 
-    about = parquet.read_metadata(path)
-    size = sum(about.row_group(one).total_byte_size for one in range(about.num_row_groups))
-    cells = about.num_rows * about.num_columns
-    require_within_limits(name, size=size, rows=about.num_rows, cells=cells)
-    if b"geo" in (about.metadata or {}):
+    metadata = parquet.read_metadata(path)
+    size = sum(metadata.row_group(one).total_byte_size for one in range(metadata.num_row_groups))
+    cells = metadata.num_rows * metadata.num_columns
+    require_within_limits(name, size=size, rows=metadata.num_rows, cells=cells)
+    if b"geo" in (metadata.metadata or {}):
         import geopandas as gpd
 
         return from_frame(gpd.read_parquet(path), name)
@@ -50,7 +50,7 @@ def from_layer(path: Path | str, name: str, layer: str | None) -> Grid:
 
 
 def read_layer(path: Path | str, name: str, layer: str | None) -> pd.DataFrame:
-    """The layer that is named, or the only one."""
+    """Read the named layer of a GIS file, or its only one."""
     import geopandas as gpd
     import pyogrio
 
@@ -106,7 +106,8 @@ def _with_coordinates(frame: pd.DataFrame, name: str) -> pd.DataFrame:
     kept = [
         column
         for column in frame.columns
-        if words(str(column)) not in (("lat",), ("lon",)) and column != frame.active_geometry_name
+        if header_words(str(column)) not in (("lat",), ("lon",))
+        and column != frame.active_geometry_name
     ]
     # Rounding to a tenth of a millimetre removes the noise of a projection there and back.
     bounds = shapes.bounds.to_numpy().round(9)

@@ -1,4 +1,4 @@
-"""What every format is read into, and how large it may be."""
+"""The grid of text into which every format is read, and the limits on its size."""
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
@@ -10,15 +10,16 @@ MOST_BYTES = 500_000_000  # Of a file, and of what is unpacked from one.
 MOST_ROWS = 2_000_000
 MOST_CELLS = 50_000_000
 HEADER_ROWS = 30  # How far down a header is looked for.
+UNNUMBERED = 0  # The number of a row that its user sees none for, such as a DataFrame's header.
 
 
-class Fit(NamedTuple):
-    """How well a header suits a kind of table. The greater is the better.
+class HeaderFit(NamedTuple):
+    """How well a header suits a kind of table. A greater tuple is a better fit.
 
     Attributes:
-        complete: Whether it has all the columns that are needed, under names that leave no doubt.
-        usable: Whether it has them under any names that are known.
-        columns: How many different columns it names.
+        complete: Whether it has all the required columns, under names that leave no doubt.
+        usable: Whether it has them all under known names, counting loose synonyms.
+        columns: How many different standard columns it names.
     """
 
     complete: bool = False
@@ -26,7 +27,9 @@ class Fit(NamedTuple):
     columns: int = 0
 
 
-Score = Callable[[list[list[str]]], Fit]  # The fit of the best header among a table's first rows.
+HeaderScorer = Callable[
+    [list[list[str]]], HeaderFit
+]  # The fit of the best header among a table's first rows.
 
 
 @dataclass
@@ -35,11 +38,11 @@ class Grid:
 
     Attributes:
         rows: Any titles, the header, then the entries.
-        numbers: What its user calls each row. A header that is no row, as in a DataFrame, has 0.
+        numbers: The number of each row as its user sees it, or `UNNUMBERED`.
         notes: What was assumed.
         regional: Whether it is a feed or a GIS layer, which may well reach beyond the roads.
-        semicolons: Whether they separate the cells, as they do where a dot marks thousands.
-        sheet: Its name, if it was chosen among several.
+        semicolons: Whether semicolons separate the cells, as they do where a dot marks thousands.
+        sheet: The name of the sheet, if it was chosen among several.
     """
 
     rows: list[list[str]] = field(default_factory=list)
@@ -59,7 +62,7 @@ class Grid:
 
 
 def require_within_limits(name: str, *, size: int = 0, rows: int = 0, cells: int = 0) -> None:
-    """Refuse a table that is too large."""
+    """Raise an `InputError` if a table has too many bytes (`size`), rows or cells."""
     for found, most, unit in (
         (size / 1e6, MOST_BYTES / 1e6, "MB"),
         (rows, MOST_ROWS, "rows"),

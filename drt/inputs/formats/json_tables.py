@@ -1,15 +1,21 @@
-"""Tables in JSON."""
+"""Parsing JSON strictly, and reading tables from it."""
 
 import json
 from typing import Any
 
 from drt.inputs.cells.values import as_text
-from drt.inputs.formats.grid import Grid, require_within_limits
+from drt.inputs.formats.grid import UNNUMBERED, Grid, require_within_limits
 from drt_base.errors import InputError
 
 
 def parse_json(text: str, name: str, **options: Any) -> Any:
-    """A JSON document, or the list of those on its lines. A repeated key is an error."""
+    """Parse a JSON document; or JSON Lines, which give a list.
+
+    `name` is what to call it in messages, and `options` go to `json.JSONDecoder`.
+
+    Raises:
+        InputError: If the text is not JSON, or an object repeats a key.
+    """
 
     def unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
         if len(record := dict(pairs)) < len(pairs):
@@ -41,10 +47,11 @@ def from_json(text: str, name: str, role: str) -> Grid:
     header = list(dict.fromkeys(key for record in records for key in record))
     require_within_limits(name, rows=len(records), cells=len(records) * len(header))
     rows = ([as_text(record.get(key)) for key in header] for record in records)
-    return Grid().add([list(map(str.strip, header))], 0).add(rows, 1)
+    return Grid().add([list(map(str.strip, header))], UNNUMBERED).add(rows, 1)
 
 
 def _records(found: dict[str, Any], role: str) -> Any:
+    """The list of records in a top-level object, whichever way it lays a table out; or None."""
     lists = {key: value for key, value in found.items() if isinstance(value, list)}
     nested = [value for value in lists.values() if not value or isinstance(value[0], dict)]
     if {"columns", "data"} <= lists.keys() and all(isinstance(row, list) for row in found["data"]):

@@ -1,4 +1,4 @@
-"""GIS layers whose shapes count, and not only their points."""
+"""Reading GIS layers with their full geometry, such as zones and service areas."""
 
 import os
 from typing import Any
@@ -38,14 +38,16 @@ def read_shapes(source: Any, role: str) -> tuple[Any, str]:
     """A GeoDataFrame in longitude and latitude, and what to call it in messages."""
     import geopandas as gpd
 
-    name, layer = f"the {role} layer", source
+    name = f"the {role} layer"
+    layer = source
     if isinstance(source, shapely.Geometry):
         layer = gpd.GeoDataFrame(geometry=[source], crs=4326)
     elif not is_layer(source):
         given = source if isinstance(source, str | os.PathLike) else f"a {type(source).__name__}"
         raise InputError(f"{role} is {given}, which is no GIS layer. Give, say, a GeoPackage.")
     elif isinstance(source, str | os.PathLike):
-        name, (path, part) = str(source), file_and_part(source)
+        name = str(source)
+        path, part = file_and_part(source)
         if not path.is_file():
             raise InputError(f"{path}: there is no such file. Check the path.")
         if path.suffix.lower() == ".parquet":

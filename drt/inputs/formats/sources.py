@@ -1,4 +1,4 @@
-"""Telling the formats apart."""
+"""Recognising the format of a table's source, and reading it into a grid."""
 
 import os
 import zipfile
@@ -11,9 +11,9 @@ from typing import TypeAlias
 import pandas as pd
 
 from drt.inputs.formats.frames import from_frame, from_layer, from_parquet, read_geojson
-from drt.inputs.formats.grid import Grid, Score, require_within_limits
+from drt.inputs.formats.grid import Grid, HeaderScorer, require_within_limits
 from drt.inputs.formats.json_tables import from_json
-from drt.inputs.formats.text import decode, from_delimited, measured
+from drt.inputs.formats.text import decode, from_delimited, read_within_limits
 from drt.inputs.formats.workbooks import from_workbook, require_small
 from drt_base.errors import InputError
 
@@ -25,10 +25,10 @@ _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 
 @dataclass(frozen=True)
 class TableFile(os.PathLike[str]):
-    """The path of a table, with the user's own headers in it, as {our column: their header}."""
+    """The path of a table, with the user's headers for it as {standard column: header}."""
 
     path: str
-    own_headers: Mapping[str, str]
+    user_headers: Mapping[str, str]
 
     def __fspath__(self) -> str:
         return self.path
@@ -37,19 +37,19 @@ class TableFile(os.PathLike[str]):
         return self.path
 
 
-def with_headers(source: str, own_headers: Mapping[str, str]) -> Source:
-    """A table's file, to be read with some headers. A name such as `weekday` stays as it is."""
+def with_headers(source: str, user_headers: Mapping[str, str]) -> Source:
+    """Attach the user's headers to a table's path. A name such as `weekday` stays as it is."""
     is_file = file_and_part(source)[0].exists()
-    return TableFile(source, own_headers) if own_headers and is_file else source
+    return TableFile(source, user_headers) if user_headers and is_file else source
 
 
 def short_name(source: Source) -> str:
-    """What to call an input in a report. Its folder is nobody else's business."""
+    """What to call an input in a report: its file name, without the folder, which is private."""
     return Path(source).name if isinstance(source, str | os.PathLike) else "a table"
 
 
 def file_and_part(source: str | os.PathLike[str]) -> tuple[Path, str | None]:
-    """A file, and the sheet or layer that a `#` names in it."""
+    """Split a path such as `book.xlsx#May` into the file, and its sheet or layer or None."""
     path = Path(source)
     if "#" not in path.name or path.exists():
         return path, None
@@ -57,8 +57,18 @@ def file_and_part(source: str | os.PathLike[str]) -> tuple[Path, str | None]:
     return path.with_name(file), part
 
 
-def read_grid(source: Source | Grid, name: str, role: str, score: Score) -> Grid:
-    """Read a table of some role, such as `requests`. `book.xlsx#May` names a sheet or a layer."""
+def read_grid(source: Source | Grid, name: str, role: str, score: HeaderScorer) -> Grid:
+    """Read the cells of a table in any supported format.
+
+    Args:
+        source: A file, in which `book.xlsx#May` names a sheet or a layer; a DataFrame; or a grid.
+        name: What to call it in messages.
+        role: The kind of table, such as `requests`.
+        score: Rates the header that some rows hold, to choose among sheets and delimiters.
+
+    Raises:
+        InputError: If the source is missing, damaged, too large or of no known format.
+    """
     if isinstance(source, Grid):
         return source
     if isinstance(source, pd.DataFrame):
@@ -79,7 +89,7 @@ def read_grid(source: Source | Grid, name: str, role: str, score: Score) -> Grid
         raise InputError(f"{name}: it is damaged or locked ({error}). Export it again.") from error
 
 
-def _from_file(path: Path, name: str, part: str | None, role: str, score: Score) -> Grid:
+def _from_file(path: Path, name: str, part: str | None, role: str, score: HeaderScorer) -> Grid:
     with path.open("rb") as file:
         start = file.read(4096)
         if start.startswith(b"PK\3"):
@@ -97,7 +107,7 @@ def _from_file(path: Path, name: str, part: str | None, role: str, score: Score)
         suffix = path.suffix.lower()
         if _is_json(start, suffix):
             objects_per_row = 3 if b'"Feature' in start else 1  # With its geometry and properties.
-            text, notes = decode(measured(file, name, b"{", objects_per_row), name)
+            text, notes = decode(read_within_limits(file, name, b"{", objects_per_row), name)
             is_layer = suffix == ".geojson" or '"FeatureCollection"' in text
             grid = (
                 from_frame(read_geojson(text, name), name)
@@ -105,7 +115,7 @@ def _from_file(path: Path, name: str, part: str | None, role: str, score: Score)
                 else from_json(text, name, role)
             )
             return replace(grid, notes=notes)
-        grid = from_delimited(measured(file, name), name, score)
+        grid = from_delimited(read_within_limits(file, name), name, score)
         return replace(grid, regional=path.name == "stops.txt")
 
 
@@ -116,7 +126,7 @@ def _is_json(start: bytes, suffix: str) -> bool:
     return first in (b"[", b"{") and (b'"' in start or len(start) < 20)
 
 
-def _from_zip(path: Path, name: str, part: str | None, role: str, score: Score) -> Grid:
+def _from_zip(path: Path, name: str, part: str | None, role: str, score: HeaderScorer) -> Grid:
     """A workbook, a GTFS feed or a Shapefile."""
     with zipfile.ZipFile(path) as archive:
         members = [one for one in archive.infolist() if not one.filename.startswith("__MACOSX")]
@@ -128,7 +138,9 @@ def _from_zip(path: Path, name: str, part: str | None, role: str, score: Score) 
         if len(feeds) == 1:
             require_within_limits(name, size=feeds[0].file_size)
             with archive.open(feeds[0]) as file:
-                return replace(from_delimited(measured(file, name), name, score), regional=True)
+                return replace(
+                    from_delimited(read_within_limits(file, name), name, score), regional=True
+                )
         shapes = [one for one in names if one.lower().endswith(".shp")]
         if len(shapes) == 1:
             require_within_limits(name, size=sum(member.file_size for member in members))

@@ -1,4 +1,4 @@
-"""Spreadsheets."""
+"""Reading a table from an Excel or OpenDocument workbook."""
 
 import re
 import zipfile
@@ -10,7 +10,14 @@ from typing import Any
 from xml.etree import ElementTree as ET
 
 from drt.inputs.cells.values import as_text
-from drt.inputs.formats.grid import HEADER_ROWS, Fit, Grid, Score, chunks, require_within_limits
+from drt.inputs.formats.grid import (
+    HEADER_ROWS,
+    Grid,
+    HeaderFit,
+    HeaderScorer,
+    chunks,
+    require_within_limits,
+)
 from drt_base.errors import InputError
 
 # Filled cells beyond column Z or row 999 of an Excel sheet.
@@ -22,21 +29,25 @@ _REPEATED = re.compile(
 )
 # Excel's error values, which the library reads as blank.
 _ERROR = re.compile(rb' r="([A-Z]+)([0-9]+)"[^>]* t="e"[^>/]*>.*?<v>([^<]*)', re.DOTALL)
-_OVERLAP = 1000
+_OVERLAP = 1000  # Bytes that are searched twice, so that no tag is cut between two chunks.
 _MOST_SPANNED = 100_000_000  # Cells up to a sheet's last, of which the table may be a part.
 
 
 def require_small(archive: zipfile.ZipFile, name: str) -> None:
-    """Refuse a workbook that unpacks too far.
+    """Refuse a workbook that would take too much memory to unpack or to read.
 
-    A sheet is read as one block, up to its last cell.
+    A sheet is read as one block up to its last filled cell, so a single far cell is enough.
     """
     require_within_limits(name, size=sum(member.file_size for member in archive.infolist()))
     for member in archive.namelist():
-        rows, columns, repeats, tail = 1, 26, 0, b""
+        rows = 1
+        columns = 26  # Up to Z, which `_FAR_COLUMN` does not look for.
+        repeats = 0
+        tail = b""
         with archive.open(member) as file:
             for chunk in chunks(file):
-                text, tail = tail + chunk, chunk[-_OVERLAP:]
+                text = tail + chunk
+                tail = chunk[-_OVERLAP:]
                 rows = max([rows, *map(int, _FAR_ROW.findall(text))])
                 columns = max([columns, *map(_column_number, set(_FAR_COLUMN.findall(text)))])
                 repeats = max([repeats, *map(int, _REPEATED.findall(text))])
@@ -53,17 +64,17 @@ def require_small(archive: zipfile.ZipFile, name: str) -> None:
         require_within_limits(name, rows=rows)
 
 
-def from_workbook(path: Path, name: str, sheet: str | None, role: str, score: Score) -> Grid:
+def from_workbook(path: Path, name: str, sheet: str | None, role: str, score: HeaderScorer) -> Grid:
     """Read the sheet that is named, or else the only one that holds such a table."""
     from python_calamine import CalamineError, CalamineWorkbook
 
     try:
-        with path.open("rb") as file, CalamineWorkbook.from_filelike(file) as book:
-            titles = book.sheet_names
+        with path.open("rb") as file, CalamineWorkbook.from_filelike(file) as workbook:
+            titles = workbook.sheet_names
             if sheet and sheet not in titles:
                 raise InputError(f"{name}: there is no such sheet. It has {', '.join(titles)}.")
             sheets = {
-                title: book.get_sheet_by_name(title) for title in ([sheet] if sheet else titles)
+                title: workbook.get_sheet_by_name(title) for title in ([sheet] if sheet else titles)
             }
             tops = {title: one.to_python(nrows=HEADER_ROWS) for title, one in sheets.items()}
             scores = {
@@ -73,7 +84,7 @@ def from_workbook(path: Path, name: str, sheet: str | None, role: str, score: Sc
             }
             if not scores:
                 return Grid()
-            chosen = _choose(scores, name, role)
+            chosen = _choose_sheet(scores, name, role)
             rows = sheets[chosen].to_python()
             top, left = sheets[chosen].start or (0, 0)
             merged = sheets[chosen].merged_cell_ranges or []
@@ -81,7 +92,8 @@ def from_workbook(path: Path, name: str, sheet: str | None, role: str, score: Sc
         raise InputError(
             f"{name}: it is no readable spreadsheet ({error}). Save it again."
         ) from error
-    notes = [f"{name}: the sheet {chosen} is taken for the {role}."] * (len(scores) > 1)
+    has_several = len(scores) > 1
+    notes = [f"{name}: the sheet {chosen} is taken for the {role}."] if has_several else []
     _restore_midnights(rows)
     for (row, first), (last_row, last) in merged:
         if row == last_row and first >= left and 0 <= row - top < min(HEADER_ROWS, len(rows) - 1):
@@ -93,7 +105,7 @@ def from_workbook(path: Path, name: str, sheet: str | None, role: str, score: Sc
             rows[row - top][column - left] = value
     else:
         notes.append(f"{name}: in this old format, a formula that failed is read as a blank.")
-    grid = Grid(notes=notes, sheet=chosen * (len(scores) > 1))
+    grid = Grid(notes=notes, sheet=chosen if has_several else "")
     return grid.add((list(map(as_text, row)) for row in rows), top + 1)
 
 
@@ -106,7 +118,7 @@ def _spread_heading(row: list[Any], below: list[Any], merged: slice) -> None:
 
 
 def _restore_midnights(rows: list[list[Any]]) -> None:
-    """The library gives a date-time at midnight as a date. Among date-times, it is one."""
+    """In a sheet with date-times, make dates into midnights, which the library gives as dates."""
     if {date, datetime} <= set(map(type, chain.from_iterable(rows))):
         for row in rows:
             row[:] = [datetime.combine(one, time()) if type(one) is date else one for one in row]
@@ -117,11 +129,9 @@ def _failed_formulas(path: Path, title: str) -> Iterator[tuple[int, int, str]]:
     with zipfile.ZipFile(path) as archive:
         if "xl/workbook.xml" not in archive.namelist():
             return
-        book, links = (
-            ET.fromstring(archive.read(f"xl/{part}"))
-            for part in ("workbook.xml", "_rels/workbook.xml.rels")
-        )
-        sheet = next(one for one in book.iterfind(".//{*}sheet") if one.get("name") == title)
+        workbook = ET.fromstring(archive.read("xl/workbook.xml"))
+        links = ET.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
+        sheet = next(one for one in workbook.iterfind(".//{*}sheet") if one.get("name") == title)
         link = next(value for key, value in sheet.items() if key.endswith("}id"))
         target = next(one.attrib["Target"] for one in links if one.get("Id") == link)
         text = archive.read(f"xl/{target.removeprefix('/').removeprefix('xl/')}")
@@ -129,7 +139,8 @@ def _failed_formulas(path: Path, title: str) -> Iterator[tuple[int, int, str]]:
         yield int(row) - 1, _column_number(column) - 1, value.decode(errors="replace")
 
 
-def _choose(scores: dict[str, Fit], name: str, role: str) -> str:
+def _choose_sheet(scores: dict[str, HeaderFit], name: str, role: str) -> str:
+    """The title of the sheet that holds the table. If several could, that is an `InputError`."""
     best = max(scores.values())
     enough = min(best.columns, 3)
     least = best._replace(columns=enough)

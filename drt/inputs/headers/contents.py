@@ -1,4 +1,4 @@
-"""Telling by its cells whether a column could be one of ours, where its header leaves doubt."""
+"""Telling by its cells whether a column could be a standard one, where its header leaves doubt."""
 
 import re
 from collections.abc import Sequence
@@ -16,12 +16,12 @@ _DATE = re.compile(r"[0-9]+[-/.][0-9]+[-/.][0-9]+")
 
 
 def is_time_column(column: str) -> bool:
-    """Whether one of our columns holds clock times or windows."""
+    """Whether a standard column holds clock times or windows."""
     return bool(_TIME_COLUMN.fullmatch(column))
 
 
 def could_hold(column: str, cells: Sequence[str]) -> bool:
-    """Whether some cells could be those of one of our columns. Blank ones could be of any."""
+    """Whether `cells` look like those of the standard `column`. Blank cells fit any."""
     texts = [text for text in cells if text]
     if not texts:
         return True

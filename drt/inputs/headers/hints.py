@@ -5,19 +5,19 @@ from collections.abc import Callable, Mapping, Sequence
 
 from drt.inputs.cells.coordinates import typed_point
 from drt.inputs.headers.contents import SAMPLE_ROWS, could_hold
-from drt.inputs.headers.naming import Naming
-from drt.inputs.tables.columns import column_flag, words
+from drt.inputs.headers.matching import HeaderMatcher
+from drt.inputs.tables.columns import column_flag, header_words
 
-_ALIKE = 0.6  # As difflib measures it.
+_LEAST_SIMILARITY = 0.6  # As difflib measures it.
 
 IsStop = Callable[[str], object]
 
 
-class Hints:
+class HeaderHints:
     """The suggestions for one table. No header is suggested twice."""
 
-    def __init__(self, naming: Naming) -> None:
-        self._naming = naming
+    def __init__(self, matcher: HeaderMatcher) -> None:
+        self._matcher = matcher
         self._suggested: set[str] = set()
 
     def remedy(
@@ -26,10 +26,10 @@ class Hints:
         unknown: Mapping[str, Sequence[str]],
         is_stop: IsStop | None,
     ) -> str:
-        """A sentence on how to give the columns of one of some choices.
+        """A sentence on how to supply missing columns, which names a likely header if it can.
 
         Args:
-            choices: For each, the columns that the table lacks.
+            choices: For each alternative set of columns, those that the table lacks.
             unknown: The cells of the columns that were not recognised, by header.
             is_stop: Whether a cell names a stop, if that can be known.
         """
@@ -37,7 +37,7 @@ class Hints:
         for columns in choices:
             flags: dict[str, str] = {}
             for column in columns:
-                likely = self._likely(column, samples, is_stop)
+                likely = self._likely_headers(column, samples, is_stop)
                 if free := [one for one in likely if one not in {*self._suggested, *flags}]:
                     flags[free[0]] = column_flag(column, free[0])
             if len(flags) == len(columns):
@@ -50,14 +50,16 @@ class Hints:
             f"Add it, or name its header with --column {choices[0][0]}=HEADER or under [columns]."
         )
 
-    def _likely(
+    def _likely_headers(
         self, column: str, samples: Mapping[str, Sequence[str]], is_stop: IsStop | None
     ) -> list[str]:
         """The headers that could be a column: first by their spelling, then by their cells."""
         fitting = [header for header, cells in samples.items() if could_hold(column, cells)]
-        likely = [header for header in fitting if column in self._naming.meanings(header)]
-        spelt = {"_".join(words(header)): header for header in fitting}
-        likely += [spelt[one] for one in difflib.get_close_matches(column, spelt, 1, _ALIKE)]
+        likely = [header for header in fitting if column in self._matcher.meanings(header)]
+        spelt = {"_".join(header_words(header)): header for header in fitting}
+        likely += [
+            spelt[one] for one in difflib.get_close_matches(column, spelt, 1, _LEAST_SIMILARITY)
+        ]
         if column.endswith("_stop"):
             return likely + [
                 header

@@ -1,4 +1,4 @@
-"""The headers that other tools and schedulers use for our columns.
+"""The headers that other tools and schedulers use for the standard columns.
 
 A close synonym counts wherever a table lacks the column's own name. A loose one, such as
 `pickup_time`, may as well head a column that is only passed through. It counts only in a table that
@@ -10,13 +10,14 @@ from functools import cache
 from itertools import permutations, product
 from typing import NamedTuple
 
-from drt.inputs.tables.columns import COLUMNS, words
+from drt.inputs.tables.columns import COLUMNS, header_words
 
-OWN_HEADER = 0
-OWN_NAME = 1
+# Ranks of a `Meaning`. Close synonyms rank after these, in the order in which they are listed.
+USER_HEADER_RANK = 0
+STANDARD_NAME_RANK = 1
 
 # The likeliest comes first.
-_CLOSE = {
+_CLOSE_SYNONYMS = {
     "request_id": "id request booking_id booking booking_no booking_number request_no",
     "origin_stop": "origin_stop_id from_stop from_stop_id pickup_stop origin from",
     "destination_stop": "destination_stop_id to_stop to_stop_id dropoff_stop destination to",
@@ -72,7 +73,7 @@ _CHAIR = (
 _LEAVING = [(_START,), (_START, _TIME), (_TRIP, _TIME), (_TRIP, "start", _TIME), (_TIME,)]
 
 # A header is one word from each part of a phrase, in any order.
-_LOOSE: dict[str, list[tuple[str, ...]]] = {
+_LOOSE_SYNONYMS: dict[str, list[tuple[str, ...]]] = {
     "request_id": [(_TRIP,), (_TRIP, _ID), (_ID,), ("pedido prenotazione",)],
     "origin_stop": [(_START,), (_START, _PLACE), ("pickup", "from"), ("de da",)],
     "origin_lat": [(f"{_START} o", _LAT), (_START, _PLACE, _LAT)],
@@ -116,9 +117,9 @@ _LOOSE: dict[str, list[tuple[str, ...]]] = {
 # One cell may hold a whole point. Where no column of stops can take it, that of latitudes does.
 _WHOLE_POINTS: dict[str, list[tuple[str, ...]]] = {
     "lat": [(f"{_POINT} geometry geom wkt link",), ("stop map", f"{_POINT} link")],
-    "origin_lat": _LOOSE["origin_stop"],
-    "destination_lat": _LOOSE["destination_stop"],
-    "depot_lat": _LOOSE["depot_stop"],
+    "origin_lat": _LOOSE_SYNONYMS["origin_stop"],
+    "destination_lat": _LOOSE_SYNONYMS["destination_stop"],
+    "depot_lat": _LOOSE_SYNONYMS["depot_stop"],
     "end_lat": [("end", _PLACE)],
 }
 _BRACKETS = re.compile(r"\([^)]*\)|\[[^]]*\]")
@@ -126,23 +127,25 @@ _FILLERS = {"of", "de", "di", "requested", "desired", "preferred", "wanted", "sc
 
 
 class Meaning(NamedTuple):
-    """The column that a header names, or "" for none. The less `doubt`, the surer that is."""
+    """The column that a header names, or "" for none. Of two headers, the lower `rank` wins."""
 
     column: str = ""
-    doubt: int = 0
+    rank: int = 0
 
 
-def squeezed(header: str) -> str:
+def normalised_header(header: str) -> str:
     """A header without its case, accents and separators."""
-    return "".join(words(header)) or header
+    return "".join(header_words(header)) or header
 
 
 def close_meaning(role: str, header: str) -> Meaning:
     """The column of a kind of table that a header names, by its own name or a close synonym."""
-    names, synonyms = _close(role)
-    if column := names.get(squeezed(header)) or names.get("".join(words(header)[::-1])):
-        return Meaning(column, OWN_NAME)
-    return synonyms.get(squeezed(header), Meaning())
+    names, synonyms = _close_index(role)
+    if column := names.get(normalised_header(header)) or names.get(
+        "".join(header_words(header)[::-1])
+    ):
+        return Meaning(column, STANDARD_NAME_RANK)
+    return synonyms.get(normalised_header(header), Meaning())
 
 
 def loose_meanings(role: str, header: str) -> list[str]:
@@ -150,31 +153,37 @@ def loose_meanings(role: str, header: str) -> list[str]:
     if header == "#":
         header = "number"
     for text in (header, _BRACKETS.sub(" ", header)):
-        key = "".join(word for word in words(text) if word not in _FILLERS) or squeezed(text)
-        meanings = [close_meaning(role, text).column, *_loose(role).get(key, ())]
+        key = "".join(
+            word for word in header_words(text) if word not in _FILLERS
+        ) or normalised_header(text)
+        meanings = [close_meaning(role, text).column, *_loose_index(role).get(key, ())]
         if any(meanings):
             return list(dict.fromkeys(filter(None, meanings)))
     return []
 
 
 @cache
-def _close(role: str) -> tuple[dict[str, str], dict[str, Meaning]]:
+def _close_index(role: str) -> tuple[dict[str, str], dict[str, Meaning]]:
+    """The columns of a kind of table by their normalised names, and by their close synonyms."""
     columns = COLUMNS[role].split()
     synonyms = {
-        squeezed(synonym): Meaning(column, doubt)
+        normalised_header(synonym): Meaning(column, rank)
         for column in columns
-        for doubt, synonym in enumerate(_CLOSE.get(column, "").split(), OWN_NAME + 1)
+        for rank, synonym in enumerate(
+            _CLOSE_SYNONYMS.get(column, "").split(), STANDARD_NAME_RANK + 1
+        )
     }
-    return {squeezed(column): column for column in columns}, synonyms
+    return {normalised_header(column): column for column in columns}, synonyms
 
 
 @cache
-def _loose(role: str) -> dict[str, list[str]]:
+def _loose_index(role: str) -> dict[str, list[str]]:
+    """The columns of a kind of table that each normalised loose synonym could stand for."""
     # A layer of residents or zones needs no column of places, whatever else it has.
     columns = [] if role in ("weights", "zones") else COLUMNS[role].split()
     found: dict[str, list[str]] = {}
     for column in columns:
-        phrases = _LOOSE.get(column, [])
+        phrases = _LOOSE_SYNONYMS.get(column, [])
         if column in _WHOLE_POINTS and column.replace("lat", "stop") not in columns:
             phrases = phrases + _WHOLE_POINTS[column]
         for phrase in phrases:

@@ -1,4 +1,4 @@
-"""Rows among a table's entries that are none: totals, and the header again after a page break."""
+"""Finding the rows below a header that hold no data: totals, remarks and repeated headers."""
 
 import contextlib
 import math
@@ -7,8 +7,8 @@ from collections.abc import Iterable
 
 from drt.inputs.cells.numbers import parse_number
 from drt.inputs.cells.values import CellError
-from drt.inputs.headers.naming import Rows
-from drt.inputs.tables.columns import NEEDS
+from drt.inputs.headers.matching import Rows
+from drt.inputs.tables.columns import REQUIRED_COLUMNS
 
 _LABEL = re.compile(
     r"(?<![\w-])((sub-?|grand)?tota(ls?|l[eit]|les|is|ux|al)|sum(m?a|me)?|som(m?a|me)"
@@ -18,17 +18,17 @@ _LABEL = re.compile(
 _AMOUNT = re.compile(r"[-+€$£]? ?[0-9][0-9.,: ]*( ?[^\W\d]+\.?| ?[€$£%])?|[-–]|#[A-Z/0]+[!?]?")
 _ROUNDING = 1e-4
 # A row of totals may have a number under these, and still be no entry.
-_SUMMED_NEEDS = "id", "seats", "value"
+_SUMMABLE_REQUIREMENTS = "id", "seats", "value"
 
 
 def non_entries(role: str, columns: list[str], header_rows: Rows, rows: Rows) -> dict[int, str]:
-    """What each row that is no entry is instead, by its index.
+    """For each row that holds no data, by its index, what it is instead, as in `holds totals`.
 
     Args:
         role: The kind of table.
-        columns: The column of ours at each position, or "" for none.
+        columns: The standard column at each position, or "" for none.
         header_rows: The header as it was typed.
-        rows: Those below it.
+        rows: The rows below the header.
     """
     totals = _totals_rows(role, columns, rows)
     found = dict.fromkeys(totals, "holds totals")
@@ -44,36 +44,40 @@ def _totals_rows(role: str, columns: list[str], rows: Rows) -> list[int]:
     entry is taken for one, it must also lack something that every entry needs, such as a time, or
     have the sum of the positions above in place of a position.
     """
-    needs = [
+    requirements = [
         [position for position, column in enumerate(columns) if column in " ".join(choices).split()]
-        for name, choices in NEEDS.get(role, {}).items()
-        if name not in _SUMMED_NEEDS
+        for name, choices in REQUIRED_COLUMNS.get(role, {}).items()
+        if name not in _SUMMABLE_REQUIREMENTS
     ]
-    needs = [positions for positions in needs if positions]
+    requirements = [positions for positions in requirements if positions]
     found: list[int] = []
-    for index in _candidates(rows, len(columns)) if needs else ():
+    for index in _candidates(rows, len(columns)) if requirements else ():
         row = rows[index] + [""] * (len(columns) - len(rows[index]))
         first, *others = filter(None, row)
         if not all(_AMOUNT.fullmatch(text) or _LABEL.search(text) for text in others):
             continue
-        given = [[one for one in positions if not _is_void(row[one])] for positions in needs]
+        given = [[one for one in positions if not _is_void(row[one])] for positions in requirements]
         is_labelled = bool(_LABEL.search(first))
         if is_labelled and not all(given):
             found.append(index)
         elif index == len(rows) - 1 and (is_labelled or _AMOUNT.fullmatch(first)):
             subtotals = set(found)
             above = [one for number, one in enumerate(rows[:index]) if number not in subtotals]
-            places = [position for positions in given for position in positions]
-            if places and is_labelled and len(above) > 1:
-                is_total = all(_is_sum(row, position, above) for position in places)
-            else:
-                sums = (
-                    _is_sum(row, position, above, or_count=True) for position in range(len(row))
-                )
-                is_total = not places and any(sums)
-            if is_total:
+            filled = [position for positions in given for position in positions]
+            if _sums_up(row, above, filled, is_labelled=is_labelled):
                 found.append(index)
     return found
+
+
+def _sums_up(row: list[str], above: Rows, filled: list[int], *, is_labelled: bool) -> bool:
+    """Whether a table's last row holds the totals of the rows above.
+
+    `filled` has the positions of the required columns in which it has a value. If there are any,
+    the row must be labelled and each of them must be a sum. Otherwise any sum or count will do.
+    """
+    if not filled:
+        return any(_is_sum(row, position, above, or_count=True) for position in range(len(row)))
+    return is_labelled and len(above) > 1 and all(_is_sum(row, one, above) for one in filled)
 
 
 def _remarks_after(last_total: int, rows: Rows) -> list[int]:

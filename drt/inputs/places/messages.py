@@ -1,4 +1,4 @@
-"""Telling the user of the points that vehicles cannot serve where they were given."""
+"""Messages about points that vehicles cannot serve where they were given."""
 
 from collections.abc import Sequence
 
@@ -18,7 +18,10 @@ def at_point(point: Point | Floats, obstacle: Obstacle) -> str:
 def far_point_faults(
     roads: RoadNetwork, points: Floats, limit_metres: float, *, listed: bool = False
 ) -> dict[int, str]:
-    """What is wrong with each (lon, lat) point that no vehicle gets within a limit of."""
+    """The fault of each (lon, lat) point that no vehicle gets within `limit_metres` of, by index.
+
+    `listed` says that the points are listed stops, and not addresses.
+    """
     found = obstacles(roads, points, limit_metres, listed=listed)
     return {
         number: far_point_fault(points[number], obstacle)
@@ -29,19 +32,25 @@ def far_point_faults(
 
 def far_point_fault(point: Point | Floats, obstacle: Obstacle) -> str:
     """The fault of a point that is `OFF_ROAD` or `ISOLATED`, with its remedy."""
-    remedy = " Move it, or give roads that reach it." * (obstacle.outcome is Outcome.ISOLATED)
+    is_isolated = obstacle.outcome is Outcome.ISOLATED
+    remedy = " Move it, or give roads that reach it." if is_isolated else ""
     return f"{at_point(point, obstacle)}.{remedy}"
 
 
 def reason_for_moving(obstacle: Obstacle) -> str:
-    """The reason of a point that is used whatever its obstacle, such as a depot."""
+    """Why a point that is used whatever its obstacle, such as a depot, is served elsewhere."""
     if obstacle.outcome is Outcome.MOVED:
         return obstacle.reason
     return f"{obstacle.reason}, so the nearest spot in reach stands in for it"
 
 
 def moved_note(what: str, cases: Sequence[str]) -> str:
-    """One note that names the first few of some moved points, and counts the rest."""
+    """A note that quotes the first few `cases` of moved points, and counts the rest.
+
+    `what` names the points in the plural, as in `stops`.
+    """
     rest = len(cases) - _MOST_NAMED
-    named = "; ".join(cases[:_MOST_NAMED]) + f"; and {rest:,} more" * (rest > 0)
+    named = "; ".join(cases[:_MOST_NAMED])
+    if rest > 0:
+        named += f"; and {rest:,} more"
     return f"vehicles cannot stop at {len(cases):,} of the {what}: {named}."

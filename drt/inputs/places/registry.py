@@ -1,4 +1,4 @@
-"""Gathering the stops and the addresses that a day's tables refer to."""
+"""The registry that numbers the stops and the addresses that a day's tables refer to."""
 
 import datetime as dt
 from collections.abc import Iterable, Mapping
@@ -45,74 +45,92 @@ class StopRegistry:
         roads: RoadNetwork | None,
         source: Source | None,
         max_snap_metres: float = MAX_SNAP_METRES,
-        own_headers: Mapping[str, str] | None = None,
+        user_headers: Mapping[str, str] | None = None,
         faults: Faults | None = None,
     ) -> None:
-        """Read the stops, if any.
+        """Read the table of stops, if there is one.
 
-        Given `faults`, it adds its own to them and does not raise them. Such a book, and one
-        without roads, serves only to find the faults of other tables.
+        Args:
+            roads: The network that places are put on. Without it, the registry serves only to find
+                the faults of other tables.
+            source: The table of stops, `"osm"` for those in the road data, or None.
+            max_snap_metres: How far from a road a place may be.
+            user_headers: The user's header for each standard column that has one.
+            faults: If given, faults are added to it instead of raised.
+
+        Raises:
+            InputError: If the table is faulty, and `faults` is None.
         """
         self._roads = roads
-        self._limit = max_snap_metres
-        self._list = StopList()
+        self._max_snap_metres = max_snap_metres
+        self._stop_list = StopList()
         self._regional = False
         self._unreachable: dict[Point, Obstacle] = {}
         self._numbers: dict[str | Point, int] = {}
         self.given = source is not None
-        self.listed = self._list.usable
+        self.listed = self._stop_list.usable
         self.notes: list[str] = []
         with nullcontext() if faults is None else faults.gathering():
             if source is not None and (roads or not is_osm(source)):
                 table = (
                     self._osm_table()
                     if is_osm(source)
-                    else InputTable(source, "stops", own_headers)
+                    else InputTable(source, "stops", user_headers)
                 )
-                self._list.read(table, roads, max_snap_metres)
+                self._stop_list.read(table, roads, max_snap_metres)
                 self._regional = table.regional or is_osm(source)
                 self.notes = table.notes()
 
     @property
     def roads(self) -> RoadNetwork:
-        """Those that the stops are put on."""
+        """The road network that the stops are put on."""
         assert self._roads
         return self._roads
 
     @property
     def is_sound(self) -> bool:
         """Whether there are roads, and the table of stops, if any, has no faults."""
-        return bool(self._roads) and (self._list.is_read or not self.given)
+        return bool(self._roads) and (self._stop_list.is_read or not self.given)
 
     def set_day(self, date: dt.date | None) -> None:
-        """Go by the roads' access rules for a date. This comes before any stop is used."""
+        """Apply the roads' access rules for a date. Call this before any stop is used."""
         self._roads = self._roads and self._roads.on_day(date)
 
-    def ends(
+    def read_places(
         self, table: InputTable, name: str, *, needed: bool = True, walk_metres: float = 0
     ) -> list[Place | None]:
-        """The place of each row, from the column `{name}_stop` or `{name}_lat` and `{name}_lon`."""
+        """Read each row's place, from the column `{name}_stop` or `{name}_lat` and `{name}_lon`.
+
+        Args:
+            table: The requests or the fleet. It gets the faults and notes.
+            name: `origin`, `destination`, `depot` or `end`.
+            needed: Whether a row without a place is a fault.
+            walk_metres: How much farther than the snap limit an address may be from the roads.
+
+        Returns:
+            A listed stop or a (lon, lat) address for each row; None if it is blank or faulty.
+        """
         column = f"{name}_stop"
         if not self.given and table.has(column):  # Then it may be a label, such as an address.
-            table.adopt(f"{name}_lat", f"{name}_lon")
+            table.adopt_loose_synonyms(f"{name}_lat", f"{name}_lon")
         if needed:
-            needed = table.require(column, f"{name}_lat {name}_lon", is_stop=self._list.find)
+            needed = table.require(column, f"{name}_lat {name}_lon", is_stop=self._stop_list.find)
         ids = table.texts(column)
-        points = table.points(f"{name}_", stop_ids=self._list.ids or ())
+        points = table.points(f"{name}_", stop_ids=self._stop_list.ids or ())
         typed = zip(table.texts(f"{name}_lat"), table.texts(f"{name}_lon"), strict=True)
         stops: list[Place | None] = [None] * len(table)
         addresses: dict[int, Point] = {}
-        found = {text: self._list.find(text) for text in table.distinct(column) if text}
+        found = {text: self._stop_list.find(text) for text in table.distinct(column) if text}
         named = {
             text: self.listed.get(stop_id or "")
             for text, stop_id in found.items()
             if stop_id or not typed_point(text)
         }
-        both = 0
+        rows_with_both = 0
         for index, (text, point, texts) in enumerate(zip(ids, points, typed, strict=True)):
             names_stop = text in named
             if names_stop and point:
-                both += 1
+                rows_with_both += 1
             if names_stop and (self.given or not (point or any(texts))):
                 stops[index] = named[text]
                 if not stops[index] and (remedy := self._remedy(text)):
@@ -123,15 +141,15 @@ class StopRegistry:
                 table.fault(index, f"it has no {name}. Give {column}, or its lat and lon.")
         if self._roads:
             self._check_reach(table, name, stops, addresses, walk_metres)
-        if both:
+        if rows_with_both:
             table.note(
-                f"{both:,} rows give their {name} both as a stop and as coordinates. The plan goes "
-                f"by the {'stop' if self.given else 'coordinates'}."
+                f"{rows_with_both:,} rows give their {name} both as a stop and as coordinates. "
+                f"The plan goes by the {'stop' if self.given else 'coordinates'}."
             )
         return stops
 
     def why_unreachable(self, place: Place) -> str | None:
-        """What keeps vehicles from a place that `ends` gave, as in `stop 7 lies on …`; or None."""
+        """What keeps vehicles from a place that was read, as in `stop 7 lies on …`; or None."""
         if isinstance(place, Stop):
             obstacle = self._stop_obstacles.get(place.id)
             unreachable = obstacle and obstacle.outcome is not Outcome.MOVED
@@ -144,38 +162,48 @@ class StopRegistry:
         return [stop for stop in self.listed.values() if stop.id not in self._stop_obstacles]
 
     def open_at_night(self, day_start: float) -> None:
-        """Make stops that open in the small hours do so on the night after as well."""
+        """Repeat, a day later, each stop's opening hours that begin before `day_start`."""
         for stop in self.listed.values():
             if again := [(one[0] + DAY, one[1] + DAY) for one in stop.open if one[0] < day_start]:
                 self.listed[stop.id] = replace(stop, open=merged((*stop.open, *again)))
 
     def numbers(self, places: Iterable[Place | None]) -> list[int]:
-        """The numbers of some places, which are in use from now on. Blanks are passed over."""
-        known, keys = self._numbers, (one.id if isinstance(one, Stop) else one for one in places)
+        """The stop number of each place. A new place gets the next free one; None is skipped."""
+        known = self._numbers
+        keys = (place.id if isinstance(place, Stop) else place for place in places)
         return [known.setdefault(key, len(known)) for key in keys if key]
 
     def use_all(self) -> None:
-        """Use every stop. Only a feed, a GIS layer or OSM may have some far from the roads."""
+        """Number every listed stop, as a travel-time matrix needs.
+
+        Raises:
+            InputError: If there are no stops, or some are far from the roads. A feed, a GIS layer
+                or OSM may reach beyond the roads, so its far stops are only left out.
+        """
         if not (self._regional and self.listed):
-            refuse(self._list.left_out.values())
+            refuse(self._stop_list.left_out.values())
         if not self.listed:
             raise InputError("The stops table has no rows. Add a row for each stop.")
         self.numbers(self.listed.values())
         if moved := [
             f"{name} {reason_for_moving(one)}" for name, one in self._stop_obstacles.items()
         ]:
-            self.notes.append(f"{self._list.name}: {moved_note('stops', moved)}")
+            self.notes.append(f"{self._stop_list.name}: {moved_note('stops', moved)}")
 
     def __len__(self) -> int:
         return len(self._numbers)
 
     def keep_first(self, count: int) -> None:
-        """Take the places after the first few out of use again."""
+        """Forget the numbers of all places but the first `count`."""
         while len(self._numbers) > count:
             self._numbers.popitem()
 
     def snapped(self, first: int = 0) -> tuple[tuple[Stop, ...], Places]:
-        """The stops in use from some number on, put onto the roads."""
+        """Snap the numbered places to the roads, from the number `first` on.
+
+        Returns:
+            Those places as stops with their points on the road, and their positions for a router.
+        """
         used = [
             self.listed[key] if isinstance(key, str) else self._address(key)
             for key in islice(self._numbers, first, None)
@@ -194,7 +222,7 @@ class StopRegistry:
     def _stop_obstacles(self) -> dict[str, Obstacle]:
         points = np.array([(stop.lon, stop.lat) for stop in self.listed.values()])
         ids = list(self.listed)
-        found = obstacles(self.roads, points, self._limit, listed=True)
+        found = obstacles(self.roads, points, self._max_snap_metres, listed=True)
         return {ids[number]: obstacle for number, obstacle in found.items()}
 
     def _check_reach(
@@ -212,7 +240,9 @@ class StopRegistry:
         """
         is_depot = name in ("depot", "end")
         rows = list(addresses)
-        near = obstacles(self.roads, np.array([*addresses.values()]), self._limit + walk_metres)
+        near = obstacles(
+            self.roads, np.array([*addresses.values()]), self._max_snap_metres + walk_metres
+        )
         found = {rows[number]: obstacle for number, obstacle in near.items()}
         for index, place in enumerate(places if self._stop_obstacles else ()):
             if isinstance(place, Stop) and place.id in self._stop_obstacles:
@@ -253,7 +283,7 @@ class StopRegistry:
             return NO_POSITION_IN_LINK
         if not self.given:
             return "Give a stops file that lists it, or a latitude and longitude in its place."
-        return self._list.remedy(text)
+        return self._stop_list.remedy(text)
 
 
 def is_osm(source: Source | None) -> bool:

@@ -1,4 +1,4 @@
-"""The columns of each table, and a user's own headers for them."""
+"""The standard columns of each kind of table, and the user's headers for them."""
 
 import difflib
 import re
@@ -32,8 +32,9 @@ _SPELLINGS |= dict.fromkeys(("longitude", "longitudine", "lng", "long"), "lon")
 
 _ORIGIN = "origin_stop", "origin_lat origin_lon"
 _DESTINATION = "destination_stop", "destination_lat destination_lon"
-# What every row of a table must give, each by one of some choices of columns.
-NEEDS: dict[str, dict[str, tuple[str, ...]]] = {
+# For each kind of table, what every row must give, and the alternative sets of columns that can
+# give it. The columns of one set are separated by spaces.
+REQUIRED_COLUMNS: dict[str, dict[str, tuple[str, ...]]] = {
     "requests": {
         "id": ("request_id",),
         "origin": _ORIGIN,
@@ -65,22 +66,26 @@ NEEDS: dict[str, dict[str, tuple[str, ...]]] = {
 
 
 @lru_cache(maxsize=4096)
-def words(header: str) -> tuple[str, ...]:
-    """The words of a header such as `Origin Latitude` or `originLat`, in our spelling."""
+def header_words(header: str) -> tuple[str, ...]:
+    """Split a header such as `Origin Latitude` or `originLat` into words in standard spelling."""
     plain = re.sub(r"[\u0300-\u036f]", "", unicodedata.normalize("NFKD", header))
     parts = re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", plain).lower())
     return tuple(_SPELLINGS.get(part, part) for part in parts)
 
 
-def own_headers(columns: Mapping[str, str]) -> dict[str, str]:
-    """A user's mapping as {our column: their header}, whichever way round it is written."""
-    ours, mapping = set(" ".join(COLUMNS.values()).split()), dict[str, str]()
+def parse_column_mapping(columns: Mapping[str, str]) -> dict[str, str]:
+    """Turn `[columns]` into {standard column: user's header}, whichever way round it is written."""
+    standard = set(" ".join(COLUMNS.values()).split())
+    mapping: dict[str, str] = {}
     for key, value in columns.items():
-        if key not in ours and value not in ours:
-            near = difflib.get_close_matches(key, ours, 1)
+        if key not in standard and value not in standard:
+            near = difflib.get_close_matches(key, standard, 1)
             remedy = f"Did you mean {near[0]}?" if near else 'Write, say, stop_id = "code".'
             raise InputError(f"[columns]: neither {key} nor {value} is a known column. {remedy}")
-        mapping.update([(key, value) if key in ours else (value, key)])
+        if key in standard:
+            mapping[key] = value
+        else:
+            mapping[value] = key
     return mapping
 
 
@@ -90,18 +95,23 @@ def column_flag(column: str, header: str) -> str:
     return f"--column {column}={header}" if plain else f'--column "{column}={header}"'
 
 
-def flagged_headers(flags: Iterable[str], roles: Iterable[str]) -> dict[str, str]:
-    """The headers in some options `--column NAME=HEADER`, for a command that reads some tables."""
-    ours = sorted({column for role in roles for column in COLUMNS[role].split()})
+def parse_column_flags(flags: Iterable[str], roles: Iterable[str]) -> dict[str, str]:
+    """Turn `--column NAME=HEADER` options into {standard column: user's header}.
+
+    `roles` are the kinds of table that the command reads. A column of none of them is refused.
+    """
+    standard = sorted({column for role in roles for column in COLUMNS[role].split()})
     mapping: dict[str, str] = {}
     for flag in flags:
         column, _, header = map(str.strip, flag.partition("="))
         if not (column and header):
             raise InputError(f'--column is {flag!r}. Write NAME=HEADER, as in "lat=Y coordinate".')
-        if column not in ours:
-            near = [header] if header in ours else difflib.get_close_matches(column, ours, 1)
-            other = column if header in ours else header
-            remedy = f"Did you mean {near[0]}={other}?" if near else f"Use {', '.join(ours)}."
+        if column not in standard:
+            near = (
+                [header] if header in standard else difflib.get_close_matches(column, standard, 1)
+            )
+            other = column if header in standard else header
+            remedy = f"Did you mean {near[0]}={other}?" if near else f"Use {', '.join(standard)}."
             raise InputError(f"--column {flag}: this command reads no column {column}. {remedy}")
         if mapping.setdefault(column, header) != header:
             raise InputError(

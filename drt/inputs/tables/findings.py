@@ -1,8 +1,9 @@
-"""What is found in reading one table: its faults, to report together, and notes."""
+"""The faults and notes that reading one table brings up, kept to be reported together."""
 
 from itertools import compress
 
-from drt.inputs.faults import most_telling
+from drt.inputs.faults import faults_to_list
+from drt.inputs.formats.grid import UNNUMBERED
 from drt_base.errors import InputError
 
 OVERFLOW = "it has more cells than the header. Quote text that has commas."
@@ -11,8 +12,11 @@ OVERFLOW = "it has more cells than the header. Quote text that has commas."
 class Findings:
     """The faults of a table's entries, by their index, and what was assumed in reading them.
 
+    An entry is a row of data. Its index counts from 0, whatever lies above it in the file.
+
     Attributes:
         name: What to call the table in messages.
+        row_numbers: The number of each entry's row, as the user sees it in the file.
         faults: What is wrong with each faulty entry, and the remedy.
         table_faults: What is wrong with the table as a whole, such as a missing column.
     """
@@ -21,19 +25,24 @@ class Findings:
         self.name = name
         self.faults: dict[int, list[str]] = {}
         self.table_faults: list[str] = []
-        self._numbers = row_numbers
+        self.row_numbers = row_numbers
         self._notes = notes
 
     def __len__(self) -> int:
-        return len(self._numbers)
+        return len(self.row_numbers)
 
     def row(self, index: int) -> int:
-        """What its user calls the row of an entry."""
-        return self._numbers[index]
+        """The number of an entry's row, as the user sees it in the file."""
+        return self.row_numbers[index]
 
     def where(self, index: int) -> str:
         """The file and row of an entry."""
-        return f"{self.name}, row {self._numbers[index]}" if self._numbers[index] else self.name
+        number = self.row_numbers[index]
+        return self.name if number == UNNUMBERED else f"{self.name}, row {number}"
+
+    def notes(self) -> list[str]:
+        """What was assumed in reading."""
+        return list(self._notes)
 
     def note(self, remark: str) -> None:
         """Remember something that was assumed."""
@@ -46,16 +55,16 @@ class Findings:
             found.append(message)
 
     def keep(self, wanted: list[bool]) -> None:
-        """Forget the other entries, with their faults."""
+        """Drop the entries at which `wanted` is false, with their faults."""
         kept = list(compress(range(len(self)), wanted))
         self.faults = {new: self.faults[old] for new, old in enumerate(kept) if old in self.faults}
-        self._numbers = list(compress(self._numbers, wanted))
+        self.row_numbers = list(compress(self.row_numbers, wanted))
 
     def raise_faults(self, *, skip_rows: bool = False) -> None:
-        """Raise an `InputError` for any faults so far; with `skip_rows`, for `table_faults`."""
+        """Raise one `InputError` for the faults so far. `skip_rows` lets faulty rows pass."""
         rows = [] if skip_rows else sorted(self.faults.items())
         faults = [(index, message) for index, messages in rows for message in messages]
-        listed = [faults[one] for one in most_telling([message for _, message in faults])]
+        listed = [faults[one] for one in faults_to_list([message for _, message in faults])]
         lines = [f"{self.name}: {message}" for message in self.table_faults]
         lines += [f"{self.where(index)}: {message}" for index, message in listed]
         if len(listed) < len(faults):

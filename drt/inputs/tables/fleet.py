@@ -10,7 +10,7 @@ from drt.inputs.places.registry import StopRegistry
 from drt.inputs.row_ids import read_ids
 from drt.inputs.tables.table import InputTable
 from drt.inputs.tables.wheelchairs import read_wheelchairs
-from drt.inputs.times.clock_columns import read_clocks, share_halves
+from drt.inputs.times.clock_columns import fill_in_am_pm, read_clocks
 from drt.inputs.times.service_day import on_service_day
 from drt.model.entities import Vehicle
 from drt.model.times import clock
@@ -20,28 +20,31 @@ SHIFT_COLUMNS = "shift_start", "shift_end"
 MOST_VEHICLES = 100_000  # Each costs a plan about 25 kB and 0.2 ms, even if it stays at its depot.
 
 # A shift through midnight that ends later and is longer has more likely had its ends swapped.
-_LATE_NIGHT, _LONGEST_NIGHT_SHIFT = 4 * 3600, 14 * 3600
-_PRICES = ("fixed_cost", "cost_per_km", "cost_per_hour")
+_LATE_NIGHT = 4 * 3600
+_LONGEST_NIGHT_SHIFT = 14 * 3600
 
 
 def spell_out_shifts(table: InputTable) -> None:
     """Write in full a shift's time whose AM or PM stands only beside its other end."""
-    share_halves(table, *SHIFT_COLUMNS, early_before=_LATE_NIGHT)
+    fill_in_am_pm(table, *SHIFT_COLUMNS, early_before=_LATE_NIGHT)
 
 
 def read_fleet(table: InputTable, registry: StopRegistry, day_start: float) -> list[Vehicle]:
-    """The vehicles. A row with a `count` above 1 gives `van-1`, `van-2` and so on.
+    """Read the vehicles. A row with a `count` above 1 gives `van-1`, `van-2` and so on.
 
-    There are none if the table has faults, or that of the stops.
+    Faults are left in `table`. The list is empty if it, or the table of stops, has any.
     """
     ids = read_ids(table, "vehicle_id")
     seats = table.values("seats", parse_count, 0, needed=True)
     spaces, _ = read_wheelchairs(table, "wheelchair_spaces", "one space")
-    depots, ends = registry.ends(table, "depot"), registry.ends(table, "end", needed=False)
+    depots = registry.read_places(table, "depot")
+    ends = registry.read_places(table, "end", needed=False)
     shifts = _shifts(table, day_start)
     duty = table.amounts("max_duty_minutes", math.inf)
     counts = _counts(table)
-    fixed, per_km, per_hour = (table.amounts(column, None) for column in _PRICES)
+    fixed = table.amounts("fixed_cost", None)
+    per_km = table.amounts("cost_per_km", None)
+    per_hour = table.amounts("cost_per_hour", None)
 
     names = [
         [name] if count == 1 else [f"{name}-{number + 1}" for number in range(count)]
@@ -55,9 +58,10 @@ def read_fleet(table: InputTable, registry: StopRegistry, day_start: float) -> l
         return []
 
     fleet = []
-    homes = registry.numbers(depots)
+    depot_numbers = registry.numbers(depots)
     for index, extras in enumerate(table.extras()):
-        depot, end = homes[index], ends[index]
+        depot = depot_numbers[index]
+        end = ends[index]
         vehicle = Vehicle(
             id=ids[index],
             seats=seats[index],
@@ -77,7 +81,7 @@ def read_fleet(table: InputTable, registry: StopRegistry, day_start: float) -> l
 
 
 def _counts(table: InputTable) -> list[int]:
-    """How many vehicles each row stands for. Past the limit on them all, that is a fault."""
+    """How many vehicles each row stands for. A total above `MOST_VEHICLES` is a fault."""
     counts = table.values("count", partial(parse_count, most=MOST_VEHICLES), 1)
     if sum(counts) > MOST_VEHICLES:
         table.table_faults.append(

@@ -7,13 +7,13 @@ from typing import TYPE_CHECKING
 
 from drt.inputs.cells.coordinates import WRITE_POINT, is_link, parse_degrees, typed_point
 from drt.inputs.cells.values import CellError
-from drt.inputs.tables.columns import words
+from drt.inputs.tables.columns import header_words
 from network.sources.ways import Point
 
 if TYPE_CHECKING:
     from drt.inputs.tables.table import InputTable
 
-_PLAIN = re.compile(r"[-0-9.]*")
+_PLAIN_DECIMALS = re.compile(r"[-0-9.]*")
 _LON_FIRST = re.compile(r"lon.*lat|\bx ?y\b")
 _PROJECTED = "Give WGS84 degrees, not metres; or a GIS layer, which may have any CRS."
 NO_POSITION_IN_LINK = f"This link does not show one position. {WRITE_POINT}"
@@ -22,7 +22,10 @@ NO_POSITION_IN_LINK = f"This link does not show one position. {WRITE_POINT}"
 def read_points(
     table: "InputTable", prefix: str, *, needed: bool, stop_ids: Container[str]
 ) -> list[Point | None]:
-    """See `Table.points`."""
+    """Each row's (lon, lat) in the columns `{prefix}lon` and `{prefix}lat`; None if it has none.
+
+    This implements `InputTable.points`, which describes the arguments.
+    """
     lon_column, lat_column = f"{prefix}lon", f"{prefix}lat"
     points: list[Point | None] = [None] * len(table)
     typed = zip(table.texts(lon_column), table.texts(lat_column), strict=True)
@@ -34,9 +37,11 @@ def read_points(
             if lon is not None and lat is not None:
                 points[index] = lon, lat
             elif not table.is_missing(lat_column) and not table.is_missing(lon_column):
-                points[index] = _odd_point(table, index, prefix, texts, needed and has_columns)
+                points[index] = _point_in_one_cell(
+                    table, index, prefix, texts, needed and has_columns
+                )
         _note_whole_points(table, lat_column, points, lats)
-    _add_pasted(table, f"{prefix}stop", points, stop_ids)
+    _add_pasted_points(table, f"{prefix}stop", points, stop_ids)
     for index, point in enumerate(points):
         if point and not (-90 <= point[1] <= 90 and -180 <= point[0] <= 180):
             lon, lat = point
@@ -50,7 +55,7 @@ def _degrees(table: "InputTable", column: str, axis: str) -> Sequence[float | No
     """The angles in a column; None where a cell is blank or faulty, or holds a whole point."""
     texts = table.texts(column)
     with contextlib.suppress(ValueError):
-        if _PLAIN.fullmatch("".join(texts)):  # Then the quick way is safe.
+        if _PLAIN_DECIMALS.fullmatch("".join(texts)):  # Then the quick way is safe.
             return list(map(float, texts))
 
     def parse(text: str) -> float | None:
@@ -66,10 +71,13 @@ def _degrees(table: "InputTable", column: str, axis: str) -> Sequence[float | No
     return table.values(column, parse, None)
 
 
-def _odd_point(
+def _point_in_one_cell(
     table: "InputTable", index: int, prefix: str, texts: tuple[str, str], needed: bool
 ) -> Point | None:
-    """The point of a row that has no two angles, if its latitude's cell holds it whole."""
+    """The point of a row that lacks one of its angles, if its latitude's cell holds both.
+
+    Otherwise the row gets a fault, unless it is blank and no point is `needed`.
+    """
     lon_column, lat_column = f"{prefix}lon", f"{prefix}lat"
     lon, lat = texts
     point = typed_point(lat, lon_first=_is_lon_first(table, lat_column)) if lat else None
@@ -94,10 +102,10 @@ def _note_whole_points(
     if None in lats:
         whole = (index for index, point in enumerate(points) if point and lats[index] is None)
         if (first := next(whole, None)) is not None:
-            _note(table, column, table.cells(column)[first])
+            _note_example(table, column, table.cells(column)[first])
 
 
-def _add_pasted(
+def _add_pasted_points(
     table: "InputTable", column: str, points: list[Point | None], stop_ids: Container[str]
 ) -> None:
     """Give the rows without a point the one that was pasted in place of a stop, if any."""
@@ -109,10 +117,10 @@ def _add_pasted(
     pasted = {text: point for text in texts if (point := typed_point(text, lon_first=lon_first))}
     if pasted:
         points[:] = [point or pasted.get(text) for point, text in zip(points, cells, strict=True)]
-        _note(table, column, next(iter(pasted)))
+        _note_example(table, column, next(iter(pasted)))
 
 
-def _note(table: "InputTable", column: str, text: str) -> None:
+def _note_example(table: "InputTable", column: str, text: str) -> None:
     if point := typed_point(text, lon_first=_is_lon_first(table, column)):
         table.note(
             f"{table.headers[column]} holds points. {text[:60]} is read as latitude {point[1]}, "
@@ -122,4 +130,4 @@ def _note(table: "InputTable", column: str, text: str) -> None:
 
 def _is_lon_first(table: "InputTable", column: str) -> bool:
     """Whether a header such as `Origin (lon, lat)` puts the longitude first."""
-    return bool(_LON_FIRST.search(" ".join(words(table.headers.get(column, "")))))
+    return bool(_LON_FIRST.search(" ".join(header_words(table.headers.get(column, "")))))

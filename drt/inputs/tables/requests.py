@@ -5,11 +5,11 @@ import math
 from drt.inputs.cells.clocks import whole_seconds
 from drt.inputs.cells.numbers import parse_amount, parse_count
 from drt.inputs.places.registry import Place, StopRegistry
-from drt.inputs.places.walking import End, Walker
+from drt.inputs.places.walking import StopChooser, TripEnd
 from drt.inputs.row_ids import read_ids
 from drt.inputs.tables.table import InputTable
 from drt.inputs.tables.wheelchairs import read_wheelchairs
-from drt.inputs.times.request_times import Times, read_times
+from drt.inputs.times.request_times import RequestTimes, read_times
 from drt.model.entities import Request, SetAside, Stop, Walk
 from drt.model.settings import Rules
 from network.sources.ways import Point
@@ -19,17 +19,17 @@ from network.traffic.profiles import DAY
 def read_requests(
     table: InputTable, registry: StopRegistry, rules: Rules, day_start: float
 ) -> tuple[list[Request], list[SetAside]]:
-    """The requests, and the rows that are faulty or have no stop within reach.
+    """Read the requests, and set aside the rows that are faulty or that no vehicle can serve.
 
-    Direct times are yet to be found, and a ride limit that is not given is infinite. There are
-    none of either if the table as a whole, or that of the stops, is faulty.
+    The requests have no direct drives yet, and a ride limit that is not given is infinite. Faults
+    are left in `table`. Both lists are empty if it is faulty as a whole, or the stops are.
     """
     if not table.headers:
         return [], []
-    ids, reach = read_ids(table, "request_id"), rules.max_walk_metres or 0
-    origins, destinations = (
-        registry.ends(table, end, walk_metres=reach) for end in ("origin", "destination")
-    )
+    ids = read_ids(table, "request_id")
+    walk_metres = rules.max_walk_metres or 0
+    origins = registry.read_places(table, "origin", walk_metres=walk_metres)
+    destinations = registry.read_places(table, "destination", walk_metres=walk_metres)
     times = read_times(table, rules, day_start)
     passengers, wheelchairs = _riders(table)
     limits = table.values("max_ride_minutes", parse_amount, math.inf)
@@ -38,44 +38,34 @@ def read_requests(
             table.fault(index, "its origin is its destination. Change one of them.")
         is_empty = passengers[index] + wheelchairs[index] == 0
         if is_empty and not table.has_fault(index, "wheelchairs"):
-            table.fault(
-                index, f"nobody travels. Give it passengers or wheelchairs.{table.unrecognised()}"
-            )
-    reasons = {
-        index: f"Invalid, in row {table.row(index)}: {' Also, '.join(faults)}"
-        for index, faults in table.faults.items()
-    }
+            hint = table.unrecognised_sentence()
+            table.fault(index, f"nobody travels. Give it passengers or wheelchairs.{hint}")
     if table.table_faults or not registry.is_sound:
         return [], []
-    for name, places in (("origin", origins), ("destination", destinations)):
-        for index, place in enumerate(places):
-            if place and index not in reasons and (why := registry.why_unreachable(place)):
-                reasons[index] = f"No vehicle can reach its {name}: {why}."
     boarding = [
         seated * rules.passenger_seconds + chairs * rules.wheelchair_seconds
         for seated, chairs in zip(passengers, wheelchairs, strict=True)
     ]
-    for index, seconds in enumerate(boarding):
-        if seconds > DAY:
-            reasons.setdefault(index, "Its party would take more than a day to board.")
+    reasons = _reasons_to_set_aside(table, registry, origins, destinations, boarding)
     walks: dict[int, tuple[Walk | None, Walk | None]] = {}
     if rules.max_walk_metres is not None:
-        walks = _move_to_stops(
-            Walker(registry.served_stops(), rules), origins, destinations, times, reasons
-        )
+        chooser = StopChooser(registry.served_stops(), rules)
+        walks = _move_to_stops(chooser, origins, destinations, times, reasons)
 
-    extras, kept = table.extras(), [index for index in range(len(table)) if index not in reasons]
-    numbers = [
-        registry.numbers(places[index] for index in kept) for places in (origins, destinations)
-    ]
+    extras = table.extras()
+    kept = [index for index in range(len(table)) if index not in reasons]
+    origin_stops = registry.numbers(origins[index] for index in kept)
+    destination_stops = registry.numbers(destinations[index] for index in kept)
     requests = []
-    for index, first, second in zip(kept, *numbers, strict=True):
+    for index, origin_stop, destination_stop in zip(
+        kept, origin_stops, destination_stops, strict=True
+    ):
         pickup, dropoff, names_pickup, booked_at = times[index]
         walk_to, walk_from = walks.get(index, (None, None))
         request = Request(
             id=ids[index],
-            origin=first,
-            destination=second,
+            origin=origin_stop,
+            destination=destination_stop,
             pickup_windows=pickup,
             dropoff_windows=dropoff,
             passengers=passengers[index],
@@ -91,16 +81,41 @@ def read_requests(
             extras=extras[index],
         )
         requests.append(request)
-    aside = [
+    set_aside = [
         SetAside(
-            id=ids[index], position=index, reason=reason, extras=extras[index],
+            id=ids[index],
+            position=index,
+            reason=reason,
+            extras=extras[index],
             ends=_points(origins[index], destinations[index]),
             persons=0 if index in table.faults else passengers[index] + wheelchairs[index],
             wanted=None if index in table.faults else times[index].wanted,
         )
         for index, reason in sorted(reasons.items())
-    ]  # fmt: skip
-    return requests, aside
+    ]
+    return requests, set_aside
+
+
+def _reasons_to_set_aside(
+    table: InputTable,
+    registry: StopRegistry,
+    origins: list[Place | None],
+    destinations: list[Place | None],
+    boarding_seconds: list[int],
+) -> dict[int, str]:
+    """For each row that cannot be planned, by its index, the first reason that applies."""
+    reasons = {
+        index: f"Invalid, in row {table.row(index)}: {' Also, '.join(faults)}"
+        for index, faults in table.faults.items()
+    }
+    for name, places in (("origin", origins), ("destination", destinations)):
+        for index, place in enumerate(places):
+            if place and index not in reasons and (why := registry.why_unreachable(place)):
+                reasons[index] = f"No vehicle can reach its {name}: {why}."
+    for index, seconds in enumerate(boarding_seconds):
+        if seconds > DAY:
+            reasons.setdefault(index, "Its party would take more than a day to board.")
+    return reasons
 
 
 def _riders(table: InputTable) -> tuple[list[int], list[int]]:
@@ -116,25 +131,31 @@ def _riders(table: InputTable) -> tuple[list[int], list[int]]:
 
 
 def _move_to_stops(
-    walker: Walker,
+    chooser: StopChooser,
     origins: list[Place | None],
     destinations: list[Place | None],
-    times: list[Times],
+    times: list[RequestTimes],
     reasons: dict[int, str],
 ) -> dict[int, tuple[Walk | None, Walk | None]]:
-    """Give each row its stops and its times there, or else a reason, in place. Return the walks."""
+    """Replace each row's addresses with stops, and its times with those at the stops, in place.
+
+    A row without suitable stops gets an entry in `reasons`. Returns each other row's two walks.
+    """
     walks = {}
     for index, (origin, destination) in enumerate(zip(origins, destinations, strict=True)):
         if not (origin and destination) or index in reasons:
             continue
-        own = times[index]
-        ends = walker.ends(End(origin, own.pickup), End(destination, own.dropoff))
+        at_address = times[index]
+        ends = chooser.ends(
+            TripEnd(origin, at_address.pickup), TripEnd(destination, at_address.dropoff)
+        )
         if isinstance(ends, str):
             reasons[index] = ends
             continue
         start, end = ends
-        origins[index], destinations[index] = start.place, end.place
-        times[index] = own._replace(pickup=start.windows, dropoff=end.windows)
+        origins[index] = start.place
+        destinations[index] = end.place
+        times[index] = at_address._replace(pickup=start.windows, dropoff=end.windows)
         walks[index] = start.walk, end.walk
     return walks
 
@@ -144,17 +165,18 @@ def _points(*places: Place | None) -> tuple[Point, ...]:
     return tuple(points) if all(places) else ()
 
 
-def open_ended(requests: list[Request]) -> list[str]:
+def open_ended_notes(requests: list[Request]) -> list[str]:
     """A warning about requests that may be served hours from the time that they name."""
-    loose = [
+    open_ended_ids = [
         one.id
         for one in requests
         if one.pickup_windows[-1][1] == one.dropoff_windows[-1][1] == math.inf
         or one.pickup_windows[0][0] == one.dropoff_windows[0][0] == 0
     ]
-    warning = (
-        f"{len(loose):,} requests, such as {''.join(loose[:1])}, have only an earliest or only a "
-        "latest time, and may be served long after or before it. depart_at and arrive_by give a "
-        "window."
-    )
-    return [warning] if loose else []
+    if not open_ended_ids:
+        return []
+    return [
+        f"{len(open_ended_ids):,} requests, such as {open_ended_ids[0]}, have only an earliest or "
+        "only a latest time, and may be served long after or before it. depart_at and arrive_by "
+        "give a window."
+    ]

@@ -22,7 +22,7 @@ class StopList:
 
     Attributes:
         name: What to call the table in messages.
-        ids: All that the table has, usable or not; None while they are unknown.
+        ids: The ids of all its stops, usable or not; None until they are read.
         usable: The stops that are sound and near enough to a road, by id.
         left_out: For the id of each other stop, its file, its row and the reason.
         is_read: Whether the table has been read to its end, which a fault prevents.
@@ -36,7 +36,11 @@ class StopList:
         self.is_read = False
 
     def read(self, table: InputTable, roads: RoadNetwork | None, max_snap_metres: float) -> None:
-        """Take in a table's stops. If it raises their faults, the `ids` may still be known."""
+        """Read the stops in `table`, and keep those within `max_snap_metres` of the roads.
+
+        Raises:
+            InputError: If the table is faulty. `ids` may be known even so.
+        """
         self.name = table.name
         has_positions = table.require("lat lon")
         adopt_ids(table, "stop_id")
@@ -57,12 +61,17 @@ class StopList:
         faulty = {ids[index]: index for index in sorted(table.faults, reverse=True)}
         stops = {
             index: Stop(
-                id=ids[index], lon=point[0], lat=point[1], name=names[index], open=hours[index],
-                listed=True, extras=extras,
+                id=ids[index],
+                lon=point[0],
+                lat=point[1],
+                name=names[index],
+                open=hours[index],
+                listed=True,
+                extras=extras,
             )
             for index, (point, extras) in enumerate(zip(points, table.extras(), strict=True))
             if is_stop[index] and point and ids[index] not in faulty
-        }  # fmt: skip
+        }
         if stations := is_stop.count(False):
             table.note(f"{stations:,} stations and entrances are not stops.")
         self._keep_near(table, stops, roads, max_snap_metres)
@@ -87,7 +96,7 @@ class StopList:
     def _keep_near(
         self, table: InputTable, stops: Mapping[int, Stop], roads: RoadNetwork | None, metres: float
     ) -> None:
-        """Make usable those of some stops, by their rows' indices, that are near the roads."""
+        """Sort `stops`, given by their rows' indices, into usable ones and those far from roads."""
         points = np.array([(stop.lon, stop.lat) for stop in stops.values()])
         far = far_point_faults(roads, points, metres, listed=True) if roads else {}
         for position, (index, stop) in enumerate(stops.items()):

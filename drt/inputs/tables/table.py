@@ -1,10 +1,10 @@
-"""The one table reader. It gathers all of a table's faults, to report them together."""
+"""The table through which every input is read: columns by standard name, with their faults."""
 
 import difflib
 import os
 import re
 from collections.abc import Callable, Container, Mapping
-from itertools import compress, zip_longest
+from itertools import compress
 from typing import TypeVar
 
 import pandas as pd
@@ -12,16 +12,16 @@ import pandas as pd
 from drt.inputs.cells.coordinates import typed_point
 from drt.inputs.cells.numbers import CURRENCY_SIGNS, parse_amount
 from drt.inputs.cells.values import CellError
-from drt.inputs.formats.formulas import unescape_formulas
 from drt.inputs.formats.grid import Grid, require_within_limits
 from drt.inputs.formats.sources import Source, TableFile, read_grid
 from drt.inputs.headers.contents import SAMPLE_ROWS
-from drt.inputs.headers.hints import Hints, IsStop
-from drt.inputs.headers.layout import Header, find_header
-from drt.inputs.headers.naming import Naming
-from drt.inputs.headers.synonyms import squeezed
+from drt.inputs.headers.hints import HeaderHints, IsStop
+from drt.inputs.headers.layout import find_header
+from drt.inputs.headers.matching import HeaderMatcher
+from drt.inputs.headers.synonyms import normalised_header
 from drt.inputs.headers.totals import non_entries
-from drt.inputs.tables.columns import words
+from drt.inputs.tables import loading
+from drt.inputs.tables.columns import header_words
 from drt.inputs.tables.findings import OVERFLOW, Findings
 from drt.inputs.tables.points import read_points
 from drt_base.errors import InputError
@@ -31,64 +31,77 @@ _Value = TypeVar("_Value")
 _Default = TypeVar("_Default")
 
 _DOTTED_THOUSANDS = re.compile(r"[1-9][0-9]{0,2}\.[0-9]{3}")
-_ONLY_PEEKED = "date", "synthetic"
+_USED_AND_PASSED_ON = "date", "synthetic"  # These have an effect, and yet are among the extras.
 
 
 class InputTable(Findings):
-    """Columns of text, read on demand.
+    """A user's table as columns of text, which are parsed on demand.
+
+    A column's key is its standard name, such as `origin_lat`, whatever its header says. Parsing
+    raises nothing: faults are gathered until `raise_faults` is called.
 
     Attributes:
-        headers: Each column's header as it was typed, by its standard spelling.
-        regional: Whether it is a feed or a GIS layer.
+        headers: Each column's header as it was typed, by its key.
+        regional: Whether it is a feed or a GIS layer, which may reach beyond the roads.
     """
 
     def __init__(
         self,
         source: Source | Grid,
         role: str,
-        own_headers: Mapping[str, str] | None = None,
+        user_headers: Mapping[str, str] | None = None,
+        *,
         implied_header: list[str] | None = None,
         name: str = "",
     ) -> None:
-        """Read a table of some role. The `implied_header` is for a file that starts with data."""
-        name = name or _name_of(source, role)
+        """Load a table, and match its header to the standard columns.
+
+        Args:
+            source: A file or a DataFrame; or the grid of a single booking.
+            role: The kind of table, such as `requests`: a key of `COLUMNS`.
+            user_headers: The user's header for each standard column that has one.
+            implied_header: The header to assume if the file starts with data.
+            name: What to call the table in messages. By default, its path.
+
+        Raises:
+            InputError: If the source cannot be read, or is too large.
+        """
+        name = name or loading.table_name(source, role)
         if isinstance(source, TableFile):
-            own_headers = source.own_headers
-        self._naming = naming = Naming(role, own_headers or {})
-        grid = read_grid(source, name, role, lambda rows: find_header(rows, naming).fit)
-        header = _header_of(grid, naming, implied_header)
+            user_headers = source.user_headers
+        matcher = HeaderMatcher(role, user_headers or {})
+        grid = read_grid(source, name, role, lambda rows: find_header(rows, matcher).fit)
+        header = loading.locate_header(grid, matcher, implied_header)
         start = header.top + header.height
-        super().__init__(
-            name + f"#{grid.sheet}" * bool(grid.sheet), grid.numbers[start:], grid.notes
+        rows = grid.rows[start:]
+        if grid.sheet:
+            name += f"#{grid.sheet}"
+        super().__init__(name, grid.numbers[start:], grid.notes)
+        width = max(map(len, rows), default=0)
+        require_within_limits(name, cells=len(rows) * width)
+        match = matcher.match(header.cells, rows)
+
+        self.headers, self._columns = loading.cut_into_columns(
+            header.cells, match.columns, rows, unescape=isinstance(source, str | os.PathLike)
         )
         self.regional = grid.regional
-        self.headers: dict[str, str] = {}
         self._source = source
         self._semicolons = grid.semicolons
-        self._columns: dict[str, list[str]] = {}
-        self._asked: set[str] = set()
-        self._missing: set[str] = set()  # Columns whose lack is among the faults already.
-        self._hints = Hints(naming)
+        self._matcher = matcher
+        self._hints = HeaderHints(matcher)
+        self._used: set[str] = set()
+        self._missing = set(match.clashes)  # Columns whose lack is among the faults already.
 
-        if header.height == 2:
-            self.note(
-                f"rows {grid.numbers[start - 2]} and {grid.numbers[start - 1]} are the header."
-            )
-        elif header.top:
-            self.note(f"row {grid.numbers[header.top]} is taken as the header.")
-        for place in header.spanning:
-            self.note(f"{place} spans two columns, which are taken as latitude and longitude.")
-        rows = grid.rows[start:]
-        width = max(map(len, rows), default=0)
-        require_within_limits(self.name, cells=len(rows) * width)
+        self.table_faults += match.clashes.values()
+        for note in loading.header_notes(grid, header, match):
+            self.note(note)
         for index, row in enumerate(rows if width > len(header.cells) else ()):
             if any(row[len(header.cells) :]):
                 self.fault(index, OVERFLOW)
-        columns = self._fill(header.cells, rows)
         if self.headers:
-            self._check_own_headers()
+            self._check_user_headers()
         if not isinstance(source, Grid):
-            self._leave_out(non_entries(role, columns, grid.rows[header.top : start], rows))
+            self._leave_out(non_entries(role, match.columns, grid.rows[header.top : start], rows))
 
     def has(self, column: str) -> bool:
         """Whether a column is there. Longitudes are, if the latitudes' cells hold whole points."""
@@ -102,10 +115,13 @@ class InputTable(Findings):
         return column in self._missing and not self.has(column)
 
     def require(self, *choices: str, is_stop: IsStop | None = None) -> bool:
-        """Whether one of some choices of columns, such as `"lat lon"`, is there.
+        """Whether the table has all the columns of one of `choices`, such as `"lat lon"`.
 
-        If none is, the table has a fault that suggests the likeliest header. For a column of stops,
-        `is_stop` helps to find that.
+        If not, it gets a fault that suggests the likeliest header. For a column of stops, `is_stop`
+        tells whether a cell names a stop, which helps to find that header.
+
+        Raises:
+            InputError: If the table has no header at all.
         """
         if not self.headers:
             raise InputError(f"{self.name}: it is empty. Its first row must name the columns.")
@@ -114,7 +130,7 @@ class InputTable(Findings):
         lacking = [[one for one in choice.split() if not self.has(one)] for choice in choices]
         if all(map(self._missing.isdisjoint, lacking)):
             wanted = ", or ".join(" and ".join(choice.split()) for choice in choices)
-            unknown = {self.headers[key]: self._columns[key] for key in self._unrecognised()}
+            unknown = {self.headers[key]: self._columns[key] for key in self._unrecognised_keys()}
             is_booking = isinstance(self._source, Grid)
             remedy = "Give it." if is_booking else self._hints.remedy(lacking, unknown, is_stop)
             self.table_faults.append(
@@ -124,12 +140,12 @@ class InputTable(Findings):
         return False
 
     def texts(self, column: str) -> list[str]:
-        """A column's cells; blank if the table lacks it."""
-        self._asked.add(column)
+        """A column's cells, blank if it is absent. This marks it as used, and so as no extra."""
+        self._used.add(column)
         return self.cells(column)
 
     def cells(self, column: str) -> list[str]:
-        """Like `texts`, for a column that is still to come back in the outputs. Changes hold."""
+        """A column's cells, without marking it as used. Editing the list edits the table."""
         return self._columns.get(column) or [""] * len(self)
 
     def distinct(self, column: str) -> list[str]:
@@ -149,7 +165,14 @@ class InputTable(Findings):
         *,
         needed: bool = False,
     ) -> list[_Value | _Default]:
-        """A column's cells, parsed. A blank or faulty one gives the default."""
+        """Parse a column, each distinct text once.
+
+        Args:
+            column: The standard name of the column.
+            parse: Reads one cell. Its `CellError` becomes a fault of the row.
+            default: The value of a blank or faulty cell, and of every row if the column is absent.
+            needed: Whether the column is required, and blank cells go to `parse` too.
+        """
         texts = self.texts(column)
         if needed:
             self.require(column)
@@ -171,7 +194,10 @@ class InputTable(Findings):
     def amounts(
         self, column: str, default: _Default, *, needed: bool = False
     ) -> list[float | _Default]:
-        """Like `values`, for numbers that can run into thousands."""
+        """Parse a column of prices or other amounts, with the arguments of `values`.
+
+        In a file with semicolons, `1.250` is a fault, since its dot may mark thousands.
+        """
         for index, text in enumerate(self.texts(column) if self._semicolons else ()):
             if _DOTTED_THOUSANDS.fullmatch(number := text.strip(CURRENCY_SIGNS)):
                 either = f"{number.replace('.', '')} or {number.replace('.', ',')}0"
@@ -181,46 +207,47 @@ class InputTable(Findings):
     def points(
         self, prefix: str = "", *, needed: bool = False, stop_ids: Container[str] = ()
     ) -> list[Point | None]:
-        """The points in a pair of `lat` and `lon` columns; None where blank or faulty.
+        """Each row's (lon, lat) in `{prefix}lon` and `{prefix}lat`; None where blank or faulty.
 
-        One cell may hold a whole point: that of the latitude, or that of the `stop` with the same
-        prefix, unless its text is one of the `stop_ids`.
+        One cell may hold a whole point: that of the latitude, or that of `{prefix}stop` unless its
+        text is one of the `stop_ids`. If a point is `needed`, a blank row is a fault.
         """
         return read_points(self, prefix, needed=needed, stop_ids=stop_ids)
 
-    def adopt(self, *columns: str) -> None:
-        """Take some missing columns by loose synonyms, if there is one for each."""
+    def adopt_loose_synonyms(self, *columns: str) -> None:
+        """Match absent `columns` to unrecognised headers by loose synonyms, if each has one."""
         keys = [
             key
             for column in columns
-            for key in self._unrecognised()
-            if not self.has(column) and column in self._naming.meanings(self.headers[key])
+            for key in self._unrecognised_keys()
+            if not self.has(column) and column in self._matcher.meanings(self.headers[key])
         ]
-        for key, column in zip(keys, columns, strict=True) if len(keys) == len(columns) else ():
-            self.rename(key, column)
+        if len(keys) == len(columns):
+            for key, column in zip(keys, columns, strict=True):
+                self.rename(key, column)
 
     def rename(self, key: str, column: str) -> None:
-        """Take the column under a key of `headers` for one of ours, with a note."""
+        """Treat the column under `key` as the standard `column`, with a note."""
         self._columns[column] = self._columns.pop(key)
         self.headers[column] = self.headers.pop(key)
         self.note(f"the column {self.headers[column]} is taken as {column}.")
 
     def keep(self, wanted: list[bool]) -> None:
-        """Forget the other entries, with their faults."""
+        """Drop the entries at which `wanted` is false, with their cells and faults."""
         super().keep(wanted)
         for cells in self._columns.values():
             cells[:] = list(compress(cells, wanted))
 
     def extras(self) -> list[dict[str, str]]:
-        """For each row, the cells of the columns that nothing has asked for."""
-        unknown = {self.headers[key]: self._columns[key] for key in self._unknown()}
+        """For each row, the cells of the unused columns by header, to pass on to the outputs."""
+        unknown = {self.headers[key]: self._columns[key] for key in self._unused_keys()}
         rows = zip(*unknown.values(), strict=True) if unknown else [()] * len(self)
         return [dict(zip(unknown, row, strict=True)) if row else {} for row in rows]
 
     def as_given(self) -> pd.DataFrame:
-        """The table to hand back. A file's column is numbers only if that loses no text."""
+        """The table under its original headers. A column becomes numbers if that loses no text."""
         if isinstance(self._source, pd.DataFrame):
-            return pd.DataFrame(self._source.iloc[[number - 1 for number in self._numbers]])
+            return pd.DataFrame(self._source.iloc[[number - 1 for number in self.row_numbers]])
         frame = pd.DataFrame({self.headers[key]: cells for key, cells in self._columns.items()})
         for name, cells in frame.items():
             if len(cells) and cells.str.fullmatch(r"-?(0|[1-9][0-9]{0,14})(\.[0-9]+)?").all():
@@ -229,25 +256,27 @@ class InputTable(Findings):
 
     def notes(self) -> list[str]:
         """What was assumed in reading, and unknown columns that look like misspellings."""
-        absent = self._asked - set(self._columns)
-        return self._notes + [
+        absent = self._used - set(self._columns)
+        return super().notes() + [
             f"{self.name}: the column {self.headers[key]} has no effect. Did you mean {near}?"
-            for key in self._unknown()
-            for near in difflib.get_close_matches("_".join(words(key)), absent, 1, 0.8)
+            for key in self._unused_keys()
+            for near in difflib.get_close_matches("_".join(header_words(key)), absent, 1, 0.8)
         ]
 
-    def note_unread(self) -> None:
-        """Remember which columns have no effect, in case one of them should."""
-        if unread := [self.headers[key] for key in self._unknown() if key not in _ONLY_PEEKED]:
+    def note_unused_columns(self) -> None:
+        """Add a note that lists the columns without effect, in case one was meant to have some."""
+        if unread := [
+            self.headers[key] for key in self._unused_keys() if key not in _USED_AND_PASSED_ON
+        ]:
             self.note(
                 f"the plan takes no account of {', '.join(unread)}. --column or [columns] can map "
                 "them."
             )
 
-    def unrecognised(self) -> str:
-        """A sentence on the columns that are not ours, for a fault that one of them may explain."""
-        own = ", ".join(self.headers[key][:40] for key in self._unrecognised())
-        return f" These columns were not recognised: {own}." * bool(own)
+    def unrecognised_sentence(self) -> str:
+        """A sentence that lists the unrecognised columns, to append to a fault; blank if none."""
+        headers = ", ".join(self.headers[key][:40] for key in self._unrecognised_keys())
+        return f" These columns were not recognised: {headers}." if headers else ""
 
     def cell_fault(self, index: int, column: str, remedy: str) -> None:
         """Note a fault of one cell, under the header that its user gave it."""
@@ -261,44 +290,22 @@ class InputTable(Findings):
         start = f"{self.headers.get(column, column)} is "
         return any(fault.startswith(start) for fault in self.faults.get(index, ()))
 
-    def _unknown(self) -> list[str]:
-        return [key for key in self._columns if key not in self._asked]
+    def _unused_keys(self) -> list[str]:
+        return [key for key in self._columns if key not in self._used]
 
-    def _unrecognised(self) -> list[str]:
-        return [key for key in self._columns if key.endswith(" ")]
+    def _unrecognised_keys(self) -> list[str]:
+        return [key for key in self._columns if key.endswith(loading.UNRECOGNISED_SUFFIX)]
 
-    def _fill(self, header: list[str], rows: list[list[str]]) -> list[str]:
-        """Cut the rows into columns. Return the column of ours at each position, or "" for none."""
-        match = self._naming.match(header, rows)
-        self.table_faults += match.clashes.values()
-        self._missing.update(match.clashes)
-        if taken := [f"{header[one]} as {match.columns[one]}" for one in match.assumed]:
-            first = match.assumed[0]
-            taken[0] = f"{header[first]} is taken as {match.columns[first]}"
-            self.note(f"the column {', '.join(taken)}.")
-        is_file = isinstance(self._source, str | os.PathLike)
-        cells_of = zip(match.columns, zip_longest(header, *rows, fillvalue=""), strict=False)
-        for number, (column, (head, *cells)) in enumerate(cells_of, 1):
-            if head or any(cells):
-                typed = head or f"column_{number}"
-                while not column and typed in self.headers.values():
-                    typed += f"_{number}"
-                # The space keeps a column of the user's own from being mistaken for one of ours.
-                key = column or f"{typed} "
-                texts = [typed, *cells]
-                self.headers[key], *self._columns[key] = (
-                    unescape_formulas(texts) if is_file else texts
-                )
-        return match.columns
-
-    def _check_own_headers(self) -> None:
-        """Find fault with a header that the user gave for a column, and that is not there."""
-        for column, typed in self._naming.own.items():
+    def _check_user_headers(self) -> None:
+        """Report each header that the user mapped to a column, and that the table lacks."""
+        for column, typed in self._matcher.user_headers.items():
             lacks = f"--column or [columns] gives {typed} for {column}, but it has no such column."
             if column not in self._columns and column != "date":  # One of two tables may have that.
                 self._missing.add(column)
                 self.table_faults.append(f"{lacks} Its header has {self._header_text()}.")
-            elif column in self._columns and squeezed(self.headers[column]) != squeezed(typed):
+            elif column in self._columns and normalised_header(
+                self.headers[column]
+            ) != normalised_header(typed):
                 self.note(f"{lacks} Its column {self.headers[column]} is used.")
 
     def _header_text(self) -> str:
@@ -306,25 +313,7 @@ class InputTable(Findings):
 
     def _leave_out(self, reasons: dict[int, str]) -> None:
         """Drop the rows that are no entries, with a note for each reason."""
-        for reason in dict.fromkeys(reasons.values()):
-            rows = [str(self.row(index)) for index, its in reasons.items() if its == reason]
-            others = f" So are rows {', '.join(rows[1:10])}{', …' * (len(rows) > 10)}." * (
-                len(rows) > 1
-            )
-            self.note(f"row {rows[0]} {reason}, and is left out.{others}")
+        for note in loading.left_out_notes(reasons, self.row_numbers):
+            self.note(note)
         if reasons:
             self.keep([index not in reasons for index in range(len(self))])
-
-
-def _name_of(source: Source | Grid, role: str) -> str:
-    if isinstance(source, Grid):
-        return "the request"
-    return f"the {role} table" if isinstance(source, pd.DataFrame) else str(source)
-
-
-def _header_of(grid: Grid, naming: Naming, implied: list[str] | None) -> Header:
-    header = Header(grid.rows[0]) if grid.numbers[:1] == [0] else find_header(grid.rows, naming)
-    if implied and header.cells and header.cells[0].isdecimal():
-        width = max(map(len, grid.rows))
-        return Header(implied + [""] * width, header.top, height=0)
-    return header

@@ -29,7 +29,13 @@ _KMH_PER_MPH = 1.609344
 
 
 def read_traffic(source: Source) -> tuple[pd.DataFrame, list[str]]:
-    """A clean traffic table, and notes on what was assumed. `weekday` and `none` are built in."""
+    """Read traffic into the table that a road network takes, with notes on what was assumed.
+
+    `source` is a file or a DataFrame, or the built-in `weekday` or `none`.
+
+    Raises:
+        InputError: If the source is missing, empty or faulty.
+    """
     if isinstance(source, str) and source == "weekday":
         return weekday_table(), ["Traffic is assumed: the built-in weekday profile."]
     if isinstance(source, str) and source == "none":
@@ -43,16 +49,16 @@ def read_traffic(source: Source) -> tuple[pd.DataFrame, list[str]]:
         return _segment_speeds(table)
     if {"hour", "hour_of_day"} & table.headers.keys() and "road" not in table.headers:
         return _hourly_speeds(table)
-    return _own(table), table.notes()
+    return _native_profiles(table), table.notes()
 
 
-def despite_faults(
+def load_gathering_faults(
     load: Callable[[Source], RoadNetwork], traffic: Source, faults: Faults
 ) -> RoadNetwork | None:
-    """Load roads under some traffic, and add what is wrong with either to some faults.
+    """Call `load` with `traffic`, and add what is wrong with the roads or the traffic to `faults`.
 
-    So that tables can still be checked against them, roads with faulty traffic come without any.
-    Faulty roads give None.
+    If only the traffic is faulty, the roads come back without traffic, so that tables can still be
+    checked against them. Faulty roads give None.
     """
     with faults.gathering():
         return load(traffic)
@@ -64,7 +70,8 @@ def despite_faults(
     return None
 
 
-def _own(table: InputTable) -> pd.DataFrame:
+def _native_profiles(table: InputTable) -> pd.DataFrame:
+    """Read the native format: a road, a time, and a factor or a speed in each row."""
     roads = table.values("road", _parse_road, "", needed=True)
     times = [time % DAY for time in read_clocks(table, "time", math.nan, needed=True)]
     table.require("factor", "speed_kmh")
@@ -89,7 +96,7 @@ def _own(table: InputTable) -> pd.DataFrame:
 
 
 def _segment_speeds(table: InputTable) -> tuple[pd.DataFrame, list[str]]:
-    """Rows of two neighbouring nodes and a speed, which holds all day."""
+    """Read OSRM's format: two neighbouring nodes, and a speed that holds all day."""
     roads = _segments(table, "from_node", "to_node")
     speeds = table.values("speed_kmh", parse_amount, math.nan, needed=True)
     table.raise_faults()
@@ -103,7 +110,7 @@ def _segment_speeds(table: InputTable) -> tuple[pd.DataFrame, list[str]]:
 
 
 def _hourly_speeds(table: InputTable) -> tuple[pd.DataFrame, list[str]]:
-    """Mean speeds by hour, which stand for the middle of the hour."""
+    """Read Uber Movement's format: mean speeds by hour, each set at the middle of its hour."""
     table.require("osm_start_node_id osm_end_node_id", "osm_way_id")
     table.require("speed_kph_mean", "speed_mph_mean")
     if {"osm_start_node_id", "osm_end_node_id"} <= table.headers.keys():
@@ -112,7 +119,8 @@ def _hourly_speeds(table: InputTable) -> tuple[pd.DataFrame, list[str]]:
         roads = [f"way/{way}" for way in table.values("osm_way_id", _parse_id, "", needed=True)]
     hour_column = "hour" if "hour" in table.headers else "hour_of_day"
     hours = table.values(hour_column, _parse_hour, 0, needed=True)
-    unit, scale = ("kph", 1.0) if "speed_kph_mean" in table.headers else ("mph", _KMH_PER_MPH)
+    unit = "kph" if "speed_kph_mean" in table.headers else "mph"
+    scale = 1.0 if unit == "kph" else _KMH_PER_MPH
     speeds = table.values(f"speed_{unit}_mean", _parse_factor, math.nan, needed=True)
     table.raise_faults()
     frame = pd.DataFrame({"road": roads, "time": hours, "pace": speeds})
@@ -124,8 +132,9 @@ def _hourly_speeds(table: InputTable) -> tuple[pd.DataFrame, list[str]]:
     return means.assign(factor=math.nan, speed_kmh=1 / means["pace"])[COLUMNS], notes
 
 
-def _segments(table: InputTable, *columns: str) -> list[str]:
-    starts, ends = (table.values(column, _parse_id, "", needed=True) for column in columns)
+def _segments(table: InputTable, start_column: str, end_column: str) -> list[str]:
+    starts = table.values(start_column, _parse_id, "", needed=True)
+    ends = table.values(end_column, _parse_id, "", needed=True)
     return [f"segment/{start}/{end}" for start, end in zip(starts, ends, strict=True)]
 
 

@@ -2,7 +2,7 @@
 
 from drt.inputs.cells.numbers import parse_count
 from drt.inputs.cells.values import CellError
-from drt.inputs.cells.yes_no import answers
+from drt.inputs.cells.yes_no import yes_no_meanings
 from drt.inputs.tables.table import InputTable
 
 
@@ -10,11 +10,11 @@ def read_wheelchairs(table: InputTable, column: str, meaning: str) -> tuple[list
     """Each row's number, and whether the column says yes or no. A yes is 1.
 
     Args:
-        table: Gets a note if there is a yes or a no.
-        column: Of riders or of spaces.
+        table: The requests or the fleet. It gets a note if the column has a yes or a no.
+        column: `wheelchairs` or `wheelchair_spaces`.
         meaning: What a yes stands for, as the end of that note.
     """
-    said = answers(table.distinct(column))
+    said = yes_no_meanings(table.distinct(column))
 
     def parse(text: str) -> int:
         if text not in said:

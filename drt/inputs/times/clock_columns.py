@@ -8,7 +8,7 @@ from drt.inputs.cells.clocks import (
     is_windows,
     parse_clock,
     parse_windows,
-    shared_half,
+    span_seconds,
     typed_time,
     typed_windows,
 )
@@ -19,8 +19,8 @@ from network.traffic.profiles import DAY
 _Default = TypeVar("_Default")
 
 _PLAIN_NUMBER = re.compile(r"[0-9]{3,5}(\.0)?")
-# Of minutes since midnight, two in five end in 60 to 99. Slips of the finger are rarer.
-_SHARE_OF_SLIPS = 0.2
+# Of minutes since midnight, two in five end in 60 to 99. Typing errors are rarer.
+_MOST_TYPO_SHARE = 0.2
 _NO_CLOCK_TIMES = (
     "Some numbers in this column are no clock times, so it may count minutes or seconds. Write "
     "times such as 08:05."
@@ -30,7 +30,10 @@ _NO_CLOCK_TIMES = (
 def read_clocks(
     table: InputTable, column: str, default: _Default, *, needed: bool = False
 ) -> list[float | _Default]:
-    """The seconds of a column of clock times. A blank or faulty cell gives the default."""
+    """A column of clock times, as seconds after midnight, with notes on the doubtful ones.
+
+    A blank or faulty cell gives `default`. If the column is `needed`, a blank one is a fault too.
+    """
     check_clocks(table, column)
     return table.values(column, parse_clock, default, needed=needed)
 
@@ -46,14 +49,16 @@ def check_clocks(table: InputTable, column: str) -> None:
                 table.cell_fault(index, column, _NO_CLOCK_TIMES)
     elif guessed := next((text for text, time in times.items() if time.guessed), ""):
         table.note(
-            f"{table.headers[column]} {guessed} is read as {_short(times[guessed].seconds)}."
+            f"{table.headers[column]} {guessed} is read as {_short_clock(times[guessed].seconds)}."
         )
-    if any(time.half == "p" for time in times.values()):
-        unmarked = [text for text, time in times.items() if time.either_half and text[0] != "0"]
+    if any(time.am_pm == "p" for time in times.values()):
+        unmarked = [
+            text for text, time in times.items() if time.could_be_am_or_pm and text[0] != "0"
+        ]
         if earliest := min(unmarked, key=lambda text: times[text].seconds, default=""):
             table.note(
                 f"{table.headers[column]} {earliest} has no AM or PM, as other times there do. It "
-                f"is read as {_short(times[earliest].seconds)}."
+                f"is read as {_short_clock(times[earliest].seconds)}."
             )
 
 
@@ -64,25 +69,28 @@ def read_windows(table: InputTable, column: str) -> list[Windows]:
         return windows
     examples: dict[str, str] = {}
     for text, read in dict(zip(table.texts(column), windows, strict=True)).items():
-        if read is not ALWAYS and (doubt := _doubt(text)) and doubt not in examples:
-            spans = ";".join(f"{_short(opens)}-{_short(closes)}" for opens, closes in read)
-            examples[doubt] = f"{text} is read as {spans}"
+        if read is not ALWAYS and (assumption := _assumption(text)) and assumption not in examples:
+            spans = ";".join(
+                f"{_short_clock(opens)}-{_short_clock(closes)}" for opens, closes in read
+            )
+            examples[assumption] = f"{text} is read as {spans}"
     if examples:
         table.note(f"{table.headers[column]} {', and '.join(examples.values())}.")
     return windows
 
 
-def share_halves(table: InputTable, first: str, last: str, *, early_before: float = DAY) -> None:
+def fill_in_am_pm(table: InputTable, first: str, last: str, *, early_before: float = DAY) -> None:
     """Where only one of a span's two cells has AM or PM, write the other's time in full.
 
     Args:
-        table: Its cells are changed.
+        table: The table, whose cells are changed in place.
         first: The column in which the span starts.
         last: The column in which it ends.
-        early_before: A start from this time on is taken as typed, as for a shift from 6:00 to 9 PM.
+        early_before: Seconds after midnight. A start from then on is taken as typed, as for a
+            shift from 6:00 to 9 PM.
     """
     times = map(typed_time, table.distinct(first) + table.distinct(last))
-    if not any(time.half for time in times if time):
+    if not any(time.am_pm for time in times if time):
         return
     starts = table.cells(first)
     ends = table.cells(last)
@@ -91,7 +99,7 @@ def share_halves(table: InputTable, first: str, last: str, *, early_before: floa
         opens, closes = map(typed_time, texts)
         if not (opens and closes):
             continue
-        start, end = shared_half(opens, closes)
+        start, end = span_seconds(opens, closes)
         # A leading zero shows the 24-hour clock.
         if start > opens.seconds and opens.seconds < early_before and texts[0][0] != "0":
             starts[index] = clock(start)
@@ -100,8 +108,8 @@ def share_halves(table: InputTable, first: str, last: str, *, early_before: floa
         else:
             continue
         example = example or (
-            f"row {table.row(index)}, {texts[0]} to {texts[1]} is read as {_short(start)} to "
-            f"{_short(end)}"
+            f"row {table.row(index)}, {texts[0]} to {texts[1]} is read as {_short_clock(start)} to "
+            f"{_short_clock(end)}"
         )
     if example:
         table.note(f"only one of two times has AM or PM. In {example}.")
@@ -125,14 +133,14 @@ def _counts_minutes(numbers: Collection[str]) -> bool:
     """Whether numbers such as 480, 495 and 510 may be minutes or seconds since midnight."""
     if any(text.startswith("0") for text in numbers):
         return False
-    slips = sum(typed_time(text) is None for text in numbers)
-    return slips > _SHARE_OF_SLIPS * len(numbers)
+    impossible = sum(typed_time(text) is None for text in numbers)
+    return impossible > _MOST_TYPO_SHARE * len(numbers)
 
 
-def _doubt(text: str) -> str:
+def _assumption(text: str) -> str:
     """What had to be assumed in reading some sound windows; blank if nothing."""
     for opens, closes in typed_windows(text):
-        if (opens.half and closes.either_half) or (closes.half and opens.either_half):
+        if (opens.am_pm and closes.could_be_am_or_pm) or (closes.am_pm and opens.could_be_am_or_pm):
             return "half of the day"
         if opens.guessed or closes.guessed:
             return "colon"
@@ -141,5 +149,5 @@ def _doubt(text: str) -> str:
     return ""
 
 
-def _short(seconds: float) -> str:
+def _short_clock(seconds: float) -> str:
     return clock(seconds).removesuffix(":00")

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from drt.inputs.cells.clocks import DAWN, DUSK, parse_windows, typed_time
+from drt.inputs.cells.clocks import EVENING_START, NIGHT_END, parse_windows, typed_time
 from drt.inputs.cells.values import CellError
 from drt.inputs.tables.table import InputTable
 from network.traffic.profiles import DAY
@@ -17,7 +17,7 @@ _LAST_HOUR = 23 * 3600  # A ride that starts from then on may well end at midnig
 _Row = Sequence[float | None]
 
 
-def settle_midnights(table: InputTable) -> None:
+def resolve_midnights(table: InputTable) -> None:
     """Blank each `00:00` that stands for no time, and write one that ends the day as `24:00`.
 
     It is midnight if the other times of its row lead up to midnight or follow on from it, or if
@@ -29,10 +29,11 @@ def settle_midnights(table: InputTable) -> None:
     rows = list(zip(*(map(seconds.get, table.cells(one)) for one in _COLUMNS), strict=True))
     for position, column in enumerate(_COLUMNS):
         if not column.endswith("_windows"):
-            _settle(table, column, rows, position)
+            _resolve_column(table, column, rows, position)
 
 
-def _settle(table: InputTable, column: str, rows: Sequence[_Row], position: int) -> None:
+def _resolve_column(table: InputTable, column: str, rows: Sequence[_Row], position: int) -> None:
+    """Rewrite the `00:00` cells of one column, which is at `position` in each of the `rows`."""
     cells = table.cells(column)
     zeros = [index for index, row in enumerate(rows) if row[position] == 0]
     doubtful = [index for index in zeros if any(rows[index])]
@@ -70,9 +71,9 @@ def _is_midnight(row: _Row, position: int) -> bool:
     if _closes_window(row, position):
         return True
     if after:
-        return after % DAY < DAWN
+        return after % DAY < NIGHT_END
     if _COLUMNS[position].endswith("_latest"):
-        return before is not None and DUSK <= before < DAY
+        return before is not None and EVENING_START <= before < DAY
     return before is not None and _LAST_HOUR <= before < DAY
 
 
@@ -82,7 +83,7 @@ def _closes_window(row: _Row, position: int) -> bool:
     if not column.endswith("_latest"):
         return False
     earliest = row[_COLUMNS.index(column.replace("latest", "earliest"))]
-    return earliest is not None and DAWN <= earliest < DAY
+    return earliest is not None and NIGHT_END <= earliest < DAY
 
 
 def _first_time(text: str) -> float | None:

@@ -1,4 +1,4 @@
-"""Turning VROOM's amounts and capacities into the engine's two kinds of place."""
+"""Turning VROOM's amounts and capacities into seats and wheelchair spaces."""
 
 import math
 from typing import NamedTuple
@@ -12,8 +12,8 @@ class Dimension(NamedTuple):
     """One dimension of the amounts, in numbers that the engine can hold.
 
     Attributes:
-        amounts: By shipment.
-        capacities: By vehicle.
+        amounts: The amount of each shipment.
+        capacities: The capacity of each vehicle.
         note: A sentence on the unit, if that is not the file's own.
     """
 
@@ -32,14 +32,15 @@ def two_dimensions(document: Document) -> tuple[Dimension, Dimension]:
     """The dimensions that stand for seats and for wheelchair spaces. Either may be empty."""
     found = [_dimension(document, index) for index in carried_dimensions(document)]
     empty = Dimension([0] * len(document.shipments), [0] * len(document.vehicles))
-    seats, wheelchair_spaces, *_ = *found, empty, empty
+    seats = found[0] if found else empty
+    wheelchair_spaces = found[1] if len(found) > 1 else empty
     return seats, wheelchair_spaces
 
 
 def _dimension(document: Document, index: int) -> Dimension:
     """One dimension. Large numbers are made smaller in ways that allow just the same loads."""
     amounts = [one.amount[index] if one.amount else 0 for one in document.shipments]
-    capacities = [van.capacity[index] for van in document.vehicles]
+    capacities = [vehicle.capacity[index] for vehicle in document.vehicles]
     total = sum(amounts)
     capacities = [one if one <= MOST_PLACES else min(one, total) for one in capacities]
     largest = max(*amounts, *capacities)

@@ -15,10 +15,10 @@ from drt.inputs.departures import ENGINE_BYTES_PER_PAIR
 from drt.inputs.instances.vroom.loads import carried_dimensions, two_dimensions
 from drt.inputs.instances.vroom.schema import (
     Document,
-    Grid,
     Matrices,
     Prices,
     Shipment,
+    SquareMatrix,
     Step,
     Van,
     parse,
@@ -33,21 +33,27 @@ from drt_base.errors import InputError, prefix_errors, refuse
 from drt_base.memory import require_memory
 from network.search.matrix import matrix_bytes, static_matrix
 
-_NOWHERE = -1  # The start or end of a vehicle that has none, no way from anywhere.
+# The location of a vehicle without a start or an end. It indexes a row and a column of zeros that
+# are appended to each matrix.
+_NOWHERE = -1
 _NOTE = "As in VROOM, the cost is that of travel and of vehicles. distance_km holds the first."
 
 
 def read_vroom(text: str, name: str) -> Problem:
-    """Read shipments with their matrices."""
+    """Read the text of a VROOM file of shipments and matrices, called `name` in messages.
+
+    Raises:
+        InputError: If the file is faulty, or asks for something that cannot be honoured.
+    """
     document = parse(text, name)
     with prefix_errors(name):
         matrices = _matrices(document)
-        refuse([*_inconsistencies(document, matrices), *_beyond_reach(document, matrices)])
+        refuse([*_inconsistencies(document, matrices), *_unsupported(document, matrices)])
         return _problem(document, matrices)
 
 
 def _matrices(document: Document) -> Matrices:
-    profiles = sorted({van.profile for van in document.vehicles})
+    profiles = sorted({vehicle.profile for vehicle in document.vehicles})
     if len(profiles) > 1:
         raise InputError(f"several profiles ({', '.join(profiles)}) cannot be honoured. Use one.")
     if profiles[0] in document.matrices:
@@ -58,9 +64,10 @@ def _matrices(document: Document) -> Matrices:
 
 
 def _inconsistencies(document: Document, matrices: Matrices) -> Iterator[str]:
-    size, vans = len(matrices.durations), document.vehicles
-    for key, grid in matrices:
-        if grid is not None and {len(grid), *map(len, grid)} != {size}:
+    size = len(matrices.durations)
+    fleet = document.vehicles
+    for key, matrix in matrices:
+        if matrix is not None and {len(matrix), *map(len, matrix)} != {size}:
             yield f"the matrix of {key} is not {size} by {size}. Make it so."
     pickups = [one.pickup for one in document.shipments]
     deliveries = [one.delivery for one in document.shipments]
@@ -71,21 +78,21 @@ def _inconsistencies(document: Document, matrices: Matrices) -> Iterator[str]:
                 yield f"{kind} {step.id}: location_index is outside the matrix of {size} rows."
             if any(closes < opens for opens, closes in step.time_windows):
                 yield f"{kind} {step.id}: one of its time_windows ends before it starts."
-    yield from _repeats("vehicle", [van.id for van in vans])
-    for van in vans:
+    yield from _repeats("vehicle", [vehicle.id for vehicle in fleet])
+    for vehicle in fleet:
         for key, point, index in (
-            ("start", van.start, van.start_index),
-            ("end", van.end, van.end_index),
+            ("start", vehicle.start, vehicle.start_index),
+            ("end", vehicle.end, vehicle.end_index),
         ):
             if (point and index is None) or (index or 0) >= size:
-                yield f"vehicle {van.id}: give it a {key}_index below {size}."
-        if van.time_window and van.time_window[1] < van.time_window[0]:
-            yield f"vehicle {van.id}: its time_window ends before it starts."
-        if van.costs.per_km and matrices.distances is None:
-            yield f"vehicle {van.id}: per_km needs a matrix of distances. Give one."
-        if matrices.costs is not None and _rates(van.costs) != _rates(Prices()):
-            yield f"vehicle {van.id}: per_hour and per_km exclude a matrix of costs. Keep one."
-    lengths = {len(van.capacity) for van in vans}
+                yield f"vehicle {vehicle.id}: give it a {key}_index below {size}."
+        if vehicle.time_window and vehicle.time_window[1] < vehicle.time_window[0]:
+            yield f"vehicle {vehicle.id}: its time_window ends before it starts."
+        if vehicle.costs.per_km and matrices.distances is None:
+            yield f"vehicle {vehicle.id}: per_km needs a matrix of distances. Give one."
+        if matrices.costs is not None and _rates(vehicle.costs) != _rates(Prices()):
+            yield f"vehicle {vehicle.id}: per_hour and per_km exclude a matrix of costs. Keep one."
+    lengths = {len(vehicle.capacity) for vehicle in fleet}
     if len(lengths | {len(one.amount) for one in document.shipments if one.amount}) > 1:
         yield "every capacity and amount must have as many numbers. Add zeros."
 
@@ -94,29 +101,31 @@ def _repeats(kind: str, ids: list[int]) -> Iterator[str]:
     return (f"{kind} {one} comes twice. Change one id." for one, n in Counter(ids).items() if n > 1)
 
 
-def _beyond_reach(document: Document, matrices: Matrices) -> Iterator[str]:
-    """What VROOM allows and cannot be honoured, unless it makes no difference."""
-    shipments, vans = document.shipments, document.vehicles
-    if any(not one.skills <= van.skills for one in shipments for van in vans):
+def _unsupported(document: Document, matrices: Matrices) -> Iterator[str]:
+    """The faults for features of VROOM that are not supported, where they make a difference."""
+    shipments = document.shipments
+    fleet = document.vehicles
+    if any(not one.skills <= vehicle.skills for one in shipments for vehicle in fleet):
         yield "skills cannot be honoured where a vehicle lacks one. Plan each group by itself."
     if len({one.priority for one in shipments}) > 1:
         yield "priority cannot be honoured: all shipments count the same. Leave it out."
     if len(carried_dimensions(document)) > 2:
         yield "amount cannot be honoured in more than two dimensions. Keep the two that bind."
-    rates = np.array([_rates(van.costs) for van in vans])
+    rates = np.array([_rates(vehicle.costs) for vehicle in fleet])
     if matrices.costs is None and np.linalg.matrix_rank(rates) > 1:
         yield "per_hour and per_km cannot be honoured unless all vehicles have them in one ratio."
 
 
 def _rates(prices: Prices) -> tuple[float, float]:
+    """A vehicle's cost per second and per metre."""
     return prices.per_hour / 3600, prices.per_km / 1000
 
 
 def _problem(document: Document, matrices: Matrices) -> Problem:
     shipments = document.shipments
-    vans = document.vehicles
+    fleet = document.vehicles
     steps = [step for one in shipments for step in (one.pickup, one.delivery)]
-    depots = sorted({end for van in vans for end in _ends(van)})
+    depots = sorted({end for vehicle in fleet for end in _ends(vehicle)})
     places = [step.location_index for step in steps] + depots
     seats, spaces = two_dimensions(document)
     kept_distances = 0 if matrices.distances is None else 8
@@ -126,41 +135,55 @@ def _problem(document: Document, matrices: Matrices) -> Problem:
         "Split them among several files.",
     )
 
-    def between(grid: Grid) -> Floats:
+    def between(matrix: SquareMatrix) -> Floats:
         return np.asarray(
-            np.pad(np.array(grid, np.float64, ndmin=2), (0, 1))[np.ix_(places, places)]
+            np.pad(np.array(matrix, np.float64, ndmin=2), (0, 1))[np.ix_(places, places)]
         )
 
     seconds = between(matrices.durations)
     distances = None if matrices.distances is None else between(matrices.distances)
-    dearest = max((_rates(van.costs) for van in vans), key=sum)
+    dearest = max((_rates(vehicle.costs) for vehicle in fleet), key=sum)
     if matrices.costs is not None:
         costs = between(matrices.costs)
     else:
         costs = dearest[0] * seconds + dearest[1] * (0 if distances is None else distances)
     requests = tuple(
         Request(
-            id=str(one.pickup.id), origin=2 * number, destination=2 * number + 1,
-            pickup_windows=_windows(one.pickup), dropoff_windows=_windows(one.delivery),
-            passengers=seats.amounts[number], wheelchairs=spaces.amounts[number],
-            boarding_seconds=one.pickup.service, alighting_seconds=one.delivery.service,
+            id=str(one.pickup.id),
+            origin=2 * number,
+            destination=2 * number + 1,
+            pickup_windows=_windows(one.pickup),
+            dropoff_windows=_windows(one.delivery),
+            passengers=seats.amounts[number],
+            wheelchairs=spaces.amounts[number],
+            boarding_seconds=one.pickup.service,
+            alighting_seconds=one.delivery.service,
             direct_seconds=float(seconds[2 * number, 2 * number + 1]),
             direct_metres=float(costs[2 * number, 2 * number + 1]),
-            extras=_given(one, "amount", "priority"),
+            extras=_as_extras(one, "amount", "priority"),
         )
         for number, one in enumerate(shipments)
-    )  # fmt: skip
+    )
     vehicles = []
-    for number, van in enumerate(vans):
-        start, end = (len(steps) + depots.index(one) for one in _ends(van))
-        opens, closes = van.time_window or (0, math.inf)
-        vehicles.append(Vehicle(
-            id=str(van.id), seats=seats.capacities[number],
-            wheelchair_spaces=spaces.capacities[number],
-            start=start, end=end, shift_start=opens, shift_end=closes, fixed_cost=van.costs.fixed,
-            cost_per_km=1000 * sum(_rates(van.costs)) / (sum(dearest) or 1),
-            extras=_vehicle_extras(van),
-        ))  # fmt: skip
+    for number, vehicle in enumerate(fleet):
+        start_location, end_location = _ends(vehicle)
+        start = len(steps) + depots.index(start_location)
+        end = len(steps) + depots.index(end_location)
+        opens, closes = vehicle.time_window or (0, math.inf)
+        vehicles.append(
+            Vehicle(
+                id=str(vehicle.id),
+                seats=seats.capacities[number],
+                wheelchair_spaces=spaces.capacities[number],
+                start=start,
+                end=end,
+                shift_start=opens,
+                shift_end=closes,
+                fixed_cost=vehicle.costs.fixed,
+                cost_per_km=1000 * sum(_rates(vehicle.costs)) / (sum(dearest) or 1),
+                extras=_vehicle_extras(vehicle),
+            )
+        )
     stops = (*map(_step_stop, steps), *map(_depot_stop, depots))
     prices = Costs(cost_per_hour=0, wait_cost_per_hour=0, ride_cost_per_hour=0)
     graph = StopGraph(stops, requests, static_matrix(seconds, costs), given_distances=distances)
@@ -170,7 +193,7 @@ def _problem(document: Document, matrices: Matrices) -> Problem:
 
 def _step_stop(step: Step) -> Stop:
     lon, lat = step.location
-    extras = _given(step, "description", "location", "location_index")
+    extras = _as_extras(step, "description", "location", "location_index")
     return Stop(id=str(step.id), lon=lon, lat=lat, name=step.description, extras=extras)
 
 
@@ -179,19 +202,27 @@ def _depot_stop(index: int) -> Stop:
     return Stop(id=f"depot {index}", lon=0, lat=0, extras=extras)
 
 
-def _vehicle_extras(van: Van) -> Extras:
-    locations = {f"{end}_location": text for end, text in _given(van, "start", "end").items()}
-    return {"capacity": json.dumps(van.capacity), **_given(van, "description"), **locations}
+def _vehicle_extras(vehicle: Van) -> Extras:
+    locations = {
+        f"{end}_location": text for end, text in _as_extras(vehicle, "start", "end").items()
+    }
+    return {
+        "capacity": json.dumps(vehicle.capacity),
+        **_as_extras(vehicle, "description"),
+        **locations,
+    }
 
 
-def _given(part: Step | Shipment | Van, *keys: str) -> Extras:
-    """Those of some keys that the file has, each with its value as JSON, for the solution."""
+def _as_extras(part: Step | Shipment | Van, *keys: str) -> Extras:
+    """The values that the file gives for `keys`, as JSON, to be copied into the solution."""
     values = part.model_dump(include=set(keys), exclude_unset=True, exclude_none=True)
     return {key: json.dumps(value) for key, value in values.items()}
 
 
-def _ends(van: Van) -> list[int]:
-    return [_NOWHERE if index is None else index for index in (van.start_index, van.end_index)]
+def _ends(vehicle: Van) -> list[int]:
+    return [
+        _NOWHERE if index is None else index for index in (vehicle.start_index, vehicle.end_index)
+    ]
 
 
 def _windows(step: Step) -> Windows:

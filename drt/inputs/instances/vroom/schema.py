@@ -1,4 +1,4 @@
-"""The keys that can be honoured, and the refusal of all others by name."""
+"""The part of VROOM's input format that is supported. Any other key is refused by name."""
 
 from collections.abc import Iterator
 from typing import Annotated, Any, ClassVar
@@ -11,7 +11,7 @@ from drt_base.errors import prefix_errors, refuse
 Whole = Annotated[int, Field(ge=0, lt=2**32)]
 Amount = Annotated[int, Field(ge=0, lt=2**63)]
 Window = tuple[Whole, Whole]
-Grid = list[list[Whole]]
+SquareMatrix = list[list[Whole]]
 
 _REMEDIES = {
     "jobs": "Write each as a shipment from or to the depot.",
@@ -23,20 +23,24 @@ _REMEDIES = {
 class _Part(BaseModel):
     model_config = ConfigDict(extra="forbid", allow_inf_nan=False)
     # Keys that cannot be honoured, with the value at which they ask for nothing.
-    idle: ClassVar[dict[str, Any]] = {}
+    neutral_values: ClassVar[dict[str, Any]] = {}
 
     @model_validator(mode="before")
     @classmethod
-    def _without_idle_keys(cls, given: Any) -> Any:
+    def _without_neutral_keys(cls, given: Any) -> Any:
         if not isinstance(given, dict):
             return given
-        return {key: value for key, value in given.items() if (key, value) not in cls.idle.items()}
+        return {
+            key: value
+            for key, value in given.items()
+            if (key, value) not in cls.neutral_values.items()
+        }
 
 
 class Step(_Part):
     """A pickup or a delivery."""
 
-    idle = {"setup": 0, "setup_per_type": {}, "service_per_type": {}}
+    neutral_values = {"setup": 0, "setup_per_type": {}, "service_per_type": {}}
     id: Annotated[int, Field(ge=0)]
     location_index: Whole
     location: tuple[float, float] = (0, 0)
@@ -46,7 +50,7 @@ class Step(_Part):
 
 
 class Shipment(_Part):
-    """A request."""
+    """A pickup and its delivery, which become one request."""
 
     pickup: Step
     delivery: Step
@@ -56,9 +60,9 @@ class Shipment(_Part):
 
 
 class Prices(_Part):
-    """What a vehicle costs. The hour is one of driving."""
+    """What a vehicle costs. `per_hour` counts driving time only."""
 
-    idle = {"per_task_hour": 0}
+    neutral_values = {"per_task_hour": 0}
     fixed: Whole = 0
     per_hour: Whole = 3600
     per_km: Whole = 0
@@ -67,7 +71,7 @@ class Prices(_Part):
 class Van(_Part):
     """A vehicle."""
 
-    idle = {"breaks": [], "steps": [], "speed_factor": 1}
+    neutral_values = {"breaks": [], "steps": [], "speed_factor": 1}
     id: Annotated[int, Field(ge=0)]
     profile: str = "car"
     type: str = ""
@@ -83,25 +87,25 @@ class Van(_Part):
 
 
 class Matrices(_Part):
-    """The travel of one profile."""
+    """The travel times, distances and costs between locations, for one profile."""
 
-    durations: Grid
-    distances: Grid | None = None
-    costs: Grid | None = None
+    durations: SquareMatrix
+    distances: SquareMatrix | None = None
+    costs: SquareMatrix | None = None
 
 
 class Document(_Part):
     """A whole file. `matrix` is the older way to give the durations of `car`."""
 
-    idle = {"jobs": [], "options": {}}
+    neutral_values = {"jobs": [], "options": {}}
     vehicles: Annotated[list[Van], Field(min_length=1)]
     shipments: list[Shipment] = []
     matrices: dict[str, Matrices] = {}
-    matrix: Grid | None = None
+    matrix: SquareMatrix | None = None
 
 
 def parse(text: str, name: str) -> Document:
-    """A file's contents, each of the right type."""
+    """Parse a VROOM file, and check the type of each value."""
     found = parse_json(text, name)
     with prefix_errors(name):
         try:
@@ -114,10 +118,10 @@ def parse(text: str, name: str) -> Document:
 def _faults(error: ValidationError) -> Iterator[str]:
     seen = set()
     for fault in error.errors():
-        path = "".join(f"[{one}]" if isinstance(one, int) else f".{one}" for one in fault["loc"])[
-            1:
-        ]
-        key, kind = str(fault["loc"][-1]) if fault["loc"] else "", fault["type"]
+        steps = (f"[{one}]" if isinstance(one, int) else f".{one}" for one in fault["loc"])
+        path = "".join(steps)[1:]
+        key = str(fault["loc"][-1]) if fault["loc"] else ""
+        kind = fault["type"]
         if kind == "extra_forbidden":
             sentence = f"{path} cannot be honoured. {_REMEDIES.get(key, 'Leave it out.')}"
         elif kind == "missing" and key == "location_index":

@@ -1,29 +1,29 @@
-"""Matching the cells of a header to the columns of one kind of table."""
+"""Matching the cells of a header to the standard columns of one kind of table."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
-from drt.inputs.formats.grid import Fit
+from drt.inputs.formats.grid import HeaderFit
 from drt.inputs.headers.contents import SAMPLE_ROWS, could_hold, is_time_column
 from drt.inputs.headers.synonyms import (
-    OWN_HEADER,
-    OWN_NAME,
+    STANDARD_NAME_RANK,
+    USER_HEADER_RANK,
     Meaning,
     close_meaning,
     loose_meanings,
-    squeezed,
+    normalised_header,
 )
-from drt.inputs.tables.columns import COLUMNS, NEEDS, column_flag, words
+from drt.inputs.tables.columns import COLUMNS, REQUIRED_COLUMNS, column_flag, header_words
 
 _LONGEST_HEADER = 100
-# A table can do without these, but one that is read by loose synonyms is so throughout.
+# Optional columns, which loose synonyms match only in a table that needs them for a required one.
 _OPTIONAL = "passengers wheelchairs wheelchair_spaces date shift_start shift_end count"
 
 Rows = Sequence[list[str]]
 
 
 @dataclass
-class Match:
+class HeaderMatch:
     """How a header is read.
 
     Attributes:
@@ -36,31 +36,36 @@ class Match:
     columns: list[str]
     assumed: list[int] = field(default_factory=list)
     clashes: dict[str, str] = field(default_factory=dict)
-    fit: Fit = field(default_factory=Fit)
+    fit: HeaderFit = field(default_factory=HeaderFit)
 
     def has(self, choice: str) -> bool:
         """Whether all of some columns, such as `"lat lon"`, are there."""
         return all(column in self.columns for column in choice.split())
 
 
-class Naming:
+class HeaderMatcher:
     """Recognises the headers of one kind of table.
 
     Attributes:
-        own: The user's own headers for columns of this kind of table, by column.
+        role: The kind of table, such as `requests`.
+        user_headers: The user's header for each of its standard columns that has one.
     """
 
-    def __init__(self, role: str, own: Mapping[str, str]) -> None:
+    def __init__(self, role: str, user_headers: Mapping[str, str]) -> None:
         self.role = role
-        self.own = {key: value for key, value in own.items() if key in COLUMNS[role].split()}
-        self._own = {squeezed(header): column for column, header in self.own.items()}
+        self.user_headers = {
+            key: value for key, value in user_headers.items() if key in COLUMNS[role].split()
+        }
+        self._column_by_user_header = {
+            normalised_header(header): column for column, header in self.user_headers.items()
+        }
 
     def meaning(self, header: str) -> Meaning:
-        """The column that a header names: as the user's own, by its name, or by a close synonym."""
+        """The column that a header names: by the user's mapping, its name, or a close synonym."""
         if not 0 < len(header) < _LONGEST_HEADER:
             return Meaning()
-        if squeezed(header) in self._own:
-            return Meaning(self._own[squeezed(header)], OWN_HEADER)
+        if normalised_header(header) in self._column_by_user_header:
+            return Meaning(self._column_by_user_header[normalised_header(header)], USER_HEADER_RANK)
         return close_meaning(self.role, header)
 
     def meanings(self, header: str) -> list[str]:
@@ -69,49 +74,53 @@ class Naming:
             return [column]
         return loose_meanings(self.role, header) if 0 < len(header) < _LONGEST_HEADER else []
 
-    def match(self, header: list[str], rows: Rows) -> Match:
-        """Read a header, given the rows below it."""
+    def match(self, header: list[str], rows: Rows) -> HeaderMatch:
+        """Match each cell of a header to a column. The rows below it settle loose synonyms."""
         match = self._close_match(header)
-        needs = NEEDS.get(self.role, {})
-        unmet = [name for name, choices in needs.items() if not any(map(match.has, choices))]
+        requirements = REQUIRED_COLUMNS.get(self.role, {})
+        unmet = [name for name, choices in requirements.items() if not any(map(match.has, choices))]
         loose = self._loose_positions(header, match, rows[:SAMPLE_ROWS])
-        for name, choices in needs.items():
+        for name, choices in requirements.items():
             if name in unmet or _fills_gaps(match, choices, loose, rows):
-                _meet(match, choices, loose, header)
+                _match_loosely(match, choices, loose, header)
         if unmet:
             for column in _OPTIONAL.split():
-                if len(free := _free(match, loose, column)) == 1:
+                if len(free := _unmatched_positions(match, loose, column)) == 1:
                     _take(match, column, free[0])
-        usable = all(_is_met(match, choices) for name, choices in needs.items() if name != "id")
-        match.fit = Fit(not unmet, usable, len(set(match.columns) - {""}))
+        usable = all(
+            _is_met(match, choices) for name, choices in requirements.items() if name != "id"
+        )
+        match.fit = HeaderFit(not unmet, usable, len(set(match.columns) - {""}))
         return match
 
-    def _close_match(self, header: list[str]) -> Match:
+    def _close_match(self, header: list[str]) -> HeaderMatch:
         meanings = list(map(self.meaning, header))
         named = {meaning.column for meaning in meanings}
-        match = Match([""] * len(header))
-        for position in sorted(range(len(header)), key=lambda one: meanings[one].doubt):
-            column, doubt = meanings[position]
+        match = HeaderMatch([""] * len(header))
+        for position in sorted(range(len(header)), key=lambda one: meanings[one].rank):
+            column, rank = meanings[position]
             if not column:
                 continue
             if column in match.columns:
                 first = match.columns.index(column)
-                if meanings[first].doubt == doubt:
+                if meanings[first].rank == rank:
                     match.clashes[column] = (
                         f"the columns {header[first]} and {header[position]} mean the same. Remove "
                         "or rename one."
                     )
                 continue
             # A bare `origin` beside coordinates is a label, such as a street address.
-            bare = doubt > OWN_NAME and "stop" not in words(header[position])
+            bare = rank > STANDARD_NAME_RANK and "stop" not in header_words(header[position])
             if bare and column.endswith("_stop") and f"{column[:-5]}_lat" in named:
                 continue
             match.columns[position] = column
-            if doubt > OWN_NAME and column not in "_".join(words(header[position])):
+            if rank > STANDARD_NAME_RANK and column not in "_".join(header_words(header[position])):
                 match.assumed.append(position)
         return match
 
-    def _loose_positions(self, header: list[str], match: Match, rows: Rows) -> dict[str, list[int]]:
+    def _loose_positions(
+        self, header: list[str], match: HeaderMatch, rows: Rows
+    ) -> dict[str, list[int]]:
         """For each column, the cells of a header that loosely name it and have fitting entries."""
         positions: dict[str, list[int]] = {}
         for position, text in enumerate(header):
@@ -121,17 +130,20 @@ class Naming:
         return positions
 
 
-def _meet(
-    match: Match, choices: Sequence[str], loose: Mapping[str, list[int]], header: list[str]
+def _match_loosely(
+    match: HeaderMatch, choices: Sequence[str], loose: Mapping[str, list[int]], header: list[str]
 ) -> None:
-    """Take the loosely named columns for one need. Beside coordinates, a place is a label."""
+    """Match the loosely named columns for one requirement, or record a clash between them.
+
+    Coordinates go first, since beside them a column such as `Origin` is only a label.
+    """
     for choice in sorted(choices, key=lambda one: one.endswith("_stop")):
         for column in choice.split():
-            free = _free(match, loose, column)
+            free = _unmatched_positions(match, loose, column)
             if column.endswith("_stop") and match.has(column.replace("_stop", "_lat")):
-                free = [position for position in free if "stop" in words(header[position])]
+                free = [position for position in free if "stop" in header_words(header[position])]
             if len(free) > 1:
-                free = _narrowed(free, column, loose, header)
+                free = _plainest(free, column, loose, header)
             if len(free) == 1:
                 _take(match, column, free[0])
             elif free:
@@ -141,7 +153,7 @@ def _meet(
                 )
 
 
-def _narrowed(
+def _plainest(
     free: list[int], column: str, loose: Mapping[str, list[int]], header: list[str]
 ) -> list[int]:
     """Of several headers for one column, those that say most plainly what they hold."""
@@ -152,33 +164,41 @@ def _narrowed(
     times = {one for name, positions in loose.items() if is_time_column(name) for one in positions}
     free = [position for position in free if position not in times] or free
     labels = {"address", "name", "place", "ort"}
-    return [one for one in free if not labels & set(words(header[one]))] or free
+    return [one for one in free if not labels & set(header_words(header[one]))] or free
 
 
-def _free(match: Match, loose: Mapping[str, list[int]], column: str) -> list[int]:
+def _unmatched_positions(
+    match: HeaderMatch, loose: Mapping[str, list[int]], column: str
+) -> list[int]:
+    """The positions that loosely name a column that is still missing, and are not yet matched."""
     positions = () if column in match.columns else loose.get(column, ())
     return [position for position in positions if not match.columns[position]]
 
 
-def _take(match: Match, column: str, position: int) -> None:
+def _take(match: HeaderMatch, column: str, position: int) -> None:
     match.columns[position] = column
     match.assumed.append(position)
 
 
-def _is_met(match: Match, choices: Iterable[str]) -> bool:
-    """Whether a need is met, if need be by latitudes whose cells hold the longitudes too."""
+def _is_met(match: HeaderMatch, choices: Iterable[str]) -> bool:
+    """Whether a requirement is met. A latitude alone counts, as its cells may hold whole points."""
     return any(match.has(one.split()[0] if one.endswith("lon") else one) for one in choices)
 
 
 def _fills_gaps(
-    match: Match, choices: Sequence[str], loose: Mapping[str, list[int]], rows: Rows
+    match: HeaderMatch, choices: Sequence[str], loose: Mapping[str, list[int]], rows: Rows
 ) -> bool:
-    """Whether a row that leaves a need blank has something for it in a loosely named column."""
-    free = [one for column in " ".join(choices).split() for one in _free(match, loose, column)]
-    return any(any(_cells(_gaps(match, choices, rows), position)) for position in free)
+    """Whether a row that leaves a requirement blank has a value in a loosely named column."""
+    free = [
+        one
+        for column in " ".join(choices).split()
+        for one in _unmatched_positions(match, loose, column)
+    ]
+    return any(any(_cells(_blank_rows(match, choices, rows), position)) for position in free)
 
 
-def _gaps(match: Match, choices: Iterable[str], rows: Rows) -> list[list[str]]:
+def _blank_rows(match: HeaderMatch, choices: Iterable[str], rows: Rows) -> list[list[str]]:
+    """The rows that are blank in every matched column of a requirement."""
     columns = " ".join(choices).split()
     gaps = list(rows)
     for position, column in enumerate(match.columns):

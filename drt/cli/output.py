@@ -1,0 +1,54 @@
+"""Checking where a command's results will go, and saving and printing them."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import typer
+
+if TYPE_CHECKING:
+    from drt.inputs.scenario import Scenario
+    from drt.model.timetable import Timetable
+
+
+def output_folder(settings: "Scenario", names: tuple[str, ...], inputs: list[str]) -> Path:
+    """The folder of `--out`, checked before the long work.
+
+    Raises:
+        InputError: If it cannot be written to, or if a file in `names` or an export would
+            overwrite one of the `inputs`.
+    """
+    from drt.results.saved.folder import exports_in, formats_of
+    from drt_base.files import require_inputs_safe, require_writable
+
+    out = Path(settings.given("out"))
+    require_writable(out)
+    exports = [path for name in formats_of(settings.format) for path in (out / name).glob("*")]
+    require_inputs_safe([*(out / name for name in (*names, *exports_in(out))), *exports], inputs)
+    return out
+
+
+def require_output_file(out: Path, formats: tuple[str, ...], *inputs: str | None) -> None:
+    """Check before the long work that a result can be saved, and would overwrite no input."""
+    from drt_base.files import require_format, require_inputs_safe, require_writable
+
+    require_format(out, formats)
+    require_writable(out.parent)
+    require_inputs_safe([out], inputs)
+
+
+def save_and_print(timetable: "Timetable", out: Path, settings: "Scenario", command: str) -> None:
+    """Save a plan, with a note on any settings that `command` ignores, and print its summary."""
+    from drt.planning.plan import Plan
+
+    notes = (*timetable.notes, *settings.notes_on_unused_keys(command))
+    plan = Plan(replace(timetable, notes=notes))
+    plan.save(out, formats=settings.format)
+    hint = f" Open {out / 'report.html'} for the map." if timetable.on_roads else ""
+    typer.echo(f"{plan}\nSaved in  {out}.{hint}")
+
+
+def print_result(summary: str, notes: Iterable[str], out: Path) -> None:
+    """Print a command's summary, its notes, and where its result was saved."""
+    typer.echo("\n".join([summary, *(f"Note: {note}" for note in notes), f"Saved in {out}."]))
