@@ -207,3 +207,9 @@ def test_a_solution_with_only_the_first_versions_keys_passes_the_check_unless_ed
         older = {"routes": [{"vehicle": 7, "cost": cost, "steps": steps}], "unassigned": []}
         (tmp_path / "solution.json").write_text(json.dumps(older))
         assert check_saved_plan(tmp_path).broken == faults
+
+
+@pytest.mark.parametrize("path", ["vehicles.0.costs", "shipments.0.pickup", "matrices.car"])
+def test_a_value_in_place_of_an_object_is_refused_in_the_terms_of_json(tmp_path, path):
+    with pytest.raises(drt.InputError, match=r"must be an object\. Write its keys in braces\.$"):
+        read(tmp_path, changed({path: 5}))

@@ -126,6 +126,8 @@ def _faults(error: ValidationError) -> Iterator[str]:
             sentence = f"{path} cannot be honoured. {_REMEDIES.get(key, 'Leave it out.')}"
         elif kind == "missing" and key == "location_index":
             sentence = f"{path} is missing. Give it with matrices; or for roads, use drt plan."
+        elif kind == "model_type":  # Pydantic's message would name one of our classes.
+            sentence = f"{path or 'the file'} must be an object. Write its keys in braces."
         else:
             sentence = f"{path or 'the file'}: {fault['msg']}."
         # One of each kind leaves room to name every kind.
