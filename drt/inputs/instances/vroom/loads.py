@@ -3,12 +3,12 @@
 import math
 from typing import NamedTuple
 
-from drt.inputs.instances.vroom.schema import Document
+from drt.inputs.instances.vroom.schema import VroomInput
 from drt.model.entities import MOST_PLACES
 from drt_base.errors import InputError
 
 
-class Dimension(NamedTuple):
+class LoadDimension(NamedTuple):
     """One dimension of the amounts, in numbers that the engine can hold.
 
     Attributes:
@@ -22,22 +22,22 @@ class Dimension(NamedTuple):
     note: str | None = None
 
 
-def carried_dimensions(document: Document) -> list[int]:
+def carried_dimensions(document: VroomInput) -> list[int]:
     """The indices of the dimensions in which anything is carried."""
     amounts = (enumerate(one.amount) for one in document.shipments)
     return sorted({index for amount in amounts for index, size in amount if size})
 
 
-def two_dimensions(document: Document) -> tuple[Dimension, Dimension]:
+def two_dimensions(document: VroomInput) -> tuple[LoadDimension, LoadDimension]:
     """The dimensions that stand for seats and for wheelchair spaces. Either may be empty."""
     found = [_dimension(document, index) for index in carried_dimensions(document)]
-    empty = Dimension([0] * len(document.shipments), [0] * len(document.vehicles))
+    empty = LoadDimension([0] * len(document.shipments), [0] * len(document.vehicles))
     seats = found[0] if found else empty
     wheelchair_spaces = found[1] if len(found) > 1 else empty
     return seats, wheelchair_spaces
 
 
-def _dimension(document: Document, index: int) -> Dimension:
+def _dimension(document: VroomInput, index: int) -> LoadDimension:
     """One dimension. Large numbers are made smaller in ways that allow just the same loads."""
     amounts = [one.amount[index] if one.amount else 0 for one in document.shipments]
     capacities = [vehicle.capacity[index] for vehicle in document.vehicles]
@@ -45,14 +45,14 @@ def _dimension(document: Document, index: int) -> Dimension:
     capacities = [one if one <= MOST_PLACES else min(one, total) for one in capacities]
     largest = max(*amounts, *capacities)
     if largest <= MOST_PLACES:
-        return Dimension(amounts, capacities)
+        return LoadDimension(amounts, capacities)
     unit = math.gcd(*amounts)
     if largest // unit > MOST_PLACES:
         raise InputError(
             f"amount[{index}]: a load can reach {largest:,}, which is over {MOST_PLACES:,} times "
             f"the amounts' greatest common divisor, {unit:,}. Round them to a coarser unit."
         )
-    return Dimension(
+    return LoadDimension(
         [one // unit for one in amounts],
         [one // unit for one in capacities],
         f"Reasons and tables count amount[{index}] in units of {unit:,}. solution.json does not.",

@@ -14,13 +14,13 @@ import numpy as np
 from drt.inputs.departures import ENGINE_BYTES_PER_PAIR
 from drt.inputs.instances.vroom.loads import carried_dimensions, two_dimensions
 from drt.inputs.instances.vroom.schema import (
-    Document,
-    Matrices,
-    Prices,
-    Shipment,
     SquareMatrix,
-    Step,
-    Van,
+    VroomCosts,
+    VroomInput,
+    VroomMatrices,
+    VroomShipment,
+    VroomStep,
+    VroomVehicle,
     parse,
 )
 from drt.model.entities import Extras, Request, Stop, Vehicle
@@ -52,7 +52,7 @@ def read_vroom(text: str, name: str) -> Problem:
         return _problem(document, matrices)
 
 
-def _matrices(document: Document) -> Matrices:
+def _matrices(document: VroomInput) -> VroomMatrices:
     profiles = sorted({vehicle.profile for vehicle in document.vehicles})
     if len(profiles) > 1:
         raise InputError(f"several profiles ({', '.join(profiles)}) cannot be honoured. Use one.")
@@ -60,10 +60,10 @@ def _matrices(document: Document) -> Matrices:
         return document.matrices[profiles[0]]
     if document.matrix is None:
         raise InputError(f"matrices.{profiles[0]} is missing. Give it; or for roads, use drt plan.")
-    return Matrices(durations=document.matrix)
+    return VroomMatrices(durations=document.matrix)
 
 
-def _inconsistencies(document: Document, matrices: Matrices) -> Iterator[str]:
+def _inconsistencies(document: VroomInput, matrices: VroomMatrices) -> Iterator[str]:
     size = len(matrices.durations)
     fleet = document.vehicles
     for key, matrix in matrices:
@@ -90,7 +90,7 @@ def _inconsistencies(document: Document, matrices: Matrices) -> Iterator[str]:
             yield f"vehicle {vehicle.id}: its time_window ends before it starts."
         if vehicle.costs.per_km and matrices.distances is None:
             yield f"vehicle {vehicle.id}: per_km needs a matrix of distances. Give one."
-        if matrices.costs is not None and _rates(vehicle.costs) != _rates(Prices()):
+        if matrices.costs is not None and _rates(vehicle.costs) != _rates(VroomCosts()):
             yield f"vehicle {vehicle.id}: per_hour and per_km exclude a matrix of costs. Keep one."
     lengths = {len(vehicle.capacity) for vehicle in fleet}
     if len(lengths | {len(one.amount) for one in document.shipments if one.amount}) > 1:
@@ -101,7 +101,7 @@ def _repeats(kind: str, ids: list[int]) -> Iterator[str]:
     return (f"{kind} {one} comes twice. Change one id." for one, n in Counter(ids).items() if n > 1)
 
 
-def _unsupported(document: Document, matrices: Matrices) -> Iterator[str]:
+def _unsupported(document: VroomInput, matrices: VroomMatrices) -> Iterator[str]:
     """The faults for features of VROOM that are not supported, where they make a difference."""
     shipments = document.shipments
     fleet = document.vehicles
@@ -116,12 +116,12 @@ def _unsupported(document: Document, matrices: Matrices) -> Iterator[str]:
         yield "per_hour and per_km cannot be honoured unless all vehicles have them in one ratio."
 
 
-def _rates(prices: Prices) -> tuple[float, float]:
+def _rates(prices: VroomCosts) -> tuple[float, float]:
     """A vehicle's cost per second and per metre."""
     return prices.per_hour / 3600, prices.per_km / 1000
 
 
-def _problem(document: Document, matrices: Matrices) -> Problem:
+def _problem(document: VroomInput, matrices: VroomMatrices) -> Problem:
     shipments = document.shipments
     fleet = document.vehicles
     steps = [step for one in shipments for step in (one.pickup, one.delivery)]
@@ -191,7 +191,7 @@ def _problem(document: Document, matrices: Matrices) -> Problem:
     return Problem(graph, tuple(vehicles), Rules(visit_seconds=0), prices, notes=notes)
 
 
-def _step_stop(step: Step) -> Stop:
+def _step_stop(step: VroomStep) -> Stop:
     lon, lat = step.location
     extras = _as_extras(step, "description", "location", "location_index")
     return Stop(id=str(step.id), lon=lon, lat=lat, name=step.description, extras=extras)
@@ -202,7 +202,7 @@ def _depot_stop(index: int) -> Stop:
     return Stop(id=f"depot {index}", lon=0, lat=0, extras=extras)
 
 
-def _vehicle_extras(vehicle: Van) -> Extras:
+def _vehicle_extras(vehicle: VroomVehicle) -> Extras:
     locations = {
         f"{end}_location": text for end, text in _as_extras(vehicle, "start", "end").items()
     }
@@ -213,17 +213,17 @@ def _vehicle_extras(vehicle: Van) -> Extras:
     }
 
 
-def _as_extras(part: Step | Shipment | Van, *keys: str) -> Extras:
+def _as_extras(part: VroomStep | VroomShipment | VroomVehicle, *keys: str) -> Extras:
     """The values that the file gives for `keys`, as JSON, to be copied into the solution."""
     values = part.model_dump(include=set(keys), exclude_unset=True, exclude_none=True)
     return {key: json.dumps(value) for key, value in values.items()}
 
 
-def _ends(vehicle: Van) -> list[int]:
+def _ends(vehicle: VroomVehicle) -> list[int]:
     return [
         _NOWHERE if index is None else index for index in (vehicle.start_index, vehicle.end_index)
     ]
 
 
-def _windows(step: Step) -> Windows:
+def _windows(step: VroomStep) -> Windows:
     return merged(step.time_windows) or ALWAYS

@@ -20,7 +20,7 @@ _REMEDIES = {
 }
 
 
-class _Part(BaseModel):
+class _VroomObject(BaseModel):
     model_config = ConfigDict(extra="forbid", allow_inf_nan=False)
     # Keys that cannot be honoured, with the value at which they ask for nothing.
     neutral_values: ClassVar[dict[str, Any]] = {}
@@ -37,7 +37,7 @@ class _Part(BaseModel):
         }
 
 
-class Step(_Part):
+class VroomStep(_VroomObject):
     """A pickup or a delivery."""
 
     neutral_values = {"setup": 0, "setup_per_type": {}, "service_per_type": {}}
@@ -49,17 +49,17 @@ class Step(_Part):
     time_windows: list[Window] = []
 
 
-class Shipment(_Part):
+class VroomShipment(_VroomObject):
     """A pickup and its delivery, which become one request."""
 
-    pickup: Step
-    delivery: Step
+    pickup: VroomStep
+    delivery: VroomStep
     amount: list[Amount] = []
     skills: set[int] = set()
     priority: int = 0
 
 
-class Prices(_Part):
+class VroomCosts(_VroomObject):
     """What a vehicle costs. `per_hour` counts driving time only."""
 
     neutral_values = {"per_task_hour": 0}
@@ -68,7 +68,7 @@ class Prices(_Part):
     per_km: Whole = 0
 
 
-class Van(_Part):
+class VroomVehicle(_VroomObject):
     """A vehicle."""
 
     neutral_values = {"breaks": [], "steps": [], "speed_factor": 1}
@@ -81,12 +81,12 @@ class Van(_Part):
     start_index: Whole | None = None
     end_index: Whole | None = None
     capacity: list[Amount] = []
-    costs: Prices = Prices()
+    costs: VroomCosts = VroomCosts()
     skills: set[int] = set()
     time_window: Window | None = None
 
 
-class Matrices(_Part):
+class VroomMatrices(_VroomObject):
     """The travel times, distances and costs between locations, for one profile."""
 
     durations: SquareMatrix
@@ -94,22 +94,22 @@ class Matrices(_Part):
     costs: SquareMatrix | None = None
 
 
-class Document(_Part):
+class VroomInput(_VroomObject):
     """A whole file. `matrix` is the older way to give the durations of `car`."""
 
     neutral_values = {"jobs": [], "options": {}}
-    vehicles: Annotated[list[Van], Field(min_length=1)]
-    shipments: list[Shipment] = []
-    matrices: dict[str, Matrices] = {}
+    vehicles: Annotated[list[VroomVehicle], Field(min_length=1)]
+    shipments: list[VroomShipment] = []
+    matrices: dict[str, VroomMatrices] = {}
     matrix: SquareMatrix | None = None
 
 
-def parse(text: str, name: str) -> Document:
+def parse(text: str, name: str) -> VroomInput:
     """Parse a VROOM file, and check the type of each value."""
     found = parse_json(text, name)
     with prefix_errors(name):
         try:
-            return Document.model_validate(found)
+            return VroomInput.model_validate(found)
         except ValidationError as error:
             refuse(_faults(error))
             raise
