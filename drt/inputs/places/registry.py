@@ -202,7 +202,7 @@ class StopRegistry:
         """Snap the numbered places to the roads, from the number `first` on.
 
         Returns:
-            Those places as stops with their points on the road, and their positions for a router.
+            The places as stops with their points on the road, and their positions for a router.
         """
         used = [
             self.listed[key] if isinstance(key, str) else self._address(key)
