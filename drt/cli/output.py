@@ -22,7 +22,7 @@ def output_folder(settings: "Scenario", names: tuple[str, ...], inputs: list[str
     from drt.results.saved.folder import exports_in, formats_of
     from drt_base.files import require_inputs_safe, require_writable
 
-    out = Path(settings.given("out"))
+    out = Path(settings.required("out"))
     require_writable(out)
     exports = [path for name in formats_of(settings.format) for path in (out / name).glob("*")]
     require_inputs_safe([*(out / name for name in (*names, *exports_in(out))), *exports], inputs)

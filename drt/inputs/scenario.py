@@ -118,7 +118,7 @@ class Scenario(Settings):
         given = [key for key in keys if key in self.model_fields_set]
         return [f"These settings have no effect here: {', '.join(given)}."] if given else []
 
-    def given(self, key: str) -> str:
+    def required(self, key: str) -> str:
         """The value of a key that the run cannot do without.
 
         Raises:
@@ -141,7 +141,7 @@ class Scenario(Settings):
 
         def load(traffic: Source) -> RoadNetwork:
             tables = (InputTable(file, role, user_headers) for role, file in files.items() if file)
-            source = self.given("roads")
+            source = self.required("roads")
             return roads_around(source, traffic, self.vehicle, self.driving_side, tables)
 
         faults = Faults()
@@ -182,7 +182,7 @@ class Scenario(Settings):
         faults = Faults()
         for key in ("roads", "fleet") if self.demand else ("roads", "requests", "fleet"):
             with faults.gathering():
-                self.given(key)
+                self.required(key)
         faults.raise_faults()
         requests = self.requests
         roads = roads or self.road_network()
@@ -198,7 +198,7 @@ class Scenario(Settings):
             roads,
             self.rules,
             requests=table,
-            fleet=self.given("fleet"),
+            fleet=self.required("fleet"),
             stops=self.stops,
             columns=self.columns,
             date=self.date,

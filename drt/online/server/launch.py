@@ -37,7 +37,7 @@ def serve(
         )
     if token and not (len(token) >= _SHORTEST_TOKEN and token.isascii() and " " not in token):
         raise InputError(f"Give a token of {_SHORTEST_TOKEN} or more ASCII characters, no spaces.")
-    _, fleet = map(scenario.given, ("roads", "fleet"))
+    _, fleet = map(scenario.required, ("roads", "fleet"))
     start = None if now is None else parse_clock_argument("--now", now)
     with (
         unwinding_on_stop(),
