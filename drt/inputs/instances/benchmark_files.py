@@ -39,7 +39,7 @@ _PICKUP_FIELD = 6
 _DELIVERY_FIELD = 7
 
 
-class _Fleet(NamedTuple):
+class _FleetSize(NamedTuple):
     """The number of vehicles and the capacity of each, as read: not yet known to be whole."""
 
     vehicles: float
@@ -137,7 +137,9 @@ def _cordeau(file: _File) -> Problem:
         )
     end = len(nodes) - 1 if len(nodes) % 2 == 0 else 0
     pairs = [(number, count + number) for number in range(1, count + 1)]
-    problem = _problem(file, nodes, pairs, _Fleet(fleet, capacity), rides=[ride] * count, end=end)
+    problem = _problem(
+        file, nodes, pairs, _FleetSize(fleet, capacity), rides=[ride] * count, end=end
+    )
     vehicles = tuple(replace(one, max_duty_seconds=duration) for one in problem.vehicles)
     return replace(problem, vehicles=vehicles)
 
@@ -145,7 +147,7 @@ def _cordeau(file: _File) -> Problem:
 def _li_lim(file: _File) -> Problem:
     fleet, capacity, _ = file.numbers(0, "vehicles capacity speed")
     nodes, pairs = _paired_nodes(file, 1, len(file.lines) - 1)
-    return _fewest_vehicles(_problem(file, nodes, pairs, _Fleet(fleet, capacity)))
+    return _fewest_vehicles(_problem(file, nodes, pairs, _FleetSize(fleet, capacity)))
 
 
 def _sartori_buriol(file: _File) -> Problem:
@@ -163,7 +165,7 @@ def _sartori_buriol(file: _File) -> Problem:
     if min(map(min, rows), default=0) < 0:
         raise file.error_at(file.lines[edges][0], "a time that follows is negative.")
     return _fewest_vehicles(
-        _problem(file, nodes, pairs, _Fleet(len(pairs) or 1, capacity), times=np.array(rows))
+        _problem(file, nodes, pairs, _FleetSize(len(pairs) or 1, capacity), times=np.array(rows))
     )
 
 
@@ -183,7 +185,7 @@ def _mian(file: _File) -> Problem:
     count = len(dropoffs)
     pairs = [(number, count + number) for number in range(1, count + 1)]
     rides = [max_ride for *_, max_ride, _, _ in rows[1:]]
-    fleet = _Fleet(vehicles=count, capacity=1)
+    fleet = _FleetSize(vehicles=count, capacity=1)
     problem = _problem(file, [depot, *pickups, *dropoffs], pairs, fleet, rides=rides)
     requests = tuple(
         replace(one, wanted_pickup=time) if is_pickup else replace(one, wanted_dropoff=time)
@@ -231,7 +233,7 @@ def _problem(
     file: _File,
     nodes: list[_Node],
     pairs: list[tuple[int, int]],
-    fleet: _Fleet,
+    fleet: _FleetSize,
     *,
     rides: list[float] | None = None,
     end: int = 0,
