@@ -4,12 +4,13 @@ import contextlib
 import csv
 import re
 
-import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import drt
+from drt.engine.activities import Kind
+from drt.engine.itinerary import make_itinerary
 from drt.planning.publish import publish
 from drt.results.checker import violations
 from drt.results.indicators import summary
@@ -78,10 +79,12 @@ def test_a_mangled_file_gives_a_problem_or_an_input_error(tmp_path_factory, text
 
 
 def replay(problem, routes):
-    events = {one.origin: 2 * number for number, one in enumerate(problem.requests)}
-    events |= {one.destination: 2 * number + 1 for number, one in enumerate(problem.requests)}
-    orders = [np.array([2 * events[node] for node in route], np.int32) for route in routes]
-    return publish(problem, orders, 1, fills=False)
+    steps = {}
+    for number, request in enumerate(problem.requests):
+        steps[request.origin] = number, Kind.PICKUP, False
+        steps[request.destination] = number, Kind.DROPOFF, False
+    itineraries = [make_itinerary(steps[node] for node in route) for route in routes]
+    return publish(problem, itineraries, 1, fills=False)
 
 
 @pytest.mark.parametrize("family", ["li-lim", "sartori-buriol"])
