@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from drt.inputs.cells.clocks import parse_windows
-from drt.inputs.demand.settings import Selection
+from drt.inputs.demand.settings import DemandScope
 from drt.inputs.demand.sites import in_service_area
 from drt.inputs.departures import Departures, departures_for_dispatching, departures_for_planning
 from drt.inputs.roads import under_traffic
@@ -90,7 +90,7 @@ def _day(case: RunSettings, roads: RoadNetwork) -> Day:
     return Day({name: getattr(outline, name) for name in names}, outline.router.places, departures)
 
 
-def _selected(outline: ProblemWithoutMatrix, cut: Selection, seed: int) -> ProblemWithoutMatrix:
+def _selected(outline: ProblemWithoutMatrix, cut: DemandScope, seed: int) -> ProblemWithoutMatrix:
     """The requests in an area and some hours; or so many of those, at random."""
     points = np.array([(stop.lon, stop.lat) for stop in outline.stops])
     inside = in_service_area(cut, outline.router.roads, points)

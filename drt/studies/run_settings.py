@@ -7,7 +7,7 @@ from typing import Any, Literal, Self
 
 from pydantic import Field, model_validator
 
-from drt.inputs.demand.settings import DEMAND_PATH_KEYS, Selection
+from drt.inputs.demand.settings import DEMAND_PATH_KEYS, DemandScope
 from drt.inputs.formats.sources import file_and_part
 from drt.inputs.scenario import Scenario
 from drt.inputs.tables.fleet import MOST_VEHICLES
@@ -41,7 +41,7 @@ class RunSettings(Scenario):
     vehicles: int | None = Field(default=None, ge=1, le=MOST_VEHICLES)
     seats: int | None = Field(default=None, ge=1, le=MOST_PLACES)
     mode: Literal["planned", "online"] = "planned"
-    cut: Selection | None = None
+    cut: DemandScope | None = None
     shares_iterations: bool = False
 
     @model_validator(mode="after")

@@ -77,7 +77,7 @@ class Hub(Settings):
         return self
 
 
-class Selection(Settings):
+class DemandScope(Settings):
     """How many requests to take, within which hours and which area.
 
     `area` is a layer of polygons, or the km² of a square around `centre_lat` and `centre_lon`.
@@ -97,7 +97,7 @@ class Selection(Settings):
         return self
 
 
-class Demand(Selection):
+class Demand(DemandScope):
     """The options of `drt.generate`, and the table `[demand]`. `recipe` presets the others."""
 
     count: PositiveInt | None = Field(default=None, le=1_000_000)  # A flag may yet give it.

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import shapely
 
-from drt.inputs.demand.settings import Demand, Selection
+from drt.inputs.demand.settings import Demand, DemandScope
 from drt.inputs.formats.shapes import read_shapes
 from drt.inputs.places.registry import StopRegistry
 from drt_base.arrays import Bools, Floats, Ints, members, offsets
@@ -91,7 +91,7 @@ class Sites:
         return np.bincount(nearest, minlength=len(self.points)).astype(np.float64)
 
 
-def in_service_area(demand: Selection, roads: RoadNetwork, points: Floats) -> Bools:
+def in_service_area(demand: DemandScope, roads: RoadNetwork, points: Floats) -> Bools:
     """Whether each (lon, lat) point lies in `demand.area`. Without an area, all do.
 
     Raises:
