@@ -61,7 +61,7 @@ def plot_timeline(plan: Plan, *, ax: Axes | None = None) -> Axes:
     own = timetable_of(plan)
     ax = axes_or_new(ax, 10, min(9, 1.6 + 0.2 * len(own.routes)))
     for row, route in enumerate(own.routes):
-        spans = time_series.spans(own, route)
+        spans = time_series.duty_periods(own, route)
         bars = [(one.start / 3600, (one.end - one.start) / 3600) for one in spans]
         colours = [palette.LOADS[palette.load_class(one.load)] for one in spans]
         ax.broken_barh(bars, (row - 0.4, 0.8), facecolors=colours, linewidth=0)
@@ -75,7 +75,8 @@ def plot_occupancy(plan: Plan, *, ax: Axes | None = None) -> Axes:
     table, ax = plan.occupancy, axes_or_new(ax, 10, 3.6)
     hours = [(parse_clock(time) + time_series.BIN_SECONDS / 2) / 3600 for time in table.pop("time")]
     classes = np.zeros((len(palette.LOADS), len(table)))
-    for load, column in enumerate(table, start=time_series.IDLE):
+    for column in table:
+        load = None if column == "idle" else int(column.removeprefix("load_"))
         classes[palette.load_class(load)] += table[column]
     ax.stackplot(hours, classes[::-1], colors=palette.LOADS[::-1], linewidth=0)
     ax.set_ylabel("Vehicles")

@@ -44,6 +44,11 @@ class Visit:
     alighting: tuple[int, ...] = ()
     boarding: tuple[int, ...] = ()
 
+    @property
+    def has_riders(self) -> bool:
+        """Whether anyone gets on or off."""
+        return bool(self.boarding or self.alighting)
+
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Leg:

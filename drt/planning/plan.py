@@ -1,4 +1,4 @@
-"""The answer, as users handle it."""
+"""`Plan`: a timetable with the tables, layers and checks that users ask of it."""
 
 import os
 from collections.abc import Iterable
@@ -9,8 +9,9 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from drt.model.timetable import Timetable, from_shape
-from drt.results import indicators, layers, palette, tables, time_series
+from drt.results import layers, palette
 from drt.results.checker import violations
+from drt.results.plan_tables import PlanTables
 from drt.results.route_map import route_map
 from drt.results.saved.folder import write_folder
 from drt.results.saved.plan_file import read_plan
@@ -27,27 +28,27 @@ class Plan:
     @property
     def summary(self) -> pd.DataFrame:
         """The indicators, as one row."""
-        return pd.DataFrame([indicators.summary(self._timetable)])
+        return pd.DataFrame([PlanTables(self._timetable).summary])
 
     @property
     def riders(self) -> pd.DataFrame:
         """One row for each request, served or not."""
-        return tables.riders(self._timetable)
+        return PlanTables(self._timetable).riders
 
     @property
     def vehicles(self) -> pd.DataFrame:
         """One row for each vehicle, used or not."""
-        return tables.vehicles(self._timetable)
+        return PlanTables(self._timetable).vehicles
 
     @property
     def visits(self) -> gpd.GeoDataFrame:
-        """Every call at a stop or a depot, as points."""
-        return layers.visits(self._timetable)
+        """Every visit to a stop or a depot, as points."""
+        return layers.visits(self._timetable, PlanTables(self._timetable).visits)
 
     @property
     def routes(self) -> gpd.GeoDataFrame:
         """Each used vehicle's whole day, along the roads."""
-        return layers.routes(self._timetable)
+        return layers.routes(self._timetable, self.vehicles)
 
     @property
     def stops(self) -> gpd.GeoDataFrame:
@@ -57,7 +58,7 @@ class Plan:
     @property
     def unserved(self) -> gpd.GeoDataFrame:
         """The requests that are not served, as straight lines, with their reasons."""
-        return layers.unserved(self._timetable)
+        return layers.unserved(self._timetable, self.riders)
 
     @property
     def legs(self) -> gpd.GeoDataFrame:
@@ -66,8 +67,8 @@ class Plan:
 
     @property
     def rides(self) -> gpd.GeoDataFrame:
-        """Each served request's own way, along the roads."""
-        return layers.rides(self._timetable)
+        """Each served request's path from pickup to drop-off, along the roads."""
+        return layers.rides(self._timetable, self.riders)
 
     @property
     def walks(self) -> gpd.GeoDataFrame:
@@ -82,12 +83,12 @@ class Plan:
     @property
     def hours(self) -> pd.DataFrame:
         """Demand, driving and cost, with one row for each hour."""
-        return time_series.hours(self._timetable)
+        return PlanTables(self._timetable).hours
 
     @property
     def occupancy(self) -> pd.DataFrame:
         """The vehicles by people on board, with one row for every five minutes."""
-        return time_series.occupancy(self._timetable)
+        return PlanTables(self._timetable).occupancy
 
     @property
     def notes(self) -> tuple[str, ...]:
@@ -109,6 +110,9 @@ class Plan:
             folder: It is made if need be.
             formats: Any of `"geojson"`, `"shapefile"`, `"geoparquet"`, `"gpx"` and `"gtfs"`, or
                 `"all"`. Each gets a folder of that name inside.
+
+        Raises:
+            InputError: If a format is unknown, an input would be replaced, or writing fails.
         """
         write_folder(self._timetable, Path(folder), formats)
 
@@ -139,5 +143,12 @@ def timetable_of(plan: Plan) -> Timetable:
 
 
 def load_plan(path: str | os.PathLike[str]) -> Plan:
-    """Open a saved plan, from its folder or its `plan.json`. It needs none of the inputs."""
+    """Open a saved plan. It needs none of the inputs.
+
+    Args:
+        path: The folder that it was saved in, or its `plan.json`.
+
+    Raises:
+        InputError: If the file is missing, damaged, or from a newer version of drt-planner.
+    """
     return Plan(read_plan(Path(path)))

@@ -13,8 +13,8 @@ from typing import NamedTuple
 from drt.model.times import Windows, clock, describe
 from drt.model.timetable import Curve, Leg, Route, Timetable, Visit
 
-_SLACK = 1e-5  # Seconds of rounding in arithmetic.
-_ROAD_SLACK = 0.02  # Seconds of rounding in the stored stretches of road.
+_TOLERANCE = 1e-5  # Seconds of rounding in arithmetic.
+_ROAD_TOLERANCE = 0.02  # Seconds of rounding in the stored stretches of road.
 _DAY = 86_400
 _FASTEST = 120  # Metres a second; more than any road is allowed.
 _FAR_APART = 0.005  # Degrees, a few hundred metres.
@@ -30,22 +30,25 @@ class Finding(NamedTuple):
 
 
 def violations(plan: Timetable) -> list[str]:
-    """A sentence for each broken rule."""
+    """A sentence for each rule that a plan breaks. The list is empty if it keeps them all."""
     return [finding.sentence for finding in findings(plan)]
 
 
 def findings(plan: Timetable) -> Iterator[Finding]:
-    """Each broken rule."""
-    yield from map(Finding, _accounting(plan))
+    """Each rule that a plan breaks, with the vehicle and the visit at which it does."""
+    yield from map(Finding, _check_assignment(plan))
     for route in plan.routes:
         name = f"Vehicle {plan.vehicles[route.vehicle].id}"
-        yield from (Finding(f"{name}: {fault}.", route.vehicle) for fault in _shift(plan, route))
-        for check in (_visits, _riders, _legs):
+        yield from (
+            Finding(f"{name}: {fault}.", route.vehicle) for fault in _check_shift(plan, route)
+        )
+        for check in (_check_visits, _check_riders, _check_legs):
             for number, fault in check(plan, route):
                 yield Finding(f"{name}, visit {number}: {fault}.", route.vehicle, number)
 
 
-def _accounting(plan: Timetable) -> Iterator[str]:
+def _check_assignment(plan: Timetable) -> Iterator[str]:
+    """Each vehicle has at most one route, and each request either one pickup or a reason."""
     for vehicle, count in Counter(route.vehicle for route in plan.routes).items():
         if count > 1:
             yield f"Vehicle {plan.vehicles[vehicle].id} has {count} routes."
@@ -60,45 +63,50 @@ def _accounting(plan: Timetable) -> Iterator[str]:
             yield f"Request {request.id} is neither picked up nor given a reason."
 
 
-def _shift(plan: Timetable, route: Route) -> Iterator[str]:
-    vehicle, first, last = plan.vehicles[route.vehicle], route.visits[0], route.visits[-1]
+def _check_shift(plan: Timetable, route: Route) -> Iterator[str]:
+    """A route runs between its vehicle's depots, within its shift and its duty limit."""
+    vehicle = plan.vehicles[route.vehicle]
+    first = route.visits[0]
+    last = route.visits[-1]
     if (first.stop, last.stop) != (vehicle.start, vehicle.end):
         yield "it does not start and end at its depots"
     if first.boarding or last.alighting:
         yield "riders get on or off outside its duty"
-    if (early := vehicle.shift_start - first.departure) > _SLACK:
+    if (early := vehicle.shift_start - first.departure) > _TOLERANCE:
         yield f"it leaves {early:g} s before its shift starts"
-    if (late := last.arrival - vehicle.shift_end) > _SLACK:
+    if (late := last.arrival - vehicle.shift_end) > _TOLERANCE:
         yield f"it is back {late:g} s after its shift ends"
-    if (over := last.arrival - first.departure - vehicle.max_duty_seconds) > _SLACK:
+    if (over := last.arrival - first.departure - vehicle.max_duty_seconds) > _TOLERANCE:
         yield f"its duty is {over:g} s too long"
 
 
-def _visits(plan: Timetable, route: Route) -> Iterator[tuple[int, str]]:
+def _check_visits(plan: Timetable, route: Route) -> Iterator[tuple[int, str]]:
+    """Each visit starts after the arrival, while the stop is open, and lasts long enough."""
     for number, visit in enumerate(route.visits[1:-1], start=1):
         stop = plan.stops[visit.stop]
         serves = bool(visit.boarding or visit.alighting)
-        needed: float = plan.rules.visit_seconds * serves
+        needed: float = plan.rules.visit_seconds if serves else 0
         needed += sum(plan.requests[rider].boarding_seconds for rider in visit.boarding)
         needed += sum(plan.requests[rider].alighting_seconds for rider in visit.alighting)
-        if (early := visit.arrival - visit.start) > _SLACK:
+        if (early := visit.arrival - visit.start) > _TOLERANCE:
             yield number, f"it starts {early:g} s before the vehicle arrives"
-        if (short := visit.start + needed - visit.departure) > _SLACK:
+        if (short := visit.start + needed - visit.departure) > _TOLERANCE:
             yield number, f"the vehicle leaves {short:g} s before its riders are on and off"
-        if serves and (miss := _miss(visit.start, stop.open)):
+        if serves and (miss := _seconds_outside(visit.start, stop.open)):
             yield number, f"it is {miss:g} s outside the hours of stop {stop.id}"
 
 
-def _riders(plan: Timetable, route: Route) -> Iterator[tuple[int, str]]:
+def _check_riders(plan: Timetable, route: Route) -> Iterator[tuple[int, str]]:
+    """Each rider gets on and off as asked, and the vehicle has room for all who are on board."""
     vehicle = plan.vehicles[route.vehicle]
     picked_up: dict[int, float] = {}
     for number, visit in enumerate(route.visits):
         for rider in visit.alighting:
-            faults = _dropoff(plan, visit, rider, picked_up.pop(rider, None))
+            faults = _check_dropoff(plan, visit, rider, picked_up.pop(rider, None))
             yield from ((number, f"request {plan.requests[rider].id} {one}") for one in faults)
         for rider in visit.boarding:
             picked_up[rider] = visit.start
-            faults = _pickup(plan, visit, rider)
+            faults = _check_pickup(plan, visit, rider)
             yield from ((number, f"request {plan.requests[rider].id} {one}") for one in faults)
         aboard = [plan.requests[rider] for rider in picked_up]
         if (over := sum(one.passengers for one in aboard) - vehicle.seats) > 0:
@@ -111,11 +119,11 @@ def _riders(plan: Timetable, route: Route) -> Iterator[tuple[int, str]]:
         yield len(route.visits) - 1, f"request {plan.requests[rider].id} is never dropped off"
 
 
-def _pickup(plan: Timetable, visit: Visit, rider: int) -> Iterator[str]:
+def _check_pickup(plan: Timetable, visit: Visit, rider: int) -> Iterator[str]:
     request = plan.requests[rider]
     if visit.stop != request.origin:
         yield f"gets on at stop {plan.stops[visit.stop].id}, which is not its origin"
-    if miss := _miss(visit.start, request.pickup_windows):
+    if miss := _seconds_outside(visit.start, request.pickup_windows):
         yield (
             f"is picked up at {clock(visit.start)}, {miss:g} s outside its window "
             f"{describe(request.pickup_windows)}"
@@ -123,47 +131,51 @@ def _pickup(plan: Timetable, visit: Visit, rider: int) -> Iterator[str]:
     elif plan.promises is not None:
         if rider not in plan.promises:
             yield "is picked up without having been accepted"
-        elif miss := _miss(visit.start, promise := (plan.promises[rider],)):
+        elif miss := _seconds_outside(visit.start, promise := (plan.promises[rider],)):
             when = clock(visit.start)
             yield f"is picked up at {when}, {miss:g} s outside its promise {describe(promise)}"
-    if plan.promises is not None and (request.booked_at or 0) - visit.start > _SLACK:
+    if plan.promises is not None and (request.booked_at or 0) - visit.start > _TOLERANCE:
         yield "is picked up before it was booked"
 
 
-def _dropoff(plan: Timetable, visit: Visit, rider: int, pickup: float | None) -> Iterator[str]:
+def _check_dropoff(
+    plan: Timetable, visit: Visit, rider: int, pickup: float | None
+) -> Iterator[str]:
     request = plan.requests[rider]
     if visit.stop != request.destination:
         yield f"gets off at stop {plan.stops[visit.stop].id}, which is not its destination"
     soft = plan.rules.late_cost_per_minute is not None
     excused = soft and visit.start > request.dropoff_windows[-1][1]
-    if not excused and (miss := _miss(visit.start, request.dropoff_windows)):
+    if not excused and (miss := _seconds_outside(visit.start, request.dropoff_windows)):
         yield (
             f"is dropped off at {clock(visit.start)}, {miss:g} s outside its window "
             f"{describe(request.dropoff_windows)}"
         )
     if pickup is None:
         yield "gets off without being on board"
-    elif (
-        over := visit.start - pickup - request.boarding_seconds - request.max_ride_seconds
-    ) > _SLACK:
+        return
+    over = visit.start - pickup - request.boarding_seconds - request.max_ride_seconds
+    if over > _TOLERANCE:
         yield f"rides {over:g} s longer than its limit"
 
 
-def _miss(time: float, windows: Windows) -> float:
+def _seconds_outside(time: float, windows: Windows) -> float:
     """How far a time is from the nearest window; 0 inside one."""
     miss = min(max(opens - time, time - closes) for opens, closes in windows)
-    return miss if miss > _SLACK else 0
+    return miss if miss > _TOLERANCE else 0
 
 
-def _legs(plan: Timetable, route: Route) -> Iterator[tuple[int, str]]:
+def _check_legs(plan: Timetable, route: Route) -> Iterator[tuple[int, str]]:
+    """Each leg can be driven in the time planned, has a credible length, and joins its stops."""
     for number, leg in enumerate(route.legs, start=1):
         start, end = route.visits[number - 1], route.visits[number]
-        time, slack = start.departure + sum(leg.seconds), _SLACK
+        time = start.departure
         if plan.curves:
-            time, slack = start.departure, _ROAD_SLACK
             for seconds, curve in zip(leg.seconds, leg.curves, strict=True):
                 time = _drive(plan.curves[curve], seconds, time)
-        if time - end.arrival > slack:
+        else:
+            time += sum(leg.seconds)
+        if time - end.arrival > (_ROAD_TOLERANCE if plan.curves else _TOLERANCE):
             yield number, f"the drive there takes {time - end.arrival:.1f} s longer than planned"
         drawn = math.hypot(sum(leg.shape[2::2]), sum(leg.shape[3::2])) / 1e6
         too_short = drawn > _FAR_APART and leg.metres <= 0
@@ -190,7 +202,8 @@ def _drive(curve: Curve, seconds: float, time: float) -> float:
         return midnight + days * _DAY + curve[index][0], curve[index][1]
 
     index = bisect_right(curve, (time - midnight, math.inf))
-    (since, factor), (until, following) = point(index - 1), point(index)
+    since, factor = point(index - 1)
+    until, following = point(index)
     if math.isfinite(factor) and math.isfinite(following):
         factor += (following - factor) * (time - since) / (until - since)
     best = time + seconds * factor if seconds else time

@@ -1,6 +1,7 @@
-"""The figures of each rider and each vehicle, in seconds and metres."""
+"""The metrics of each ride and each route, in seconds and metres."""
 
 import math
+from collections.abc import Mapping
 from itertools import accumulate
 from typing import NamedTuple
 
@@ -9,7 +10,16 @@ from drt.model.timetable import Route, Timetable
 
 
 class RiderMetrics(NamedTuple):
-    """How a served request fares. `wait` is NaN if it named no pickup time."""
+    """The service that one request gets.
+
+    Attributes:
+        wait: From its wanted pickup to its pickup. NaN if it named no pickup time.
+        ride: From the end of its boarding to its drop-off.
+        direct: The direct drive between its stops, leaving at its pickup.
+        late: How long after its last drop-off window it is dropped off.
+        disutility: How far its pickup and its drop-off are from the times that it wanted, summed.
+        pooled: Whether another request is on board during any of its ride.
+    """
 
     wait: float
     ride: float
@@ -30,7 +40,20 @@ class RiderMetrics(NamedTuple):
 
 
 class RouteMetrics(NamedTuple):
-    """What a vehicle does. Its revenue time runs from its first pickup to its last drop-off."""
+    """The work and the cost of one route.
+
+    Attributes:
+        requests: How many it serves.
+        persons: How many people those are.
+        metres: Its whole length.
+        empty_metres: The part with nobody on board.
+        deadhead_metres: The part before its first pickup and after its last drop-off.
+        duty: From leaving the depot to being back.
+        revenue_time: From its first pickup to its last drop-off.
+        vehicle_cost: The fixed cost of using the vehicle.
+        distance_cost: The cost of its length.
+        duty_cost: The cost of its duty time.
+    """
 
     requests: int
     persons: int
@@ -49,15 +72,32 @@ class RouteMetrics(NamedTuple):
         return self.vehicle_cost + self.distance_cost + self.duty_cost
 
 
+class Lateness(NamedTuple):
+    """The seconds by which a ride overruns its promised pickup, its drop-off and its ride limit."""
+
+    pickup: float
+    dropoff: float
+    ride: float
+
+
+class ParetoObjectives(NamedTuple):
+    """What the plans of a Pareto front are compared on. Less is better in each."""
+
+    operating_cost: float
+    wait_seconds: float
+    ride_seconds: float
+    unserved: int
+
+
 def rider_metrics(plan: Timetable) -> dict[int, RiderMetrics]:
-    """The measures of each served request."""
+    """The metrics of each served request, by its number."""
     loads = (riders for route in plan.routes for riders in plan.on_board(route))
     pooled = {rider for riders in loads if len(riders) > 1 for rider in riders}
-    measures = {}
+    metrics = {}
     for number, ride in plan.rides.items():
         request = plan.requests[number]
         times = (request.wanted_pickup, ride.pickup), (request.wanted_dropoff, ride.dropoff)
-        measures[number] = RiderMetrics(
+        metrics[number] = RiderMetrics(
             wait=math.nan if request.wanted_pickup is None else ride.pickup - request.wanted_pickup,
             ride=ride.dropoff - ride.pickup - request.boarding_seconds,
             direct=plan.direct_seconds.get(number, request.direct_seconds),
@@ -65,36 +105,41 @@ def rider_metrics(plan: Timetable) -> dict[int, RiderMetrics]:
             disutility=sum(abs(time - wanted) for wanted, time in times if wanted is not None),
             pooled=number in pooled,
         )
-    return measures
+    return metrics
 
 
-def lateness(plan: Timetable) -> dict[int, tuple[float, float, float]]:
-    """For each served request, the seconds past its promised pickup, drop-off and ride limit."""
-    result = {}
-    for number, one in rider_metrics(plan).items():
-        request, promises = plan.requests[number], plan.promises or {}
-        pickups = (promises[number],) if number in promises else request.pickup_windows
-        result[number] = (
-            _past(plan.rides[number].pickup, pickups),
-            _past(plan.rides[number].dropoff, request.dropoff_windows),
-            max(0.0, one.ride - request.max_ride_seconds),
+def lateness(plan: Timetable, riders: Mapping[int, RiderMetrics]) -> list[Lateness]:
+    """How late each of the served `riders` is. A promise replaces the request's pickup windows."""
+    promises = plan.promises or {}
+    result = []
+    for number, metrics in riders.items():
+        request = plan.requests[number]
+        ride = plan.rides[number]
+        pickup_windows = (promises[number],) if number in promises else request.pickup_windows
+        result.append(
+            Lateness(
+                pickup=_seconds_late(ride.pickup, pickup_windows),
+                dropoff=_seconds_late(ride.dropoff, request.dropoff_windows),
+                ride=max(0.0, metrics.ride - request.max_ride_seconds),
+            )
         )
     return result
 
 
-def _past(time: float, windows: Windows) -> float:
+def _seconds_late(time: float, windows: Windows) -> float:
     """The seconds since the end of the last window that has opened."""
     return max(0.0, min((time - closes for opens, closes in windows if opens <= time), default=0))
 
 
 def route_metrics(plan: Timetable, route: Route) -> RouteMetrics:
-    """The measures of one route."""
+    """The work and the cost of one of a plan's routes, at the plan's prices."""
     metres = sum(leg.metres for leg in route.legs)
     loaded = zip(route.legs, plan.on_board(route), strict=False)
     duty = route.visits[-1].arrival - route.visits[0].departure
     fixed, per_metre, per_second = plan.vehicles[route.vehicle].prices(plan.costs)
-    calls = [number for number, one in enumerate(route.visits) if one.boarding or one.alighting]
-    first, last = (calls[0], calls[-1]) if calls else (0, 0)
+    serving = [number for number, visit in enumerate(route.visits) if visit.has_riders]
+    first = min(serving, default=0)
+    last = max(serving, default=0)
     riders = [rider for visit in route.visits for rider in visit.boarding]
     return RouteMetrics(
         requests=len(riders),
@@ -121,14 +166,14 @@ def cost_shares(plan: Timetable) -> dict[int, float]:
     return shares
 
 
-def pareto_objectives(plan: Timetable) -> tuple[float, float, float, int]:
-    """The operating cost, all waiting, all riding, and the requests that are not served."""
+def pareto_objectives(plan: Timetable) -> ParetoObjectives:
+    """A plan's totals, over all its routes and requests."""
     riders = rider_metrics(plan).values()
-    return (
-        sum(route_metrics(plan, route).cost for route in plan.routes),
-        sum(one.wait for one in riders if not math.isnan(one.wait)),
-        sum(one.ride for one in riders),
-        len(plan.unserved),
+    return ParetoObjectives(
+        operating_cost=sum(route_metrics(plan, route).cost for route in plan.routes),
+        wait_seconds=sum(rider.wait for rider in riders if not math.isnan(rider.wait)),
+        ride_seconds=sum(rider.ride for rider in riders),
+        unserved=len(plan.unserved),
     )
 
 
@@ -139,16 +184,17 @@ def peak_vehicles(plan: Timetable) -> int:
     return max(accumulate((change for _, change in sorted(leaving + returning)), initial=0))
 
 
-def riders_costs(plan: Timetable) -> tuple[float, float, float]:
-    """The riders' parts of the objective: wait, extra ride time and lateness."""
-    wait = ride = late = 0.0
-    for number, one in rider_metrics(plan).items():
+def rider_costs(plan: Timetable, riders: Mapping[int, RiderMetrics]) -> dict[str, float]:
+    """The riders' parts of the objective: `wait_cost`, `ride_cost` and `late_cost`."""
+    wait_hours = extra_ride_hours = late_minutes = 0.0
+    for number, metrics in riders.items():
         request = plan.requests[number]
-        wait += 0 if math.isnan(one.wait) else request.persons * one.wait / 3600
-        ride += request.persons * (one.ride - request.direct_seconds) / 3600
-        late += one.late / 60
-    return (
-        wait * (plan.costs.wait_cost_per_hour or 0),
-        ride * (plan.costs.ride_cost_per_hour or 0),
-        late * (plan.rules.late_cost_per_minute or 0),
-    )
+        if not math.isnan(metrics.wait):
+            wait_hours += request.persons * metrics.wait / 3600
+        extra_ride_hours += request.persons * (metrics.ride - request.direct_seconds) / 3600
+        late_minutes += metrics.late / 60
+    return {
+        "wait_cost": wait_hours * (plan.costs.wait_cost_per_hour or 0),
+        "ride_cost": extra_ride_hours * (plan.costs.ride_cost_per_hour or 0),
+        "late_cost": late_minutes * (plan.rules.late_cost_per_minute or 0),
+    }

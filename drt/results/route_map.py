@@ -12,6 +12,7 @@ import plotly.graph_objects as go
 from drt.model.timetable import Timetable, from_shape
 from drt.results import palette
 from drt.results.layers import CREDIT, route_points, unserved, walks
+from drt.results.plan_tables import PlanTables
 from drt_base.arrays import Floats
 from network.sources.ways import Point
 
@@ -27,7 +28,8 @@ def route_map(plan: Timetable) -> go.Figure:
     )
     for number, route in enumerate(plan.routes):
         colour = palette.vehicle_colour(number)
-        name, line = html.escape(plan.vehicles[route.vehicle].id), {"color": colour, "width": 1.8}
+        name = html.escape(plan.vehicles[route.vehicle].id)
+        line = {"color": colour, "width": 1.8}
         figure.add_trace(_lines([route_points(route)], name=name, line=line, hoverinfo="name"))
 
     if len(on_foot := walks(plan).dropna(subset="geometry")):
@@ -42,14 +44,14 @@ def route_map(plan: Timetable) -> go.Figure:
     )
     for name, numbers, marker in groups:
         stops = [plan.stops[number] for number in sorted(numbers)]
-        points, texts = (
-            [(one.lon, one.lat) for one in stops],
-            [f"{one.id} {one.name}" for one in stops],
-        )
+        points = [(stop.lon, stop.lat) for stop in stops]
+        texts = [f"{stop.id} {stop.name}" for stop in stops]
         figure.add_trace(_points(points, texts, name, marker))
-    left = unserved(plan).dropna(subset="geometry")
-    origins = [line.coords[0] for line in left.geometry]
-    reasons = [f"{one}: {why}" for one, why in zip(left.request_id, left.reason, strict=True)]
+    not_served = unserved(plan, PlanTables(plan).riders).dropna(subset="geometry")
+    origins = [line.coords[0] for line in not_served.geometry]
+    reasons = [
+        f"{one}: {why}" for one, why in zip(not_served.request_id, not_served.reason, strict=True)
+    ]
     figure.add_trace(
         _points(
             origins, reasons, "Unserved", {"size": 10, "color": palette.UNSERVED, "symbol": "x"}
@@ -76,16 +78,24 @@ def _points(points: list[Point], texts: list[str], name: str, marker: dict[str, 
 
 
 def _framed(figure: go.Figure, points: Floats) -> go.Figure:
-    low, high = points.min(axis=0), points.max(axis=0)
+    """Zoom a figure to some points, with a metre as long eastward as northward."""
+    low = points.min(axis=0)
+    high = points.max(axis=0)
     margin = np.maximum((high - low) * _MARGIN, 0.002)
     lon, lat = np.column_stack([low - margin, high + margin]).tolist()
     stretch = 1 / math.cos(math.radians(lat[0]))
     figure.update_xaxes(visible=False, range=lon)
     figure.update_yaxes(visible=False, range=lat, scaleanchor="x", scaleratio=stretch)
     figure.add_annotation(
-        text=CREDIT, x=1, y=0, xref="paper", yref="paper", showarrow=False, bgcolor="white",
+        text=CREDIT,
+        x=1,
+        y=0,
+        xref="paper",
+        yref="paper",
+        showarrow=False,
+        bgcolor="white",
         font={"size": 10},
-    )  # fmt: skip
+    )
     return figure.update_layout(
         template="none", dragmode="pan", height=680, margin={"l": 0, "r": 0, "t": 30, "b": 0}
     )

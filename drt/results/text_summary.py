@@ -5,12 +5,13 @@ import textwrap
 from drt.model.timetable import Timetable
 from drt.results.indicators import summary
 
-_SCREEN_LINES, _SCREEN_COLUMNS = 22, 80  # A prompt and the line on saving fit below.
+_SCREEN_LINES = 22  # A prompt and the line on saving fit below.
+_SCREEN_COLUMNS = 80
 _IDS_COLUMNS = 40
 
 
 def key_indicators(plan: Timetable) -> dict[str, str]:
-    """A line for each, by its title."""
+    """The main indicators as phrases, by title. One that lacks a figure is left out."""
     figures = summary(plan)
     wordings = {
         "Served": "{served:,} of {requests:,} requests",
@@ -48,18 +49,23 @@ def key_indicators(plan: Timetable) -> dict[str, str]:
 
 
 def summary_text(plan: Timetable) -> str:
-    """The headlines, and as many of the notes as fit one screen."""
+    """The key indicators, and as many of the notes as fit one screen."""
     lines = [f"{title:<9} {text}" for title, text in key_indicators(plan).items()]
-    left = [plan.requests[one].id for one in plan.unserved] + [one.id for one in plan.set_aside]
-    if left:
-        ids = textwrap.shorten(", ".join(left), _IDS_COLUMNS, placeholder=" ...")
+    left_out = [plan.requests[number].id for number in plan.unserved]
+    left_out += [row.id for row in plan.set_aside]
+    if left_out:
+        ids = textwrap.shorten(", ".join(left_out), _IDS_COLUMNS, placeholder=" ...")
         lines.insert(1, f"Left out  {ids} (the riders' table says why)")
-    indents = {"initial_indent": "Note      ", "subsequent_indent": " " * 10}
-    notes = [textwrap.wrap(note, _SCREEN_COLUMNS, **indents) for note in plan.notes]  # type: ignore[arg-type]
-    while sum(map(len, notes)) + len(lines) + (len(notes) < len(plan.notes)) > _SCREEN_LINES:
+    wrapper = textwrap.TextWrapper(
+        _SCREEN_COLUMNS, initial_indent="Note      ", subsequent_indent=" " * 10
+    )
+    notes = [wrapper.wrap(note) for note in plan.notes]
+    hidden = 0
+    while len(lines) + sum(map(len, notes)) + (1 if hidden else 0) > _SCREEN_LINES:
         # The first says where the traffic is from, and the last are about the user's own tables.
         del notes[min(1, len(notes) - 1)]
+        hidden += 1
     lines += [line for note in notes for line in note]
-    if hidden := len(plan.notes) - len(notes):
+    if hidden:
         lines.append(f"Note      {hidden} more are in the report, summary.json and plan.notes.")
     return "\n".join(lines)

@@ -1,98 +1,148 @@
-"""What the fleet is doing through the day: by vehicle, in five-minute bins, and by hour."""
+"""The fleet through the day: each duty's periods, occupancy by five minutes, totals by hour."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from drt.model.times import clock
-from drt.model.timetable import Route, Timetable
-from drt.results.metrics import rider_metrics, route_metrics
+from drt.model.timetable import Route, Timetable, Visit
+from drt.results.metrics import RiderMetrics, route_metrics
 from drt_base.arrays import Floats
 
 BIN_SECONDS = 300
-IDLE = -1
 
 
-class Span(NamedTuple):
-    """A stretch of a vehicle's duty. Its `load` is the people on board, or `IDLE`."""
+class DutyPeriod(NamedTuple):
+    """A part of a vehicle's duty in which it drives, waits or lets riders on and off.
+
+    Attributes:
+        start: In seconds of the day.
+        end: In seconds of the day.
+        load: The people on board. None while the vehicle is idle, that is, waiting empty.
+        metres: The distance driven.
+    """
 
     start: float
     end: float
-    load: int
+    load: int | None
     metres: float = 0.0
 
+    @property
+    def seconds(self) -> float:
+        """How long it lasts."""
+        return self.end - self.start
 
-def spans(plan: Timetable, route: Route) -> list[Span]:
-    """A duty from end to end. While riders get on and off, the larger of the two loads counts."""
-    return [one for one in _spans(plan, route) if one.end > one.start or one.metres]
+
+def duty_periods(plan: Timetable, route: Route) -> list[DutyPeriod]:
+    """A route's duty from end to end. While riders get on and off, the larger load counts."""
+    return [period for period in _periods(plan, route) if period.seconds > 0 or period.metres]
 
 
-def _spans(plan: Timetable, route: Route) -> Iterator[Span]:
+def _periods(plan: Timetable, route: Route) -> Iterator[DutyPeriod]:
     loads = [plan.persons(riders) for riders in plan.on_board(route)]
     for number, leg in enumerate(route.legs):
-        visit, (before, after) = route.visits[number + 1], loads[number : number + 2]
-        yield Span(route.visits[number].departure, visit.arrival, before, leg.metres)
-        own = [plan.requests[rider].boarding_seconds for rider in visit.boarding]
-        own += [plan.requests[rider].alighting_seconds for rider in visit.alighting]
-        done = min(visit.departure, visit.start + sum(own) + plan.rules.visit_seconds * bool(own))
+        visit = route.visits[number + 1]
+        load_before = loads[number]
+        load_after = loads[number + 1]
+        yield DutyPeriod(route.visits[number].departure, visit.arrival, load_before, leg.metres)
         if number + 1 < len(route.legs):
-            yield Span(visit.arrival, visit.start, before or IDLE)
-            yield Span(visit.start, done, max(before, after))
-            yield Span(done, visit.departure, after or IDLE)
+            service_end = _service_end(plan, visit)
+            yield DutyPeriod(visit.arrival, visit.start, load_before or None)
+            yield DutyPeriod(visit.start, service_end, max(load_before, load_after))
+            yield DutyPeriod(service_end, visit.departure, load_after or None)
+
+
+def _service_end(plan: Timetable, visit: Visit) -> float:
+    """When a visit's riders are all on and off."""
+    seconds = [plan.requests[rider].boarding_seconds for rider in visit.boarding]
+    seconds += [plan.requests[rider].alighting_seconds for rider in visit.alighting]
+    stopping = plan.rules.visit_seconds if visit.has_riders else 0
+    return min(visit.departure, visit.start + sum(seconds) + stopping)
 
 
 def occupancy(plan: Timetable) -> pd.DataFrame:
-    """The mean number of vehicles that are idle, or have so many people on board, in each bin."""
-    own = [one for route in plan.routes for one in spans(plan, route)]
-    edges = _edges([time for one in own for time in one[:2]], BIN_SECONDS)
-    columns: dict[str, object] = {"time": [clock(edge) for edge in edges[:-1]]}
-    for load in range(IDLE, max((one.load for one in own), default=0) + 1):
-        chosen = [one for one in own if one.load == load]
-        seconds = _spread(chosen, [one.end - one.start for one in chosen], edges)
-        columns["idle" if load == IDLE else f"load_{load}"] = (seconds / BIN_SECONDS).round(3)
-    return pd.DataFrame(columns)
+    """The mean number of vehicles in each bin that are `idle`, or have `load_0`, `load_1`, etc."""
+    periods = [period for route in plan.routes for period in duty_periods(plan, route)]
+    edges = _bin_edges(_starts_and_ends(periods), BIN_SECONDS)
 
+    def mean_vehicles(load: int | None) -> Floats:
+        chosen = [period for period in periods if period.load == load]
+        seconds = _sum_by_bin(chosen, [period.seconds for period in chosen], edges)
+        return (seconds / BIN_SECONDS).round(3)
 
-def hours(plan: Timetable) -> pd.DataFrame:
-    """Demand by the hour that was wanted, and driving and cost by the hour that they fall in."""
-    own, costs = list[Span](), list[float]()
-    for route in plan.routes:
-        fixed, per_metre, per_second = plan.vehicles[route.vehicle].prices(plan.costs)
-        per_second += fixed / (route_metrics(plan, route).duty or math.inf)
-        own += (mine := spans(plan, route))
-        costs += [per_metre * one.metres + per_second * (one.end - one.start) for one in mine]
-    named = [one.wanted for one in plan.requests] + [one.wanted for one in plan.set_aside]
-    wanted = np.array([time for time in named if time is not None])
-    edges = _edges([*wanted, *(wanted + 1), *(time for one in own for time in one[:2])], 3600)
-    served, waits = np.zeros(len(wanted)), np.full(len(wanted), math.nan)
-    for number, measures in rider_metrics(plan).items():
-        served[number], waits[number] = 1, measures.wait / 60
-    hour = np.searchsorted(edges, wanted, side="right") - 1
-    medians = pd.Series(waits).groupby(hour).median().reindex(range(len(edges) - 1))
-    empty = [one.metres / 1000 * (one.load < 1) for one in own]
+    loads = [period.load for period in periods] or [0]
+    load_columns = max((load + 1 for load in loads if load is not None), default=0)
     columns = {
-        "hour": [clock(edge) for edge in edges[:-1]],
-        "requests": np.bincount(hour, minlength=len(edges) - 1),
-        "served": np.bincount(hour, served, len(edges) - 1).astype(int),
-        "wait_minutes_p50": medians.to_numpy().round(2),
-        "duty_hours": _spread(own, [(one.end - one.start) / 3600 for one in own], edges).round(3),
-        "distance_km": _spread(own, [one.metres / 1000 for one in own], edges).round(3),
-        "empty_km": _spread(own, empty, edges).round(3),
-        "operating_cost": _spread(own, costs, edges).round(2),
+        "time": [clock(edge) for edge in edges[:-1]],
+        "idle": mean_vehicles(None),
+        **{f"load_{load}": mean_vehicles(load) for load in range(load_columns)},
     }
     return pd.DataFrame(columns)
 
 
-def _edges(times: list[float], step: int) -> Floats:
-    first, last = min(times, default=0), max(times, default=0)
+def hours(plan: Timetable, riders: Mapping[int, RiderMetrics]) -> pd.DataFrame:
+    """Demand by the hour that was wanted, and driving and cost by the hour that they fall in."""
+    periods, costs = _priced_periods(plan)
+    named = [request.wanted for request in plan.requests] + [row.wanted for row in plan.set_aside]
+    wanted = np.array([time for time in named if time is not None])
+    # The extra second gives a request on the last full hour a bin.
+    edges = _bin_edges([*wanted, *(wanted + 1), *_starts_and_ends(periods)], 3600)
+    bins = len(edges) - 1
+
+    served = np.zeros(len(wanted))
+    wait_minutes = np.full(len(wanted), math.nan)
+    for number, metrics in riders.items():
+        served[number] = 1
+        wait_minutes[number] = metrics.wait / 60
+    hour = np.searchsorted(edges, wanted, side="right") - 1
+    median_waits = pd.Series(wait_minutes).groupby(hour).median().reindex(range(bins))
+
+    duty_hours = [period.seconds / 3600 for period in periods]
+    distance_km = [period.metres / 1000 for period in periods]
+    empty_km = [0.0 if period.load else period.metres / 1000 for period in periods]
+    columns = {
+        "hour": [clock(edge) for edge in edges[:-1]],
+        "requests": np.bincount(hour, minlength=bins),
+        "served": np.bincount(hour, served, bins).astype(int),
+        "wait_minutes_p50": median_waits.to_numpy().round(2),
+        "duty_hours": _sum_by_bin(periods, duty_hours, edges).round(3),
+        "distance_km": _sum_by_bin(periods, distance_km, edges).round(3),
+        "empty_km": _sum_by_bin(periods, empty_km, edges).round(3),
+        "operating_cost": _sum_by_bin(periods, costs, edges).round(2),
+    }
+    return pd.DataFrame(columns)
+
+
+def _priced_periods(plan: Timetable) -> tuple[list[DutyPeriod], list[float]]:
+    """Every duty period, and its cost. A vehicle's fixed cost is spread evenly over its duty."""
+    periods = []
+    costs = []
+    for route in plan.routes:
+        fixed, per_metre, per_second = plan.vehicles[route.vehicle].prices(plan.costs)
+        per_second += fixed / (route_metrics(plan, route).duty or math.inf)
+        for period in duty_periods(plan, route):
+            periods.append(period)
+            costs.append(per_metre * period.metres + per_second * period.seconds)
+    return periods, costs
+
+
+def _starts_and_ends(periods: list[DutyPeriod]) -> list[float]:
+    return [time for period in periods for time in (period.start, period.end)]
+
+
+def _bin_edges(times: list[float], step: int) -> Floats:
+    """The multiples of `step` seconds that enclose some times."""
+    first = min(times, default=0)
+    last = max(times, default=0)
     return step * np.arange(first // step, math.ceil(last / step) + 1)
 
 
-def _spread(own: list[Span], amounts: list[float], edges: Floats) -> Floats:
-    """Each span's amount, spread evenly over its time, and summed between the edges."""
-    start, end = np.reshape([one[:2] for one in own], (-1, 2)).T
-    seconds, weights = np.maximum(end - start, 1e-6), np.array(amounts, np.float64)
+def _sum_by_bin(periods: list[DutyPeriod], amounts: list[float], edges: Floats) -> Floats:
+    """Each period's amount, spread evenly over its time, and summed between the edges."""
+    start, end = np.reshape(_starts_and_ends(periods), (-1, 2)).T
+    seconds = np.maximum(end - start, 1e-6)
+    weights = np.array(amounts, np.float64)
     return np.diff([weights @ ((edge - start) / seconds).clip(0, 1) for edge in edges])

@@ -6,6 +6,7 @@ import pytest
 
 import drt
 from drt.planning.plan import timetable_of
+from drt.results.plan_tables import PlanTables
 from drt.results.report.data import page_data
 from drt.results.saved.check import check_saved_plan
 from tests.towns import LINE_STOPS, line_day, line_plan, line_problem, point
@@ -109,7 +110,8 @@ def test_a_request_out_of_walking_reach_counts_as_demand_that_is_not_served():
     plan = line_plan(ADDRESSES + requests, max_walk_metres=300)
     assert plan.summary.persons_served_share[0] == 0.5
     assert (plan.hours.requests.sum(), plan.hours.served.sum()) == (2, 1)
-    assert [row for row, *_ in page_data(timetable_of(plan))["crosses"]] == [0]
+    timetable = timetable_of(plan)
+    assert [row for row, *_ in page_data(timetable, PlanTables(timetable))["crosses"]] == [0]
     online = drt.simulate(line_problem(ADDRESSES + requests, max_walk_metres=300))
     assert (online.summary.rejected[0], online.riders.status[0]) == (1, "rejected")
 

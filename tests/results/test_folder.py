@@ -1,5 +1,6 @@
 """The output folder."""
 
+import cProfile
 import json
 import signal
 from pathlib import Path
@@ -11,6 +12,7 @@ import pytest
 
 import drt
 from drt.planning.plan import timetable_of
+from drt.results import metrics, tables
 from drt.results.saved import folder
 from drt.results.saved.check import check_saved_plan
 from tests.towns import LINE_STOPS, ONE_VAN, TRIPS, line_day, line_plan
@@ -32,6 +34,15 @@ def test_a_saved_plan_opens_whole(plan, tmp_path):
     assert check_saved_plan(tmp_path) == ([], [])
     summary = json.loads((tmp_path / "summary.json").read_text())
     assert (summary["requests"], summary["served"], summary["distance_km"]) == (2, 1, 6)
+
+
+def test_a_save_builds_the_riders_table_and_their_metrics_once(plan, tmp_path):
+    """A profiler counts the calls, since it sees them under whatever name they were imported."""
+    with cProfile.Profile() as profile:
+        plan.save(tmp_path, formats="all")
+    calls = {entry.code: entry.callcount for entry in profile.getstats()}
+    assert calls[tables.riders.__code__] == 1
+    assert calls[metrics.rider_metrics.__code__] == 1
 
 
 def test_a_missing_table_is_a_finding_unless_only_the_plan_is_checked(plan, tmp_path):

@@ -14,7 +14,8 @@ from drt.results.layers import CREDIT
 
 Layers = Mapping[str, gpd.GeoDataFrame]
 
-_NAME_BYTES, _TEXT_BYTES = 10, 254  # The most that a Shapefile holds.
+_NAME_BYTES = 10  # The longest field name of a Shapefile.
+_TEXT_BYTES = 254  # The longest text in one of its fields.
 _SHORT_WORDS = {
     "alighting": "off", "boarding": "on", "deadhead": "dead", "destination": "dest",
     "direct": "dir", "distance": "dist", "disutility": "disut", "dropoff": "drop",
@@ -36,12 +37,12 @@ def write_geopackage(layers: Layers, path: Path) -> None:
         write_layer(
             layer.assign(**{key: one.dt.tz_convert("UTC") for key, one in times}), path, name
         )
-    with _reporting():
+    with _as_os_error():
         pyogrio.write_dataframe(style_table(layers), path, layer="layer_styles")
 
 
 def write_layer(layer: gpd.GeoDataFrame, path: Path, name: str) -> None:
-    """Add a layer to a GeoPackage."""
+    """Add a layer to the GeoPackage at `path`, under a `name`. A failure is an `OSError`."""
     # Older QGIS warns about any newer version.
     _write(
         layer, path, name, layer_options={"DESCRIPTION": CREDIT}, dataset_options={"VERSION": "1.2"}
@@ -62,18 +63,19 @@ def write_geoparquet(layers: Layers, folder: Path) -> None:
 
 
 def write_shapefiles(layers: Layers, folder: Path) -> None:
-    """Write one for each layer, and `fields.csv` with what each short field name stands for."""
-    key = []
+    """Write a Shapefile for each layer, and `fields.csv` to explain the short field names."""
+    legend = []
     for name, layer in layers.items():
         fields: dict[str, pd.Series] = {}
         for column in layer.columns.drop("geometry"):
             for part, cells in enumerate(_parts(layer[column]), start=1):
-                fields[field := _field_name(column, {one.lower() for one in fields})] = cells
-                key.append((name, field, column, part))
+                field = _field_name(column, {taken.lower() for taken in fields})
+                fields[field] = cells
+                legend.append((name, field, column, part))
         short = gpd.GeoDataFrame(fields, geometry=layer.geometry)
         _write(short, folder / f"{name}.shp", name, encoding="utf-8")
     write_csv(
-        pd.DataFrame(key, columns=["layer", "field", "column", "part"]), folder / "fields.csv"
+        pd.DataFrame(legend, columns=["layer", "field", "column", "part"]), folder / "fields.csv"
     )
 
 
@@ -112,12 +114,12 @@ def _field_name(column: str, taken: set[str]) -> str:
 
 def _write(table: gpd.GeoDataFrame, path: Path, name: str, **options: object) -> None:
     kind = "Point" if name in ("visits", "stops") else "LineString"  # An empty layer has one too.
-    with _reporting():
+    with _as_os_error():
         table.to_file(path, layer=name, geometry_type=kind, **options)
 
 
 @contextmanager
-def _reporting() -> Iterator[None]:
+def _as_os_error() -> Iterator[None]:
     try:
         yield
     except (pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError) as error:

@@ -1,6 +1,7 @@
 """The day as a GTFS feed: a trip for each vehicle, from first pickup to last drop-off."""
 
 import datetime as dt
+import math
 import zipfile
 from itertools import groupby
 from pathlib import Path
@@ -16,9 +17,15 @@ from drt.model.timetable import Route, Timetable, from_shape
 from drt.results.palette import vehicle_colour
 from network.geometry import step_metres
 
-_BUS, _NONE, _ON_BOOKING = 3, 1, 2
-_NAME, _URL = "Demand-responsive service", "https://example.org"  # GTFS insists on both.
-# That of the names that we write. GTFS keeps `mul` for feeds that come with translations.
+_BUS = 3  # A route_type.
+_NOT_AVAILABLE = 1  # A pickup_type or a drop_off_type.
+_ON_BOOKING = 2  # A pickup_type or a drop_off_type.
+_SERVICE_ADDED = 1  # An exception_type.
+_EXACT_TIMES = 1  # A timepoint.
+# GTFS insists on an agency's name and address.
+_NAME = "Demand-responsive service"
+_URL = "https://example.org"
+# The language of the names that we write. GTFS keeps `mul` for feeds that come with translations.
 _LANGUAGE = "en"
 _NEAR_SHAPE_METRES = 100  # Validators expect each stop this near to the shape of its trip.
 _Rows = list[tuple[Any, ...]]
@@ -42,27 +49,29 @@ def write_gtfs(plan: Timetable, folder: Path) -> None:
     assert plan.day
     first = min((route.visits[0].departure for route in plan.routes), default=0)
     day, shift = _service_date(plan.day, first)
-    date, used = f"{day:%Y%m%d}", set[int]()
+    date = f"{day:%Y%m%d}"
+    used = set[int]()
     rows: dict[str, _Rows] = {name: [] for name in _COLUMNS}
     for number, route in enumerate(plan.routes):
-        calls = [index for index, one in enumerate(route.visits) if one.boarding or one.alighting]
-        if calls:
-            name, colour = plan.vehicles[route.vehicle].id, vehicle_colour(number)[1:].upper()
+        serving = [index for index, visit in enumerate(route.visits) if visit.has_riders]
+        if serving:
+            name = plan.vehicles[route.vehicle].id
+            colour = vehicle_colour(number)[1:].upper()
             rows["routes"].append((name, "drt", f"Vehicle {name}", _BUS, colour, "FFFFFF"))
             rows["trips"].append((name, "day", name, name))
-            _add_trip(plan, route, calls, shift, rows)
-            used.update(route.visits[index].stop for index in calls)
+            _add_trip(plan, route, serving, shift, rows)
+            used.update(route.visits[index].stop for index in serving)
     stops = (plan.stops[number] for number in sorted(used))
     rows["stops"] = [(one.id, one.name or one.id, *_lat_lon(one)) for one in stops]
     rows["agency"] = [("drt", _NAME, _URL, plan.day.timezone)]
-    rows["calendar_dates"] = [("day", date, 1)]
+    rows["calendar_dates"] = [("day", date, _SERVICE_ADDED)]
     rows["feed_info"] = [(_NAME, _URL, _LANGUAGE, date, date, date)]
     rows["attributions"] = [
         ("OpenStreetMap contributors", 1, "https://www.openstreetmap.org/copyright")
     ]
     with zipfile.ZipFile(folder / "feed.zip", "w", zipfile.ZIP_DEFLATED) as archive:
-        for name, own in rows.items():
-            table = pd.DataFrame(own, columns=_COLUMNS[name].split())
+        for name, records in rows.items():
+            table = pd.DataFrame(records, columns=_COLUMNS[name].split())
             text = table.replace(r"[\t\r\n]", " ", regex=True).to_csv(index=False)
             archive.writestr(f"{name}.txt", text)
 
@@ -85,25 +94,33 @@ def _service_date(day: ServiceDay, first: float) -> tuple[dt.date, float]:
 
 
 def _add_trip(
-    plan: Timetable, route: Route, calls: list[int], shift: float, rows: dict[str, _Rows]
+    plan: Timetable, route: Route, serving: list[int], shift: float, rows: dict[str, _Rows]
 ) -> None:
+    """Add a route's shape and stop times to `rows`. `serving` numbers its visits with riders."""
     name = plan.vehicles[route.vehicle].id
-    lines = [from_shape(leg.shape) for leg in route.legs[calls[0] : calls[-1]]]
+    lines = [from_shape(leg.shape) for leg in route.legs[serving[0] : serving[-1]]]
     points = np.vstack(lines)
     along = np.append(0, step_metres(points).cumsum()).round(2)
     kept = np.column_stack([points[:, ::-1], along])[np.diff(along, prepend=-1) > 0].tolist()
     rows["shapes"] += [(name, number, *point) for number, point in enumerate(kept)]
 
-    reached, metres = np.append(0, along[np.cumsum([*map(len, lines)]) - 1]), -1.0
-    # GTFS has no two calls at one spot, so visits in a row at one stop become one.
-    for number, (stop, same) in enumerate(groupby(calls, lambda index: route.visits[index].stop)):
+    metres_at_visit = np.append(0, along[np.cumsum([*map(len, lines)]) - 1])
+    metres = -math.inf  # GTFS wants each stop farther along than the one before.
+    # GTFS has no two stop times at one spot, so visits in a row at one stop become one.
+    for number, (stop, same) in enumerate(groupby(serving, lambda index: route.visits[index].stop)):
         indices = list(same)
         visits = [route.visits[index] for index in indices]
-        metres = round(max(float(reached[indices[0] - calls[0]]), metres + 0.01), 2)
-        rows["stop_times"].append((
-            name, number, plan.stops[stop].id,
-            clock(visits[0].start + shift), clock(visits[-1].departure + shift),
-            _ON_BOOKING if any(one.boarding for one in visits) else _NONE,
-            _ON_BOOKING if any(one.alighting for one in visits) else _NONE,
-            metres, 1,
-        ))  # fmt: skip
+        metres = round(max(float(metres_at_visit[indices[0] - serving[0]]), metres + 0.01), 2)
+        rows["stop_times"].append(
+            (
+                name,
+                number,
+                plan.stops[stop].id,
+                clock(visits[0].start + shift),
+                clock(visits[-1].departure + shift),
+                _ON_BOOKING if any(one.boarding for one in visits) else _NOT_AVAILABLE,
+                _ON_BOOKING if any(one.alighting for one in visits) else _NOT_AVAILABLE,
+                metres,
+                _EXACT_TIMES,
+            )
+        )

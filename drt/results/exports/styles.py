@@ -9,10 +9,10 @@ import numpy as np
 import pandas as pd
 
 from drt.results import palette
-from drt.results.exports.xml_text import legal
+from drt.results.exports.xml_text import xml_safe
 
 _START_AND_END_FIELDS = "2"  # A mode of the temporal controller.
-_Look = dict[str, object]
+_Symbol = dict[str, object]
 
 
 def style_table(layers: Mapping[str, gpd.GeoDataFrame]) -> pd.DataFrame:
@@ -20,13 +20,21 @@ def style_table(layers: Mapping[str, gpd.GeoDataFrame]) -> pd.DataFrame:
     vehicles = layers["routes"]["vehicle_id"].tolist()
     rows = [
         {
-            "f_table_catalog": "", "f_table_schema": "", "f_table_name": name,
-            "f_geometry_column": "geom", "styleName": name, "styleQML": _qml(name, layer, vehicles),
-            "styleSLD": "", "useAsDefault": True, "description": "drt-planner", "owner": "",
-            "ui": "", "update_time": pd.Timestamp.now("UTC").floor("s"),  # QGIS sorts by it.
+            "f_table_catalog": "",
+            "f_table_schema": "",
+            "f_table_name": name,
+            "f_geometry_column": "geom",
+            "styleName": name,
+            "styleQML": _qml(name, layer, vehicles),
+            "styleSLD": "",
+            "useAsDefault": True,
+            "description": "drt-planner",
+            "owner": "",
+            "ui": "",
+            "update_time": pd.Timestamp.now("UTC").floor("s"),  # QGIS sorts by it.
         }
         for name, layer in layers.items()
-    ]  # fmt: skip
+    ]
     return pd.DataFrame(rows)
 
 
@@ -43,26 +51,27 @@ def _qml(name: str, layer: gpd.GeoDataFrame, vehicles: list[str]) -> str:
         widths = zip(palette.LOADS[1:], (0.2, 0.35, 0.7, 1.2, 1.9), strict=True)
         root.append(_graduated("persons", layer["persons"], [_line(*one) for one in widths]))
     elif name in ("unserved", "walks"):
-        look = _line(palette.UNSERVED if name == "unserved" else palette.INK, 0.4)
-        root.append(_renderer("singleSymbol", "", [look | {"line_style": "dash"}]))
+        symbol = _line(palette.UNSERVED if name == "unserved" else palette.INK, 0.4)
+        root.append(_renderer("singleSymbol", "", [symbol | {"line_style": "dash"}]))
     else:
         colours = map(palette.vehicle_colour, range(len(vehicles)))
         width = 0.9 if name == "legs" else 0.35
-        looks = [_marker(one, 2) if name == "visits" else _line(one, width) for one in colours]
-        root.append(renderer := _renderer("categorizedSymbol", "vehicle_id", looks))
+        symbols = [_marker(one, 2) if name == "visits" else _line(one, width) for one in colours]
+        renderer = _renderer("categorizedSymbol", "vehicle_id", symbols)
+        root.append(renderer)
         categories = SubElement(renderer, "categories")
-        for number, text in enumerate(map(legal, vehicles)):
+        for number, text in enumerate(map(xml_safe, vehicles)):
             SubElement(
                 categories, "category", value=text, label=text, symbol=str(number), render="true"
             )
     return tostring(root, "unicode")
 
 
-def _graduated(field: str, values: pd.Series, looks: list[_Look]) -> Element:
+def _graduated(field: str, values: pd.Series, symbols: list[_Symbol]) -> Element:
     """A class for none, and then classes that widen up to the largest value."""
     top = max(values.tolist(), default=0)
-    bounds = np.unique(np.ceil(top * np.linspace(0, 1, len(looks)) ** 2)).astype(int).tolist()
-    renderer = _renderer("graduatedSymbol", field, looks)
+    bounds = np.unique(np.ceil(top * np.linspace(0, 1, len(symbols)) ** 2)).astype(int).tolist()
+    renderer = _renderer("graduatedSymbol", field, symbols)
     ranges = SubElement(renderer, "ranges")
     for number, (low, high) in enumerate(pairwise([-1, *bounds])):
         label = f"{low + 1} – {high}" if low + 1 < high else str(high)
@@ -71,20 +80,20 @@ def _graduated(field: str, values: pd.Series, looks: list[_Look]) -> Element:
     return renderer
 
 
-def _renderer(kind: str, field: str, looks: list[_Look]) -> Element:
+def _renderer(kind: str, field: str, symbols: list[_Symbol]) -> Element:
     renderer = Element("renderer-v2", type=kind, attr=field)
-    symbols = SubElement(renderer, "symbols")
-    for number, look in enumerate(looks):
-        shape = "marker" if "size" in look else "line"
-        symbol = SubElement(symbols, "symbol", type=shape, name=str(number), alpha="1")
+    parent = SubElement(renderer, "symbols")
+    for number, properties in enumerate(symbols):
+        shape = "marker" if "size" in properties else "line"
+        symbol = SubElement(parent, "symbol", type=shape, name=str(number), alpha="1")
         layer = SubElement(symbol, "layer", {"class": f"Simple{shape.title()}"}, enabled="1")
         options = SubElement(layer, "Option", type="Map")
-        for key, value in look.items():
+        for key, value in properties.items():
             SubElement(options, "Option", type="QString", name=key, value=str(value))
     return renderer
 
 
-def _line(colour: str, millimetres: float) -> _Look:
+def _line(colour: str, millimetres: float) -> _Symbol:
     return {
         "line_color": colour,
         "line_width": millimetres,
@@ -93,5 +102,5 @@ def _line(colour: str, millimetres: float) -> _Look:
     }
 
 
-def _marker(colour: str, millimetres: float) -> _Look:
+def _marker(colour: str, millimetres: float) -> _Symbol:
     return {"name": "circle", "color": colour, "outline_color": "#ffffff", "size": millimetres}

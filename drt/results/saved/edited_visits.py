@@ -19,97 +19,102 @@ from drt.model.timetable import Leg, Route, Timetable, Visit, curves_of, to_shap
 from network.geometry import metres_per_degree
 from network.search.stored import StoredGraph
 
+_REQUIRED_COLUMNS = "vehicle_id stop_id arrival departure boarding_ids alighting_ids"
 
-class Edited(NamedTuple):
+
+class EditedPlan(NamedTuple):
     """A plan with the visits of a table.
 
     Attributes:
         plan: Its new legs are the fastest on the roads, but are drawn straight.
-        places: The file and row of each visit, by vehicle.
+        locations: The file and row of each visit, by vehicle.
         miscounts: Where the table's counts of people do not fit its ids.
     """
 
     plan: Timetable
-    places: dict[int, list[str]]
+    locations: dict[int, list[str]]
     miscounts: list[str]
 
 
-def read_visits(plan: Timetable, path: Path) -> Edited:
-    """Put a table's visits in place of a plan's own."""
+def read_visits(plan: Timetable, path: Path) -> EditedPlan:
+    """Put the visits of the table at `path` in place of a plan's own."""
     table = InputTable(path, "visits")
-    for column in (
-        "vehicle_id",
-        "stop_id",
-        "arrival",
-        "departure",
-        "boarding_ids",
-        "alighting_ids",
-    ):
+    for column in _REQUIRED_COLUMNS.split():
         table.require(column)
-    vehicles = _Names("vehicle", (one.id for one in plan.vehicles))
-    drivers = table.values("vehicle_id", vehicles.one, 0, needed=True)
-    visits, sequence = _visits(plan, table), table.values("sequence", parse_count, None)
+    vehicles = _NumberById("vehicle", (vehicle.id for vehicle in plan.vehicles))
+    vehicle_of_row = table.values("vehicle_id", vehicles.number, 0, needed=True)
+    visits = _visits(plan, table)
+    sequence = table.values("sequence", parse_count, None)
     counts = {
-        one: table.values(one, parse_count, None) for one in ("boarding", "alighting", "load")
+        column: table.values(column, parse_count, None)
+        for column in ("boarding", "alighting", "load")
     }
     table.raise_faults()
 
-    rows: dict[int, list[int]] = {}
-    for index, vehicle in enumerate(drivers):
-        rows.setdefault(vehicle, []).append(index)
-    rows = {vehicle: _in_order(own, visits, sequence) for vehicle, own in sorted(rows.items())}
-    roads, routes, miscounts = _Roads(plan), [], []
-    for vehicle, own in rows.items():
-        driven = tuple(visits[index] for index in own)
-        legs = tuple(roads.leg(*pair) for pair in pairwise(driven))
-        routes.append(Route(vehicle=vehicle, visits=driven, legs=legs))
-        for index, visit, aboard in zip(own, driven, plan.on_board(routes[-1]), strict=True):
-            for column, riders in zip(
-                counts, (visit.boarding, visit.alighting, aboard), strict=True
-            ):
-                if (typed := counts[column][index]) not in (None, plan.persons(riders)):
+    rows_of_vehicle: dict[int, list[int]] = {}
+    for row, vehicle in enumerate(vehicle_of_row):
+        rows_of_vehicle.setdefault(vehicle, []).append(row)
+    leg_finder = _LegFinder(plan)
+    routes = []
+    locations = {}
+    miscounts = []
+    for vehicle in sorted(rows_of_vehicle):
+        rows = _in_order(rows_of_vehicle[vehicle], visits, sequence)
+        driven = tuple(visits[row] for row in rows)
+        legs = tuple(leg_finder.leg(start, end) for start, end in pairwise(driven))
+        route = Route(vehicle=vehicle, visits=driven, legs=legs)
+        routes.append(route)
+        locations[vehicle] = [table.where(row) for row in rows]
+        for row, visit, aboard in zip(rows, driven, plan.on_board(route), strict=True):
+            counted = {"boarding": visit.boarding, "alighting": visit.alighting, "load": aboard}
+            for column, riders in counted.items():
+                if (typed := counts[column][row]) not in (None, plan.persons(riders)):
                     fault = f"{column} is {typed}, but the ids make it {plan.persons(riders)}."
-                    miscounts.append(f"{table.where(index)}: {fault}")
+                    miscounts.append(f"{table.where(row)}: {fault}")
 
     boarded = {rider for visit in visits for rider in visit.boarding}
     edited = replace(
         plan,
         routes=tuple(routes),
         unserved={number: why for number, why in plan.unserved.items() if number not in boarded},
-        curves=curves_of(roads.graph.profiles, routes) if roads.searched else plan.curves,
+        curves=curves_of(leg_finder.graph.profiles, routes) if leg_finder.searched else plan.curves,
     )
-    return Edited(edited, {one: [*map(table.where, own)] for one, own in rows.items()}, miscounts)
+    return EditedPlan(edited, locations, miscounts)
 
 
-class _Names:
-    """The numbers of a plan's stops, vehicles or requests."""
+class _NumberById:
+    """Finds the number of a plan's stop, vehicle or request from the id in a cell."""
 
     def __init__(self, kind: str, ids: Iterable[str]) -> None:
-        self._kind, self._numbers = kind, {one: number for number, one in enumerate(ids)}
+        self._kind = kind
+        self._numbers = {one: number for number, one in enumerate(ids)}
         self._ids = IdLookup(self._numbers)
 
-    def one(self, text: str) -> int:
+    def number(self, text: str) -> int:
         if (found := self._ids.find(text, zeros_lost=True)) is None:
             remedy = self._ids.suggestion(text) or "Name one that it has."
             raise CellError(f"The plan has no {self._kind} {text!r}. {remedy}")
         return self._numbers[found]
 
-    def several(self, text: str) -> tuple[int, ...]:
+    def numbers(self, text: str) -> tuple[int, ...]:
         """Ids between semicolons, which may hold semicolons themselves."""
-        parts, numbers = text.split(";"), []
+        parts = text.split(";")
+        numbers = []
         while parts:
             joined = (";".join(parts[:count]) for count in range(len(parts), 1, -1))
             name = next(filter(self._numbers.__contains__, joined), parts[0])
-            numbers += [self.one(name.strip())] if name.strip() else []
+            if name.strip():
+                numbers.append(self.number(name.strip()))
             del parts[: name.count(";") + 1]
         return tuple(numbers)
 
 
-class _Roads:
-    """The plan's own legs, and new ones from the roads that it holds."""
+class _LegFinder:
+    """Finds the leg between two visits: the plan's own, or a new one on its stored roads."""
 
     def __init__(self, plan: Timetable) -> None:
-        self._plan, self.searched = plan, False
+        self._plan = plan
+        self.searched = False  # Whether any leg is new.
         self._legs = {
             (start.stop, end.stop, start.departure, end.arrival): leg
             for route in plan.routes
@@ -135,21 +140,27 @@ class _Roads:
 
 
 def _visits(plan: Timetable, table: InputTable) -> list[Visit]:
-    stops = _Names("stop", (one.id for one in plan.stops))
-    requests = _Names("request", (one.id for one in plan.requests))
+    stops = _NumberById("stop", (one.id for one in plan.stops))
+    requests = _NumberById("request", (one.id for one in plan.requests))
     columns = (
-        table.values("stop_id", stops.one, 0, needed=True),
+        table.values("stop_id", stops.number, 0, needed=True),
         read_clocks(table, "arrival", 0.0, needed=True),
         read_clocks(table, "start", None),
         read_clocks(table, "departure", 0.0, needed=True),
-        table.values("alighting_ids", requests.several, ()),
-        table.values("boarding_ids", requests.several, ()),
+        table.values("alighting_ids", requests.numbers, ()),
+        table.values("boarding_ids", requests.numbers, ()),
     )
     return [
-        Visit(stop=stop, arrival=arrival, start=arrival if start is None else start,
-              departure=departure, alighting=off, boarding=on)
+        Visit(
+            stop=stop,
+            arrival=arrival,
+            start=arrival if start is None else start,
+            departure=departure,
+            alighting=off,
+            boarding=on,
+        )
         for stop, arrival, start, departure, off, on in zip(*columns, strict=True)
-    ]  # fmt: skip
+    ]
 
 
 def _in_order(rows: list[int], visits: list[Visit], sequence: list[int | None]) -> list[int]:

@@ -7,50 +7,67 @@ from pathlib import Path
 
 from drt.inputs.formats.formulas import write_csv
 from drt.model.timetable import Timetable
-from drt.results import indicators, tables, time_series
 from drt.results.exports import gis
 from drt.results.exports.gpx import write_gpx
 from drt.results.exports.gtfs import write_gtfs
 from drt.results.layers import all_layers
+from drt.results.plan_tables import PlanTables
 from drt.results.report.page import write_report
 from drt.results.saved.plan_file import write_plan
 from drt.results.saved.solution_file import SOLUTIONS
 from drt_base.errors import InputError
 from drt_base.files import atomic_write_all, report_write_errors, require_inputs_safe
 
-_TABLES = {
-    "riders.csv": tables.riders,
-    "visits.csv": tables.visits,
-    "vehicles.csv": tables.vehicles,
-    "hours.csv": time_series.hours,
-    "occupancy.csv": time_series.occupancy,
-}
+_TABLES = ("riders", "visits", "vehicles", "hours", "occupancy")  # Attributes of `PlanTables`.
 # The GeoPackage is replaced first: it is the file that Windows locks while a GIS shows it.
-FILES = ("plan.gpkg", *_TABLES, "summary.json", "report.html", "plan.json")
+FILES = (
+    "plan.gpkg",
+    *(f"{name}.csv" for name in _TABLES),
+    "summary.json",
+    "report.html",
+    "plan.json",
+)
 BENCHMARK_FILES = (*SOLUTIONS, "summary.json", "plan.json")
 
-_OF_LAYERS = {
+_LAYER_WRITERS = {
     "geojson": gis.write_geojson,
     "shapefile": gis.write_shapefiles,
     "geoparquet": gis.write_geoparquet,
 }
-_OF_PLAN = {"gpx": write_gpx, "gtfs": write_gtfs}
-_FORMATS = (*_OF_LAYERS, *_OF_PLAN)
-_ALSO_CALLED = {"shp": "shapefile", "parquet": "geoparquet", "gpkg": "", "geopackage": ""}
+_PLAN_WRITERS = {"gpx": write_gpx, "gtfs": write_gtfs}
+_FORMATS = (*_LAYER_WRITERS, *_PLAN_WRITERS)
+_ALIASES = {"shp": "shapefile", "parquet": "geoparquet", "gpkg": "", "geopackage": ""}
 
 
 def formats_of(given: str | Iterable[str]) -> list[str]:
-    """The further formats that are asked for, as a list or between commas."""
+    """The export formats that are asked for, each once and under its usual name.
+
+    Args:
+        given: Their names or `"all"`, as a list or between commas.
+
+    Raises:
+        InputError: If there is no such format.
+    """
     words = ",".join([given] if isinstance(given, str) else given).lower().replace(",", " ").split()
-    names = {_ALSO_CALLED.get(word, word) for word in words} - {""}
+    names = {_ALIASES.get(word, word) for word in words} - {""}
     if unknown := names - {*_FORMATS, "all"}:
         raise InputError(f"There is no format {min(unknown)!r}. Use {', '.join(_FORMATS)} or all.")
     return [name for name in _FORMATS if names & {name, "all"}]
 
 
 def write_folder(plan: Timetable, folder: Path, formats: str | Iterable[str] = ()) -> None:
-    """Write every output. Earlier ones are replaced only once all the new ones are complete."""
-    formats, earlier = formats_of(formats), exports_in(folder)
+    """Write every output. Earlier ones are replaced only once all the new ones are complete.
+
+    Args:
+        plan: What to write.
+        folder: It is made if need be.
+        formats: The export formats to add, as `formats_of` reads them.
+
+    Raises:
+        InputError: If a format is unknown, an input would be replaced, or writing fails.
+    """
+    formats = formats_of(formats)
+    earlier = exports_in(folder)
     if formats and not plan.on_roads:
         raise InputError(f"A benchmark file has no roads, and so no {formats[0]}. Leave it out.")
     names = [*(FILES if plan.on_roads else BENCHMARK_FILES)]
@@ -61,17 +78,7 @@ def write_folder(plan: Timetable, folder: Path, formats: str | Iterable[str] = (
         require_inputs_safe([folder / name for name in names], like_inputs)
     with report_write_errors(folder):
         with atomic_write_all(folder, names) as scratch:
-            summary = indicators.summary(plan) | {"notes": plan.notes}
-            write_plan(plan, scratch / "plan.json")
-            if plan.on_roads:
-                summary["exports"] = _write_maps(plan, scratch, formats)
-                names += summary["exports"]
-                for file, table in _TABLES.items():
-                    write_csv(table(plan), scratch / file)
-            else:
-                for file, text in SOLUTIONS.items():
-                    (scratch / file).write_text(text(plan), "utf-8")
-            (scratch / "summary.json").write_text(json.dumps(summary, indent=2) + "\n", "utf-8")
+            names += _write_files(plan, scratch, formats)
         # What is left of the plan before would now pass for this one.
         for name in earlier.difference(names):
             (folder / name).unlink()
@@ -79,27 +86,45 @@ def write_folder(plan: Timetable, folder: Path, formats: str | Iterable[str] = (
                 (folder / name).parent.rmdir()
 
 
-def _write_maps(plan: Timetable, folder: Path, formats: list[str]) -> list[str]:
-    """Write the layers and the report. Return the files of the further formats."""
-    layers = all_layers(plan)
+def _write_files(plan: Timetable, folder: Path, formats: list[str]) -> list[str]:
+    """Fill an empty folder. Return the files of the export formats."""
+    tables = PlanTables(plan)
+    summary = tables.summary | {"notes": plan.notes}
+    write_plan(plan, folder / "plan.json")
+    exports = []
+    if plan.on_roads:
+        exports = _write_maps(plan, tables, folder, formats)
+        summary["exports"] = exports
+        for name in _TABLES:
+            write_csv(getattr(tables, name), folder / f"{name}.csv")
+    else:
+        for file, text in SOLUTIONS.items():
+            (folder / file).write_text(text(plan), "utf-8")
+    (folder / "summary.json").write_text(json.dumps(summary, indent=2) + "\n", "utf-8")
+    return exports
+
+
+def _write_maps(plan: Timetable, tables: PlanTables, folder: Path, formats: list[str]) -> list[str]:
+    """Write the layers and the report. Return the files of the export formats."""
+    layers = all_layers(plan, tables)
     gis.write_geopackage(layers, folder / "plan.gpkg")
-    write_report(plan, folder / "report.html")
+    write_report(plan, tables, folder / "report.html")
     for name in formats:
         (folder / name).mkdir()
-        if name in _OF_LAYERS:
-            _OF_LAYERS[name](layers, folder / name)
+        if name in _LAYER_WRITERS:
+            _LAYER_WRITERS[name](layers, folder / name)
         else:
-            _OF_PLAN[name](plan, folder / name)
-    return sorted(_files_in(folder))
+            _PLAN_WRITERS[name](plan, folder / name)
+    return sorted(_export_files(folder))
 
 
 def exports_in(folder: Path) -> set[str]:
-    """The files of further formats that a folder's summary lists as its own."""
+    """The files of export formats that a folder's summary lists as its own."""
     with contextlib.suppress(OSError, ValueError, LookupError, TypeError):
         listed = json.loads((folder / "summary.json").read_bytes())["exports"]
-        return _files_in(folder).intersection(listed)
+        return _export_files(folder).intersection(listed)
     return set()
 
 
-def _files_in(folder: Path) -> set[str]:
+def _export_files(folder: Path) -> set[str]:
     return {f"{name}/{path.name}" for name in _FORMATS for path in (folder / name).glob("*")}

@@ -24,14 +24,18 @@ def write_plan(plan: Timetable, path: Path) -> None:
 
 
 def read_plan(path: Path) -> Timetable:
-    """Read a `plan.json`, or the one in a folder."""
+    """Read a `plan.json`, or the one in a folder.
+
+    Raises:
+        InputError: If it is missing, damaged, or of a newer format.
+    """
     path = path / "plan.json" if path.is_dir() else path
     try:
         fields = json.loads(path.read_bytes())
         version = fields["format"]
         if version <= FORMAT:
             (plan,) = _adapter().validate_python((fields,))
-            _require_sound(plan)
+            _require_consistent(plan)
             return plan
     except OSError as error:
         raise InputError(f"{path}: {error.strerror}. Give a folder made by drt plan.") from error
@@ -44,7 +48,7 @@ def read_plan(path: Path) -> Timetable:
     )
 
 
-def _require_sound(plan: Timetable) -> None:
+def _require_consistent(plan: Timetable) -> None:
     """Everything that a timetable refers to by number must be there."""
     visits = [visit for route in plan.routes for visit in route.visits]
     legs = [leg for route in plan.routes for leg in route.legs]
@@ -52,7 +56,7 @@ def _require_sound(plan: Timetable) -> None:
     stops |= {end for one in plan.requests for end in (one.origin, one.destination)}
     riders = {rider for visit in visits for rider in visit.boarding + visit.alighting}
     times = [time for visit in visits for time in (visit.arrival, visit.start, visit.departure)]
-    sound = {
+    checks = {
         "stops": stops <= set(range(len(plan.stops))),
         "requests": riders | plan.unserved.keys() <= set(range(len(plan.requests))),
         "vehicles": {route.vehicle for route in plan.routes} <= set(range(len(plan.vehicles))),
@@ -61,5 +65,5 @@ def _require_sound(plan: Timetable) -> None:
         "stretches": not plan.curves or all(len(leg.curves) == len(leg.seconds) for leg in legs),
         "times": all(map(math.isfinite, times)),
     }
-    if faulty := [name for name, holds in sound.items() if not holds]:
+    if faulty := [name for name, holds in checks.items() if not holds]:
         raise ValueError(f"its {faulty[0]} do not add up")

@@ -11,11 +11,11 @@ from drt.model.entities import Extras
 from drt.model.timetable import Route, Timetable, Visit
 from drt.results.metrics import route_metrics
 
-_Object = dict[str, Any]
-_OF_A_PLACE = "description", "location", "location_index"
-_SUMMED = "setup", "service", "duration", "waiting_time", "priority"
+_JsonObject = dict[str, Any]
+_PLACE_KEYS = "description", "location", "location_index"
+_SUMMED_KEYS = "setup", "service", "duration", "waiting_time", "priority"
 # All the keys that version 0.1.0 wrote.
-_FIRST_KEYS = {
+_KEYS_OF_0_1_0 = {
     "routes", "unassigned", "vehicle", "cost", "steps", "type", "id", "arrival", "waiting_time",
     "service", "reason",
 }  # fmt: skip
@@ -24,7 +24,7 @@ _FIRST_KEYS = {
 def solution_text(plan: Timetable) -> str:
     """A line for each vehicle that is used, with its nodes in order and no depots."""
     nodes = ([plan.stops[visit.stop].id for visit in route.visits[1:-1]] for route in plan.routes)
-    return "".join(f"Route {number} : {' '.join(own)}\n" for number, own in enumerate(nodes, 1))
+    return "".join(f"Route {number} : {' '.join(ids)}\n" for number, ids in enumerate(nodes, 1))
 
 
 def solution_json(plan: Timetable) -> str:
@@ -32,7 +32,7 @@ def solution_json(plan: Timetable) -> str:
     routes = [_route(plan, route) for route in plan.routes]
     unassigned = [
         {"id": _id(plan.stops[stop].id), "type": kind, "reason": reason}
-        | _echoed(plan.stops[stop].extras, *_OF_A_PLACE)
+        | _from_input(plan.stops[stop].extras, *_PLACE_KEYS)
         for number, reason in plan.unserved.items()
         for stop, kind in (
             (plan.requests[number].origin, "pickup"),
@@ -52,26 +52,26 @@ def is_solution_of(plan: Timetable, name: str, text: str) -> bool:
     expected = SOLUTIONS[name](plan)
     if text == expected or name != "solution.json":
         return text == expected
-    shorter = json.loads(expected, object_hook=_with_first_keys)
+    shorter = json.loads(expected, object_hook=_with_keys_of_0_1_0)
     try:
         return bool(json.loads(text) == shorter)
     except (ValueError, RecursionError):
         return False
 
 
-def _with_first_keys(part: _Object) -> _Object:
-    keys = _FIRST_KEYS
+def _with_keys_of_0_1_0(part: _JsonObject) -> _JsonObject:
+    keys = _KEYS_OF_0_1_0
     if "steps" in part or part.get("type") in ("start", "end"):
         keys = keys - {"waiting_time", "service"}
     return {key: value for key, value in part.items() if key in keys}
 
 
-def _summary(plan: Timetable, routes: list[_Object], unassigned: int) -> _Object:
-    summary: _Object = {
+def _summary(plan: Timetable, routes: list[_JsonObject], unassigned: int) -> _JsonObject:
+    summary: _JsonObject = {
         "cost": sum(route["cost"] for route in routes),
         "routes": len(routes),
         "unassigned": unassigned,
-        **{key: sum(route[key] for route in routes) for key in _SUMMED},
+        **{key: sum(route[key] for route in routes) for key in _SUMMED_KEYS},
         "violations": [],
     }
     served = _amount(plan, sorted(plan.rides))
@@ -82,15 +82,15 @@ def _summary(plan: Timetable, routes: list[_Object], unassigned: int) -> _Object
     return summary
 
 
-def _route(plan: Timetable, route: Route) -> _Object:
+def _route(plan: Timetable, route: Route) -> _JsonObject:
     vehicle = plan.vehicles[route.vehicle]
     riders = [rider for visit in route.visits for rider in visit.boarding]
     steps = _steps(plan, route)
     cost = route_metrics(plan, route).cost
-    found = {
+    fields = {
         "vehicle": _id(vehicle.id),
-        **_echoed(vehicle.extras, "description"),
-        "cost": round(cost) if _is_from_vroom(plan) else _plain(cost),
+        **_from_input(vehicle.extras, "description"),
+        "cost": round(cost) if _is_from_vroom(plan) else _int_if_whole(cost),
         "setup": 0,
         "service": sum(step["service"] for step in steps),
         "duration": steps[-1]["duration"],
@@ -100,13 +100,13 @@ def _route(plan: Timetable, route: Route) -> _Object:
         "violations": [],
     }
     if amount := _amount(plan, riders):
-        found |= {"delivery": amount, "pickup": amount}
+        fields |= {"delivery": amount, "pickup": amount}
     if "distance" in steps[-1]:
-        found["distance"] = steps[-1]["distance"]
-    return found | {"steps": steps}
+        fields["distance"] = steps[-1]["distance"]
+    return fields | {"steps": steps}
 
 
-def _steps(plan: Timetable, route: Route) -> list[_Object]:
+def _steps(plan: Timetable, route: Route) -> list[_JsonObject]:
     steps = []
     driven = 0.0
     distance = 0.0
@@ -115,38 +115,38 @@ def _steps(plan: Timetable, route: Route) -> list[_Object]:
             driven += sum(route.legs[number - 1].seconds)
             distance += route.legs[number - 1].given_distance or 0
         step = _task(plan, visit) if 0 < number < len(route.legs) else _depot(plan, route, number)
-        step |= {"duration": _plain(driven), "setup": 0, "violations": []}
+        step |= {"duration": _int_if_whole(driven), "setup": 0, "violations": []}
         if load := _amount(plan, sorted(riders)):
             step["load"] = load
         if route.legs[0].given_distance is not None:
-            step["distance"] = _plain(distance)
+            step["distance"] = _int_if_whole(distance)
         steps.append(step)
     return steps
 
 
-def _task(plan: Timetable, visit: Visit) -> _Object:
+def _task(plan: Timetable, visit: Visit) -> _JsonObject:
     stop = plan.stops[visit.stop]
     return {
         "type": "pickup" if visit.boarding else "delivery",
         "id": _id(stop.id),
-        **_echoed(stop.extras, *_OF_A_PLACE),
-        "arrival": _plain(visit.arrival),
-        "waiting_time": _plain(visit.start - visit.arrival),
-        "service": _plain(visit.departure - visit.start),
+        **_from_input(stop.extras, *_PLACE_KEYS),
+        "arrival": _int_if_whole(visit.arrival),
+        "waiting_time": _int_if_whole(visit.start - visit.arrival),
+        "service": _int_if_whole(visit.departure - visit.start),
     }
 
 
-def _depot(plan: Timetable, route: Route, number: int) -> _Object:
+def _depot(plan: Timetable, route: Route, number: int) -> _JsonObject:
     """The start or the end. If a VROOM vehicle has none, it is at the first or the last task."""
     visit = route.visits[number]
     kind = "end" if number else "start"
     task = route.visits[-2 if number else 1]
     place = plan.stops[visit.stop].extras or plan.stops[task.stop].extras
-    step = {"type": kind, **_echoed(place, "location", "location_index")}
+    step = {"type": kind, **_from_input(place, "location", "location_index")}
     if location := plan.vehicles[route.vehicle].extras.get(f"{kind}_location"):
         step["location"] = json.loads(location)
     arrival = visit.arrival if number else visit.departure
-    return step | {"arrival": _plain(arrival), "waiting_time": 0, "service": 0}
+    return step | {"arrival": _int_if_whole(arrival), "waiting_time": 0, "service": 0}
 
 
 def _amount(plan: Timetable, riders: list[int]) -> list[int]:
@@ -162,11 +162,11 @@ def _is_from_vroom(plan: Timetable) -> bool:
     return any("capacity" in vehicle.extras for vehicle in plan.vehicles[:1])
 
 
-def _echoed(extras: Extras, *keys: str) -> _Object:
+def _from_input(extras: Extras, *keys: str) -> _JsonObject:
     return {key: json.loads(extras[key]) for key in keys if key in extras}
 
 
-def _plain(number: float) -> int | float:
+def _int_if_whole(number: float) -> int | float:
     """A whole number as an integer, which is what VROOM's clients expect."""
     return int(number) if float(number).is_integer() else number
 

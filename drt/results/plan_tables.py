@@ -1,0 +1,53 @@
+"""The tables and the summary of one plan, for outputs that share them."""
+
+from functools import cached_property
+from typing import Any
+
+import pandas as pd
+
+from drt.model.timetable import Timetable
+from drt.results import indicators, metrics, tables, time_series
+
+
+class PlanTables:
+    """Builds each table of a plan when it is first read, and keeps it.
+
+    The CSV files, the GIS layers and the report show the same tables, so none may change them.
+    """
+
+    def __init__(self, plan: Timetable) -> None:
+        self._plan = plan
+
+    @cached_property
+    def summary(self) -> dict[str, Any]:
+        """The indicators, by name."""
+        return indicators.summary_from(self._plan, self._rider_metrics)
+
+    @cached_property
+    def riders(self) -> pd.DataFrame:
+        """One row for each request, served or not."""
+        return tables.riders(self._plan, self._rider_metrics)
+
+    @cached_property
+    def visits(self) -> pd.DataFrame:
+        """One row for each visit to a stop or a depot."""
+        return tables.visits(self._plan)
+
+    @cached_property
+    def vehicles(self) -> pd.DataFrame:
+        """One row for each vehicle, used or not."""
+        return tables.vehicles(self._plan)
+
+    @cached_property
+    def hours(self) -> pd.DataFrame:
+        """Demand, driving and cost, with one row for each hour."""
+        return time_series.hours(self._plan, self._rider_metrics)
+
+    @cached_property
+    def occupancy(self) -> pd.DataFrame:
+        """The vehicles by people on board, with one row for every five minutes."""
+        return time_series.occupancy(self._plan)
+
+    @cached_property
+    def _rider_metrics(self) -> dict[int, metrics.RiderMetrics]:
+        return metrics.rider_metrics(self._plan)
