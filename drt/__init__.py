@@ -36,8 +36,8 @@ if TYPE_CHECKING:
 
 __version__ = "0.1.0"
 
-if (_found := find_spec("network")) and not _found.submodule_search_locations:
-    raise ImportError(f"{_found.origin} hides the package network of drt-planner. Rename it.")
+if (_network := find_spec("network")) and not _network.submodule_search_locations:
+    raise ImportError(f"{_network.origin} hides the package network of drt-planner. Rename it.")
 
 __all__ = [
     "Answer",
@@ -78,7 +78,7 @@ __all__ = [
 ]
 
 # Each module is imported when first used, so that `drt --help` answers at once.
-_HOMES = {
+_NAMES_BY_MODULE = {
     "drt.figures.plans": "plot_occupancy plot_routes plot_timeline plot_windows",
     "drt.figures.roads": "plot_isochrones plot_travel_time",
     "drt.figures.studies": "plot_study",
@@ -107,15 +107,15 @@ _HOMES = {
 }
 
 
-def _find(name: str) -> Any:
-    for module, names in _HOMES.items():
+def _import_public_name(name: str) -> Any:
+    for module, names in _NAMES_BY_MODULE.items():
         if name in names.split():
             return getattr(importlib.import_module(module), name)
     raise AttributeError(f"module 'drt' has no attribute {name!r}")
 
 
 if not TYPE_CHECKING:  # A type checker would let every misspelt name pass.
-    __getattr__ = _find
+    __getattr__ = _import_public_name
 
 
 def __dir__() -> list[str]:

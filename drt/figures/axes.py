@@ -7,7 +7,7 @@ from drt.model.times import clock
 
 
 def axes_or_new(axes: Axes | None, width: float, height: float) -> Axes:
-    """The axes given, or those of a new figure of so many inches."""
+    """The axes given, or else those of a new figure, `width` by `height` inches."""
     if axes is not None:
         return axes
     import matplotlib.pyplot as plt
@@ -16,7 +16,7 @@ def axes_or_new(axes: Axes | None, width: float, height: float) -> Axes:
     return new
 
 
-def through_the_day(axes: Axes) -> Axes:
+def with_clock_axis(axes: Axes) -> Axes:
     """Make the horizontal axis, which is in hours, show clock times."""
     axes.xaxis.set_major_locator(MaxNLocator(10, steps=[1, 2, 2.5, 5, 10]))
     axes.xaxis.set_major_formatter(FuncFormatter(lambda hours, _: clock(3600 * hours)[:-3]))
@@ -24,6 +24,6 @@ def through_the_day(axes: Axes) -> Axes:
     return axes
 
 
-def literal(text: str) -> str:
-    """A user's text, kept from being read as mathematics."""
+def escape_math(text: str) -> str:
+    """A user's text, escaped so that matplotlib does not read it as mathematics."""
     return text.replace("$", r"\$")

@@ -1,18 +1,20 @@
 """Figures of a plan."""
 
 from collections.abc import Iterable
+from typing import NamedTuple
 
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.patches import Patch
 
-from drt.figures.axes import axes_or_new, literal, through_the_day
+from drt.figures.axes import axes_or_new, escape_math, with_clock_axis
 from drt.inputs.cells.clocks import parse_clock
 from drt.inputs.cells.ids import IdLookup
 from drt.model.options import require_a
 from drt.model.problem import Problem, hard_windows
-from drt.model.timetable import from_shape
+from drt.model.times import Windows
+from drt.model.timetable import Route, Timetable, from_shape
 from drt.planning.plan import Plan, timetable_of
 from drt.results import layers, palette, time_series
 from drt_base.errors import InputError
@@ -20,59 +22,103 @@ from network.basemap import draw_streets
 
 _MOST_NAMES = 40  # Of more rows, only some are labelled.
 _MOST_IN_LEGEND = len(palette.VEHICLES)
+_PICKUP_COLOUR = palette.LOADS[3]
+_DROPOFF_COLOUR = palette.LOADS[1]
+
+
+class _WindowRow(NamedTuple):
+    """The windows of one request's pickup, or of its drop-off."""
+
+    windows: Windows
+    is_dropoff: bool
+    request: int
 
 
 def plot_routes(
     plan: Plan, *, vehicles: str | Iterable[str] | None = None, ax: Axes | None = None
 ) -> Axes:
-    """A map of the routes of some vehicles or all, with stops sized by use and unserved origins."""
+    """Draw a map of the routes, with the stops sized by the people who use them.
+
+    Args:
+        plan: The plan to draw.
+        vehicles: The id of one vehicle, or of several. By default, all are drawn, and so are the
+            origins of the requests that are not served.
+        ax: The axes to draw on, which are returned. By default, those of a new figure.
+
+    Raises:
+        InputError: If `plan` is no `Plan`, or it has no such vehicle.
+    """
     require_a(Plan, "plan", plan)
-    own, ax = timetable_of(plan), axes_or_new(ax, 9, 6)
-    ids = [one.id for one in own.vehicles]
-    wanted = ids if vehicles is None else [vehicles] if isinstance(vehicles, str) else vehicles
-    chosen = {_number("vehicle", one, ids) for one in wanted}
-    routes = {number: one for number, one in enumerate(own.routes) if one.vehicle in chosen}
-    points, use = np.array([(stop.lon, stop.lat) for stop in own.stops]), np.zeros(len(own.stops))
-    few, lines = len(routes) <= _MOST_IN_LEGEND, []
+    timetable = timetable_of(plan)
+    ax = axes_or_new(ax, 9, 6)
+    routes = _chosen_routes(timetable, vehicles)
+    few = len(routes) <= _MOST_IN_LEGEND
+    lines = []
+    persons_at_stop = np.zeros(len(timetable.stops))
     for number, route in routes.items():
         lines.append(layers.route_points(route))
-        name = literal(f"Vehicle {ids[route.vehicle]}") if few else None
-        colour, width = palette.vehicle_colour(number), 1.6 if few else 0.7
-        ax.plot(*lines[-1].T, color=colour, label=name, linewidth=width, alpha=0.85, zorder=1)
+        ax.plot(
+            *lines[-1].T,
+            color=palette.vehicle_colour(number),
+            label=escape_math(f"Vehicle {timetable.vehicles[route.vehicle].id}") if few else None,
+            linewidth=1.6 if few else 0.7,
+            alpha=0.85,
+            zorder=1,
+        )
         for visit in route.visits:
-            use[visit.stop] += own.persons(visit.boarding + visit.alighting)
-    sizes = use[use > 0] * min(8, 150 / use.max(initial=1))
-    lon, lat = points[use > 0].T
+            persons_at_stop[visit.stop] += timetable.persons(visit.boarding + visit.alighting)
+
+    points = np.array([(stop.lon, stop.lat) for stop in timetable.stops])
+    used = persons_at_stop > 0
+    sizes = persons_at_stop[used] * min(8, 150 / persons_at_stop.max(initial=1))
+    lon, lat = points[used].T
     ax.scatter(lon, lat, s=sizes, color=palette.INK, linewidths=0, label="Stops, by use")
-    origins = [points[own.requests[number].origin] for number in own.unserved]
-    origins += [one.ends[0] for one in own.set_aside if one.ends]
+    origins = [points[timetable.requests[number].origin] for number in timetable.unserved]
+    origins += [row.ends[0] for row in timetable.set_aside if row.ends]
     if vehicles is None and origins:
         points = np.vstack([points, origins])
         ax.scatter(*np.transpose(origins), marker="x", color=palette.UNSERVED, label="Not served")
     around = np.vstack(lines) if lines and vehicles is not None else points
-    draw_streets(ax, [from_shape(shape) for shape in own.streets], around)
+    draw_streets(ax, [from_shape(shape) for shape in timetable.streets], around)
     ax.legend(loc="upper left", fontsize="small")
     return ax
 
 
 def plot_timeline(plan: Plan, *, ax: Axes | None = None) -> Axes:
-    """A bar for each vehicle's duty, coloured by the people on board."""
+    """Draw a bar for each vehicle's duty, coloured by the people on board.
+
+    Args:
+        plan: The plan to draw.
+        ax: The axes to draw on, which are returned. By default, those of a new figure.
+
+    Raises:
+        InputError: If `plan` is no `Plan`.
+    """
     require_a(Plan, "plan", plan)
-    own = timetable_of(plan)
-    ax = axes_or_new(ax, 10, min(9, 1.6 + 0.2 * len(own.routes)))
-    for row, route in enumerate(own.routes):
-        spans = time_series.duty_periods(own, route)
-        bars = [(one.start / 3600, (one.end - one.start) / 3600) for one in spans]
-        colours = [palette.LOADS[palette.load_class(one.load)] for one in spans]
+    timetable = timetable_of(plan)
+    ax = axes_or_new(ax, 10, _inches_for(len(timetable.routes)))
+    for row, route in enumerate(timetable.routes):
+        periods = time_series.duty_periods(timetable, route)
+        bars = [(period.start / 3600, period.seconds / 3600) for period in periods]
+        colours = [palette.LOADS[palette.load_class(period.load)] for period in periods]
         ax.broken_barh(bars, (row - 0.4, 0.8), facecolors=colours, linewidth=0)
-    _name_rows(ax, [own.vehicles[route.vehicle].id for route in own.routes])
-    return _with_load_legend(through_the_day(ax))
+    _name_rows(ax, [timetable.vehicles[route.vehicle].id for route in timetable.routes])
+    return _with_load_legend(with_clock_axis(ax))
 
 
 def plot_occupancy(plan: Plan, *, ax: Axes | None = None) -> Axes:
-    """The vehicles on duty through the day, stacked by the people on board."""
+    """Draw the vehicles on duty through the day, stacked by the people on board.
+
+    Args:
+        plan: The plan to draw.
+        ax: The axes to draw on, which are returned. By default, those of a new figure.
+
+    Raises:
+        InputError: If `plan` is no `Plan`.
+    """
     require_a(Plan, "plan", plan)
-    table, ax = plan.occupancy, axes_or_new(ax, 10, 3.6)
+    table = plan.occupancy
+    ax = axes_or_new(ax, 10, 3.6)
     hours = [(parse_clock(time) + time_series.BIN_SECONDS / 2) / 3600 for time in table.pop("time")]
     classes = np.zeros((len(palette.LOADS), len(table)))
     for column in table:
@@ -80,47 +126,79 @@ def plot_occupancy(plan: Plan, *, ax: Axes | None = None) -> Axes:
         classes[palette.load_class(load)] += table[column]
     ax.stackplot(hours, classes[::-1], colors=palette.LOADS[::-1], linewidth=0)
     ax.set_ylabel("Vehicles")
-    return _with_load_legend(through_the_day(ax))
+    return _with_load_legend(with_clock_axis(ax))
 
 
 def plot_windows(day: Plan | Problem, stop_id: str, *, ax: Axes | None = None) -> Axes:
-    """The pickup and drop-off windows at a stop; for a plan, with when each is served."""
-    own = timetable_of(day) if isinstance(day, Plan) else day
-    stop = _number("stop", stop_id, [one.id for one in own.stops])
-    rows = sorted(
-        (windows, end, number)
-        for number, one in enumerate(own.requests)
-        for end, windows in enumerate(hard_windows(one, own.stops, own.rules))
-        if (one.origin, one.destination)[end] == stop
-    )
-    ax, colours = axes_or_new(ax, 9, min(9, 1.6 + 0.2 * len(rows))), palette.LOADS[3:0:-2]
-    last = max((time for own in rows for one in own[0] for time in one if time < np.inf), default=0)
-    for row, (windows, end, _) in enumerate(rows):
+    """Draw the time windows of every pickup and drop-off at one stop.
+
+    Args:
+        day: A problem, or a plan. For a plan, a dot shows when each window is served.
+        stop_id: The id of the stop.
+        ax: The axes to draw on, which are returned. By default, those of a new figure.
+
+    Raises:
+        InputError: If the day uses no such stop.
+    """
+    source = timetable_of(day) if isinstance(day, Plan) else day
+    stop = _number_of("stop", stop_id, [stop.id for stop in source.stops])
+    rows = _windows_at(source, stop)
+    ax = axes_or_new(ax, 9, _inches_for(len(rows)))
+    times = (time for row in rows for window in row.windows for time in window)
+    # A window that never closes is drawn until an hour after every other time.
+    horizon = max((time for time in times if time < np.inf), default=0) + 3600
+    for position, row in enumerate(rows):
         bars = [
-            (opens / 3600, (min(closes, last + 3600) - opens) / 3600) for opens, closes in windows
+            (opens / 3600, (min(closes, horizon) - opens) / 3600) for opens, closes in row.windows
         ]
-        ax.broken_barh(bars, (row - 0.35, 0.7), color=colours[end])
+        colour = _DROPOFF_COLOUR if row.is_dropoff else _PICKUP_COLOUR
+        ax.broken_barh(bars, (position - 0.35, 0.7), color=colour)
     handles: list[Artist] = [
-        Patch(color=colours[0], label="Pickup window"),
-        Patch(color=colours[1], label="Drop-off window"),
+        Patch(color=_PICKUP_COLOUR, label="Pickup window"),
+        Patch(color=_DROPOFF_COLOUR, label="Drop-off window"),
     ]
-    if isinstance(day, Plan):
-        rides = timetable_of(day).rides
+    if isinstance(source, Timetable):
         served = [
-            (rides[one][1 + end] / 3600, row)
-            for row, (_, end, one) in enumerate(rows)
-            if one in rides
+            ((ride.dropoff if row.is_dropoff else ride.pickup) / 3600, position)
+            for position, row in enumerate(rows)
+            if (ride := source.rides.get(row.request))
         ]
         handles += ax.plot(
             *np.reshape(served, (-1, 2)).T, "o", color=palette.INK, ms=3, label="Served"
         )
-    _name_rows(ax, [own.requests[number].id for *_, number in rows])
-    ax.set_title(literal(f"{own.stops[stop].id} {own.stops[stop].name}"), loc="left")
+    _name_rows(ax, [source.requests[row.request].id for row in rows])
+    ax.set_title(escape_math(f"{source.stops[stop].id} {source.stops[stop].name}"), loc="left")
     ax.legend(handles=handles, loc="upper right", fontsize="small")
-    return through_the_day(ax)
+    return with_clock_axis(ax)
 
 
-def _number(kind: str, name: str, ids: list[str]) -> int:
+def _chosen_routes(plan: Timetable, vehicles: str | Iterable[str] | None) -> dict[int, Route]:
+    """The routes of the vehicles with some ids, or of all, by their position in the plan."""
+    if vehicles is None:
+        return dict(enumerate(plan.routes))
+    ids = [vehicle.id for vehicle in plan.vehicles]
+    names = [vehicles] if isinstance(vehicles, str) else vehicles
+    chosen = {_number_of("vehicle", name, ids) for name in names}
+    return {number: route for number, route in enumerate(plan.routes) if route.vehicle in chosen}
+
+
+def _windows_at(source: Timetable | Problem, stop: int) -> list[_WindowRow]:
+    """The pickups and drop-offs at a stop, the earliest windows first."""
+    rows = []
+    for number, request in enumerate(source.requests):
+        pickup, dropoff = hard_windows(request, source.stops, source.rules)
+        if request.origin == stop:
+            rows.append(_WindowRow(pickup, is_dropoff=False, request=number))
+        if request.destination == stop:
+            rows.append(_WindowRow(dropoff, is_dropoff=True, request=number))
+    return sorted(rows)
+
+
+def _inches_for(rows: int) -> float:
+    return min(9, 1.6 + 0.2 * rows)
+
+
+def _number_of(kind: str, name: str, ids: list[str]) -> int:
     if str(name) not in ids:
         remedy = IdLookup(ids).suggestion(str(name)) or "Name one that is in use."
         raise InputError(f"There is no {kind} {name!r} in this day. {remedy}")
@@ -129,14 +207,20 @@ def _number(kind: str, name: str, ids: list[str]) -> int:
 
 def _name_rows(ax: Axes, names: list[str]) -> None:
     step = 1 + len(names) // _MOST_NAMES
-    ax.set_yticks(range(0, len(names), step), list(map(literal, names[::step])), fontsize="small")
+    ax.set_yticks(
+        range(0, len(names), step), list(map(escape_math, names[::step])), fontsize="small"
+    )
     ax.set_ylim(max(len(names), 1) - 0.4, -0.6)
 
 
 def _with_load_legend(ax: Axes) -> Axes:
     pairs = zip(palette.LOADS, palette.LOAD_NAMES, strict=True)
     ax.legend(
-        handles=[Patch(color=colour, label=name) for colour, name in pairs], ncols=6,
-        loc="lower left", bbox_to_anchor=(0, 1), frameon=False, fontsize="small",
-    )  # fmt: skip
+        handles=[Patch(color=colour, label=name) for colour, name in pairs],
+        ncols=6,
+        loc="lower left",
+        bbox_to_anchor=(0, 1),
+        frameon=False,
+        fontsize="small",
+    )
     return ax

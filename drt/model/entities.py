@@ -18,8 +18,8 @@ class Stop:
 
     Attributes:
         id: Its id in the stops table, or an address's coordinates.
-        lat: Where it was given.
-        lon: See `lat`.
+        lat: Its latitude as it was given, in degrees.
+        lon: Its longitude as it was given, in degrees.
         name: What riders call it.
         open: When a visit may start there.
         listed: Whether it comes from the stops table, and so is served from its own kerb.
@@ -55,11 +55,11 @@ class SetAside:
 
     Attributes:
         id: Its `request_id`, which may be blank or repeated.
-        position: Among all the rows, from 0.
+        position: Its index among all the rows of the table, from 0.
         reason: Why it is not served.
-        ends: The (lon, lat) of its origin and its destination; none unless both are sound.
+        ends: The (lon, lat) of its origin and its destination; none unless both are valid.
         persons: How many people it is; 0 if it is invalid.
-        wanted: As for a request; None if it is invalid.
+        wanted: The time that it asks for, in seconds of the day; None if it is invalid.
         extras: The other columns of its row.
     """
 
@@ -74,12 +74,12 @@ class SetAside:
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Request:
-    """A party that travels together.
+    """A party that travels together. Its times are in seconds of the day.
 
     Attributes:
         id: Its `request_id`.
-        origin: Where it gets on.
-        destination: Where it gets off.
+        origin: The number of the stop at which it gets on.
+        destination: The number of the stop at which it gets off.
         pickup_windows: When the visit at its origin may start.
         dropoff_windows: When the visit at its destination may start.
         passengers: The seats that it takes.
@@ -92,8 +92,8 @@ class Request:
         wanted_pickup: The earliest pickup that it named, from which its wait runs.
         wanted_dropoff: The latest drop-off that it named.
         booked_at: When it became known; None if before the day.
-        origin_walk: From its address to its origin, if it walks. Its windows are at the stops.
-        destination_walk: Likewise, from its destination.
+        origin_walk: The walk from its address to its origin, if any. Its windows are at the stops.
+        destination_walk: The walk from its destination to the address that it is going to, if any.
         extras: The other columns of its row.
     """
 
@@ -145,20 +145,20 @@ class Request:
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Vehicle:
-    """A vehicle and its shift.
+    """A vehicle and its shift, in seconds of the day.
 
     Attributes:
         id: Its `vehicle_id`.
-        seats: For seated passengers.
-        wheelchair_spaces: Besides the seats.
+        seats: How many seated passengers it carries.
+        wheelchair_spaces: How many riders in wheelchairs it carries besides.
         start: The stop that it leaves from.
         end: The stop that it returns to.
         shift_start: The earliest that it leaves.
         shift_end: The latest that it is back.
         max_duty_seconds: The most from leaving to being back.
-        fixed_cost: Its own price, or None for the general one.
-        cost_per_km: Likewise.
-        cost_per_hour: Likewise.
+        fixed_cost: The price of using it at all, or None for the price in `Costs`.
+        cost_per_km: The price of a kilometre, or None for the price in `Costs`.
+        cost_per_hour: The price of an hour of duty, or None for the price in `Costs`.
         extras: The other columns of its row.
     """
 

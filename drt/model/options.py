@@ -8,14 +8,27 @@ _MAKERS = {"RoadNetwork": "load_roads", "Problem": "build_problem", "Plan": "sol
 
 
 def require_a(kind: type, name: str, value: object, *, optional: bool = False) -> None:
-    """Refuse, say, a file name in place of loaded roads."""
+    """Refuse an argument of the wrong type, such as a file name in place of loaded roads.
+
+    Args:
+        kind: The class that it must have.
+        name: The argument's name, for the message.
+        value: What was given.
+        optional: Whether None is allowed too.
+    """
     if not (isinstance(value, kind) or (optional and value is None)):
         maker = _MAKERS.get(kind.__name__, kind.__name__)
         raise InputError(f"{name} is a {type(value).__name__}. Give the result of drt.{maker}().")
 
 
 def require_limits(time_limit: float | None, iterations: int | None, **counts: int | None) -> None:
-    """Refuse limits that make no sense, and other counts that are none."""
+    """Refuse faulty limits on a search. None stands for a limit that was not given.
+
+    Args:
+        time_limit: Seconds, from 0 up. It excludes `iterations`.
+        iterations: A whole number from 0 up.
+        **counts: Other arguments that must be whole numbers from 0 up, by name.
+    """
     if time_limit is not None and iterations is not None:
         raise InputError("Give a time limit or a number of iterations, not both.")
     for name, value in {"time_limit": time_limit, "iterations": iterations, **counts}.items():
@@ -26,6 +39,6 @@ def require_limits(time_limit: float | None, iterations: int | None, **counts: i
 
 
 def require_delays(delays: float) -> None:
-    """Refuse a deviation that makes no sense."""
+    """Refuse a standard deviation of random delays that is no share from 0 to 1."""
     if not 0 <= delays <= 1:
         raise InputError(f"delays is {delays}. Give a share from 0 to 1, such as 0.2.")

@@ -46,6 +46,9 @@ class Problem:
         day: Its place in the calendar. None in a benchmark file.
         minute: A minute in its units of time. In most benchmark files it is 1.
         sources: The name of each input, such as `roads`.
+
+    Raises:
+        InputError: If the requests, the fleet and the matrix do not share one list of stops.
     """
 
     graph: StopGraph
@@ -72,7 +75,7 @@ class Problem:
 
     @property
     def requests(self) -> tuple[Request, ...]:
-        """The requests."""
+        """The requests to plan, without the rows that were set aside."""
         return self.graph.requests
 
     @property
@@ -86,20 +89,25 @@ class Problem:
         return 1000.0 if self.graph.router else 1.0
 
     def outline(self) -> ProblemWithoutMatrix:
-        """This problem without its matrix."""
+        """This problem without its matrix. One without roads raises an `InputError`."""
         if not (self.router and self.day):
             raise InputError("A benchmark file has no roads to drive on. Use build_problem.")
         return ProblemWithoutMatrix(
-            stops=self.stops, requests=self.requests, router=self.router, vehicles=self.vehicles,
-            rules=self.rules, costs=self.costs, notes=self.notes, set_aside=self.set_aside,
-            day=self.day, sources=self.sources,
-        )  # fmt: skip
+            stops=self.stops,
+            requests=self.requests,
+            router=self.router,
+            vehicles=self.vehicles,
+            rules=self.rules,
+            costs=self.costs,
+            notes=self.notes,
+            set_aside=self.set_aside,
+            day=self.day,
+            sources=self.sources,
+        )
 
     def _repr_html_(self) -> str:
-        persons, seats = (
-            sum(one.persons for one in self.requests),
-            sum(one.seats for one in self.vehicles),
-        )
+        persons = sum(request.persons for request in self.requests)
+        seats = sum(vehicle.seats for vehicle in self.vehicles)
         facts = {
             "Requests": f"{len(self.requests):,}, for {persons:,} people",
             "Vehicles": f"{len(self.vehicles):,}, with {seats:,} seats",
@@ -123,7 +131,9 @@ AnyProblem = Problem | ProblemWithoutMatrix  # For whatever needs no matrix.
 def hard_windows(request: Request, stops: Sequence[Stop], rules: Rules) -> tuple[Windows, Windows]:
     """When a request's pickup and its drop-off can start, by all that its own row and stops say.
 
-    Either is empty if there is no such time.
+    The request's windows are cut to its stops' opening hours, and then each to what the ride limit
+    leaves of the other. If the rules price lateness, the last drop-off window has no end. Either
+    set of windows is empty if there is no such time.
     """
     wanted = request.dropoff_windows
     if rules.late_cost_per_minute is not None:
@@ -132,8 +142,8 @@ def hard_windows(request: Request, stops: Sequence[Stop], rules: Rules) -> tuple
     dropoff = overlap(wanted, stops[request.destination].open)
     if not (pickup and dropoff):
         return pickup, dropoff
-    longest = request.max_ride_seconds + request.boarding_seconds
+    longest_ride = request.max_ride_seconds + request.boarding_seconds
     return (
-        overlap(pickup, ((dropoff[0][0] - longest, dropoff[-1][1]),)),
-        overlap(dropoff, ((pickup[0][0], pickup[-1][1] + longest),)),
+        overlap(pickup, ((dropoff[0][0] - longest_ride, dropoff[-1][1]),)),
+        overlap(dropoff, ((pickup[0][0], pickup[-1][1] + longest_ride),)),
     )

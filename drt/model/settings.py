@@ -46,7 +46,8 @@ class Settings(BaseModel):
             remedy = f"Did you mean {near[0]}?" if near else f"Use {', '.join(cls.model_fields)}."
             return f"{key} is not a setting. {remedy}"
         if error["type"] == "value_error":
-            return f"{key}: " * bool(key) + str(error["ctx"]["error"])
+            fault = str(error["ctx"]["error"])
+            return f"{key}: {fault}" if key else fault
         if error["type"] == "missing" and len(error["loc"]) == 1:
             return f"{key} is missing. Give it."
         return f"{key} is {error['input']!r}. {error['msg']}."
@@ -56,18 +57,21 @@ class Rules(Settings):
     """How the service treats its riders.
 
     Attributes:
-        visit_seconds: What stopping takes, once a visit.
-        passenger_seconds: What a seated passenger takes to get on, and to get off.
-        wheelchair_seconds: The same for a rider in a wheelchair.
-        window_minutes: The window after a `depart_at`, or before an `arrive_by`.
+        visit_seconds: The time that stopping takes, once for each visit.
+        passenger_seconds: The time that a seated passenger takes to get on, and again to get off.
+        wheelchair_seconds: The time that a rider in a wheelchair takes to get on, and to get off.
+        window_minutes: The length of the window after a `depart_at`, or before an `arrive_by`.
         ride_factor: A ride may take this many times the direct time, plus `ride_extra_minutes`,
             unless its request has a limit of its own.
-        ride_extra_minutes: See `ride_factor`.
+        ride_extra_minutes: What a ride may take beyond `ride_factor` times the direct time.
         late_cost_per_minute: Makes the end of drop-off windows soft, at this price.
         sharing: Whether different requests may be on board together.
         max_snap_metres: A point farther than this from a usable road is refused.
         max_walk_metres: Makes riders walk between their addresses and stops this near.
-        walk_speed_kmh: Along the straight line, and so less than the true pace.
+        walk_speed_kmh: The speed of a walk along the straight line, and so below the true pace.
+
+    Raises:
+        InputError: If a key is unknown, or a value is out of range.
     """
 
     visit_seconds: ServiceSeconds = 30
@@ -92,6 +96,9 @@ class Policy(Settings):
         divert: Whether a vehicle on its way may be sent elsewhere from the next junction.
         rebalance: Whether vehicles with nothing to do move toward recent demand.
         idle_minutes: How long such a vehicle waits before it returns to its depot.
+
+    Raises:
+        InputError: If a key is unknown, or a value is out of range.
     """
 
     promise_minutes: Amount | None = None
@@ -105,11 +112,16 @@ class Costs(Settings):
     """Prices, in any one currency. A fleet's own columns override the first three.
 
     Attributes:
-        fixed_cost: For each vehicle used.
-        cost_per_km: For distance.
-        cost_per_hour: For duty time, from leaving the depot to coming back.
-        wait_cost_per_hour: For each person's wait. The objective sets it if None.
-        ride_cost_per_hour: For each person's time on board beyond the direct time. Likewise.
+        fixed_cost: The price of each vehicle that is used.
+        cost_per_km: The price of a kilometre driven.
+        cost_per_hour: The price of an hour of duty, from leaving the depot to coming back.
+        wait_cost_per_hour: The price of an hour of one person's wait. If None, the objective
+            sets it.
+        ride_cost_per_hour: The price of an hour that one person is on board beyond the direct
+            time. If None, the objective sets it.
+
+    Raises:
+        InputError: If a key is unknown, or a value is out of range.
     """
 
     fixed_cost: Amount = 50

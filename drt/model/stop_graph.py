@@ -42,7 +42,8 @@ class StopGraph:
         """
         import networkx as nx
 
-        matrix, ids = self.matrix, [stop.id for stop in self.stops]
+        matrix = self.matrix
+        ids = [stop.id for stop in self.stops]
         graph = nx.MultiDiGraph(departures=matrix.departures, crs="EPSG:4326")
         for stop in self.stops:
             place = {"x": stop.lon, "y": stop.lat, "name": stop.name, "open": list(stop.open)}
@@ -61,7 +62,8 @@ class StopGraph:
             )
 
         for origin in range(len(ids)):
-            seconds, metres = (matrix.row(one, origin) for one in (matrix.seconds, matrix.metres))
+            seconds = matrix.row(matrix.seconds, origin)
+            metres = matrix.row(matrix.metres, origin)
             connect(origin, "fastest", seconds=seconds, metres=metres)
         if self.router:
             for origin, (metres, seconds) in enumerate(shortest_paths(self.router)):

@@ -18,7 +18,7 @@ class ServiceDay:
     Attributes:
         date: The day on which the service begins.
         timezone: Its IANA name.
-        utc_offset: In seconds. It holds all day, even if the clocks change.
+        utc_offset: The seconds ahead of UTC. It holds all day, even if the clocks change.
         assumed: Whether no date was given, so that this is only the day on which it was planned.
     """
 
@@ -40,7 +40,10 @@ class ServiceDay:
 
 
 def first_named(pickup: Windows, dropoff: Windows) -> float:
-    """The first deadline of a request that names no earliest pickup; or its earliest drop-off."""
+    """The wanted time of a request with these windows, if it names no earliest pickup.
+
+    That is the earlier of its two deadlines or, if it has neither, its earliest drop-off.
+    """
     deadline = min(pickup[-1][1], dropoff[-1][1])
     return deadline if deadline < math.inf else dropoff[0][0]
 
@@ -56,8 +59,9 @@ def clock(seconds: float) -> str:
 def duration(seconds: float) -> str:
     """A length of time for a sentence, such as `12 min 5 s`."""
     minutes, second = divmod(math.ceil(seconds - 1e-6), 60)
-    parts = [f"{minutes} min"] * bool(minutes) + [f"{second} s"] * bool(second or not minutes)
-    return " ".join(parts)
+    if not minutes:
+        return f"{second} s"
+    return f"{minutes} min {second} s" if second else f"{minutes} min"
 
 
 def describe(windows: Windows) -> str:

@@ -20,21 +20,29 @@ Curve = tuple[tuple[float, float], ...]
 
 
 def to_shape(points: Floats) -> Shape:
-    """Pack (lon, lat) points."""
+    """Encode (lon, lat) points as a `Shape`."""
     whole = np.rint(points * 1e6).astype(np.int64)
     return tuple(np.diff(whole, axis=0, prepend=0).ravel().tolist())
 
 
 def from_shape(shape: Shape) -> Floats:
-    """Unpack (lon, lat) points."""
+    """Decode a `Shape` into (lon, lat) points."""
     return np.asarray(np.cumsum(np.reshape(shape, (-1, 2)), axis=0) / 1e6)
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Visit:
-    """A vehicle's call at a stop. Its riders' pickup or drop-off time is its `start`.
+    """A vehicle's stay at a stop. Its times are in seconds of the day.
 
-    A dispatched vehicle may also call without riders, to wait or because its plan has changed.
+    A dispatched vehicle may also stop without riders, to wait or because its plan has changed.
+
+    Attributes:
+        stop: The number of the stop.
+        arrival: When the vehicle gets there.
+        start: When service starts, which is the pickup or drop-off time of all its riders.
+        departure: When the vehicle leaves.
+        alighting: The numbers of the requests that get off.
+        boarding: The numbers of the requests that get on.
     """
 
     stop: int
@@ -73,7 +81,13 @@ class Leg:
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Route:
-    """A vehicle's day. The first and last visits are its depots, and a leg follows each other."""
+    """A vehicle's day.
+
+    Attributes:
+        vehicle: The number of the vehicle.
+        visits: In order of time. The first and the last are at its depots.
+        legs: The drive after each visit but the last.
+    """
 
     vehicle: int
     visits: tuple[Visit, ...]
@@ -81,7 +95,7 @@ class Route:
 
 
 def curves_of(profiles: Profiles, routes: Iterable[Route]) -> dict[int, Curve]:
-    """The traffic curves that some routes meet."""
+    """The traffic curves that some routes meet, by their number among the `profiles`."""
     used = {curve for route in routes for leg in route.legs for curve in leg.curves}
     points = list(zip(profiles.time.tolist(), profiles.factor.tolist(), strict=True))
     return {
@@ -90,7 +104,7 @@ def curves_of(profiles: Profiles, routes: Iterable[Route]) -> dict[int, Curve]:
 
 
 class Ride(NamedTuple):
-    """How a request is served."""
+    """The number of the vehicle that serves a request, and its two times in seconds of the day."""
 
     vehicle: int
     pickup: float
@@ -102,10 +116,10 @@ class Timetable:
     """The routes of a day, with the problem that they answer.
 
     Attributes:
-        stops: As in the problem.
-        requests: As in the problem.
-        vehicles: As in the problem.
-        rules: As in the problem.
+        stops: The stops in use. Everything else refers to one by its number here.
+        requests: The requests that were planned, served or not.
+        vehicles: The whole fleet, used or not.
+        rules: The rules of the service.
         costs: The prices that were used.
         routes: One for each vehicle that is used.
         unserved: Why each request that is on no route is not.
@@ -114,10 +128,10 @@ class Timetable:
         streets: The roads, for drawing.
         search: How the plan was found: solver, seed, iterations, seconds.
         notes: What was assumed or left out.
-        set_aside: As in the problem.
-        day: As in the problem.
-        minute: As in the problem.
-        sources: As in the problem.
+        set_aside: The rows of the requests' table that no solver saw.
+        day: Its place in the calendar. None for a benchmark file.
+        minute: A minute in its units of time. For most benchmark files it is 1.
+        sources: The name of each input, such as `roads`.
         road_graph: The roads between the stops, packed, for checking a plan that was edited.
         promises: The pickup window promised to each accepted request. None if planned in advance.
         driven: Whether it is a plan made in advance, as it went in other traffic.
@@ -169,7 +183,7 @@ class Timetable:
 
     @property
     def kilometre(self) -> float:
-        """As in the problem."""
+        """A kilometre in its units of distance. For a benchmark file it is 1."""
         return 1000.0 if self.on_roads else 1.0
 
     @property

@@ -26,21 +26,22 @@ def drive(plan: Plan, roads: RoadNetwork, *, delays: float = 0, seed: int = 0) -
     the result gives the punctuality, and its `check` lists each promise that was broken.
 
     Args:
-        plan: From `solve` or `load_plan`.
-        roads: With the traffic to drive in.
-        delays: Makes each drive vary at random, with this standard deviation as a share of it.
-        seed: For those delays.
+        plan: The plan to follow, from `solve` or `load_plan`.
+        roads: The road network, with the traffic to drive in.
+        delays: Makes each drive vary at random, with this standard deviation as a share of its
+            time, from 0 to 1.
+        seed: Seeds the random delays.
 
     Raises:
         InputError: If an option is faulty, or the roads do not reach the plan's stops.
     """
     require_a(Plan, "plan", plan)
     require_a(RoadNetwork, "roads", roads)
-    return Plan(driven(timetable_of(plan), roads, delays, seed))
+    return Plan(drive_timetable(timetable_of(plan), roads, delays, seed))
 
 
-def driven(plan: Timetable, roads: RoadNetwork, delays: float, seed: int) -> Timetable:
-    """See `drive`."""
+def drive_timetable(plan: Timetable, roads: RoadNetwork, delays: float, seed: int) -> Timetable:
+    """Time a timetable's visits again in the traffic of `roads`. This does the work of `drive`."""
     require_delays(delays)
     require_limits(None, None, seed=seed)
     if not plan.on_roads:
@@ -49,15 +50,17 @@ def driven(plan: Timetable, roads: RoadNetwork, delays: float, seed: int) -> Tim
     points = np.array([(stop.lon, stop.lat) for stop in plan.stops])
     places = snap(roads, points, kerb=np.array([stop.listed for stop in plan.stops]))
     moved = _moved_stops(plan, roads, places)
-    router, random = Router(roads, places), np.random.default_rng(int(seed))
-    routes = tuple(_follow(route, router, delays, random) for route in plan.routes)
+    router = Router(roads, places)
+    random = np.random.default_rng(int(seed))
+    routes = tuple(_drive_route(route, router, delays, random) for route in plan.routes)
 
-    spots = zip(plan.stops, places.points.tolist(), strict=True)
+    snapped = zip(plan.stops, places.points.tolist(), strict=True)
     note = f"The plan was then driven as it stood, in the traffic of {roads.traffic_name}."
-    note += f" Each drive varied at random, with a deviation of {delays:.0%}." * bool(delays)
-    day = replace(
+    if delays:
+        note += f" Each drive varied at random, with a deviation of {delays:.0%}."
+    driven = replace(
         plan,
-        stops=tuple(replace(stop, road_point=tuple(point)) for stop, point in spots),
+        stops=tuple(replace(stop, road_point=tuple(point)) for stop, point in snapped),
         routes=routes,
         curves=curves_of(roads.traffic.profiles, routes),
         streets=street_shapes(router),
@@ -66,8 +69,8 @@ def driven(plan: Timetable, roads: RoadNetwork, delays: float, seed: int) -> Tim
         sources={**plan.sources, "actual traffic": roads.traffic_name},
         driven=True,
     )
-    pickups = {one: (day.requests[one], ride.pickup) for one, ride in day.rides.items()}
-    return replace(day, direct_seconds=direct_seconds(router, pickups))
+    pickups = {rider: (plan.requests[rider], ride.pickup) for rider, ride in driven.rides.items()}
+    return replace(driven, direct_seconds=direct_seconds(router, pickups))
 
 
 def _moved_stops(plan: Timetable, roads: RoadNetwork, places: Places) -> list[str]:
@@ -89,23 +92,33 @@ def _moved_stops(plan: Timetable, roads: RoadNetwork, places: Places) -> list[st
 
 
 def delay_factor(deviation: float, random: np.random.Generator) -> float:
-    """What one drive is multiplied by: log-normal, with mean 1."""
+    """Draw what one drive's time is multiplied by: log-normal, with mean 1.
+
+    Args:
+        deviation: The factor's standard deviation. At 0, the factor is 1 and nothing is drawn.
+        random: The generator to draw from.
+    """
     sigma = math.sqrt(math.log1p(deviation**2))
     return float(random.lognormal(-(sigma**2) / 2, sigma)) if deviation else 1.0
 
 
-def _follow(route: Route, router: Router, delays: float, random: np.random.Generator) -> Route:
-    visits, legs = [route.visits[0]], []
+def _drive_route(route: Route, router: Router, delays: float, random: np.random.Generator) -> Route:
+    """The same visits, reached when the traffic allows, and started no sooner than planned."""
+    visits = [route.visits[0]]
+    legs = []
     for planned_leg, planned in zip(route.legs, route.visits[1:], strict=True):
-        left, shortest = visits[-1].departure, planned_leg.arc == "shortest"
-        path = router.path(visits[-1].stop, planned.stop, left, shortest=shortest)
-        leg, seconds = leg_of(router, path, shortest=shortest), path.seconds
+        left_at = visits[-1].departure
+        shortest = planned_leg.arc == "shortest"
+        path = router.path(visits[-1].stop, planned.stop, left_at, shortest=shortest)
+        leg = leg_of(router, path, shortest=shortest)
+        seconds = path.seconds
         if delays and leg.seconds:
             pieces = np.array(leg.seconds) * delay_factor(delays, random)
             ends = np.empty(len(pieces))
-            drive_along(router.roads.traffic.profiles, np.array(leg.curves), pieces, left, ends)
-            leg, seconds = replace(leg, seconds=tuple(pieces.tolist())), ends[-1] - left
-        arrival = left + float(whole_seconds(seconds))
+            drive_along(router.roads.traffic.profiles, np.array(leg.curves), pieces, left_at, ends)
+            leg = replace(leg, seconds=tuple(pieces.tolist()))
+            seconds = ends[-1] - left_at
+        arrival = left_at + float(whole_seconds(seconds))
         is_last = len(visits) == len(route.legs)
         start = arrival if is_last else max(arrival, planned.start)
         departure = start + planned.departure - planned.start

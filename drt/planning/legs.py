@@ -14,7 +14,7 @@ _DRAWING_DEGREES = 3e-5  # About three metres: detail that a background map does
 
 
 def leg_of(router: Router, path: RoadPath, *, shortest: bool) -> Leg:
-    """The record of a path."""
+    """The leg that records a router's path. `shortest` says that it is not the fastest arc."""
     _, seconds = router.pieces(path)
     return Leg(
         metres=round(path.metres, 1),
@@ -26,14 +26,23 @@ def leg_of(router: Router, path: RoadPath, *, shortest: bool) -> Leg:
 
 
 def recorded_seconds(stretches: Floats) -> tuple[float, ...]:
-    """Rounded down to milliseconds, so that the checker's drive takes no longer than ours."""
+    """The seconds of some stretches of road, as a leg stores them.
+
+    They are rounded down to milliseconds, so that the checker's drive takes no longer than ours.
+    """
     return tuple((np.floor(stretches * 1000) / 1000).tolist())
 
 
 def direct_seconds(
     router: Router, pickups: Mapping[int, tuple[Request, float]], threads: int | None = None
 ) -> dict[int, float]:
-    """The direct drive of some numbered requests, each at the time that it was picked up."""
+    """The seconds of each request's direct drive, leaving when it was picked up.
+
+    Args:
+        router: Finds the paths between the requests' stops.
+        pickups: Each request with its pickup time, by its number. The result has the same keys.
+        threads: How many threads search. By default, one for each core.
+    """
     trips = [(one.origin, one.destination, time) for one, time in pickups.values()]
     paths = router.paths(trips, threads=threads)
     return {
@@ -43,7 +52,7 @@ def direct_seconds(
 
 
 def street_shapes(router: Router) -> tuple[Shape, ...]:
-    """The roads, simplified for drawing."""
+    """The streets of a router's network, joined and simplified for the background of a map."""
     streets = router.roads.streets
     lines = shapely.linestrings(streets.points, indices=streets.street_of_point)
     shown = router.roads.used_streets

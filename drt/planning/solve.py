@@ -29,17 +29,19 @@ def solve(
     Ctrl-C during the search returns the best plan so far.
 
     Args:
-        problem: From `build_problem` or `read_instance`.
-        solver: The method.
-        parameters: Its own settings, by name.
+        problem: The day to plan, from `build_problem` or `read_instance`.
+        solver: The name of the method.
+        parameters: The solver's own settings, by name.
         objective: How much riders' time counts: `"cost"` (not at all), `"balanced"` (the default)
             or `"service"`.
-        time_limit: Seconds of search. With no limit of any kind, it depends on the size.
-        iterations: Stop after so many instead. The same seed then gives the same plan.
-        patience: Stop sooner, after so many iterations without a better plan.
-        warm_start: An earlier plan to go on from, or its folder. Its parts are matched by id.
-        seed: For the random numbers.
-        threads: By default, one for each core.
+        time_limit: Seconds of search. With no limit of any kind, they depend on the problem's size.
+        iterations: Iterations of search, in place of a time limit. The same seed then gives the
+            same plan.
+        patience: Stop sooner, after this many iterations without a better plan.
+        warm_start: An earlier plan to go on from, or its folder. Its requests and vehicles are
+            matched by id.
+        seed: Seeds the random numbers of the search.
+        threads: How many threads search. By default, one for each core.
 
     Raises:
         InputError: If an option is faulty.
@@ -49,8 +51,14 @@ def solve(
         warm_start = load_plan(warm_start)
     require_a(Plan, "warm_start", warm_start, optional=True)
     search = Search(
-        solver=solver, parameters=parameters or {}, objective=objective, time_limit=time_limit,
-        iterations=iterations, patience=patience, seed=seed, threads=threads,
+        solver=solver,
+        parameters=parameters or {},
+        objective=objective,
+        time_limit=time_limit,
+        iterations=iterations,
+        patience=patience,
+        seed=seed,
+        threads=threads,
         warm_start=timetable_of(warm_start) if warm_start else None,
-    )  # fmt: skip
+    )
     return Plan(search.plan(problem))

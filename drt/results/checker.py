@@ -168,7 +168,8 @@ def _seconds_outside(time: float, windows: Windows) -> float:
 def _check_legs(plan: Timetable, route: Route) -> Iterator[tuple[int, str]]:
     """Each leg can be driven in the time planned, has a credible length, and joins its stops."""
     for number, leg in enumerate(route.legs, start=1):
-        start, end = route.visits[number - 1], route.visits[number]
+        start = route.visits[number - 1]
+        end = route.visits[number]
         time = start.departure
         if plan.curves:
             for seconds, curve in zip(leg.seconds, leg.curves, strict=True):

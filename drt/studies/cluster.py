@@ -7,14 +7,16 @@ from collections.abc import Generator, Mapping, Sequence
 import dask
 from distributed import Client, KilledWorker, as_completed
 
-from drt.studies.jobs import Ground, Job, Result, failure, perform, prepare
+from drt.studies.jobs import Job, RunResult, failure
+from drt.studies.matrix_groups import MatrixGroup
+from drt.studies.worker import compute_group_matrix, run_job
 from drt_base.errors import InputError
 
 _DIED = "It killed each worker that tried it, most likely for lack of memory."
 
 
 def connect(address: str) -> Client:
-    """A client of a scheduler."""
+    """Connect to the Dask scheduler at an address. If none answers, raise an `InputError`."""
     try:
         return Client(address, set_as_default=False)
     except (OSError, ValueError) as error:
@@ -25,24 +27,24 @@ def connect(address: str) -> Client:
 
 
 def run_on_cluster(
-    groups: Mapping[Ground, Sequence[Job]], address: str
-) -> Generator[tuple[Job, Result], None, None]:
+    groups: Mapping[MatrixGroup, Sequence[Job]], address: str
+) -> Generator[tuple[Job, RunResult], None, None]:
     """Each run with its result, as it ends. The work of a worker that is lost is done again."""
     client = connect(address)
     # Scattered roads would be lost with their worker. As part of a task, the scheduler keeps them.
     with client, dask.config.set({"distributed.admin.large-graph-warning-threshold": "1 TB"}):
         if not client.nthreads():
             logging.getLogger("drt").warning("The scheduler has no workers yet. Waiting for some.")
-        jobs, ending = {}, as_completed(loop=client.loop)
-        for ground, own in groups.items():
-            prepared = client.submit(prepare, pickle.dumps(ground), pure=False)
-            for job in own:
-                ending.add(
-                    future := client.submit(perform, pickle.dumps(job), prepared, pure=False)
-                )
-                jobs[future.key] = job
-            del prepared  # Dask frees a matrix once no run needs it, unless the client holds it.
-        for future in ending:
+        job_of_future = {}
+        futures = as_completed(loop=client.loop)
+        for group, jobs in groups.items():
+            matrix = client.submit(compute_group_matrix, pickle.dumps(group), pure=False)
+            for job in jobs:
+                future = client.submit(run_job, pickle.dumps(job), matrix, pure=False)
+                futures.add(future)
+                job_of_future[future.key] = job
+            del matrix  # Dask frees a matrix once no run needs it, unless the client holds it.
+        for future in futures:
             if future.status not in ("finished", "error", "lost"):
                 raise InputError(
                     f"{address}: the scheduler is gone. Start it, and run the study to resume it."
@@ -53,4 +55,4 @@ def run_on_cluster(
                 result = failure(InputError(_DIED))
             except Exception as error:  # noqa: BLE001 - It is recorded, and the rest go on.
                 result = failure(error)
-            yield jobs[future.key], result
+            yield job_of_future[future.key], result

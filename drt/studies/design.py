@@ -1,11 +1,10 @@
 """A study's file, and the combinations that it asks for."""
 
 import difflib
+import itertools
 import math
 import os
 from collections.abc import Iterator, Mapping, Sequence
-from itertools import combinations as pairs
-from itertools import product
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -22,15 +21,15 @@ _TABLES: dict[str, type[Settings]] = {
     "policy": Policy,
     "demand": Demand,
 }
-_NO_SETTINGS = {"out", "format", "cut", "shares_iterations"}
-# Where each name in [vary] belongs in a scenario.
-_HOMES: dict[str, tuple[str, ...]] = {
+_CANNOT_VARY = {"out", "format", "cut", "shares_iterations"}
+# For each name in [vary], the keys that lead to its setting in a scenario.
+_KEY_PATHS: dict[str, tuple[str, ...]] = {
     **{key: (table, key) for table, kind in _TABLES.items() for key in kind.model_fields},
     **{f"{name}.{key}": (name, key) for name, kind in _TABLES.items() for key in kind.model_fields},
-    **{key: (key,) for key in RunSettings.model_fields.keys() - _NO_SETTINGS},
+    **{key: (key,) for key in RunSettings.model_fields.keys() - _CANNOT_VARY},
 }
-# The summary has these names for other things.
-_COLUMNS = {"requests": "requests_file"}
+# Columns for the settings whose own names the summary uses for other things.
+_RENAMED_COLUMNS = {"requests": "requests_file"}
 
 
 class Combination(NamedTuple):
@@ -49,7 +48,8 @@ def combinations(source: str | os.PathLike[str] | Mapping[str, Any]) -> list[Com
     """Every combination of a study, with the last list changing fastest."""
     if isinstance(source, Mapping):
         return _combinations(source, Path())
-    tables = read_toml(path := Path(source))
+    path = Path(source)
+    tables = read_toml(path)
     with prefix_errors(path):
         return _combinations(tables, path.parent)
 
@@ -59,29 +59,32 @@ def _combinations(tables: Mapping[str, Any], folder: Path) -> list[Combination]:
         f"{key} is no part of a study. Put it under [scenario] or [vary]."
         for key in sorted(tables.keys() - {"scenario", "vary"})
     )
-    base, lists = _scenario(tables.get("scenario"), folder), dict(_lists(tables.get("vary", {})))
+    base = _scenario(tables.get("scenario"), folder)
+    lists = dict(_varied_lists(tables.get("vary", {})))
     if (total := math.prod(map(len, lists.values()))) > _MOST_RUNS:
         raise InputError(f"[vary] makes {total:,} runs, of {_MOST_RUNS:,} at most. Shorten a list.")
     for name, values in lists.items():
         _require_distinct(name, values)
-    for first, second in pairs(lists, 2):
+    for first, second in itertools.combinations(lists, 2):
         if _setting(first) == _setting(second):
             raise InputError(f"[vary]: {first} and {second} set the same thing. Remove one.")
-    found, both_modes = [], len(lists.get("mode", ())) > 1
-    for values in product(*lists.values()):
+    rows = []
+    both_modes = len(lists.get("mode", ())) > 1
+    for values in itertools.product(*lists.values()):
         changes: dict[str, Any] = {}
         for name, value in zip(lists, values, strict=True):
-            changes = merge_settings(changes, _change(name, value))
+            changes = merge_settings(changes, _as_nested_setting(name, value))
         changes = resolve_paths(changes, folder)
         if "demand" in changes and "requests" in base | changes:
             changes["cut"] = changes.pop("demand")
         labels = {
-            _COLUMNS.get(key, key): _label(one) for key, one in zip(lists, values, strict=True)
+            _RENAMED_COLUMNS.get(key, key): _label(one)
+            for key, one in zip(lists, values, strict=True)
         }
-        found.append(
+        rows.append(
             Combination(labels, merge_settings(base, changes) | {"shares_iterations": both_modes})
         )
-    return found
+    return rows
 
 
 def _scenario(given: Any, folder: Path) -> dict[str, Any]:
@@ -92,16 +95,18 @@ def _scenario(given: Any, folder: Path) -> dict[str, Any]:
     return resolve_paths(given, folder)
 
 
-def _lists(vary: Any, prefix: str = "") -> Iterator[tuple[str, Sequence[Any]]]:
+def _varied_lists(vary: Any, prefix: str = "") -> Iterator[tuple[str, Sequence[Any]]]:
+    """Each list of `[vary]` by its dotted name. Unknown names and empty lists are refused."""
     if not isinstance(vary, Mapping):
         raise InputError("vary must be a table of lists, such as seed = [1, 2] under [vary].")
     for key, given in vary.items():
-        name, values = f"{prefix}{key}", given.tolist() if hasattr(given, "tolist") else given
+        name = f"{prefix}{key}"
+        values = given.tolist() if hasattr(given, "tolist") else given
         if isinstance(values, Mapping):
-            yield from _lists(values, f"{name}.")
+            yield from _varied_lists(values, f"{name}.")
             continue
-        if name not in _HOMES and not (name.startswith("parameters.") and name.count(".") == 2):
-            near = difflib.get_close_matches(name, _HOMES, 1)
+        if name not in _KEY_PATHS and not (name.startswith("parameters.") and name.count(".") == 2):
+            near = difflib.get_close_matches(name, _KEY_PATHS, 1)
             remedy = f"Did you mean {near[0]}?" if near else "Use a key of a scenario."
             raise InputError(f"[vary]: {name} is not a setting. {remedy}")
         if not (isinstance(values, list | tuple | range) and len(values)):
@@ -124,18 +129,21 @@ def _require_distinct(name: str, values: Sequence[Any]) -> None:
 
 
 def _setting(name: str) -> object:
+    """What a name in `[vary]` sets. Two names that cannot vary together give the same."""
     name = {"demand": "count", "time_limit": "iterations"}.get(name, name)
-    return _HOMES.get(name, name)
+    return _KEY_PATHS.get(name, name)
 
 
-def _change(name: str, value: Any) -> dict[str, Any]:
+def _as_nested_setting(name: str, value: Any) -> dict[str, Any]:
+    """One value of a list, nested as in a scenario, such as `{"rules": {"sharing": False}}`."""
     is_count = name == "demand" and not isinstance(value, Mapping)
-    for key in reversed(_HOMES.get("count" if is_count else name) or name.split(".")):
+    for key in reversed(_KEY_PATHS.get("count" if is_count else name) or name.split(".")):
         value = {key: value}
     return dict(value)
 
 
 def _label(value: Any) -> Any:
+    """A value as it is shown in its column of the results."""
     if isinstance(value, Mapping):
         return ", ".join(f"{key} = {one}" for key, one in value.items()) or "unchanged"
     return value if isinstance(value, int | float | str) else str(value)

@@ -1,9 +1,11 @@
-"""Reading the days of a study, each once."""
+"""Reading the inputs of a study's runs: each road network and each set of tables once."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, fields, replace
-from typing import Any
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
+import pandas as pd
 
 from drt.inputs.cells.clocks import parse_windows
 from drt.inputs.demand.settings import DemandScope
@@ -18,98 +20,116 @@ from network.search.paths import Router
 from network.snapping.places import Places
 from network.traffic.profiles import DAY
 
+_Input = TypeVar("_Input")
+
 
 @dataclass(frozen=True, eq=False)
-class Day:
-    """An outline without its roads, which many days share.
+class DayInputs:
+    """A day's problem without its roads and its matrix, which many days share.
 
     Attributes:
-        terms: Its fields, but for the router.
-        places: Its stops on the roads.
-        departures: By mode, those that its matrix needs.
+        problem_fields: The fields of its `ProblemWithoutMatrix` by name, but for the router.
+        places: Its stops, snapped to the roads.
+        departures: The departures that its matrix needs, for the modes `planned` and `online`.
     """
 
-    terms: dict[str, Any]
+    problem_fields: dict[str, Any]
     places: Places
     departures: dict[str, Departures]
 
-    def on(self, roads: RoadNetwork) -> ProblemWithoutMatrix:
-        """The outline again."""
-        return ProblemWithoutMatrix(**self.terms, router=Router(roads, self.places))
+    def on_roads(self, roads: RoadNetwork) -> ProblemWithoutMatrix:
+        """The day's problem, on the roads that its stops were snapped to."""
+        return ProblemWithoutMatrix(**self.problem_fields, router=Router(roads, self.places))
 
 
-class Reader:
-    """Remembers the roads and the days that it has read, and why any could not be."""
+class ActualTraffic(NamedTuple):
+    """The traffic that a run drives in, as the arguments of `RoadNetwork.with_traffic`."""
+
+    table: pd.DataFrame
+    name: str
+    notes: tuple[str, ...]
+
+
+class InputCache:
+    """Reads the inputs of runs, and keeps each one, or the `InputError` that it raised."""
 
     def __init__(self) -> None:
-        self._known: dict[str, Any] = {}
+        self._entries: dict[str, Any] = {}
 
-    def roads(self, case: RunSettings) -> RoadNetwork:
-        """Those of a run. They may be cut to the area of its tables."""
-        key = case.model_dump_json(include=ROAD_KEYS | {"stops", "requests", "fleet"})
-        found = self._once(key, case.road_network)
+    def roads(self, settings: RunSettings) -> RoadNetwork:
+        """A run's road network, which may be cut to the area of its tables."""
+        key = settings.model_dump_json(include=ROAD_KEYS | {"stops", "requests", "fleet"})
+        points = self._cached(key, settings.road_network).streets.points
         # Tables that differ mostly leave the roads the same, and then one matrix can serve both.
-        extent = case.model_dump_json(include=ROAD_KEYS), len(found.streets.points)
-        same: RoadNetwork = self._once(f"{extent}{found.streets.points.sum()}", lambda: found)
-        self._known[key] = same
-        return same
+        fingerprint = f"{settings.model_dump_json(include=ROAD_KEYS)} {len(points)} {points.sum()}"
+        shared: RoadNetwork = self._entries.setdefault(fingerprint, self._entries[key])
+        self._entries[key] = shared
+        return shared
 
-    def day(self, case: RunSettings) -> Day:
-        """That of a run."""
-        day: Day = self._once(case.day_key, lambda: _day(case, self.roads(case)))
-        return day
+    def day(self, settings: RunSettings) -> DayInputs:
+        """A run's stops, requests, fleet and rules."""
+        return self._cached(settings.inputs_key, lambda: _read_day(settings, self.roads(settings)))
 
-    def actual_traffic(self, case: RunSettings) -> tuple[Any, ...] | None:
-        """The clean table, the name and the notes of the traffic that a run drives in, if any."""
-        if (traffic := case.actual_traffic) is None:
+    def actual_traffic(self, settings: RunSettings) -> ActualTraffic | None:
+        """The traffic that a run drives in, if that is not the traffic that it plans for."""
+        traffic = settings.actual_traffic
+        if traffic is None:
             return None
-        roads = self.roads(case)
-        actual = self._once(f"{id(roads)} {traffic}", lambda: under_traffic(roads, traffic))
-        return actual.traffic_table, actual.traffic_name, actual.traffic_notes
+        roads = self.roads(settings)
+        actual = self._cached(f"{id(roads)} {traffic}", lambda: under_traffic(roads, traffic))
+        return ActualTraffic(actual.traffic_table, actual.traffic_name, actual.traffic_notes)
 
-    def _once(self, key: str, read: Any) -> Any:
-        if key not in self._known:
+    def _cached(self, key: str, read: Callable[[], _Input]) -> _Input:
+        if key not in self._entries:
             try:
-                self._known[key] = read()
+                self._entries[key] = read()
             except InputError as error:
-                self._known[key] = error
-        if isinstance(self._known[key], InputError):
-            raise self._known[key]
-        return self._known[key]
+                self._entries[key] = error
+        entry: _Input | InputError = self._entries[key]
+        if isinstance(entry, InputError):
+            raise entry
+        return entry
 
 
-def _day(case: RunSettings, roads: RoadNetwork) -> Day:
-    outline = case.problem_without_matrix(roads)
-    if case.cut:
-        outline = _selected(outline, case.cut, case.seed)
+def _read_day(settings: RunSettings, roads: RoadNetwork) -> DayInputs:
+    problem = settings.problem_without_matrix(roads)
+    if settings.cut:
+        problem = _selected(problem, settings.cut, settings.seed)
     names = {field.name for field in fields(ProblemWithoutMatrix)} - {"router"}
-    departures = {
-        "planned": departures_for_planning(outline),
-        "online": departures_for_dispatching(outline),
-    }
-    return Day({name: getattr(outline, name) for name in names}, outline.router.places, departures)
+    return DayInputs(
+        problem_fields={name: getattr(problem, name) for name in names},
+        places=problem.router.places,
+        departures={
+            "planned": departures_for_planning(problem),
+            "online": departures_for_dispatching(problem),
+        },
+    )
 
 
-def _selected(outline: ProblemWithoutMatrix, cut: DemandScope, seed: int) -> ProblemWithoutMatrix:
-    """The requests in an area and some hours; or so many of those, at random."""
-    points = np.array([(stop.lon, stop.lat) for stop in outline.stops])
-    inside = in_service_area(cut, outline.router.roads, points)
-    kept = [one for one in outline.requests if inside[one.origin] and inside[one.destination]]
+def _selected(problem: ProblemWithoutMatrix, cut: DemandScope, seed: int) -> ProblemWithoutMatrix:
+    """The problem with only the requests in the area and hours of `cut`, or a sample of them."""
+    points = np.array([(stop.lon, stop.lat) for stop in problem.stops])
+    inside = in_service_area(cut, problem.router.roads, points)
+    kept = [one for one in problem.requests if inside[one.origin] and inside[one.destination]]
     if cut.hours:
         hours = parse_windows(cut.hours)
-        kept = [one for one in kept if any((one.wanted - a) % DAY < b - a for a, b in hours)]
+        kept = [
+            one
+            for one in kept
+            if any((one.wanted - start) % DAY < end - start for start, end in hours)
+        ]
     if not kept:
         raise InputError(
-            f"{outline.sources['requests']} has no request in that area and hours. Widen them."
+            f"{problem.sources['requests']} has no request in that area and hours. Widen them."
         )
     if cut.count and cut.count > len(kept):
         raise InputError(
-            f"demand is {cut.count:,}, and {outline.sources['requests']} has {len(kept):,} such "
+            f"demand is {cut.count:,}, and {problem.sources['requests']} has {len(kept):,} such "
             "requests. Ask for fewer, or generate them with [scenario.demand]."
         )
     order = np.random.default_rng(seed if cut.seed is None else cut.seed).permutation(len(kept))
     chosen = tuple(kept[number] for number in sorted(order[: cut.count]))
     note = (
-        f"Of the {len(outline.requests) + len(outline.set_aside):,} requests, only some are taken."
+        f"Of the {len(problem.requests) + len(problem.set_aside):,} requests, only some are taken."
     )
-    return replace(outline, requests=chosen, set_aside=(), notes=(*outline.notes, note))
+    return replace(problem, requests=chosen, set_aside=(), notes=(*problem.notes, note))

@@ -14,7 +14,9 @@ from typing import Any
 
 from loky import ProcessPoolExecutor
 
-from drt.studies.jobs import Ground, Job, Result, failure, perform, prepare
+from drt.studies.jobs import Job, RunResult, failure
+from drt.studies.matrix_groups import MatrixGroup
+from drt.studies.worker import compute_group_matrix, run_job
 from drt_base.errors import InputError
 
 _IDLE_SECONDS = 60  # After which a worker ends, should the study itself have been killed.
@@ -23,28 +25,28 @@ _DIED = "Its process was killed, most likely for lack of memory. Use fewer worke
 
 
 def run_locally(
-    groups: Mapping[Ground, Sequence[Job]], workers: int
-) -> Generator[tuple[Job, Result], None, None]:
-    """Each run with its result, as it ends."""
+    groups: Mapping[MatrixGroup, Sequence[Job]], workers: int
+) -> Generator[tuple[Job, RunResult], None, None]:
+    """Each run with its result, as it ends. At most `workers` runs go at once."""
     with tempfile.TemporaryDirectory() as folder, ThreadPoolExecutor(workers) as threads:
-        crew = _Crew(groups, Path(folder))
+        pool = _WorkerPool(groups, Path(folder))
         try:
             futures = {
-                threads.submit(crew.do, ground, job): job
-                for ground, jobs in groups.items()
+                threads.submit(pool.run, group, job): job
+                for group, jobs in groups.items()
                 for job in jobs
             }
-            for future in _as_they_end(futures):
+            for future in _as_completed(futures):
                 error = future.exception()
                 yield futures[future], failure(error) if error else future.result()
         finally:
             threads.shutdown(wait=False, cancel_futures=True)
-            crew.dismiss()
+            pool.shut_down()
 
 
-def _as_they_end(futures: Collection[Future[Result]]) -> Iterator[Future[Result]]:
+def _as_completed(futures: Collection[Future[RunResult]]) -> Iterator[Future[RunResult]]:
     """Like `as_completed`, but it keeps waking: on Windows, Ctrl-C cannot interrupt a wait."""
-    ended: queue.Queue[Future[Result]] = queue.Queue()
+    ended: queue.Queue[Future[RunResult]] = queue.Queue()
     for future in futures:
         future.add_done_callback(ended.put)
     left = len(futures)
@@ -54,48 +56,50 @@ def _as_they_end(futures: Collection[Future[Result]]) -> Iterator[Future[Result]
             left -= 1
 
 
-class _Crew:
+class _WorkerPool:
     """A process for each thread, so that one that dies takes only its own run with it."""
 
-    def __init__(self, groups: Mapping[Ground, Sequence[Job]], folder: Path) -> None:
-        self._files = {ground: folder / str(number) for number, ground in enumerate(groups)}
-        self._locks = {ground: threading.Lock() for ground in groups}
-        self._left = Counter({ground: len(jobs) for ground, jobs in groups.items()})
+    def __init__(self, groups: Mapping[MatrixGroup, Sequence[Job]], folder: Path) -> None:
+        self._matrix_files = {group: folder / str(number) for number, group in enumerate(groups)}
+        self._matrix_locks = {group: threading.Lock() for group in groups}
+        self._runs_left = Counter({group: len(jobs) for group, jobs in groups.items()})
         self._processes: dict[int, Any] = {}
-        self._lock, self._dismissed = threading.Lock(), False
+        self._lock = threading.Lock()
+        self._is_shut_down = False
 
-    def do(self, ground: Ground, job: Job) -> Result:
-        """Do a run. The first on its ground computes the matrix, and the last removes it."""
-        file = self._files[ground]
+    def run(self, group: MatrixGroup, job: Job) -> RunResult:
+        """Do a run. The first of its group computes the matrix, and the last removes it."""
+        file = self._matrix_files[group]
         try:
-            with self._locks[ground]:
+            with self._matrix_locks[group]:
                 if not file.exists():
-                    self._call(_prepare_into, pickle.dumps(ground), file)
-            result: Result = self._call(_perform_from, pickle.dumps(job), file)
+                    self._call(_write_matrix, pickle.dumps(group), file)
+            result: RunResult = self._call(_run_job_from_file, pickle.dumps(job), file)
             return result
         finally:
             with self._lock:
-                self._left[ground] -= 1
-                if not self._left[ground]:
+                self._runs_left[group] -= 1
+                if not self._runs_left[group]:
                     file.unlink(missing_ok=True)
 
-    def dismiss(self) -> None:
+    def shut_down(self) -> None:
         """End every process now."""
         with self._lock:
-            self._dismissed, processes = True, list(self._processes.values())
+            self._is_shut_down = True
+            processes = list(self._processes.values())
         for process in processes:
             process.shutdown(kill_workers=True)
 
-    def _call(self, function: Callable[[bytes, Path], Any], packed: bytes, file: Path) -> Any:
+    def _call(self, function: Callable[[bytes, Path], Any], pickled: bytes, file: Path) -> Any:
         thread = threading.get_ident()
         with self._lock:
-            if self._dismissed:
+            if self._is_shut_down:
                 raise InputError("The study was stopped.")
             if thread not in self._processes:
                 self._processes[thread] = ProcessPoolExecutor(
                     1, timeout=_IDLE_SECONDS, initializer=_ignore_ctrl_c
                 )
-            future = self._processes[thread].submit(function, packed, file)
+            future = self._processes[thread].submit(function, pickled, file)
         try:
             return future.result()
         except BrokenExecutor:
@@ -105,15 +109,15 @@ class _Crew:
 
 
 def _ignore_ctrl_c() -> None:
-    """A search would take it for a wish to end early, and its result would pass for a whole one."""
+    """Keep Ctrl-C from a worker: its search would end early, and yet pass for a whole one."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
 
 
-def _prepare_into(packed_ground: bytes, file: Path) -> None:
+def _write_matrix(pickled_group: bytes, file: Path) -> None:
     partial = file.with_suffix(".partial")
-    partial.write_bytes(prepare(packed_ground))
+    partial.write_bytes(compute_group_matrix(pickled_group))
     partial.replace(file)
 
 
-def _perform_from(packed_job: bytes, file: Path) -> Result:
-    return perform(packed_job, file.read_bytes())
+def _run_job_from_file(pickled_job: bytes, file: Path) -> RunResult:
+    return run_job(pickled_job, file.read_bytes())

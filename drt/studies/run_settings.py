@@ -17,10 +17,11 @@ from drt_base.cache import content_key
 from network.sources.locate import layer_files
 
 ROAD_KEYS = {"roads", "traffic", "vehicle", "driving_side"}
-_DAY_KEYS = ROAD_KEYS | {
+_INPUT_KEYS = ROAD_KEYS | {
     "requests", "demand", "cut", "fleet", "stops", "rules", "columns", "date", "timezone",
     "skip_invalid",
 }  # fmt: skip
+# By mode, the keys that cannot change the result of a run.
 _NO_EFFECT = {
     "planned": {"out", "format", "reoptimise", "policy", "shares_iterations"},
     "online": {"out", "format", "solver", "parameters", "patience", "warm_start"},
@@ -28,11 +29,11 @@ _NO_EFFECT = {
 
 
 class RunSettings(Scenario):
-    """A scenario with the further keys of a study.
+    """The settings of one run: a scenario, with the keys that only a study has.
 
     Attributes:
         vehicles: The size of the fleet, if it is not that of its file.
-        seats: Those of every vehicle, if not their own.
+        seats: The seats of every vehicle, in place of those in the fleet's file.
         mode: Whether the day is planned in advance or dispatched.
         cut: The part of a file of requests to take.
         shares_iterations: Whether `iterations` is for a whole online day, and not for each call.
@@ -45,7 +46,7 @@ class RunSettings(Scenario):
     shares_iterations: bool = False
 
     @model_validator(mode="after")
-    def _runnable(self) -> Self:
+    def _require_runnable(self) -> Self:
         for key in DEMAND_PATH_KEYS:
             for value in (getattr(self.demand, key, None), getattr(self.cut, key, None)):
                 if not isinstance(value, str | int | float | None):
@@ -56,27 +57,26 @@ class RunSettings(Scenario):
 
     @property
     def files(self) -> list[str]:
-        """The inputs."""
+        """The names of all the files that the run reads."""
         more = self.warm_start, self.cut and self.cut.area
         return [*super().files, *(one for one in more if isinstance(one, str))]
 
     @property
-    def day_key(self) -> str:
-        """The same for runs with the same roads, requests and tables."""
-        drawn = self.cut if self.requests else self.demand
-        seeded = drawn and drawn.count and drawn.seed is None
-        return self.model_dump_json(include=_DAY_KEYS | ({"seed"} if seeded else set()))
+    def inputs_key(self) -> str:
+        """A key that runs share if they have the same roads, requests and tables."""
+        sample = self.cut if self.requests else self.demand
+        uses_run_seed = sample and sample.count and sample.seed is None
+        return self.model_dump_json(include=_INPUT_KEYS | ({"seed"} if uses_run_seed else set()))
 
     def run_key(self, contents: Callable[[str], str]) -> str:
-        """The same for runs that give the same result. Files count by their `contents`."""
+        """A key that runs share if they give the same result. `contents` hashes an input file."""
         settings = self.model_dump(mode="json", exclude=_NO_EFFECT[self.mode])
         if self.mode == "online":
             settings["reoptimise"] = self.reoptimiser
         else:
             settings["parameters"] = self.parameters.get(self.solver, {})
-        text = json.dumps(
-            _swapped(settings, {one: contents(one) for one in self.files}), default=str
-        )
+        hashes = {file: contents(file) for file in self.files}
+        text = json.dumps(_with_texts_replaced(settings, hashes), default=str)
         return content_key(version("drt-planner"), text)
 
 
@@ -88,7 +88,7 @@ def contents_of(source: str) -> str:
     return content_key(part, *found) if found else source
 
 
-def _swapped(value: Any, texts: dict[str, str]) -> Any:
+def _with_texts_replaced(value: Any, texts: dict[str, str]) -> Any:
     if isinstance(value, dict):
-        return {key: _swapped(one, texts) for key, one in sorted(value.items())}
+        return {key: _with_texts_replaced(one, texts) for key, one in sorted(value.items())}
     return texts.get(value, value) if isinstance(value, str) else value

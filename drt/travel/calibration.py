@@ -22,7 +22,7 @@ from network.roads import RoadNetwork
 from network.traffic.calibration import Observations, cross_validate, fit, predict
 
 _FEWEST_TRIPS = 10
-_EXAMPLES = 3
+_EXAMPLES = 3  # How many of the trips that are left out a message names.
 
 
 @dataclass(frozen=True, repr=False)
@@ -41,7 +41,14 @@ class Calibration:
     notes: tuple[str, ...]
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Write the traffic as a `.csv` file."""
+        """Write the fitted traffic table.
+
+        Args:
+            path: A file whose name ends in `.csv`.
+
+        Raises:
+            InputError: If it has another ending, or cannot be written.
+        """
         with output_file(Path(path), (".csv",)) as scratch:
             self.traffic.to_csv(scratch, index=False)
 
@@ -63,10 +70,12 @@ def calibrate(
     """Scale the roads' traffic, by road class and hour, to match observed trips.
 
     Args:
-        roads: From `load_roads`. Hours without trips keep the shape of its traffic.
-        trips: As for `route`, with the observed `seconds`.
+        roads: The road network, from `load_roads`. Hours without trips keep the shape of its
+            traffic.
+        trips: A file or a DataFrame, with `origin_lat`, `origin_lon`, `destination_lat`,
+            `destination_lon`, `departure` and the observed `seconds`.
         max_snap_metres: A trip with an end farther than this from a usable road is left out.
-        threads: By default, one for each core.
+        threads: How many threads search the roads. By default, one for each core.
 
     Raises:
         InputError: If the table is faulty, or has too few usable trips.
@@ -80,13 +89,12 @@ def calibrate(
     before = predict(roads, observed, threads)
     for row in np.array(list(usable))[before < 1].tolist():
         reasons[row] = "Its ends are at one spot on the road."
-    observed, before = observed.take(np.flatnonzero(before >= 1)), before[before >= 1]
+    observed = observed.take(np.flatnonzero(before >= 1))
+    before = before[before >= 1]
     left_out = [f"{table.where(row)}: {reasons[row]}" for row in sorted(reasons)[:_EXAMPLES]]
     if len(before) < _FEWEST_TRIPS:
-        raise InputError(
-            "\n".join([f"{table.name}: it has {len(before)} usable trips. Give at least "
-                       f"{_FEWEST_TRIPS}.", *left_out])
-        )  # fmt: skip
+        fault = f"{table.name}: it has {len(before)} usable trips. Give at least {_FEWEST_TRIPS}."
+        raise InputError("\n".join([fault, *left_out]))
 
     fitted = fit(roads, observed, threads)
     predictions = {
@@ -94,21 +102,25 @@ def calibrate(
         "fitted": predict(fitted, observed, threads),
         "cross-validated": cross_validate(roads, observed, threads),
     }
-    errors = {name: _errors(one / observed.seconds - 1) for name, one in predictions.items()}
+    errors = {
+        name: _error_statistics(one / observed.seconds - 1) for name, one in predictions.items()
+    }
     traffic = fitted.traffic_table.assign(time=fitted.traffic_table["time"].map(clock))
-    notes = [f"{len(reasons):,} trips are left out, such as {' '.join(left_out)}"] * bool(reasons)
+    notes = [*roads.notes, *table.notes()]
+    if reasons:
+        notes.append(f"{len(reasons):,} trips are left out, such as {' '.join(left_out)}")
     return Calibration(
         traffic.dropna(axis="columns", how="all"),
         pd.DataFrame.from_dict(errors, orient="index"),
-        (*roads.notes, *table.notes(), *notes),
+        tuple(notes),
     )
 
 
-def _errors(shares: Floats) -> dict[str, float]:
+def _error_statistics(relative_errors: Floats) -> dict[str, float]:
     return {
-        "trips": len(shares),
-        "median_error": float(np.median(np.abs(shares))),
-        "median_bias": float(np.median(shares)),
+        "trips": len(relative_errors),
+        "median_error": float(np.median(np.abs(relative_errors))),
+        "median_bias": float(np.median(relative_errors)),
     }
 
 

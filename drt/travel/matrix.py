@@ -34,12 +34,14 @@ class TravelMatrix:
 
     Attributes:
         stop_ids: The stops, in the order given.
-        departures: Seconds of the day.
+        departures: The times of leaving, in seconds of the day.
         notes: What was assumed or left out, as sentences.
     """
 
     def __init__(self, stop_ids: list[str], matrix: Matrix, notes: tuple[str, ...]) -> None:
-        self.stop_ids, self.departures, self.notes = stop_ids, matrix.departures, notes
+        self.stop_ids = stop_ids
+        self.departures = matrix.departures
+        self.notes = notes
         self._matrix = matrix
         self._shape = len(stop_ids), len(stop_ids), len(matrix.departures)
         self._unpacked: dict[str, Floats] = {}
@@ -55,7 +57,15 @@ class TravelMatrix:
         return self._dense("metres")
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Write an `.npz` file of arrays, or a `.csv` or `.parquet` table of cells."""
+        """Write the matrix, one origin at a time.
+
+        Args:
+            path: An `.npz` file for arrays, or a `.csv` or `.parquet` file for a table with a
+                row for each pair of stops and each departure.
+
+        Raises:
+            InputError: If it has another ending, or cannot be written.
+        """
         with output_file(Path(path), MATRIX_FORMATS) as scratch:
             suffix = scratch.suffix.lower()
             if suffix == ".npz":
@@ -127,14 +137,14 @@ def travel_matrix(
     """Compute the drive between every two stops, at regular departures.
 
     Args:
-        roads: From `load_roads`.
+        roads: The road network with its traffic, from `load_roads`.
         stops: A file, a DataFrame, a GTFS feed, or `"osm"` for the bus stops in the road data.
         start: The first departure, such as `"06:00"`.
-        end: The last.
+        end: The last departure. After midnight, write `"25:30"` for 01:30.
         step_minutes: The time between departures, which is rounded to whole seconds.
         max_snap_metres: A stop farther than this from a usable road is refused; or left out with
             a note, if it is in a feed, a GIS layer or the road data.
-        threads: By default, one for each core.
+        threads: How many threads search the roads. By default, one for each core.
 
     Raises:
         InputError: If an input is faulty, or the matrix cannot fit in memory.
@@ -142,11 +152,11 @@ def travel_matrix(
     require_a(RoadNetwork, "roads", roads)
     step, step_notes = _step_seconds(step_minutes)
     departures = _departures(start, end, step)
-    book = StopRegistry(roads, stops, max_snap_metres)
-    book.use_all()
-    _, places = book.snapped()
+    registry = StopRegistry(roads, stops, max_snap_metres)
+    registry.use_all()
+    _, places = registry.snapped()
     matrix = compute_matrix(Router(roads, places), departures, threads=threads)
-    return TravelMatrix(list(book.listed), matrix, (*roads.notes, *book.notes, *step_notes))
+    return TravelMatrix(list(registry.listed), matrix, (*roads.notes, *registry.notes, *step_notes))
 
 
 def _step_seconds(step_minutes: float) -> tuple[float, list[str]]:
@@ -164,7 +174,8 @@ def _step_seconds(step_minutes: float) -> tuple[float, list[str]]:
 
 
 def _departures(start: str, end: str, step_seconds: float) -> Floats:
-    first, last = parse_clock_argument("start", start), parse_clock_argument("end", end)
+    first = parse_clock_argument("start", start)
+    last = parse_clock_argument("end", end)
     if last < first:
         raise InputError(
             f"end {end} is before start {start}. After midnight, write 25:30 for 01:30."

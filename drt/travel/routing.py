@@ -32,11 +32,11 @@ def route(
     """Find the fastest path of each trip, at its own departure.
 
     Args:
-        roads: From `load_roads`.
+        roads: The road network with its traffic, from `load_roads`.
         trips: A file or a DataFrame, with `origin_lat`, `origin_lon`, `destination_lat`,
             `destination_lon` and `departure`.
         max_snap_metres: A trip with an end farther than this from a usable road gets no path.
-        threads: By default, one for each core.
+        threads: How many threads search the roads. By default, one for each core.
 
     Returns:
         The trips with `predicted_seconds`, `predicted_metres` and their paths, or else a `reason`.
@@ -69,7 +69,7 @@ def route(
 
 
 def save_routes(routes: gpd.GeoDataFrame, path: Path) -> None:
-    """Write routed trips as a table, or as a GIS layer with their paths."""
+    """Write the result of `route` as a `.csv` table, or as a `.gpkg` layer with the paths."""
     with output_file(path, ROUTE_FORMATS) as scratch:
         if path.suffix.lower() == ".csv":
             write_csv(routes.drop(columns="geometry"), scratch)

@@ -13,7 +13,7 @@ from matplotlib.figure import Figure
 
 import drt
 from drt.studies import sweep
-from drt.studies.jobs import grouped
+from drt.studies.matrix_groups import group_by_matrix
 from drt.studies.run_settings import contents_of
 from tests.studies.studies import FILES, GENERATED, SWEEP, repeatable, wait_for_runs
 from tests.towns import HELSINKI
@@ -114,7 +114,7 @@ def test_seats_traffic_and_parts_of_a_file_of_requests_vary(tmp_path):
 def test_one_matrix_serves_every_day_on_the_same_stops(tmp_path, monkeypatch, cache_folder):
     groups = []
     monkeypatch.setattr(
-        sweep, "grouped", lambda *given: groups.append(grouped(*given)) or groups[0]
+        sweep, "group_by_matrix", lambda *given: groups.append(group_by_matrix(*given)) or groups[0]
     )
     vary = {"traffic": ["none", "weekday"], "demand": [10, 20], "seed": [1, 2]}
     scenario = GENERATED | {"iterations": 2, "mode": "online"}

@@ -1,0 +1,55 @@
+"""What a worker does, in a local process or on Dask: compute a group's matrix, and do a run.
+
+Groups, matrices and jobs come and go pickled, so that neither carrier looks inside them.
+"""
+
+import pickle
+from dataclasses import replace
+from importlib.metadata import version
+
+from drt.inputs.build import with_given_matrix
+from drt.model.timetable import Timetable
+from drt.online.simulation.replay import Simulation
+from drt.planning.driving import drive_timetable
+from drt.results.indicators import summary
+from drt.studies.jobs import Job, RunResult
+from drt.studies.matrix_groups import MatrixGroup
+from drt.studies.sizing import resized_fleet
+from drt_base.errors import InputError
+from network.search.matrix import Matrix
+from network.search.paths import Router
+
+
+def compute_group_matrix(pickled_group: bytes) -> bytes:
+    """Compute the matrix of a `MatrixGroup`. Return the group and the matrix, pickled."""
+    group: MatrixGroup = pickle.loads(pickled_group)
+    matrix = group.departures.matrix(Router(group.roads, group.places), None)
+    return pickle.dumps((group, matrix))
+
+
+def run_job(pickled_job: bytes, group_and_matrix: bytes) -> RunResult:
+    """Do a `Job`, given what `compute_group_matrix` returned for its group."""
+    job: Job = pickle.loads(pickled_job)
+    installed = version("drt-planner")
+    if job.release != installed:
+        raise InputError(
+            f"A worker has drt-planner {installed}. Install {job.release} on every machine."
+        )
+    plan = _timetable(job, *pickle.loads(group_and_matrix))
+    return summary(plan) | {"notes": list(plan.notes)}
+
+
+def _timetable(job: Job, group: MatrixGroup, group_matrix: Matrix) -> Timetable:
+    settings = job.settings
+    problem = job.day.on_roads(group.roads)
+    fleet = resized_fleet(problem.vehicles, settings.vehicles or len(problem.vehicles))
+    fleet = tuple(replace(vehicle, seats=settings.seats or vehicle.seats) for vehicle in fleet)
+    problem = replace(problem, vehicles=fleet, costs=settings.costs)
+    matrix = group_matrix.take(group.rows(job.day))
+    actual_roads = group.roads.with_traffic(*job.actual_traffic) if job.actual_traffic else None
+    if isinstance(job.method, Simulation):
+        return replace(job.method, actual_traffic=actual_roads).run(problem, matrix)
+    plan = job.method.plan(with_given_matrix(problem, matrix))
+    if actual_roads or settings.delays:
+        return drive_timetable(plan, actual_roads or group.roads, settings.delays, settings.seed)
+    return plan
