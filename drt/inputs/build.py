@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from drt.inputs.departures import departures_for_planning
+from drt.inputs.departures import departures_for_planning, require_room_for_matrix
 from drt.inputs.formats.sources import Source
 from drt.inputs.reading import Inputs, read_inputs
 from drt.model.entities import Request, Stop
@@ -79,6 +79,7 @@ def problem_without_matrix(
     roads: RoadNetwork, inputs: Inputs, rules: Rules, costs: Costs, threads: int | None
 ) -> ProblemWithoutMatrix:
     """Put a day's stops on the roads, and find its requests' direct drives."""
+    require_room_for_matrix(len(inputs.registry))
     roads = roads.on_day(inputs.day.stated_date)
     used, places = inputs.registry.snapped()
     router = Router(roads, places)

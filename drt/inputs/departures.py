@@ -6,6 +6,7 @@ import numpy as np
 
 from drt.model.problem import ProblemWithoutMatrix, hard_windows
 from drt_base.arrays import Floats
+from drt_base.memory import require_memory
 from network.search.all_pairs import compute_matrix
 from network.search.matrix import Matrix, matrix_bytes
 from network.search.paths import Router
@@ -17,6 +18,7 @@ _DEPOT_SECONDS = 3600  # How long before the first pickup a vehicle may be on it
 WHOLE_DAY_BYTES = 500e6  # A larger matrix keeps only the departures that some window can use.
 # For each pair of stops: the engine's own table of arcs, and the arrays from which that is made.
 ENGINE_BYTES_PER_PAIR = 48
+_REMEDY = "Use fewer stops and addresses, or split the day into shorter parts."
 
 
 class Departures(NamedTuple):
@@ -40,8 +42,14 @@ class Departures(NamedTuple):
             spans=self.spans,
             threads=threads,
             working_bytes=self.working_bytes_per_pair * len(router.places) ** 2,
-            remedy="Use fewer stops and addresses, or split the day into shorter parts.",
+            remedy=_REMEDY,
         )
+
+
+def require_room_for_matrix(stops: int) -> None:
+    """Refuse, before any road is searched, so many stops that no matrix of them could fit."""
+    what = f"Even at one departure, a matrix of {stops:,} stops"
+    require_memory(matrix_bytes(stops, 1), what, _REMEDY)
 
 
 def departures_for_planning(problem: ProblemWithoutMatrix) -> Departures:

@@ -24,6 +24,8 @@ _SAME_PLACE_METRES = 15
 _OVERHEAD_FACTOR = 3
 _OVERHEAD_METRES = 30
 _FOOTPATH_FACTOR = 2  # Tracks and pedestrian streets also run behind the houses of other streets.
+# A listed stop this near to a road in reach is served there, as at the edge of a bus station.
+_STOP_REACH_METRES = 25
 _SAMPLE_METRES = 20
 
 
@@ -107,6 +109,7 @@ class RoadIndex:
             metres[prefer] = main.metres[prefer]
 
         doubtful = np.flatnonzero(~self._ground_road_wins(points, best))
+        near_stop = listed[doubtful] & (best[doubtful] <= _STOP_REACH_METRES)
         factor = np.where(listed[doubtful], 1, _OVERHEAD_FACTOR)
         extra = np.where(listed[doubtful], _SAME_PLACE_METRES, _OVERHEAD_METRES)
         for tree, multiplier, added_metres in (
@@ -117,7 +120,7 @@ class RoadIndex:
         ):
             rival = tree.nearest(given[doubtful])
             penalised = multiplier * rival.metres + added_metres
-            wins = penalised < best[doubtful]
+            wins = (penalised < best[doubtful]) & (self.table.reachable[rival.road] | ~near_stop)
             road[doubtful[wins]] = rival.road[wins]
             metres[doubtful[wins]] = rival.metres[wins]
             best[doubtful[wins]] = penalised[wins]

@@ -83,6 +83,13 @@ def test_a_street_as_near_as_a_private_drive_serves_the_point_itself(tmp_path):
     assert not any("gate" in note for note in planned(roads, (504, 12)).notes)
 
 
+def test_a_stop_just_inside_a_bus_station_is_served_from_the_street_outside(tmp_path):
+    town = shortcut_town(tmp_path)
+    town.way((500, 0), (500, 22), (800, 22), access="no", bus="yes")
+    places = snap(town.load(), np.array([point(790, 23)]), kerb=True)
+    assert places.points[0] == pytest.approx(point(790, 0), abs=1e-6)
+
+
 def test_a_gate_beyond_walking_is_a_reason(tmp_path):
     town = shortcut_town(tmp_path)
     town.way((500, 0), (500, -3000), access="private")
