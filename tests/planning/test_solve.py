@@ -66,7 +66,7 @@ def test_no_unserved_request_still_fits(helsinki, iterations):
 
 def test_a_promise_that_only_the_matrix_kept_is_repaired(monkeypatch):
     """A short jam between two of the matrix's departures makes the second pickup too late."""
-    monkeypatch.setattr(departures, "_CLOSER_STEPS", ())
+    monkeypatch.setattr(departures, "_FINER_STEP_SECONDS", ())
     traffic = csv("road,time,factor\n*,08:01,1\n*,08:05,3\n*,08:14,1")
     problem = line_problem(
         "request_id,origin_stop,destination_stop,pickup_earliest,pickup_latest\n"
@@ -111,7 +111,7 @@ def test_one_matrix_serves_every_request_and_kind_of_vehicle():
         f"request_id,origin_stop,destination_stop,depart_at\n{rows}",
         f"vehicle_id,seats,depot_stop\n{fleet}",
     )
-    assert pack(problem).arcs.shape == (3, 3)
+    assert pack(problem).travel.arcs.shape == (3, 3)
     assert len(problem.graph.to_networkx().nodes["B"]["pickup_windows"]) == 200
 
 
