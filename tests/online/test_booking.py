@@ -156,6 +156,17 @@ def test_an_idle_vehicle_may_move_toward_recent_demand(rebalance, status):
     assert dispatcher.finish().check() == []
 
 
+def test_a_request_with_no_stop_in_reach_does_not_hide_earlier_demand_from_rebalancing():
+    rules = {"window_minutes": 3, "max_walk_metres": 100}
+    dispatcher = line_dispatcher(now="08:00", rebalance=True, rules=rules)
+    dispatcher.book(trip("a", "BC", "08:00"))
+    for name in "bcd":
+        dispatcher.book(trip(name, "JK", "08:00"))
+    assert dispatcher.book(address("far", 1500, 4500, "08:00")).reason.startswith("No stop")
+    dispatcher.advance("08:18")
+    assert dispatcher.book(trip("e", "JK", "08:18")).status == "accepted"
+
+
 def test_an_idle_vehicle_goes_home_and_can_come_out_again():
     dispatcher = line_dispatcher(idle_minutes=5)
     dispatcher.book(trip("a", "BC", "08:00"))

@@ -16,9 +16,10 @@ def better_place(live: LiveDay, vehicle: int) -> int | None:
 
     None unless the seconds saved on those calls exceed the drive there, and the shift has room.
     """
+    requests = [one.request for one in live.bookings if one.placed]
     calls = takewhile(
         lambda one: one.booked_at is not None and one.booked_at >= live.now - _RECENT_SECONDS,
-        reversed(live.requests[-_MOST_CALLS:]),
+        reversed(requests[-_MOST_CALLS:]),
     )
     origins = np.array([one.origin for one in calls], np.int64)
     if not len(origins):
