@@ -18,9 +18,9 @@ if TYPE_CHECKING:
     from drt.model.problem import Problem
     from drt.model.settings import Costs, Policy, Rules
     from drt.model.stop_graph import StopGraph
-    from drt.online.dispatch.bookings import Answer
     from drt.online.dispatch.dispatcher import Dispatcher
     from drt.online.simulation.replay import simulate
+    from drt.online.state.bookings import Answer
     from drt.planning.driving import drive
     from drt.planning.plan import Plan, load_plan
     from drt.planning.solve import solve
@@ -89,7 +89,7 @@ _NAMES_BY_MODULE = {
     "drt.model.problem": "Problem",
     "drt.model.settings": "Costs Policy Rules",
     "drt.model.stop_graph": "StopGraph",
-    "drt.online.dispatch.bookings": "Answer",
+    "drt.online.state.bookings": "Answer",
     "drt.online.dispatch.dispatcher": "Dispatcher",
     "drt.online.simulation.replay": "simulate",
     "drt.planning.driving": "drive",

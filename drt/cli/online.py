@@ -77,13 +77,13 @@ def _simulate(scenario: Path | None, **flags: Any) -> None:
     from drt.inputs.faults import Faults
     from drt.inputs.scenario import read_scenario
     from drt.inputs.tables.traffic import read_traffic
-    from drt.online.simulation.replay import Simulation
+    from drt.online.simulation.replay import DaySimulation
     from drt.results.saved.folder import FILES
 
     settings = read_scenario(scenario, flags)
     shared = "policy objective time_limit iterations actual_traffic delays seed threads"
     given = {key: getattr(settings, key) for key in shared.split()}
-    simulation = Simulation(reoptimise=settings.reoptimiser, **given)
+    simulation = DaySimulation(reoptimise=settings.reoptimiser, **given)
     out = output_folder(settings, FILES, settings.files)
     faults = Faults()
     with faults.gathering():

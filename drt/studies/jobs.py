@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from drt.model.options import require_delays
-from drt.online.simulation.replay import Simulation
+from drt.online.simulation.replay import DaySimulation
 from drt.planning.search import Search
 from drt.results.saved.plan_file import read_plan
 from drt.studies.input_cache import ActualTraffic, DayInputs, InputCache
@@ -33,7 +33,7 @@ class Job:
     key: str
     settings: RunSettings
     day: DayInputs
-    method: Search | Simulation
+    method: Search | DaySimulation
     actual_traffic: ActualTraffic | None
     release: str = field(default_factory=lambda: version("drt-planner"))
 
@@ -71,11 +71,11 @@ def _search(settings: RunSettings) -> Search:
     )
 
 
-def _simulation(settings: RunSettings, day: DayInputs) -> Simulation:
+def _simulation(settings: RunSettings, day: DayInputs) -> DaySimulation:
     iterations = settings.iterations
     if settings.shares_iterations and iterations:
         iterations = math.ceil(iterations / (len(day.problem_fields["requests"]) or 1))
-    return Simulation(
+    return DaySimulation(
         reoptimise=settings.reoptimiser,
         policy=settings.policy,
         objective=settings.objective,

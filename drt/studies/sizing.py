@@ -13,7 +13,7 @@ from drt.model.options import require_a
 from drt.model.problem import Problem
 from drt.model.settings import Objective, Reoptimise
 from drt.model.timetable import Timetable
-from drt.online.simulation.replay import Simulation
+from drt.online.simulation.replay import DaySimulation
 from drt.planning.plan import Plan
 from drt.planning.search import Search
 from drt.results.indicators import summary
@@ -94,7 +94,7 @@ def size_fleet(
         "threads": threads,
     }
     search = Search(solver=solver, parameters=parameters or {}, **options)
-    simulation = Simulation(reoptimise=reoptimise, **options) if reoptimise else None
+    simulation = DaySimulation(reoptimise=reoptimise, **options) if reoptimise else None
 
     def attempt(size: int) -> Timetable:
         day = replace(problem, vehicles=resized_fleet(problem.vehicles, size))

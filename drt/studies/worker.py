@@ -9,7 +9,7 @@ from importlib.metadata import version
 
 from drt.inputs.build import with_given_matrix
 from drt.model.timetable import Timetable
-from drt.online.simulation.replay import Simulation
+from drt.online.simulation.replay import DaySimulation
 from drt.planning.driving import drive_timetable
 from drt.results.indicators import summary
 from drt.studies.jobs import Job, RunResult
@@ -47,7 +47,7 @@ def _timetable(job: Job, group: MatrixGroup, group_matrix: Matrix) -> Timetable:
     problem = replace(problem, vehicles=fleet, costs=settings.costs)
     matrix = group_matrix.take(group.rows(job.day))
     actual_roads = group.roads.with_traffic(*job.actual_traffic) if job.actual_traffic else None
-    if isinstance(job.method, Simulation):
+    if isinstance(job.method, DaySimulation):
         return replace(job.method, actual_traffic=actual_roads).run(problem, matrix)
     plan = job.method.plan(with_given_matrix(problem, matrix))
     if actual_roads or settings.delays:

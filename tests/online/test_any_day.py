@@ -11,6 +11,7 @@ from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, pr
 
 import drt
 from drt.model.times import clock
+from drt.online.dispatch.dispatcher import shared_day
 from drt.online.server.database import Store
 from drt.online.server.service import Service
 from tests.towns import HELSINKI, csv
@@ -22,7 +23,8 @@ FLEET = csv("""
     b,2,0,60.1672,24.9470,06:30,10:00,
     c,2,0,60.1672,24.9470,07:00,11:30,90
 """)
-VEHICLES, PICKS = st.sampled_from(list(FLEET.vehicle_id)), st.integers(0, 10**6)
+VEHICLES = st.sampled_from(list(FLEET.vehicle_id))
+PICKS = st.integers(0, 10**6)
 PROMISE = "pickup_earliest", "pickup_latest", "dropoff_latest"
 
 
@@ -42,8 +44,12 @@ class AnyDay(RuleBasedStateMachine):
     def open(self, method, policy, soft, troubled, restarts):
         rules = drt.Rules(window_minutes=5, ride_extra_minutes=3, late_cost_per_minute=soft)
         self.options = {"rules": rules, "policy": policy, "reoptimise": method}
-        self.troubled, self.restarts = troubled, restarts
-        self.folder, self.now, self.first, self.gone = tempfile.TemporaryDirectory(), 25_200, {}, {}
+        self.troubled = troubled
+        self.restarts = restarts
+        self.folder = tempfile.TemporaryDirectory()
+        self.now = 25_200
+        self.first = {}
+        self.gone = {}
         self.sent = {}
         self.start()
 
@@ -90,7 +96,7 @@ class AnyDay(RuleBasedStateMachine):
     def trouble(self, vehicle, minutes):
         if minutes is None:
             self.day.break_down(vehicle)
-        elif not self.day._live.runs["abc".index(vehicle)].broken:
+        elif not shared_day(self.day).live.vehicle_states["abc".index(vehicle)].broken_down:
             self.day.delay(vehicle, minutes=minutes)
 
     @precondition(lambda self: self.restarts)
@@ -98,7 +104,7 @@ class AnyDay(RuleBasedStateMachine):
     def restart(self):
         self.day.advance(clock(self.now))  # A pickup due this very second happens, as on resuming.
         before = {name: self.day.look_up(name) for name in self.first}
-        self.store.save(self.day._live)
+        self.store.save(shared_day(self.day).live)
         self.store.close()
         self.start()
         for name, answer in before.items():
@@ -109,10 +115,10 @@ class AnyDay(RuleBasedStateMachine):
 
     @invariant()
     def nobody_is_lost_doubled_or_moved(self):
-        self.store.save(self.day._live)
-        calls = [call for vehicle in "abc" for call in self.day.next_stops(vehicle)]
+        self.store.save(shared_day(self.day).live)
+        visits = [visit for vehicle in "abc" for visit in self.day.next_stops(vehicle)]
         on, off = (
-            [one for call in calls for one in call[end]]
+            [one for visit in visits for one in visit[end]]
             for end in ("boarding_ids", "alighting_ids")
         )
         flagged = {one.request_id for one in self.day.flagged()}
@@ -139,7 +145,8 @@ class AnyDay(RuleBasedStateMachine):
             self.folder.cleanup()
         if not self.restarts:  # The record of what was driven is not kept in the database.
             excused = [f"request {one} " for one in self.first if self.day.look_up(one).flag]
-            excused += ["after its shift ends", "its duty is"] * self.troubled
+            if self.troubled:
+                excused += ["after its shift ends", "its duty is"]
             assert [one for one in plan.check() if not any(map(one.__contains__, excused))] == []
 
 

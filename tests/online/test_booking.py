@@ -5,7 +5,8 @@ import threading
 import pytest
 
 import drt
-from drt.online.dispatch import reoptimisation
+from drt.online.dispatch.dispatcher import shared_day
+from drt.online.events import reoptimisation
 from tests.towns import TWO_VANS, line_dispatcher, point, seconds_between, stories, trip
 
 
@@ -192,7 +193,8 @@ def test_a_search_under_way_delays_no_answer_and_overwrites_none(monkeypatch):
         dispatcher.book(request)
     dispatcher.book(trip("c", "KJ", "08:20"))
     dispatcher.cancel("a")
-    search, answers = reoptimisation._annealed, []
+    search = reoptimisation._anneal
+    answers = []
 
     def interrupted(*arguments):
         caller = threading.Thread(
@@ -203,7 +205,7 @@ def test_a_search_under_way_delays_no_answer_and_overwrites_none(monkeypatch):
         assert answers
         return search(*arguments)
 
-    monkeypatch.setattr(reoptimisation, "_annealed", interrupted)
+    monkeypatch.setattr(reoptimisation, "_anneal", interrupted)
     assert not dispatcher.improve()
     assert dispatcher.finish().riders.status.tolist() == ["unserved", *["served"] * 3]
 
@@ -243,7 +245,7 @@ def test_addresses_that_memory_has_no_room_for_do_not_block_other_requests(monke
         raise drt.InputError("No memory.")
 
     dispatcher = line_dispatcher()
-    monkeypatch.setattr("drt.online.dispatch.live_matrix.LiveMatrix.add", refuse)
+    monkeypatch.setattr("drt.online.state.live_matrix.LiveMatrix.add", refuse)
     with pytest.raises(drt.InputError, match="No memory"):
         dispatcher.book(address("a", 1500, 4250, "08:00"))
     assert dispatcher.book(trip("a", "BD", "08:00")).status == "accepted"
@@ -258,7 +260,7 @@ def test_an_id_may_be_a_number():
 def test_a_ride_limit_counts_in_whole_seconds():
     dispatcher = line_dispatcher()
     dispatcher.book(trip("a", "BD", "08:00", max_ride_minutes=5.01))
-    assert dispatcher._live.requests[0].max_ride_seconds == 300
+    assert shared_day(dispatcher).live.requests[0].max_ride_seconds == 300
 
 
 def test_a_promise_beyond_the_last_departure_of_the_matrix_holds_in_the_rush_hour():

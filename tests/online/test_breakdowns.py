@@ -3,6 +3,7 @@
 import pytest
 
 import drt
+from drt.online.dispatch.dispatcher import shared_day
 from drt.online.server.database import Store
 from drt.online.server.service import Service
 from tests.towns import Map, csv, point, seconds_between, stops, trip
@@ -35,7 +36,7 @@ def restart(tmp_path):
     stores = [Store(tmp_path / "day.db")]
 
     def restart(dispatcher, roads):
-        stores[-1].save(dispatcher._live)
+        stores[-1].save(shared_day(dispatcher).live)
         stores[-1].close()
         stores.append(Store(tmp_path / "day.db"))
         dispatcher = new_dispatcher(roads)

@@ -3,6 +3,7 @@
 import pytest
 
 import drt
+from drt.online.dispatch.dispatcher import shared_day
 from tests.online.test_booking import address
 from tests.towns import TWO_VANS, line_dispatcher, point, trip
 
@@ -48,7 +49,8 @@ def test_another_trip_is_refused_and_changes_nothing(other):
     with pytest.raises(drt.InputError, match=r"'a' is taken by another trip.*a new id"):
         dispatcher.book(other)
     assert dispatcher.look_up("a") == first
-    assert len(dispatcher._inputs.registry) == len(dispatcher._live.matrix)
+    day = shared_day(dispatcher)
+    assert len(day.inputs.registry) == len(day.live.matrix)
 
 
 @pytest.mark.parametrize(("event", "status"), [("cancel", "cancelled"), ("no_show", "no-show")])

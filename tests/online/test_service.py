@@ -10,14 +10,17 @@ import drt
 from drt.online.server.database import Store
 from drt.online.server.routes import make_app
 from drt.online.server.service import Service
+from tests.online.test_booking import address
 from tests.towns import LINE_STOPS, ONE_VAN, TWO_VANS, csv, line_road, trip
 
 TOKEN = "correct-horse-battery"
 
 
 @contextmanager
-def running(path, fleet=ONE_VAN, *, now=7, token=None, stops=LINE_STOPS, date="2026-03-02"):
-    dispatcher = drt.Dispatcher(line_road(), fleet=csv(fleet), stops=stops, date=date)
+def running(
+    path, fleet=ONE_VAN, *, now=7, token=None, stops=LINE_STOPS, date="2026-03-02", rules=None
+):
+    dispatcher = drt.Dispatcher(line_road(), fleet=csv(fleet), stops=stops, date=date, rules=rules)
     with closing(Store(path / "day.db")) as store:
         app = make_app(Service(dispatcher, store, now * 3600), token)
         with TestClient(app, base_url="http://127.0.0.1") as client:
@@ -144,6 +147,25 @@ def test_a_restart_resumes_the_day_and_never_turns_the_clock_back(tmp_path):
             answer = client.get("/requests/a").json()
             assert (answer["stage"], answer["dropoff_time"]) == ("on board", "08:15:40")
             assert client.delete("/requests/a").status_code == 409
+
+
+def test_a_request_with_no_stop_in_reach_keeps_its_row_and_its_answer_over_a_restart(tmp_path):
+    """It has a row but no number in the engine, so later rows and numbers differ."""
+    rules = drt.Rules(max_walk_metres=100)
+    far = address("far", 1500, 4500, "08:00")
+    with running(tmp_path, rules=rules) as client:
+        rejection = client.post("/requests", json=far).json()
+        client.post("/requests", json=trip("a", "BK", "08:00"))
+    for _ in range(2):
+        with running(tmp_path, rules=rules, now=8.1) as client:
+            assert client.post("/requests", json=far).json() == rejection
+            assert client.delete("/requests/far").json() == rejection
+            assert client.get("/requests/a").json()["stage"] == "on board"
+    with closing(sqlite3.connect(tmp_path / "day.db")) as database:
+        query = "SELECT number, request_id, json_extract(state, '$.placed') FROM bookings"
+        assert sorted(database.execute(query)) == [(0, "far", False), (1, "a", True)]
+        (state,) = database.execute("SELECT state FROM vehicles").fetchone()
+    assert json.loads(state)["aboard"] == [1]
 
 
 def test_a_restart_may_bring_more_vehicles_and_reordered_stops(tmp_path):

@@ -36,9 +36,9 @@ def server(database, now):
 
 
 def request(number):
-    chance = random.Random(number)
-    origin, destination = chance.sample(STOPS, 2)
-    wanted = {chance.choice(["depart_at", "arrive_by"]): clock(chance.randrange(26_000, 39_000))}
+    rng = random.Random(number)
+    origin, destination = rng.sample(STOPS, 2)
+    wanted = {rng.choice(["depart_at", "arrive_by"]): clock(rng.randrange(26_000, 39_000))}
     return {"request_id": number, "origin_stop": origin, "destination_stop": destination, **wanted}
 
 
@@ -62,25 +62,29 @@ def check(client, confirmed):
         if first["status"] == "accepted":
             assert first["pickup_earliest"] <= now["pickup_time"] <= first["pickup_latest"]
             assert now["dropoff_time"] <= first["dropoff_latest"]
-            under_way += [name] * (now["stage"] != "delivered")
+            if now["stage"] != "delivered":
+                under_way.append(name)
     assert len(set(alighting)) == len(alighting)
     assert set(under_way) <= set(alighting) <= confirmed.keys()
 
 
 def test_killing_the_server_amid_bookings_loses_doubles_and_moves_none(tmp_path):
-    chance, confirmed, doubtful = random.Random(1), {}, []
+    rng = random.Random(1)
+    confirmed = {}
+    doubtful = []
     for life, now in enumerate(("07:00", "07:20", "07:45", "08:10", "08:40")):
         with server(tmp_path / "day.db", now) as (process, client), ThreadPoolExecutor(4) as pool:
             # A caller who heard nothing asks again, and may or may not have been booked.
             keep_booking(client, doubtful.copy(), confirmed, doubtful)
             check(client, confirmed)
-            enough, doubtful = len(confirmed) + chance.randrange(20, 60), []
+            enough = len(confirmed) + rng.randrange(20, 60)
+            doubtful = []
             callers = [
                 pool.submit(keep_booking, client, range(first, 10**6, 4), confirmed, doubtful)
                 for first in range(10_000 * life, 10_000 * life + 4)
             ]
             while len(confirmed) < enough and not any(one.done() for one in callers):
-                time.sleep(chance.random() / 50)
+                time.sleep(rng.random() / 50)
             process.kill()
             for caller in callers:
                 caller.result()

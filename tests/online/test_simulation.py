@@ -13,7 +13,7 @@ from tests.towns import HELSINKI, TRIPS, csv, line_problem
 
 
 @pytest.fixture(scope="module")
-def calls():
+def bookings():
     requests = pd.read_csv(HELSINKI / "requests.csv", dtype=str)
     wanted = requests.depart_at.fillna(requests.arrive_by).map(parse_clock)
     leads = np.random.default_rng(0).integers(0, 40, len(requests)) * 60
@@ -30,18 +30,18 @@ def helsinki(requests):
 
 
 @pytest.mark.parametrize("method", ["default", "granular-tabu", "none"])
-def test_what_was_driven_keeps_every_rule_and_repeats_for_a_seed(calls, method):
-    problem = helsinki(calls)
+def test_what_was_driven_keeps_every_rule_and_repeats_for_a_seed(bookings, method):
+    problem = helsinki(bookings)
     plan, again = (drt.simulate(problem, reoptimise=method, iterations=20, seed=3) for _ in "12")
     assert (plan.check(), plan.summary.on_time_share[0]) == ([], 1)
     assert set(plan.riders.status) == {"served", "rejected"}
-    assert plan.riders.request_id.tolist() == calls.request_id.tolist()
+    assert plan.riders.request_id.tolist() == bookings.request_id.tolist()
     assert plan.visits.equals(again.visits)
 
 
-def test_later_calls_have_no_effect_on_what_happens_before_them(calls):
-    early = calls[calls.booked_at < "08:30"]
-    whole, part = (drt.simulate(helsinki(one), iterations=50) for one in (calls, early))
+def test_later_bookings_have_no_effect_on_what_happens_before_them(bookings):
+    early = bookings[bookings.booked_at < "08:30"]
+    whole, part = (drt.simulate(helsinki(one), iterations=50) for one in (bookings, early))
     answers = ["status", "reason", "promised_pickup_earliest"]
     assert (
         whole.riders.loc[early.index, answers].to_numpy().tolist()
@@ -65,8 +65,8 @@ def test_other_traffic_is_driven_and_its_lateness_reported():
     assert "180 s outside its window" in broken
 
 
-def test_random_delays_break_only_promises_and_lose_nobody(calls):
-    plan = drt.simulate(helsinki(calls), iterations=20, delays=0.4)
+def test_random_delays_break_only_promises_and_lose_nobody(bookings):
+    plan = drt.simulate(helsinki(bookings), iterations=20, delays=0.4)
     figures = plan.summary.iloc[0]
     assert 0.3 < figures.on_time_share < 1
     assert set(plan.riders.status) == {"served", "rejected"}

@@ -1,1 +1,1 @@
-"""The state of a live day, and each thing that can happen to it."""
+"""The public `Dispatcher`, which reads what users send it and reports on its day."""

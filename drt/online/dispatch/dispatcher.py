@@ -1,70 +1,60 @@
-"""The dispatcher, as users handle it."""
+"""`drt.Dispatcher`: the public interface to a live day."""
 
 import datetime as dt
-import math
-import threading
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import replace
-from functools import lru_cache
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
-from drt.inputs.booking_input import BookingInput, booking_table, read_booking_input
-from drt.inputs.build import problem_without_matrix, with_direct_drives
+from drt.inputs.build import problem_without_matrix
 from drt.inputs.cells.clocks import parse_clock_argument
 from drt.inputs.cells.values import as_text
 from drt.inputs.formats.sources import Source
-from drt.inputs.places.registry import Place
 from drt.inputs.reading import read_inputs
 from drt.inputs.times.service_day import on_service_day
-from drt.model.entities import SetAside
 from drt.model.options import require_a, require_limits
 from drt.model.settings import Costs, Objective, Policy, Reoptimise, Rules
 from drt.model.times import clock
-from drt.online.dispatch import (
-    admission,
-    breakdowns,
-    driven_timetable,
-    incidents,
-    movement,
-    reoptimisation,
-    views,
-)
-from drt.online.dispatch.bookings import Answer, TooLateError
-from drt.online.dispatch.live_day import LiveDay
-from drt.online.dispatch.live_matrix import LiveMatrix
-from drt.online.dispatch.retries import answer_again
+from drt.online.dispatch import driven_timetable, views
+from drt.online.dispatch.shared_day import SharedDay
 from drt.online.dispatch.warmup import warm_up
+from drt.online.events import breakdowns, incidents, movement, reoptimisation
+from drt.online.state.bookings import Answer, TooLateError
+from drt.online.state.live_day import LiveDay
+from drt.online.state.live_matrix import LiveMatrix
 from drt.planning.plan import Plan
 from drt_base.errors import InputError
 from network.roads import RoadNetwork
 
-_MOST_PREPARED = 3000  # Of more listed stops, each is added when first used, as addresses are.
+# Up to this many listed stops get their travel times at the start. With more, each gets them when
+# it is first used, as an address does.
+_MOST_PRECOMPUTED_STOPS = 3000
 _MOST_DELAY_MINUTES = 24 * 60
-_DRAWN_LEGS = 20_000
 
 
 class Dispatcher:
     """Runs a day: answers each request at once, and keeps its promises. Threads may share one.
 
     Its clock starts at 00:00 and moves only by `advance`. Vehicles are taken to keep to the plan
-    unless it is told otherwise. Faulty input raises `InputError`, and changes nothing.
+    unless it is told otherwise. A call that raises `InputError` changes nothing.
 
     Args:
-        roads: From `load_roads`.
-        fleet: A file or a DataFrame.
-        stops: Likewise. Needed if requests or depots name stops.
-        rules: By default, `Rules()`.
-        costs: By default, `Costs()`.
-        policy: By default, `Policy()`.
-        objective: As for `solve`.
+        roads: The result of `load_roads`.
+        fleet: The table of vehicles, as a file or a DataFrame.
+        stops: The table of stops, as a file or a DataFrame. Needed if requests or depots name any.
+        rules: The service rules, such as windows and ride limits. By default, `Rules()`.
+        costs: The prices of vehicles, distance and time. By default, `Costs()`.
+        policy: What the dispatcher promises and may do. By default, `Policy()`.
+        objective: What to minimise, as for `solve`. By default, `"balanced"`.
         reoptimise: The search that `improve` uses: `"default"`, `"granular-tabu"` or `"none"`.
         columns: Your own headers in the fleet and the stops, as for `build_problem`.
-        date: The service day. By default the fleet's own, or else today.
-        timezone: By default that of the roads.
-        seed: For the random numbers.
-        threads: For travel times. By default, one for each core.
+        date: The service day, such as `"2026-03-02"`. By default the fleet's own, or else today.
+        timezone: A name such as `"Europe/Lisbon"`. By default that of the roads.
+        seed: For the random numbers of `improve`.
+        threads: How many threads compute travel times. By default, one for each core.
+
+    Raises:
+        InputError: If a table or an option is faulty, or the travel times do not fit in memory.
     """
 
     def __init__(
@@ -89,171 +79,225 @@ class Dispatcher:
         require_a(Costs, "costs", costs, optional=True)
         require_a(Policy, "policy", policy, optional=True)
         require_limits(None, None, seed=seed)
-        reoptimisation.iterations_of(reoptimise, None)
-        rules, costs = rules or Rules(), (costs or Costs()).under(objective or "balanced")
-        self._inputs = inputs = read_inputs(
-            roads, rules, requests=None, fleet=fleet, stops=stops,
-            columns=columns, date=date, timezone=timezone,
-        )  # fmt: skip
-        if len(inputs.registry.listed) <= _MOST_PREPARED:
+        reoptimisation.require_method(reoptimise)
+        rules = rules or Rules()
+        costs = (costs or Costs()).under(objective or "balanced")
+        inputs = read_inputs(
+            roads,
+            rules,
+            requests=None,
+            fleet=fleet,
+            stops=stops,
+            columns=columns,
+            date=date,
+            timezone=timezone,
+        )
+        if len(inputs.registry.listed) <= _MOST_PRECOMPUTED_STOPS:
             inputs.registry.numbers(inputs.registry.listed.values())
-        outline = problem_without_matrix(roads, inputs, rules, costs, threads)
-        self._live = LiveDay(outline, LiveMatrix(outline, threads), policy or Policy(), reoptimise)
+        problem = problem_without_matrix(roads, inputs, rules, costs, threads)
+        live = LiveDay(problem, LiveMatrix(problem, threads), policy or Policy(), reoptimise)
+        self._day = SharedDay(live, inputs)
         self._threads = threads
-        self._random, self._lock = np.random.default_rng(int(seed)), threading.RLock()
-        self._line = lru_cache(_DRAWN_LEGS)(self._find_line)
-        warm_up(self._live)
+        self._rng = np.random.default_rng(int(seed))
+        warm_up(live)
 
     @property
     def now(self) -> str:
-        """The clock."""
-        return clock(self._live.now)
+        """The time on the dispatcher's clock, as `HH:MM:SS`."""
+        return clock(self._day.live.now)
 
     @property
     def date(self) -> dt.date:
         """The service day."""
-        return self._inputs.day.date
+        return self._day.inputs.day.date
 
     @property
     def notes(self) -> tuple[str, ...]:
         """What was assumed or left out in reading the inputs, as sentences."""
-        return self._live.problem.notes
+        return self._day.live.problem.notes
 
     def advance(self, to: str) -> None:
-        """Move the clock on to a time such as `"08:30"`, and the vehicles with it."""
-        with self._lock:
-            seconds = on_service_day(parse_clock_argument("The time", to), self._inputs.day_start)
-            if seconds < self._live.now:
+        """Move the clock on, and the vehicles along their routes with it.
+
+        Args:
+            to: A time of day, such as `"08:30"`.
+
+        Raises:
+            InputError: If `to` is not a time, or is earlier than `now`.
+        """
+        day = self._day
+        with day.lock:
+            seconds = on_service_day(parse_clock_argument("The time", to), day.inputs.day_start)
+            if seconds < day.live.now:
                 raise TooLateError(f"It is {self.now} already. The clock cannot go back to {to}.")
-            movement.advance(self._live, seconds)
+            movement.advance(day.live, seconds)
 
     def book(self, request: Mapping[str, Any]) -> Answer:
-        """Accept or reject a request, given by the columns of a requests table.
+        """Accept or reject a request.
 
         Sending the same trip again under its `request_id` changes nothing. It gets its first answer
         again, or its present one if it has since been withdrawn or flagged.
 
+        Args:
+            request: One row of a requests table, as values by column name.
+
+        Returns:
+            The promised times and the vehicle, or the reason for rejection.
+
         Raises:
             InputError: If the request is faulty, or its id is that of another trip.
         """
-        table = booking_table(request)
-        columns = {str(key): text for key, value in request.items() if (text := as_text(value))}
-        with self._lock:
-            if (number := self._live.numbers.get(table.cells("request_id")[0])) is not None:
-                return answer_again(self._live, self._inputs, number, columns)
-            answer = self._admit(read_booking_input(table, self._inputs, self._live.problem.rules))
-            self._live.bookings[-1].columns = columns
-            return answer
+        return self._day.book(request)
 
     def look_up(self, request_id: str) -> Answer:
-        """Where a request stands now."""
-        with self._lock:
-            return self._live.answer(self._live.number_of(request_id))
+        """Return a request's promise with its present status, vehicle and times.
+
+        Args:
+            request_id: The id that it was booked under.
+
+        Raises:
+            InputError: If no request has that id.
+        """
+        live = self._day.live
+        with self._day.lock:
+            return live.answer(live.booking_of(request_id))
 
     def cancel(self, request_id: str) -> Answer:
-        """Cancel a request that has not been picked up."""
-        with self._lock:
-            incidents.withdraw(self._live, self._live.number_of(request_id), "cancelled")
+        """Cancel a request, and return its new answer. One already off the plan stays as it is.
+
+        Args:
+            request_id: The id that it was booked under.
+
+        Raises:
+            InputError: If no request has that id, or its rider has been picked up.
+        """
+        live = self._day.live
+        with self._day.lock:
+            incidents.cancel(live, live.booking_of(request_id))
             return self.look_up(request_id)
 
     def no_show(self, request_id: str, *, vehicle_id: str | None = None) -> Answer:
-        """Report that a rider was not there. Do so before the planned drop-off.
+        """Report that a rider was not at the pickup, and return the request's new answer.
 
-        A report from the driver of `vehicle_id` is refused if another vehicle has the request.
+        Args:
+            request_id: The id that it was booked under.
+            vehicle_id: The vehicle whose driver reports it, to be checked against the plan.
+
+        Raises:
+            InputError: If an id is unknown, the request was rejected, another vehicle has it, or
+                the clock has passed its planned drop-off.
         """
-        with self._lock:
+        live = self._day.live
+        with self._day.lock:
             if vehicle_id is not None:
-                self._live.vehicle_number(vehicle_id)
-                if (own := self.look_up(request_id).vehicle_id) not in (as_text(vehicle_id), None):
-                    raise TooLateError(f"Request {request_id} is with vehicle {own}.")
-            incidents.withdraw(self._live, self._live.number_of(request_id), "no-show")
+                live.vehicle_number(vehicle_id)  # Raises if the id is unknown.
+                planned = self.look_up(request_id).vehicle_id
+                if planned not in (as_text(vehicle_id), None):
+                    raise TooLateError(f"Request {request_id} is with vehicle {planned}.")
+            incidents.no_show(live, live.booking_of(request_id))
             return self.look_up(request_id)
 
     def delay(self, vehicle_id: str, *, minutes: float) -> list[Answer]:
-        """Report that a vehicle stands for so long from now. Returns what `flagged` then does."""
+        """Report that a vehicle is held up. Other vehicles take over riders if that keeps promises.
+
+        Args:
+            vehicle_id: Its id in the fleet.
+            minutes: How long it stands still from now, from 0 to 1,440.
+
+        Returns:
+            All riders whose promise is now at risk, as `flagged` gives them.
+
+        Raises:
+            InputError: If the vehicle is unknown or has broken down, or `minutes` is out of range.
+        """
         if not 0 <= minutes <= _MOST_DELAY_MINUTES:
             raise InputError(
                 f"minutes is {minutes}. Give a number from 0 to {_MOST_DELAY_MINUTES}."
             )
-        with self._lock:
-            incidents.delay(self._live, self._live.vehicle_number(vehicle_id), round(60 * minutes))
+        live = self._day.live
+        with self._day.lock:
+            incidents.delay(live, live.vehicle_number(vehicle_id), round(60 * minutes))
             return self.flagged()
 
     def break_down(self, vehicle_id: str) -> list[Answer]:
-        """Take a vehicle out of service where it is. Returns what `flagged` then does."""
-        with self._lock:
-            breakdowns.break_down(self._live, self._live.vehicle_number(vehicle_id), self._stops_at)
+        """Take a vehicle out of service where it is. Others fetch its riders and take its bookings.
+
+        Args:
+            vehicle_id: Its id in the fleet.
+
+        Returns:
+            All riders whose promise is now at risk, as `flagged` gives them.
+
+        Raises:
+            InputError: If no vehicle has that id.
+        """
+        live = self._day.live
+        with self._day.lock:
+            breakdowns.break_down(live, live.vehicle_number(vehicle_id), self._day.stops_at)
             return self.flagged()
 
     def flagged(self) -> list[Answer]:
-        """The riders who have yet to arrive, and whose promise may not be kept."""
-        with self._lock:
+        """Return the answers of the riders yet to arrive whose promise may not be kept."""
+        live = self._day.live
+        with self._day.lock:
             return [
-                self._live.answer(number)
-                for number, one in enumerate(self._live.bookings)
-                if one.flag and one.status == "accepted" and one.dropped_off is None
+                live.answer(booking)
+                for booking in live.bookings
+                if booking.flag and booking.status == "accepted" and booking.dropped_off is None
             ]
 
     def improve(self, *, iterations: int | None = None) -> bool:
-        """Search once for a better plan, and return whether one was found.
+        """Search once for a better plan that keeps every promise, and return whether one was found.
 
         Other threads can use the dispatcher meanwhile.
+
+        Args:
+            iterations: The length of the search: by default 500, or 30 of `"granular-tabu"`.
+
+        Raises:
+            InputError: If `iterations` is not a whole number from 0 up.
         """
         require_limits(None, iterations)
-        return reoptimisation.improve(self._live, iterations, self._random, self._lock)
+        return reoptimisation.improve(self._day.live, iterations, self._rng, self._day.lock)
 
     def next_stops(self, vehicle_id: str) -> list[dict[str, Any]]:
-        """A driver's visits to come, with their times and the requests that get off and on."""
-        with self._lock:
-            return views.ahead(self._live, self._live.vehicle_number(vehicle_id)).calls
+        """List the visits that a vehicle has still to make, in order.
+
+        Args:
+            vehicle_id: Its id in the fleet.
+
+        Returns:
+            For each visit, the `stop_id`, `name`, `lat` and `lon` of its stop, its `start` as
+            `HH:MM:SS`, and the requests in `alighting_ids` and `boarding_ids`. `leave_at` is when
+            to set off for the first visit if the vehicle is standing, and is otherwise None.
+
+        Raises:
+            InputError: If no vehicle has that id.
+        """
+        live = self._day.live
+        with self._day.lock:
+            return views.vehicle_view(live, live.vehicle_number(vehicle_id)).visits
 
     def geojson(self) -> dict[str, Any]:
-        """Where each vehicle is, the rest of its route along the roads, and its visits."""
-        return self._drawing()()
+        """Return the present plan as a GeoJSON feature collection.
+
+        The `kind` of a feature is `vehicle` for a vehicle's position, `route` for the rest of its
+        way along the roads, or `visit` for one of its `next_stops`.
+        """
+        return self._day.draw(self._day.vehicle_views())
 
     def finish(self) -> Plan:
         """Run the clock on until every vehicle is home, and return the day as it was driven."""
-        with self._lock:
-            movement.finish(self._live)
-            return Plan(driven_timetable.timetable(self._live, self._threads))
+        with self._day.lock:
+            movement.finish(self._day.live)
+            return Plan(driven_timetable.timetable(self._day.live, self._threads))
 
     def __repr__(self) -> str:
-        accepted = sum(one.status == "accepted" for one in self._live.bookings)
-        return f"<Dispatcher at {self.now}: {accepted:,} of {len(self._live.bookings):,} accepted>"
+        live = self._day.live
+        accepted = sum(booking.status == "accepted" for booking in live.bookings)
+        return f"<Dispatcher at {self.now}: {accepted:,} of {live.answered_count:,} accepted>"
 
-    def _admit(self, call: BookingInput) -> Answer:
-        """Enter a new request as the last booking."""
-        live = self._live
-        wish = call.request
-        if isinstance(wish, SetAside):
-            return admission.turn_away(live, wish)
-        self._add_new_stops()
-        if wish.max_ride_seconds == math.inf:  # Only then is a road search worth the wait.
-            (wish,) = with_direct_drives(live.matrix.router, [wish], live.problem.rules, 1)
-        booked_at = min(live.now, wish.booked_at or math.inf) or None
-        return admission.book(live, replace(wish, booked_at=booked_at), call.notes)
 
-    def _drawing(self) -> Callable[[], dict[str, Any]]:
-        """Copy the plan. Drawing it takes road searches, for which nobody else need wait."""
-        with self._lock:
-            vehicles = [views.ahead(self._live, one) for one in range(len(self._live.runs))]
-        return lambda: views.geojson(vehicles, self._line)
-
-    def _stops_at(self, places: Sequence[Place]) -> list[int]:
-        numbers = self._inputs.registry.numbers(places)
-        self._add_new_stops()
-        return numbers
-
-    def _add_new_stops(self) -> None:
-        book, atlas = self._inputs.registry, self._live.matrix
-        try:
-            if len(book) > len(atlas):
-                self._live.add_stops(*book.snapped(len(atlas)))
-        finally:
-            book.keep_first(len(atlas))  # Stops that were refused must not burden later requests.
-
-    def _find_line(self, origin: int, destination: int, hour: int) -> list[list[float]]:
-        router = self._live.matrix.router
-        return list(
-            router.geometry(router.path(origin, destination, 3600 * hour)).round(6).tolist()
-        )
+def shared_day(dispatcher: Dispatcher) -> SharedDay:
+    """The state behind a dispatcher, for the server. It is no part of the public interface."""
+    return dispatcher._day

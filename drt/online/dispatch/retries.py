@@ -8,18 +8,20 @@ from drt.inputs.booking_input import booking_table, read_booking_input
 from drt.inputs.reading import Inputs
 from drt.model.entities import Request, SetAside
 from drt.model.settings import Rules
-from drt.online.dispatch.bookings import Answer, Booking, ReusedIdError
-from drt.online.dispatch.live_day import LiveDay
+from drt.online.state.bookings import Answer, Booking, ReusedIdError, SetAsideBooking
+from drt.online.state.live_day import LiveDay
 from drt_base.errors import InputError
 
 
-def answer_again(live: LiveDay, inputs: Inputs, number: int, columns: Mapping[str, str]) -> Answer:
+def answer_again(
+    live: LiveDay, inputs: Inputs, booking: Booking | SetAsideBooking, columns: Mapping[str, str]
+) -> Answer:
     """Answer a request whose id is that of a booking. Nothing is changed.
 
     Args:
         live: The day.
-        inputs: Its stops and its date, by which the columns are read.
-        number: The booking's number.
+        inputs: The day's stops and date, by which the columns are read.
+        booking: The booking that has the request's id.
         columns: The request's cells that are not blank, by header.
 
     Returns:
@@ -29,17 +31,18 @@ def answer_again(live: LiveDay, inputs: Inputs, number: int, columns: Mapping[st
     Raises:
         ReusedIdError: If the columns ask for another trip than the booking's.
     """
-    booking = live.bookings[number]
     only_the_id = len(columns) == 1
     if not (only_the_id or columns == booking.columns):
         _require_same_trip(booking, columns, inputs, live.problem.rules)
-    if booking.status == booking.first.status and not booking.flag:
-        return booking.first
-    return live.answer(number)
+    if isinstance(booking, SetAsideBooking):
+        return booking.first_answer
+    if booking.status == booking.first_answer.status and not booking.flag:
+        return booking.first_answer
+    return live.answer(booking)
 
 
 def _require_same_trip(
-    booking: Booking, columns: Mapping[str, str], inputs: Inputs, rules: Rules
+    booking: Booking | SetAsideBooking, columns: Mapping[str, str], inputs: Inputs, rules: Rules
 ) -> None:
     """Compare what was meant and not how it was typed, so that `8:00` is a retry of `08:00`."""
     stops_in_use = len(inputs.registry)
@@ -55,28 +58,29 @@ def _require_same_trip(
     finally:
         inputs.registry.keep_first(stops_in_use)
     if not same:
+        status = booking.status if isinstance(booking, Booking) else "rejected"
         raise ReusedIdError(
             f"request_id {booking.request.id!r} is taken by another trip, which is "
-            f"{booking.status}. Give each new booking a new id. To change a booking, cancel it and "
+            f"{status}. Give each new booking a new id. To change a booking, cancel it and "
             "book again with a new id."
         )
 
 
 def _trip(request: Request | SetAside) -> Request | SetAside:
-    """A request without what does not affect its ride: the user's own columns, and its booking."""
+    """A request without what does not define its trip, such as extra columns and booking time."""
     if isinstance(request, SetAside):
         return replace(request, extras={})
     return replace(request, extras={}, booked_at=None, direct_seconds=0, direct_metres=0)
 
 
-def _matches_stored_request(asked: Request | SetAside, booking: Booking) -> bool:
+def _matches_stored_request(asked: Request | SetAside, booking: Booking | SetAsideBooking) -> bool:
     """Compare with a booking from a database that does not hold the columns that were sent."""
-    booked = booking.request
+    if isinstance(booking, SetAsideBooking):
+        stored = booking.request.persons, booking.request.wanted
+        return isinstance(asked, SetAside) and (asked.persons, asked.wanted) == stored
     if isinstance(asked, SetAside):
-        return not booking.placed and (asked.persons, asked.wanted) == (
-            booked.persons,
-            booked.wanted_pickup,
-        )
+        return False
+    booked = booking.request
     if asked.max_ride_seconds == math.inf:  # The stored limit was then worked out from the rules.
         asked = replace(asked, max_ride_seconds=booked.max_ride_seconds)
     if booking.flag and not booked.direct_metres:  # A breakdown has replaced its pickup.

@@ -8,61 +8,64 @@ import numpy as np
 
 from drt.engine.activities import Kind
 from drt.model.times import clock
-from drt.online.dispatch.journeys import second_of
-from drt.online.dispatch.live_day import LiveDay
-from drt_base.arrays import Floats
+from drt.online.state.drives import floor_second
+from drt.online.state.live_day import LiveDay
+from drt.online.state.vehicle_state import VehicleState
+from drt_base.arrays import Floats, Records
 
-Line = Callable[[int, int, int], list[list[float]]]  # The road between two stops, in some hour.
+# Gives the (lon, lat) points of the fastest path from one stop to another, in an hour of the day.
+RoadLine = Callable[[int, int, int], list[list[float]]]
 
 
-class Ahead(NamedTuple):
-    """What lies before a vehicle, copied so that it can be drawn at leisure.
+class VehicleView(NamedTuple):
+    """A copy of a vehicle's position and route, which can be drawn without holding the lock.
 
     Attributes:
-        properties: Its id and its state.
-        line: The rest of the drive that it is on; or one point, where it stands.
-        stops: The end of that line, and then the stop of each of its calls.
-        calls: Its next stops.
-        hours: The hour of each.
+        properties: Its id, its state and its riders on board, as GeoJSON properties.
+        line: The points left of the drive that it is on; or one point, where it stands.
+        stops: The stop at the end of that line, and then the stop of each visit.
+        visits: Its visits to come, as `Dispatcher.next_stops` gives them.
+        hours: The hour of the day in which each visit starts.
     """
 
     properties: dict[str, Any]
     line: Floats
     stops: list[int]
-    calls: list[dict[str, Any]]
+    visits: list[dict[str, Any]]
     hours: list[int]
 
 
-def ahead(live: LiveDay, vehicle: int) -> Ahead:
-    """A vehicle's state and its next stops."""
-    run, (slots, departure) = live.runs[vehicle], live.schedules[vehicle]
-    firsts = np.flatnonzero(~slots["joined"]).tolist()
-    calls = [_call(live, slots[first:end]) for first, end in pairwise(firsts)]
-    if calls and not run.journey:
-        calls[0]["leave_at"] = clock(second_of(departure))
-    state = "driving" if run.journey else "waiting" if run.out else "at depot"
+def vehicle_view(live: LiveDay, vehicle: int) -> VehicleView:
+    """Copy a vehicle's position and its visits to come."""
+    state = live.vehicle_states[vehicle]
+    slots, departure = live.schedules[vehicle]
+    visit_starts = np.flatnonzero(~slots["joined"]).tolist()  # The last is the end depot.
+    visits = [_visit(live, slots[first:end]) for first, end in pairwise(visit_starts)]
+    if visits and not state.drive:
+        visits[0]["leave_at"] = clock(floor_second(departure))
     properties = {
         "vehicle_id": live.problem.vehicles[vehicle].id,
-        "state": "broken down" if run.broken else state,
-        "on_board": _ids(live, run.aboard),
+        "state": _in_words(state),
+        "on_board": _accepted_ids(live, state.on_board),
     }
-    points, visits = live.matrix.router.places.points, slots[firsts[:-1]]
-    return Ahead(
-        properties,
-        run.journey.ahead(live.now) if run.journey else points[[run.stop]],
-        [run.anchor(live.now)[0], *visits["stop"].tolist()],
-        calls,
-        (visits["earliest"] // 3600).astype(int).tolist(),
+    points = live.matrix.router.places.points
+    first_slots = slots[visit_starts[:-1]]
+    return VehicleView(
+        properties=properties,
+        line=state.drive.remaining_line(live.now) if state.drive else points[[state.stop]],
+        stops=[state.next_free(live.now)[0], *first_slots["stop"].tolist()],
+        visits=visits,
+        hours=(first_slots["earliest"] // 3600).astype(int).tolist(),
     )
 
 
-def geojson(vehicles: list[Ahead], line: Line) -> dict[str, Any]:
+def geojson(vehicles: list[VehicleView], line: RoadLine) -> dict[str, Any]:
     """A feature for each vehicle, for the rest of its route, and for each visit on that."""
     features = [feature for one in vehicles for feature in _features(one, line)]
     return {"type": "FeatureCollection", "features": features}
 
 
-def _features(vehicle: Ahead, line: Line) -> Iterator[dict[str, Any]]:
+def _features(vehicle: VehicleView, line: RoadLine) -> Iterator[dict[str, Any]]:
     def feature(kind: str, points: Any, properties: dict[str, Any]) -> dict[str, Any]:
         shape = {"type": "LineString" if kind == "route" else "Point", "coordinates": points}
         properties = {"kind": kind, "vehicle_id": vehicle.properties["vehicle_id"], **properties}
@@ -70,15 +73,23 @@ def _features(vehicle: Ahead, line: Line) -> Iterator[dict[str, Any]]:
 
     points = vehicle.line.round(6).tolist()
     yield feature("vehicle", points[0], vehicle.properties)
-    for trip, hour in zip(pairwise(vehicle.stops), vehicle.hours, strict=True):
-        points += line(*trip, hour)[1:]
+    for leg, hour in zip(pairwise(vehicle.stops), vehicle.hours, strict=True):
+        points += line(*leg, hour)[1:]
     if len(points) > 1:
         yield feature("route", points, {})
-    for call in vehicle.calls:
-        yield feature("visit", [call["lon"], call["lat"]], call)
+    for visit in vehicle.visits:
+        yield feature("visit", [visit["lon"], visit["lat"]], visit)
 
 
-def _call(live: LiveDay, slots: Any) -> dict[str, Any]:
+def _in_words(state: VehicleState) -> str:
+    if state.broken_down:
+        return "broken down"
+    if state.drive:
+        return "driving"
+    return "waiting" if state.on_duty else "at depot"
+
+
+def _visit(live: LiveDay, slots: Records) -> dict[str, Any]:
     stop = live.problem.stops[slots[0]["stop"]]
     alights = slots["kind"] == Kind.DROPOFF.value
     return {
@@ -86,12 +97,12 @@ def _call(live: LiveDay, slots: Any) -> dict[str, Any]:
         "name": stop.name,
         "lat": stop.lat,
         "lon": stop.lon,
-        "start": clock(second_of(slots[0]["earliest"])),
+        "start": clock(floor_second(slots[0]["earliest"])),
         "leave_at": None,
-        "alighting_ids": _ids(live, slots["request"][alights].tolist()),
-        "boarding_ids": _ids(live, slots["request"][~alights].tolist()),
+        "alighting_ids": _accepted_ids(live, slots["request"][alights].tolist()),
+        "boarding_ids": _accepted_ids(live, slots["request"][~alights].tolist()),
     }
 
 
-def _ids(live: LiveDay, numbers: list[int]) -> list[str]:
+def _accepted_ids(live: LiveDay, numbers: list[int]) -> list[str]:
     return [live.requests[one].id for one in numbers if live.bookings[one].status == "accepted"]

@@ -6,7 +6,7 @@ refer to stops by their numbers in its own table `places`, and to vehicles by id
 
 import datetime as dt
 import sqlite3
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -14,20 +14,21 @@ import numpy as np
 from pydantic import ValidationError
 
 from drt.engine.itinerary import Itinerary, are_well_formed, requests_in
-from drt.inputs.places.registry import Place, StopRegistry
-from drt.online.dispatch.live_day import LiveDay
-from drt.online.dispatch.recovery import catch_up, hold_all, retry_stranded
-from drt.online.server.rows import (
-    booking_row,
-    read_booking,
+from drt.online.dispatch.shared_day import SharedDay
+from drt.online.events.recovery import repair_routes, retry_stranded, start_routes_now
+from drt.online.server.booking_rows import BookingRow, booking_row, read_booking, set_aside_row
+from drt.online.server.vehicle_rows import (
     read_vehicle,
-    resumed_run,
-    stored_itinerary,
+    resumed_itinerary,
+    resumed_state,
     vehicle_row,
 )
+from drt.online.state.bookings import SetAsideBooking
+from drt.online.state.live_day import LiveDay
 from drt_base.errors import InputError
 
 FORMAT = 1
+_ROUTES_DAMAGED = "its routes do not fit its bookings"
 _APPLICATION = int.from_bytes(b"DRTb")
 _SCHEMA = f"""
 BEGIN;
@@ -58,16 +59,16 @@ class StorageError(InputError):
 
 
 class Store:
-    """One day's database, which no other process can open meanwhile. Callers take turns.
+    """One day's database, which no other process can open meanwhile. It is not thread-safe.
 
     Attributes:
-        date: The day that it holds, unless it is new.
+        date: The day that it holds, or None if it is new.
     """
 
     def __init__(self, path: Path) -> None:
         self._path = path
-        self._places: dict[int, int] = {}  # Its number for each of the live day's.
-        self._rows = 0
+        self._place_of: dict[int, int] = {}  # The row in `places` of each of the live day's stops.
+        self._place_count = 0
         with self._guarded():
             path.parent.mkdir(parents=True, exist_ok=True)
             self._db = sqlite3.connect(path, timeout=2, check_same_thread=False)
@@ -80,17 +81,19 @@ class Store:
         self.date = dt.date.fromisoformat(day[0]) if day else None
 
     def close(self) -> None:
-        """Let go of the file."""
+        """Close the file, so that another process can open it."""
         self._db.close()
 
     def save(self, live: LiveDay) -> None:
         """Write what has changed, all or nothing. It is on the disk when this returns."""
-        bookings, vehicles = live.changed
-        if self.date and not (bookings or vehicles):
+        has_changed = live.unsaved_bookings or live.unsaved_set_aside or live.unsaved_vehicles
+        if self.date and not has_changed:
             return
-        new = [number for number in range(len(live.matrix)) if number not in self._places]
-        places = self._places | {number: self._rows + index for index, number in enumerate(new)}
-        stops = [(places[number], live.matrix.stops[number]) for number in new]
+        new = [stop for stop in range(len(live.matrix)) if stop not in self._place_of]
+        place_of = self._place_of | {stop: row for row, stop in enumerate(new, self._place_count)}
+        stops = [(place_of[stop], live.matrix.stops[stop]) for stop in new]
+        bookings = [booking_row(live, number, place_of) for number in live.unsaved_bookings]
+        bookings += [set_aside_row(live.set_aside[one], place_of) for one in live.unsaved_set_aside]
         with self._guarded(), self._db:
             self._db.execute("DELETE FROM day")
             self._db.execute(
@@ -100,48 +103,39 @@ class Store:
                 "INSERT INTO places VALUES (?, ?, ?, ?)",
                 [(row, one.id if one.listed else None, one.lon, one.lat) for row, one in stops],
             )
-            self._db.executemany(
-                "REPLACE INTO bookings VALUES (?, ?, ?, ?, ?)",
-                [booking_row(live, number, places) for number in bookings],
-            )
+            self._db.executemany("REPLACE INTO bookings VALUES (?, ?, ?, ?, ?)", bookings)
             self._db.executemany(
                 "REPLACE INTO vehicles VALUES (?, ?)",
-                [vehicle_row(live, number, places) for number in vehicles],
+                [vehicle_row(live, vehicle, place_of) for vehicle in live.unsaved_vehicles],
             )
-        self.date, self._places, self._rows = live.problem.day.date, places, self._rows + len(new)
-        bookings.clear()
-        vehicles.clear()
+        self.date = live.problem.day.date
+        self._place_of = place_of
+        self._place_count += len(new)
+        live.mark_saved()
 
-    def resume(
-        self, live: LiveDay, book: StopRegistry, stops_at: Callable[[Sequence[Place]], list[int]]
-    ) -> None:
-        """Bring a fresh live day to the stored state."""
+    def resume(self, day: SharedDay) -> None:
+        """Bring a day that has no bookings yet to the stored state.
+
+        Raises:
+            InputError: If the file is damaged, is of another date, or needs a stop or a vehicle
+                that the day lacks.
+        """
+        live = day.live
         if self.date not in (None, live.problem.day.date):
             raise InputError(
                 f"{self._path}: it holds {self.date}, not {live.problem.day.date}. Give each day a "
                 "database of its own."
             )
         with self._guarded():
-            rows = self._db.execute("SELECT * FROM places ORDER BY number").fetchall()
-            places = (book.listed.get(row[1]) if row[1] else row[2:] for row in rows)
-            found = {number: place for number, place in enumerate(places) if place}
-            numbers = dict(zip(found, stops_at(list(found.values())), strict=True))
-            self._places, self._rows = {own: row for row, own in numbers.items()}, len(rows)
-
-            def stop(number: int) -> int:
-                if not 0 <= number < len(rows):
-                    raise sqlite3.DataError(f"it has no place {number}")
-                if number not in numbers:
-                    raise self._lacking(f"stop {rows[number][1]}", "stops")
-                return numbers[number]
-
+            stop_of = self._resume_places(day)
             (live.now,) = self._db.execute("SELECT total(clock) FROM day").fetchone()
-            self._resume_bookings(live, stop)
-            self._resume_vehicles(live, stop)
-        catch_up(live)
+            self._resume_bookings(live, stop_of)
+            self._resume_vehicles(live, stop_of)
+        start_routes_now(live)
         retry_stranded(live)
 
     def _prepare(self) -> None:
+        """Lock the file, refuse one that is not ours to read, and give a new one its tables."""
         self._db.execute("PRAGMA locking_mode = EXCLUSIVE")
         application, version, tables = (
             self._db.execute(query).fetchone()[0]
@@ -157,38 +151,68 @@ class Store:
         self._db.executescript(_DURABILITY)
         self._db.executescript("BEGIN EXCLUSIVE; COMMIT;" if application else _SCHEMA)
 
-    def _resume_bookings(self, live: LiveDay, stop: Callable[[int], int]) -> None:
-        query = "SELECT vehicle_id, stranded, state FROM bookings ORDER BY number"
-        for vehicle_id, stranded, state in self._db.execute(query):
-            booking = read_booking(state, stop)
-            booking.vehicle = None if vehicle_id is None else self._vehicle(live, vehicle_id)
-            number = live.enter(booking)
-            live.hold_to_promise(number)
-            if stranded:
-                live.stranded[number] = stranded
-        live.changed[0].clear()
+    def _resume_places(self, day: SharedDay) -> Callable[[int], int]:
+        """Add the stored places to a day. Return a function from a place's row to its stop."""
+        rows = self._db.execute("SELECT stop_id, lon, lat FROM places ORDER BY number").fetchall()
+        listed = day.inputs.registry.listed
+        places = (listed.get(stop_id) if stop_id else (lon, lat) for stop_id, lon, lat in rows)
+        found = {row: place for row, place in enumerate(places) if place}
+        stops = dict(zip(found, day.stops_at(list(found.values())), strict=True))
+        self._place_of = {stop: row for row, stop in stops.items()}
+        self._place_count = len(rows)
 
-    def _resume_vehicles(self, live: LiveDay, stop: Callable[[int], int]) -> None:
+        def stop_of(row: int) -> int:
+            if not 0 <= row < len(rows):
+                raise sqlite3.DataError(f"it has no place {row}")
+            if row not in stops:  # A listed stop may have gone, as long as nothing uses it.
+                raise self._lacking(f"stop {rows[row][0]}", "stops")
+            return stops[row]
+
+        return stop_of
+
+    def _resume_bookings(self, live: LiveDay, stop_of: Callable[[int], int]) -> None:
+        rows = self._db.execute("SELECT * FROM bookings ORDER BY number")
+        for row in map(BookingRow._make, rows):
+            booking = read_booking(row, stop_of)
+            if isinstance(booking, SetAsideBooking):
+                live.add_set_aside(booking)
+                continue
+            if row.vehicle_id is not None:
+                booking.vehicle = self._vehicle(live, row.vehicle_id)
+            number = live.add_booking(booking)
+            live.apply_promise(number)
+            if row.stranded:
+                live.stranded[number] = row.stranded
+        live.mark_saved()
+
+    def _resume_vehicles(self, live: LiveDay, stop_of: Callable[[int], int]) -> None:
+        numbers = {row: number for number, row in enumerate(live.positions)}
+
+        def number_of(row: int) -> int:
+            if row not in numbers:
+                raise sqlite3.DataError(_ROUTES_DAMAGED)
+            return numbers[row]
+
+        fleet = live.problem.vehicles
+        fleet_ids = {one.id for one in fleet}
         routes: dict[int, Itinerary] = {}
         for vehicle_id, state in self._db.execute("SELECT * FROM vehicles"):
-            own = read_vehicle(state)
-            if (
-                own.left is not None
-                or own.route
-                or any(one.id == vehicle_id for one in live.problem.vehicles)
-            ):
-                vehicle = self._vehicle(live, vehicle_id)
-                live.runs[vehicle] = resumed_run(own, live.problem.vehicles[vehicle], stop)
-                routes[vehicle] = stored_itinerary(own)
+            stored = read_vehicle(state)
+            is_unused = stored.left is None and not stored.route
+            if is_unused and vehicle_id not in fleet_ids:
+                continue
+            vehicle = self._vehicle(live, vehicle_id)
+            live.vehicle_states[vehicle] = resumed_state(stored, fleet[vehicle], stop_of, number_of)
+            routes[vehicle] = resumed_itinerary(stored, number_of)
         if not _fit_the_bookings(live, routes):
-            raise sqlite3.DataError("its routes do not fit its bookings")
+            raise sqlite3.DataError(_ROUTES_DAMAGED)
         for vehicle, route in routes.items():
             if not _has_room(live, vehicle):
                 name = live.problem.vehicles[vehicle].id
                 raise self._lacking(f"room for those on board of {name}", "fleet")
             for number in requests_in([route]).tolist():
-                live.hold_to_promise(number, vehicle)
-        hold_all(live, routes, "The service was restarted with other roads or vehicles")
+                live.apply_promise(number, vehicle)
+        repair_routes(live, routes, "The service was restarted with other roads or vehicles")
 
     def _vehicle(self, live: LiveDay, vehicle_id: str) -> int:
         try:
@@ -203,6 +227,7 @@ class Store:
 
     @contextmanager
     def _guarded(self) -> Iterator[None]:
+        """Turn a failure to read or write the file into a `StorageError` with a remedy."""
         try:
             yield
         except (sqlite3.Error, OSError, OverflowError, ValidationError) as error:
@@ -220,13 +245,14 @@ def _fit_the_bookings(live: LiveDay, routes: Mapping[int, Itinerary]) -> bool:
     for vehicle, route in routes.items():
         riders = requests_in([route]).tolist()
         picked_up = [one for one in riders if live.bookings[one].deadline is not None]
-        if sorted(picked_up) != sorted(live.runs[vehicle].aboard):
+        if sorted(picked_up) != sorted(live.vehicle_states[vehicle].on_board):
             return False
     return True
 
 
 def _has_room(live: LiveDay, vehicle: int) -> bool:
-    riders = [live.requests[one] for one in live.runs[vehicle].aboard]
+    """Whether the riders on board still fit a vehicle, whose capacity may have been changed."""
+    riders = [live.requests[one] for one in live.vehicle_states[vehicle].on_board]
     load = np.sum([one.load for one in riders], axis=0)
     fits = (load <= live.problem.vehicles[vehicle].capacity).all()
     return bool(fits and (live.problem.rules.sharing or len(riders) < 2))

@@ -29,7 +29,17 @@ def serve(
     now: str | None,
     tell: Callable[[str], object],
 ) -> None:
-    """Run the service until it is stopped."""
+    """Run the service until it is stopped.
+
+    Args:
+        scenario: The roads, fleet, stops and settings of the day.
+        database: The file that holds the day. It is created, or resumed if it exists.
+        host: The address to listen on. Any but a loopback address needs a token.
+        port: The port to listen on, or 0 for any free one.
+        token: The bearer token that callers must send, if any.
+        now: A time such as `"08:30"` from which the clock runs, in place of the wall clock.
+        tell: Prints a line for the operator.
+    """
     if not (token or is_loopback(host)):
         raise InputError(
             f"Other machines could reach {host}, so it needs a token. Set DRT_TOKEN to a long "
@@ -37,23 +47,32 @@ def serve(
         )
     if token and not (len(token) >= _SHORTEST_TOKEN and token.isascii() and " " not in token):
         raise InputError(f"Give a token of {_SHORTEST_TOKEN} or more ASCII characters, no spaces.")
-    _, fleet = map(scenario.required, ("roads", "fleet"))
+    scenario.required("roads")
+    fleet = scenario.required("fleet")
     start = None if now is None else parse_clock_argument("--now", now)
     with (
         unwinding_on_stop(),
-        closing(_bound(host, port)) as listener,
+        closing(_bound_socket(host, port)) as listener,
         closing(Store(database)) as store,
     ):
         dispatcher = Dispatcher(
             scenario.road_network(whole=scenario.stops is None),
-            fleet=fleet, stops=scenario.stops, rules=scenario.rules, costs=scenario.costs,
-            policy=scenario.policy, objective=scenario.objective, reoptimise=scenario.reoptimiser,
-            columns=scenario.columns, date=scenario.date or store.date, timezone=scenario.timezone,
-            seed=scenario.seed, threads=scenario.threads,
-        )  # fmt: skip
+            fleet=fleet,
+            stops=scenario.stops,
+            rules=scenario.rules,
+            costs=scenario.costs,
+            policy=scenario.policy,
+            objective=scenario.objective,
+            reoptimise=scenario.reoptimiser,
+            columns=scenario.columns,
+            date=scenario.date or store.date,
+            timezone=scenario.timezone,
+            seed=scenario.seed,
+            threads=scenario.threads,
+        )
         service = Service(dispatcher, store, start)
         notes = [*dispatcher.notes, *scenario.notes_on_unused_keys("serve")]
-        with service.turn():
+        with service.transaction():
             for note in notes:
                 tell(f"Note      {note}")
             tell(f"Day       {dispatcher.date}, at {dispatcher.now}, in {database}")
@@ -65,8 +84,8 @@ def serve(
             uvicorn.Server(config).run([listener])
 
 
-def _bound(host: str, port: int) -> socket.socket:
-    """A port that is ours, found out before the long loading. Callers are refused until then."""
+def _bound_socket(host: str, port: int) -> socket.socket:
+    """Bind the port before the slow loading, to fail early. Nobody can connect until `listen`."""
     family = socket.AF_INET6 if ":" in host else socket.AF_INET
     listener = socket.socket(family, socket.SOCK_STREAM, socket.IPPROTO_TCP)
     try:

@@ -1,4 +1,4 @@
-"""The routes of `drt serve`."""
+"""The HTTP routes of `drt serve`. Their docstrings appear in the API's own pages."""
 
 import ipaddress
 import secrets
@@ -13,15 +13,15 @@ from fastapi.security import HTTPAuthorizationCredentials, HTTPBearer
 from drt.inputs.formats.json_tables import parse_json
 from drt.inputs.tables.columns import COLUMNS
 from drt.model.settings import Settings
-from drt.online.dispatch.bookings import Answer, ReusedIdError, TooLateError, UnknownIdError
 from drt.online.server.database import StorageError
 from drt.online.server.service import Service
+from drt.online.state.bookings import Answer, ReusedIdError, TooLateError, UnknownIdError
 from drt_base.errors import InputError
 
 MOST_BODY_BYTES = 65_536
-# Other faults are 422.
+# The HTTP status of each kind of `InputError`. Any other kind gets 422.
 _STATUS = {UnknownIdError: 404, TooLateError: 409, ReusedIdError: 409, StorageError: 503}
-_BOOKING = {
+_BOOKING_SCHEMA = {
     "type": "object",
     "required": ["request_id"],
     "properties": {
@@ -52,15 +52,17 @@ def is_loopback(host: str) -> bool:
 def make_app(service: Service, token: str | None = None) -> FastAPI:
     """The web application. With a token, all but `/health` and the API's own pages need it."""
     app = FastAPI(title="drt-planner", version=version("drt-planner"))
-    routes = APIRouter(dependencies=[Depends(_bearing(token) if token else _local)])
-    _add_requests(routes, service)
-    _add_vehicles(routes, service)
+    routes = APIRouter(
+        dependencies=[Depends(_token_check(token) if token else _require_local_caller)]
+    )
+    _add_request_routes(routes, service)
+    _add_vehicle_routes(routes, service)
     app.include_router(routes)
 
     @app.get("/health")
     def health() -> dict[str, str]:
         """The service day and its clock. It fails while the database cannot be written."""
-        with service.turn() as dispatcher:
+        with service.transaction() as dispatcher:
             return {"status": "ok", "date": str(dispatcher.date), "now": dispatcher.now}
 
     @app.exception_handler(InputError)
@@ -93,35 +95,36 @@ async def _body(request: Request) -> dict[str, Any]:
 Body = Annotated[dict[str, Any], Depends(_body)]
 
 
-def _add_requests(routes: APIRouter, service: Service) -> None:
-    @routes.post("/requests", openapi_extra=_takes(_BOOKING))
+def _add_request_routes(routes: APIRouter, service: Service) -> None:
+    @routes.post("/requests", openapi_extra=_body_schema(_BOOKING_SCHEMA))
     def book(body: Body) -> Answer:
         """Accept or reject a request. A retry is safe; another trip under a known id gets 409."""
-        with service.turn() as dispatcher:
+        with service.transaction() as dispatcher:
             return dispatcher.book(body)
 
     @routes.get("/requests/{request_id:path}")
     def look_up(request_id: str) -> Answer:
         """Where a request stands now."""
-        with service.turn() as dispatcher:
+        with service.transaction() as dispatcher:
             return dispatcher.look_up(request_id)
 
     @routes.delete("/requests/{request_id:path}")
     def cancel(request_id: str) -> Answer:
         """Cancel a request that has not been picked up."""
-        with service.turn() as dispatcher:
+        with service.transaction() as dispatcher:
             return dispatcher.cancel(request_id)
 
     @routes.get("/flagged")
     def flagged() -> list[Answer]:
         """The riders who have yet to arrive, and whose promise may not be kept."""
-        with service.turn() as dispatcher:
+        with service.transaction() as dispatcher:
             return dispatcher.flagged()
 
 
-def _add_vehicles(routes: APIRouter, service: Service) -> None:
+def _add_vehicle_routes(routes: APIRouter, service: Service) -> None:
     @routes.post(
-        "/vehicles/{vehicle_id:path}/events", openapi_extra=_takes(VehicleEvent.model_json_schema())
+        "/vehicles/{vehicle_id:path}/events",
+        openapi_extra=_body_schema(VehicleEvent.model_json_schema()),
     )
     def report(vehicle_id: str, body: Body) -> list[Answer]:
         """Report a delay, a breakdown or a no-show. Answers as `/flagged` then does."""
@@ -129,7 +132,7 @@ def _add_vehicles(routes: APIRouter, service: Service) -> None:
         needs = {"delay": {"minutes"}, "no-show": {"request_id"}, "breakdown": set()}[event.event]
         if event.model_dump(exclude_none=True).keys() != {"event", *needs}:
             raise InputError(f"A {event.event} event has the keys {', '.join(['event', *needs])}.")
-        with service.turn() as dispatcher:
+        with service.transaction() as dispatcher:
             if event.minutes is not None:
                 return dispatcher.delay(vehicle_id, minutes=event.minutes)
             if event.request_id is None:
@@ -140,22 +143,20 @@ def _add_vehicles(routes: APIRouter, service: Service) -> None:
     @routes.get("/vehicles/{vehicle_id:path}/stops")
     def next_stops(vehicle_id: str) -> list[dict[str, Any]]:
         """A driver's visits to come."""
-        with service.turn() as dispatcher:
+        with service.transaction() as dispatcher:
             return dispatcher.next_stops(vehicle_id)
 
     @routes.get("/plan.geojson")
     def plan() -> JSONResponse:
         """Where each vehicle is, the rest of its route along the roads, and its visits."""
-        with service.turn() as dispatcher:
-            draw = dispatcher._drawing()
-        return JSONResponse(draw(), media_type="application/geo+json")
+        return JSONResponse(service.geojson(), media_type="application/geo+json")
 
 
-def _takes(schema: dict[str, Any]) -> dict[str, Any]:
+def _body_schema(schema: dict[str, Any]) -> dict[str, Any]:
     return {"requestBody": {"required": True, "content": {"application/json": {"schema": schema}}}}
 
 
-def _bearing(token: str) -> Callable[..., Awaitable[None]]:
+def _token_check(token: str) -> Callable[..., Awaitable[None]]:
     scheme = Depends(HTTPBearer(auto_error=False))
 
     async def check(given: HTTPAuthorizationCredentials | None = scheme) -> None:
@@ -166,7 +167,7 @@ def _bearing(token: str) -> Callable[..., Awaitable[None]]:
     return check
 
 
-async def _local(request: Request) -> None:
+async def _require_local_caller(request: Request) -> None:
     """Without a token, a web page in a browser on this machine must not get in either."""
     host = request.headers.get("host", "")
     own_page = request.headers.get("origin") in (None, f"http://{host}")

@@ -6,37 +6,52 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from typing import Any
 
 from drt.inputs.times.service_day import on_service_day
-from drt.online.dispatch import movement
-from drt.online.dispatch.dispatcher import Dispatcher
+from drt.online.dispatch.dispatcher import Dispatcher, shared_day
+from drt.online.events import movement
 from drt.online.server.database import Store
 
-# After a search in vain the next one waits twice as long, between these seconds.
-_LEAST_REST, _MOST_REST = 0.01, 1.0
+# The pause between searches doubles after each that finds nothing, within these limits.
+_LEAST_PAUSE_SECONDS = 0.01
+_MOST_PAUSE_SECONDS = 1.0
 
 
 class Service:
-    """Resumes a day from its database, and keeps it there."""
+    """Resumes a dispatcher's day from its database, moves its clock, and saves each change."""
 
     def __init__(self, dispatcher: Dispatcher, store: Store, now: float | None = None) -> None:
-        """The clock is that of the wall, or runs on from `now`. It never goes back."""
-        self._dispatcher, self._store, self._live = dispatcher, store, dispatcher._live
-        store.resume(self._live, dispatcher._inputs.registry, dispatcher._stops_at)
-        self._clock = _wall_clock(self._live.problem.day.midnight)
-        if now is not None:
-            start = on_service_day(now, dispatcher._inputs.day_start)
-            self._clock = _drill_clock(max(start, self._live.now))
+        """Resume the stored day in a dispatcher that has no bookings yet.
+
+        The clock is the wall clock, unless `now` gives the seconds since midnight from which it is
+        to run. It never goes back before the stored time.
+        """
+        self._dispatcher = dispatcher
+        self._day = shared_day(dispatcher)
+        self._store = store
+        store.resume(self._day)
+        if now is None:
+            self._clock = _wall_clock(self._day.live.problem.day.midnight)
+        else:
+            start = on_service_day(now, self._day.inputs.day_start)
+            self._clock = _clock_from(max(start, self._day.live.now))
 
     @contextmanager
-    def turn(self) -> Iterator[Dispatcher]:
-        """The dispatcher at the present time, to oneself. Afterward its state is on disk."""
-        with self._dispatcher._lock:
-            self._tick()
+    def transaction(self) -> Iterator[Dispatcher]:
+        """Lock the dispatcher and move it to the present. On leaving, save what has changed."""
+        with self._day.lock:
+            self._advance_to_clock()
             try:
                 yield self._dispatcher
             finally:
-                self._store.save(self._live)
+                self._store.save(self._day.live)
+
+    def geojson(self) -> dict[str, Any]:
+        """The present plan, drawn after the transaction so that no booking waits for it."""
+        with self.transaction():
+            vehicles = self._day.vehicle_views()
+        return self._day.draw(vehicles)
 
     @contextmanager
     def improving(self) -> Iterator[None]:
@@ -51,27 +66,27 @@ class Service:
             thread.join()
 
     def _improve(self, stop: threading.Event) -> None:
-        rest = _LEAST_REST
-        while not stop.wait(rest):
+        pause = _LEAST_PAUSE_SECONDS
+        while not stop.wait(pause):
             try:
-                with self._dispatcher._lock:
-                    self._tick()
-                    busy = bool(self._live.recent)
-                gained = self._dispatcher.improve()
+                with self._day.lock:
+                    self._advance_to_clock()
+                    had_bookings = bool(self._day.live.newly_accepted)
+                worth_repeating = self._dispatcher.improve() or had_bookings
             except Exception:
                 logging.getLogger("drt").exception("A search failed; please report this.")
-                busy = gained = False
-            rest = _LEAST_REST if busy or gained else min(2 * rest, _MOST_REST)
+                worth_repeating = False
+            pause = _LEAST_PAUSE_SECONDS if worth_repeating else min(2 * pause, _MOST_PAUSE_SECONDS)
 
-    def _tick(self) -> None:
-        if (now := self._clock() // 1) > self._live.now:
-            movement.advance(self._live, now)
+    def _advance_to_clock(self) -> None:
+        if (now := self._clock() // 1) > self._day.live.now:
+            movement.advance(self._day.live, now)
 
 
 def _wall_clock(midnight: dt.datetime) -> Callable[[], float]:
     return lambda: time.time() - midnight.timestamp()
 
 
-def _drill_clock(start: float) -> Callable[[], float]:
+def _clock_from(start: float) -> Callable[[], float]:
     began = time.monotonic()
     return lambda: start + time.monotonic() - began

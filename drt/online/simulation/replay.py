@@ -12,11 +12,12 @@ from drt.model.options import require_a, require_delays, require_limits
 from drt.model.problem import Problem, ProblemWithoutMatrix
 from drt.model.settings import Objective, Policy, Reoptimise
 from drt.model.timetable import Timetable
-from drt.online.dispatch import admission, driven_timetable, movement, reoptimisation
-from drt.online.dispatch.journeys import Driver
-from drt.online.dispatch.live_day import LiveDay
-from drt.online.dispatch.live_matrix import LiveMatrix
+from drt.online.dispatch import driven_timetable
 from drt.online.dispatch.warmup import warm_up
+from drt.online.events import admission, movement, reoptimisation
+from drt.online.state.drives import DriveSimulator
+from drt.online.state.live_day import LiveDay
+from drt.online.state.live_matrix import LiveMatrix
 from drt.planning.plan import Plan
 from drt.results.checker import violations
 from drt_base.progress import progress_bar
@@ -40,33 +41,50 @@ def simulate(
     """Give a dispatcher each request at its `booked_at`, and return what the vehicles drove.
 
     Args:
-        problem: From `build_problem`. Requests without a `booked_at` come first, in their order.
-        reoptimise: The search between calls: `"default"`, `"granular-tabu"` or `"none"`.
-        policy: By default, `Policy()`.
-        objective: As for `solve`.
-        time_limit: Seconds of search, shared out over the day. Runs then differ.
-        iterations: Those after each call. The same seed gives the same day.
-        actual_traffic: The traffic to drive in, if it is not that of the problem's roads.
-        delays: Makes each drive vary at random, with this standard deviation as a share of it.
-        seed: For the random numbers.
-        threads: For travel times. By default, one for each core.
+        problem: The result of `build_problem`. Requests without a `booked_at` are answered before
+            the day, in the order of their rows.
+        reoptimise: The search that improves the routes between bookings: `"default"`,
+            `"granular-tabu"` or `"none"`.
+        policy: What the dispatcher promises and may do. By default, `Policy()`.
+        objective: What to minimise, as for `solve`. By default, `"balanced"`.
+        time_limit: The seconds of search for the whole day, shared evenly among the bookings. The
+            result then differs from run to run. Give this or `iterations`, not both.
+        iterations: The iterations of search after each booking: by default 500, or 30 of
+            `"granular-tabu"`. The same seed then gives the same day.
+        actual_traffic: The traffic that the vehicles meet, as for `load_roads`, if it is not that
+            of the problem's roads, on which the dispatcher plans.
+        delays: The standard deviation of a random change to each drive, as a share of its time,
+            from 0 to 1.
+        seed: For the random numbers of the search and of the delays.
+        threads: How many threads compute travel times. By default, one for each core.
+
+    Returns:
+        The day as it was driven, with each rider's promise or reason for rejection. Its summary
+        also has the time taken to answer, in milliseconds.
 
     Raises:
-        InputError: If an option is faulty.
+        InputError: If an option is faulty, or `actual_traffic` closes other roads for the whole day
+            than the problem's traffic does.
     """
     require_a(Problem, "problem", problem)
     require_a(Policy, "policy", policy, optional=True)
-    simulation = Simulation(
-        reoptimise=reoptimise, policy=policy or Policy(), objective=objective,
-        time_limit=time_limit, iterations=iterations, actual_traffic=actual_traffic, delays=delays,
-        seed=seed, threads=threads,
-    )  # fmt: skip
+    simulation = DaySimulation(
+        reoptimise=reoptimise,
+        policy=policy or Policy(),
+        objective=objective,
+        time_limit=time_limit,
+        iterations=iterations,
+        actual_traffic=actual_traffic,
+        delays=delays,
+        seed=seed,
+        threads=threads,
+    )
     return Plan(simulation.run(problem.outline()))
 
 
 @dataclass(frozen=True, kw_only=True)
-class Simulation:
-    """The options of `drt.simulate`. Faulty ones are refused at once."""
+class DaySimulation:
+    """The options of `drt.simulate`, which are checked at once, and the loop that uses them."""
 
     reoptimise: Reoptimise = "default"
     policy: Policy = field(default_factory=Policy)
@@ -80,76 +98,84 @@ class Simulation:
 
     def __post_init__(self) -> None:
         require_limits(self.time_limit, self.iterations, seed=self.seed)
-        reoptimisation.iterations_of(self.reoptimise, self.iterations)
+        reoptimisation.require_method(self.reoptimise)
         require_delays(self.delays)
 
-    def run(self, outline: ProblemWithoutMatrix, matrix: Matrix | None = None) -> Timetable:
-        """The day as it was driven. The matrix is computed unless it is at hand."""
-        live, requests = self._live(outline, matrix), outline.requests
-        calls = sorted(range(len(requests)), key=lambda one: requests[one].booked_at or 0)
-        random, answers, searched = np.random.default_rng(int(self.seed)), [], 0.0
-        with progress_bar("Running the day", len(calls)) as report:
-            for done, call in enumerate(calls, start=1):
-                movement.advance(live, requests[call].booked_at or 0)
+    def run(self, problem: ProblemWithoutMatrix, matrix: Matrix | None = None) -> Timetable:
+        """Replay a problem's day, and return what was driven. `matrix` is computed if not given."""
+        live = self._start_day(problem, matrix)
+        requests = problem.requests
+        booking_order = sorted(range(len(requests)), key=lambda one: requests[one].booked_at or 0)
+        rng = np.random.default_rng(int(self.seed))
+        answer_ms = []
+        search_seconds = 0.0
+        with progress_bar("Running the day", len(requests)) as report:
+            for done, row in enumerate(booking_order, start=1):
+                movement.advance(live, requests[row].booked_at or 0)
                 start = time.perf_counter()
-                admission.book(live, requests[call])
-                answers.append(1000 * (time.perf_counter() - start))
-                searched += self._improve(live, random, done / len(calls), searched)
+                admission.book(live, requests[row])
+                answer_ms.append(1000 * (time.perf_counter() - start))
+                search_seconds += self._improve(live, rng, done / len(requests), search_seconds)
                 report(done)
         movement.finish(live)
 
-        plan = driven_timetable.timetable(live, self.threads, np.argsort(calls).tolist())
+        plan = driven_timetable.timetable(live, self.threads, np.argsort(booking_order).tolist())
         search: dict[str, str | int | float] = {
             "reoptimise": self.reoptimise,
             "objective": self.objective or "balanced",
             "seed": self.seed,
-            "iterations_per_round": reoptimisation.iterations_of(self.reoptimise, self.iterations),
+            "iterations_per_round": reoptimisation.iterations_per_round(
+                self.reoptimise, self.iterations
+            ),
             **self.policy.model_dump(exclude_defaults=True),
-            "solve_seconds": round(searched, 2),
+            "solve_seconds": round(search_seconds, 2),
             "flagged": sum(bool(one.flag) for one in live.bookings),
         }
         for rank in (50, 99):
-            search[f"answer_ms_p{rank}"] = round(float(np.percentile(answers or 0, rank)), 3)
-        return replace(plan, search=search, notes=(*plan.notes, *self._notes(plan, live.driver)))
+            search[f"answer_ms_p{rank}"] = round(float(np.percentile(answer_ms or 0, rank)), 3)
+        return replace(plan, search=search, notes=(*plan.notes, *self._notes(plan, live.simulator)))
 
-    def _live(self, outline: ProblemWithoutMatrix, matrix: Matrix | None) -> LiveDay:
-        outline = replace(outline, costs=outline.costs.under(self.objective or "balanced"))
+    def _start_day(self, problem: ProblemWithoutMatrix, matrix: Matrix | None) -> LiveDay:
+        problem = replace(problem, costs=problem.costs.under(self.objective or "balanced"))
         actual = self.actual_traffic
         if not isinstance(actual, RoadNetwork | None):
-            actual = under_traffic(outline.router.roads, actual)
+            actual = under_traffic(problem.router.roads, actual)
         # A drive does not depend on what other stops there are, so computing all of them now tells
-        # the dispatcher nothing about the calls to come.
+        # the dispatcher nothing about the requests to come.
         live = LiveDay(
-            outline, LiveMatrix(outline, self.threads, matrix), self.policy, self.reoptimise
+            problem, LiveMatrix(problem, self.threads, matrix), self.policy, self.reoptimise
         )
-        live.driver = Driver(live.matrix, actual, self.delays, int(self.seed))
+        live.simulator = DriveSimulator(live.matrix, actual, self.delays, int(self.seed))
         warm_up(live)
         return live
 
-    def _improve(
-        self, live: LiveDay, random: np.random.Generator, share: float, used: float
-    ) -> float:
-        """Make one round, or as many as a share of the time limit has left. Return the seconds."""
-        iterations = reoptimisation.iterations_of(self.reoptimise, self.iterations)
-        start, allowed = time.perf_counter(), math.inf
+    def _improve(self, live: LiveDay, rng: np.random.Generator, share: float, used: float) -> float:
+        """Search after a booking, and return the seconds that it took.
+
+        Without a time limit, that is one round. With one, rounds go on until the day's search, of
+        which `used` seconds are spent, has had its `share` of the limit.
+        """
+        iterations = reoptimisation.iterations_per_round(self.reoptimise, self.iterations)
+        start = time.perf_counter()
+        allowed = math.inf
         if self.time_limit is not None:
             allowed = share * self.time_limit - used
         while iterations and live.vehicle_of and time.perf_counter() - start < allowed:
-            reoptimisation.improve(live, iterations, random)
+            reoptimisation.improve(live, iterations, rng)
             if self.time_limit is None:
                 break
         return time.perf_counter() - start
 
-    def _notes(self, plan: Timetable, driver: Driver) -> list[str]:
+    def _notes(self, plan: Timetable, simulator: DriveSimulator) -> list[str]:
         notes = []
         if not any(one.booked_at for one in plan.requests):
             notes.append("No request has a booked_at, so all were answered before the day.")
         if self.actual_traffic is not None:
             notes.append("The vehicles drove in other traffic than the dispatcher assumed.")
-            notes += driver.router.roads.traffic_notes
+            notes += simulator.router.roads.traffic_notes
         if self.delays:
             notes.append(f"Each drive varied at random, with a deviation of {self.delays:.0%}.")
-        if (broken := violations(plan)) and driver.disturbed:
+        if (broken := violations(plan)) and simulator.disturbed:
             notes.append(f"Delays broke {len(broken):,} windows and limits; drt check lists them.")
         elif broken:
             notes.append(

@@ -10,8 +10,8 @@ from drt.engine.route import DEPOT_SLOTS
 from drt.engine.route_set import CostedRoutes
 from drt.engine.rules.objective import opening_costs
 from drt.engine.subproblem import Subproblem, extract
-from drt.online.dispatch.live_day import LiveDay
-from drt.online.dispatch.recovery import retry_stranded
+from drt.online.events.recovery import retry_stranded
+from drt.online.state.live_day import LiveDay
 from drt.solvers.budget import Budget
 from drt.solvers.literature.granular_tabu.search import tabu_from
 from drt.solvers.sisr.anneal import Annealer
@@ -25,11 +25,11 @@ from drt_base.errors import InputError
 _USUAL_ITERATIONS = {"default": 500, "granular-tabu": 30, "none": 0}
 _PARAMETERS = Parameters()
 _PROHIBITIVE = 1e12  # A penalty for leaving a request out that no saving can make up for.
-# Temperatures, in mean costs of a leg.
-_HOT = 0.15
-_COLD = 0.02
-_ROOM_TEMPERATURE = 0.3
-_ROOM_ITERATIONS = 200
+# Annealing temperatures, as multiples of the mean cost of a leg.
+_START_TEMPERATURE = 0.15
+_END_TEMPERATURE = 0.02
+_MAKE_ROOM_TEMPERATURE = 0.3
+_MAKE_ROOM_ITERATIONS = 200
 
 
 class _Snapshot(NamedTuple):
@@ -39,41 +39,43 @@ class _Snapshot(NamedTuple):
     versions: Ints
 
 
-def iterations_of(method: str, iterations: int | None) -> int:
-    """The iterations of one round of a method: those given, or else its usual number.
-
-    Raises:
-        InputError: If there is no such method.
-    """
+def require_method(method: str) -> None:
+    """Raise `InputError` unless `method` names a search."""
     if method not in _USUAL_ITERATIONS:
         raise InputError(f"reoptimise is {method!r}. Use {', '.join(_USUAL_ITERATIONS)}.")
+
+
+def iterations_per_round(method: str, iterations: int | None) -> int:
+    """The iterations of one round of a search: those given, or else its usual number."""
     return _USUAL_ITERATIONS[method] if iterations is None or method == "none" else int(iterations)
 
 
 def improve(
     live: LiveDay,
     iterations: int | None,
-    random: np.random.Generator,
+    rng: np.random.Generator,
     lock: AbstractContextManager[Any] | None = None,
 ) -> bool:
-    """Search once around a new request, or else around any. Return whether the plan got better.
+    """Run one round of search on some routes, and return whether the plan got better.
 
-    The search runs on a copy, so `lock` is held only while that is taken and handed back.
+    The routes are those around a newly accepted booking, or else around any. The search runs on a
+    copy, so `lock` is held only while the copy is taken and while the result is adopted.
     """
-    iterations = iterations_of(live.method, iterations)
+    iterations = iterations_per_round(live.reoptimise, iterations)
     with lock or nullcontext():
-        served = [one for one in live.recent if one in live.vehicle_of] or list(live.vehicle_of)
-        live.recent.clear()
-        if not (iterations and served):
+        new = [one for one in live.newly_accepted if one in live.vehicle_of]
+        centres = new or list(live.vehicle_of)
+        live.newly_accepted.clear()
+        if not (iterations and centres):
             return False
-        snapshot = _snapshot_around(live, served[random.integers(len(served))])
-        seed = int(random.integers(2**30))
-    search = _tabu_search if live.method == "granular-tabu" else _anneal
+        snapshot = _snapshot_around(live, centres[rng.integers(len(centres))])
+        seed = int(rng.integers(2**30))
+    search = _tabu_search if live.reoptimise == "granular-tabu" else _anneal
     routes = search(snapshot.subproblem, iterations, seed)
     with lock or nullcontext():
-        if gained := _adopt(live, snapshot, routes):
+        if improved := _adopt(live, snapshot, routes):
             retry_stranded(live)
-        return gained
+        return improved
 
 
 def make_room(live: LiveDay, number: int) -> bool:
@@ -87,12 +89,13 @@ def make_room(live: LiveDay, number: int) -> bool:
     leg = _leg_cost(annealer)
     annealer.penalty[:] = _PARAMETERS.fleet_penalty * leg
     acceptance = Acceptance(
-        _ROOM_TEMPERATURE * leg,
+        _MAKE_ROOM_TEMPERATURE * leg,
         _PARAMETERS.fleet_penalty_growth * leg,
         may_leave_out=True,
         until_served=True,
     )
-    annealer.run(acceptance, _ROOM_ITERATIONS, number)
+    seed = live.positions[number]
+    annealer.run(acceptance, _MAKE_ROOM_ITERATIONS, seed)
     return _adopt(live, snapshot, annealer.best())
 
 
@@ -102,12 +105,16 @@ def _snapshot_around(live: LiveDay, number: int) -> _Snapshot:
     selection = around_request(routes.data, routes.route_set, number, own_vehicle, live.now)
     itineraries = [routes.itinerary(vehicle) for vehicle in selection.vehicles]
     return _Snapshot(
-        extract(routes.data, selection, itineraries), live.versions[selection.vehicles]
+        extract(routes.data, selection, itineraries), live.route_versions[selection.vehicles]
     )
 
 
 def _adopt(live: LiveDay, snapshot: _Snapshot, found: CostedRoutes) -> bool:
-    """Go by the routes that a search found, if they serve all its requests and still hold."""
+    """Commit the routes that a search changed, and return whether that was done.
+
+    It is not done if they leave a request out, if one of their vehicles has had another route
+    committed since the snapshot, or if they are no longer feasible.
+    """
     subproblem = snapshot.subproblem
     if len(requests_in(found.itineraries)) < subproblem.data.request_count:
         return False
@@ -116,7 +123,7 @@ def _adopt(live: LiveDay, snapshot: _Snapshot, found: CostedRoutes) -> bool:
         row for row, new in enumerate(found.itineraries) if not np.array_equal(new, searched[row])
     ]
     vehicles = found.vehicles[rows].tolist()
-    if not rows or (live.versions[vehicles] != snapshot.versions[rows]).any():
+    if not rows or (live.route_versions[vehicles] != snapshot.versions[rows]).any():
         return False
     before = [live.routes.itinerary(vehicle) for vehicle in vehicles]
     if any(map(live.try_route, vehicles, (found.itineraries[row] for row in rows))):
@@ -138,8 +145,10 @@ def _tabu_search(subproblem: Subproblem, iterations: int, seed: int) -> CostedRo
 def _anneal(subproblem: Subproblem, iterations: int, seed: int) -> CostedRoutes:
     penalty = np.full(subproblem.data.request_count, _PROHIBITIVE)
     annealer = Annealer(subproblem, _PARAMETERS.ruin, penalty)
-    cooling = (_COLD / _HOT) ** (1 / iterations)
-    annealer.run(Acceptance(_HOT * _leg_cost(annealer), 0.0, cooling), iterations, seed)
+    cooling = (_END_TEMPERATURE / _START_TEMPERATURE) ** (1 / iterations)
+    annealer.run(
+        Acceptance(_START_TEMPERATURE * _leg_cost(annealer), 0.0, cooling), iterations, seed
+    )
     return annealer.best()
 
 

@@ -6,10 +6,11 @@ from enum import IntEnum
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from drt.engine.travel import whole_seconds
 from drt.model.timetable import Leg, to_shape
-from drt.online.dispatch.live_matrix import LiveMatrix
+from drt.online.state.live_matrix import LiveMatrix
 from drt.planning.driving import delay_factor
 from drt.planning.legs import recorded_seconds
 from drt_base.arrays import Floats, Ints
@@ -20,8 +21,11 @@ from network.search.paths import RoadPath, Router, polyline
 from network.traffic.profiles import drive_along
 
 
-def second_of(time: float) -> float:
-    """A time as it is published. Rounding every time down keeps each rule in whole seconds."""
+def floor_second(time: float) -> float:
+    """Round a time down to the whole second at which it is published.
+
+    Every window and limit is in whole seconds, so rounding all times down breaks none of them.
+    """
     return float(math.floor(time + 1e-4))
 
 
@@ -33,7 +37,7 @@ class Roadside(IntEnum):
     NO_STOPPING = 2  # A motorway or a tunnel.
 
 
-class Halt(NamedTuple):
+class BreakdownSite(NamedTuple):
     """Where the record of a drive ends if its vehicle breaks down.
 
     Attributes:
@@ -49,37 +53,39 @@ class Halt(NamedTuple):
 
 
 class Stretches(NamedTuple):
-    """The stretches of road of a journey.
+    """The stretches of road that make up a drive. Each attribute has one entry for each stretch.
 
     Attributes:
-        seconds: What each takes at factor 1.
-        curves: Its traffic profile.
+        seconds: The time to drive it at a traffic factor of 1.
+        curves: The number of its traffic profile.
         metres: Its length.
-        ends: When it is done.
-        states: The state of the roads that follows it; negative where no junction does.
+        ends: When the vehicle reaches its end.
+        ends_at_junction: Whether the vehicle can turn off at its end.
+        states: If so, the state of the road graph from which to search onward.
         roadsides: Its `Roadside`.
-        lines: Its points, less the first.
+        lines: Its (lon, lat) points, without the first.
     """
 
     seconds: Floats
     curves: Ints
     metres: Floats
     ends: Floats
+    ends_at_junction: NDArray[np.bool_]
     states: Ints
     roadsides: Ints
     lines: list[Floats]
 
 
 @dataclass(frozen=True, kw_only=True)
-class Journey:
+class Drive:
     """A drive under way.
 
     Attributes:
         start: The (lon, lat) that it left.
         destination: The stop that it goes to.
         departure: When it left.
-        expected: When the dispatcher expects it to arrive.
-        arrival: When it does, which the dispatcher learns at the earlier of the two.
+        expected_arrival: When the dispatcher expects it to arrive.
+        arrival: When it really arrives. The dispatcher learns this at the earlier of the two times.
         stretches: The roads that it takes.
         diverted: Whether it had another destination at first.
     """
@@ -87,52 +93,57 @@ class Journey:
     start: Floats
     destination: int
     departure: float
-    expected: float
+    expected_arrival: float
     arrival: float
     stretches: Stretches
     diverted: bool = False
 
     @property
     def points(self) -> Floats:
-        """Its whole line."""
+        """The (lon, lat) points of the whole drive."""
         return polyline(self.start, self.stretches.lines)
 
-    def ahead(self, now: float) -> Floats:
-        """Its line from where the vehicle is."""
+    def remaining_line(self, now: float) -> Floats:
+        """The (lon, lat) points from where the vehicle is now to its destination."""
         along = np.append(0, self.stretches.metres.cumsum())
         driven = np.interp(now, np.append(self.departure, self.stretches.ends), along)
         return line_between(self.points, driven / max(along[-1], 1e-9), 1)
 
-    def halt(self, now: float) -> Halt:
+    def breakdown_site(self, now: float) -> BreakdownSite:
         """Where the drive ends if the vehicle breaks down now. A ferry carries it on."""
         ends = self.stretches.ends
         roadsides = self.stretches.roadsides
         current = int(np.searchsorted(ends, now, side="right"))
         if current == len(ends):
-            return Halt(Roadside.STREET, self.points[-1], now)
+            return BreakdownSite(Roadside.STREET, self.points[-1], now)
         if now <= self.departure:
-            return Halt(Roadside.STREET, self.start, now)
+            return BreakdownSite(Roadside.STREET, self.start, now)
         if roadsides[current] == Roadside.FERRY:
             ashore = np.append(roadsides[current:] != Roadside.FERRY, True)
             sailed = current + int(ashore.argmax())
-            return Halt(Roadside.FERRY, self._point_after(sailed), float(ends[sailed - 1]))
+            return BreakdownSite(Roadside.FERRY, self._point_after(sailed), float(ends[sailed - 1]))
         if roadsides[current] == Roadside.NO_STOPPING:
             streets = np.flatnonzero(roadsides[:current] == Roadside.STREET)
-            return Halt(Roadside.NO_STOPPING, self._point_after(streets.max(initial=-1) + 1), now)
+            through_last_street = int(streets[-1]) + 1 if len(streets) else 0
+            return BreakdownSite(Roadside.NO_STOPPING, self._point_after(through_last_street), now)
         entered = ends[current - 1] if current else self.departure
         line = polyline(self._point_after(current), [self.stretches.lines[current]])
         share = (now - entered) / (ends[current] - entered)
-        return Halt(Roadside.STREET, line_between(line, share, 1)[0], now)
+        return BreakdownSite(Roadside.STREET, line_between(line, share, 1)[0], now)
 
-    def held_up(self, now: float, seconds: float) -> "Journey":
+    def delayed(self, now: float, seconds: float) -> "Drive":
         """The same drive, with a standstill that starts now."""
         ends = self.stretches.ends
         stretches = self.stretches._replace(ends=ends + seconds * (ends >= now))
-        times = self.expected + seconds, self.arrival + seconds
-        return replace(self, stretches=stretches, expected=times[0], arrival=times[1])
+        return replace(
+            self,
+            stretches=stretches,
+            expected_arrival=self.expected_arrival + seconds,
+            arrival=self.arrival + seconds,
+        )
 
     def leg(self) -> Leg:
-        """The record of it."""
+        """The drive as a leg of a timetable."""
         return Leg(
             metres=round(float(self.stretches.metres.sum()), 1),
             arc="diverted" if self.diverted else "fastest",
@@ -142,80 +153,92 @@ class Journey:
         )
 
     def _point_after(self, stretches: int) -> Floats:
-        """The (lon, lat) that is reached once so many stretches are done."""
+        """The (lon, lat) at the end of the first `stretches` stretches."""
         return np.asarray(polyline(self.start, self.stretches.lines[:stretches])[-1])
 
 
-class Driver:
-    """Drives the fastest path: as the dispatcher assumes, or in other traffic, with delays.
+class DriveSimulator:
+    """Works out which roads a vehicle takes, which are the fastest, and when it really arrives.
 
     Attributes:
-        disturbed: Whether it drives otherwise than assumed.
+        disturbed: Whether drives can take other times than the dispatcher plans on.
     """
 
     def __init__(
-        self, atlas: LiveMatrix, roads: RoadNetwork | None = None, delays: float = 0, seed: int = 0
+        self, matrix: LiveMatrix, roads: RoadNetwork | None = None, delays: float = 0, seed: int = 0
     ) -> None:
-        roads = roads and roads.on_day(atlas.router.roads.date)
-        if roads and not np.array_equal(roads.turns.link, atlas.router.roads.turns.link):
+        """By default, vehicles drive in the traffic that the dispatcher plans on.
+
+        Args:
+            matrix: The dispatcher's stops and travel times.
+            roads: The same roads under the traffic that the vehicles really meet.
+            delays: The standard deviation of a random change to each drive, as a share of it.
+            seed: For those random changes.
+        """
+        roads = roads and roads.on_day(matrix.router.roads.date)
+        if roads and not np.array_equal(roads.turns.link, matrix.router.roads.turns.link):
             raise InputError(
                 "The actual traffic and the planning traffic close different roads for the whole "
                 "day. Close the same roads in both, or open them for part of the day."
             )
-        self._atlas, self._actual = atlas, Router(roads, atlas.router.places) if roads else None
-        self._delays, self._random = delays, np.random.default_rng(seed)
+        self._matrix = matrix
+        self._actual_router = Router(roads, matrix.router.places) if roads else None
+        self._delays = delays
+        self._rng = np.random.default_rng(seed)
         self.disturbed = bool(roads or delays)
 
     @property
     def router(self) -> Router:
-        """The roads as they really are. Other traffic is only for days that gain no stops."""
-        return self._actual or self._atlas.router
+        """The router under the real traffic.
 
-    def leave(self, origin: int, destination: int, departure: float) -> Journey:
-        """Set off from a stop."""
-        clock = second_of(departure)
-        stretches = self._driven(self.router.path(origin, destination, clock), clock)
-        return Journey(
+        Traffic other than the planned is only for simulations, as its router gains no stops.
+        """
+        return self._actual_router or self._matrix.router
+
+    def start_drive(self, origin: int, destination: int, departure: float) -> Drive:
+        """The drive of a vehicle that leaves one stop for another at `departure`."""
+        time = floor_second(departure)
+        stretches = self._stretches_of(self.router.path(origin, destination, time), time)
+        return Drive(
             start=self.router.places.points[origin],
             destination=destination,
             departure=departure,
-            expected=departure + self._atlas.seconds(origin, destination, departure),
-            arrival=_arrival(departure, stretches.ends.max(initial=clock)),
+            expected_arrival=departure + self._matrix.seconds(origin, destination, departure),
+            arrival=_arrival(departure, stretches.ends.max(initial=time)),
             stretches=stretches,
         )
 
-    def divert(self, journey: Journey, destination: int, now: float) -> Journey | None:
-        """Turn toward another stop at the next junction, if there is one and a way from it."""
-        old = journey.stretches
+    def divert(self, drive: Drive, destination: int, now: float) -> Drive | None:
+        """The drive if it turns toward another stop at its next junction. None if it cannot."""
+        old = drive.stretches
         kept = int(np.searchsorted(old.ends, now)) + 1
-        if kept > len(old.ends) or old.states[kept - 1] < 0:
+        if kept > len(old.ends) or not old.ends_at_junction[kept - 1]:
             return None
-        state, clock = int(old.states[kept - 1]), float(old.ends[kept - 1])
-        assumed = self._atlas.router.onward(state, destination, clock)
+        state = int(old.states[kept - 1])
+        time = float(old.ends[kept - 1])
+        assumed = self._matrix.router.onward(state, destination, time)
         if assumed.seconds == math.inf:
             return None
-        path = self.router.onward(state, destination, clock) if self._actual else assumed
-        new = self._driven(path, clock)
+        path = self.router.onward(state, destination, time) if self._actual_router else assumed
+        new = self._stretches_of(path, time)
         columns = (np.append(one[:kept], two) for one, two in zip(old[:-1], new[:-1], strict=True))
         return replace(
-            journey,
+            drive,
             destination=destination,
-            expected=_arrival(journey.departure, clock + assumed.seconds),
-            arrival=_arrival(journey.departure, new.ends[-1]),
+            expected_arrival=_arrival(drive.departure, time + assumed.seconds),
+            arrival=_arrival(drive.departure, new.ends[-1]),
             stretches=Stretches._make([*columns, old.lines[:kept] + new.lines]),
             diverted=True,
         )
 
-    def _driven(self, path: RoadPath, clock: float) -> Stretches:
+    def _stretches_of(self, path: RoadPath, time: float) -> Stretches:
         router = self.router
         _, seconds = router.pieces(path)
-        seconds *= delay_factor(self._delays, self._random)
+        seconds *= delay_factor(self._delays, self._rng)
         curves = router.profiles_along(path)
         ends = np.empty(len(seconds))
-        drive_along(router.roads.traffic.profiles, curves, seconds, clock, ends)
+        drive_along(router.roads.traffic.profiles, curves, seconds, time, ends)
         arcs = router.graph.arcs[path.arcs]
-        states = np.where(arcs["head"] < router.graph.first_end, arcs["head"], -1)
-        metres = arcs["metres"].astype(np.float64)
         streets = router.roads.streets
         street = router.spans.link[path.arcs] // 2
         roadsides = np.select(
@@ -223,8 +246,18 @@ class Driver:
             [Roadside.STREET, Roadside.FERRY],
             Roadside.NO_STOPPING,
         )
-        return Stretches(seconds, curves, metres, ends, states, roadsides, router.lines(path))
+        return Stretches(
+            seconds=seconds,
+            curves=curves,
+            metres=arcs["metres"].astype(np.float64),
+            ends=ends,
+            ends_at_junction=arcs["head"] < router.graph.first_end,
+            states=arcs["head"].copy(),
+            roadsides=roadsides,
+            lines=router.lines(path),
+        )
 
 
 def _arrival(departure: float, end: float) -> float:
-    return departure + float(whole_seconds(end - second_of(departure)))
+    """The arrival of a drive whose last stretch ends at `end`: whole seconds after it left."""
+    return departure + float(whole_seconds(end - floor_second(departure)))

@@ -1,7 +1,7 @@
 """The routes that are still to be driven, in the engine's arrays.
 
 Each starts from its vehicle's `StartState`: where and when it is next free, and who is on board.
-What lies further back is not here.
+What it has already driven is kept in its `VehicleState`.
 """
 
 import math
@@ -38,20 +38,20 @@ from drt.engine.start_state import StartState, from_start, set_on_board, set_sta
 from drt.engine.travel import TravelTable
 from drt.model.entities import Request
 from drt.model.problem import ProblemWithoutMatrix
-from drt.online.dispatch.bookings import Booking
+from drt.online.state.bookings import Booking
 from drt_base.arrays import Records
 from drt_base.compiled import kernel
 
-_FIRST_REQUESTS = 128  # The table of activities has room for so many at first, and then doubles.
-_FREE_SLOTS = 16  # Rows grow when one has fewer.
+_FIRST_REQUESTS = 128  # The table of activities starts with room for these, and doubles when full.
+_FREE_SLOTS = 16  # All rows of slots are widened when one has fewer free slots than this.
 
 
 class Schedule(NamedTuple):
-    """What a vehicle is to do.
+    """The timed visits that a vehicle has still to make.
 
     Attributes:
-        slots: Its visits to come and then its end, with its pickups postponed.
-        departure: When to leave for the first of them: as late as delays nobody.
+        slots: Its activities to come, with the pickups postponed, and last its end depot.
+        departure: The latest time to leave for the first of them that delays nobody.
     """
 
     slots: Records
@@ -71,16 +71,16 @@ class LiveRoutes:
         data = pack_on(replace(problem, requests=()), travel)
         prices_riders = problem.costs.wait_cost_per_hour or problem.costs.ride_cost_per_hour
         self.data = data._replace(prices_time=bool(data.prices_time or prices_riders))
-        # The vehicles that are still as the fleet gives them, and the type that each had then.
-        self._untouched = np.ones(len(data.vehicles), np.bool_)
-        self._first_types = data.vehicles["vehicle_type"].copy()
+        # Which vehicles still have the depot and shift of the fleet table, and their types there.
+        self._unchanged = np.ones(len(data.vehicles), np.bool_)
+        self._fleet_types = data.vehicles["vehicle_type"].copy()
         self._grow_requests(_FIRST_REQUESTS)
         fleet = range(len(data.vehicles))
         self.route_set = load_routes(self.data, fleet, [EMPTY] * len(fleet))
         self._allocate_scratch()
 
     def use_travel(self, travel: TravelTable) -> None:
-        """Go on with a travel table that has more stops."""
+        """Replace the travel table, after stops have been added to it."""
         self.data = self.data._replace(travel=travel)
 
     def add_request(self, number: int, request: Request) -> None:
@@ -96,20 +96,21 @@ class LiveRoutes:
         # Only the newest request can have several windows, so each takes the same rows.
         repack(self.data, self._problem, number, request, 0)
 
-    def hold_to_promise(self, number: int, booking: Booking, vehicle: int | None) -> None:
+    def apply_promise(self, number: int, booking: Booking, vehicle: int | None) -> None:
         """Narrow a packed request to its booking's windows, and tie it to a vehicle or to none."""
         pickup = self.data.activities[pickup_of(number)]
         dropoff = self.data.activities[dropoff_of(number)]
-        for activity, (opens, closes) in ((pickup, booking.pickup), (dropoff, booking.dropoff)):
+        promised = (pickup, booking.pickup_window), (dropoff, booking.dropoff_window)
+        for activity, (opens, closes) in promised:
             activity["opens"] = opens
-            activity["closes"] = closes + booking.grace
+            activity["closes"] = closes + booking.allowed_lateness
             activity["window_count"] = 1
             activity["required_vehicle"] = ANY_VEHICLE if vehicle is None else vehicle
         pickup["due"] = pickup["closes"]
         if booking.deadline is not None:
             set_on_board(self.data, number, booking.deadline)
 
-    def withhold(self, vehicle: int) -> None:
+    def suspend(self, vehicle: int) -> None:
         """Offer a vehicle no request until it is next given a route by `set_route`."""
         self.data.vehicles["in_service"][vehicle] = False
 
@@ -131,18 +132,21 @@ class LiveRoutes:
         return list(dropped[:count].tolist())
 
     def give_own_type(self, vehicle: int) -> None:
-        """Note that a vehicle now differs from those of its type, of which only one is tried."""
-        if self._untouched[vehicle]:
-            self._untouched[vehicle] = False
+        """Take a vehicle out of its type, because its position or its hours now differ.
+
+        Insertion tries only one empty vehicle of each type, so those must be interchangeable.
+        """
+        if self._unchanged[vehicle]:
+            self._unchanged[vehicle] = False
             alike = np.flatnonzero(
-                self._untouched & (self._first_types == self._first_types[vehicle])
+                self._unchanged & (self._fleet_types == self._fleet_types[vehicle])
             )
             types = self.data.vehicles["vehicle_type"]
             types[vehicle] = vehicle
             types[alike] = alike[:1]
 
     def cheapest_insertion(self, number: int, vehicle: int | None = None) -> Insertion:
-        """The best position for a request, in one vehicle or in any."""
+        """The cheapest position for a request on one vehicle's route, or by default on any."""
         routes = self.route_set if vehicle is None else row_view(self.route_set, vehicle)
         insertion = cheapest_insertion(self.data, routes, number, self._workspace, math.inf)
         if vehicle is not None and insertion.found:
@@ -150,20 +154,20 @@ class LiveRoutes:
         return insertion
 
     def apply(self, insertion: Insertion) -> None:
-        """Make the insertion that was last found."""
+        """Insert a request. `insertion` must be the latest result of `cheapest_insertion`."""
         apply_insertion(self.data, self.route_set, self._workspace, insertion)
         self._widen_rows(int(self.route_set.length[insertion.row]))
 
     def schedule(self, vehicle: int) -> Schedule:
-        """When a vehicle is to do what."""
+        """Work out the times of a vehicle's route. The slots are a copy."""
         first, departure = _schedule(self.data, self.route_set, vehicle, self._scratch)
         return Schedule(self._scratch[0, first : self.route_set.length[vehicle]].copy(), departure)
 
     def start_no_earlier(self, now: float, first_vehicle: int) -> int | None:
-        """Move the routes' starts up to now, from one vehicle on, until a route no longer holds.
+        """Move the start of each route up to `now`, from `first_vehicle` on, until one fails.
 
         Returns:
-            That route's vehicle, which needs `set_route`; or None if all hold.
+            The vehicle whose route became infeasible and needs `set_route`, or None if none did.
         """
         vehicle = _start_no_earlier(self.data, self.route_set, now, first_vehicle)
         return vehicle if vehicle < len(self.data.vehicles) else None
@@ -194,7 +198,11 @@ class LiveRoutes:
 
 @kernel
 def _start_no_earlier(data: ProblemData, routes: RouteSet, now: float, first: int) -> int:
-    """Start the rows from `first` on no earlier than now. Return one that fails, or their count."""
+    """Move the starts of the rows from `first` on up to `now`, and reschedule those rows.
+
+    Returns:
+        The first row that becomes infeasible, or the number of rows if none does.
+    """
     for row in range(first, len(routes.length)):
         start = data.activities[routes.slots[row, 0].activity]
         if start.opens < now:

@@ -6,14 +6,14 @@ from dataclasses import replace
 
 from drt.engine.itinerary import EMPTY
 from drt.model.times import clock
-from drt.online.dispatch.journeys import Roadside, second_of
-from drt.online.dispatch.live_day import LiveDay
-from drt.online.dispatch.recovery import flag, hold, rehome
+from drt.online.events.recovery import lateness_flag, reinsert, repair_route
+from drt.online.state.drives import Roadside, floor_second
+from drt.online.state.live_day import LiveDay
 from network.sources.ways import Point
 
 _ON_THE_STREET_METRES = 5  # A vehicle that is farther from every street cannot be met on one.
 
-StopsAt = Callable[[list[Point]], list[int]]  # Puts points onto the roads, and numbers them.
+StopsAt = Callable[[list[Point]], list[int]]  # Makes a stop at each point; gives the numbers.
 
 
 def break_down(live: LiveDay, vehicle: int, stops_at: StopsAt) -> None:
@@ -22,80 +22,86 @@ def break_down(live: LiveDay, vehicle: int, stops_at: StopsAt) -> None:
     Its riders are fetched from the street where it stands, or from the quay once its ferry has
     docked. On a motorway or in a tunnel no vehicle may stop for them, so they are stranded.
     """
-    run = live.runs[vehicle]
-    if run.broken:
+    state = live.vehicle_states[vehicle]
+    if state.broken_down:
         return
     itinerary = live.routes.itinerary(vehicle)
     roadside = _end_drive(live, vehicle, stops_at)
-    aboard = run.aboard
-    run.aboard = []
-    run.broken = True
-    hold(live, vehicle, EMPTY)
+    on_board = state.on_board
+    state.on_board = []
+    state.broken_down = True
+    repair_route(live, vehicle, EMPTY)
 
     cause = f"Vehicle {live.problem.vehicles[vehicle].id} broke down at {clock(live.now)}"
-    ids = ", ".join(live.requests[number].id for number in aboard)
+    ids = ", ".join(live.requests[number].id for number in on_board)
     if roadside is Roadside.NO_STOPPING:
-        _strand(live, aboard, cause)
+        _strand(live, on_board, cause)
         outcome = f" The riders of {ids} could not be fetched from there."
     else:
-        _fetch(live, aboard, vehicle, cause, afloat=roadside is Roadside.FERRY)
+        _fetch(live, on_board, vehicle, cause, afloat=roadside is Roadside.FERRY)
         place = "the quay where its ferry docked" if roadside is Roadside.FERRY else "there"
         outcome = f" The rides of {ids} are listed from {place}."
-    rehome(live, set(itinerary["request"].tolist()) - set(aboard), cause)
-    live.incidents.append(f"{cause}.{outcome if aboard else ''}")
+    reinsert(live, set(itinerary["request"].tolist()) - set(on_board), cause)
+    live.breakdown_notes.append(f"{cause}.{outcome}" if on_board else f"{cause}.")
 
 
 def _end_drive(live: LiveDay, vehicle: int, stops_at: StopsAt) -> Roadside:
     """End a vehicle's record with a visit that serves nobody. Return the kind of road it is on."""
-    run = live.runs[vehicle]
-    if not run.journey:
-        if run.out and not run.arrived:
-            run.leave(live.driver.leave(run.stop, run.stop, run.anchor(live.now)[1]), math.inf)
-            run.arrive()
+    state = live.vehicle_states[vehicle]
+    if not state.drive:
+        if state.on_duty and not state.just_arrived:
+            # Its last visit served riders, so a drive of no length leads to one that does not.
+            _, time = state.next_free(live.now)
+            state.leave(live.simulator.start_drive(state.stop, state.stop, time), math.inf)
+            state.arrive()
         return Roadside.STREET
-    halt = run.journey.halt(live.now)
-    (stop,) = stops_at([tuple(halt.point.round(6).tolist())])
-    driven = live.driver.leave(run.stop, stop, run.journey.departure)
-    run.journey = replace(driven, arrival=max(driven.arrival, halt.time))
-    run.arrive()
+    site = state.drive.breakdown_site(live.now)
+    (stop,) = stops_at([tuple(site.point.round(6).tolist())])
+    driven = live.simulator.start_drive(state.stop, stop, state.drive.departure)
+    state.drive = replace(driven, arrival=max(driven.arrival, site.time))
+    state.arrive()
     if live.problem.stops[stop].snap_metres > _ON_THE_STREET_METRES:
         return Roadside.NO_STOPPING  # Such as a quay that only a motorway leads to.
-    return halt.roadside
+    return site.roadside
 
 
-def _fetch(live: LiveDay, aboard: list[int], vehicle: int, cause: str, *, afloat: bool) -> None:
+def _fetch(live: LiveDay, on_board: list[int], vehicle: int, cause: str, *, afloat: bool) -> None:
     """Send other vehicles for the riders of one that has ended its last drive."""
-    stop, time = live.runs[vehicle].anchor(live.now)
+    stop, time = live.vehicle_states[vehicle].next_free(live.now)
     if afloat:
-        docking = clock(second_of(time))
+        docking = clock(floor_second(time))
         cause += f" on a ferry, and the rider waits for another at the far quay from {docking}"
     else:
         cause += ", and the rider waits there for another"
-    for number in aboard:
+    for number in on_board:
         _set_down(live, number, stop, time)
         booking = live.bookings[number]
-        booking.flag = flag(cause, booking.grace)
-    rehome(live, aboard, cause)
+        booking.flag = lateness_flag(cause, booking.allowed_lateness)
+    reinsert(live, on_board, cause)
 
 
 def _set_down(live: LiveDay, number: int, stop: int, time: float) -> None:
-    """Make a rider on board wait at a stop, still due at the same time."""
+    """Turn a rider on board into one who waits at `stop` from `time`, with the same deadline."""
     booking = live.bookings[number]
     assert booking.deadline is not None
     booking.request = live.requests[number] = replace(
-        booking.request, origin=stop, pickup_windows=((time // 1, math.inf),), wanted_pickup=None,
-        direct_seconds=0, direct_metres=0,
-    )  # fmt: skip
-    due = booking.deadline - booking.grace
-    booking.pickup = time // 1, max(time, due)
-    booking.dropoff = booking.dropoff[0], due
+        booking.request,
+        origin=stop,
+        pickup_windows=((time // 1, math.inf),),
+        wanted_pickup=None,
+        direct_seconds=0,
+        direct_metres=0,
+    )
+    due = booking.deadline - booking.allowed_lateness
+    booking.pickup_window = time // 1, max(time, due)
+    booking.dropoff_window = booking.dropoff_window[0], due
     booking.vehicle = booking.picked_up = booking.deadline = None
     live.routes.add_request(number, booking.request)
 
 
-def _strand(live: LiveDay, aboard: list[int], cause: str) -> None:
+def _strand(live: LiveDay, on_board: list[int], cause: str) -> None:
     """Flag riders for whom no vehicle may be sent, now or later."""
-    for number in aboard:
+    for number in on_board:
         booking = live.bookings[number]
         live.vehicle_of.pop(number, None)
         if booking.status != "accepted":  # A no-show can stay on a route as a place to turn.
@@ -107,4 +113,4 @@ def _strand(live: LiveDay, aboard: list[int], cause: str) -> None:
             "Call the rider, and book a new ride from where they can be met."
         )
         live.stranded[number] = cause
-        live.changed[0].add(number)
+        live.unsaved_bookings.add(number)

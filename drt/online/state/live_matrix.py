@@ -1,7 +1,7 @@
 """The stops that a dispatcher knows, and travel times between them that it can promise on.
 
-An answer has no time for road searches, so these times are padded until the roads do not exceed
-them. The tables have room to spare, and a new stop costs one row and one column.
+An answer has no time for road searches, so these times are padded until no real drive exceeds
+them. The table is allocated with spare room, so a new stop costs one row and one column.
 """
 
 from collections.abc import Callable, Sequence
@@ -21,30 +21,44 @@ from network.search.one_to_all import OneToAll
 from network.search.paths import Router
 from network.snapping.places import Places
 
-_SPARE_STOPS, _GROWTH = 64, 1.25
-_PAD_SECONDS, _PAD_SHARE = 2.0, 0.002
-# Between two departures a drive can rise above the straight line. The bend at the departures
-# around them tells how far: by a share of it under smooth traffic, and by more where it is abrupt.
-_BEND_SHARE, _ROUGHNESS = 0.25, 4
+_SPARE_STOPS = 64
+_GROWTH = 1.25
+# Under changing traffic, every drive is lengthened by these seconds and by this share of it.
+_PAD_SECONDS = 2.0
+_PAD_SHARE = 0.002
+# Between two departure times, a drive can take longer than linear interpolation says. The second
+# difference ("bend") at the departures around them tells how much: a share of it under smooth
+# traffic, and a multiple of it where traffic changes abruptly.
+_SMOOTH_BEND_SHARE = 0.25
+_ABRUPT_BEND_FACTOR = 4
 _INWARD_PADDING = 2.0  # Drives to a new stop were interpolated once more.
-_JUMP_SECONDS = 2.0
-_ROUNDING = 0.002  # Seconds of error in arithmetic, that do not round a steady drive up.
+_JUMP_SECONDS = 2.0  # A smaller bend is not taken for a road closing or opening.
+_ROUNDING = 0.002  # Floating-point error, in seconds, that must not round a drive up.
 
 
 class LiveMatrix:
-    """Stops, their router and their drives. Adding stops replaces the last two."""
+    """A travel-time matrix that can gain stops.
+
+    Attributes:
+        stops: The stops so far.
+        router: Searches the roads between them. Adding stops replaces it.
+    """
 
     def __init__(
-        self, outline: ProblemWithoutMatrix, threads: int | None, matrix: Matrix | None = None
+        self, problem: ProblemWithoutMatrix, threads: int | None, matrix: Matrix | None = None
     ) -> None:
-        """A matrix that is given must have the departures `departures_for_dispatching`."""
-        self.stops: list[Stop] = list(outline.stops)
-        self.router, self._threads = outline.router, threads
+        """Compute the matrix, unless one is given for the times of `departures_for_dispatching`."""
+        self.stops: list[Stop] = list(problem.stops)
+        self.router = problem.router
+        self._threads = threads
         if matrix is None:
-            matrix = departures_for_dispatching(outline).matrix(self.router, threads)
-        self._departures, known = matrix.departures, len(self)
+            matrix = departures_for_dispatching(problem).matrix(self.router, threads)
+        self._departures = matrix.departures
+        known = len(self)
         self._abrupt = self.router.abrupt
-        self._shifts_go_on = max(one.shift_end for one in outline.vehicles) > matrix.departures[-1]
+        self._shifts_outlast_matrix = (
+            max(one.shift_end for one in problem.vehicles) > matrix.departures[-1]
+        )
         self._require_memory(known + _SPARE_STOPS)
         self._drives = GrowingTable(known + _SPARE_STOPS, self._departures)
 
@@ -59,7 +73,7 @@ class LiveMatrix:
 
     @property
     def table(self) -> TravelTable:
-        """The drives, for the engine. Adding stops may replace it."""
+        """The travel times in the engine's form. Adding stops may replace it."""
         return self._drives.table
 
     def add(self, stops: Sequence[Stop], places: Places) -> None:
@@ -72,12 +86,12 @@ class LiveMatrix:
         router = Router(self.router.roads, self.router.places.followed_by(places))
 
         def make_worker() -> Callable[[int], None]:
-            fans = OneToAll(router, self._departures)
+            search = OneToAll(router, self._departures)
 
             def connect(stop: int) -> None:
-                seconds, metres = fans.leaving(stop)
+                seconds, metres = search.leaving(stop)
                 self._store((stop, slice(stop + 1)), seconds[: stop + 1], metres[: stop + 1])
-                seconds, metres = fans.reaching(stop)
+                seconds, metres = search.reaching(stop)
                 self._store((slice(stop), stop), seconds[:stop], metres[:stop], _INWARD_PADDING)
 
             return connect
@@ -87,7 +101,7 @@ class LiveMatrix:
         self.stops.extend(stops)
 
     def seconds(self, origin: int, destination: int, departure: float) -> float:
-        """What a drive is planned to take."""
+        """The padded time of the drive between two stops, when leaving at `departure`."""
         return self._drives.seconds(origin, destination, departure)
 
     def _require_memory(self, stops: int) -> None:
@@ -98,23 +112,27 @@ class LiveMatrix:
         )
 
     def _store(self, pairs: Pairs, seconds: Floats, metres: Floats, padding: float = 1.0) -> None:
-        """Pad and store part of a row or of a column, given by pair and departure."""
+        """Pad and store part of a row or of a column. `seconds` is by pair and departure."""
         self._drives.store(pairs, self._padded(seconds, padding), metres)
 
     def _padded(self, seconds: Floats, padding: float) -> Floats:
+        """Drive times, by pair and departure, raised so that interpolating them is never short."""
         if self.table.static:
             return np.asarray(np.maximum(np.ceil(seconds - _ROUNDING), 0))
-        bend, rise = np.zeros_like(seconds), _BEND_SHARE * padding
+        rise = _SMOOTH_BEND_SHARE * padding
+        bend = np.zeros_like(seconds)
         bend[:, 1:-1] = -np.diff(seconds, 2)
-        padded = seconds + rise * maximum_filter1d(bend.clip(0), 3) * (not self._abrupt)
         if self._abrupt:
+            padded = seconds.copy()
             # Whatever happens in between, a drive ends no later than that of the next departure.
             step = self._departures[1] - self._departures[0]
-            wait = np.minimum(step, _ROUGHNESS * maximum_filter1d(np.abs(bend), 3))
+            wait = np.minimum(step, _ABRUPT_BEND_FACTOR * maximum_filter1d(np.abs(bend), 3))
             padded[:, :-1] = np.maximum(padded[:, :-1], seconds[:, 1:] + wait[:, :-1])
-        elif self.router.has_closures:
-            padded = _level_across_jumps(padded, bend)
-        if self._shifts_go_on:
+        else:
+            padded = seconds + rise * maximum_filter1d(bend.clip(0), 3)
+            if self.router.has_closures:
+                padded = _level_across_jumps(padded, bend)
+        if self._shifts_outlast_matrix:
             # The last departure stands in for all later ones, which may meet any hour's traffic.
             padded[:, -1] = padded.max(axis=1)
         padded = padded * (1 + _PAD_SHARE * padding) + _PAD_SECONDS * (seconds > 0)

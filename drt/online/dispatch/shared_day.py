@@ -1,0 +1,92 @@
+"""A live day that several threads use, and whose stops grow as riders give addresses."""
+
+import math
+import threading
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from functools import lru_cache
+from typing import Any
+
+from drt.inputs.booking_input import BookingInput, booking_table, read_booking_input
+from drt.inputs.build import with_direct_drives
+from drt.inputs.cells.values import as_text
+from drt.inputs.places.registry import Place
+from drt.inputs.reading import Inputs
+from drt.model.entities import SetAside
+from drt.online.dispatch import views
+from drt.online.dispatch.retries import answer_again
+from drt.online.events import admission
+from drt.online.state.bookings import Answer, Booking, SetAsideBooking
+from drt.online.state.live_day import LiveDay
+
+_CACHED_ROAD_LINES = 20_000
+
+
+class SharedDay:
+    """The state behind a `Dispatcher`, which the server also saves, resumes and moves on.
+
+    Attributes:
+        live: The bookings, vehicles and routes.
+        inputs: The service day and the registry of stops, by which requests are read.
+        lock: Must be held to use `live`, `inputs` or `stops_at`. `book` takes it itself.
+    """
+
+    def __init__(self, live: LiveDay, inputs: Inputs) -> None:
+        self.live = live
+        self.inputs = inputs
+        self.lock = threading.RLock()
+        self._road_line = lru_cache(_CACHED_ROAD_LINES)(self._find_road_line)
+
+    def book(self, request: Mapping[str, Any]) -> Answer:
+        """Read a request's columns and answer it, as a new booking or as a retry."""
+        table = booking_table(request)
+        columns = {str(key): text for key, value in request.items() if (text := as_text(value))}
+        with self.lock:
+            if known := self.live.find_booking(table.cells("request_id")[0]):
+                return answer_again(self.live, self.inputs, known, columns)
+            booking = self._admit(read_booking_input(table, self.inputs, self.live.problem.rules))
+            booking.columns = columns
+            return booking.first_answer
+
+    def stops_at(self, places: Sequence[Place]) -> list[int]:
+        """The stop number of each place. Places that are new are added to the matrix."""
+        numbers = self.inputs.registry.numbers(places)
+        self._add_new_stops()
+        return numbers
+
+    def vehicle_views(self) -> list[views.VehicleView]:
+        """Copy every vehicle's position and route."""
+        with self.lock:
+            fleet = range(len(self.live.vehicle_states))
+            return [views.vehicle_view(self.live, vehicle) for vehicle in fleet]
+
+    def draw(self, vehicles: list[views.VehicleView]) -> dict[str, Any]:
+        """Turn such copies into GeoJSON. That takes road searches, so it runs without the lock."""
+        return views.geojson(vehicles, self._road_line)
+
+    def _admit(self, booking_input: BookingInput) -> Booking | SetAsideBooking:
+        live = self.live
+        request = booking_input.request
+        if isinstance(request, SetAside):
+            return admission.set_aside(live, request)
+        self._add_new_stops()
+        # The direct drive costs a road search, and is needed now only to derive a ride limit.
+        if request.max_ride_seconds == math.inf:
+            (request,) = with_direct_drives(live.matrix.router, [request], live.problem.rules, 1)
+        booked_at = min(live.now, request.booked_at or math.inf) or None
+        return admission.book(live, replace(request, booked_at=booked_at), booking_input.notes)
+
+    def _add_new_stops(self) -> None:
+        """Add to the matrix the stops that only the registry has so far."""
+        registry = self.inputs.registry
+        matrix = self.live.matrix
+        try:
+            if len(registry) > len(matrix):
+                self.live.add_stops(*registry.snapped(len(matrix)))
+        finally:
+            registry.keep_first(len(matrix))  # Refused stops must not burden later requests.
+
+    def _find_road_line(self, origin: int, destination: int, hour: int) -> list[list[float]]:
+        router = self.live.matrix.router
+        path = router.path(origin, destination, 3600 * hour)
+        return list(router.geometry(path).round(6).tolist())

@@ -1,0 +1,1 @@
+"""The state of a live day: its bookings, vehicles, routes and travel times."""
