@@ -42,7 +42,8 @@ from drt.online.state.bookings import Booking
 from drt_base.arrays import Records
 from drt_base.compiled import kernel
 
-_FIRST_REQUESTS = 128  # The table of activities starts with room for these, and doubles when full.
+_FIRST_REQUESTS = 128  # The table of activities starts with room for this many requests.
+_GROWTH = 2  # The factor by which that table, or the rows of slots, grow when full.
 _FREE_SLOTS = 16  # All rows of slots are widened when one has fewer free slots than this.
 
 
@@ -86,7 +87,7 @@ class LiveRoutes:
     def add_request(self, number: int, request: Request) -> None:
         """Pack a request with its own time windows, in place of any that had its number."""
         if number >= self.data.request_count:
-            self._grow_requests(2 * number)
+            self._grow_requests(_GROWTH * number)
             self._renumber_depots()
         stops = (self._problem.stops[stop] for stop in (request.origin, request.destination))
         windows = len(request.pickup_windows + request.dropoff_windows)
@@ -175,7 +176,7 @@ class LiveRoutes:
     def _widen_rows(self, slots: int) -> None:
         rows, width = self.route_set.slots.shape
         if slots + _FREE_SLOTS > width:
-            wider = blank_slots(self.data, rows, 2 * max(slots, width))
+            wider = blank_slots(self.data, rows, _GROWTH * max(slots, width))
             wider[:, :width] = self.route_set.slots
             self.route_set = self.route_set._replace(slots=wider)
             self._allocate_scratch()
