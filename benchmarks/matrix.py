@@ -17,7 +17,7 @@ from benchmarks.osrm_peer import Osrm
 from drt_base import cache
 from network.search.all_pairs import compute_matrix
 from network.search.paths import Router
-from network.snapping.places import snap
+from network.snapping.snap import snap
 
 DEPARTURES = np.arange(6 * 3600, 22 * 3600 + 1, 900.0)
 REPEATS = 3

@@ -17,7 +17,7 @@ import drt
 from drt.model.times import clock
 from network.geometry import displacement
 from network.rules.access import road_class
-from network.snapping.places import snap
+from network.snapping.snap import snap
 
 FOLDER = Path(__file__).parent / "helsinki"
 REQUESTS = 120

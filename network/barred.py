@@ -6,7 +6,7 @@ import numpy as np
 
 from drt_base.arrays import Bools, Floats, Ints, Texts, offsets
 from network.rules.access import barring_tag, is_overhead, may_stop, road_class
-from network.rules.vehicles import VehicleProfile
+from network.rules.vehicle_profiles import VehicleProfile
 from network.sources.ways import Way
 
 

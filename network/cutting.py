@@ -16,8 +16,8 @@ from drt_base.errors import InputError
 from network.geometry import metres_per_degree
 from network.roads import RoadNetwork
 from network.rules.access import Access
-from network.snapping.places import snap
 from network.snapping.road_index import road_index
+from network.snapping.snap import snap
 from network.sources.ways import Box
 from network.sparse import lightest_arcs
 from network.traffic.profiles import closes

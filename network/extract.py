@@ -17,7 +17,7 @@ from network.barred import BarredRoads, build_barred
 from network.rules.restrictions import Links, banned_sequences
 from network.rules.speeds import free_flow_kmh
 from network.rules.usable_ways import usable_ways
-from network.rules.vehicles import VehicleProfile
+from network.rules.vehicle_profiles import VehicleProfile
 from network.sources.locate import cached_download, layer_files, locate
 from network.sources.readers import is_osm_file, read_file, read_object
 from network.sources.ways import Box, RoadSource

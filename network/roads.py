@@ -17,7 +17,7 @@ from network.rules.country import drives_on_left, time_zone
 from network.rules.delays import boarding_seconds, junction_seconds, u_turn_weights
 from network.rules.timed_access import LocalDay, day_access
 from network.rules.turns import connected_turns
-from network.rules.vehicles import VehicleProfile
+from network.rules.vehicle_profiles import VehicleProfile
 from network.traffic.closures import with_closures
 from network.traffic.link_times import apply_traffic
 from network.traffic.profiles import closes

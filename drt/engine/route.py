@@ -164,7 +164,7 @@ def close_gaps(data: ProblemData, route: Records) -> tuple[int, int, int]:
     first = len(route)
     last = 0
     after_gap = False
-    opens_visit = False
+    opens_visit = False  # If a visit's first slot goes, the next one kept opens it.
     for position in range(len(route)):
         slot = route[position]
         opens_visit |= not slot.joined

@@ -19,7 +19,7 @@ from network.geometry import metres_per_degree
 from network.roads import RoadNetwork
 from network.search.one_to_all import seconds_to_links
 from network.search.paths import Router
-from network.snapping.places import snap
+from network.snapping.snap import snap
 from network.traffic.profiles import DAY
 
 _STEP_SECONDS = 600

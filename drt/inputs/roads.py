@@ -18,7 +18,7 @@ from drt_base.errors import InputError
 from network.cutting import cut_around
 from network.extract import Extract, is_large, load_extract
 from network.roads import RoadNetwork
-from network.rules.vehicles import vehicle_profile
+from network.rules.vehicle_profiles import vehicle_profile
 from network.sources.ways import Box, Point
 
 _IS_LEFT_HAND = {None: None, "left": True, "right": False}

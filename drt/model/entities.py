@@ -10,6 +10,7 @@ from drt_base.errors import InputError
 Extras = dict[str, str]  # The user's own columns, which come back in the outputs.
 MOST_PLACES = 10**9  # The engine adds a party to a full vehicle in 32 bits.
 LOAD_KINDS = ("seat", "wheelchair space")  # Each kind of load, by the word for one unit of room.
+SEATS, WHEELCHAIR_SPACES = range(len(LOAD_KINDS))  # Their indices in a load or a capacity.
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

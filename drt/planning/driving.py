@@ -15,7 +15,7 @@ from drt_base.errors import InputError, refuse
 from network.roads import RoadNetwork
 from network.search.paths import Router
 from network.snapping.obstacles import Outcome, obstacles
-from network.snapping.places import Places, snap
+from network.snapping.snap import Places, snap
 from network.traffic.profiles import drive_along
 
 

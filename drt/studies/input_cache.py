@@ -17,7 +17,7 @@ from drt.studies.run_settings import ROAD_KEYS, RunSettings
 from drt_base.errors import InputError
 from network.roads import RoadNetwork
 from network.search.paths import Router
-from network.snapping.places import Places
+from network.snapping.snap import Places
 from network.traffic.profiles import DAY
 
 _Input = TypeVar("_Input")

@@ -11,7 +11,7 @@ from drt.studies.jobs import Job
 from drt_base.arrays import Ints
 from network.roads import RoadNetwork
 from network.search.matrix import matrix_bytes
-from network.snapping.places import Places
+from network.snapping.snap import Places
 
 _StopKey = tuple[str, float, float, bool]  # Equal for the same stop in different days.
 

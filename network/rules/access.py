@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from enum import IntEnum
 
 from network.rules.size_limits import exceeded_limit
-from network.rules.vehicles import VehicleProfile
+from network.rules.vehicle_profiles import VehicleProfile
 
 Tags = Mapping[str, str]
 

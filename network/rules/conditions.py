@@ -13,7 +13,7 @@ from typing import NamedTuple
 from opening_hours import validate
 
 from network.rules.size_limits import LIMIT_KEYS, parse_limit
-from network.rules.vehicles import VehicleProfile
+from network.rules.vehicle_profiles import VehicleProfile
 
 _SUFFIX = ":conditional"
 # A semicolon ends a clause only where another `value @` follows, since hours contain them too.

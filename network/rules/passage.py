@@ -9,7 +9,7 @@ from itertools import product
 from network.rules.access import Access, Tags, is_transit_route, node_access, way_access
 from network.rules.conditions import Clause, read_conditions, with_clauses
 from network.rules.size_limits import has_unreadable_limit
-from network.rules.vehicles import VehicleProfile
+from network.rules.vehicle_profiles import VehicleProfile
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 
 from network.rules.access import restriction_kind
-from network.rules.vehicles import VehicleProfile
+from network.rules.vehicle_profiles import VehicleProfile
 from network.sources.ways import Restriction
 from network.streets import Streets
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from drt_base.arrays import Floats
 from network.geometry import displacement, metres_per_degree
-from network.rules.vehicles import VehicleProfile
+from network.rules.vehicle_profiles import VehicleProfile
 from network.streets import Streets
 
 

@@ -13,7 +13,7 @@ from opening_hours import OpeningHours, State
 from drt_base.arrays import Bools, Ints
 from network.rules.access import Access
 from network.rules.passage import Passage, from_text
-from network.rules.vehicles import VehicleProfile
+from network.rules.vehicle_profiles import VehicleProfile
 from network.streets import Streets
 
 _DAY_MINUTES = 24 * 60

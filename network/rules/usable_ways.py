@@ -9,7 +9,7 @@ import numpy as np
 from network.geometry import step_metres
 from network.rules.access import Access, road_class
 from network.rules.passage import Passage
-from network.rules.vehicles import VehicleProfile
+from network.rules.vehicle_profiles import VehicleProfile
 from network.sources.ways import RoadSource, Way
 
 _GATE_METRES = 2.0  # The length of road on each side of a timed gate that closes with it.

@@ -6,7 +6,7 @@ import numpy as np
 
 from drt_base.arrays import Floats, Ints, Records, members, offsets
 from network.roads import RoadNetwork
-from network.snapping.places import Places
+from network.snapping.snap import Places
 
 ARC = np.dtype([("head", np.int32), ("seconds", np.float32), ("metres", np.float32)], align=True)
 

@@ -19,7 +19,7 @@ from network.search.graph import Graph, build_graph
 from network.search.one_to_one import Trip, make_path_workspace, search
 from network.search.preconditions import is_searchable, require_trip
 from network.search.stored import pack
-from network.snapping.places import Places
+from network.snapping.snap import Places
 from network.traffic.profiles import closes, drive_along, reopening
 
 __all__ = ["RoadPath", "Router", "Trip", "Wait", "polyline"]

@@ -13,7 +13,7 @@ from scipy.optimize import least_squares
 from drt_base.arrays import Floats, Ints
 from network.roads import RoadNetwork
 from network.search.paths import Router, Trip
-from network.snapping.places import Places
+from network.snapping.snap import Places
 from network.traffic.link_times import COLUMNS, free_flow_table
 from network.traffic.profiles import DAY, factors_at, make_profiles
 

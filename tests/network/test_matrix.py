@@ -14,7 +14,7 @@ from drt.model.times import clock
 from network.geometry import step_metres
 from network.search.all_pairs import compute_matrix
 from network.search.paths import Router
-from network.snapping.places import snap
+from network.snapping.snap import snap
 from tests.towns import HELSINKI, LINE_STOPS, csv, line_road, lines, point, stops
 
 SIDE, DAY = 5, 86_400

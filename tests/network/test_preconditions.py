@@ -14,7 +14,7 @@ from network.search.all_pairs import compute_matrix
 from network.search.one_to_all import OneToAll, seconds_to_links
 from network.search.paths import Router
 from network.search.stored import StoredGraph
-from network.snapping.places import snap
+from network.snapping.snap import snap
 from tests.towns import LINE_STOPS, line_road, lines
 
 PLACES = len(LINE_STOPS)

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import drt
-from network.snapping.places import snap
+from network.snapping.snap import snap
 from tests.towns import EAST, WEST, Map, csv, drive, point, shortcut_town, stops, trips
 
 DOOR = (500, 805)  # The detour of the town passes 195 m behind it.

@@ -8,7 +8,7 @@ import pytest
 
 import drt
 from network.search.paths import Router
-from network.snapping.places import snap
+from network.snapping.snap import snap
 from tests.towns import (
     EAST,
     HELSINKI,

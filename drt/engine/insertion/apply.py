@@ -34,5 +34,5 @@ def apply_insertion(
     routes.length[row] += 2
     routes.cost[row] = insertion.route_cost
     routes.changed[row] = True
-    copy_slots(workspace.trials[insertion.trial, : routes.length[row]], routes.slots[row])
+    copy_slots(workspace.buffers[insertion.buffer, : routes.length[row]], routes.slots[row])
     update_bounds(data, route_of(routes, row))

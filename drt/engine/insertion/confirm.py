@@ -7,7 +7,14 @@ from typing import NamedTuple
 import numpy as np
 
 from drt.engine.data import ProblemData
-from drt.engine.insertion.screen import NO_ROW, Shortlist, make_shortlist, screen
+from drt.engine.insertion.screen import (
+    NO_ROW,
+    Shortlist,
+    first_page,
+    make_shortlist,
+    next_page,
+    screen,
+)
 from drt.engine.itinerary import Itinerary
 from drt.engine.route import DEPOT_SLOTS, blank_slots, itinerary_of, splice, visit_end, visit_start
 from drt.engine.route_set import RouteSet, route_of
@@ -27,11 +34,11 @@ class Workspace(NamedTuple):
 
     Attributes:
         shortlist: The positions to try.
-        trials: Two rows of slots. One holds the best route so far, and the other the next trial.
+        buffers: Room for two routes: the best so far, and the next one to be tried.
     """
 
     shortlist: Shortlist
-    trials: Records
+    buffers: Records
 
 
 class Insertion(NamedTuple):
@@ -41,13 +48,13 @@ class Insertion(NamedTuple):
         added_cost: What it adds to the cost; infinite if there is none.
         row: The row of the route set that would take the request, or `NO_ROW`.
         route_cost: What that row would then cost.
-        trial: Which row of the workspace's `trials` holds the new route.
+        buffer: Which of the workspace's `buffers` holds the new route.
     """
 
     added_cost: float
     row: int
     route_cost: float
-    trial: int
+    buffer: int
 
     @property
     def found(self) -> bool:
@@ -69,7 +76,7 @@ def with_exhaustive_screening(data: ProblemData) -> ProblemData:
 def _shortlist_size(data: ProblemData) -> int:
     """The less screening can tell, the more positions are confirmed."""
     if data.travel.static and not data.prices_time and np.isinf(data.activities["max_span"]).all():
-        return 1  # With only windows and loads to keep, screening is exact.
+        return 1  # With only windows and loads to keep, the first is nearly always feasible.
     if data.min_drive_share < USUAL_DRIVE_SHARE:  # Screening is exhaustive.
         return _LONG_LIST
     return 6 if data.prices_time else 3
@@ -85,27 +92,27 @@ def cheapest_insertion(
     the workspace, in which it leaves the new route.
     """
     positions = workspace.shortlist.positions
-    positions[0].estimate = -math.inf
+    first_page(positions)
     least_added = ceiling
     best_row = NO_ROW
     best_cost = 0.0
-    free_trial = 0
+    free_buffer = 0
     while best_row == NO_ROW:
         screen(data, routes, request, workspace.shortlist, ceiling)
         for index in range(1, len(positions)):
             where = positions[index]
             if where.row == NO_ROW or where.estimate >= least_added:
                 break
-            cost = try_position(data, routes, request, where, workspace.trials[free_trial])
+            cost = try_position(data, routes, request, where, workspace.buffers[free_buffer])
             if cost - routes.cost[where.row] < least_added:
                 least_added = cost - routes.cost[where.row]
                 best_row = where.row
                 best_cost = cost
-                free_trial = 1 - free_trial
+                free_buffer = 1 - free_buffer  # Keep this route, and build the next in the other.
         if best_row == NO_ROW and positions[len(positions) - 1].row == NO_ROW:
-            return Insertion(math.inf, best_row, best_cost, free_trial)
-        positions[0] = positions[len(positions) - 1]
-    return Insertion(least_added, best_row, best_cost, 1 - free_trial)
+            return Insertion(math.inf, best_row, best_cost, free_buffer)
+        next_page(positions)
+    return Insertion(least_added, best_row, best_cost, 1 - free_buffer)
 
 
 @kernel
@@ -123,7 +130,8 @@ def try_position(
     splice(data, source, trial, request, where)
     pickup = where.after + 1
     dropoff = where.before + 1
-    if schedule_earliest(data, trial, pickup, dropoff, len(source) == DEPOT_SLOTS) != FEASIBLE:
+    was_unused = len(source) == DEPOT_SLOTS  # Then the times of its depots are no lower bounds.
+    if schedule_earliest(data, trial, pickup, dropoff, was_unused) != FEASIBLE:
         return math.inf
     first = visit_start(trial, pickup)
     if first_violation(data, trial, vehicle, first, visit_end(trial, dropoff)) != FEASIBLE:
@@ -138,7 +146,7 @@ def feasible_insertions(
     shortlist = make_shortlist(data, _LONG_LIST)
     scratch = blank_slots(data, routes.slots.shape[1])
     positions = shortlist.positions
-    positions[0]["estimate"] = -math.inf
+    first_page(positions)
     while True:
         screen(data, routes, request, shortlist, math.inf)
         for where in positions[1:]:
@@ -147,4 +155,4 @@ def feasible_insertions(
                 return
             if try_position(data, routes, request, where, scratch) < math.inf:
                 yield row, itinerary_of(scratch[: routes.length[row] + 2])
-        positions[0] = positions[-1]
+        next_page(positions)

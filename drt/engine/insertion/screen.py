@@ -27,7 +27,7 @@ from drt.engine.rules.schedule import (
 )
 from drt.engine.travel import drive_metres, estimated_seconds, least_seconds
 from drt_base.arrays import Bools, Records
-from drt_base.compiled import inner_kernel, kernel
+from drt_base.compiled import inner_kernel, kernel, plain_kernel
 
 NO_ROW = -1  # The `row` of a position that was not found.
 
@@ -77,6 +77,18 @@ class _Leg(NamedTuple):
 def make_shortlist(data: ProblemData, size: int, blink: float = 0.0) -> Shortlist:
     """Allocate a shortlist that holds `size` positions."""
     return Shortlist(np.zeros(size + 1, POSITION), np.zeros(len(data.vehicles), np.bool_), blink)
+
+
+@plain_kernel
+def first_page(positions: Records) -> None:
+    """Lower a shortlist's floor, so that the next `screen` lists the best positions of all."""
+    positions[0]["estimate"] = -math.inf
+
+
+@plain_kernel
+def next_page(positions: Records) -> None:
+    """Raise a full shortlist's floor, so that the next `screen` lists those after its last."""
+    positions[0] = positions[len(positions) - 1]
 
 
 @kernel

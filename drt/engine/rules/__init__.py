@@ -2,8 +2,8 @@
 
 A family has a screen and an exact test. The screen looks at one insertion position in constant
 time. It may let an infeasible position through, but must never hold back a feasible one. The exact
-test reads a whole route, and has the last word wherever one is built or changed. So a new rule
-needs only its exact test; a screen just makes the search faster.
+test reads the slots of a route that changed, and has the last word wherever one is built or edited.
+So a new rule needs only its exact test; a screen just makes the search faster.
 
 | Module | Rules | Screen | Exact test |
 |---|---|---|---|

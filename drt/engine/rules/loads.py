@@ -18,6 +18,9 @@ if TYPE_CHECKING:
 class LoadRules(NamedTuple):
     """The settings of this module's rules, which kernels read as `data.load_rules`.
 
+    Each must have one type in every problem, or kernels are compiled again. So a limit that is not
+    set is `math.inf`, not None.
+
     Attributes:
         sharing: Whether several requests may be on board at once.
     """
@@ -28,6 +31,11 @@ class LoadRules(NamedTuple):
 def load_rules(rules: Rules) -> LoadRules:
     """Take this module's settings from the rules of a service."""
     return LoadRules(sharing=rules.sharing)
+
+
+def unrestricted_load_rules() -> LoadRules:
+    """The settings that forbid nothing, with which the reason for an unserved request is sought."""
+    return load_rules(Rules())
 
 
 @inner_kernel
@@ -65,7 +73,9 @@ def is_overloaded(data: "ProblemData", vehicle: int, state: Records) -> bool:
 def first_overload(data: "ProblemData", route: Records, vehicle: int, first: int, last: int) -> int:
     """Exact test: the first of slots `first` to `last` that breaks a load rule, or `FEASIBLE`.
 
-    The range begins and ends with a whole visit. It reads the slots and changes nothing.
+    The range begins and ends with a whole visit. It reads the slots and changes nothing. Riders who
+    were in the vehicle before its route began add to the load too, but their kind is `ON_BOARD`,
+    not `PICKUP`.
     """
     for position in range(first, last + 1):
         if is_overloaded(data, vehicle, route[position]):

@@ -23,57 +23,63 @@ _PULLS_PER_SLOT = 32  # Far more than a route needs; it only makes termination c
 
 @kernel
 def schedule_earliest(
-    data: ProblemData, route: Records, first: int, last: int, from_scratch: bool
+    data: ProblemData, route: Records, first: int, last: int, may_be_earlier: bool
 ) -> int:
     """Exact test: bring a route's earliest schedule up to date after some of its slots changed.
 
-    It writes each slot's `earliest`, `drive` and `leg_start`. Slots of one visit get one time.
+    It writes each slot's `earliest`, `drive` and `leg_start`. Slots of one visit get one time. A
+    drop-off may follow its pickup, and the end the start, by at most its activity's `max_span`.
 
     Args:
         data: The problem.
         route: The slots. Outside the changed ones, they hold the schedule from before the change.
         first: The first changed slot.
-        last: The last changed slot. Beyond it, work stops once a time comes out as it was.
-        from_scratch: Whether times may have become earlier, as after a removal. If not, the
+        last: The last changed slot, or any larger number for all. Beyond it, work stops once a time
+            comes out as it was.
+        may_be_earlier: Whether times may have become earlier, as after a removal. If not, the
             `earliest` of each slot is kept as a lower bound.
 
     Returns:
-        `FEASIBLE`, or a slot that cannot be served in time. The times are then meaningless.
+        `FEASIBLE`, or a slot that cannot be served in time. The times are then no schedule, but
+        a `leg_start` that is still NaN shows that its slot was never reached.
     """
-    # Before `bounded`, each slot's `earliest` is a true lower bound; from there on it is stale.
+    # Before `stale_from`, each slot's `earliest` is a true lower bound. From there on it is not.
     # A ride that is gone may have pulled times later, back to where the vehicle was last empty; and
     # a duty limit may have, back to the depot.
     position = visit_start(route, first)
-    bounded = len(route)
-    if from_scratch and data.activities[route[len(route) - 1].activity].max_span < math.inf:
+    stale_from = len(route)
+    has_duty_limit = data.activities[route[len(route) - 1].activity].max_span < math.inf
+    if may_be_earlier and has_duty_limit:
         position = 0
-        bounded = 0
+        stale_from = 0
         last = len(route)
-    elif from_scratch:
+    elif may_be_earlier:
         while position > 0 and route[position - 1].on_board > 0:
             position = visit_start(route, position - 1)
-        bounded = position
+        stale_from = position
 
     pulls = 0
     while position < len(route):
         end = visit_end(route, position)
         time = _arrival(data, route, position)
-        if position < bounded:
+        if position < stale_from:
             for member in range(position, end + 1):
                 time = max(time, route[member].earliest)
         time = _next_opening(data, route, position, end, time)
         if time == math.inf:
             return position
+        # The rest of the route is as it was once a time is. But a stale time proves that only where
+        # the vehicle arrives empty, since a rider on board may have been picked up at another time.
         unchanged = position > last and time == route[position].earliest
-        if unchanged and (position < bounded or route[position - 1].on_board == 0):
+        if unchanged and (position < stale_from or route[position - 1].on_board == 0):
             break
 
-        bounded = max(bounded, end + 1)
+        stale_from = max(stale_from, end + 1)
         resume = end + 1
         for member in range(position, end + 1):
             slot = route[member]
             slot.earliest = time
-            max_span = data.activities[slot.activity].max_span
+            max_span = data.activities[slot.activity].max_span  # Infinite for pickups.
             if time - route[slot.mate].earliest > max_span + TOLERANCE:
                 route[slot.mate].earliest = _pull(data, route, slot.mate, member, max_span)
                 pulls += 1

@@ -22,7 +22,7 @@ from drt.model.times import merged
 from drt_base.errors import InputError, refuse
 from network.roads import RoadNetwork
 from network.snapping.obstacles import Obstacle, Outcome, obstacles
-from network.snapping.places import Places, snap
+from network.snapping.snap import Places, snap
 from network.sources.ways import Point
 from network.traffic.profiles import DAY
 

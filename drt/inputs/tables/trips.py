@@ -11,7 +11,7 @@ from drt.inputs.times.date_formats import parse_zone
 from network.roads import RoadNetwork
 from network.search.paths import Trip
 from network.snapping.obstacles import Outcome, obstacles
-from network.snapping.places import Places, snap
+from network.snapping.snap import Places, snap
 
 
 class Trips(NamedTuple):

@@ -18,7 +18,7 @@ from drt.online.state.drives import DriveSimulator, floor_second
 from drt.online.state.live_matrix import LiveMatrix
 from drt.online.state.live_routes import LiveRoutes
 from drt.online.state.vehicle_state import VehicleState
-from network.snapping.places import Places
+from network.snapping.snap import Places
 
 
 class LiveDay:

@@ -19,7 +19,7 @@ from drt_base.threads import run_in_threads
 from network.search.matrix import Matrix, matrix_bytes
 from network.search.one_to_all import OneToAll
 from network.search.paths import Router
-from network.snapping.places import Places
+from network.snapping.snap import Places
 
 _SPARE_STOPS = 64
 _GROWTH = 1.25

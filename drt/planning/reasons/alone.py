@@ -133,7 +133,7 @@ def _shift_shortfall(
             (request.destination, vehicle.end, arrival),
         )
         return sum(sizes), f"the best placed vehicle, {vehicle.id}, {', and '.join(words)}{closure}"
-    return math.inf, "no time in its windows keeps both its ride limit and a vehicle's shift"
+    return math.inf, "no time in its windows keeps all the rules at once, in any vehicle"
 
 
 def _ride_seconds(problem: AnyProblem, request: Request, pickup: float, drive: Drive) -> float:

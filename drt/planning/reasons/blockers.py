@@ -13,6 +13,7 @@ from drt.engine.itinerary import Itinerary, requests_in
 from drt.engine.route import route_from
 from drt.engine.route_set import RouteSet, load_routes
 from drt.engine.rules.compatibility import ALL_EQUIPMENT
+from drt.engine.rules.loads import unrestricted_load_rules
 from drt.model.entities import LOAD_KINDS
 from drt.model.problem import AnyProblem, Problem
 from drt.model.times import ALWAYS, duration, overlap
@@ -102,9 +103,7 @@ class Blockers:
             vehicles = data.vehicles.copy()
             vehicles["capacity"] = _PLENTY
             vehicles["equipment"] = ALL_EQUIPMENT
-            data = data._replace(
-                vehicles=vehicles, load_rules=data.load_rules._replace(sharing=True)
-            )
+            data = data._replace(vehicles=vehicles, load_rules=unrestricted_load_rules())
         return data, load_routes(data, range(len(self._itineraries)), self._itineraries)
 
     def _breaches(self, relaxed: ProblemData, vehicle: int, itinerary: Itinerary) -> list[_Breach]:

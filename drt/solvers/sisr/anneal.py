@@ -11,9 +11,8 @@ from drt.engine.route_set import CostedRoutes, RouteSet, copy_row
 from drt.engine.subproblem import Subproblem
 from drt.engine.travel import least_seconds
 from drt.solvers.sisr.parameters import RuinParameters
-from drt.solvers.sisr.ruin import ruin
+from drt.solvers.sisr.ruin import ABANDONED, ruin
 from drt.solvers.sisr.state import Acceptance, SearchState, make_state
-from drt.solvers.sisr.tail_swap import ABANDONED
 from drt_base.arrays import Floats
 from drt_base.compiled import inner_kernel, kernel
 from network.traffic.profiles import DAY

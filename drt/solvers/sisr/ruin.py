@@ -11,10 +11,11 @@ from drt.engine.rules import FEASIBLE
 from drt.engine.rules.schedule import first_slot_open_at
 from drt.engine.travel import least_seconds
 from drt.solvers.sisr.state import SearchState
-from drt.solvers.sisr.tail_swap import ABANDONED, swap_tails
+from drt.solvers.sisr.tail_swap import NOT_SWAPPED, swap_tails
 from drt_base.arrays import Records
 from drt_base.compiled import inner_kernel, kernel
 
+ABANDONED = -1  # In place of a count of requests: the iteration is given up, and must be undone.
 _NEAR_PARTNERS = 4  # A tail swap is with one of so many next nearest routes,
 _ANY_PARTNER_SHARE = 0.3  # or this often with any route.
 
@@ -34,7 +35,7 @@ def ruin(data: ProblemData, routes: RouteSet, state: SearchState, stop: int, tim
         swapped_out = swap_tails(data, routes, state, _rows_to_swap(routes, state), time)
         if swapped_out > parameters.mean_removed:
             return ABANDONED
-        if swapped_out != ABANDONED:
+        if swapped_out != NOT_SWAPPED:
             if uniform() >= parameters.ruin_after_swap:
                 return swapped_out
             removed = swapped_out

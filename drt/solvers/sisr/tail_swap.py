@@ -13,8 +13,8 @@ from drt.solvers.sisr.state import SearchState
 from drt_base.arrays import Ints, Records
 from drt_base.compiled import inner_kernel, kernel
 
-ABANDONED = -1  # In place of a count of removed requests: the move was given up.
-_REACH = 3  # How many slots a cut may move to find fewer riders on board.
+NOT_SWAPPED = -1  # In place of a count of removed requests: nothing was changed.
+_MOST_SHIFT = 3  # How many slots a cut may move to find fewer riders on board.
 
 
 @kernel
@@ -27,38 +27,41 @@ def swap_tails(
     No cut comes before a pinned slot, so pinned requests stay in their route.
 
     Returns:
-        How many requests were written to `state.removed`; or `ABANDONED`, with nothing changed, if
-        too many are on board at the cuts or a route would outgrow its row.
+        How many requests were written to `state.removed`; or `NOT_SWAPPED`, if the two rows are
+        the same, too many are on board at the cuts, or a route would outgrow its row.
     """
     one, other = rows
     first = route_of(routes, one)
     second = route_of(routes, other)
     first_cut = _cut(first, time)
-    if 1 < first_cut < len(first) - 1:
+    if 1 < first_cut < len(first) - 1:  # Aim the second cut at the middle of the leg that is cut.
         time = (first[first_cut - 1].earliest + first[first_cut].earliest) / 2
     second_cut = _cut(second, time)
     longest = max(first_cut + len(second) - second_cut, second_cut + len(first) - first_cut)
     on_board = first[first_cut - 1].on_board + second[second_cut - 1].on_board
     too_many = on_board > state.parameters.max_on_board_at_cut
     if one == other or longest > routes.slots.shape[1] or too_many:
-        return ABANDONED
+        return NOT_SWAPPED
 
-    removed = _mark_on_board(first, first_cut, state.removed, 0)
-    removed = _mark_on_board(second, second_cut, state.removed, removed)
+    count = _mark_riders_across(first, first_cut, state.removed, 0)
+    count = _mark_riders_across(second, second_cut, state.removed, count)
     new_first = state.new_itineraries[0]
     first_size = _append(first[1:first_cut], new_first, 0)
     first_size = _append(second[second_cut:-1], new_first, first_size)
     new_second = state.new_itineraries[1]
     second_size = _append(second[1:second_cut], new_second, 0)
     second_size = _append(first[first_cut:-1], new_second, second_size)
-    removed += replace_route(data, routes, one, new_first[:first_size], state.removed[removed:])
-    removed += replace_route(data, routes, other, new_second[:second_size], state.removed[removed:])
-    return removed
+    count += replace_route(data, routes, one, new_first[:first_size], state.removed[count:])
+    count += replace_route(data, routes, other, new_second[:second_size], state.removed[count:])
+    return count
 
 
 @inner_kernel
 def _cut(route: Records, time: float) -> int:
-    """The first slot of a route's tail: a visit near a time, where few riders are on board."""
+    """The first slot of a route's tail: a visit near a time, where few riders are on board.
+
+    How far from that time it looks for fewer riders is drawn at random.
+    """
     last_pinned = len(route) - 2
     while last_pinned > 0 and not route[last_pinned].pinned:
         last_pinned -= 1
@@ -67,7 +70,7 @@ def _cut(route: Records, time: float) -> int:
     while middle < len(route) - 1 and route[middle].earliest < time:
         middle += 1
     best = visit_start(route, middle)
-    reach = random_below(_REACH + 1)
+    reach = random_below(_MOST_SHIFT + 1)
     for position in range(max(lowest, middle - reach), min(len(route), middle + reach + 1)):
         if not route[position].joined and route[position - 1].on_board < route[best - 1].on_board:
             best = position
@@ -75,7 +78,7 @@ def _cut(route: Records, time: float) -> int:
 
 
 @inner_kernel
-def _mark_on_board(route: Records, cut: int, removed: Ints, count: int) -> int:
+def _mark_riders_across(route: Records, cut: int, removed: Ints, count: int) -> int:
     """Mark the requests on board at a cut, and append them to `removed`. Return its new count."""
     for position in range(1, cut):
         if route[position].mate >= cut:
@@ -88,7 +91,7 @@ def _mark_on_board(route: Records, cut: int, removed: Ints, count: int) -> int:
 @inner_kernel
 def _append(slots: Records, itinerary: Itinerary, size: int) -> int:
     """Append the unmarked slots to the first `size` steps of an itinerary. Return its new size."""
-    opens_visit = False
+    opens_visit = False  # If a visit's first slot is left out, the next one kept opens it.
     for position in range(len(slots)):
         slot = slots[position]
         opens_visit |= not slot.joined

@@ -6,7 +6,7 @@ import numpy as np
 from pydantic import Field
 
 from drt.engine.itinerary import Itinerary
-from drt.solvers.literature.agents.simulation import BiddingRules, Simulation
+from drt.solvers.literature.agents.simulation import AgentSimulation, BiddingRules
 from drt.solvers.solution import solution_of
 from drt.solvers.task import Task
 from drt_base.arrays import Floats
@@ -37,7 +37,7 @@ class _Member(NamedTuple):
 
 def agents(task: Task[Agents]) -> list[Itinerary]:
     """The best simulated day. An iteration simulates one; with none, the parameters stand."""
-    simulation = Simulation(task.problem)
+    simulation = AgentSimulation(task.problem)
     given = task.parameters
     budget = task.budget
     random = np.random.default_rng(task.seed)

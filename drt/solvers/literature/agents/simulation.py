@@ -80,7 +80,7 @@ class Coordinator(NamedTuple):
     next_of_type: Ints
 
 
-class Simulation:
+class AgentSimulation:
     """Simulates days of one problem."""
 
     def __init__(self, problem: Problem) -> None:

@@ -85,7 +85,7 @@ def make_memory(row_of: Ints, rows: int, arcs: Ints) -> Memory:
     )
 
 
-class _Search(NamedTuple):
+class _Tabu(NamedTuple):
     """The arguments of `iterate`, as its helpers pass them on."""
 
     data: ProblemData
@@ -109,7 +109,7 @@ def iterate(
     Returns:
         Whether there was any such move.
     """
-    search = _Search(data, routes, memory, scratch)
+    search = _Tabu(data, routes, memory, scratch)
     move = memory.move[0]
     move.row = NO_ROW
     move.score = math.inf
@@ -145,7 +145,7 @@ def _consider(move: Records, request: int, row: int, score: float) -> None:
 
 
 @inner_kernel
-def _find_move(search: _Search, iteration: Iteration) -> None:
+def _find_move(search: _Tabu, iteration: Iteration) -> None:
     """Weigh the moves that the arcs suggest, doubling the graph while none improves the plan."""
     routes = search.routes
     arcs = search.memory.arcs
@@ -171,12 +171,12 @@ def _find_move(search: _Search, iteration: Iteration) -> None:
 
 
 @inner_kernel
-def _type_of(search: _Search, row: int) -> int:
+def _type_of(search: _Tabu, row: int) -> int:
     return int(search.data.vehicles[search.routes.vehicle[row]].vehicle_type)
 
 
 @inner_kernel
-def _is_first_unused(search: _Search, row: int) -> bool:
+def _is_first_unused(search: _Tabu, row: int) -> bool:
     """Whether no earlier row is an unused vehicle of the same type as this unused one."""
     other = 0
     while search.routes.length[other] > DEPOT_SLOTS or _type_of(search, other) != _type_of(
@@ -187,7 +187,7 @@ def _is_first_unused(search: _Search, row: int) -> bool:
 
 
 @inner_kernel
-def _may_pay(search: _Search, request: int, row: int) -> bool:
+def _may_pay(search: _Tabu, request: int, row: int) -> bool:
     """False if a move changes nothing, or is known to be infeasible or no better than the best."""
     memory = search.memory
     length = search.routes.length
@@ -211,7 +211,7 @@ def _may_pay(search: _Search, request: int, row: int) -> bool:
 
 
 @kernel
-def _weigh(search: _Search, request: int, row: int, iteration: Iteration) -> None:
+def _weigh(search: _Tabu, request: int, row: int, iteration: Iteration) -> None:
     """Consider moving a served request to a row, unless that is infeasible or tabu."""
     memory = search.memory
     change = _price(search, request, row)
@@ -226,7 +226,7 @@ def _weigh(search: _Search, request: int, row: int, iteration: Iteration) -> Non
 
 
 @kernel
-def _price(search: _Search, request: int, row: int) -> float:
+def _price(search: _Tabu, request: int, row: int) -> float:
     """What a request adds to a row, or saves by leaving its own; cached until the row changes."""
     data, routes, memory, scratch = search
     pair = memory.pairs[request, row]
