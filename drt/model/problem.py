@@ -88,7 +88,7 @@ class Problem:
         """A kilometre in this problem's units. In a benchmark file it is 1."""
         return 1000.0 if self.graph.router else 1.0
 
-    def outline(self) -> ProblemWithoutMatrix:
+    def without_matrix(self) -> ProblemWithoutMatrix:
         """This problem without its matrix. One without roads raises an `InputError`."""
         if not (self.router and self.day):
             raise InputError("A benchmark file has no roads to drive on. Use build_problem.")

@@ -98,7 +98,7 @@ def size_fleet(
 
     def attempt(size: int) -> Timetable:
         day = replace(problem, vehicles=resized_fleet(problem.vehicles, size))
-        plan = simulation.run(day.outline()) if simulation else search.plan(day)
+        plan = simulation.run(day.without_matrix()) if simulation else search.plan(day)
         if plan.search.get("interrupted"):  # It would pass for a fleet that is too small.
             raise KeyboardInterrupt
         return plan

@@ -21,7 +21,7 @@ def partial_matrix(traffic):
     """A live matrix that has only the first ten stops of a problem, and that problem."""
     roads = drt.load_roads(HELSINKI / "roads.osm.pbf", vehicle="taxi", traffic=traffic)
     tables = {name: HELSINKI / f"{name}.csv" for name in ("requests", "fleet", "stops")}
-    whole = drt.build_problem(roads, **tables).outline()
+    whole = drt.build_problem(roads, **tables).without_matrix()
     router = Router(roads, whole.router.places.take(np.arange(10)))
     return LiveMatrix(replace(whole, stops=whole.stops[:10], router=router), None), whole
 

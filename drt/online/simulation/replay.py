@@ -79,7 +79,7 @@ def simulate(
         seed=seed,
         threads=threads,
     )
-    return Plan(simulation.run(problem.outline()))
+    return Plan(simulation.run(problem.without_matrix()))
 
 
 @dataclass(frozen=True, kw_only=True)
