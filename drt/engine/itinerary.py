@@ -6,6 +6,7 @@ import numpy as np
 
 from drt.engine.activities import Kind
 from drt_base.arrays import Ints, Records
+from drt_base.compiled import kernel
 
 # One activity of a route: its `request`, its `kind`, and whether it is `joined` to the visit of the
 # step before it.
@@ -28,8 +29,7 @@ def single_ride(request: int) -> Itinerary:
 def concatenated(itineraries: Iterable[Itinerary]) -> Itinerary:
     """One itinerary with the steps of several."""
     # NumPy compares the fields of every array that it joins, which takes longer than the copying.
-    whole_records = [itinerary.view(np.int64) for itinerary in (EMPTY, *itineraries)]
-    return np.concatenate(whole_records).view(STEP)
+    return np.frombuffer(bytearray().join(map(np.ndarray.tobytes, itineraries)), STEP)
 
 
 def requests_in(itineraries: Iterable[Itinerary]) -> Ints:
@@ -57,15 +57,24 @@ def are_well_formed(itineraries: Sequence[Itinerary], request_count: int) -> boo
 
     Both must be on the same route. Compiled code checks no index, and relies on this.
     """
-    steps = concatenated(itineraries)
-    if not len(steps):
-        return True
-    request = steps["request"]
-    if len(steps) % 2 or request.min() < 0 or request.max() >= request_count:
-        return False
-    first, second = np.argsort(request, kind="stable").reshape(-1, 2).T
-    is_dropoff = steps["kind"] == Kind.DROPOFF.value
-    route = np.repeat(np.arange(len(itineraries)), [len(one) for one in itineraries])
-    paired = (request[first] == request[second]) & (route[first] == route[second])
-    once = (np.diff(request[first]) > 0).all()
-    return bool(once and (paired & ~is_dropoff[first] & is_dropoff[second]).all())
+    lengths = np.fromiter(map(len, itineraries), np.int64, len(itineraries))
+    return _are_paired(concatenated(itineraries), lengths, np.zeros(request_count, np.int8))
+
+
+@kernel
+def _are_paired(steps: Itinerary, lengths: Ints, times_seen: Ints) -> bool:
+    """`are_well_formed` for concatenated itineraries, given a zero for each request to count in."""
+    first = 0
+    for length in lengths:
+        on_board = 0
+        for index in range(first, first + length):
+            request = steps[index].request
+            is_dropoff = steps[index].kind == Kind.DROPOFF
+            if not 0 <= request < len(times_seen) or times_seen[request] != int(is_dropoff):
+                return False
+            times_seen[request] += 1
+            on_board += -1 if is_dropoff else 1
+        if on_board:
+            return False
+        first += length
+    return True

@@ -83,7 +83,7 @@ def itineraries_of(routes: RouteSet) -> list[Itinerary]:
     """The itinerary of each row."""
     steps = itinerary_of(routes.slots[:, : routes.length.max(initial=DEPOT_SLOTS)])
     lengths = (routes.length - DEPOT_SLOTS).tolist()
-    return [row[:length].copy() for row, length in zip(steps, lengths, strict=True)]
+    return [row[:length] for row, length in zip(steps, lengths, strict=True)]
 
 
 def costed_routes(routes: RouteSet) -> CostedRoutes:
@@ -93,7 +93,9 @@ def costed_routes(routes: RouteSet) -> CostedRoutes:
 
 def copy_of(routes: RouteSet, rows: int | None = None) -> RouteSet:
     """A set with its own copy of the first few rows of another; by default, of all."""
-    return RouteSet._make(field[:rows].copy() for field in routes)
+    wanted = np.arange(len(routes.length))[:rows]
+    # `take` moves whole records, where `copy` would go through them field by field.
+    return RouteSet._make(field.take(wanted, axis=0) for field in routes)
 
 
 def row_view(routes: RouteSet, row: int) -> RouteSet:

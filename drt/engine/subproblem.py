@@ -80,7 +80,8 @@ def extract(
     vehicle_number = np.full(len(data.vehicles), ANY_VEHICLE)
     vehicle_number[vehicles] = np.arange(len(vehicles))
     tied_to = data.activities["required_vehicle"][pickup_of(selection.unserved)]
-    unserved = selection.unserved[(tied_to == ANY_VEHICLE) | np.isin(tied_to, vehicles)]
+    may_be_taken = (tied_to == ANY_VEHICLE) | (vehicle_number[tied_to] != ANY_VEHICLE)
+    unserved = selection.unserved[may_be_taken]
     requests = np.sort(np.append(requests_in(itineraries), unserved))
 
     activities = table_of_some(data, requests, vehicles)

@@ -42,7 +42,7 @@ class Solution:
     @cached_property
     def vehicle_of(self) -> Ints:
         """The vehicle that serves each request, or `UNSERVED`."""
-        rides = [ride_count(itinerary) for itinerary in self.itineraries]
+        rides = list(map(ride_count, self.itineraries))
         vehicles = np.full(self.request_count, UNSERVED)
         vehicles[requests_in(self.itineraries)] = np.repeat(np.arange(len(rides)), rides)
         return vehicles
@@ -52,7 +52,7 @@ class Solution:
         """The number of steps in each vehicle's itinerary."""
         return np.array([len(itinerary) for itinerary in self.itineraries], np.int64)
 
-    @property
+    @cached_property
     def used(self) -> Ints:
         """The vehicles that serve some request."""
         return np.flatnonzero(self.sizes)
