@@ -17,6 +17,11 @@ Texts: TypeAlias = NDArray[np.str_]
 Records: TypeAlias = Any
 
 
+def copy_records(records: Records) -> Records:
+    """Copy an array whole. Its own `copy` would go through the records field by field."""
+    return records.take(np.arange(len(records)), axis=0)
+
+
 def offsets(counts: Ints | list[int]) -> Ints:
     """Where each group starts in a flat array, given the groups' sizes, and where the last ends."""
     return np.concatenate([[0], np.cumsum(counts)]).astype(np.int64)

@@ -79,14 +79,16 @@ class Activity(NamedTuple):
 @functools.cache
 def activity_type(load_kinds: int) -> np.dtype[np.void]:
     """The record type of `Activity`, in a problem with so many kinds of load."""
-    whole = ("request", "stop", "first_window", "required_vehicle")
     real = ("opens", "closes", "duration", "max_span", "due", "cost_per_second", "cost_from")
     return np.dtype(
         [
             ("kind", "i1"),
             ("pinned", "?"),
             ("window_count", "u2"),
-            *((name, "i4") for name in whole),
+            ("request", "i4"),
+            ("stop", "u4"),
+            ("first_window", "i4"),
+            ("required_vehicle", "i4"),
             ("needs", "u4"),
             ("load", "i4", (load_kinds,)),
             *((name, "f8") for name in real),

@@ -1,6 +1,7 @@
 """Itineraries: routes without their depots and times, the form in which solvers hand them over."""
 
 from collections.abc import Iterable, Sequence
+from itertools import accumulate, pairwise
 
 import numpy as np
 
@@ -30,6 +31,11 @@ def concatenated(itineraries: Iterable[Itinerary]) -> Itinerary:
     """One itinerary with the steps of several."""
     # NumPy compares the fields of every array that it joins, which takes longer than the copying.
     return np.frombuffer(bytearray().join(map(np.ndarray.tobytes, itineraries)), STEP)
+
+
+def divided(steps: Itinerary, lengths: Iterable[int]) -> list[Itinerary]:
+    """Undo `concatenated`: views of the consecutive itineraries of these lengths."""
+    return [steps[start:end] for start, end in pairwise(accumulate(lengths, initial=0))]
 
 
 def requests_in(itineraries: Iterable[Itinerary]) -> Ints:

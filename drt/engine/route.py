@@ -30,11 +30,12 @@ JOIN_DROPOFF = 2  # The drop-off is part of the visit behind it.
 
 @functools.cache
 def _slot_type(load_kinds: int) -> np.dtype[np.void]:
+    # An index that is unsigned spares each lookup the test for counting from the end.
     return np.dtype(
         [
-            ("activity", "i4"),  # Its row in the table of activities.
+            ("activity", "u4"),  # Its row in the table of activities.
             ("request", "i4"),  # This and the next three are copied from that row.
-            ("stop", "i4"),
+            ("stop", "u4"),
             ("kind", "i1"),
             ("pinned", "?"),
             ("joined", "?"),  # Whether it is part of the visit of the slot before it.

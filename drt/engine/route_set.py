@@ -20,7 +20,7 @@ from drt.engine.rules import FEASIBLE
 from drt.engine.rules.objective import route_cost
 from drt.engine.rules.schedule import schedule_earliest, update_bounds
 from drt.engine.rules.sequence import first_violation
-from drt_base.arrays import Bools, Floats, Ints, Records
+from drt_base.arrays import Bools, Floats, Ints, Records, copy_records
 from drt_base.compiled import inner_kernel, kernel, view_kernel
 
 SPARE_SLOTS = 128  # How far a route can grow before the set must be loaded again.
@@ -93,9 +93,7 @@ def costed_routes(routes: RouteSet) -> CostedRoutes:
 
 def copy_of(routes: RouteSet, rows: int | None = None) -> RouteSet:
     """A set with its own copy of the first few rows of another; by default, of all."""
-    wanted = np.arange(len(routes.length))[:rows]
-    # `take` moves whole records, where `copy` would go through them field by field.
-    return RouteSet._make(field.take(wanted, axis=0) for field in routes)
+    return RouteSet._make(copy_records(field[:rows]) for field in routes)
 
 
 def row_view(routes: RouteSet, row: int) -> RouteSet:

@@ -7,14 +7,13 @@ activities, numbered from 0, and its vehicles keep their start states and their 
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from drt.engine.activities import ANY_VEHICLE, pickup_of, table_of_some
 from drt.engine.data import ProblemData
-from drt.engine.itinerary import Itinerary, concatenated, requests_in
+from drt.engine.itinerary import Itinerary, concatenated, divided, requests_in
 from drt.engine.route_set import CostedRoutes, RouteSet, itineraries_of, load_routes
 from drt_base.arrays import Ints
 
@@ -107,5 +106,4 @@ def _renumbered(
 ) -> list[Itinerary]:
     steps = concatenated(itineraries)
     steps["request"] = number(steps["request"])
-    ends = accumulate(map(len, itineraries), initial=0)
-    return [steps[start:end] for start, end in pairwise(ends)]
+    return divided(steps, map(len, itineraries))

@@ -5,7 +5,7 @@ from itertools import permutations
 import numpy as np
 
 from drt.engine.packing import pack
-from drt.solvers.literature.tours import extend, make_tours, tour_itinerary
+from drt.solvers.literature.tours import extend, make_tours, tour_itineraries
 from tests.engine.days import as_itinerary, earliest_times
 from tests.instances import random_cordeau, read
 
@@ -26,5 +26,5 @@ def test_a_pickup_is_accepted_exactly_when_some_order_of_drop_offs_is_legal(tmp_
             assert extend(data, tours, 0, pickup) == legal
             pickups = tried if legal else pickups
             outcomes.append(legal)
-        assert earliest_times(data, tour_itinerary(data, tours, 0)) is not None
+        assert earliest_times(data, tour_itineraries(data, tours)[0]) is not None
     assert 0.1 < np.mean(outcomes) < 0.9

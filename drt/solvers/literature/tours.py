@@ -18,14 +18,14 @@ from drt.engine.activities import (
     start_of,
 )
 from drt.engine.data import ProblemData
-from drt.engine.itinerary import STEP, Itinerary
+from drt.engine.itinerary import STEP, Itinerary, divided
 from drt.engine.route import DEPOT_SLOTS, blank_slots, fill_route, visit_end, visit_start
 from drt.engine.rules import FEASIBLE
 from drt.engine.rules.loads import has_room
 from drt.engine.rules.schedule import TOLERANCE, schedule_earliest
 from drt.engine.rules.sequence import first_violation
 from drt.engine.travel import drive_seconds
-from drt_base.arrays import Bools, Floats, Ints, Records
+from drt_base.arrays import Bools, Floats, Ints, Records, copy_records
 from drt_base.compiled import inner_kernel, kernel
 
 
@@ -96,9 +96,10 @@ def make_tours(
     return tours
 
 
-def tour_itinerary(data: ProblemData, tours: Tours, row: int) -> Itinerary:
-    """One tour, with its tail, as an itinerary of its own."""
-    return tours.steps[: _write_steps(data, tours, row, 0)].copy()
+def tour_itineraries(data: ProblemData, tours: Tours) -> list[Itinerary]:
+    """Each tour, with its tail, as an itinerary of its own."""
+    steps = copy_records(tours.steps[: _write_every_tour(data, tours)])
+    return divided(steps, tours.state["size"].tolist())
 
 
 @kernel
@@ -201,6 +202,15 @@ def _write_steps(data: ProblemData, tours: Tours, row: int, offset: int) -> int:
         _set_step(tours.steps[position], data.activities[activity], tours.joined[activity])
         activity = tours.following[activity]
     return int(offset + tour.size)
+
+
+@kernel
+def _write_every_tour(data: ProblemData, tours: Tours) -> int:
+    """Write the tours into `tours.steps`, one after another, and return where the last ends."""
+    end = 0
+    for row in range(len(tours.state)):
+        end = _write_steps(data, tours, row, end)
+    return end
 
 
 @inner_kernel

@@ -19,10 +19,10 @@ from drt.solvers.literature.tours import (
     extend,
     make_tours,
     reset_tour,
-    tour_itinerary,
+    tour_itineraries,
     try_extend,
 )
-from drt_base.arrays import Bools, Floats, Ints
+from drt_base.arrays import Bools, Floats, Ints, copy_records
 from drt_base.compiled import inner_kernel, kernel
 from drt_base.memory import require_memory
 
@@ -103,9 +103,9 @@ class AgentSimulation:
 
     def run(self, rules: BiddingRules) -> list[Itinerary]:
         """Simulate one day, and return the routes that the agents drive."""
-        data = self.data._replace(activities=self.data.activities.copy())
+        data = self.data._replace(activities=copy_records(self.data.activities))
         minute = self._problem.minute
-        windows = self._windows.copy()
+        windows = copy_records(self._windows)
         fleet = range(len(data.vehicles))
         dropoffs = dropoffs_in(data.activities, data)
         direct = data.visit_seconds + pickups_in(data.activities, data)["duration"] + self._direct
@@ -135,7 +135,7 @@ class AgentSimulation:
             next_of_type=self._next_of_type,
         )
         _simulate(data, market, coordinator)
-        return [tour_itinerary(data, market.tours, agent) for agent in fleet]
+        return tour_itineraries(data, market.tours)
 
 
 @kernel

@@ -13,7 +13,7 @@ from drt.solvers.literature.tours import (
     make_tours,
     merge,
     reset_tour,
-    tour_itinerary,
+    tour_itineraries,
 )
 from drt_base.arrays import Ints, Records
 from drt_base.compiled import kernel
@@ -49,13 +49,10 @@ class Chains:
 
     def finished(self) -> list[Chain]:
         """All the routes that are left."""
+        itineraries = tour_itineraries(self.data, self._tours)
         return [
-            Chain(
-                float(tour["leaves"]),
-                float(tour["back"]),
-                tour_itinerary(self.data, self._tours, row),
-            )
-            for row, tour in enumerate(self.state)
+            Chain(float(tour["leaves"]), float(tour["back"]), itinerary)
+            for tour, itinerary in zip(self.state, itineraries, strict=True)
             if tour["size"]
         ]
 

@@ -178,10 +178,9 @@ def _type_of(search: _Tabu, row: int) -> int:
 @inner_kernel
 def _is_first_unused(search: _Tabu, row: int) -> bool:
     """Whether no earlier row is an unused vehicle of the same type as this unused one."""
+    own_type = _type_of(search, row)
     other = 0
-    while search.routes.length[other] > DEPOT_SLOTS or _type_of(search, other) != _type_of(
-        search, row
-    ):
+    while search.routes.length[other] > DEPOT_SLOTS or _type_of(search, other) != own_type:
         other += 1
     return other == row
 
@@ -194,12 +193,8 @@ def _may_pay(search: _Tabu, request: int, row: int) -> bool:
     source = memory.row_of[request]
     if source == UNSERVED or source == row:  # noqa: SIM109 - Plain for Numba.
         return False
-    rides_alone = length[source] == DEPOT_SLOTS + 2
-    if (
-        rides_alone
-        and length[row] == DEPOT_SLOTS
-        and _type_of(search, source) == _type_of(search, row)
-    ):
+    stays_alone = length[row] == DEPOT_SLOTS and length[source] == DEPOT_SLOTS + 2
+    if stays_alone and _type_of(search, source) == _type_of(search, row):
         return False
     here = memory.pairs[request, source]
     there = memory.pairs[request, row]

@@ -168,16 +168,15 @@ def _search(data: ProblemData, best: Solution, run: _Run) -> Iterator[Solution]:
             aspiration=least_cost - cost,
         )
         iterate(data, routes, memory, scratch, iteration)
-        unserved = int((memory.row_of == UNSERVED).sum())
+        unserved = int(np.count_nonzero(memory.row_of == UNSERVED))
         cost = float(routes.cost.sum())
         improved = (unserved, cost + 1e-7) < (fewest_unserved, least_cost)
         if improved:
             best = Solution(itineraries_of(routes), routes.cost.copy(), size)
             fewest_unserved = unserved
             least_cost = cost
-        if (
-            routes.length.max() + 2 > routes.slots.shape[1]
-        ):  # A row is too full for another request.
+        a_row_is_full = max(routes.length.tolist()) + 2 > routes.slots.shape[1]
+        if a_row_is_full:
             routes = load_routes(data, fleet, itineraries_of(routes))
             scratch = make_relocation_scratch(data, routes)
         run.budget.charge(1, improved=improved)

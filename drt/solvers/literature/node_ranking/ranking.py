@@ -23,7 +23,7 @@ from drt.solvers.literature.tours import (
     extend,
     make_tours,
     reset_tour,
-    tour_itinerary,
+    tour_itineraries,
 )
 from drt.solvers.task import Task
 from drt_base.arrays import Bools, Floats, Ints, Records
@@ -114,8 +114,7 @@ class Builder:
     def build(self, alpha: float) -> list[Itinerary]:
         """A plan. `alpha` goes from 0, always the best stop, to 1, any feasible stop."""
         _construct(self.data, self._tours, self._ranker, alpha)
-        fleet = range(len(self.data.vehicles))
-        return [tour_itinerary(self.data, self._tours, vehicle) for vehicle in fleet]
+        return tour_itineraries(self.data, self._tours)
 
 
 def node_ranking(task: Task[Ranking]) -> list[Itinerary]:
