@@ -188,7 +188,7 @@ def test_a_study_has_at_most_100_000_runs():
             combinations({"scenario": {}, "vary": {"seed": range(count)}})
 
 
-@pytest.mark.parametrize(("name", "most"), [("vehicles", 100_000), ("seats", 10**9)])
+@pytest.mark.parametrize(("name", "most"), [("vehicles", 500_000), ("seats", 10**9)])
 def test_a_studys_fleet_is_checked_before_any_run(name, most):
     assert getattr(RunSettings(**{name: most}), name) == most
     with pytest.raises(drt.InputError, match=f"{name} is .* less than or equal to {most}"):

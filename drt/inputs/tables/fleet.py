@@ -17,7 +17,7 @@ from drt.model.times import clock
 from network.traffic.profiles import DAY
 
 SHIFT_COLUMNS = "shift_start", "shift_end"
-MOST_VEHICLES = 100_000  # Each costs a plan about 25 kB and 0.2 ms, even if it stays at its depot.
+MOST_VEHICLES = 500_000  # Each costs a plan about 25 kB and 0.2 ms, even if it stays at its depot.
 
 # A shift through midnight that ends later and is longer has more likely had its ends swapped.
 _LATE_NIGHT = 4 * 3600
