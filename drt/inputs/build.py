@@ -1,16 +1,15 @@
 """Building a problem from a road network and the tables of a day."""
 
 import datetime as dt
-import math
-from collections.abc import Mapping, Sequence
-from dataclasses import replace
+from collections.abc import Mapping
 
 import numpy as np
 
 from drt.inputs.departures import departures_for_planning, require_room_for_matrix
+from drt.inputs.direct_drives import with_direct_drives
 from drt.inputs.formats.sources import Source
 from drt.inputs.reading import Inputs, read_inputs
-from drt.model.entities import Request, Stop
+from drt.model.entities import Stop
 from drt.model.options import require_a
 from drt.model.problem import Problem, ProblemWithoutMatrix
 from drt.model.settings import Costs, Rules
@@ -123,51 +122,6 @@ def with_given_matrix(problem: ProblemWithoutMatrix, matrix: Matrix) -> Problem:
         day=problem.day,
         sources=problem.sources,
     )
-
-
-def with_direct_drives(
-    router: Router, requests: Sequence[Request], rules: Rules, threads: int | None
-) -> tuple[Request, ...]:
-    """Give each request its direct drive and its ride limit, in whole seconds.
-
-    A wait for a road to open is no part of the direct drive, or it would lengthen the limit.
-    """
-    trips = []
-    arrival_only = []
-    for index, request in enumerate(requests):
-        departure, pickup_closes = request.pickup_windows[0]
-        dropoff_opens, dropoff_closes = request.dropoff_windows[0]
-        if request.wanted_pickup is None and pickup_closes == math.inf:
-            departure = dropoff_closes if dropoff_closes < math.inf else dropoff_opens
-            arrival_only.append(index)
-        elif request.wanted_pickup is None:
-            departure = pickup_closes
-        trips.append((request.origin, request.destination, departure))
-    paths = router.paths(trips, threads=threads)
-    # A request that names only its arrival leaves about one direct drive before that.
-    seconds = [
-        router.driving_seconds(path, trip[2]) for path, trip in zip(paths, trips, strict=True)
-    ]
-    earlier = [(*trips[index][:2], trips[index][2] - seconds[index]) for index in arrival_only]
-    earlier_paths = router.paths(earlier, threads=threads)
-    for index, path, trip in zip(arrival_only, earlier_paths, earlier, strict=True):
-        paths[index] = path
-        seconds[index] = router.driving_seconds(path, trip[2])
-
-    complete = []
-    for request, path, driving in zip(requests, paths, seconds, strict=True):
-        limit = request.max_ride_seconds
-        if limit == math.inf:
-            limit = rules.ride_factor * math.ceil(driving - 0.005) + 60 * rules.ride_extra_minutes
-        complete.append(
-            replace(
-                request,
-                max_ride_seconds=math.floor(limit + 1e-6),
-                direct_seconds=round(driving, 2),
-                direct_metres=round(path.metres, 1),
-            )
-        )
-    return tuple(complete)
 
 
 def _snap_note(stops: tuple[Stop, ...]) -> str:

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from drt.inputs.build import with_direct_drives
+from drt.inputs.direct_drives import with_direct_drives
 from drt.model.entities import Request
 from drt.model.timetable import Route, Timetable, curves_of
 from drt.online.state.bookings import Booking

@@ -8,8 +8,8 @@ from functools import lru_cache
 from typing import Any
 
 from drt.inputs.booking_input import BookingInput, booking_table, read_booking_input
-from drt.inputs.build import with_direct_drives
 from drt.inputs.cells.values import as_text
+from drt.inputs.direct_drives import with_direct_drives
 from drt.inputs.places.registry import Place
 from drt.inputs.reading import Inputs
 from drt.model.entities import SetAside
