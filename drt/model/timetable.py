@@ -1,11 +1,15 @@
 """A finished plan as plain data, complete enough to be checked and drawn without the roads."""
 
-from collections.abc import Iterable, Iterator
+from array import array
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Literal, NamedTuple
+from itertools import islice
+from typing import Annotated, Any, Literal, NamedTuple
 
 import numpy as np
+from pydantic import GetPydanticSchema
+from pydantic_core import core_schema
 
 from drt.model.entities import Request, SetAside, Stop, Vehicle
 from drt.model.settings import Costs, Rules
@@ -25,9 +29,40 @@ def to_shape(points: Floats) -> Shape:
     return tuple(np.diff(whole, axis=0, prepend=0).ravel().tolist())
 
 
-def from_shape(shape: Shape) -> Floats:
+def from_shape(shape: Sequence[int]) -> Floats:
     """Decode a `Shape` into (lon, lat) points."""
     return np.asarray(np.cumsum(np.reshape(shape, (-1, 2)), axis=0) / 1e6)
+
+
+def packed_floats(numbers: Sequence[float]) -> Sequence[float]:
+    """Numbers as an `array`, which takes a quarter of the memory of a tuple."""
+    return numbers if isinstance(numbers, array) else array("d", numbers)
+
+
+def packed_integers(numbers: Sequence[int]) -> Sequence[int]:
+    """Whole numbers as an `array`: of 32 bits each if they all fit, and else of 64."""
+    if isinstance(numbers, array):
+        return numbers
+    try:
+        return array("i", numbers)
+    except OverflowError:
+        return array("q", numbers)
+
+
+def _stored_as_list(item: core_schema.CoreSchema) -> GetPydanticSchema:
+    """Tell pydantic to write an `array` as a list of `item`, and to accept either."""
+
+    def validate(value: Any, as_list: core_schema.ValidatorFunctionWrapHandler) -> Any:
+        return value if isinstance(value, array) else as_list(value)
+
+    items = core_schema.list_schema(item)
+    to_list = core_schema.plain_serializer_function_ser_schema(array.tolist, return_schema=items)
+    schema = core_schema.no_info_wrap_validator_function(validate, items, serialization=to_list)
+    return GetPydanticSchema(lambda *_: schema)
+
+
+_PackedFloats = Annotated[Sequence[float], _stored_as_list(core_schema.float_schema())]
+_PackedIntegers = Annotated[Sequence[int], _stored_as_list(core_schema.int_schema())]
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -62,21 +97,29 @@ class Visit:
 class Leg:
     """The drive from one visit to the next.
 
+    A large day has tens of millions of stretches and points. So `seconds`, `curves` and `shape`
+    may be given as any sequence, and are kept as an `array`.
+
     Attributes:
         metres: Its length.
         arc: Which of the parallel arcs it takes, unless it was diverted on the way.
         seconds: Each stretch of road on it, in seconds at factor 1.
         curves: The number of each stretch's traffic curve.
-        shape: Its geometry.
+        shape: Its geometry, as a `Shape`.
         given_distance: Its entry in the stop graph's `given_distances`, if that has them.
     """
 
     metres: float
     arc: Literal["fastest", "shortest", "diverted"] = "fastest"
-    seconds: tuple[float, ...] = ()
-    curves: tuple[int, ...] = ()
-    shape: Shape = ()
+    seconds: _PackedFloats = ()
+    curves: _PackedIntegers = ()
+    shape: _PackedIntegers = ()
     given_distance: float | None = None
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "seconds", packed_floats(self.seconds))
+        object.__setattr__(self, "curves", packed_integers(self.curves))
+        object.__setattr__(self, "shape", packed_integers(self.shape))
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -96,7 +139,7 @@ class Route:
 
 def curves_of(profiles: Profiles, routes: Iterable[Route]) -> dict[int, Curve]:
     """The traffic curves that some routes meet, by their number among the `profiles`."""
-    used = {curve for route in routes for leg in route.legs for curve in leg.curves}
+    used = set[int]().union(*(leg.curves for route in routes for leg in route.legs))
     points = list(zip(profiles.time.tolist(), profiles.factor.tolist(), strict=True))
     return {
         one: tuple(points[profiles.first[one] : profiles.first[one + 1]]) for one in sorted(used)
@@ -171,10 +214,12 @@ class Timetable:
     @cached_property
     def rows(self) -> list[int | SetAside]:
         """For each row of the table of requests, its request's number, or why it has none."""
-        rows: list[int | SetAside] = [*range(len(self.requests))]
-        for one in self.set_aside:
-            rows.insert(one.position, one)
-        return rows
+        numbers = iter(range(len(self.requests)))
+        rows: list[int | SetAside] = []
+        for one in sorted(self.set_aside, key=lambda one: one.position):
+            rows += islice(numbers, max(one.position - len(rows), 0))
+            rows.append(one)
+        return [*rows, *numbers]
 
     @cached_property
     def on_roads(self) -> bool:

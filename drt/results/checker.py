@@ -7,11 +7,13 @@ searches: it even drives each leg again through the traffic by itself.
 import math
 from bisect import bisect_right
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from itertools import chain, pairwise
 from typing import NamedTuple
 
 from drt.model.times import Windows, clock, describe
 from drt.model.timetable import Curve, Leg, Route, Timetable, Visit
+from drt_base.progress import progress_bar
 
 _TOLERANCE = 1e-5  # Seconds of rounding in arithmetic.
 _ROAD_TOLERANCE = 0.02  # Seconds of rounding in the stored stretches of road.
@@ -29,22 +31,46 @@ class Finding(NamedTuple):
     visit: int | None = None
 
 
+class _Traffic(NamedTuple):
+    """A traffic curve, laid out from the day before to the day after.
+
+    Attributes:
+        times: Of its points, in seconds from midnight of the middle day.
+        factors: At each point. An infinite one is a closure.
+        slopes: How much the factor changes in a second, from each point to the next.
+    """
+
+    times: list[float]
+    factors: list[float]
+    slopes: list[float]
+
+
 def violations(plan: Timetable) -> list[str]:
     """A sentence for each rule that a plan breaks. The list is empty if it keeps them all."""
     return [finding.sentence for finding in findings(plan)]
 
 
-def findings(plan: Timetable) -> Iterator[Finding]:
+def findings(plan: Timetable) -> list[Finding]:
     """Each rule that a plan breaks, with the vehicle and the visit at which it does."""
-    yield from map(Finding, _check_assignment(plan))
-    for route in plan.routes:
-        name = f"Vehicle {plan.vehicles[route.vehicle].id}"
-        yield from (
-            Finding(f"{name}: {fault}.", route.vehicle) for fault in _check_shift(plan, route)
-        )
-        for check in (_check_visits, _check_riders, _check_legs):
-            for number, fault in check(plan, route):
-                yield Finding(f"{name}, visit {number}: {fault}.", route.vehicle, number)
+    found = [*map(Finding, _check_assignment(plan))]
+    traffic = {number: _over_three_days(curve) for number, curve in plan.curves.items()}
+    with progress_bar("Checking the plan", len(plan.routes)) as done:
+        for number, route in enumerate(plan.routes):
+            found += _check_route(plan, route, traffic)
+            done(number + 1)
+    return found
+
+
+def _check_route(
+    plan: Timetable, route: Route, traffic: Mapping[int, _Traffic]
+) -> Iterator[Finding]:
+    name = f"Vehicle {plan.vehicles[route.vehicle].id}"
+    for fault in _check_shift(plan, route):
+        yield Finding(f"{name}: {fault}.", route.vehicle)
+    for number, fault in chain(
+        _check_visits(plan, route), _check_riders(plan, route), _check_legs(plan, route, traffic)
+    ):
+        yield Finding(f"{name}, visit {number}: {fault}.", route.vehicle, number)
 
 
 def _check_assignment(plan: Timetable) -> Iterator[str]:
@@ -165,7 +191,9 @@ def _seconds_outside(time: float, windows: Windows) -> float:
     return miss if miss > _TOLERANCE else 0
 
 
-def _check_legs(plan: Timetable, route: Route) -> Iterator[tuple[int, str]]:
+def _check_legs(
+    plan: Timetable, route: Route, traffic: Mapping[int, _Traffic]
+) -> Iterator[tuple[int, str]]:
     """Each leg can be driven in the time planned, has a credible length, and joins its stops."""
     for number, leg in enumerate(route.legs, start=1):
         start = route.visits[number - 1]
@@ -173,10 +201,10 @@ def _check_legs(plan: Timetable, route: Route) -> Iterator[tuple[int, str]]:
         time = start.departure
         if plan.curves:
             for seconds, curve in zip(leg.seconds, leg.curves, strict=True):
-                time = _drive(plan.curves[curve], seconds, time)
+                time = _drive(traffic[curve], seconds, time)
         else:
             time += sum(leg.seconds)
-        if time - end.arrival > (_ROAD_TOLERANCE if plan.curves else _TOLERANCE):
+        if not time - end.arrival <= (_ROAD_TOLERANCE if plan.curves else _TOLERANCE):
             yield number, f"the drive there takes {time - end.arrival:.1f} s longer than planned"
         drawn = math.hypot(sum(leg.shape[2::2]), sum(leg.shape[3::2])) / 1e6
         too_short = drawn > _FAR_APART and leg.metres <= 0
@@ -194,22 +222,27 @@ def _connects(leg: Leg, start: tuple[float, float] | None, end: tuple[float, flo
     return max(map(math.dist, drawn, (start, end))) < _SAME_SPOT
 
 
-def _drive(curve: Curve, seconds: float, time: float) -> float:
+def _over_three_days(curve: Curve) -> _Traffic:
+    points = [(day * _DAY + time, factor) for day in (-1, 0, 1) for time, factor in curve]
+    slopes = [
+        (following - factor) / (until - since)
+        if math.isfinite(factor) and math.isfinite(following) and until > since
+        else 0.0
+        for (since, factor), (until, following) in pairwise(points + points[-1:])
+    ]
+    return _Traffic([time for time, _ in points], [factor for _, factor in points], slopes)
+
+
+def _drive(traffic: _Traffic, seconds: float, time: float) -> float:
     """The earliest end of a stretch of road, entering it now or after a wait."""
-    midnight = time // _DAY * _DAY
-
-    def point(index: int) -> tuple[float, float]:
-        days, index = divmod(index, len(curve))
-        return midnight + days * _DAY + curve[index][0], curve[index][1]
-
-    index = bisect_right(curve, (time - midnight, math.inf))
-    since, factor = point(index - 1)
-    until, following = point(index)
-    if math.isfinite(factor) and math.isfinite(following):
-        factor += (following - factor) * (time - since) / (until - since)
-    best = time + seconds * factor if seconds else time
-    for later, factor in map(point, range(index, index + len(curve))):
-        if later >= best:
-            break
-        best = min(best, later + seconds * factor)
-    return best
+    if not seconds or not math.isfinite(time):
+        return time
+    times, factors, slopes = traffic
+    now = time % _DAY
+    point = bisect_right(times, now) - 1
+    best = now + seconds * (factors[point] + slopes[point] * (now - times[point]))
+    point += 1
+    while point < len(times) and times[point] < best:
+        best = min(best, times[point] + seconds * factors[point])
+        point += 1
+    return time - now + best

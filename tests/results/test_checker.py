@@ -1,5 +1,6 @@
 """The checker finds each way in which a plan can be wrong."""
 
+import math
 from dataclasses import replace
 
 import pytest
@@ -88,6 +89,18 @@ TAMPERINGS = {
 @pytest.mark.parametrize("fault", TAMPERINGS)
 def test_a_tampered_plan_is_rejected(plan, fault):
     assert fault in "\n".join(violations(TAMPERINGS[fault](plan)))
+
+
+def test_a_road_that_never_opens_cannot_be_driven_however_many_follow_it(plan):
+    route = plan.routes[0]
+    leg = route.legs[-1]
+    assert len(leg.curves) > 1
+    closed = max(plan.curves) + 1
+    tampered = part("legs", 4, curves=(closed, *leg.curves[1:]))(plan)
+    tampered = replace(tampered, curves=plan.curves | {closed: ((0, math.inf),)})
+    assert violations(tampered) == [
+        "Vehicle van, visit 5: the drive there takes inf s longer than planned."
+    ]
 
 
 def test_a_soft_window_excuses_lateness_but_not_earliness(plan):

@@ -6,11 +6,13 @@ import signal
 from pathlib import Path
 
 import geopandas as gpd
+import numpy as np
 import pandas as pd
 import pyogrio
 import pytest
 
 import drt
+from drt.model.timetable import Leg, from_shape, to_shape
 from drt.planning.plan import timetable_of
 from drt.results import metrics, tables
 from drt.results.saved import folder
@@ -34,6 +36,31 @@ def test_a_saved_plan_opens_whole(plan, tmp_path):
     assert check_saved_plan(tmp_path) == ([], [])
     summary = json.loads((tmp_path / "summary.json").read_text())
     assert (summary["requests"], summary["served"], summary["distance_km"]) == (2, 1, 6)
+
+
+def test_a_plan_opens_whatever_the_order_and_the_spacing_of_its_json(plan, tmp_path):
+    plan.save(tmp_path)
+    path = tmp_path / "plan.json"
+    fields = json.loads(path.read_bytes())
+    leg = fields["routes"][0]["legs"][0]
+    leg["shape"] = [float(step) for step in leg["shape"]]
+    path.write_text(json.dumps(fields, indent=1, sort_keys=True), "utf-16")
+    assert timetable_of(drt.load_plan(path)) == timetable_of(plan)
+
+
+def test_users_columns_named_like_parts_of_a_plan_are_stored_as_they_are(tmp_path):
+    requests = (
+        'request_id,origin_stop,destination_stop,depart_at,routes,shape\na,B,D,08:00,[],"[1]"'
+    )
+    line_plan(requests).save(tmp_path)
+    assert drt.load_plan(tmp_path).riders[["routes", "shape"]].to_numpy().tolist() == [
+        ["[]", "[1]"]
+    ]
+
+
+def test_a_leg_keeps_coordinates_too_large_for_32_bits():
+    points = np.array([(0.5, 1), (40_000, -3)])
+    assert from_shape(Leg(metres=1, shape=to_shape(points)).shape).tolist() == points.tolist()
 
 
 def test_a_save_builds_the_riders_table_and_their_metrics_once(plan, tmp_path):

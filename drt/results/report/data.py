@@ -1,5 +1,6 @@
 """What the page's scripts are given. Places are in whole metres east and south of one point."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -8,7 +9,7 @@ import shapely
 
 from drt.model.entities import Request
 from drt.model.times import ALWAYS, Windows, clock, describe
-from drt.model.timetable import Route, Shape, Timetable, from_shape
+from drt.model.timetable import Route, Timetable, from_shape
 from drt.results import palette, time_series
 from drt.results.layers import desire_line
 from drt.results.plan_tables import PlanTables
@@ -35,7 +36,7 @@ class _LocalProjection:
     def whole_metres(self, points: Floats) -> list[Any]:
         return list(self.metres(points).round().astype(int).tolist())
 
-    def line(self, shape: Shape) -> list[int]:
+    def line(self, shape: Sequence[int]) -> list[int]:
         """A line's x and y in turn, each as the step from the one before."""
         line = shapely.simplify(
             shapely.linestrings(self.metres(from_shape(shape))),
