@@ -1,49 +1,53 @@
 """Exact paths between places, with their geometry."""
 
-import threading
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import chain
+from itertools import chain, pairwise
 from typing import NamedTuple
 
 import numpy as np
 
-from drt_base.arrays import Floats, Ints
-from drt_base.errors import InputError
+from drt_base.arrays import Floats, Ints, Records
 from drt_base.threads import run_in_threads
-from network.geometry import line_between
 from network.roads import RoadNetwork
 from network.search.abruptness import is_abrupt
 from network.search.graph import Graph, build_graph
-from network.search.one_to_one import Trip, make_path_workspace, search
-from network.search.preconditions import is_searchable, require_trip
+from network.search.one_to_one import Trip
+from network.search.path_finder import path_finder
+from network.search.place_list import PlaceList
+from network.search.preconditions import require_departure, require_on_roads, require_trip
+from network.search.road_graph import Positions
 from network.search.stored import pack
+from network.search.stretches import PATH, STRETCH, list_stretches, measure_all, points_along
 from network.snapping.snap import Places
-from network.traffic.profiles import closes, drive_along, reopening
+from network.traffic.profiles import drive_along, reopening
 
 __all__ = ["RoadPath", "Router", "Trip", "Wait", "polyline"]
 
-_TRIPS_PER_BATCH = 32
-_NO_POINTS = np.zeros((0, 2))
+_TRIPS_PER_BATCH = 64
 
 
 @dataclass(frozen=True, slots=True)
 class RoadPath:
-    """A path from one place to another, found for one departure.
+    """A path from one place to another, timed for one departure.
 
     Attributes:
         origin: The number of the place where it starts.
-        seconds: Its travel time, with any waits at closed roads.
+        seconds: Its travel time, with any waits at closed roads. Infinite if there is no path.
         metres: Its length.
-        arcs: The arcs of the router's graph that it follows. Each is one stretch of the path: a
+        states: The states of the turn graph that it follows. Each is one stretch of the path: a
             link or part of one, and the turn at its end.
+        start: The fraction of its first link at which it starts.
+        end: The fraction of its last link at which it ends.
     """
 
     origin: int
     seconds: float
     metres: float
-    arcs: Ints
+    states: Ints
+    start: float
+    end: float
 
 
 class Wait(NamedTuple):
@@ -55,34 +59,48 @@ class Wait(NamedTuple):
 
 
 class Router:
-    """Finds paths among a fixed set of places. Threads may share one.
+    """Finds paths among some places. Threads may share one.
 
     Places are given by their numbers in `places`, and times as seconds of the day. A search raises
-    `ValueError` for a place that does not exist, or a departure that is not finite.
+    `ValueError` for a place that does not exist, or a departure that is not finite. Its speed does
+    not depend on the number of places.
 
     Attributes:
         roads: The network, with its traffic.
         places: Where trips start and end.
-        graph: The search graph of both.
-        spans: The part of a link that each arc of the graph drives along.
         has_closures: Whether any road is closed at some time of the day.
+        steady: Whether every road takes the same time all day.
 
     Raises:
         InputError: If a road is absurdly slow, or a place has no road to leave by.
     """
 
-    def __init__(self, roads: RoadNetwork, places: Places) -> None:
+    def __init__(self, roads: RoadNetwork, places: Places, after: PlaceList | None = None) -> None:
+        """Make a router for some places. `with_places` also gives those that they come `after`."""
         self.roads = roads
-        self.places = places
-        self.graph, self.spans = build_graph(roads, places)
-        if not is_searchable(self.graph, roads.traffic.profiles):
-            raise InputError(
-                f"{roads.extract.name}: a road takes over 30 years to drive, or a stop has no road "
-                "to leave by. Check the roads' lengths and speeds, and the traffic's factors."
-            )
-        self._closes = closes(roads.traffic.profiles)
-        self.has_closures = bool(self._closes.any())
-        self._per_thread = threading.local()
+        self._finder = path_finder(roads)
+        require_on_roads(roads, places)
+        self._list = (after or PlaceList(self._finder.graph)).followed_by(places)
+        self.places = self._list.places
+        self.has_closures = self._finder.has_closures
+        self.steady = self._finder.steady
+
+    def with_places(self, more: Places) -> "Router":
+        """A router for these places and then some `more`. This one stays as it is.
+
+        It takes some microseconds on average, however many places there are, as long as each router
+        is extended only once.
+        """
+        return Router(self.roads, more, self._list)
+
+    def prepare(self) -> None:
+        """Prepare now what makes searches quick, so that no later search has to pause for it."""
+        self._finder.prepare()
+
+    @cached_property
+    def graph(self) -> Graph:
+        """The roads and the places as one graph, for the searches that reach every place."""
+        return build_graph(self.roads, self.places)[0]
 
     @cached_property
     def packed(self) -> str:
@@ -97,8 +115,11 @@ class Router:
     def path(
         self, origin: int, destination: int, departure: float, *, shortest: bool = False
     ) -> RoadPath:
-        """The fastest path at a departure, or with `shortest` the one of fewest metres."""
-        return self._search(self.graph, (int(origin), int(destination), float(departure)), shortest)
+        """The fastest path at a departure, or with `shortest` the one of fewest metres.
+
+        Which path is shortest does not depend on the departure.
+        """
+        return self._find(self._list.positions, [(origin, destination, departure)], shortest)[0]
 
     def onward(self, state: int, destination: int, departure: float) -> RoadPath:
         """The fastest path from a state of the turn graph, for a vehicle that is under way.
@@ -106,35 +127,55 @@ class Router:
         The states of the roads are the same in every router on them, so `state` may come from a
         path of another router. The `origin` of the result means nothing.
         """
-        if not 0 <= state < self.graph.first_end:
+        if not 0 <= state < len(self._finder.graph.states):
             raise ValueError(f"The roads have no state {state}.")
-        graph = self.graph._replace(first_start=np.array([state, state + 1]))
-        return self._search(graph, (0, int(destination), float(departure)), False)
+        origins = Positions(np.arange(2), np.array([state], np.int64), np.zeros(1))
+        return self._find(origins, [(0, destination, departure)], False)[0]
 
-    def paths(self, trips: Sequence[Trip], *, threads: int | None = None) -> list[RoadPath]:
-        """The fastest path of each trip, in order. With no `threads`, every core is used."""
+    def paths(
+        self, trips: Sequence[Trip], *, shortest: bool = False, threads: int | None = None
+    ) -> list[RoadPath]:
+        """The `path` of each trip, in order. With no `threads`, every core is used."""
 
-        def find(batch: Sequence[Trip]) -> list[RoadPath]:
-            return [self.path(*trip) for trip in batch]
+        def find(batch: Sequence[int]) -> list[RoadPath]:
+            return self._find(self._list.positions, [trips[index] for index in batch], shortest)
 
+        order = sorted(range(len(trips)), key=lambda index: trips[index][2])
         batches = [
-            trips[start : start + _TRIPS_PER_BATCH]
-            for start in range(0, len(trips), _TRIPS_PER_BATCH)
+            order[start : start + _TRIPS_PER_BATCH]
+            for start in range(0, len(order), _TRIPS_PER_BATCH)
         ]
-        return list(chain(*run_in_threads("Finding paths", lambda: find, batches, threads)))
+        found = run_in_threads("Finding paths", lambda: find, batches, threads) if batches else []
+        by_index = dict(zip(order, chain(*found), strict=True))
+        return [by_index[index] for index in range(len(trips))]
+
+    def seconds_along(self, paths: Sequence[RoadPath], departures: Floats) -> Floats:
+        """The travel time of each of some paths, if it is driven at another departure."""
+        require_departure(np.abs(departures).max(initial=0))
+        records, states = _flattened(paths)
+        records["departure"] = departures
+        measure_all(self._finder.graph, self._finder.profiles, records, states)
+        return np.array(records["seconds"])
+
+    def stretches(self, paths: Sequence[RoadPath]) -> Records:
+        """The `STRETCH`es of some paths, one path after the other."""
+        records, states = _flattened(paths)
+        stretches = np.empty(len(states), STRETCH)
+        list_stretches(self._finder.graph, records, states, stretches)
+        return stretches
 
     def pieces(self, path: RoadPath) -> tuple[Ints, Floats]:
         """The link of each stretch of a path, and its seconds at traffic factor 1 with its turn."""
-        return self.spans.link[path.arcs], self.graph.arcs["seconds"][path.arcs].astype(np.float64)
+        stretches = self.stretches([path])
+        return stretches["link"].copy(), stretches["seconds"].copy()
 
     def profiles_along(self, path: RoadPath) -> Ints:
         """The traffic profile of each stretch of a path."""
-        states = np.searchsorted(self.graph.first_arc, path.arcs, side="right") - 1
-        return self.graph.profile[states].astype(np.int64)
+        return np.asarray(self.roads.state_profile[path.states], np.int64)
 
     def waits(self, path: RoadPath, departure: float) -> list[Wait]:
         """Where a vehicle that follows a path from some time waits for a road to open."""
-        if not self.has_closures:
+        if not (self.has_closures and (closable := self._finder.closable[path.states]).any()):
             return []
         profiles = self.roads.traffic.profiles
         links, seconds = self.pieces(path)
@@ -143,7 +184,7 @@ class Router:
         drive_along(profiles, used, seconds, float(departure), times[1:])
         waits = (
             Wait(int(links[at]), float(times[at]), reopening(profiles, used[at], float(times[at])))
-            for at in np.flatnonzero(self._closes[used] & (seconds > 0))
+            for at in np.flatnonzero(closable & (seconds > 0))
         )
         return [wait for wait in waits if wait.end > wait.start]
 
@@ -153,29 +194,42 @@ class Router:
 
     def lines(self, path: RoadPath) -> list[Floats]:
         """The (lon, lat) points of each stretch of a path, less the one at which it starts."""
-        spans = zip(*(column[path.arcs].tolist() for column in self.spans), strict=True)
-        return [
-            line_between(self.roads.streets.line(link), start, end)[1:]
-            if end > start
-            else _NO_POINTS
-            for link, start, end in spans
-        ]
+        points, first = points_along(self.roads.streets, self.stretches([path]))
+        return [points[start:end] for start, end in pairwise(first.tolist())]
 
     def geometry(self, path: RoadPath) -> Floats:
         """The (lon, lat) points along a path; at least two, even if it goes nowhere."""
-        return polyline(self.places.points[path.origin], self.lines(path))
+        points, _ = points_along(self.roads.streets, self.stretches([path]))
+        return polyline(self.places.points[path.origin], [points])
 
-    def _search(self, graph: Graph, trip: Trip, shortest: bool) -> RoadPath:
-        require_trip(graph, *trip)
-        if not hasattr(self._per_thread, "workspace"):
-            self._per_thread.workspace = make_path_workspace(graph)
-        workspace = self._per_thread.workspace
-        seconds, count = search(graph, self.roads.traffic.profiles, workspace, trip, shortest)
-        arcs = workspace.arcs[:count][::-1].copy()
-        return RoadPath(trip[0], seconds, float(graph.arcs["metres"][arcs].sum(dtype="f8")), arcs)
+    def _find(self, origins: Positions, trips: Sequence[Trip], shortest: bool) -> list[RoadPath]:
+        destinations = self._list.positions
+        checked = [(int(one), int(two), float(departure)) for one, two, departure in trips]
+        for trip in checked:
+            require_trip(len(origins.first) - 1, len(self.places), trip)
+        starts = (trip[0] for trip in checked)
+        return [
+            RoadPath(next(starts), seconds, metres, states[first:stop], start, end)
+            for paths, states in self._finder.find(
+                origins, destinations, checked, shortest=bool(shortest)
+            )
+            for first, stop, start, end, _, seconds, metres in paths.tolist()
+        ]
 
 
 def polyline(start: Floats, lines: Sequence[Floats]) -> Floats:
     """Join a (lon, lat) point and the lines that follow it into one of at least two points."""
     points = np.concatenate([start[np.newaxis], *lines])
     return points if len(points) > 1 else points.repeat(2, axis=0)
+
+
+def _flattened(paths: Sequence[RoadPath]) -> tuple[Records, Ints]:
+    """Some paths as kernels take them: a `PATH` for each, and all their states."""
+    rows = []
+    stop = 0
+    for path in paths:
+        first = stop
+        stop += len(path.states)
+        rows.append((first, stop, path.start, path.end, 0.0, path.seconds, path.metres))
+    states = [path.states for path in paths] or [np.zeros(0, np.int32)]
+    return np.array(rows, PATH), np.concatenate(states)

@@ -9,8 +9,8 @@ import numpy as np
 
 from drt_base.arrays import Floats, Ints
 from drt_base.errors import InputError
+from network.search.dijkstra import fastest_arcs, make_dijkstra_workspace
 from network.search.graph import ARC, Graph
-from network.search.one_to_one import make_path_workspace, search
 from network.search.preconditions import is_searchable, require_trip
 from network.traffic.profiles import Profiles
 
@@ -61,7 +61,7 @@ class StoredGraph:
                 raise ValueError("Its arrays do not fit together.")
         except _READ_ERRORS as error:
             raise InputError("The roads in plan.json are damaged. Plan again.") from error
-        self._workspace = make_path_workspace(self._graph)
+        self._workspace = make_dijkstra_workspace(self._graph)
 
     def stretches(self, origin: int, destination: int, departure: float) -> tuple[Floats, Ints]:
         """The seconds at traffic factor 1, and the profile, of each arc of the fastest path.
@@ -76,8 +76,9 @@ class StoredGraph:
         """
         graph = self._graph
         trip = (origin, destination, float(departure))
-        require_trip(graph, *trip)
-        _, count = search(graph, self.profiles, self._workspace, trip, False)
+        places = len(graph.first_start) - 1
+        require_trip(places, places, trip)
+        count = fastest_arcs(graph, self.profiles, self._workspace, trip)
         arcs = self._workspace.arcs[:count][::-1]
         states = np.searchsorted(graph.first_arc, arcs, side="right") - 1
         return graph.arcs["seconds"][arcs].astype(np.float64), graph.profile[states]

@@ -233,14 +233,13 @@ class DriveSimulator:
 
     def _stretches_of(self, path: RoadPath, time: float) -> Stretches:
         router = self.router
-        _, seconds = router.pieces(path)
-        seconds *= delay_factor(self._delays, self._rng)
+        stretches = router.stretches([path])
+        seconds = stretches["seconds"] * delay_factor(self._delays, self._rng)
         curves = router.profiles_along(path)
         ends = np.empty(len(seconds))
         drive_along(router.roads.traffic.profiles, curves, seconds, time, ends)
-        arcs = router.graph.arcs[path.arcs]
         streets = router.roads.streets
-        street = router.spans.link[path.arcs] // 2
+        street = stretches["link"] // 2
         roadsides = np.select(
             [streets.stoppable[street], streets.kind[street] == "ferry"],
             [Roadside.STREET, Roadside.FERRY],
@@ -249,10 +248,10 @@ class DriveSimulator:
         return Stretches(
             seconds=seconds,
             curves=curves,
-            metres=arcs["metres"].astype(np.float64),
+            metres=stretches["metres"].copy(),
             ends=ends,
-            ends_at_junction=arcs["head"] < router.graph.first_end,
-            states=arcs["head"].copy(),
+            ends_at_junction=np.arange(1, len(ends) + 1) < len(ends),
+            states=np.roll(path.states, -1),
             roadsides=roadsides,
             lines=router.lines(path),
         )

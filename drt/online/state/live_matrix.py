@@ -18,7 +18,6 @@ from drt_base.memory import require_memory
 from drt_base.threads import run_in_threads
 from network.search.matrix import Matrix, matrix_bytes
 from network.search.one_to_all import OneToAll
-from network.search.paths import Router
 from network.snapping.snap import Places
 
 _SPARE_STOPS = 64
@@ -83,7 +82,7 @@ class LiveMatrix:
             room = int(_GROWTH * new.stop) + _SPARE_STOPS
             self._require_memory(room)
             self._drives.grow(room, keep=len(self))
-        router = Router(self.router.roads, self.router.places.followed_by(places))
+        router = self.router.with_places(places)
 
         def make_worker() -> Callable[[int], None]:
             search = OneToAll(router, self._departures)
