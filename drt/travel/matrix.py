@@ -155,7 +155,7 @@ def travel_matrix(
     registry = StopRegistry(roads, stops, max_snap_metres)
     registry.use_all()
     _, places = registry.snapped()
-    matrix = compute_matrix(Router(roads, places), departures, threads=threads)
+    matrix = compute_matrix(Router(roads, places), departures, threads=threads, use_cache=False)
     return TravelMatrix(list(registry.listed), matrix, (*roads.notes, *registry.notes, *step_notes))
 
 

@@ -11,6 +11,7 @@ from drt_base.compiled import kernel
 from drt_base.memory import require_memory
 from drt_base.threads import run_in_threads, thread_count
 from network.search.factor_table import FactorTable, factor_table_bytes, make_factor_table
+from network.search.forest import Forest, make_forest
 from network.search.graph import Graph
 from network.search.matrix import (
     PAIR,
@@ -23,16 +24,18 @@ from network.search.matrix import (
 )
 from network.search.multi_departure import Labels, SearchBatch, make_labels, search_all
 from network.search.paths import Router
+from network.search.pruning import pruned
 from network.traffic.profiles import Profiles
 
 MOST_LANES = 128  # More departures than this take several searches, so that labels stay small.
 _ORIGINS_PER_CALL = 8
+_PLACES_WORTH_PRUNING = 64  # Pruning a graph takes about as long as so many searches of it.
 
 
 class _Search(NamedTuple):
     """What one thread passes to `search_all`."""
 
-    graph: Graph
+    forest: Forest
     profiles: Profiles
     table: FactorTable
     labels: Labels
@@ -53,6 +56,7 @@ def compute_matrix(
     spans: Floats | None = None,
     threads: int | None = None,
     working_bytes: float = 0,
+    use_cache: bool = True,
     remedy: str = "Use fewer stops, fewer hours or a longer step between departures.",
 ) -> Matrix:
     """Compute a matrix, or fetch it from the cache.
@@ -63,6 +67,7 @@ def compute_matrix(
         spans: The earliest and latest time at which each place can be left. All day if None.
         threads: How many threads to use. One for each core if None.
         working_bytes: The further memory that the caller will need in order to use the matrix.
+        use_cache: Whether to look in the cache, and to store the matrix there.
         remedy: What to tell the user if there is too little memory.
 
     Raises:
@@ -86,10 +91,11 @@ def compute_matrix(
         seconds = _allocate(layout)
         metres = _allocate(layout)
         output = _Output(layout, seconds, metres)
-        table = make_factor_table(profiles, graph, departures)
+        forest = _forest_among_places(graph, profiles)
+        table = make_factor_table(profiles, departures)
 
         def make_worker() -> Callable[[int], None]:
-            search = _Search(graph, profiles, table, make_labels(graph, lanes))
+            search = _Search(forest, profiles, table, make_labels(forest, lanes))
             rows = np.empty((2, places, most_kept), np.float32)
             return lambda start: _fill(search, rows, output, start)
 
@@ -110,7 +116,8 @@ def compute_matrix(
         f"A matrix of {places:,} stops and {len(departures):,} departures",
         remedy,
     )
-    arrays = cache.cached("matrix", (*graph, *profiles, departures, *layout), compute)
+    inputs = (*graph, *profiles, departures, *layout)
+    arrays = cache.cached("matrix", inputs, compute) if use_cache else compute()
     # A file does not record that a dtype is aligned, and Numba would compile again without it.
     seconds = QuantisedValues(arrays["second_pairs"].view(PAIR), arrays["second_codes"])
     metres = QuantisedValues(arrays["metre_pairs"].view(PAIR), arrays["metre_codes"])
@@ -125,12 +132,21 @@ def shortest_paths(router: Router) -> Iterator[tuple[Floats, Floats]]:
     arcs["metres"] = router.graph.arcs["seconds"]
     graph = router.graph._replace(arcs=arcs, profile=np.zeros_like(router.graph.profile))
     profiles = router.roads.traffic.profiles
-    table = make_factor_table(profiles, graph, np.zeros(1))
-    labels = make_labels(graph, 1)
+    forest = _forest_among_places(graph, profiles)
+    table = make_factor_table(profiles, np.zeros(1))
+    labels = make_labels(forest, 1)
     for origin in range(len(router.places)):
-        lanes = search_all(graph, profiles, table, labels, SearchBatch(origin, first=0, size=1))
-        ends = labels.offset[graph.first_end :]
+        lanes = search_all(forest, profiles, table, labels, SearchBatch(origin, first=0, size=1))
+        ends = labels.offset[forest.first_end :]
         yield labels.values[ends], labels.values[ends + lanes]
+
+
+def _forest_among_places(graph: Graph, profiles: Profiles) -> Forest:
+    """What to search for trips between places. It need not reach any other state."""
+    places = len(graph.first_start) - 1
+    if places >= _PLACES_WORTH_PRUNING:
+        graph = pruned(graph, profiles)
+    return make_forest(graph, profiles)
 
 
 def _allocate(layout: Layout) -> QuantisedValues:
@@ -145,16 +161,16 @@ def _fill(search: _Search, rows: Floats, output: _Output, start: int) -> None:
 
     `rows` is scratch space for one origin: its seconds and its metres, by place and departure.
     """
-    graph, profiles, table, labels = search
+    forest, profiles, table, labels = search
     layout, seconds, metres = output
     places = len(layout.first)
     for origin in range(start, min(start + _ORIGINS_PER_CALL, places)):
         for done in range(0, layout.kept[origin], MOST_LANES):
             count = min(MOST_LANES, layout.kept[origin] - done)
             batch = SearchBatch(origin, layout.first[origin] + done, count)
-            lanes = search_all(graph, profiles, table, labels, batch)
+            lanes = search_all(forest, profiles, table, labels, batch)
             for place in range(places):
-                label = labels.values[labels.offset[graph.first_end + place] :]
+                label = labels.values[labels.offset[forest.first_end + place] :]
                 for quantity in range(2):
                     values = label[quantity * lanes :]
                     row = rows[quantity, place, done:]

@@ -13,9 +13,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from drt_base.arrays import Bools, Floats
+from drt_base.arrays import Bools, Floats, Ints
 from drt_base.compiled import kernel
-from network.search.graph import Graph
 from network.search.preconditions import require_departures
 from network.search.simd import WIDTH
 from network.traffic.profiles import DAY, Profiles, closes, knot_before
@@ -36,13 +35,10 @@ class FactorTable(NamedTuple):
     Attributes:
         departures: Seconds of the day, padded with copies of the last to fill a SIMD vector.
         coefficients: By profile, row and departure, flattened.
-        may_wait: For each state, whether waiting there can be quicker than driving on at once, as
-            at a closure. The coefficients cannot express that, so such a state is timed exactly.
     """
 
     departures: Floats
     coefficients: Floats
-    may_wait: Bools
 
 
 def factor_table_bytes(profiles: Profiles, departures: int) -> int:
@@ -50,7 +46,7 @@ def factor_table_bytes(profiles: Profiles, departures: int) -> int:
     return 4 * (len(profiles.first) - 1) * ROWS * (departures + WIDTH)
 
 
-def make_factor_table(profiles: Profiles, graph: Graph, departures: Floats) -> FactorTable:
+def make_factor_table(profiles: Profiles, departures: Floats) -> FactorTable:
     """Tabulate the profiles for some departures, in seconds of the day.
 
     Raises:
@@ -60,12 +56,16 @@ def make_factor_table(profiles: Profiles, graph: Graph, departures: Floats) -> F
     padded = np.pad(departures.astype(np.float64), (0, WIDTH), mode="edge")
     table = np.zeros((len(profiles.first) - 1, ROWS, len(padded)), np.float32)
     _tabulate(profiles, padded, table)
+    return FactorTable(padded, table.ravel())
+
+
+def may_wait(profiles: Profiles, profile: Ints, seconds: Floats) -> Bools:
+    """Whether waiting can be quicker than driving on at once, for each of some stretches of road.
+
+    That happens at a closure, and where traffic eases very fast. The table cannot express it.
+    """
     steepest_fall = -np.minimum.reduceat(profiles.slope, profiles.first[:-1])
-    longest_arc = np.zeros(graph.first_end)
-    tail = np.repeat(np.arange(len(graph.first_arc) - 1), np.diff(graph.first_arc))
-    np.maximum.at(longest_arc, tail, graph.arcs["seconds"])
-    may_wait = closes(profiles)[graph.profile] | (longest_arc * steepest_fall[graph.profile] > 1)
-    return FactorTable(padded, table.ravel(), may_wait)
+    return np.asarray(closes(profiles)[profile] | (seconds * steepest_fall[profile] > 1))
 
 
 @kernel

@@ -5,6 +5,7 @@ import numpy as np
 from drt_base.arrays import Floats
 from network.search.all_pairs import MOST_LANES
 from network.search.factor_table import make_factor_table
+from network.search.forest import make_forest
 from network.search.graph import Graph, reverse
 from network.search.multi_departure import UNREACHED, SearchBatch, make_labels, search_all
 from network.search.paths import Router
@@ -21,10 +22,11 @@ class _Searcher:
 
     def __init__(self, graph: Graph, profiles: Profiles, times: Floats) -> None:
         self._graph = graph
+        self._forest = make_forest(graph, profiles)
         self._profiles = profiles
         self._time_count = len(times)
-        self._table = make_factor_table(profiles, graph, times)
-        self._labels = make_labels(graph, min(len(times), MOST_LANES))
+        self._table = make_factor_table(profiles, times)
+        self._labels = make_labels(self._forest, min(len(times), MOST_LANES))
 
     def from_place(self, place: int) -> tuple[Floats, Floats]:
         """The seconds by destination and departure, and the mean metres by destination."""
@@ -35,8 +37,8 @@ class _Searcher:
         for first in range(0, self._time_count, MOST_LANES):
             count = min(MOST_LANES, self._time_count - first)
             batch = SearchBatch(place, first, count)
-            lanes = search_all(graph, self._profiles, self._table, labels, batch)
-            cells = labels.offset[graph.first_end :, np.newaxis] + np.arange(count)
+            lanes = search_all(self._forest, self._profiles, self._table, labels, batch)
+            cells = labels.offset[self._forest.first_end :, np.newaxis] + np.arange(count)
             parts.append((labels.values[cells], labels.values[cells + lanes]))
         seconds, metres = np.concatenate(parts, axis=2)
         return seconds, metres.mean(axis=1)
@@ -54,10 +56,11 @@ def seconds_to_links(router: Router, place: int, departure: float) -> Floats:
     profiles = router.roads.traffic.profiles
     roads = router.roads
     require_places(graph, place)
-    labels = make_labels(graph, 1)
+    forest = make_forest(graph, profiles, label_all=True)
+    labels = make_labels(forest, 1)
     seconds = np.full(len(roads.connected), np.inf)
-    table = make_factor_table(profiles, graph, np.array([departure]))
-    search_all(graph, profiles, table, labels, SearchBatch(place, first=0, size=1))
+    table = make_factor_table(profiles, np.array([departure]))
+    search_all(forest, profiles, table, labels, SearchBatch(place, first=0, size=1))
     offset = labels.offset[: len(roads.turns.link)]
     reached = offset != UNREACHED
     np.minimum.at(seconds, roads.turns.link[reached], labels.values[offset[reached]])
