@@ -80,7 +80,7 @@ def _shortfall_seconds(roads: RoadNetwork, points: Floats, box: Box) -> float:
 
     # A stop behind a restricted road, or on none in reach, may have a better way in from outside.
     index = road_index(roads)
-    own = index.own_roads(points * index.table.scale, np.zeros(len(points), np.bool_)).road
+    own = np.array([index.own_road(point).road for point in index.table.flat(points)])
     own = np.append(own[own < len(leaving)], places.link // 2)
     public = (np.maximum(outward, inward) < _RESTRICTED_SECONDS).reshape(-1, 2).any(axis=1)
     if _reaches_edge(roads, np.asarray(~public), leaving)[own].any():

@@ -8,12 +8,13 @@ cross a gap of a few metres between two roads, where no better way is known.
 from typing import NamedTuple
 
 import numpy as np
-import shapely
 from scipy.sparse.csgraph import connected_components, dijkstra
 from scipy.spatial import KDTree
 
 from drt_base.arrays import Bools, Floats, Ints
+from network.snapping.lines import FlatPoint, project
 from network.snapping.road_table import RoadTable
+from network.snapping.road_tree import RoadTree
 from network.sparse import lightest_arcs
 
 _GAP_METRES = 25
@@ -23,14 +24,20 @@ _GAP_PENALTY_METRES = 500  # Crossing a gap counts as this much walking, since i
 class Gate(NamedTuple):
     """The `point` of a gate in the road table's metres, and the `roads` walked to get there."""
 
-    point: Floats
+    point: FlatPoint
     roads: list[int]
 
 
 class Gates:
-    """The shortest walk to a gate from every point of the roads that are out of reach."""
+    """The shortest walk to a gate from every point of the roads that are out of reach.
 
-    def __init__(self, table: RoadTable) -> None:
+    Args:
+        table: The roads.
+        tree: Their spatial index.
+        ground_kind: The tree's kind for the roads on the ground where a vehicle can stop.
+    """
+
+    def __init__(self, table: RoadTable, tree: RoadTree, ground_kind: int) -> None:
         self._table = table
         road = table.road_of_point
         own = np.flatnonzero(~table.reachable[road] & table.walkable[road])
@@ -53,7 +60,7 @@ class Gates:
 
         # One more vertex stands for all that vehicles reach, and is joined to every gate.
         self._outside = len(nodes)
-        gates, entry = self._entries(nodes, on_ground)
+        gates, entry = self._entries(nodes, on_ground, tree, ground_kind)
         graph = lightest_arcs(
             np.append(tail, gates),
             np.append(head, np.full(len(gates), self._outside)),
@@ -64,14 +71,13 @@ class Gates:
             graph, directed=False, indices=self._outside, return_predecessors=True
         )
 
-    def nearest(self, road: int, point: Floats) -> Gate | None:
+    def nearest(self, road: int, point: FlatPoint) -> Gate | None:
         """The gate with the shortest walk from a point on an unreachable road, or None."""
         table = self._table
-        first, end = table.first_point[road : road + 2]
-        line = table.points[first:end]
+        line = table.line(road)
         along = np.append(0, np.cumsum(np.hypot(*np.diff(line, axis=0).T)))
-        position = shapely.line_locate_point(table.lines[road], shapely.points(point))
-        start = np.searchsorted(self._table_points, first)
+        _, position, _ = project(line, point)
+        start = np.searchsorted(self._table_points, table.first_point[road])
         vertices = self._vertex[start : start + len(line)]
         metres = np.abs(along - position) + self._metres[vertices]
         if not np.isfinite(metres).any():
@@ -81,7 +87,8 @@ class Gates:
         while (onward := int(self._toward[vertex])) != self._outside:
             roads.append(self._road_between[min(vertex, onward), max(vertex, onward)])
             vertex = onward
-        return Gate(self._points[vertex], roads)
+        x, y = self._points[vertex].tolist()
+        return Gate((x, y), roads)
 
     def _gaps(self, steps: Ints, on_ground: Bools) -> Ints:
         """The pairs of vertices that are near each other, on roads that are not joined."""
@@ -91,17 +98,17 @@ class Gates:
         apart = piece[pairs[:, 0]] != piece[pairs[:, 1]]
         return np.asarray(pairs[apart & on_ground[pairs].all(axis=1)])
 
-    def _entries(self, nodes: Ints, on_ground: Bools) -> tuple[Ints, Floats]:
+    def _entries(
+        self, nodes: Ints, on_ground: Bools, tree: RoadTree, ground_kind: int
+    ) -> tuple[Ints, Floats]:
         """The vertices that are gates, and the metres that each adds to a walk."""
         table = self._table
         serving = table.reachable & table.stoppable
         joined = np.isin(nodes, table.nodes[serving[table.road_of_point]])
+        metres = np.where(joined, 0, np.inf)
         loose = np.flatnonzero(~joined & on_ground)
-        (near, _), gaps = shapely.STRtree(table.lines[serving & ~table.overhead]).query_nearest(
-            shapely.points(self._points[loose]),
-            max_distance=_GAP_METRES,
-            return_distance=True,
-            all_matches=False,
-        )
-        metres = np.append(np.zeros(joined.sum()), _GAP_PENALTY_METRES + gaps)
-        return np.append(np.flatnonzero(joined), loose[near]), metres
+        for vertex, (x, y) in zip(loose.tolist(), self._points[loose].tolist(), strict=True):
+            if across := tree.nearest((x, y), ground_kind, _GAP_METRES):
+                metres[vertex] = _GAP_PENALTY_METRES + across.metres
+        gates = np.flatnonzero(np.isfinite(metres))
+        return gates, metres[gates]

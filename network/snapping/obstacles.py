@@ -1,15 +1,15 @@
 """Saying what keeps a vehicle from a point: its distance from the roads, or its own road."""
 
+import math
 from enum import Enum
 from typing import NamedTuple
-
-import numpy as np
 
 from drt_base.arrays import Floats
 from network.roads import RoadNetwork
 from network.rules.access import Access
 from network.snapping.gates import Gate
-from network.snapping.road_index import road_index
+from network.snapping.lines import FlatPoint
+from network.snapping.road_index import RoadIndex, road_index
 
 _GATE_FACTOR = 4  # A gate may be this many times as far as a road may.
 _BRIDGE_DECK_METRES = 15  # Farther than this from its centre line, a point is not on a bridge.
@@ -48,17 +48,18 @@ def obstacles(
     if not len(points):
         return {}
     index = road_index(roads)
-    flat = points * index.table.scale
-    doubtful = np.flatnonzero(~index.plainly_served(flat, limit_metres))
-    own = index.own_roads(flat[doubtful], np.full(len(doubtful), listed))
-    serving = index.nearest_serving(flat[doubtful]).metres
     found = {}
-    for number, road, metres, nearest in zip(doubtful.tolist(), *own, serving, strict=True):
+    for number, point in enumerate(index.table.flat(points)):
+        road, metres = index.own_road(point, listed=listed)
+        is_reachable = index.table.reachable[road]
+        if is_reachable and metres <= limit_metres and not index.table.overhead[road]:
+            continue
+        nearest = index.nearest_serving(point).metres
         if min(metres, nearest) > limit_metres:
-            found[number] = _off_road(roads, points[number], nearest, limit_metres)
-        elif not index.table.reachable[road]:
-            gate = index.gates.nearest(road, flat[number])
-            obstacle = _behind_gate(roads, road, gate, flat[number], _GATE_FACTOR * limit_metres)
+            found[number] = _off_road(roads, index, points[number], nearest, limit_metres)
+        elif not is_reachable:
+            gate = index.gates.nearest(road, point)
+            obstacle = _behind_gate(roads, road, gate, point, _GATE_FACTOR * limit_metres)
             if obstacle.outcome is Outcome.UNREACHABLE and nearest > limit_metres:
                 obstacle = obstacle._replace(outcome=Outcome.ISOLATED)
             found[number] = obstacle
@@ -73,13 +74,14 @@ def obstacles(
     return found
 
 
-def _off_road(roads: RoadNetwork, point: Floats, metres: float, limit_metres: float) -> Obstacle:
+def _off_road(
+    roads: RoadNetwork, index: RoadIndex, point: Floats, metres: float, limit_metres: float
+) -> Obstacle:
     """The obstacle of a point that lies `metres` from the nearest usable road, with a remedy."""
-    index = road_index(roads)
-    swapped = index.nearest_serving(point[np.newaxis, ::-1] * index.table.scale)
+    (swapped,) = index.table.flat(point[::-1].reshape(1, 2))
     remedy = (
         "Its latitude and longitude look swapped"
-        if swapped.metres[0] <= limit_metres
+        if index.nearest_serving(swapped).metres <= limit_metres
         else f"The roads span {roads.extent}. Move it, give other roads, or raise max_snap_metres"
     )
     distance = f"{metres:,.0f} m" if metres < 10_000 else "over 10 km"
@@ -87,7 +89,7 @@ def _off_road(roads: RoadNetwork, point: Floats, metres: float, limit_metres: fl
 
 
 def _behind_gate(
-    roads: RoadNetwork, road: int, gate: Gate | None, point: Floats, limit_metres: float
+    roads: RoadNetwork, road: int, gate: Gate | None, point: FlatPoint, limit_metres: float
 ) -> Obstacle:
     """Why a vehicle cannot get to a point's road, and whether it serves the point at the gate."""
     walked = gate.roads if gate else [road]
@@ -100,7 +102,7 @@ def _behind_gate(
         reason = f"lies on a road{_way_label(roads, road)} that is cut off from the rest"
         return Obstacle(Outcome.UNREACHABLE, reason)
     cause = _cause(roads, walked)
-    metres = float(np.hypot(*(gate.point - point)))
+    metres = math.dist(gate.point, point)
     if metres > limit_metres:
         return Obstacle(Outcome.UNREACHABLE, f"{cause}, {metres:,.0f} m from its gate")
     return Obstacle(Outcome.MOVED, f"{cause}, and is served at its gate, {metres:,.0f} m away")

@@ -2,14 +2,13 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
-import shapely
 
 from drt_base.arrays import Bools, Floats, Ints
 from network.geometry import metres_per_degree
 from network.roads import RoadNetwork
+from network.snapping.lines import FlatPoint
 
 
 @dataclass(frozen=True)
@@ -43,10 +42,13 @@ class RoadTable:
         """The road that each point lies on."""
         return np.repeat(np.arange(len(self.reachable)), np.diff(self.first_point))
 
-    @cached_property
-    def lines(self) -> Any:
-        """Each road as a shapely line."""
-        return shapely.linestrings(self.points, indices=self.road_of_point)
+    def line(self, road: int) -> Floats:
+        """The points of a road."""
+        return self.points[self.first_point[road] : self.first_point[road + 1]]
+
+    def flat(self, lon_lat: Floats) -> list[FlatPoint]:
+        """Rows of longitude and latitude as points in this table's metres."""
+        return [(x, y) for x, y in (lon_lat * self.scale).tolist()]
 
 
 def road_table(roads: RoadNetwork) -> RoadTable:

@@ -1,14 +1,20 @@
 """Putting points onto the roads."""
 
+import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
-import shapely
 
 from drt_base.arrays import Bools, Floats, Ints, members, offsets
+from drt_base.progress import progress_bar
 from network.roads import RoadNetwork
 from network.rules.access import Access
+from network.snapping.junctions import Position
+from network.snapping.lines import FlatPoint, project, spot_along
 from network.snapping.road_index import ON_THE_SPOT_METRES, RoadIndex, road_index
+
+_POINTS_PER_REPORT = 5000
 
 
 @dataclass(frozen=True)
@@ -71,75 +77,69 @@ def snap(roads: RoadNetwork, points: Floats, *, kerb: Bools | bool = False) -> P
     Raises:
         InputError: If the network has no road on which a vehicle may stop.
     """
-    streets = roads.streets
     index = road_index(roads)
-    scale = index.table.scale
-    kerb = np.broadcast_to(kerb, len(points))
-    street = index.own_roads(points * scale, kerb).road
-    targets = points * scale
-    if (moved := ~index.table.reachable[street]).any():
-        targets[moved] = _gates(index, street[moved], targets[moved])
-        street[moved] = index.nearest_serving(targets[moved]).road
-        kerb = kerb & ~moved
-    given = shapely.points(targets)
-    line = index.table.lines[street]
-    length = shapely.length(line)
-    along = np.nan_to_num(shapely.line_locate_point(line, given))
+    given = index.table.flat(points)
+    kerbs = [kerb] * len(given) if isinstance(kerb, bool) else kerb.tolist()
+    spots = []
+    metres = []
+    first_position = [0]
+    positions: list[Position] = []
+    for point, own_kerb in zip(_with_progress(given), kerbs, strict=True):
+        spot, distance, serving = _snap_point(roads, index, point, kerb=own_kerb)
+        spots.append(spot)
+        metres.append(distance)
+        positions += serving
+        first_position.append(len(positions))
+    return Places(
+        points=np.array(spots).reshape(-1, 2) / index.table.scale,
+        snap_metres=np.array(metres),
+        first_position=np.array(first_position, np.int64),
+        link=np.array([link for link, _ in positions], np.int64),
+        fraction=np.array([fraction for _, fraction in positions]),
+    )
 
-    def point_at(metres: Floats) -> Floats:
-        found = shapely.line_interpolate_point(line, np.clip(metres, 0, length))
-        return np.asarray(shapely.get_coordinates(found))
 
-    spot = point_at(along)
-    ahead = point_at(along + 1) - point_at(along - 1)
-    aside = points * scale - spot
-    leftward = ahead[:, 0] * aside[:, 1] - ahead[:, 1] * aside[:, 0]
-    own_link = 2 * street + ((leftward > 0) != roads.left_hand)
-    distance = np.hypot(*aside.T)
-    one_kerb = kerb & (distance > ON_THE_SPOT_METRES) & roads.connected[own_link]
+def _with_progress(points: list[FlatPoint]) -> Iterator[FlatPoint]:
+    """Yield the points, with a progress bar if there are many."""
+    if len(points) <= _POINTS_PER_REPORT:
+        yield from points
+        return
+    with progress_bar("Putting the stops on the roads", len(points)) as report:
+        for done in range(0, len(points), _POINTS_PER_REPORT):
+            report(done)
+            yield from points[done : done + _POINTS_PER_REPORT]
 
-    junction = streets.ends[street, (along > length / 2).astype(int)]
-    at_junction = np.minimum(along, length - along) < ON_THE_SPOT_METRES
-    at_junction &= streets.barrier[junction] == Access.THROUGH
-    # Where two ways only join end to end, the street goes on, and so do its kerbs.
-    at_junction &= ~one_kerb | (streets.degree[junction] != 2)
-    spot[at_junction] = point_at(np.where(along > length / 2, length, 0))[at_junction]
 
-    fraction = along / np.maximum(length, 1e-9)
+def _snap_point(
+    roads: RoadNetwork, index: RoadIndex, point: FlatPoint, *, kerb: bool
+) -> tuple[FlatPoint, float, list[Position]]:
+    """The spot where one point is served, the metres to it, and the positions that serve it."""
+    street = index.own_road(point, listed=kerb).road
+    target = point
+    if not index.table.reachable[street]:
+        if gate := index.gates.nearest(street, point):
+            target = gate.point
+        street = index.nearest_serving(target).road
+        kerb = False
+    line = index.table.line(street)
+    _, along, length = project(line, target)
+    spot, is_on_left = spot_along(line, along, point)
+    metres = math.dist(point, spot)
+    own_link = 2 * street + (is_on_left != roads.left_hand)
+    one_kerb = kerb and metres > ON_THE_SPOT_METRES and roads.connected[own_link]
+
+    if min(along, length - along) < ON_THE_SPOT_METRES:
+        streets = roads.streets
+        end = -1 if along > length / 2 else 0
+        junction = streets.ends[street, end]
+        # Where two ways only join end to end, the street goes on, and so do its kerbs.
+        keeps_kerb = one_kerb and streets.degree[junction] == 2
+        if streets.barrier[junction] == Access.THROUGH and not keeps_kerb:
+            return (line[end, 0], line[end, 1]), metres, index.junctions.at(junction)
+
+    fraction = along / max(length, 1e-9)
+    links = (own_link,) if one_kerb else (own_link, own_link ^ 1)
     positions = [
-        _street_positions(~at_junction, own_link, fraction),
-        _street_positions(~at_junction & ~one_kerb, own_link ^ 1, fraction),
-        *_junction_positions(roads, np.flatnonzero(at_junction), junction[at_junction]),
+        (link, 1 - fraction if link % 2 else fraction) for link in links if roads.connected[link]
     ]
-    place, link, fraction = map(np.concatenate, zip(*positions, strict=True))
-    order = np.flatnonzero(roads.connected[link])
-    order = order[np.argsort(place[order], kind="stable")]
-    first = offsets(np.bincount(place[order], minlength=len(points)))
-    return Places(spot / scale, distance, first, link[order], fraction[order])
-
-
-def _gates(index: RoadIndex, own_roads: Ints, points: Floats) -> Floats:
-    """The gate of each point on an unreachable road, or the point itself if it has none."""
-    gates = map(index.gates.nearest, own_roads.tolist(), points)
-    return np.array([gate.point if gate else own for gate, own in zip(gates, points, strict=True)])
-
-
-def _street_positions(chosen: Bools, link: Ints, fraction: Floats) -> tuple[Ints, Ints, Floats]:
-    """The place, link and fraction of the chosen places. `fraction` is along the street."""
-    return np.flatnonzero(chosen), link[chosen], np.where(link % 2, 1 - fraction, fraction)[chosen]
-
-
-def _junction_positions(
-    roads: RoadNetwork, places: Ints, junctions: Ints
-) -> list[tuple[Ints, Ints, Floats]]:
-    """The start of every link that leaves each junction, and the end of every link that enters."""
-    owner, index = members(offsets(roads.streets.degree), junctions)
-    leaving = np.argsort(roads.streets.tail, kind="stable")[index]
-    ashore = roads.streets.kind[leaving // 2] != "ferry"  # A ferry has to be waited for.
-    positions = []
-    for link, fraction in ((leaving, 0.0), (leaving ^ 1, 1.0)):
-        # Standing at the mouth of a destination-only road is no licence to drive through it.
-        public = ashore & roads.connected[link] & (roads.streets.access[link] == Access.THROUGH)
-        kept = public | (ashore & (np.bincount(owner, public)[owner] == 0))
-        positions.append((places[owner[kept]], link[kept], np.full(kept.sum(), fraction)))
-    return positions
+    return spot, metres, positions

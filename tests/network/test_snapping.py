@@ -3,8 +3,11 @@
 import numpy as np
 import pandas as pd
 import pytest
+import shapely
 
 import drt
+from network.snapping.road_table import road_table
+from network.snapping.road_tree import RoadTree
 from network.snapping.snap import snap
 from tests.towns import EAST, WEST, Map, csv, drive, point, shortcut_town, stops, trips
 
@@ -211,3 +214,31 @@ def test_where_a_point_goes_does_not_depend_on_the_other_points(tmp_path):
     points = np.array([point(*one) for one in random.uniform(0, 600, (60, 2))])
     alone = pd.DataFrame([snap(roads, one[np.newaxis]).points[0] for one in points])
     assert snap(roads, points).points.tolist() == alone.to_numpy().tolist()
+
+
+def test_the_nearest_road_is_the_one_that_shapely_finds_among_all(tmp_path):
+    town = Map(tmp_path)
+    random = np.random.default_rng(5)
+    for bends in random.uniform(0, 2000, (70, 1, 2)) + random.uniform(-90, 90, (70, 4, 2)):
+        town.way(*map(tuple, bends.tolist()))
+    table = road_table(town.load())
+    lines = shapely.linestrings(table.points, indices=table.road_of_point)
+    kinds = random.choice([1, 2, 4], len(lines))
+    tree = RoadTree(table, kinds)
+    spread = random.choice([30, 30_000], (200, 1)) * random.normal(size=(200, 2))
+    for x, y in (random.choice(table.points, 200) + spread).tolist():
+        metres = np.where(kinds & 3, shapely.distance(lines, shapely.Point(x, y)), np.inf)
+        assert tree.nearest((x, y), 3) == (metres.argmin(), pytest.approx(metres.min()))
+        assert tree.nearest((x, y), 3, within=0.999 * metres.min()) is None
+    assert tree.nearest((x, y), 8) is None
+
+
+def test_of_roads_that_are_equally_near_the_first_is_taken(tmp_path):
+    town = Map(tmp_path)
+    for end in ((100, 0), (100, 50), (100, -50), (50, 100), (50, -100)):
+        town.way((0, 0), end)
+    table = road_table(town.load())
+    (behind_the_junction,) = table.flat(np.array([point(-40, 0)]))
+    for first in range(5):
+        tree = RoadTree(table, (np.arange(5) >= first).astype(np.int64))
+        assert tree.nearest(behind_the_junction, 1).road == first
