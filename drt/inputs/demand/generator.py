@@ -1,6 +1,7 @@
 """Drawing a day of synthetic requests."""
 
 import logging
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -18,6 +19,7 @@ from drt.model.options import require_a
 from drt.model.times import clock
 from drt_base.arrays import Floats, Ints
 from drt_base.errors import InputError
+from drt_base.progress import progress_bar
 from network.roads import RoadNetwork
 from network.traffic.profiles import DAY
 
@@ -89,7 +91,11 @@ class RequestGenerator:
         """Draw one day's table of requests."""
         rng = np.random.default_rng(seed)
         count = self._count
-        blocks = [self._draw_block(rng) for _ in range(0, count, _BLOCK_SIZE)]
+        blocks = []
+        with progress_bar("Drawing the requests", count) as report:
+            for drawn in range(0, count, _BLOCK_SIZE):
+                report(drawn)
+                blocks.append(self._draw_block(rng))
         table = pd.concat(blocks, ignore_index=True).head(count).assign(synthetic="yes")
         table.insert(0, "request_id", [f"r{number + 1}" for number in range(count)])
         return table
@@ -183,4 +189,9 @@ def _time_distribution(demand: Demand) -> tuple[Floats, Floats]:
 
 
 def _clocks(times: Floats) -> list[str]:
-    return [clock(time).removesuffix(":00") for time in times.tolist()]
+    return list(map(_short_clock, times.tolist()))
+
+
+@lru_cache(maxsize=4096)  # More than the minutes of a service day.
+def _short_clock(seconds: float) -> str:
+    return clock(seconds).removesuffix(":00")

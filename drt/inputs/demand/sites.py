@@ -1,6 +1,7 @@
 """The stops or addresses at which trips can start and end."""
 
 import math
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -67,7 +68,6 @@ class Sites:
                 f"The area holds {self.in_area.sum()} {'stops' if self.ids else 'addresses'}. "
                 "Enlarge it, or move it with centre_lat and centre_lon."
             )
-        self._tree = shapely.STRtree(shapely.points(self.points * self.scale))
         if demand.spread == "area":
             self.sizes = self._catchment_areas()
 
@@ -81,6 +81,10 @@ class Sites:
         return SitesByShape(
             offsets(np.bincount(shape, minlength=len(flat))), site[np.lexsort((site, shape))]
         )
+
+    @cached_property
+    def _tree(self) -> Any:
+        return shapely.STRtree(shapely.points(self.points * self.scale))
 
     def _catchment_areas(self) -> Floats:
         """How much land is nearest to each site."""
