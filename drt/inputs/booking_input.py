@@ -17,6 +17,8 @@ from drt.model.entities import Request, SetAside
 from drt.model.settings import Rules
 from drt_base.errors import InputError
 
+_COLLECTIONS = list, dict, tuple, set, np.ndarray
+
 
 class BookingInput(NamedTuple):
     """A booking as it was read.
@@ -41,7 +43,7 @@ def booking_table(columns: Mapping[str, Any]) -> InputTable:
     header = []
     cells = []
     for key, value in columns.items():
-        if isinstance(value, list | dict | tuple | set | np.ndarray):
+        if isinstance(value, _COLLECTIONS):
             raise InputError(f"the request: {key} holds several values. Give a text or a number.")
         header.append(str(key).strip())
         cells.append(as_text(value))

@@ -1,9 +1,7 @@
 """Reading the requests, the fleet and the stops of one service day together."""
 
 import datetime as dt
-import gc
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import NamedTuple
 from zoneinfo import ZoneInfo
@@ -13,6 +11,7 @@ from drt.inputs.cells.yes_no import yes_no_meanings
 from drt.inputs.faults import Faults
 from drt.inputs.formats.grid import Grid
 from drt.inputs.formats.sources import Source, short_name
+from drt.inputs.garbage import without_garbage_collection
 from drt.inputs.places.registry import StopRegistry
 from drt.inputs.row_ids import number_rows
 from drt.inputs.tables.columns import parse_column_mapping
@@ -26,6 +25,7 @@ from drt.inputs.times.request_times import CLOCK_COLUMNS, spell_out_times
 from drt.model.entities import Request, SetAside, Vehicle
 from drt.model.settings import Rules
 from drt.model.times import ServiceDay
+from drt_base.progress import progress_bar
 from network.roads import RoadNetwork
 
 
@@ -65,18 +65,6 @@ class Inputs(NamedTuple):
     sources: dict[str, str]
 
 
-@contextmanager
-def _without_garbage_collection() -> Iterator[None]:
-    """Pause the garbage collector, which would take a quarter of the time and find no cycles."""
-    was_on = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_on:
-            gc.enable()
-
-
 def read_inputs(
     roads: RoadNetwork,
     rules: Rules,
@@ -106,7 +94,8 @@ def read_inputs(
         skip_invalid=skip_invalid,
     )
     faults = Faults()
-    inputs = read_day(roads, rules, tables, faults)
+    with progress_bar("Reading the tables"):
+        inputs = read_day(roads, rules, tables, faults)
     faults.raise_faults()
     files: dict[str, Source | None] = {
         "roads": roads.extract.name,
@@ -120,7 +109,7 @@ def read_inputs(
     return inputs._replace(sources=sources | inputs.sources)
 
 
-@_without_garbage_collection()
+@without_garbage_collection()
 def read_day(roads: RoadNetwork | None, rules: Rules, tables: DayTables, faults: Faults) -> Inputs:
     """Read as much of a day as can be read, and add whatever is wrong with it to `faults`.
 

@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 import drt
+from drt.inputs.headers.matching import HeaderMatcher
 from drt.inputs.tables.traffic import read_traffic
 from tests.inputs.sheets import ONE_TRIP, TRIP, noted, places, reader, roads, saved, spans
 from tests.towns import LINE_STOPS, csv, line_dispatcher
@@ -216,3 +217,18 @@ def test_a_layer_of_residents_may_have_a_column_that_sounds_like_an_origin():
     )
     drawn = drt.generate(roads(), count=20, stops=LINE_STOPS, weights=layer)
     assert set(drawn.origin_stop) == {"B", "E"}
+
+
+def test_a_header_that_comes_again_is_matched_by_its_own_rows_and_mapping():
+    header = ["request_id", "origin_stop", "destination_stop", "time"]
+
+    def last_column(cell, **user_headers):
+        matcher = HeaderMatcher("requests", user_headers)
+        return matcher.match(header, [["r", "B", "C", cell]]).columns[-1]
+
+    assert [last_column(cell) for cell in ("08:00", "soon", "09:00")] == [
+        "depart_at",
+        "",
+        "depart_at",
+    ]
+    assert last_column("08:00", arrive_by="time") == "arrive_by"

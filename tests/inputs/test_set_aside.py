@@ -100,6 +100,14 @@ def test_a_stop_that_is_closed_then_is_passed_over():
     assert problem.stops[problem.requests[0].origin].id == "C"
 
 
+def test_the_two_nearest_stops_are_passed_over_if_one_is_closed_and_the_other_taken():
+    hours = LINE_STOPS.assign(open=["", "10:00-12:00", *[""] * 9])
+    lon, lat = point(1600)
+    requests = f"request_id,origin_lon,origin_lat,destination_stop,depart_at\nr,{lon},{lat},C,08:00"
+    (one,) = line_problem(requests, stops=hours, max_walk_metres=1500).set_aside
+    assert "the walks to D and from C add up to 1,400 m" in one.reason
+
+
 def test_walking_needs_stops():
     with pytest.raises(drt.InputError, match="max_walk_metres needs stops"):
         line_problem(ADDRESSES + between((0, 0), (5000, 0)), stops=None, max_walk_metres=300)

@@ -29,6 +29,8 @@ def yes_no_meanings(cells: Iterable[str]) -> dict[str, bool | None]:
     a no if the column has a yes, and ambiguous otherwise.
     """
     typed = {text: _plain(text) for text in dict.fromkeys(cells) if is_yes_or_no(text)}
+    if not typed:
+        return {}
     used = set(typed.values())
     meanings: dict[str, bool | None] = {word: word in _YES for word in _YES | _NO}
     only_ticks = used & _TICKS and used <= _TICKS | _X

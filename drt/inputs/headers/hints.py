@@ -2,6 +2,7 @@
 
 import difflib
 from collections.abc import Callable, Mapping, Sequence
+from functools import lru_cache
 
 from drt.inputs.cells.coordinates import typed_point
 from drt.inputs.headers.contents import SAMPLE_ROWS, could_hold
@@ -9,8 +10,16 @@ from drt.inputs.headers.matching import HeaderMatcher
 from drt.inputs.tables.columns import column_flag, header_words
 
 _LEAST_SIMILARITY = 0.6  # As difflib measures it.
+_MISSPELLING_SIMILARITY = 0.8
 
 IsStop = Callable[[str], object]
+
+
+@lru_cache(maxsize=256)  # Each booking is a table, and most have the same header.
+def misspelt_column(header: str, columns: frozenset[str]) -> str | None:
+    """The one of some standard columns that a header looks like a misspelling of, if any."""
+    spelt = "_".join(header_words(header))
+    return next(iter(difflib.get_close_matches(spelt, columns, 1, _MISSPELLING_SIMILARITY)), None)
 
 
 class HeaderHints:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import lru_cache
 
 from drt.inputs.formats.grid import HeaderFit
 from drt.inputs.headers.contents import SAMPLE_ROWS, could_hold, is_time_column
@@ -20,6 +21,7 @@ _LONGEST_HEADER = 100
 _OPTIONAL = "passengers wheelchairs wheelchair_spaces date shift_start shift_end count"
 
 Rows = Sequence[list[str]]
+_Synonyms = list[tuple[int, str]]  # The position of a header's cell, and a column that it may name.
 
 
 @dataclass
@@ -76,58 +78,83 @@ class HeaderMatcher:
 
     def match(self, header: list[str], rows: Rows) -> HeaderMatch:
         """Match each cell of a header to a column. The rows below it settle loose synonyms."""
-        match = self._close_match(header)
-        requirements = REQUIRED_COLUMNS.get(self.role, {})
-        unmet = [name for name, choices in requirements.items() if not any(map(match.has, choices))]
-        loose = self._loose_positions(header, match, rows[:SAMPLE_ROWS])
-        for name, choices in requirements.items():
-            if name in unmet or _fills_gaps(match, choices, loose, rows):
+        close, synonyms = _read_names(self.role, tuple(self.user_headers.items()), tuple(header))
+        match = HeaderMatch([*close.columns], [*close.assumed], {**close.clashes}, close.fit)
+        loose = _loose_positions(synonyms, rows[:SAMPLE_ROWS])
+        if not loose:
+            return match
+        for choices in REQUIRED_COLUMNS.get(self.role, {}).values():
+            if not any(map(close.has, choices)) or _fills_gaps(match, choices, loose, rows):
                 _match_loosely(match, choices, loose, header)
-        if unmet:
+        if not close.fit.complete:
             for column in _OPTIONAL.split():
                 if len(free := _unmatched_positions(match, loose, column)) == 1:
                     _take(match, column, free[0])
-        usable = all(
-            _is_met(match, choices) for name, choices in requirements.items() if name != "id"
-        )
-        match.fit = HeaderFit(not unmet, usable, len(set(match.columns) - {""}))
+        match.fit = _fit(self.role, close, match)
         return match
 
-    def _close_match(self, header: list[str]) -> HeaderMatch:
-        meanings = list(map(self.meaning, header))
-        named = {meaning.column for meaning in meanings}
-        match = HeaderMatch([""] * len(header))
-        for position in sorted(range(len(header)), key=lambda one: meanings[one].rank):
-            column, rank = meanings[position]
-            if not column:
-                continue
-            if column in match.columns:
-                first = match.columns.index(column)
-                if meanings[first].rank == rank:
-                    match.clashes[column] = (
-                        f"the columns {header[first]} and {header[position]} mean the same. Remove "
-                        "or rename one."
-                    )
-                continue
-            # A bare `origin` beside coordinates is a label, such as a street address.
-            bare = rank > STANDARD_NAME_RANK and "stop" not in header_words(header[position])
-            if bare and column.endswith("_stop") and f"{column[:-5]}_lat" in named:
-                continue
-            match.columns[position] = column
-            if rank > STANDARD_NAME_RANK and column not in "_".join(header_words(header[position])):
-                match.assumed.append(position)
-        return match
 
-    def _loose_positions(
-        self, header: list[str], match: HeaderMatch, rows: Rows
-    ) -> dict[str, list[int]]:
-        """For each column, the cells of a header that loosely name it and have fitting entries."""
-        positions: dict[str, list[int]] = {}
-        for position, text in enumerate(header):
-            for column in () if match.columns[position] else self.meanings(text):
-                if could_hold(column, _cells(rows, position)):
-                    positions.setdefault(column, []).append(position)
-        return positions
+@lru_cache(maxsize=64)
+def _read_names(
+    role: str, user_headers: tuple[tuple[str, str], ...], header: tuple[str, ...]
+) -> tuple[HeaderMatch, _Synonyms]:
+    """What a header says without its rows: its close match, and its other cells' loose meanings.
+
+    This is remembered because each booking is a table, and most have the same header.
+    """
+    matcher = HeaderMatcher(role, dict(user_headers))
+    close = _close_match(header, list(map(matcher.meaning, header)))
+    close.fit = _fit(role, close, close)
+    synonyms = [
+        (position, column)
+        for position, text in enumerate(header)
+        if not close.columns[position]
+        for column in matcher.meanings(text)
+    ]
+    return close, synonyms
+
+
+def _close_match(header: Sequence[str], meanings: list[Meaning]) -> HeaderMatch:
+    """Match the cells whose `meanings` leave no doubt."""
+    named = {meaning.column for meaning in meanings}
+    match = HeaderMatch([""] * len(header))
+    for position in sorted(range(len(header)), key=lambda one: meanings[one].rank):
+        column, rank = meanings[position]
+        if not column:
+            continue
+        if column in match.columns:
+            first = match.columns.index(column)
+            if meanings[first].rank == rank:
+                match.clashes[column] = (
+                    f"the columns {header[first]} and {header[position]} mean the same. Remove "
+                    "or rename one."
+                )
+            continue
+        # A bare `origin` beside coordinates is a label, such as a street address.
+        bare = rank > STANDARD_NAME_RANK and "stop" not in header_words(header[position])
+        if bare and column.endswith("_stop") and f"{column[:-5]}_lat" in named:
+            continue
+        match.columns[position] = column
+        if rank > STANDARD_NAME_RANK and column not in "_".join(header_words(header[position])):
+            match.assumed.append(position)
+    return match
+
+
+def _loose_positions(synonyms: _Synonyms, rows: Rows) -> dict[str, list[int]]:
+    """For each column, the cells of a header that loosely name it and have fitting entries."""
+    positions: dict[str, list[int]] = {}
+    for position, column in synonyms:
+        if could_hold(column, _cells(rows, position)):
+            positions.setdefault(column, []).append(position)
+    return positions
+
+
+def _fit(role: str, close: HeaderMatch, match: HeaderMatch) -> HeaderFit:
+    """Rate a header by its `close` match, and by its `match` with loose synonyms too."""
+    requirements = REQUIRED_COLUMNS.get(role, {})
+    complete = all(any(map(close.has, choices)) for choices in requirements.values())
+    usable = all(_is_met(match, choices) for name, choices in requirements.items() if name != "id")
+    return HeaderFit(complete, usable, len(set(match.columns) - {""}))
 
 
 def _match_loosely(

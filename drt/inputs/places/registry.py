@@ -5,14 +5,16 @@ from collections.abc import Iterable, Mapping
 from contextlib import nullcontext
 from dataclasses import replace
 from functools import cached_property
-from itertools import islice
 
 import numpy as np
 
 from drt.inputs.cells.coordinates import is_link, typed_point
 from drt.inputs.faults import Faults
 from drt.inputs.formats.sources import Source
+from drt.inputs.garbage import without_garbage_collection
 from drt.inputs.places.messages import far_point_fault, moved_note, reason_for_moving
+from drt.inputs.places.place import Place, point_of
+from drt.inputs.places.walking import StopChooser
 from drt.inputs.tables.points import NO_POSITION_IN_LINK
 from drt.inputs.tables.stop_list import StopList
 from drt.inputs.tables.table import InputTable
@@ -27,8 +29,6 @@ from network.sources.ways import Point
 from network.traffic.profiles import DAY
 
 FROM_OSM = "osm"
-
-Place = Stop | Point  # A listed stop, or an address.
 
 
 class StopRegistry:
@@ -67,6 +67,7 @@ class StopRegistry:
         self._regional = False
         self._unreachable: dict[Point, Obstacle] = {}
         self._numbers: dict[str | Point, int] = {}
+        self._keys: list[str | Point] = []  # The stop's id, or the address, of each number.
         self.given = source is not None
         self.listed = self._stop_list.usable
         self.notes: list[str] = []
@@ -161,6 +162,11 @@ class StopRegistry:
         """The listed stops that a vehicle can serve where they stand."""
         return [stop for stop in self.listed.values() if stop.id not in self._stop_obstacles]
 
+    @cached_property
+    def stop_chooser(self) -> StopChooser:
+        """Chooses among the served stops for riders who walk. Use it after `open_at_night`."""
+        return StopChooser(self.served_stops())
+
     def open_at_night(self, day_start: float) -> None:
         """Repeat, a day later, each stop's opening hours that begin before `day_start`."""
         for stop in self.listed.values():
@@ -169,9 +175,14 @@ class StopRegistry:
 
     def numbers(self, places: Iterable[Place | None]) -> list[int]:
         """The stop number of each place. A new place gets the next free one; None is skipped."""
-        known = self._numbers
-        keys = (place.id if isinstance(place, Stop) else place for place in places)
-        return [known.setdefault(key, len(known)) for key in keys if key]
+        numbers = []
+        for place in filter(None, places):
+            key = place.id if isinstance(place, Stop) else place
+            number = self._numbers.setdefault(key, len(self._keys))
+            if number == len(self._keys):
+                self._keys.append(key)
+            numbers.append(number)
+        return numbers
 
     def use_all(self) -> None:
         """Number every listed stop, as a travel-time matrix needs.
@@ -195,26 +206,24 @@ class StopRegistry:
 
     def keep_first(self, count: int) -> None:
         """Forget the numbers of all places but the first `count`."""
-        while len(self._numbers) > count:
-            self._numbers.popitem()
+        while len(self._keys) > count:
+            del self._numbers[self._keys.pop()]
 
+    @without_garbage_collection()
     def snapped(self, first: int = 0) -> tuple[tuple[Stop, ...], Places]:
         """Snap the numbered places to the roads, from the number `first` on.
 
         Returns:
             The places as stops with their points on the road, and their positions for a router.
         """
-        used = [
-            self.listed[key] if isinstance(key, str) else self._address(key)
-            for key in islice(self._numbers, first, None)
-        ]
-        points = np.array([(stop.lon, stop.lat) for stop in used]).reshape(-1, 2)
-        kerb = np.array([stop.listed for stop in used], np.bool_)
+        used = [self.listed[key] if isinstance(key, str) else key for key in self._keys[first:]]
+        points = np.array(list(map(point_of, used))).reshape(-1, 2)
+        kerb = np.array([isinstance(place, Stop) for place in used], np.bool_)
         places = snap(self.roads, points, kerb=kerb)
         spots = zip(used, places.points.tolist(), places.snap_metres.tolist(), strict=True)
         stops = tuple(
-            replace(stop, road_point=tuple(point), snap_metres=round(metres, 1))
-            for stop, point, metres in spots
+            self._on_road(place, (lon, lat), round(metres, 1))
+            for place, (lon, lat), metres in spots
         )
         return stops, places
 
@@ -271,11 +280,15 @@ class StopRegistry:
             raise InputError(f"{self.roads.extract.name}: it has no bus stops. Give a stops file.")
         return InputTable(self.roads.bus_stops, "stops")
 
-    def _address(self, point: Point) -> Stop:
-        stop_id = f"{point[1]},{point[0]}"
+    def _on_road(self, place: Place, road_point: Point, snap_metres: float) -> Stop:
+        """A place as a stop of the problem. An address has its coordinates for an id."""
+        if isinstance(place, Stop):
+            return replace(place, road_point=road_point, snap_metres=snap_metres)
+        lon, lat = place
+        stop_id = f"{lat},{lon}"
         while stop_id in self.listed:
             stop_id += "'"
-        return Stop(id=stop_id, lon=point[0], lat=point[1])
+        return Stop(id=stop_id, lon=lon, lat=lat, road_point=road_point, snap_metres=snap_metres)
 
     def _remedy(self, text: str) -> str | None:
         """What to do about a cell that names no usable stop; None if the stops are at fault."""

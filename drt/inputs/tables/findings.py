@@ -62,6 +62,8 @@ class Findings:
 
     def raise_faults(self, *, skip_rows: bool = False) -> None:
         """Raise one `InputError` for the faults so far. `skip_rows` lets faulty rows pass."""
+        if not (self.faults or self.table_faults):
+            return
         rows = [] if skip_rows else sorted(self.faults.items())
         faults = [(index, message) for index, messages in rows for message in messages]
         listed = [faults[one] for one in faults_to_list([message for _, message in faults])]

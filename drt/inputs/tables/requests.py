@@ -4,13 +4,14 @@ import math
 
 from drt.inputs.cells.clocks import whole_seconds
 from drt.inputs.cells.numbers import parse_amount, parse_count
-from drt.inputs.places.registry import Place, StopRegistry
+from drt.inputs.places.place import Place, point_of
+from drt.inputs.places.registry import StopRegistry
 from drt.inputs.places.walking import StopChooser, TripEnd
 from drt.inputs.row_ids import read_ids
 from drt.inputs.tables.table import InputTable
 from drt.inputs.tables.wheelchairs import read_wheelchairs
 from drt.inputs.times.request_times import RequestTimes, read_times
-from drt.model.entities import Request, SetAside, Stop, Walk
+from drt.model.entities import Request, SetAside, Walk
 from drt.model.settings import Rules
 from network.sources.ways import Point
 from network.traffic.profiles import DAY
@@ -49,8 +50,7 @@ def read_requests(
     reasons = _reasons_to_set_aside(table, registry, origins, destinations, boarding)
     walks: dict[int, tuple[Walk | None, Walk | None]] = {}
     if rules.max_walk_metres is not None:
-        chooser = StopChooser(registry.served_stops(), rules)
-        walks = _move_to_stops(chooser, origins, destinations, times, reasons)
+        walks = _move_to_stops(registry.stop_chooser, rules, origins, destinations, times, reasons)
 
     extras = table.extras()
     kept = [index for index in range(len(table)) if index not in reasons]
@@ -132,6 +132,7 @@ def _riders(table: InputTable) -> tuple[list[int], list[int]]:
 
 def _move_to_stops(
     chooser: StopChooser,
+    rules: Rules,
     origins: list[Place | None],
     destinations: list[Place | None],
     times: list[RequestTimes],
@@ -147,7 +148,7 @@ def _move_to_stops(
             continue
         at_address = times[index]
         ends = chooser.ends(
-            TripEnd(origin, at_address.pickup), TripEnd(destination, at_address.dropoff)
+            TripEnd(origin, at_address.pickup), TripEnd(destination, at_address.dropoff), rules
         )
         if isinstance(ends, str):
             reasons[index] = ends
@@ -161,7 +162,7 @@ def _move_to_stops(
 
 
 def _points(*places: Place | None) -> tuple[Point, ...]:
-    points = [(one.lon, one.lat) if isinstance(one, Stop) else one for one in places if one]
+    points = [point_of(place) for place in places if place]
     return tuple(points) if all(places) else ()
 
 

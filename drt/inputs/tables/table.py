@@ -1,6 +1,5 @@
 """The table through which every input is read: columns by standard name, with their faults."""
 
-import difflib
 import os
 import re
 from collections.abc import Callable, Container, Mapping
@@ -15,13 +14,12 @@ from drt.inputs.cells.values import CellError
 from drt.inputs.formats.grid import Grid, require_within_limits
 from drt.inputs.formats.sources import Source, TableFile, read_grid
 from drt.inputs.headers.contents import SAMPLE_ROWS
-from drt.inputs.headers.hints import HeaderHints, IsStop
+from drt.inputs.headers.hints import HeaderHints, IsStop, misspelt_column
 from drt.inputs.headers.layout import find_header
 from drt.inputs.headers.matching import HeaderMatcher
 from drt.inputs.headers.synonyms import normalised_header
 from drt.inputs.headers.totals import non_entries
 from drt.inputs.tables import loading
-from drt.inputs.tables.columns import header_words
 from drt.inputs.tables.findings import OVERFLOW, Findings
 from drt.inputs.tables.points import read_points
 from drt_base.errors import InputError
@@ -105,10 +103,12 @@ class InputTable(Findings):
 
     def has(self, column: str) -> bool:
         """Whether a column is there. Longitudes are, if the latitudes' cells hold whole points."""
-        if column.endswith("lon") and column not in self._columns:
-            lats = self._columns.get(f"{column.removesuffix('lon')}lat", [])
-            return any(map(typed_point, lats[:SAMPLE_ROWS]))
-        return column in self._columns
+        if column in self._columns:
+            return True
+        if not column.endswith("lon"):
+            return False
+        lats = self._columns.get(f"{column.removesuffix('lon')}lat", [])
+        return any(map(typed_point, lats[:SAMPLE_ROWS]))
 
     def is_missing(self, column: str) -> bool:
         """Whether the lack of a column is among the faults, so that no row need be blamed."""
@@ -146,11 +146,11 @@ class InputTable(Findings):
 
     def cells(self, column: str) -> list[str]:
         """A column's cells, without marking it as used. Editing the list edits the table."""
-        return self._columns.get(column) or [""] * len(self)
+        return self._columns.get(column) or [""] * len(self.row_numbers)
 
     def distinct(self, column: str) -> list[str]:
         """The different cells of a column, in order; none if the table lacks it."""
-        return list(dict.fromkeys(self._columns.get(column, ())))
+        return list(dict.fromkeys(self._columns[column])) if column in self._columns else []
 
     def add_column(self, column: str, header: str) -> list[str]:
         """The cells of a column, to be filled in. A new one is blank, and has the given header."""
@@ -177,7 +177,7 @@ class InputTable(Findings):
         if needed:
             self.require(column)
         if column not in self._columns:
-            return [default] * len(self)
+            return [default] * len(texts)
         known: dict[str, _Value | _Default] = {}
         errors: dict[str, str] = {}
         for text in self.distinct(column):
@@ -256,11 +256,11 @@ class InputTable(Findings):
 
     def notes(self) -> list[str]:
         """What was assumed in reading, and unknown columns that look like misspellings."""
-        absent = self._used - set(self._columns)
+        absent = frozenset(self._used.difference(self._columns))
         return super().notes() + [
             f"{self.name}: the column {self.headers[key]} has no effect. Did you mean {near}?"
             for key in self._unused_keys()
-            for near in difflib.get_close_matches("_".join(header_words(key)), absent, 1, 0.8)
+            if (near := misspelt_column(key, absent))
         ]
 
     def note_unused_columns(self) -> None:

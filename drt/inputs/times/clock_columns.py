@@ -40,7 +40,8 @@ def read_clocks(
 
 def check_clocks(table: InputTable, column: str) -> None:
     """Note how the doubtful times in a column are read, and find fault with the ambiguous ones."""
-    texts = table.distinct(column)
+    if not (texts := table.distinct(column)):
+        return
     times = {text: time for text in texts if (time := typed_time(text))}
     numbers = set(filter(_PLAIN_NUMBER.fullmatch, texts))
     if _counts_minutes(numbers):
@@ -117,11 +118,11 @@ def fill_in_am_pm(table: InputTable, first: str, last: str, *, early_before: flo
 
 def move_windows(table: InputTable, column: str, to: str) -> None:
     """Move the windows that were typed in a column of single times to the column of windows."""
-    cells = table.cells(column)
     windows = {text for text in table.distinct(column) if not typed_time(text) and is_windows(text)}
-    moved = [index for index, text in enumerate(cells if windows else ()) if text in windows]
-    if not moved or any(table.cells(to)):
+    if not windows or any(table.cells(to)):
         return
+    cells = table.cells(column)
+    moved = [index for index, text in enumerate(cells) if text in windows]
     table.note(f"{table.headers[column]} {cells[moved[0]]} is taken as a window.")
     target = table.add_column(to, table.headers[column])
     for index in moved:

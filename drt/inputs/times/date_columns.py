@@ -45,8 +45,10 @@ class DateColumns:
         self.clocks_change = False
         self._zone = zone
         self._columns = list(columns)
-        cells = {column: table.cells(column) for column in (*self._columns, "date")}
-        for column in self._columns:
+        cells = {
+            column: table.cells(column) for column in (*filter(table.has, self._columns), "date")
+        }
+        for column in filter(table.has, self._columns):
             restore_format(table, column, TIME_CELL)
         for column in cells:
             restore_format(table, column, DATE_TIME_CELL)

@@ -1,7 +1,6 @@
 """Reading when each request wants to travel."""
 
 import math
-from functools import cache, partial
 from typing import NamedTuple
 
 from drt.inputs.cells.clocks import EVENING_START, NIGHT_END
@@ -85,9 +84,12 @@ def read_times(table: InputTable, rules: Rules, day_start: float) -> list[Reques
         map(any, zip(*map(table.texts, CLOCK_COLUMNS + WINDOW_COLUMNS), strict=True)),
         read_clocks(table, "booked_at", None),
     )
-    read = cache(partial(_read_row, table.headers, width, day_start))  # Rows often repeat.
+    readings: dict[tuple[_Clocks, tuple[Windows, ...]], _RowReading] = {}  # Rows often repeat.
     for index, (times, listed, has_time, booked) in enumerate(zip(*columns, strict=True)):
-        row_times, night_cutoff, is_moved, faults = read(times, listed)
+        if not (reading := readings.get((times, listed))):
+            reading = _read_row(table.headers, width, day_start, times, listed)
+            readings[times, listed] = reading
+        row_times, night_cutoff, is_moved, faults = reading
         for fault in faults if has_time else no_time:
             table.fault(index, fault)
         if is_moved:

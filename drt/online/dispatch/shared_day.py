@@ -10,7 +10,7 @@ from typing import Any
 from drt.inputs.booking_input import BookingInput, booking_table, read_booking_input
 from drt.inputs.cells.values import as_text
 from drt.inputs.direct_drives import with_direct_drives
-from drt.inputs.places.registry import Place
+from drt.inputs.places.place import Place
 from drt.inputs.reading import Inputs
 from drt.model.entities import SetAside
 from drt.online.dispatch import views
