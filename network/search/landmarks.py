@@ -23,6 +23,7 @@ from network.traffic.profiles import DAY, Profiles, knot_before
 
 _LANDMARKS = 16
 COLUMNS = 2 * _LANDMARKS  # At 16 bits each, a state's distances fill one line of the cache.
+_FEWEST_CHOICES = 100
 _LINE_BYTES = 64
 # Distances are whole units up to the first of these. With the second, differences fit in 16 bits.
 _MOST_UNITS = 30_000
@@ -60,17 +61,23 @@ class _Arcs(NamedTuple):
     weight: Floats
 
 
-def landmarks_by_length(graph: RoadGraph, cost_per_metre: float) -> Landmarks:
-    """Landmarks for a search in which each metre costs at least so much."""
+def landmarks_by_length(graph: RoadGraph, cost_per_metre: float, ends: Ints) -> Landmarks:
+    """Landmarks for a search in which each metre costs at least so much.
+
+    They are chosen around the states `ends`, at which trips start and end.
+    """
     link_weights = cost_per_metre * graph.link_metres[graph.states["link"]]
     weights = cost_per_metre * graph.arcs["metres"].astype(np.float64)
-    return _landmarks(graph, weights, link_weights, np.ones(_SLOTS))
+    return _landmarks(graph, weights, link_weights, np.ones(_SLOTS), ends)
 
 
-def landmarks_by_time(graph: RoadGraph, profiles: Profiles, start: float, end: float) -> Landmarks:
+def landmarks_by_time(
+    graph: RoadGraph, profiles: Profiles, start: float, end: float, ends: Ints
+) -> Landmarks:
     """Landmarks for a search by time, under each road's least factor between two times of day.
 
-    They are valid at all hours, and tightest between those two.
+    They are valid at all hours, and tightest between those two. They are chosen around the states
+    `ends`, at which trips start and end.
     """
     profile = graph.states["profile"]
     used = np.unique(profile).astype(np.int64)
@@ -81,10 +88,12 @@ def landmarks_by_time(graph: RoadGraph, profiles: Profiles, start: float, end: f
     degree = graph.states["end_arc"] - graph.states["first_arc"]
     weights = factors[profile].repeat(degree) * graph.arcs["seconds"]
     link_weights = factors[profile] * graph.link_seconds[graph.states["link"]]
-    return _landmarks(graph, weights, link_weights, np.where(np.isfinite(scale), scale, 0))
+    return _landmarks(graph, weights, link_weights, np.where(np.isfinite(scale), scale, 0), ends)
 
 
-def _landmarks(graph: RoadGraph, weights: Floats, link_weights: Floats, scale: Floats) -> Landmarks:
+def _landmarks(
+    graph: RoadGraph, weights: Floats, link_weights: Floats, scale: Floats, ends: Ints
+) -> Landmarks:
     """Choose each landmark as far as can be from those before it, and measure its distances.
 
     Args:
@@ -92,6 +101,8 @@ def _landmarks(graph: RoadGraph, weights: Floats, link_weights: Floats, scale: F
         weights: The weight of each arc, in about seconds.
         link_weights: That of each state's link.
         scale: For each slot of the day, the least ratio of any arc's cost to its weight.
+        ends: The states to choose from, unless they are few. Landmarks at the rim of the area that
+            is served guide far better than those at the rim of a larger map.
     """
     count = len(graph.states)
     first = np.append(graph.states["first_arc"], len(weights)).astype(np.int64)
@@ -112,17 +123,19 @@ def _landmarks(graph: RoadGraph, weights: Floats, link_weights: Floats, scale: F
     turns.sum_duplicates()
     _, component = connected_components(turns, connection="strong")
     public = np.flatnonzero(component == np.bincount(component).argmax())
-    apart = distances(forward, int(public[0]))[public]
+    served = np.intersect1d(public, ends)
+    choices = served if len(served) >= _FEWEST_CHOICES else public
+    apart = distances(forward, int(choices[0]))[choices]
     columns = np.empty((COLUMNS, count), np.int16)
     unit = 0.0
     for number in range(_LANDMARKS):
-        landmark = int(public[apart.argmax()])
+        landmark = int(choices[apart.argmax()])
         inward = distances(backward, landmark)
         outward = distances(forward, landmark)
-        round_trip = (inward + outward)[public]
+        round_trip = (inward + outward)[choices]
         apart = np.minimum(apart, round_trip) if number else round_trip
         # Distances that are cut off at some limit still give true bounds.
-        unit = unit or max(0.6 * round_trip.max(), 1.0) / _MOST_UNITS
+        unit = unit or max(round_trip.max(), 1.0) / _MOST_UNITS
         columns[number] = np.minimum(inward / unit, _MOST_UNITS)
         columns[_LANDMARKS + number] = -np.minimum(outward / unit, _MOST_UNITS)
     rows = _aligned_rows(count)

@@ -31,13 +31,14 @@ from network.search.road_graph import Positions, build_road_graph
 from network.search.stretches import PATH
 from network.traffic.profiles import DAY, closes
 
+_DAYTIME = (9 * 3600.0, 18 * 3600.0)  # The first landmarks serve all day, and fit these hours best.
 _PERIOD_SECONDS = 7200  # Trips that leave within one such period can get landmarks of their own.
 _OVERLAP_SECONDS = 900  # Those fit the traffic for this much longer, as the trips take time.
 # Landmarks are prepared once the searches without them have reached this many times the number of
 # states. Preparing takes about as long as the first figure. Those of a period save only a part of
 # a search, so they wait longer.
 _FIRST_PRICE = 16
-_PERIOD_PRICE = 32
+_PERIOD_PRICE = 64
 _WORK_PER_CALL = 1_000_000  # States to reach before a kernel returns to Python.
 
 
@@ -45,17 +46,17 @@ class _LazyLandmarks:
     """Landmarks that are prepared when searches have spent about as much as that costs.
 
     Args:
-        prepare: Makes them.
+        prepare: Makes them, given the states at which trips end.
         price: How many states the searches must have reached first.
     """
 
-    def __init__(self, prepare: Callable[[], Landmarks], price: int) -> None:
+    def __init__(self, prepare: Callable[[Ints], Landmarks], price: int) -> None:
         self.ready: Landmarks | None = None
         self._prepare = prepare
         self._unpaid: float = price
         self._lock = threading.Lock()
 
-    def charge(self, work: float) -> None:
+    def charge(self, work: float, places: Positions) -> None:
         """Count the states that searches reached without them, and prepare them if it is time.
 
         While one thread prepares them, the others search on.
@@ -63,7 +64,7 @@ class _LazyLandmarks:
         self._unpaid -= work
         if self._unpaid <= 0 and not self.ready and self._lock.acquire(blocking=False):
             try:
-                self.ready = self.ready or self._prepare()
+                self.ready = self.ready or self._prepare(places.state)
             finally:
                 self._lock.release()
 
@@ -94,7 +95,7 @@ class PathFinder:
         price = _FIRST_PRICE * len(graph.states)
         by_time = partial(landmarks_by_time, graph, profiles)
         self._by_length = _LazyLandmarks(partial(landmarks_by_length, graph, KEY_PER_METRE), price)
-        self._all_day = _LazyLandmarks(partial(by_time, 0.0, float(DAY)), price)
+        self._all_day = _LazyLandmarks(partial(by_time, *_DAYTIME), price)
         # Where all roads share one profile, the day's landmarks fit every hour.
         has_periods = not self.steady and np.ptp(graph.states["profile"]) > 0
         self._by_period = [
@@ -105,9 +106,9 @@ class PathFinder:
             for start in np.arange(0.0, DAY if has_periods else 0, _PERIOD_SECONDS).tolist()
         ]
 
-    def prepare(self) -> None:
+    def prepare(self, places: Positions) -> None:
         """Prepare the day's landmarks for fastest paths now, and not during some later search."""
-        self._all_day.charge(np.inf)
+        self._all_day.charge(np.inf, places)
 
     def find(
         self, origins: Positions, destinations: Positions, trips: Sequence[Trip], *, shortest: bool
@@ -127,7 +128,7 @@ class PathFinder:
                     self.graph, self.profiles, origins, destinations, landmarks, shortest
                 )
                 paths, states, work = self._search(query, waiting)
-                source.charge(work)
+                source.charge(work, destinations)
                 waiting = waiting[len(paths) :]
                 yield paths, states
 

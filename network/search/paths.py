@@ -95,7 +95,7 @@ class Router:
 
     def prepare(self) -> None:
         """Prepare now what makes searches quick, so that no later search has to pause for it."""
-        self._finder.prepare()
+        self._finder.prepare(self._list.positions)
 
     @cached_property
     def graph(self) -> Graph:
