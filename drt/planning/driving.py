@@ -9,7 +9,7 @@ from drt.engine.travel import whole_seconds
 from drt.inputs.places.messages import far_point_fault, moved_note, reason_for_moving
 from drt.model.options import require_a, require_delays, require_limits
 from drt.model.timetable import Route, Timetable, curves_of
-from drt.planning.legs import direct_seconds, leg_of, street_shapes
+from drt.planning.legs import direct_seconds, legs_of, street_shapes
 from drt.planning.plan import Plan, timetable_of
 from drt_base.errors import InputError, refuse
 from network.roads import RoadNetwork
@@ -110,7 +110,7 @@ def _drive_route(route: Route, router: Router, delays: float, random: np.random.
         left_at = visits[-1].departure
         shortest = planned_leg.arc == "shortest"
         path = router.path(visits[-1].stop, planned.stop, left_at, shortest=shortest)
-        leg = leg_of(router, path, shortest=shortest)
+        (leg,) = legs_of(router, [path], [shortest])
         seconds = path.seconds
         if delays and leg.seconds:
             pieces = np.array(leg.seconds) * delay_factor(delays, random)

@@ -1,36 +1,51 @@
 """What a timetable records of the roads."""
 
-from collections.abc import Mapping
+from array import array
+from collections.abc import Mapping, Sequence
+from itertools import pairwise
 
 import numpy as np
 import shapely
 
 from drt.model.entities import Request
-from drt.model.timetable import Leg, Shape, to_shape
-from drt_base.arrays import Floats
+from drt.model.timetable import Leg, Shape
+from drt_base.arrays import Floats, Ints, offsets
 from network.search.paths import RoadPath, Router
 
 _DRAWING_DEGREES = 3e-5  # About three metres: detail that a background map does not need.
 
 
-def leg_of(router: Router, path: RoadPath, *, shortest: bool) -> Leg:
-    """The leg that records a router's path. `shortest` says that it is not the fastest arc."""
-    _, seconds = router.pieces(path)
-    return Leg(
-        metres=round(path.metres, 1),
-        arc="shortest" if shortest else "fastest",
-        seconds=recorded_seconds(seconds),
-        curves=tuple(router.profiles_along(path).tolist()),
-        shape=to_shape(router.geometry(path)),
-    )
+def legs_of(router: Router, paths: Sequence[RoadPath], shortest: Sequence[bool]) -> list[Leg]:
+    """The legs that record a router's paths. `shortest` says which are not the fastest arc."""
+    stretches = router.stretches(paths)
+    first = offsets([len(path.states) for path in paths])
+    seconds = recorded_seconds(stretches["seconds"])
+    curves = _packed(stretches["profile"])
+    lines = router.geometries(paths)
+    first_point = offsets([len(line) for line in lines])
+    steps = _packed(_steps(np.concatenate(lines), first_point))
+    spans = pairwise(first.tolist())
+    shape_spans = pairwise((2 * first_point).tolist())
+    return [
+        Leg(
+            metres=round(path.metres, 1),
+            arc="shortest" if is_shortest else "fastest",
+            seconds=seconds[slice(*span)],
+            curves=curves[slice(*span)],
+            shape=steps[slice(*shape_span)],
+        )
+        for path, is_shortest, span, shape_span in zip(
+            paths, shortest, spans, shape_spans, strict=True
+        )
+    ]
 
 
-def recorded_seconds(stretches: Floats) -> tuple[float, ...]:
+def recorded_seconds(stretches: Floats) -> Sequence[float]:
     """The seconds of some stretches of road, as a leg stores them.
 
     They are rounded down to milliseconds, so that the checker's drive takes no longer than ours.
     """
-    return tuple((np.floor(stretches * 1000) / 1000).tolist())
+    return array("d", (np.floor(stretches * 1000) / 1000).tobytes())
 
 
 def direct_seconds(
@@ -58,4 +73,19 @@ def street_shapes(router: Router) -> tuple[Shape, ...]:
     shown = router.roads.used_streets
     merged = shapely.get_parts(shapely.line_merge(shapely.multilinestrings(lines[shown])))
     simple = shapely.simplify(merged, _DRAWING_DEGREES)
-    return tuple(to_shape(shapely.get_coordinates(line)) for line in simple)
+    first = offsets(shapely.get_num_coordinates(simple))
+    steps = _steps(shapely.get_coordinates(simple), first).tolist()
+    return tuple(tuple(steps[start:end]) for start, end in pairwise((2 * first).tolist()))
+
+
+def _steps(points: Floats, first: Ints) -> Ints:
+    """The `Shape`s of some lines, one after the other. `first` has the offsets of their points."""
+    whole = np.rint(points * 1e6).astype(np.int64)
+    steps = np.diff(whole, axis=0, prepend=0)
+    steps[first[:-1]] = whole[first[:-1]]
+    return np.ravel(steps)
+
+
+def _packed(numbers: Ints) -> Sequence[int]:
+    """Numbers of up to 32 bits, as a leg stores them."""
+    return array("i", numbers.astype(np.intc).tobytes())

@@ -12,7 +12,7 @@ from drt.engine.travel import whole_seconds
 from drt.model.problem import Problem
 from drt.model.timetable import Leg, Route, Timetable, Visit, curves_of, to_shape
 from drt.planning.arcs import with_shorter_arcs
-from drt.planning.legs import direct_seconds, leg_of, street_shapes
+from drt.planning.legs import direct_seconds, legs_of, street_shapes
 from drt.planning.reasons.explain import explain
 from drt.planning.repair import fill, fleet_itineraries, repaired
 from drt.planning.retiming import Retimer, TimedRoute
@@ -72,7 +72,7 @@ def publish(
         road_graph=router.packed if router else "",
     )
     unserved = [number for number in range(len(problem.requests)) if number not in timetable.rides]
-    direct = _direct_seconds(problem, timetable)
+    direct = _direct_seconds(problem, timetable, threads)
     reasons = explain(
         problem, retimer, fleet_itineraries(timed, len(itineraries)), unserved, threads
     )
@@ -83,28 +83,33 @@ def _route(problem: Problem, timed: TimedRoute) -> Route:
     """The visits and the legs of a timed route."""
     slots = timed.slots
     router = problem.graph.router
+    paths = timed.paths
+    legs = (
+        legs_of(router, [*paths.values()], [leg in timed.shortest for leg in paths])
+        if router
+        else []
+    )
+    drives = whole_seconds(np.array([path.seconds for path in paths.values()])).tolist()
+    stops = slots["stop"].tolist()
+    starts = slots["earliest"].tolist()
+    dwells = slots["dwell"].tolist()
+    steps = list(zip(slots["request"].tolist(), slots["kind"].tolist(), strict=True))
     visits: list[Visit] = []
-    legs = []
     for first, end in pairwise([*np.flatnonzero(~slots["joined"]).tolist(), len(slots)]):
-        stop = int(slots["stop"][first])
-        start = float(slots["earliest"][first])
-        arrival = start
+        arrival = starts[first]
         if visits and router:
-            legs.append(leg_of(router, timed.paths[first], shortest=first in timed.shortest))
-            arrival = visits[-1].departure + float(whole_seconds(timed.paths[first].seconds))
+            arrival = visits[-1].departure + drives[len(visits) - 1]
         elif visits:
-            legs.append(_straight_leg(problem, visits[-1], stop))
+            legs.append(_straight_leg(problem, visits[-1], stops[first]))
             arrival = visits[-1].departure + legs[-1].seconds[0]
-        start = float(arrival) if end == len(slots) else start
-        requests = slots["request"][first:end]
-        kinds = slots["kind"][first:end]
+        start = arrival if end == len(slots) else starts[first]
         visit = Visit(
-            stop=stop,
-            arrival=float(arrival),
+            stop=stops[first],
+            arrival=arrival,
             start=start,
-            departure=start + float(slots["dwell"][end - 1]),
-            alighting=tuple(requests[kinds == Kind.DROPOFF.value].tolist()),
-            boarding=tuple(requests[kinds == Kind.PICKUP.value].tolist()),
+            departure=start + dwells[end - 1],
+            alighting=tuple(rider for rider, kind in steps[first:end] if kind == Kind.DROPOFF),
+            boarding=tuple(rider for rider, kind in steps[first:end] if kind == Kind.PICKUP),
         )
         visits.append(visit)
     return Route(vehicle=timed.vehicle, visits=tuple(visits), legs=tuple(legs))
@@ -126,12 +131,14 @@ def _straight_leg(problem: Problem, start: Visit, end: int) -> Leg:
     )
 
 
-def _direct_seconds(problem: Problem, timetable: Timetable) -> dict[int, float]:
+def _direct_seconds(
+    problem: Problem, timetable: Timetable, threads: int | None
+) -> dict[int, float]:
     """The direct drive of each served request, at the time of its pickup."""
-    if problem.router and problem.router.has_closures:  # The matrix includes waits for those.
+    if problem.router:
         rides = timetable.rides.items()
         pickups = {number: (problem.requests[number], ride.pickup) for number, ride in rides}
-        return direct_seconds(problem.router, pickups)
+        return direct_seconds(problem.router, pickups, threads)
     matrix = problem.graph.matrix
     served = sorted(timetable.rides)
     requests = [problem.requests[number] for number in served]

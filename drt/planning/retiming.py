@@ -1,7 +1,8 @@
 """Timing a route with exact road searches, at the departures that are published."""
 
 import contextlib
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
@@ -13,13 +14,20 @@ from drt.engine.route import route_from
 from drt.engine.rules import FEASIBLE
 from drt.engine.rules.schedule import schedule_earliest
 from drt.engine.travel import whole_seconds
-from drt_base.arrays import Records
-from network.search.paths import RoadPath, Router
+from drt.planning.known_paths import KnownPaths
+from drt_base.arrays import Floats, Ints, Records, copy_records
+from network.search.paths import RoadPath, Router, Trip
 
 # Times and drives depend on each other. After the free rounds a drive's allowance may only grow,
 # which makes the two agree soon.
 _FREE_ROUNDS = 2
 _MOST_ROUNDS = 40
+# Between two rounds of searches, the paths that are known are timed again up to this many times.
+_FORECASTS = 4
+# A drive that then changes by more than these seconds and this share may now have a better path.
+_GRADUAL_SECONDS = 2
+_GRADUAL_SHARE = 0.05
+_PATHS_KEPT_PER_ACTIVITY = 2
 # A ride this near its limit, which the roads find too long, starts later by each delay in turn.
 _NEAR_LIMIT_SECONDS = 10
 _DELAYS = (5, 20, 80, 320, 0)
@@ -33,13 +41,13 @@ class TimedRoute:
         vehicle: Who drives it.
         slots: Its slots. Their `earliest` is when each visit starts.
         paths: The road path into each visit, by its first slot. Empty where there are no roads.
-        shortest: The slots that are reached by the shortest path instead of the fastest.
+        shortest: Those of the paths that are the shortest instead of the fastest.
     """
 
     vehicle: int
     slots: Records
     paths: dict[int, RoadPath]
-    shortest: frozenset[int] = frozenset()
+    shortest: Mapping[int, RoadPath] = field(default_factory=dict)
 
 
 class InfeasibleRouteError(Exception):
@@ -55,7 +63,7 @@ class _Draft(NamedTuple):
     vehicle: int
     slots: Records
     guess: Records
-    shortest: frozenset[int]
+    shortest: Mapping[int, RoadPath]
 
 
 class Retimer:
@@ -70,7 +78,8 @@ class Retimer:
         self.data = data
         self.with_given_drives = data._replace(given_drives=True)
         self._router = router
-        self._paths: dict[tuple[int, int, float, bool], RoadPath] = {}
+        room = _PATHS_KEPT_PER_ACTIVITY * len(data.activities)
+        self._paths = KnownPaths(router, room) if router else None
 
     def for_data(self, data: ProblemData) -> "Retimer":
         """A retimer for another problem on the same stops. The two share the paths they find."""
@@ -79,9 +88,11 @@ class Retimer:
         return other
 
     def time(
-        self, vehicle: int, itinerary: Itinerary, shortest: frozenset[int] = frozenset()
+        self, vehicle: int, itinerary: Itinerary, shortest: Mapping[int, RoadPath] | None = None
     ) -> TimedRoute:
-        """Find the schedule of a vehicle's itinerary, with some slots on their `shortest` paths.
+        """Find the schedule of a vehicle's itinerary.
+
+        Each slot is reached by the fastest path at its departure, unless `shortest` gives another.
 
         Raises:
             InfeasibleRouteError: If it has none.
@@ -90,6 +101,7 @@ class Retimer:
         guess = earliest_schedule(self.data, slots)
         if not self._router:
             return TimedRoute(vehicle, self._published(guess, postponed=True), {})
+        shortest = shortest or {}
         with contextlib.suppress(InfeasibleRouteError):
             return self._on_roads(_Draft(vehicle, slots, guess, shortest), postponed=True)
         # A ride may be short enough only once traffic has eased, so that it must not start sooner
@@ -110,19 +122,16 @@ class Retimer:
             guess = earliest_schedule(self.data, slots)
         raise InfeasibleRouteError(position)
 
-    def path(self, slots: Records, position: int, *, shortest: bool) -> RoadPath:
-        """The road path into a slot, leaving when the slot before it is done."""
-        assert self._router
-        before = slots[position - 1]
-        departure = float(before["earliest"] + before["dwell"])
-        trip = (int(before["stop"]), int(slots[position]["stop"]), departure)
-        if (*trip, shortest) not in self._paths:
-            self._paths[*trip, shortest] = self._router.path(*trip, shortest=shortest)
-        return self._paths[*trip, shortest]
+    def shortest_paths(self, route: TimedRoute) -> list[RoadPath]:
+        """The shortest path beside each of a route's `paths`, timed for the same departure."""
+        if not self._router:
+            return []
+        trips = _trips(route.slots, np.array(list(route.paths), np.int64))
+        return self._router.paths_in_turn(trips, shortest=True)
 
     def _on_roads(self, draft: _Draft, *, postponed: bool) -> TimedRoute:
         """Alternate between timing the visits and searching the legs, until no leg takes longer."""
-        slots = draft.slots.copy()
+        slots = copy_records(draft.slots)
         legs = np.flatnonzero(~slots["joined"])[1:]
         slots["drive"] = whole_seconds(draft.guess["drive"])
         try:
@@ -130,24 +139,84 @@ class Retimer:
         except InfeasibleRouteError:
             timed = draft.guess
         for rounds in range(_MOST_ROUNDS):
-            paths = {
-                leg: self.path(timed, leg, shortest=leg in draft.shortest) for leg in legs.tolist()
-            }
+            paths = self._exact_paths(timed, legs, draft.shortest)
             needed = whole_seconds(np.array([path.seconds for path in paths.values()]))
             allowed = slots["drive"][legs]
             is_free = rounds < _FREE_ROUNDS
             agree = needed == allowed if is_free else needed <= allowed
             if timed is not draft.guess and agree.all():
                 timed["metres"][legs] = [path.metres for path in paths.values()]
-                return TimedRoute(draft.vehicle, timed, paths, draft.shortest)
+                shortest = {leg: paths[leg] for leg in draft.shortest}
+                return TimedRoute(draft.vehicle, timed, paths, shortest)
             slots["drive"][legs] = needed if is_free else np.maximum(needed, allowed)
             timed = self._published(slots, postponed=postponed)
+            if is_free:
+                slots, timed = self._forecast(slots, timed, paths, postponed=postponed)
         raise InfeasibleRouteError(int(legs[np.argmax(needed - allowed)]))
+
+    def _exact_paths(
+        self, timed: Records, legs: Ints, shortest: Mapping[int, RoadPath]
+    ) -> dict[int, RoadPath]:
+        """The path into each slot of `legs`, leaving when the slot before it is done."""
+        assert self._paths is not None
+        trips = dict(zip(legs.tolist(), _trips(timed, legs), strict=True))
+        departures = np.array([trips[leg][2] for leg in shortest])
+        given = self._paths.router.retimed(list(shortest.values()), departures)
+        paths = dict(zip(shortest, given, strict=True))
+        others = [leg for leg in trips if leg not in shortest]
+        paths.update(zip(others, self._paths.fastest([trips[leg] for leg in others]), strict=True))
+        return {leg: paths[leg] for leg in trips}
+
+    def _forecast(
+        self, slots: Records, timed: Records, paths: dict[int, RoadPath], *, postponed: bool
+    ) -> tuple[Records, Records]:
+        """Let a route's drives and times settle as if its legs kept their paths.
+
+        They nearly always do, so the next round of searches only has to confirm the times. Whatever
+        is sudden or infeasible is left for that round to judge.
+
+        Args:
+            slots: The route with lower bounds, and with the drives that its `paths` take.
+            timed: Its schedule.
+            paths: The path into each visit, by its first slot.
+            postponed: Whether pickups are postponed.
+
+        Returns:
+            New `slots` and `timed`.
+        """
+        assert self._router
+        legs = np.array(list(paths), np.int64)
+        searched = slots["drive"][legs]
+        for _ in range(0 if self._router.steady else _FORECASTS):
+            seconds = self._router.seconds_along(list(paths.values()), _departures(timed, legs))
+            is_gradual = np.abs(seconds - searched) <= _GRADUAL_SECONDS + _GRADUAL_SHARE * searched
+            drives = np.where(is_gradual, whole_seconds(seconds), searched)
+            if (drives == slots["drive"][legs]).all():
+                break
+            trial = copy_records(slots)
+            trial["drive"][legs] = drives
+            try:
+                timed = self._published(trial, postponed=postponed)
+            except InfeasibleRouteError:
+                break
+            slots = trial
+        return slots, timed
 
     def _published(self, slots: Records, *, postponed: bool) -> Records:
         timed = earliest_schedule(self.with_given_drives, slots)
-        postpone(self.data, timed, pickups=postponed)
+        postpone(self.with_given_drives, timed, pickups=postponed)
         return timed
+
+
+def _departures(timed: Records, legs: Ints) -> Floats:
+    """When a scheduled route leaves for each slot of `legs`."""
+    return np.asarray(timed["earliest"][legs - 1] + timed["dwell"][legs - 1])
+
+
+def _trips(timed: Records, legs: Ints) -> list[Trip]:
+    """The trip of a scheduled route into each slot of `legs`."""
+    columns = timed["stop"][legs - 1], timed["stop"][legs], _departures(timed, legs)
+    return list(zip(*(column.tolist() for column in columns), strict=True))
 
 
 def earliest_schedule(data: ProblemData, slots: Records) -> Records:
@@ -156,7 +225,7 @@ def earliest_schedule(data: ProblemData, slots: Records) -> Records:
     Raises:
         InfeasibleRouteError: If it has none.
     """
-    timed = slots.copy()
+    timed = copy_records(slots)
     if (position := schedule_earliest(data, timed, 0, len(timed), False)) != FEASIBLE:
         raise InfeasibleRouteError(position)
     return timed
@@ -164,8 +233,8 @@ def earliest_schedule(data: ProblemData, slots: Records) -> Records:
 
 def postpone(data: ProblemData, slots: Records, *, pickups: bool = True) -> None:
     """Postpone a scheduled route's start and its `pickups` in place. Its drives are kept."""
-    data = data._replace(given_drives=True)
-    scratch = slots.copy()
+    data = data if data.given_drives else data._replace(given_drives=True)
+    scratch = np.empty_like(slots)
     if pickups:
         postpone_pickups(data, slots, scratch)
     postpone_start(data, slots, scratch)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from drt_base.arrays import Floats, Ints, Records
+from drt_base.arrays import Floats, Ints, Records, offsets
 from drt_base.threads import run_in_threads
 from network.roads import RoadNetwork
 from network.search.abruptness import is_abrupt
@@ -119,7 +119,7 @@ class Router:
 
         Which path is shortest does not depend on the departure.
         """
-        return self._find(self._list.positions, [(origin, destination, departure)], shortest)[0]
+        return self.paths_in_turn([(origin, destination, departure)], shortest=shortest)[0]
 
     def onward(self, state: int, destination: int, departure: float) -> RoadPath:
         """The fastest path from a state of the turn graph, for a vehicle that is under way.
@@ -138,7 +138,7 @@ class Router:
         """The `path` of each trip, in order. With no `threads`, every core is used."""
 
         def find(batch: Sequence[int]) -> list[RoadPath]:
-            return self._find(self._list.positions, [trips[index] for index in batch], shortest)
+            return self.paths_in_turn([trips[index] for index in batch], shortest=shortest)
 
         order = sorted(range(len(trips)), key=lambda index: trips[index][2])
         batches = [
@@ -149,6 +149,10 @@ class Router:
         by_index = dict(zip(order, chain(*found), strict=True))
         return [by_index[index] for index in range(len(trips))]
 
+    def paths_in_turn(self, trips: Sequence[Trip], *, shortest: bool = False) -> list[RoadPath]:
+        """The `path` of each of a few trips, such as a route's legs, searched in this thread."""
+        return self._find(self._list.positions, trips, shortest)
+
     def seconds_along(self, paths: Sequence[RoadPath], departures: Floats) -> Floats:
         """The travel time of each of some paths, if it is driven at another departure."""
         require_departure(np.abs(departures).max(initial=0))
@@ -156,6 +160,14 @@ class Router:
         records["departure"] = departures
         measure_all(self._finder.graph, self._finder.profiles, records, states)
         return np.array(records["seconds"])
+
+    def retimed(self, paths: Sequence[RoadPath], departures: Floats) -> list[RoadPath]:
+        """The same paths, each with its travel time at another departure."""
+        seconds = self.seconds_along(paths, departures).tolist() if paths else []
+        return [
+            RoadPath(path.origin, time, path.metres, path.states, path.start, path.end)
+            for path, time in zip(paths, seconds, strict=True)
+        ]
 
     def stretches(self, paths: Sequence[RoadPath]) -> Records:
         """The `STRETCH`es of some paths, one path after the other."""
@@ -199,8 +211,16 @@ class Router:
 
     def geometry(self, path: RoadPath) -> Floats:
         """The (lon, lat) points along a path; at least two, even if it goes nowhere."""
-        points, _ = points_along(self.roads.streets, self.stretches([path]))
-        return polyline(self.places.points[path.origin], [points])
+        return self.geometries([path])[0]
+
+    def geometries(self, paths: Sequence[RoadPath]) -> list[Floats]:
+        """The `geometry` of each of some paths."""
+        points, first = points_along(self.roads.streets, self.stretches(paths))
+        spans = pairwise(first[offsets([len(path.states) for path in paths])].tolist())
+        return [
+            polyline(self.places.points[path.origin], [points[start:end]])
+            for path, (start, end) in zip(paths, spans, strict=True)
+        ]
 
     def _find(self, origins: Positions, trips: Sequence[Trip], shortest: bool) -> list[RoadPath]:
         destinations = self._list.positions
