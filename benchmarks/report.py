@@ -34,7 +34,11 @@ def measure(browser: Browser, path: Path) -> list[str]:
     def until_painted(action: Callable[[], object]) -> float:
         return seconds_of(lambda: (action(), page.evaluate(_PAINTED)))
 
-    opening = until_painted(lambda: page.goto(path.as_uri()))
+    def open_page() -> None:
+        page.goto(path.as_uri())
+        page.wait_for_selector("#opening", state="hidden")
+
+    opening = until_painted(open_page)
     page.click("#play")
     frames = page.evaluate(_FRAMES_A_SECOND)
     page.click("#play")

@@ -19,8 +19,8 @@ def draw_streets(axes: "Axes", lines: Sequence[Floats], around: Floats) -> None:
     from matplotlib.collections import LineCollection
 
     axes.add_collection(LineCollection(lines, colors="#c9ced4", linewidths=0.4, zorder=0))
-    low = around.min(axis=0)
-    high = around.max(axis=0)
+    low = np.nanmin(around, axis=0)
+    high = np.nanmax(around, axis=0)
     margin = np.maximum((high - low) * 0.04, 0.001)
     west, south = low - margin
     east, north = high + margin

@@ -14,14 +14,21 @@ from drt.inputs.cells.ids import IdLookup
 from drt.model.options import require_a
 from drt.model.problem import Problem, hard_windows
 from drt.model.times import Windows
-from drt.model.timetable import Route, Timetable, from_shape
+from drt.model.timetable import Route, Timetable
 from drt.planning.plan import Plan, timetable_of
 from drt.results import layers, palette, time_series
+from drt.results.flow_map import flow_classes, has_many_routes
+from drt.results.polylines import decode
+from drt.results.street_loads import street_loads
+from drt_base.arrays import Floats
 from drt_base.errors import InputError
 from network.basemap import draw_streets
 
 _MOST_NAMES = 40  # Of more rows, only some are labelled.
+_MOST_SPACED_ROWS = 100  # Between more, the gaps are thinner than a pixel and show as stripes.
 _MOST_IN_LEGEND = len(palette.VEHICLES)
+_MOST_INK = 1500  # Square points, of all the stops of a flow map. More would hide its streets.
+_MOST_CROSSES = 50  # More than these are drawn smaller.
 _PICKUP_COLOUR = palette.LOADS[3]
 _DROPOFF_COLOUR = palette.LOADS[1]
 
@@ -42,7 +49,8 @@ def plot_routes(
     Args:
         plan: The plan to draw.
         vehicles: The id of one vehicle, or of several. By default, all are drawn, and so are the
-            origins of the requests that are not served.
+            origins of the requests that are not served. Over 100 routes are then added up by
+            street, as the number of vehicles that pass.
         ax: The axes to draw on, which are returned. By default, those of a new figure.
 
     Raises:
@@ -52,36 +60,57 @@ def plot_routes(
     timetable = timetable_of(plan)
     ax = axes_or_new(ax, 9, 6)
     routes = _chosen_routes(timetable, vehicles)
-    few = len(routes) <= _MOST_IN_LEGEND
-    lines = []
+    as_flows = vehicles is None and has_many_routes(timetable)
+    lines = _draw_flows(ax, timetable) if as_flows else _draw_routes(ax, timetable, routes)
     persons_at_stop = np.zeros(len(timetable.stops))
-    for number, route in routes.items():
-        lines.append(layers.route_points(route))
-        ax.plot(
-            *lines[-1].T,
-            color=palette.vehicle_colour(number),
-            label=escape_math(f"Vehicle {timetable.vehicles[route.vehicle].id}") if few else None,
-            linewidth=1.6 if few else 0.7,
-            alpha=0.85,
-            zorder=1,
-        )
-        for visit in route.visits:
-            persons_at_stop[visit.stop] += timetable.persons(visit.boarding + visit.alighting)
+    for visit in (visit for route in routes.values() for visit in route.visits):
+        persons_at_stop[visit.stop] += timetable.persons(visit.boarding + visit.alighting)
 
     points = np.array([(stop.lon, stop.lat) for stop in timetable.stops])
     used = persons_at_stop > 0
     sizes = persons_at_stop[used] * min(8, 150 / persons_at_stop.max(initial=1))
+    if as_flows:
+        sizes *= min(1, _MOST_INK / max(sizes.sum(), 1))
     lon, lat = points[used].T
     ax.scatter(lon, lat, s=sizes, color=palette.INK, linewidths=0, label="Stops, by use")
     origins = [points[timetable.requests[number].origin] for number in timetable.unserved]
     origins += [row.ends[0] for row in timetable.set_aside if row.ends]
     if vehicles is None and origins:
         points = np.vstack([points, origins])
-        ax.scatter(*np.transpose(origins), marker="x", color=palette.UNSERVED, label="Not served")
+        shrink = min(1, _MOST_CROSSES / len(origins)) ** 0.5
+        cross = {"marker": "x", "s": 36 * shrink, "linewidths": 1.5 * shrink**0.5}
+        ax.scatter(*np.transpose(origins), color=palette.UNSERVED, label="Not served", **cross)
     around = np.vstack(lines) if lines and vehicles is not None else points
-    draw_streets(ax, [from_shape(shape) for shape in timetable.streets], around)
-    ax.legend(loc="upper left", fontsize="small")
+    draw_streets(ax, decode(timetable.streets).split(), around)
+    # A flow map has a long legend, and a large city has no empty corner for it.
+    ax.legend(loc="upper left", fontsize="small", bbox_to_anchor=(1, 1) if as_flows else None)
     return ax
+
+
+def _draw_routes(ax: Axes, plan: Timetable, routes: dict[int, Route]) -> list[Floats]:
+    """Draw a line for each route, given by its position in the plan. Return their points."""
+    few = len(routes) <= _MOST_IN_LEGEND
+    lines = [layers.route_points(route) for route in routes.values()]
+    for (number, route), line in zip(routes.items(), lines, strict=True):
+        ax.plot(
+            *line.T,
+            color=palette.vehicle_colour(number),
+            label=escape_math(f"Vehicle {plan.vehicles[route.vehicle].id}") if few else None,
+            linewidth=1.6 if few else 0.7,
+            alpha=0.85,
+            zorder=1,
+        )
+    return lines
+
+
+def _draw_flows(ax: Axes, plan: Timetable) -> list[Floats]:
+    """Draw the streets that are driven, by how many vehicles pass. Return their points."""
+    flows = flow_classes(street_loads(plan))
+    for one in flows:
+        label = f"Vehicles passing: {one.name}"
+        lon, lat = one.lines.with_gaps().T
+        ax.plot(lon, lat, color=one.colour, label=label, linewidth=0.6 * one.width, zorder=1)
+    return [one.lines.points for one in flows]
 
 
 def plot_timeline(plan: Plan, *, ax: Axes | None = None) -> Axes:
@@ -97,11 +126,12 @@ def plot_timeline(plan: Plan, *, ax: Axes | None = None) -> Axes:
     require_a(Plan, "plan", plan)
     timetable = timetable_of(plan)
     ax = axes_or_new(ax, 10, _inches_for(len(timetable.routes)))
+    height = 0.8 if len(timetable.routes) <= _MOST_SPACED_ROWS else 1
     for row, route in enumerate(timetable.routes):
         periods = time_series.duty_periods(timetable, route)
         bars = [(period.start / 3600, period.seconds / 3600) for period in periods]
         colours = [palette.LOADS[palette.load_class(period.load)] for period in periods]
-        ax.broken_barh(bars, (row - 0.4, 0.8), facecolors=colours, linewidth=0)
+        ax.broken_barh(bars, (row - height / 2, height), facecolors=colours, linewidth=0)
     _name_rows(ax, [timetable.vehicles[route.vehicle].id for route in timetable.routes])
     return _with_load_legend(with_clock_axis(ax))
 
@@ -186,6 +216,8 @@ def _windows_at(source: Timetable | Problem, stop: int) -> list[_WindowRow]:
     """The pickups and drop-offs at a stop, the earliest windows first."""
     rows = []
     for number, request in enumerate(source.requests):
+        if stop not in (request.origin, request.destination):
+            continue
         pickup, dropoff = hard_windows(request, source.stops, source.rules)
         if request.origin == stop:
             rows.append(_WindowRow(pickup, is_dropoff=False, request=number))

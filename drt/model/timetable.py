@@ -245,4 +245,8 @@ class Timetable:
 
     def persons(self, riders: Iterable[int]) -> int:
         """How many people some requests are."""
-        return sum(self.requests[rider].persons for rider in riders)
+        return sum(map(self._persons.__getitem__, riders))
+
+    @cached_property
+    def _persons(self) -> list[int]:
+        return [request.persons for request in self.requests]

@@ -8,13 +8,16 @@ import geopandas as gpd
 import pandas as pd
 import plotly.graph_objects as go
 
-from drt.model.timetable import Timetable, from_shape
+from drt.model.timetable import Timetable
 from drt.results import layers, palette
 from drt.results.checker import violations
+from drt.results.flow_map import flow_classes, has_many_routes
 from drt.results.plan_tables import PlanTables
+from drt.results.polylines import decode
 from drt.results.route_map import route_map
 from drt.results.saved.folder import write_folder
 from drt.results.saved.plan_file import read_plan
+from drt.results.street_loads import street_loads
 from drt.results.text_summary import key_indicators, summary_text
 from network.notebook_html import summary_html
 
@@ -43,42 +46,42 @@ class Plan:
     @property
     def visits(self) -> gpd.GeoDataFrame:
         """Every visit to a stop or a depot, as points."""
-        return layers.visits(self._timetable, PlanTables(self._timetable).visits)
+        return layers.visits(self._timetable, PlanTables(self._timetable).visits).frame()
 
     @property
     def routes(self) -> gpd.GeoDataFrame:
         """Each used vehicle's whole day, along the roads."""
-        return layers.routes(self._timetable, self.vehicles)
+        return layers.routes(self._timetable, self.vehicles).frame()
 
     @property
     def stops(self) -> gpd.GeoDataFrame:
         """The stops in use, with the people who get on and off."""
-        return layers.stops(self._timetable)
+        return layers.stops(self._timetable).frame()
 
     @property
     def unserved(self) -> gpd.GeoDataFrame:
         """The requests that are not served, as straight lines, with their reasons."""
-        return layers.unserved(self._timetable, self.riders)
+        return layers.unserved(self._timetable, self.riders).frame()
 
     @property
     def legs(self) -> gpd.GeoDataFrame:
         """Every drive between two visits, along the roads."""
-        return layers.legs(self._timetable)
+        return layers.legs(self._timetable).frame()
 
     @property
     def rides(self) -> gpd.GeoDataFrame:
         """Each served request's path from pickup to drop-off, along the roads."""
-        return layers.rides(self._timetable, self.riders)
+        return layers.rides(self._timetable, self.riders).frame()
 
     @property
     def walks(self) -> gpd.GeoDataFrame:
         """Each walk to or from a stop, as a straight line."""
-        return layers.walks(self._timetable)
+        return layers.walks(self._timetable).frame()
 
     @property
     def street_loads(self) -> gpd.GeoDataFrame:
         """The streets that are driven, with how many vehicles and people pass."""
-        return layers.street_loads(self._timetable)
+        return layers.street_loads(self._timetable, street_loads(self._timetable)).frame()
 
     @property
     def hours(self) -> pd.DataFrame:
@@ -100,7 +103,10 @@ class Plan:
         return violations(self._timetable)
 
     def explore(self) -> go.Figure:
-        """An interactive map of the routes, which needs no network."""
+        """An interactive map of the routes, which needs no network.
+
+        Over 100 routes are added up by street, as the number of vehicles that pass.
+        """
         return route_map(self._timetable)
 
     def save(self, folder: str | os.PathLike[str], *, formats: str | Iterable[str] = ()) -> None:
@@ -118,12 +124,18 @@ class Plan:
 
     def _repr_html_(self) -> str:
         plan = self._timetable
-        routes = [
-            (layers.route_points(route), palette.vehicle_colour(number))
-            for number, route in enumerate(plan.routes)
-        ]
-        streets = [from_shape(shape) for shape in plan.streets]
-        return summary_html("Plan", key_indicators(plan), plan.notes, streets, routes=routes)
+        facts = key_indicators(plan)
+        if has_many_routes(plan):
+            facts["Map"] = "the darker a street, the more vehicles pass"
+            flows = flow_classes(street_loads(plan))
+            routes = [(one.lines.with_gaps(), one.colour) for one in flows]
+        else:
+            routes = [
+                (layers.route_points(route), palette.vehicle_colour(number))
+                for number, route in enumerate(plan.routes)
+            ]
+        streets = decode(plan.streets).split()
+        return summary_html("Plan", facts, plan.notes, streets, routes=routes)
 
     def __str__(self) -> str:
         return summary_text(self._timetable)

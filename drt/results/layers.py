@@ -1,8 +1,9 @@
 """A plan as GIS layers, in WGS84. What happens in time has date-times `starts_at` and `ends_at`."""
 
 from collections import Counter
-from collections.abc import Sequence
-from typing import NamedTuple
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
 
 import geopandas as gpd
 import numpy as np
@@ -11,15 +12,51 @@ import shapely
 
 from drt.model.entities import SetAside, Stop
 from drt.model.times import ALWAYS, clock, describe
-from drt.model.timetable import Route, Timetable, from_shape
-from drt.results import street_loads as streets
+from drt.model.timetable import Leg, Route, Timetable
 from drt.results import tables
 from drt.results.plan_tables import PlanTables
-from drt_base.arrays import Floats
+from drt.results.polylines import Geometries, batches, decode, polylines_of
+from drt.results.street_loads import StreetLoads
+from drt_base.arrays import Floats, Ints, offsets
+from drt_base.progress import progress_bar
 from network.geometry import step_metres
 from network.sources.ways import Point
 
 CREDIT = "Roads © OpenStreetMap contributors, ODbL, unless from another source"
+_POINTS_FOR_CELLS = 20  # Writing a row's cells takes about as long as writing so many points.
+
+
+@dataclass(frozen=True)
+class Layer:
+    """A table with a geometry for each row.
+
+    The lines of a large day fill gigabytes, so they are made on demand, some rows at a time.
+
+    Attributes:
+        table: The other columns.
+        shapes: Makes the geometries of a slice of the rows.
+        points: How many points each row's geometry has.
+        crs: Its EPSG code. None for a benchmark file.
+    """
+
+    table: pd.DataFrame
+    shapes: Callable[[slice], Geometries]
+    points: Ints
+    crs: int | None
+
+    def batches(self) -> Iterator[tuple[slice, Geometries]]:
+        """Each run of rows with its geometries.
+
+        A line that goes nowhere is invalid, and would stop a GIS's tools, so it has no geometry.
+        """
+        for rows in batches(self.points + _POINTS_FOR_CELLS):
+            shapes = self.shapes(rows)
+            yield rows, np.where(shapely.is_valid(shapes), shapes, np.array(None))
+
+    def frame(self) -> gpd.GeoDataFrame:
+        """The whole layer at once."""
+        geometry = np.concatenate([shapes for _, shapes in self.batches()])
+        return gpd.GeoDataFrame(self.table.copy(), geometry=geometry, crs=self.crs)
 
 
 class DesireLine(NamedTuple):
@@ -38,21 +75,20 @@ class DesireLine(NamedTuple):
 
 def route_points(route: Route) -> Floats:
     """The (lon, lat) points of a whole route."""
-    return np.vstack([from_shape(leg.shape) for leg in route.legs])
+    return decode([leg.shape for leg in route.legs]).points
 
 
-def routes(plan: Timetable, vehicles: pd.DataFrame) -> gpd.GeoDataFrame:
+def routes(plan: Timetable, vehicles: pd.DataFrame) -> Layer:
     """One line for each vehicle that is used, with its row of the table `vehicles`."""
     table = vehicles.iloc[[route.vehicle for route in plan.routes]]
-    layer = _layer(plan, table, [shapely.LineString(route_points(route)) for route in plan.routes])
+    layer = _along_legs(plan, table, [route.legs for route in plan.routes])
     times = [(route.visits[0].departure, route.visits[-1].arrival) for route in plan.routes]
     return _timed(plan, layer, times)
 
 
-def legs(plan: Timetable) -> gpd.GeoDataFrame:
+def legs(plan: Timetable) -> Layer:
     """One line for each drive between two visits."""
     rows = []
-    lines = []
     times = []
     for route in plan.routes:
         for number, (leg, aboard) in enumerate(zip(route.legs, plan.on_board(route), strict=False)):
@@ -69,45 +105,45 @@ def legs(plan: Timetable) -> gpd.GeoDataFrame:
                 leg.arc,
             )
             rows.append(row)
-            lines.append(shapely.LineString(from_shape(leg.shape)))
             times.append((start.departure, end.arrival))
     columns = "vehicle_id sequence from_stop to_stop departure arrival metres load arc"
-    return _timed(plan, _layer(plan, tables.frame(rows, columns), lines), times)
+    paths = [(leg,) for route in plan.routes for leg in route.legs]
+    return _timed(plan, _along_legs(plan, tables.frame(rows, columns), paths), times)
 
 
-def visits(plan: Timetable, table: pd.DataFrame) -> gpd.GeoDataFrame:
+def visits(plan: Timetable, table: pd.DataFrame) -> Layer:
     """One point for each visit, with its row of the `table` of visits."""
     in_order = [visit for route in plan.routes for visit in route.visits]
-    layer = _layer(plan, table, [_point(plan.stops[visit.stop]) for visit in in_order])
+    layer = _layer(plan, table, _points(plan.stops[visit.stop] for visit in in_order))
     return _timed(plan, layer, [(visit.arrival, visit.departure) for visit in in_order])
 
 
-def rides(plan: Timetable, riders: pd.DataFrame) -> gpd.GeoDataFrame:
+def rides(plan: Timetable, riders: pd.DataFrame) -> Layer:
     """Each served request's path from pickup to drop-off, with its row of the table `riders`."""
-    paths: dict[int, list[tuple[Floats, float]]] = {rider: [] for rider in sorted(plan.rides)}
+    paths: dict[int, list[Leg]] = {rider: [] for rider in sorted(plan.rides)}
     for route in plan.routes:
         for leg, aboard in zip(route.legs, plan.on_board(route), strict=False):
-            points = from_shape(leg.shape)
             for rider in aboard:
-                paths[rider].append((points, leg.metres))
+                paths[rider].append(leg)
     table = riders.query("status == 'served'").drop(columns=["status", "reason"])
     table["ride_km"] = [
-        round(sum(metres for _, metres in path) / plan.kilometre, 3) for path in paths.values()
+        round(sum(leg.metres for leg in path) / plan.kilometre, 3) for path in paths.values()
     ]
-    lines = [shapely.LineString(np.vstack([line for line, _ in path])) for path in paths.values()]
     times = [(plan.rides[rider].pickup, plan.rides[rider].dropoff) for rider in paths]
-    return _timed(plan, _layer(plan, table, lines), times)
+    return _timed(plan, _along_legs(plan, table, list(paths.values())), times)
 
 
-def street_loads(plan: Timetable) -> gpd.GeoDataFrame:
+def street_loads(plan: Timetable, loads: StreetLoads) -> Layer:
     """The streets that are driven, with how many vehicles and people pass in the whole day."""
-    loads = streets.street_loads(plan)
-    lengths = (step_metres(shapely.get_coordinates(one.line)).sum().round(1) for one in loads)
-    rows = ((one.vehicles, one.persons, metres) for one, metres in zip(loads, lengths, strict=True))
-    return _layer(plan, tables.frame(rows, "vehicles persons metres"), [one.line for one in loads])
+    lines = polylines_of(loads.lines)
+    line = lines.line_of_point
+    within = line[1:] == line[:-1]
+    metres = np.bincount(line[1:][within], step_metres(lines.points)[within]).round(1)
+    rows = zip(loads.vehicles.tolist(), loads.persons.tolist(), metres.tolist(), strict=True)
+    return _layer(plan, tables.frame(rows, "vehicles persons metres"), loads.lines)
 
 
-def stops(plan: Timetable) -> gpd.GeoDataFrame:
+def stops(plan: Timetable) -> Layer:
     """One point for each stop in use, with the people who get on and off there."""
     boarding = Counter[int]()
     alighting = Counter[int]()
@@ -128,10 +164,10 @@ def stops(plan: Timetable) -> gpd.GeoDataFrame:
     )
     columns = "stop_id name boarding alighting snap_metres open"
     table = tables.frame(rows, columns, (stop.extras for stop in plan.stops))
-    return _layer(plan, table, list(map(_point, plan.stops)))
+    return _layer(plan, table, _points(plan.stops))
 
 
-def unserved(plan: Timetable, riders: pd.DataFrame) -> gpd.GeoDataFrame:
+def unserved(plan: Timetable, riders: pd.DataFrame) -> Layer:
     """The desire line of each request that is not served, with its row of the table `riders`."""
     table = riders.query("status != 'served'")
     desired = [desire_line(plan, plan.rows[row]) for row in table.index]
@@ -155,7 +191,7 @@ def desire_line(plan: Timetable, row: int | SetAside) -> DesireLine:
     return DesireLine(ends, request.wanted, request.direct_seconds)
 
 
-def walks(plan: Timetable) -> gpd.GeoDataFrame:
+def walks(plan: Timetable) -> Layer:
     """A straight line for each walk of a request that is served, in the direction of travel."""
     rows = []
     lines = []
@@ -180,46 +216,57 @@ def walks(plan: Timetable) -> gpd.GeoDataFrame:
     return _timed(plan, _layer(plan, table, lines), times)
 
 
-def all_layers(plan: Timetable, plan_tables: PlanTables) -> dict[str, gpd.GeoDataFrame]:
+def all_layers(plan: Timetable, plan_tables: PlanTables) -> dict[str, Layer]:
     """Every layer, by name. There is one of walks only if the rules make riders walk."""
-    layers = {
-        "routes": routes(plan, plan_tables.vehicles),
-        "legs": legs(plan),
-        "visits": visits(plan, plan_tables.visits),
-        "stops": stops(plan),
-        "unserved": unserved(plan, plan_tables.riders),
-        "rides": rides(plan, plan_tables.riders),
-        "street_loads": street_loads(plan),
-    }
-    if plan.rules.max_walk_metres is not None:
-        layers["walks"] = walks(plan)
+    loads = plan_tables.street_loads  # It shows a bar of its own.
+    with progress_bar("Making the layers"):
+        layers = {
+            "routes": routes(plan, plan_tables.vehicles),
+            "legs": legs(plan),
+            "visits": visits(plan, plan_tables.visits),
+            "stops": stops(plan),
+            "unserved": unserved(plan, plan_tables.riders),
+            "rides": rides(plan, plan_tables.riders),
+            "street_loads": street_loads(plan, loads),
+        }
+        if plan.rules.max_walk_metres is not None:
+            layers["walks"] = walks(plan)
     return layers
 
 
-def _timed(
-    plan: Timetable, layer: gpd.GeoDataFrame, times: Sequence[Sequence[float]]
-) -> gpd.GeoDataFrame:
+def _timed(plan: Timetable, layer: Layer, times: Sequence[Sequence[float]]) -> Layer:
     """Add `starts_at` and `ends_at` to a layer, from each row's two times in seconds of the day."""
     if plan.day:
         for name, seconds in zip(
             ("starts_at", "ends_at"), np.reshape(times, (-1, 2)).T, strict=True
         ):
             moments = pd.Timestamp(plan.day.midnight) + pd.to_timedelta(seconds.round(), unit="s")
-            layer.insert(len(layer.columns) - 1, name, moments.as_unit("ms"))
+            layer.table[name] = moments.as_unit("ms")
     return layer
 
 
-def _point(stop: Stop) -> shapely.Point:
-    return shapely.Point(stop.lon, stop.lat)
+def _points(stops: Iterable[Stop]) -> Geometries:
+    return np.asarray(shapely.points(np.reshape([(one.lon, one.lat) for one in stops], (-1, 2))))
 
 
-def _layer(
-    plan: Timetable, table: pd.DataFrame, shapes: list[shapely.Geometry]
-) -> gpd.GeoDataFrame:
-    """A table with a shape for each row.
+def _layer(plan: Timetable, table: pd.DataFrame, shapes: Geometries | list[Any]) -> Layer:
+    """A table with a geometry, or None, for each row."""
+    ready = np.array(shapes, object)
+    points = shapely.get_num_coordinates(ready)
+    return Layer(table.reset_index(drop=True), ready.__getitem__, points, _crs(plan))
 
-    A line that goes nowhere is invalid, and would stop a GIS's tools, so it has no geometry.
-    """
-    valid = [shape if shape is not None and shape.is_valid else None for shape in shapes]
-    crs = 4326 if plan.on_roads else None
-    return gpd.GeoDataFrame(table.reset_index(drop=True), geometry=valid, crs=crs)
+
+def _along_legs(plan: Timetable, table: pd.DataFrame, paths: Sequence[Sequence[Leg]]) -> Layer:
+    """A table with a line for each row, which follows the legs of that row's path."""
+
+    def lines(rows: slice) -> Geometries:
+        legs = decode([leg.shape for path in paths[rows] for leg in path])
+        first_leg = offsets([len(path) for path in paths[rows]])
+        return legs._replace(first=legs.first[first_leg]).geometries()
+
+    points = np.array([sum(len(leg.shape) for leg in path) // 2 for path in paths], np.int64)
+    return Layer(table.reset_index(drop=True), lines, points, _crs(plan))
+
+
+def _crs(plan: Timetable) -> int | None:
+    return 4326 if plan.on_roads else None

@@ -7,6 +7,7 @@ import pandas as pd
 
 from drt.model.timetable import Timetable
 from drt.results import indicators, metrics, tables, time_series
+from drt.results.street_loads import StreetLoads, street_loads
 
 
 class PlanTables:
@@ -41,12 +42,22 @@ class PlanTables:
     @cached_property
     def hours(self) -> pd.DataFrame:
         """Demand, driving and cost, with one row for each hour."""
-        return time_series.hours(self._plan, self._rider_metrics)
+        return time_series.hours(self._plan, self._rider_metrics, self.duties)
 
     @cached_property
     def occupancy(self) -> pd.DataFrame:
         """The vehicles by people on board, with one row for every five minutes."""
-        return time_series.occupancy(self._plan)
+        return time_series.occupancy(self.duties)
+
+    @cached_property
+    def duties(self) -> time_series.Duties:
+        """The periods of each route's duty."""
+        return [time_series.duty_periods(self._plan, route) for route in self._plan.routes]
+
+    @cached_property
+    def street_loads(self) -> StreetLoads:
+        """The streets that are driven, with how many vehicles and people pass."""
+        return street_loads(self._plan)
 
     @cached_property
     def _rider_metrics(self) -> dict[int, metrics.RiderMetrics]:

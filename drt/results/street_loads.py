@@ -3,62 +3,104 @@
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 import shapely
 
 from drt.model.timetable import Timetable
-from drt_base.arrays import Floats, Ints
+from drt.results.polylines import Geometries, Shapes, decode, shape_batches
+from drt_base.arrays import Floats, Ints, offsets
+from drt_base.progress import progress_bar
 
 _ON_THE_LINE = 1.5  # Millionths of a degree: what rounding can put between a stop and its street.
 
 
-class StreetLoad(NamedTuple):
-    """A line along which the counts do not change."""
+class StreetLoads(NamedTuple):
+    """Lines along which the counts do not change, and the vehicles and persons that pass each."""
 
-    line: shapely.LineString
-    vehicles: int
-    persons: int
+    lines: Geometries
+    vehicles: Ints
+    persons: Ints
 
 
-def street_loads(plan: Timetable) -> list[StreetLoad]:
+class _Driven(NamedTuple):
+    """The segments that some legs drive along.
+
+    Attributes:
+        points: In millionths of a degree. They are complex, to sort and compare as single values.
+        segments: The numbers of two successive points of a leg. No pair comes twice.
+        counts: The vehicles and the persons on each segment.
+        stops: The numbers of the points at which a leg starts or ends.
+    """
+
+    points: Floats
+    segments: Ints
+    counts: Floats
+    stops: Ints
+
+
+def street_loads(plan: Timetable) -> StreetLoads:
     """The streets that are driven, the least loaded first. No two lines overlap."""
-    # Points are complex numbers here, so that they sort and compare as single values.
     shapes = []
     loads = []
     for route in plan.routes:
         for leg, aboard in zip(route.legs, plan.on_board(route), strict=False):
-            shapes.append(np.reshape(leg.shape, (-1, 2)).cumsum(axis=0) @ (1, 1j))
+            shapes.append(leg.shape)
             loads.append(plan.persons(aboard))
-    if not shapes:
-        return []
+    with progress_bar("Adding up the streets' loads", len(shapes)) as done:
+        parts = []
+        for legs in shape_batches(shapes):
+            parts.append(_driven(shapes[legs], loads[legs]))
+            done(legs.stop)
+        points, segments, counts, stops = _merged(parts)
+        if not len(segments):
+            return StreetLoads(np.empty(0, object), np.empty(0, int), np.empty(0, int))
+        xy = np.column_stack([points.real, points.imag])
+        return _joined(xy, *_summed(*_cut_at(stops, xy, segments, counts)))
 
-    # A segment is the numbers of two successive points of a leg. Its counts are vehicles, persons.
-    points, point_numbers = np.unique(np.concatenate(shapes), return_inverse=True)
-    leg_of_point = np.repeat(np.arange(len(shapes)), [len(shape) for shape in shapes])
+
+def _driven(shapes: Shapes, loads: list[int]) -> _Driven:
+    """The segments of some legs, given the shape of each and the people on board."""
+    lines = decode(shapes, unit=1)
+    numbers, points = pd.factorize(lines.points.view(complex).ravel())
+    leg_of_point = lines.line_of_point
     same_leg = leg_of_point[1:] == leg_of_point[:-1]
-    segments = np.column_stack([point_numbers[:-1], point_numbers[1:]])[same_leg]
+    segments = np.column_stack([numbers[:-1], numbers[1:]])[same_leg]
     counts = np.column_stack([np.ones(len(segments)), np.array(loads)[leg_of_point[1:][same_leg]]])
-    segments, counts = _summed(segments, counts)
+    stops = numbers[np.append(lines.first[:-1], lines.first[1:] - 1)]
+    return _Driven(points, *_summed(segments, counts), stops)
 
-    xy = np.column_stack([points.real, points.imag])
-    stops = np.unique(point_numbers[np.append(True, ~same_leg) | np.append(~same_leg, True)])
-    segments, counts = _summed(*_cut_at(stops, xy, segments, counts))
 
-    # Segments with equal counts form a group, within which they are joined into lines.
-    group_counts, group = np.unique(counts[:, ::-1], axis=0, return_inverse=True)
-    order = np.argsort(group.ravel(), stable=True)
-    groups = shapely.multilinestrings(xy[segments[order]] / 1e6, indices=group.ravel()[order])
+def _merged(parts: list[_Driven]) -> _Driven:
+    """Several batches as one, with its points in order."""
+    numbers, distinct = pd.factorize(np.concatenate([part.points for part in parts]))
+    points, rank = np.unique(distinct, return_inverse=True)
+    renumbered = np.split(rank[numbers], offsets([len(part.points) for part in parts])[1:-1])
+    pairs = list(zip(renumbered, parts, strict=True))
+    segments = np.concatenate([number[part.segments] for number, part in pairs])
+    stops = np.concatenate([number[part.stops] for number, part in pairs])
+    counts = np.concatenate([part.counts for part in parts])
+    return _Driven(points, *_summed(segments, counts), np.unique(stops))
+
+
+def _joined(xy: Floats, segments: Ints, counts: Floats) -> StreetLoads:
+    """Join the segments that have equal counts into lines."""
+    vehicles, persons = counts.astype(np.int64).T
+    order = np.lexsort((vehicles, persons))
+    starts_group = np.append(True, np.diff(counts[order], axis=0).any(axis=1))
+    groups = shapely.multilinestrings(xy[segments[order]] / 1e6, indices=starts_group.cumsum() - 1)
     lines, group_of_line = shapely.get_parts(shapely.line_merge(groups), return_index=True)
-    rows = zip(lines, group_counts[group_of_line].astype(int).tolist(), strict=True)
-    return [StreetLoad(line, vehicles, persons) for line, (persons, vehicles) in rows]
+    segment_of_line = order[starts_group][group_of_line]
+    return StreetLoads(lines, vehicles[segment_of_line], persons[segment_of_line])
 
 
 def _summed(segments: Ints, counts: Floats) -> tuple[Ints, Floats]:
     """Each segment once, whichever way it was driven, with its counts summed."""
-    moving = segments[:, 0] != segments[:, 1]
-    segments = np.sort(segments[moving])
-    counts = counts[moving]
-    _, first, segment = np.unique(segments @ (2**32, 1), return_index=True, return_inverse=True)
-    return segments[first], np.column_stack([np.bincount(segment, column) for column in counts.T])
+    start, end = segments.T
+    moving = start != end
+    keys = np.minimum(start, end)[moving] * 2**32 + np.maximum(start, end)[moving]
+    segment, distinct = pd.factorize(keys, sort=True)
+    sums = [np.bincount(segment, column[moving]) for column in counts.T]
+    return np.column_stack(np.divmod(distinct, 2**32)), np.column_stack(sums)
 
 
 def _cut_at(stops: Ints, xy: Floats, segments: Ints, counts: Floats) -> tuple[Ints, Floats]:

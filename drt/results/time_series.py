@@ -36,6 +36,9 @@ class DutyPeriod(NamedTuple):
         return self.end - self.start
 
 
+Duties = list[list[DutyPeriod]]  # The `duty_periods` of each route of a plan.
+
+
 def duty_periods(plan: Timetable, route: Route) -> list[DutyPeriod]:
     """A route's duty from end to end. While riders get on and off, the larger load counts."""
     return [period for period in _periods(plan, route) if period.seconds > 0 or period.metres]
@@ -63,9 +66,9 @@ def _service_end(plan: Timetable, visit: Visit) -> float:
     return min(visit.departure, visit.start + sum(seconds) + stopping)
 
 
-def occupancy(plan: Timetable) -> pd.DataFrame:
+def occupancy(duties: Duties) -> pd.DataFrame:
     """The mean number of vehicles in each bin that are `idle`, or have `load_0`, `load_1`, etc."""
-    periods = [period for route in plan.routes for period in duty_periods(plan, route)]
+    periods = [period for duty in duties for period in duty]
     edges = _bin_edges(_starts_and_ends(periods), BIN_SECONDS)
 
     def mean_vehicles(load: int | None) -> Floats:
@@ -83,9 +86,9 @@ def occupancy(plan: Timetable) -> pd.DataFrame:
     return pd.DataFrame(columns)
 
 
-def hours(plan: Timetable, riders: Mapping[int, RiderMetrics]) -> pd.DataFrame:
+def hours(plan: Timetable, riders: Mapping[int, RiderMetrics], duties: Duties) -> pd.DataFrame:
     """Demand by the hour that was wanted, and driving and cost by the hour that they fall in."""
-    periods, costs = _priced_periods(plan)
+    periods, costs = _priced_periods(plan, duties)
     named = [request.wanted for request in plan.requests] + [row.wanted for row in plan.set_aside]
     wanted = np.array([time for time in named if time is not None])
     # The extra second gives a request on the last full hour a bin.
@@ -116,14 +119,14 @@ def hours(plan: Timetable, riders: Mapping[int, RiderMetrics]) -> pd.DataFrame:
     return pd.DataFrame(columns)
 
 
-def _priced_periods(plan: Timetable) -> tuple[list[DutyPeriod], list[float]]:
+def _priced_periods(plan: Timetable, duties: Duties) -> tuple[list[DutyPeriod], list[float]]:
     """Every duty period, and its cost. A vehicle's fixed cost is spread evenly over its duty."""
     periods = []
     costs = []
-    for route in plan.routes:
+    for route, duty in zip(plan.routes, duties, strict=True):
         fixed, per_metre, per_second = plan.vehicles[route.vehicle].prices(plan.costs)
         per_second += fixed / (route_metrics(plan, route).duty or math.inf)
-        for period in duty_periods(plan, route):
+        for period in duty:
             periods.append(period)
             costs.append(per_metre * period.metres + per_second * period.seconds)
     return periods, costs
@@ -145,4 +148,5 @@ def _sum_by_bin(periods: list[DutyPeriod], amounts: list[float], edges: Floats) 
     start, end = np.reshape(_starts_and_ends(periods), (-1, 2)).T
     seconds = np.maximum(end - start, 1e-6)
     weights = np.array(amounts, np.float64)
-    return np.diff([weights @ ((edge - start) / seconds).clip(0, 1) for edge in edges])
+    # A dot product would wake the threads of BLAS for each edge, which takes longer than the sum.
+    return np.diff([(weights * ((edge - start) / seconds).clip(0, 1)).sum() for edge in edges])

@@ -1,14 +1,15 @@
 """The report, in a real browser."""
 
+import re
 import shutil
 from contextlib import contextmanager
 
-import pandas as pd
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
-import drt
+from drt.results.report import drawing
 from tests.results.hostile import IDS, MARKUP, VEHICLE, hostile_plan
+from tests.results.large import helsinki_plan, large_plan
 from tests.towns import HELSINKI, TRIPS, line_plan
 
 _QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
@@ -33,6 +34,7 @@ def opened(browser, path, width=1300):
         lambda route: (faults.append(route.request.url), route.abort()),
     )
     page.goto(path.as_uri())
+    page.wait_for_selector("#opening", state="hidden")
     yield page
     page.close()
     assert faults == []
@@ -40,13 +42,17 @@ def opened(browser, path, width=1300):
 
 @pytest.fixture(scope="module")
 def day(tmp_path_factory):
-    roads = drt.load_roads(HELSINKI / "roads.osm.pbf", vehicle="taxi")
-    fleet = pd.read_csv(HELSINKI / "fleet.csv").assign(count=1)
-    tables = {name: HELSINKI / f"{name}.csv" for name in ("requests", "stops")}
-    problem = drt.build_problem(roads, fleet=fleet, rules=drt.Rules(window_minutes=5), **tables)
-    plan = drt.solve(problem, iterations=100)
+    plan = helsinki_plan()
     plan.save(out := tmp_path_factory.mktemp("report"))
     return plan, out / "report.html"
+
+
+@pytest.fixture(scope="module")
+def large_day(tmp_path_factory):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(drawing, "_MOST_POINTS", 100_000)
+        large_plan().save(out := tmp_path_factory.mktemp("large"))
+    return large_plan(), out / "report.html"
 
 
 def picture(page, canvas):
@@ -161,3 +167,54 @@ def test_a_plan_that_serves_nobody_has_a_report(browser, tmp_path, rows):
     line_plan(TRIPS + rows).save(tmp_path)
     with opened(browser, tmp_path / "report.html") as page:
         expect(page.locator("#riders tbody tr")).to_have_count(bool(rows) + 0)
+
+
+def test_a_large_report_is_compressed_and_says_what_it_thins_out(browser, large_day, day):
+    plan, path = large_day
+    assert 'type="application/zlib"' in path.read_text("utf-8")
+    with opened(browser, path) as page:
+        notes = page.inner_text("#map-notes")
+        assert "adds them up by street" in notes
+        assert re.search(r"drawn to within \d+ m", notes)
+        assert "drawn as one" in notes
+        expect(page.locator("#found")).to_contain_text(f"of {len(plan.riders):,}")
+        expect(page.locator("#listed")).to_contain_text(f"1 to 500 of {len(plan.vehicles)}")
+    with opened(browser, day[1]) as page:
+        assert page.inner_text("#map-notes") + page.inner_text("#listed") == ""
+
+
+def test_the_last_vehicle_and_rider_of_a_large_report_can_be_reached(browser, large_day):
+    plan, path = large_day
+    vehicle = plan.vehicles.vehicle_id.iloc[-1]
+    rider = plan.riders.query("status == 'served'").iloc[-1]
+    with opened(browser, path) as page:
+        page.fill("#search", rider.request_id)
+        row = page.locator("#riders tbody tr").first
+        for cell in (rider.origin_stop, rider.vehicle_id, rider.pickup_time[:5]):
+            expect(row).to_contain_text(cell)
+        page.evaluate("document.getElementById('timeline-frame').scrollTop = 1e6")
+        expect(page.locator("#timeline")).not_to_have_css("top", "0px")
+        height = page.locator("#timeline").bounding_box()["height"]
+        page.click("#timeline", position={"x": 20, "y": height - 5})
+        expect(page.locator("#vehicle option:checked")).to_have_text(vehicle)
+        expect(page.locator("#vehicles .selected td").first).to_have_text(vehicle)
+        starts = plan.visits.query("vehicle_id == @vehicle").start.str[:5]
+        assert page.locator(".sheet td:first-child").all_text_contents() == starts.tolist()
+
+
+def test_a_large_fleets_sheets_are_printed_in_batches_that_leave_none_out(browser, large_day):
+    plan, path = large_day
+    with opened(browser, path) as page:
+        printed = page.evaluate("""() => {
+            window.print = () => {};
+            const batches = [...document.getElementById("batch").options].map(option => {
+                option.selected = true;
+                document.getElementById("print").click();
+                return [...document.querySelectorAll(".sheet h2")].map(one => one.firstChild.data);
+            });
+            dispatchEvent(new Event("afterprint"));
+            return batches;
+        }""")
+    assert len(printed) > 1
+    names = [name for batch in printed for name in batch]
+    assert names == [f"Vehicle {name}" for name in plan.vehicles.vehicle_id]

@@ -2,18 +2,26 @@
 
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from dataclasses import replace
+from itertools import chain, islice
 from pathlib import Path
+from typing import Any
 
 import geopandas as gpd
 import pandas as pd
+import pyarrow as pa
 import pyogrio
+import shapely
 
 from drt.inputs.formats.formulas import write_csv
 from drt.results.exports.styles import style_table
-from drt.results.layers import CREDIT
+from drt.results.layers import CREDIT, Layer
+from drt_base.progress import progress_bar
 
-Layers = Mapping[str, gpd.GeoDataFrame]
+Layers = Mapping[str, Layer]
 
+# Older QGIS warns about any newer version.
+_GEOPACKAGE = {"layer_options": {"DESCRIPTION": CREDIT}, "dataset_options": {"VERSION": "1.2"}}
 _NAME_BYTES = 10  # The longest field name of a Shapefile.
 _TEXT_BYTES = 254  # The longest text in one of its fields.
 _SHORT_WORDS = {
@@ -33,20 +41,18 @@ _SHORT_NAMES = {
 def write_geopackage(layers: Layers, path: Path) -> None:
     """Write every layer into one file, with its style."""
     for name, layer in layers.items():
-        times = layer.select_dtypes("datetimetz").items()  # The standard allows only UTC.
-        write_layer(
-            layer.assign(**{key: one.dt.tz_convert("UTC") for key, one in times}), path, name
-        )
+        times = layer.table.select_dtypes("datetimetz").items()  # The standard allows only UTC.
+        in_utc = layer.table.assign(**{key: one.dt.tz_convert("UTC") for key, one in times})
+        _write(replace(layer, table=in_utc), path, name, **_GEOPACKAGE)
+    styles = style_table({name: layer.table for name, layer in layers.items()})
     with _as_os_error():
-        pyogrio.write_dataframe(style_table(layers), path, layer="layer_styles")
+        pyogrio.write_dataframe(styles, path, layer="layer_styles")
 
 
-def write_layer(layer: gpd.GeoDataFrame, path: Path, name: str) -> None:
-    """Add a layer to the GeoPackage at `path`, under a `name`. A failure is an `OSError`."""
-    # Older QGIS warns about any newer version.
-    _write(
-        layer, path, name, layer_options={"DESCRIPTION": CREDIT}, dataset_options={"VERSION": "1.2"}
-    )
+def write_layer(lines: gpd.GeoDataFrame, path: Path, name: str) -> None:
+    """Add some lines to the GeoPackage at `path`, under a `name`. A failure is an `OSError`."""
+    with _as_os_error():
+        lines.to_file(path, layer=name, geometry_type="LineString", **_GEOPACKAGE)
 
 
 def write_geojson(layers: Layers, folder: Path) -> None:
@@ -59,7 +65,8 @@ def write_geojson(layers: Layers, folder: Path) -> None:
 def write_geoparquet(layers: Layers, folder: Path) -> None:
     """Write a file for each layer."""
     for name, layer in layers.items():
-        layer.to_parquet(folder / f"{name}.parquet", index=False)
+        with progress_bar(f"Writing {name}.parquet"):
+            layer.frame().to_parquet(folder / f"{name}.parquet", index=False)
 
 
 def write_shapefiles(layers: Layers, folder: Path) -> None:
@@ -67,12 +74,12 @@ def write_shapefiles(layers: Layers, folder: Path) -> None:
     legend = []
     for name, layer in layers.items():
         fields: dict[str, pd.Series] = {}
-        for column in layer.columns.drop("geometry"):
-            for part, cells in enumerate(_parts(layer[column]), start=1):
+        for column in layer.table:
+            for part, cells in enumerate(_parts(layer.table[column]), start=1):
                 field = _field_name(column, {taken.lower() for taken in fields})
                 fields[field] = cells
                 legend.append((name, field, column, part))
-        short = gpd.GeoDataFrame(fields, geometry=layer.geometry)
+        short = replace(layer, table=pd.DataFrame(fields))
         _write(short, folder / f"{name}.shp", name, encoding="utf-8")
     write_csv(
         pd.DataFrame(legend, columns=["layer", "field", "column", "part"]), folder / "fields.csv"
@@ -112,10 +119,39 @@ def _field_name(column: str, taken: set[str]) -> str:
     return next(one for one in names if one.lower() not in taken)
 
 
-def _write(table: gpd.GeoDataFrame, path: Path, name: str, **options: object) -> None:
-    kind = "Point" if name in ("visits", "stops") else "LineString"  # An empty layer has one too.
-    with _as_os_error():
-        table.to_file(path, layer=name, geometry_type=kind, **options)
+def _write(layer: Layer, path: Path, name: str, **options: Any) -> None:
+    """Hand a layer to GDAL as a stream of batches, so that only one batch's lines are in memory."""
+    table = pa.Table.from_pandas(layer.table, preserve_index=False)
+    # A column without rows has no type of its own.
+    fields = [one.with_type(pa.string()) if one.type == pa.null() else one for one in table.schema]
+    table = table.cast(pa.schema(fields))
+    schema = pa.schema([*fields, ("geometry", pa.binary())])
+    failures: list[BaseException] = []
+
+    def batches() -> Iterator[pa.RecordBatch]:
+        # GDAL calls this, and would turn any exception into one of its own, even Ctrl-C.
+        try:
+            for rows, shapes in layer.batches():
+                cells = [column[rows].combine_chunks() for column in table.columns]
+                yield pa.record_batch([*cells, pa.array(shapely.to_wkb(shapes), "binary")], schema)
+                done(rows.stop)
+        except BaseException as failure:  # noqa: BLE001 - It is raised below.
+            failures.append(failure)
+
+    with progress_bar(f"Writing {name} to {path.name}", len(table)) as done, _as_os_error():
+        stream = batches()
+        first = list(islice(stream, 1))  # From here on, the stream waits inside its `try`.
+        pyogrio.write_arrow(
+            pa.RecordBatchReader.from_batches(schema, chain(first, stream)),
+            path,
+            layer=name,
+            geometry_name="geometry",
+            geometry_type="Point" if name in ("visits", "stops") else "LineString",
+            crs=f"EPSG:{layer.crs}",
+            **options,
+        )
+    if failures:
+        raise failures[0]
 
 
 @contextmanager

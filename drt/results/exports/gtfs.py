@@ -1,20 +1,29 @@
 """The day as a GTFS feed: a trip for each vehicle, from first pickup to last drop-off."""
 
+import csv
 import datetime as dt
+import io
 import math
+import os
+import re
+import time
 import zipfile
-from itertools import groupby
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from itertools import count, groupby, repeat
 from pathlib import Path
 from typing import Any
 from zoneinfo import ZoneInfo
 
 import numpy as np
-import pandas as pd
 
 from drt.model.entities import Stop
 from drt.model.times import ServiceDay, clock
-from drt.model.timetable import Route, Timetable, from_shape
+from drt.model.timetable import Leg, Route, Timetable
 from drt.results.palette import vehicle_colour
+from drt.results.polylines import decode
+from drt_base.arrays import Floats
+from drt_base.progress import progress_bar
 from network.geometry import step_metres
 
 _BUS = 3  # A route_type.
@@ -28,7 +37,9 @@ _URL = "https://example.org"
 # The language of the names that we write. GTFS keeps `mul` for feeds that come with translations.
 _LANGUAGE = "en"
 _NEAR_SHAPE_METRES = 100  # Validators expect each stop this near to the shape of its trip.
-_Rows = list[tuple[Any, ...]]
+_HUGE_POINTS = 20_000_000  # At 100 bytes each, they would come near 2 GB.
+_Row = tuple[Any, ...]
+_BREAKS = re.compile(r"[\t\r\n]")  # No field may hold one.
 _COLUMNS = {
     "agency": "agency_id agency_name agency_url agency_timezone",
     "stops": "stop_id stop_name stop_lat stop_lon",
@@ -50,30 +61,66 @@ def write_gtfs(plan: Timetable, folder: Path) -> None:
     first = min((route.visits[0].departure for route in plan.routes), default=0)
     day, shift = _service_date(plan.day, first)
     date = f"{day:%Y%m%d}"
-    used = set[int]()
-    rows: dict[str, _Rows] = {name: [] for name in _COLUMNS}
-    for number, route in enumerate(plan.routes):
-        serving = [index for index, visit in enumerate(route.visits) if visit.has_riders]
-        if serving:
-            name = plan.vehicles[route.vehicle].id
-            colour = vehicle_colour(number)[1:].upper()
-            rows["routes"].append((name, "drt", f"Vehicle {name}", _BUS, colour, "FFFFFF"))
-            rows["trips"].append((name, "day", name, name))
-            _add_trip(plan, route, serving, shift, rows)
-            used.update(route.visits[index].stop for index in serving)
-    stops = (plan.stops[number] for number in sorted(used))
-    rows["stops"] = [(one.id, one.name or one.id, *_lat_lon(one)) for one in stops]
-    rows["agency"] = [("drt", _NAME, _URL, plan.day.timezone)]
-    rows["calendar_dates"] = [("day", date, _SERVICE_ADDED)]
-    rows["feed_info"] = [(_NAME, _URL, _LANGUAGE, date, date, date)]
-    rows["attributions"] = [
-        ("OpenStreetMap contributors", 1, "https://www.openstreetmap.org/copyright")
-    ]
+    points = sum(len(leg.shape) for route in plan.routes for leg in route.legs) // 2
     with zipfile.ZipFile(folder / "feed.zip", "w", zipfile.ZIP_DEFLATED) as archive:
+        with _table_in(archive, "shapes", huge=points > _HUGE_POINTS) as write_shape:
+            rows = _trip_tables(plan, shift, write_shape)
+        rows["agency"] = [("drt", _NAME, _URL, plan.day.timezone)]
+        rows["calendar_dates"] = [("day", date, _SERVICE_ADDED)]
+        rows["feed_info"] = [(_NAME, _URL, _LANGUAGE, date, date, date)]
+        rows["attributions"] = [
+            ("OpenStreetMap contributors", 1, "https://www.openstreetmap.org/copyright")
+        ]
         for name, records in rows.items():
-            table = pd.DataFrame(records, columns=_COLUMNS[name].split())
-            text = table.replace(r"[\t\r\n]", " ", regex=True).to_csv(index=False)
-            archive.writestr(f"{name}.txt", text)
+            with _table_in(archive, name) as write:
+                write(tuple(map(_on_one_line, record)) for record in records)
+
+
+@contextmanager
+def _table_in(
+    archive: zipfile.ZipFile, name: str, *, huge: bool = False
+) -> Iterator[Callable[[Iterable[_Row]], None]]:
+    """Start a table of the feed, and yield a function that adds rows to it.
+
+    One that may pass 2 GB must be declared `huge`, which not every reader of zip files accepts.
+    """
+    entry = zipfile.ZipInfo(f"{name}.txt", time.localtime()[:6])
+    entry.compress_type = archive.compression
+    member = archive.open(entry, "w", force_zip64=huge)
+    with io.TextIOWrapper(member, "utf-8", newline="") as file:
+        writer = csv.writer(file, lineterminator=os.linesep)
+        writer.writerow(_COLUMNS[name].split())
+        yield writer.writerows
+
+
+def _on_one_line(cell: Any) -> Any:
+    return _BREAKS.sub(" ", cell) if isinstance(cell, str) else cell
+
+
+def _trip_tables(
+    plan: Timetable, shift: float, write_shape: Callable[[Iterable[_Row]], None]
+) -> dict[str, list[_Row]]:
+    """The rows of the stops, routes, trips and stop times, by table.
+
+    The shapes can have millions of rows, so each goes to `write_shape` as soon as it is made.
+    """
+    used = set[int]()
+    rows: dict[str, list[_Row]] = {"routes": [], "trips": [], "stop_times": []}
+    with progress_bar("Writing the GTFS feed", len(plan.routes)) as done:
+        for number, route in enumerate(plan.routes):
+            serving = [index for index, visit in enumerate(route.visits) if visit.has_riders]
+            if serving:
+                name = _on_one_line(plan.vehicles[route.vehicle].id)
+                colour = vehicle_colour(number)[1:].upper()
+                rows["routes"].append((name, "drt", f"Vehicle {name}", _BUS, colour, "FFFFFF"))
+                rows["trips"].append((name, "day", name, name))
+                shape, metres_at_visit = _shape(route.legs[serving[0] : serving[-1]])
+                write_shape(zip(repeat(name), count(), *shape.T.tolist(), strict=False))
+                rows["stop_times"] += _stop_times(plan, route, serving, metres_at_visit, shift)
+                used.update(route.visits[index].stop for index in serving)
+            done(number + 1)
+    stops = (plan.stops[number] for number in sorted(used))
+    return rows | {"stops": [(one.id, one.name or one.id, *_lat_lon(one)) for one in stops]}
 
 
 def _lat_lon(stop: Stop) -> tuple[float, float]:
@@ -93,34 +140,32 @@ def _service_date(day: ServiceDay, first: float) -> tuple[dt.date, float]:
     return date, shift
 
 
-def _add_trip(
-    plan: Timetable, route: Route, serving: list[int], shift: float, rows: dict[str, _Rows]
-) -> None:
-    """Add a route's shape and stop times to `rows`. `serving` numbers its visits with riders."""
-    name = plan.vehicles[route.vehicle].id
-    lines = [from_shape(leg.shape) for leg in route.legs[serving[0] : serving[-1]]]
-    points = np.vstack(lines)
+def _shape(legs: Sequence[Leg]) -> tuple[Floats, Floats]:
+    """The (lat, lon, metres along) of some legs' points, and the metres along at each visit."""
+    points, first = decode([leg.shape for leg in legs])
     along = np.append(0, step_metres(points).cumsum()).round(2)
-    kept = np.column_stack([points[:, ::-1], along])[np.diff(along, prepend=-1) > 0].tolist()
-    rows["shapes"] += [(name, number, *point) for number, point in enumerate(kept)]
+    shape = np.column_stack([points[:, ::-1], along])[np.diff(along, prepend=-1) > 0]
+    return shape, np.append(0, along[first[1:] - 1])
 
-    metres_at_visit = np.append(0, along[np.cumsum([*map(len, lines)]) - 1])
+
+def _stop_times(
+    plan: Timetable, route: Route, serving: list[int], metres_at_visit: Floats, shift: float
+) -> Iterator[_Row]:
+    """The stop times of a route, whose visits with riders are numbered in `serving`."""
     metres = -math.inf  # GTFS wants each stop farther along than the one before.
     # GTFS has no two stop times at one spot, so visits in a row at one stop become one.
     for number, (stop, same) in enumerate(groupby(serving, lambda index: route.visits[index].stop)):
         indices = list(same)
         visits = [route.visits[index] for index in indices]
         metres = round(max(float(metres_at_visit[indices[0] - serving[0]]), metres + 0.01), 2)
-        rows["stop_times"].append(
-            (
-                name,
-                number,
-                plan.stops[stop].id,
-                clock(visits[0].start + shift),
-                clock(visits[-1].departure + shift),
-                _ON_BOOKING if any(one.boarding for one in visits) else _NOT_AVAILABLE,
-                _ON_BOOKING if any(one.alighting for one in visits) else _NOT_AVAILABLE,
-                metres,
-                _EXACT_TIMES,
-            )
+        yield (
+            plan.vehicles[route.vehicle].id,
+            number,
+            plan.stops[stop].id,
+            clock(visits[0].start + shift),
+            clock(visits[-1].departure + shift),
+            _ON_BOOKING if any(one.boarding for one in visits) else _NOT_AVAILABLE,
+            _ON_BOOKING if any(one.alighting for one in visits) else _NOT_AVAILABLE,
+            metres,
+            _EXACT_TIMES,
         )

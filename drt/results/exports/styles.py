@@ -4,7 +4,6 @@ from collections.abc import Mapping
 from itertools import pairwise
 from xml.etree.ElementTree import Element, SubElement, tostring
 
-import geopandas as gpd
 import numpy as np
 import pandas as pd
 
@@ -15,8 +14,8 @@ _START_AND_END_FIELDS = "2"  # A mode of the temporal controller.
 _Symbol = dict[str, object]
 
 
-def style_table(layers: Mapping[str, gpd.GeoDataFrame]) -> pd.DataFrame:
-    """The rows of the table `layer_styles`."""
+def style_table(layers: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
+    """The rows of the table `layer_styles`, given the table of each layer."""
     vehicles = layers["routes"]["vehicle_id"].tolist()
     rows = [
         {
@@ -38,7 +37,7 @@ def style_table(layers: Mapping[str, gpd.GeoDataFrame]) -> pd.DataFrame:
     return pd.DataFrame(rows)
 
 
-def _qml(name: str, layer: gpd.GeoDataFrame, vehicles: list[str]) -> str:
+def _qml(name: str, layer: pd.DataFrame, vehicles: list[str]) -> str:
     root = Element("qgis", version="3.22.0", styleCategories="Symbology|Temporal")
     if "starts_at" in layer:
         fields = {"startField": "starts_at", "endField": "ends_at"}

@@ -1,6 +1,6 @@
 // Four charts of stacked bars.
 {
-  const BAR = data.loads[4], LEFT = 38, BOTTOM = 20, TOP = 8, RIGHT = 18;
+  const BAR = data.loads[4], LEFT = riders.length >= 10000 ? 50 : 38, BOTTOM = 20, TOP = 8, RIGHT = 18;
 
   function shape(tag, attributes, ...children) {
     const node = document.createElementNS("http://www.w3.org/2000/svg", tag);
@@ -31,11 +31,11 @@
 
   function occupancy() {
     const bars = Array.from({length: (dayEnd - dayStart) / data.bin}, () => data.loads.map(() => 0));
-    for (const [start, end, load] of (state.vehicle ? [state.vehicle] : vehicles).flatMap(one => one.spans)) {
+    for (const vehicle of state.vehicle ? [state.vehicle] : vehicles) eachSpan(vehicle, (start, end, load) => {
       for (let from = start - start % data.bin; from < end; from += data.bin) {
         bars[(from - dayStart) / data.bin][load] += (Math.min(end, from + data.bin) - Math.max(start, from)) / data.bin;
       }
-    }
+    });
     chart($("occupancy"), {bars: bars.map(bar => bar.reverse()), colours: data.loads.toReversed(), low: dayStart, step: data.bin, marks: hourTicks, label: clock, gap: 0});
   }
 
@@ -46,7 +46,7 @@
 
   // The axis is the same for every vehicle. Its last bar holds all beyond the 99th percentile too.
   function histogram(svg, key, least, steps) {
-    const all = riders.filter(rider => rider[key] !== null), values = all.map(rider => rider[key]).sort((a, b) => a - b);
+    const all = riders.filter(rider => rider[key] !== null), values = new Float64Array(all.map(rider => rider[key])).sort();
     const high = Math.max(values[Math.floor(0.99 * values.length)] ?? 0, least + 5 * steps[0]);
     const step = steps.find(one => (high - least) / one <= 24) ?? steps.at(-1), last = Math.min(Math.floor((high - least) / step), 24);
     const bars = Array.from({length: last + 1}, () => [0]), open = values.at(-1) >= least + step * (last + 1);

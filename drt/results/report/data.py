@@ -1,80 +1,66 @@
-"""What the page's scripts are given. Places are in whole metres east and south of one point."""
+"""What the page's scripts are given. `state.js` unpacks it."""
 
-from collections.abc import Sequence
+from itertools import islice
 from typing import Any
 
 import numpy as np
 import pandas as pd
-import shapely
 
 from drt.model.entities import Request
 from drt.model.times import ALWAYS, Windows, clock, describe
-from drt.model.timetable import Route, Timetable, from_shape
+from drt.model.timetable import Route, Timetable
 from drt.results import palette, time_series
+from drt.results.flow_map import flow_classes, has_many_routes
 from drt.results.layers import desire_line
 from drt.results.plan_tables import PlanTables
-from drt_base.arrays import Floats
-from network.geometry import metres_per_degree
+from drt.results.report.drawing import LocalProjection
 
-_DETAIL_METRES = 3
 _RIDER_COLUMNS = (
-    "request_id status vehicle_id pickup_time dropoff_time origin_stop destination_stop "
-    "passengers wheelchairs wait_minutes ride_minutes detour reason"
+    "request_id status vehicle_id pickup_time dropoff_time passengers wheelchairs wait_minutes "
+    "ride_minutes detour reason"
 )
 
 
-class _LocalProjection:
-    """Turns (lon, lat) into metres east and south of the middle of some points."""
-
-    def __init__(self, points: Floats) -> None:
-        self._centre = points.mean(axis=0)
-        self._scale = metres_per_degree(float(self._centre[1])) * (1, -1)
-
-    def metres(self, points: Floats) -> Floats:
-        return np.asarray((points - self._centre) * self._scale)
-
-    def whole_metres(self, points: Floats) -> list[Any]:
-        return list(self.metres(points).round().astype(int).tolist())
-
-    def line(self, shape: Sequence[int]) -> list[int]:
-        """A line's x and y in turn, each as the step from the one before."""
-        line = shapely.simplify(
-            shapely.linestrings(self.metres(from_shape(shape))),
-            _DETAIL_METRES,
-            preserve_topology=False,
-        )
-        whole = np.rint(shapely.get_coordinates(line)).astype(int)
-        return list(np.diff(whole, axis=0, prepend=0).ravel().tolist())
-
-
 def page_data(plan: Timetable, tables: PlanTables) -> dict[str, Any]:
-    """Everything that the page draws or lists, as JSON values."""
+    """Everything that the page draws or lists, as JSON values.
+
+    The stops and the riders are given by column, which is shorter and compresses better.
+    """
     points = np.array([(stop.lon, stop.lat) for stop in plan.stops])
-    projection = _LocalProjection(points)
-    positions = projection.whole_metres(points)
-    depots = {end for vehicle in plan.vehicles for end in (vehicle.start, vehicle.end)}
+    projection = LocalProjection(points)
+    x, y = zip(*projection.whole_metres(points), strict=True)
+    shapes = [leg.shape for route in plan.routes for leg in route.legs]
+    detail = projection.finest_detail(shapes)
+    legs = iter(projection.shapes(shapes, detail))
     vehicles = _records(tables.vehicles.loc[:, :"operating_cost"])
     row_of_request = [row for row, one in enumerate(plan.rows) if isinstance(one, int)]
-    wanted = [_wanted(plan.requests[one]) if isinstance(one, int) else "" for one in plan.rows]
-    riders = tables.riders[_RIDER_COLUMNS.split()].assign(wanted=wanted)
     unserved_ends = {
         row: desire_line(plan, plan.rows[row]).ends
-        for row in riders.query("status != 'served'").index
+        for row in tables.riders.query("status != 'served'").index
     }
+    flows = flow_classes(tables.street_loads) if has_many_routes(plan) else []
     return {
-        "streets": [projection.line(shape) for shape in plan.streets],
-        "stops": [
-            {"id": stop.id, "name": stop.name, "x": x, "y": y, "depot": number in depots}
-            for number, (stop, (x, y)) in enumerate(zip(plan.stops, positions, strict=True))
-        ],
+        "streets": projection.shapes(plan.streets),
+        "flows": [one._asdict() | {"lines": projection.lines(one.lines)} for one in flows],
+        "detail": detail,
+        "stops": {
+            "id": [stop.id for stop in plan.stops],
+            "name": [stop.name for stop in plan.stops],
+            "x": x,
+            "y": y,
+        },
+        "depots": sorted({end for one in plan.vehicles for end in (one.start, one.end)}),
         "vehicles": [
             vehicles[route.vehicle]
-            | _route(plan, route, projection, row_of_request)
-            | {"colour": palette.vehicle_colour(number)}
+            | {
+                "colour": palette.vehicle_colour(number),
+                "legs": list(islice(legs, len(route.legs))),
+                "visits": _visits(plan, route, row_of_request),
+                "spans": _spans(tables.duties[number]),
+            }
             for number, route in enumerate(plan.routes)
         ],
-        "columns": list(riders.columns),
-        "riders": [list(record.values()) for record in _records(riders)],
+        "riders": _riders(plan, tables.riders),
         "crosses": [
             [row, *projection.whole_metres(np.array(ends[0]))]
             for row, ends in unserved_ends.items()
@@ -84,6 +70,16 @@ def page_data(plan: Timetable, tables: PlanTables) -> dict[str, Any]:
         "loads": palette.LOADS,
         "unserved": palette.UNSERVED,
         "bin": time_series.BIN_SECONDS,
+    }
+
+
+def _riders(plan: Timetable, table: pd.DataFrame) -> dict[str, list[Any]]:
+    """The columns of the riders. A row that was set aside has no stops, and wants nothing."""
+    requests = [plan.requests[one] if isinstance(one, int) else None for one in plan.rows]
+    return dict(_without_nan(table[_RIDER_COLUMNS.split()]).to_dict("list")) | {
+        "origin": [one.origin if one else None for one in requests],
+        "destination": [one.destination if one else None for one in requests],
+        "wanted": [_wanted(one) if one else "" for one in requests],
     }
 
 
@@ -101,27 +97,37 @@ def _windows_text(windows: Windows) -> str:
     return describe(windows)
 
 
-def _route(
-    plan: Timetable, route: Route, projection: _LocalProjection, row_of_request: list[int]
-) -> dict[str, Any]:
-    return {
-        "legs": [projection.line(leg.shape) for leg in route.legs],
-        "visits": [
-            [
-                visit.stop,
-                *map(round, (visit.arrival, visit.start, visit.departure)),
-                [row_of_request[one] for one in visit.alighting],
-                [row_of_request[one] for one in visit.boarding],
-                plan.persons(aboard),
-            ]
-            for visit, aboard in zip(route.visits, plan.on_board(route), strict=True)
-        ],
-        "spans": [
-            [round(one.start), round(one.end), palette.load_class(one.load)]
-            for one in time_series.duty_periods(plan, route)
-        ],
-    }
+def _visits(plan: Timetable, route: Route, row_of_request: list[int]) -> list[list[Any]]:
+    """Each visit's stop, its three times as steps from the time before, its riders and its load."""
+    times = [(visit.arrival, visit.start, visit.departure) for visit in route.visits]
+    steps = np.diff(np.rint(times).astype(int).ravel(), prepend=0).reshape(-1, 3).tolist()
+    return [
+        [
+            visit.stop,
+            *seconds,
+            [row_of_request[one] for one in visit.alighting],
+            [row_of_request[one] for one in visit.boarding],
+            plan.persons(aboard),
+        ]
+        for visit, seconds, aboard in zip(route.visits, steps, plan.on_board(route), strict=True)
+    ]
+
+
+def _spans(duty: list[time_series.DutyPeriod]) -> list[int]:
+    """For each period in turn: the seconds since the last one ended, its own, and its colour."""
+    numbers: list[int] = []
+    last_end = 0
+    for period in duty:
+        start = round(period.start)
+        end = round(period.end)
+        numbers += start - last_end, end - start, palette.load_class(period.load)
+        last_end = end
+    return numbers
 
 
 def _records(table: pd.DataFrame) -> list[dict[str, Any]]:
-    return list(table.astype(object).where(table.notna(), None).to_dict("records"))
+    return list(_without_nan(table).to_dict("records"))
+
+
+def _without_nan(table: pd.DataFrame) -> pd.DataFrame:
+    return table.astype(object).where(table.notna(), None)

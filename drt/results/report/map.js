@@ -2,9 +2,16 @@
 {
   const view = {scale: 1, x: 0, y: 0};  // A point in metres lies at `scale * point + (x, y)`.
   const NAMED = 20;  // Up to so many stops are drawn with their names.
+  const MOST_STOPS = 3000, MOST_CROSSES = 150;  // More than these in sight are gathered by area.
   let drawnView = null, redrawing = 0, markers = [];
   const size = () => [$("map").clientWidth, $("map").clientHeight];
   const onScreen = ([x, y]) => [view.scale * x + view.x, view.scale * y + view.y];
+
+  // A test of whether a box in metres, or a point, is on the screen or close to it.
+  function sight() {
+    const [[left, right], [top, bottom]] = size().map((extent, axis) => [-20, extent + 20].map(edge => (edge - [view.x, view.y][axis]) / view.scale));
+    return (west, north, east = west, south = north) => east >= left && west <= right && south >= top && north <= bottom;
+  }
 
   function points(steps) {
     const line = [];
@@ -18,31 +25,63 @@
     return path;
   }
 
-  // Many short paths are drawn far faster than one long one.
-  const streets = [];
-  for (let at = 0; at < data.streets.length; at += 200) streets.push(pathOf(data.streets.slice(at, at + 200).map(points)));
-  for (const vehicle of vehicles) {
-    vehicle.legs = vehicle.legs.map(points);
-    vehicle.path = pathOf(vehicle.legs);
-  }
-  const unserved = new Map();
-  for (const [row, ...point] of data.crosses) {
-    if (!unserved.has(`${point}`)) unserved.set(`${point}`, {point, left: []});
-    unserved.get(`${point}`).left.push(riders[row]);
+  // Many short paths are drawn far faster than one long one. Each holds lines that start in one
+  // square kilometre, so that most can be skipped when the map is zoomed in.
+  function tiles(lines) {
+    const squares = new Map();
+    for (const steps of lines) {
+      const key = Math.floor(steps[0] / 1000) * 1e5 + Math.floor(steps[1] / 1000);
+      if (!squares.has(key)) squares.set(key, {path: new Path2D(), box: [Infinity, Infinity, -Infinity, -Infinity]});
+      const {path, box} = squares.get(key);
+      for (let at = 0, x = 0, y = 0; at < steps.length; at += 2) {
+        path[at ? "lineTo" : "moveTo"](x += steps[at], y += steps[at + 1]);
+        box[0] = Math.min(box[0], x), box[1] = Math.min(box[1], y), box[2] = Math.max(box[2], x), box[3] = Math.max(box[3], y);
+      }
+    }
+    return [...squares.values()];
   }
 
-  // Where a vehicle is, its load, and the rest of its leg. Null while it is off duty.
-  function whereabouts({visits, legs}, time) {
-    if (time < visits[0].departure || time > visits.at(-1).arrival) return null;
-    const at = Math.min(visits.findLastIndex(visit => visit.departure <= time), legs.length - 1);
-    const [from, to, line] = [visits[at], visits[at + 1], legs[at]];
+  const streets = tiles(data.streets), flows = data.flows.map(flow => ({...flow, tiles: tiles(flow.lines)}));
+  const routeOf = vehicle => vehicle.path ??= pathOf(vehicle.legs.map(points));
+  const crosses = new Map();
+  for (const [row, x, y] of data.crosses) {
+    if (!crosses.has(`${x},${y}`)) crosses.set(`${x},${y}`, {x, y, left: []});
+    crosses.get(`${x},${y}`).left.push(riders[row]);
+  }
+
+  // The leg that a vehicle is on, or last drove. It is kept, as it serves for many frames.
+  function legAt(vehicle, time) {
+    const {visits, legs, leg} = vehicle;
+    if (leg && leg.from.departure <= time && time < leg.to.departure) return leg;
+    const at = Math.min(visits.findLastIndex(visit => visit.departure <= time), legs.length - 1), line = points(legs[at]);
     const lengths = line.slice(1).map((point, step) => Math.hypot(point[0] - line[step][0], point[1] - line[step][1]));
-    let left = lengths.reduce((sum, one) => sum + one, 0) * (time - from.departure) / (to.arrival - from.departure || 1);
-    let step = 0;
+    return vehicle.leg = {from: visits[at], to: visits[at + 1], line, lengths, metres: lengths.reduce((sum, one) => sum + one, 0)};
+  }
+
+  // Where a vehicle is, its load, and how far along its leg's line. Null while it is off duty.
+  function whereabouts(vehicle, time) {
+    if (time < vehicle.visits[0].departure || time > vehicle.visits.at(-1).arrival) return null;
+    const {from, to, line, lengths, metres} = legAt(vehicle, time);
+    let left = metres * (time - from.departure) / (to.arrival - from.departure || 1), step = 0;
     while (step < lengths.length && left >= lengths[step]) left -= lengths[step++];
     const next = line[step + 1] ?? line[step], share = left / (lengths[step] ?? Infinity);
     const point = line[step].map((value, axis) => value + share * (next[axis] - value));
-    return {point, load: (time >= to.start ? to : from).load, ahead: [point, ...line.slice(step + 1)], next: to};
+    return {vehicle, point, load: (time >= to.start ? to : from).load, line, step, next: to};
+  }
+
+  // The places in sight, in groups that each get one mark. They stand alone if there are at most
+  // `most`, and else a group is a square of about so many `pixels`.
+  function gathered(places, most, pixels) {
+    const inSight = sight(), shown = places.filter(({x, y}) => inSight(x, y));
+    if (shown.length <= most) return shown.map(place => ({point: onScreen([place.x, place.y]), places: [place]}));
+    const side = pixels / view.scale, squares = new Map();
+    for (const place of shown) {
+      const key = Math.floor(place.x / side) * 1e5 + Math.floor(place.y / side);
+      if (squares.has(key)) squares.get(key).push(place); else squares.set(key, [place]);
+    }
+    $("gathered").hidden = false;
+    const middle = (places, axis) => places.reduce((sum, place) => sum + place[axis], 0) / places.length;
+    return [...squares.values()].map(places => ({point: onScreen([middle(places, "x"), middle(places, "y")]), places}));
   }
 
   function inMetres(context, draw) {
@@ -67,13 +106,16 @@
   function drawGround() {
     const context = surface($("ground"), ...size()), chosen = state.vehicle;
     inMetres(context, stroke => {
-      for (const path of streets) stroke(path, "#cfd4da", view.scale > 0.3 ? 1.6 : view.scale > 0.04 ? 0.8 : 0.45);
+      const inSight = sight(), strokeTiles = (tiles, ...look) => tiles.forEach(({path, box}) => inSight(...box) && stroke(path, ...look));
+      strokeTiles(streets, "#cfd4da", view.scale > 0.3 ? 1.6 : view.scale > 0.04 ? 0.8 : 0.45);
       if (!$("show-routes").checked) return;
       const alpha = Math.min(0.7, Math.max(0.06, 1.05 / Math.sqrt(vehicles.length)));
-      for (const one of vehicles) stroke(one.path, chosen ? "#aab3bd" : one.colour, vehicles.length > 12 ? 1 : 1.8, alpha);
-      if (chosen) [["#fff", 5.5], [chosen.colour, 2.6]].forEach(look => stroke(chosen.path, ...look));
+      for (const flow of flows) strokeTiles(flow.tiles, chosen ? "#c2c9d1" : flow.colour, flow.width * (view.scale > 0.15 ? 1.7 : 1));
+      if (!flows.length) for (const one of vehicles) stroke(routeOf(one), chosen ? "#aab3bd" : one.colour, vehicles.length > 12 ? 1 : 1.8, alpha);
+      if (chosen) [["#fff", 5.5], [chosen.colour, 2.6]].forEach(look => stroke(routeOf(chosen), ...look));
     });
     markers = [];
+    $("gathered").hidden = true;
     if ($("show-stops").checked) drawStops(context);
     if ($("show-unserved").checked && !chosen) drawUnserved(context);
     const metres = ticks(0, 120 / view.scale, 3).at(1) ?? 1;
@@ -83,21 +125,31 @@
     $("ground").style.transform = "";
   }
 
-  function drawStops(context) {
-    const use = new Map(), shown = state.vehicle ? [state.vehicle] : vehicles;
-    for (const visit of shown.flatMap(vehicle => vehicle.visits)) {
-      use.set(visit.stop, [...visit.on, ...visit.off].reduce((sum, rider) => sum + persons(rider), use.get(visit.stop) ?? 0));
+  // The stops of some vehicles with the people who get on or off, the busiest first.
+  function stopsOf(some) {
+    const use = new Map();
+    for (const {visits} of some) for (const {stop, on, off} of visits) {
+      if (!use.has(stop)) use.set(stop, {stop, x: stop.x, y: stop.y, people: 0});
+      for (const rider of on.concat(off)) use.get(stop).people += persons(rider);
     }
-    const ranked = [...use].sort((a, b) => b[1] - a[1]), room = Math.min(1.3, Math.sqrt(view.scale / fitted(places).scale * size()[0] / 1100));
-    const unit = room * Math.min(state.vehicle || ranked.length <= NAMED ? 3.6 : 2, 13 / Math.sqrt(ranked[0]?.[1] || 1));
-    for (const [stop, people] of ranked) {
-      const point = onScreen([stop.x, stop.y]);
+    return [...use.values()].sort((a, b) => b.people - a.people);
+  }
+  const allStops = stopsOf(vehicles);
+
+  function drawStops(context) {
+    const ranked = state.vehicle ? stopsOf([state.vehicle]) : allStops, groups = gathered(ranked, MOST_STOPS, 22);
+    for (const group of groups) group.people = group.places.reduce((sum, one) => sum + one.people, 0);
+    const most = groups.reduce((most, group) => Math.max(most, group.people), ranked[0]?.people || 1);
+    const room = Math.min(1.3, Math.sqrt(view.scale / fitted().scale * size()[0] / 1100));
+    const unit = room * Math.min(state.vehicle || ranked.length <= NAMED ? 3.6 : 2, (flows.length ? 7 : 13) / Math.sqrt(most));
+    for (const {point, places, people} of groups) {
       if (people) disc(context, point, Math.max(1.3, unit * Math.sqrt(people)), state.vehicle ? INK : "#1d273370", "#fff", 0.7);
-      markers.push({point, text: `${stop.depot ? "Depot: " : ""}${stopName(stop)}\n${people} get on or off`});
+      const {stop} = places[0], name = places.length > 1 ? `${count(places.length)} stops` : `${stop.depot ? "Depot: " : ""}${stopName(stop)}`;
+      markers.push({point, text: `${name}\n${count(people)} get on or off`});
     }
     context.fillStyle = INK;
-    for (const [stop] of ranked) if (stop.depot) context.fillRect(...onScreen([stop.x, stop.y]).map(one => one - 6), 12, 12);
-    if (ranked.length <= NAMED) drawNames(context, ranked.map(([stop]) => stop));
+    for (const {stop} of ranked) if (stop.depot) context.fillRect(...onScreen([stop.x, stop.y]).map(one => one - 6), 12, 12);
+    if (ranked.length <= NAMED) drawNames(context, ranked.map(({stop}) => stop));
   }
 
   // A name that would cover that of a busier stop is left out.
@@ -115,9 +167,9 @@
   }
 
   function drawUnserved(context) {
-    for (const {point, left} of unserved.values()) {
-      const [x, y] = onScreen(point), told = left.slice(0, 3).map(rider => `Request ${rider.request_id}\n${rider.reason}`);
-      if (left.length > told.length) told.push(`${left.length - told.length} more are in the table of riders.`);
+    for (const {point: [x, y], places} of gathered([...crosses.values()], MOST_CROSSES, 40)) {
+      const left = places.flatMap(place => place.left), told = left.slice(0, 3).map(rider => `Request ${rider.request_id}\n${rider.reason}`);
+      if (left.length > told.length) told.push(`${count(left.length - told.length)} more are in the table of riders.`);
       const cross = pathOf([[[x - 4, y - 4], [x + 4, y + 4]], [[x - 4, y + 4], [x + 4, y - 4]]]);
       for (const [strokeStyle, lineWidth] of [["#fff", 5], [data.unserved, 2.4]]) {
         Object.assign(context, {strokeStyle, lineWidth, lineCap: "round"}).stroke(cross);
@@ -126,38 +178,39 @@
     }
   }
 
-  const onDuty = () => vehicles.map(vehicle => ({vehicle, ...whereabouts(vehicle, state.time)})).filter(one => one.point);
+  const onDuty = () => vehicles.map(vehicle => whereabouts(vehicle, state.time)).filter(Boolean);
 
   function drawTraffic() {
-    const context = surface($("traffic"), ...size()), out = onDuty();
-    const shown = out.filter(({vehicle}) => !state.vehicle || vehicle === state.vehicle);
-    const radius = state.vehicle ? 12 : out.length > size()[0] / 12 ? 4 : size()[0] < 600 ? 7 : 9;
-    if (radius > 4) inMetres(context, stroke => shown.forEach(one => stroke(pathOf([one.ahead]), one.vehicle.colour, state.vehicle ? 6 : 3.2)));
-    if (state.vehicle) for (const one of out) disc(context, onScreen(one.point), 3.5, "#8792a0", "#fff", 1);
+    const context = surface($("traffic"), ...size()), out = onDuty(), inSight = sight(), [width] = size();
+    const shown = out.filter(({vehicle}) => !state.vehicle || vehicle === state.vehicle), near = out.filter(({point}) => inSight(...point));
+    const radius = state.vehicle ? 12 : near.length > width / 2 ? 2 : near.length > width / 12 ? 4 : width < 600 ? 7 : 9;
+    const drawn = state.vehicle ? shown : near, ahead = ({point, line, step}) => pathOf([[point, ...line.slice(step + 1)]]);
+    if (radius > 4) inMetres(context, stroke => drawn.forEach(one => stroke(ahead(one), one.vehicle.colour, state.vehicle ? 6 : 3.2)));
+    if (state.vehicle && near.length <= width / 2) for (const one of near) disc(context, onScreen(one.point), 3.5, "#8792a0", "#fff", 1);
     Object.assign(context, {font: `700 ${radius + 3}px system-ui, sans-serif`, textAlign: "center", textBaseline: "middle"});
-    for (const {vehicle, point, load} of shown) {
+    for (const {vehicle, point, load} of drawn) {
       const [x, y] = onScreen(point);
-      disc(context, [x, y], radius, vehicle.colour, "#fff", radius / 5);
+      // Thousands of squares are drawn far faster than as many discs.
+      if (radius < 4) Object.assign(context, {fillStyle: vehicle.colour}).fillRect(x - radius, y - radius, 2 * radius, 2 * radius);
+      else disc(context, [x, y], radius, vehicle.colour, "#fff", radius / 5);
       if (radius > 4) Object.assign(context, {fillStyle: "#fff"}).fillText(load, x, y + 0.5);
     }
     $("moment").textContent = `${count(shown.length)} on duty, ${count(shown.reduce((sum, one) => sum + one.load, 0))} on board`;
   }
 
-  const places = [...data.stops.map(stop => [stop.x, stop.y]), ...data.crosses.map(one => one.slice(1))];
-  function fitted(around) {
-    const [width, height] = size(), [[west, east], [north, south]] = [0, 1].map(axis => (
-      around.reduce(([low, high], point) => [Math.min(low, point[axis]), Math.max(high, point[axis])], [Infinity, -Infinity])
-    ));
+  const [[west, east], [north, south]] = ["x", "y"].map(axis => (
+    [...stops, ...crosses.values()].reduce(([low, high], place) => [Math.min(low, place[axis]), Math.max(high, place[axis])], [Infinity, -Infinity])
+  ));
+  function fitted() {
+    const [width, height] = size();
     const key = width > 700 ? $("key").offsetWidth : 0;  // What the key would hide.
     const scale = 0.92 * Math.min((width - key) / Math.max(east - west, 300), height / Math.max(south - north, 300));
     return {scale, x: (width + key - scale * (west + east)) / 2, y: (height - scale * (north + south)) / 2};
   }
 
-  function frame() {
-    Object.assign(view, fitted(places));
+  function fit() {
+    Object.assign(view, fitted());
     $("traffic").style.touchAction = "";
-    drawGround();
-    drawTraffic();
   }
 
   // While the map moves, its picture is only stretched. It is drawn again once it rests.
@@ -219,10 +272,10 @@
   }, {passive: false});
   $("zoom-in").onclick = () => move(1.6, size().map(one => one / 2));
   $("zoom-out").onclick = () => move(1 / 1.6, size().map(one => one / 2));
-  $("zoom-all").onclick = frame;
+  $("zoom-all").onclick = () => [fit, drawGround, drawTraffic].forEach(step => step());
   $("key").onchange = drawGround;
 
-  follow(["size"], frame);
-  follow(["vehicle"], drawGround);
-  follow(["vehicle", "time"], drawTraffic);
+  follow(["size"], fit);
+  follow(["size", "vehicle"], drawGround);
+  follow(["size", "vehicle", "time"], drawTraffic);
 }

@@ -1,18 +1,25 @@
 """Putting the page together."""
 
+import base64
 import json
+import zlib
 from importlib import resources
 from pathlib import Path
+from typing import Any
 
 import jinja2
 
 from drt.model.timetable import Timetable
 from drt.results import palette
+from drt.results.flow_map import FLOW_TITLE
 from drt.results.layers import CREDIT
 from drt.results.plan_tables import PlanTables
 from drt.results.report.data import page_data
+from drt.results.report.drawing import FULL_DETAIL_METRES
+from drt_base.progress import progress_bar
 
 _SCRIPTS = "state.js", "map.js", "timeline.js", "charts.js", "tables.js"
+_MOST_PLAIN_BYTES = 2_000_000  # More data than this is compressed.
 
 
 def write_report(plan: Timetable, tables: PlanTables, path: Path) -> None:
@@ -23,7 +30,9 @@ def write_report(plan: Timetable, tables: PlanTables, path: Path) -> None:
         return files.joinpath(name).read_text(encoding="utf-8")
 
     template = jinja2.Environment(autoescape=True).from_string(text("page.html"))
-    data = json.dumps(page_data(plan, tables), separators=(",", ":"), allow_nan=False)
+    with progress_bar(f"Writing {path.name}"):
+        data = page_data(plan, tables)
+        data_type, data_text = _embedded(data)
     page = template.render(
         plan=plan,
         figures=tables.summary,
@@ -32,7 +41,19 @@ def write_report(plan: Timetable, tables: PlanTables, path: Path) -> None:
         credit=CREDIT,
         style=text("style.css"),
         script="\n".join(map(text, _SCRIPTS)),
-        # Without a "<", nothing in the data can end its element.
-        data=data.replace("<", "\\u003c"),
+        flows=data["flows"],
+        flow_title=FLOW_TITLE,
+        coarse_metres=data["detail"] if data["detail"] > FULL_DETAIL_METRES else None,
+        data_type=data_type,
+        data=data_text,
     )
     path.write_text(page, encoding="utf-8")
+
+
+def _embedded(data: dict[str, Any]) -> tuple[str, str]:
+    """The media type and the text of the element that holds the page's data."""
+    text = json.dumps(data, separators=(",", ":"), allow_nan=False)
+    if len(text) > _MOST_PLAIN_BYTES:
+        return "application/zlib", base64.b64encode(zlib.compress(text.encode(), 4)).decode()
+    # Without a "<", nothing in the data can end its element.
+    return "application/json", text.replace("<", "\\u003c")

@@ -2,27 +2,49 @@
 // Users' text reaches the page only as text nodes or on a canvas, never as markup.
 
 const $ = id => document.getElementById(id);
-const data = JSON.parse($("data").textContent);
-const riders = data.riders.map(row => Object.fromEntries(data.columns.map((key, at) => [key, row[at]])));
-const stopsById = new Map(data.stops.map(stop => [stop.id, stop]));
-const vehicles = data.vehicles;
-for (const vehicle of vehicles) {
-  vehicle.visits = vehicle.visits.map(([stop, arrival, start, departure, off, on, load]) => (
-    {stop: data.stops[stop], arrival, start, departure, load, off: off.map(row => riders[row]), on: on.map(row => riders[row])}
-  ));
+const HOUR = 3600, INK = "#1d2733", PLAY_SPEED = 240;
+
+// A large day's data is compressed.
+async function inflated(text) {
+  $("opening").hidden = false;
+  const letters = atob(text), bytes = new Uint8Array(letters.length);
+  for (let at = 0; at < bytes.length; at++) bytes[at] = letters.charCodeAt(at);
+  return new Response(new Blob([bytes]).stream().pipeThrough(new DecompressionStream("deflate"))).json();
 }
 
-const HOUR = 3600, INK = "#1d2733", PLAY_SPEED = 240;
-const ends = vehicles.flatMap(({visits}) => [visits[0].departure, visits.at(-1).arrival]);
-const dayStart = ends.length ? Math.floor(Math.min(...ends) / HOUR) * HOUR : 0;
-const dayEnd = Math.max(dayStart + HOUR, Math.ceil(Math.max(...ends) / HOUR) * HOUR);
+// A table that is given by column, as an object for each row.
+function rowsOf(columns) {
+  const entries = Object.entries(columns), rows = entries[0][1].map(() => ({}));
+  for (const [key, cells] of entries) rows.forEach((row, at) => row[key] = cells[at]);
+  return rows;
+}
+
+const data = $("data").type === "application/json" ? JSON.parse($("data").textContent) : await inflated($("data").textContent);
+const riders = rowsOf(data.riders), stops = rowsOf(data.stops), vehicles = data.vehicles;
+for (const number of data.depots) stops[number].depot = true;
+for (const vehicle of vehicles) {
+  let time = 0;
+  vehicle.visits = vehicle.visits.map(([stop, driving, waiting, staying, off, on, load]) => ({
+    stop: stops[stop], arrival: time += driving, start: time += waiting, departure: time += staying,
+    load, off: off.map(row => riders[row]), on: on.map(row => riders[row]),
+  }));
+}
+
+// Calls `use` with the start, the end and the class of load of each period of a vehicle's duty.
+function eachSpan({spans}, use) {
+  for (let at = 0, time = 0; at < spans.length; at += 3) use(time += spans[at], time += spans[at + 1], spans[at + 2]);
+}
+
+const ends = vehicles.flatMap(({visits}) => [visits[0].departure, visits.at(-1).arrival]).sort((a, b) => a - b);
+const dayStart = Math.floor((ends[0] ?? 0) / HOUR) * HOUR;
+const dayEnd = Math.max(dayStart + HOUR, Math.ceil((ends.at(-1) ?? 0) / HOUR) * HOUR);
 const state = {vehicle: null, time: dayStart, playing: false};
 const followers = {vehicle: [], time: [], size: []};
 
 const follow = (changes, draw) => changes.forEach(change => followers[change].push(draw));
 const announce = change => followers[change].forEach(draw => draw());
 const clock = seconds => [seconds / HOUR, seconds / 60 % 60].map(part => String(Math.floor(part)).padStart(2, "0")).join(":");
-const count = number => number.toLocaleString("en");
+const count = new Intl.NumberFormat("en").format;
 const stopName = stop => stop ? (stop.name ? `${stop.name} (${stop.id})` : stop.id) : "";
 const persons = rider => rider.passengers + rider.wheelchairs;
 const isChosen = rider => !state.vehicle || rider.vehicle_id === state.vehicle.vehicle_id;
@@ -79,14 +101,19 @@ function play(playing) {
 
 // The moment at which the most people are on board, which is where the page opens.
 function busiest() {
-  const changes = vehicles.flatMap(({visits}) => visits.map((visit, at) => [visit.departure, visit.load - (visits[at - 1]?.load ?? 0)]));
+  const changes = new Float64Array(dayEnd - dayStart + 1);  // By the second.
+  for (const {visits} of vehicles) visits.forEach((visit, at) => changes[visit.departure - dayStart] += visit.load - (visits[at - 1]?.load ?? 0));
   let load = 0, best = [dayStart, 0];
-  for (const [time, change] of changes.sort((a, b) => a[0] - b[0])) if ((load += change) > best[1]) best = [time, load];
+  changes.forEach((change, second) => {
+    if ((load += change) > best[1]) best = [dayStart + second, load];
+  });
   return best[0];
 }
 
 function start() {
-  $("vehicle").append(...vehicles.map((vehicle, at) => new Option(vehicle.vehicle_id, at)));
+  const options = new DocumentFragment();
+  vehicles.forEach((vehicle, at) => options.append(new Option(vehicle.vehicle_id, at)));
+  $("vehicle").append(options);
   Object.assign($("time"), {min: dayStart, max: dayEnd, oninput: event => setTime(Number(event.target.value))});
   $("vehicle").onchange = event => choose(vehicles[event.target.value]);
   $("play").onclick = () => play(!state.playing);
@@ -95,7 +122,8 @@ function start() {
     if (width !== innerWidth) announce("size");  // A phone's address bar changes only the height.
     width = innerWidth;
   });
-  announce("size");
-  setTime(busiest());
-  choose(null);
+  $("opening").hidden = true;
+  state.time = busiest();
+  for (const draw of new Set([...followers.size, ...followers.vehicle])) draw();
+  setTime(state.time);
 }

@@ -15,6 +15,7 @@ from drt.results.saved.edited_visits import read_visits
 from drt.results.saved.plan_file import read_plan
 from drt.results.saved.solution_file import SOLUTIONS, is_solution_of
 from drt_base.errors import InputError
+from drt_base.progress import progress_bar
 
 _COMPARED_COLUMNS = ["request_id", "status", "vehicle_id", "pickup_time", "dropoff_time"]
 
@@ -54,9 +55,9 @@ def check_saved_plan(path: Path) -> CheckResult:
     broken, remarks = _check_visits_table(plan, path / "visits.csv")
     # A plan.json that was tampered with must not hide behind a sound table.
     unedited = violations(plan) if remarks else []
-    return CheckResult(
-        [*broken, *unedited, *_check_riders_table(plan, path / "riders.csv")], remarks
-    )
+    with progress_bar("Comparing riders.csv"):
+        differences = list(_check_riders_table(plan, path / "riders.csv"))
+    return CheckResult([*broken, *unedited, *differences], remarks)
 
 
 def _check_visits_table(plan: Timetable, path: Path) -> CheckResult:

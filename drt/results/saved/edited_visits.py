@@ -1,7 +1,7 @@
 """Reading a `visits.csv` back into the plan that it came from."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from functools import cached_property
 from itertools import pairwise
@@ -16,6 +16,7 @@ from drt.inputs.cells.values import CellError
 from drt.inputs.tables.table import InputTable
 from drt.inputs.times.clock_columns import read_clocks
 from drt.model.timetable import Leg, Route, Timetable, Visit, curves_of, to_shape
+from drt_base.progress import progress_bar
 from network.geometry import metres_per_degree
 from network.search.stored import StoredGraph
 
@@ -38,18 +39,19 @@ class EditedPlan(NamedTuple):
 
 def read_visits(plan: Timetable, path: Path) -> EditedPlan:
     """Put the visits of the table at `path` in place of a plan's own."""
-    table = InputTable(path, "visits")
-    for column in _REQUIRED_COLUMNS.split():
-        table.require(column)
-    vehicles = _NumberById("vehicle", (vehicle.id for vehicle in plan.vehicles))
-    vehicle_of_row = table.values("vehicle_id", vehicles.number, 0, needed=True)
-    visits = _visits(plan, table)
-    sequence = table.values("sequence", parse_count, None)
-    counts = {
-        column: table.values(column, parse_count, None)
-        for column in ("boarding", "alighting", "load")
-    }
-    table.raise_faults()
+    with progress_bar(f"Reading {path.name}"):
+        table = InputTable(path, "visits")
+        for column in _REQUIRED_COLUMNS.split():
+            table.require(column)
+        vehicles = _NumberById("vehicle", (vehicle.id for vehicle in plan.vehicles))
+        vehicle_of_row = table.values("vehicle_id", vehicles.number, 0, needed=True)
+        visits = _visits(plan, table)
+        sequence = table.values("sequence", parse_count, None)
+        counts = {
+            column: table.values(column, parse_count, None)
+            for column in ("boarding", "alighting", "load")
+        }
+        table.raise_faults()
 
     rows_of_vehicle: dict[int, list[int]] = {}
     for row, vehicle in enumerate(vehicle_of_row):
@@ -57,20 +59,17 @@ def read_visits(plan: Timetable, path: Path) -> EditedPlan:
     leg_finder = _LegFinder(plan)
     routes = []
     locations = {}
-    miscounts = []
-    for vehicle in sorted(rows_of_vehicle):
-        rows = _in_order(rows_of_vehicle[vehicle], visits, sequence)
-        driven = tuple(visits[row] for row in rows)
-        legs = tuple(leg_finder.leg(start, end) for start, end in pairwise(driven))
-        route = Route(vehicle=vehicle, visits=driven, legs=legs)
-        routes.append(route)
-        locations[vehicle] = [table.where(row) for row in rows]
-        for row, visit, aboard in zip(rows, driven, plan.on_board(route), strict=True):
-            counted = {"boarding": visit.boarding, "alighting": visit.alighting, "load": aboard}
-            for column, riders in counted.items():
-                if (typed := counts[column][row]) not in (None, plan.persons(riders)):
-                    fault = f"{column} is {typed}, but the ids make it {plan.persons(riders)}."
-                    miscounts.append(f"{table.where(row)}: {fault}")
+    miscounts: list[str] = []
+    with progress_bar("Finding the legs", len(rows_of_vehicle)) as done:
+        for vehicle in sorted(rows_of_vehicle):
+            rows = _in_order(rows_of_vehicle[vehicle], visits, sequence)
+            driven = tuple(visits[row] for row in rows)
+            legs = tuple(leg_finder.leg(start, end) for start, end in pairwise(driven))
+            routes.append(Route(vehicle=vehicle, visits=driven, legs=legs))
+            locations[vehicle] = [table.where(row) for row in rows]
+            faults = _miscounts(plan, routes[-1], rows, counts)
+            miscounts += (f"{table.where(row)}: {fault}" for row, fault in faults)
+            done(len(routes))
 
     boarded = {rider for visit in visits for rider in visit.boarding}
     edited = replace(
@@ -80,6 +79,17 @@ def read_visits(plan: Timetable, path: Path) -> EditedPlan:
         curves=curves_of(leg_finder.graph.profiles, routes) if leg_finder.searched else plan.curves,
     )
     return EditedPlan(edited, locations, miscounts)
+
+
+def _miscounts(
+    plan: Timetable, route: Route, rows: list[int], counts: dict[str, list[int | None]]
+) -> Iterator[tuple[int, str]]:
+    """Each of a route's `rows` whose `counts` of people, by column, do not fit its ids."""
+    for row, visit, aboard in zip(rows, route.visits, plan.on_board(route), strict=True):
+        counted = {"boarding": visit.boarding, "alighting": visit.alighting, "load": aboard}
+        for column, riders in counted.items():
+            if (typed := counts[column][row]) not in (None, plan.persons(riders)):
+                yield row, f"{column} is {typed}, but the ids make it {plan.persons(riders)}."
 
 
 class _NumberById:

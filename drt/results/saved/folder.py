@@ -2,7 +2,7 @@
 
 import contextlib
 import json
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from drt.inputs.formats.formulas import write_csv
@@ -17,6 +17,7 @@ from drt.results.saved.plan_file import write_plan
 from drt.results.saved.solution_file import SOLUTIONS
 from drt_base.errors import InputError
 from drt_base.files import atomic_write_all, report_write_errors, require_inputs_safe
+from drt_base.progress import progress_bar
 
 _TABLES = ("riders", "visits", "vehicles", "hours", "occupancy")  # Attributes of `PlanTables`.
 # The GeoPackage is replaced first: it is the file that Windows locks while a GIS shows it.
@@ -77,13 +78,26 @@ def write_folder(plan: Timetable, folder: Path, formats: str | Iterable[str] = (
         like_inputs = [str(folder / name) for name in plan.sources.values()]
         require_inputs_safe([folder / name for name in names], like_inputs)
     with report_write_errors(folder):
-        with atomic_write_all(folder, names) as scratch:
+        with _removed_if_left_empty(folder), atomic_write_all(folder, names) as scratch:
             names += _write_files(plan, scratch, formats)
         # What is left of the plan before would now pass for this one.
         for name in earlier.difference(names):
             (folder / name).unlink()
             with contextlib.suppress(OSError):
                 (folder / name).parent.rmdir()
+
+
+@contextlib.contextmanager
+def _removed_if_left_empty(folder: Path) -> Iterator[None]:
+    """Take a folder away again if the block makes it and then fails, as by Ctrl-C."""
+    is_new = not folder.exists()
+    try:
+        yield
+    except BaseException:
+        if is_new:
+            with contextlib.suppress(OSError):
+                folder.rmdir()
+        raise
 
 
 def _write_files(plan: Timetable, folder: Path, formats: list[str]) -> list[str]:
@@ -95,8 +109,10 @@ def _write_files(plan: Timetable, folder: Path, formats: list[str]) -> list[str]
     if plan.on_roads:
         exports = _write_maps(plan, tables, folder, formats)
         summary["exports"] = exports
-        for name in _TABLES:
-            write_csv(getattr(tables, name), folder / f"{name}.csv")
+        with progress_bar("Writing the tables", len(_TABLES)) as done:
+            for number, name in enumerate(_TABLES):
+                write_csv(getattr(tables, name), folder / f"{name}.csv")
+                done(number + 1)
     else:
         for file, text in SOLUTIONS.items():
             (folder / file).write_text(text(plan), "utf-8")
