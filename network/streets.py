@@ -5,9 +5,9 @@ its points, and link `2 * street + 1` runs against them, so `link ^ 1` is the wa
 """
 
 import math
-from collections import Counter
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -166,12 +166,13 @@ def build_streets(source: RoadSource, usable: UsableWays) -> Streets:
 
 def _cut_at_junctions(ways: list[Way], cut_at: set[int]) -> tuple[Ints, Ints, Ints, Floats]:
     """Each street's way, the offsets of its points, and those points' node ids and positions."""
-    nodes = np.array([node for way in ways for node in way.nodes], np.int64)
-    points = np.array([point for way in ways for point in way.points], np.float64)
+    nodes = np.fromiter(chain.from_iterable(way.nodes for way in ways), np.int64)
+    coordinates = chain.from_iterable(chain.from_iterable(way.points for way in ways))
+    points = np.fromiter(coordinates, np.float64).reshape(-1, 2)
     first = offsets([len(way.nodes) for way in ways])
     way_of_point = np.repeat(np.arange(len(ways)), np.diff(first))
-    uses = Counter(nodes.tolist())
-    is_cut = np.array([uses[node] > 1 or node in cut_at for node in nodes.tolist()])
+    _, node, uses = np.unique(nodes, return_inverse=True, return_counts=True)
+    is_cut = (uses[node] > 1) | np.isin(nodes, list(cut_at))
     is_cut[first[:-1]] = is_cut[first[1:] - 1] = True
     cuts = np.flatnonzero(is_cut)
     same_way = way_of_point[cuts[:-1]] == way_of_point[cuts[1:]]
@@ -188,7 +189,7 @@ def _limits(way: Way) -> list[float]:
     keys = ("maxspeed", "maxspeed:type", "source:maxspeed", "zone:maxspeed")
     limits = []
     for direction in ("forward", "backward"):
-        texts = (way.tags.get(key, "") for key in (f"maxspeed:{direction}", *keys))
+        texts = filter(None, map(way.tags.get, (f"maxspeed:{direction}", *keys)))
         limits.append(next(filter(None, map(parse_maxspeed, texts)), math.nan))
     return limits
 

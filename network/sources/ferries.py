@@ -10,7 +10,6 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.cluster.hierarchy import DisjointSet
 
 from network.geometry import step_metres
 from network.rules.access import Tags, road_class
@@ -129,6 +128,10 @@ def _crossings(source: RoadSource, ferries: dict[int, Way]) -> list[list[int]]:
     at a node that is no terminal and lies on no road.
     """
     timed = {index: way for index, way in ferries.items() if _duration_seconds(way.tags)}
+    if not timed:
+        return []
+    from scipy.cluster.hierarchy import DisjointSet  # Slow to import, and most maps need none.
+
     ending_at = defaultdict(list)
     for index, way in timed.items():
         ending_at[way.nodes[0]].append(index)

@@ -3,7 +3,7 @@
 import tempfile
 import zlib
 from collections.abc import Iterator
-from itertools import groupby, product
+from itertools import groupby, islice, product
 from pathlib import Path
 from typing import Any
 from xml.etree.ElementTree import ParseError
@@ -159,7 +159,7 @@ class _Reader:
 
     def _add_node(self, node: Any) -> None:
         if node.location.valid() and self._inside(point := (node.lon, node.lat)):
-            tags = dict(node.tags)
+            tags = _tags(node)
             if tags.get("amenity") == "ferry_terminal" or not tags.keys().isdisjoint(_NODE_KEYS):
                 self._source.add_node(node.id, point, tags)
 
@@ -168,7 +168,7 @@ class _Reader:
             if way.id not in route_ways and road_class(way.tags):
                 located = self._located(way)
                 if self._reaches_box(located):
-                    self._add_way(way.id, dict(way.tags), located)
+                    self._add_way(way.id, _tags(way), located)
                 else:
                     self.unplaced_roads += not any(point for _, point in located)
 
@@ -176,7 +176,7 @@ class _Reader:
         """Read the members of ferry relations, which need have no tags of their own."""
         by_id = [osmium.filter.IdFilter(route_ways)] if min(route_ways) > 0 else []
         members = {
-            way.id: (dict(way.tags), self._located(way))
+            way.id: (_tags(way), self._located(way))
             for way in self._objects(osmium.osm.WAY, *by_id)
             if way.id in route_ways
         }
@@ -225,11 +225,21 @@ class _Reader:
 
     def _add_way(self, way_id: int, tags: dict[str, str], located: _WayNodes) -> None:
         """Add the runs of a way whose nodes are in the file. Bridging a gap would invent a road."""
-        self.clipped_roads += any(point is None for _, point in located)
-        for present, run in groupby(located, key=lambda node: node[1] is not None):
-            nodes, points = zip(*run, strict=True)
-            if present and len(nodes) > 1:
+        runs = [located]
+        if None in [point for _, point in located]:
+            self.clipped_roads += 1
+            groups = groupby(located, key=lambda node: node[1] is not None)
+            runs = [list(run) for present, run in groups if present]
+        for run in runs:
+            if len(run) > 1:
+                nodes, points = zip(*run, strict=True)
                 self._source.ways.append(Way((way_id,), nodes, points, tags))
+
+
+def _tags(item: Any) -> dict[str, str]:
+    """An object's tags. They are counted off, as osmium is very slow to signal their end."""
+    tags = item.tags
+    return dict(islice(tags, len(tags)))
 
 
 def _ferry_route(relation: Any) -> FerryRoute:
@@ -238,7 +248,7 @@ def _ferry_route(relation: Any) -> FerryRoute:
         for member in relation.members
         if member.type == "w" and not member.role.startswith(("platform", "stop"))
     )
-    return FerryRoute(dict(relation.tags), tuple(ways))
+    return FerryRoute(_tags(relation), tuple(ways))
 
 
 def _restriction(relation: Any) -> Restriction:
@@ -249,5 +259,5 @@ def _restriction(relation: Any) -> Restriction:
 
     via_node = next(iter(refs("via", "n")), None)
     return Restriction(
-        dict(relation.tags), refs("from", "w"), via_node, refs("via", "w"), refs("to", "w")
+        _tags(relation), refs("from", "w"), via_node, refs("via", "w"), refs("to", "w")
     )
