@@ -12,6 +12,7 @@ from typing import Any
 
 import numba
 from numba.core import caching
+from numba.core.runtime import rtsys
 
 from drt_base import cache
 from drt_base.errors import InputError
@@ -77,7 +78,7 @@ class _SourceKeyedCache(caching.FunctionCache):  # type: ignore[misc]
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         try:
-            compiled = super().load_overload(signature, context)
+            compiled = self._load_without_compiler(signature, context)
         except (AttributeError, ImportError):
             # The index names the classes of the arguments, and one has been renamed or moved.
             self.flush()
@@ -87,6 +88,12 @@ class _SourceKeyedCache(caching.FunctionCache):  # type: ignore[misc]
                 "Compiling for this machine, for up to a minute. Each part is compiled only once."
             )
         return compiled
+
+    def _load_without_compiler(self, signature: Any, context: Any) -> Any:
+        """Load a kernel as Numba does, but without importing all that it needs to compile one."""
+        rtsys.initialize(context)
+        with self._guard_against_spurious_io_errors():
+            return self._load_overload(signature, context)
 
 
 @functools.cache

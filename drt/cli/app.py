@@ -1,5 +1,7 @@
 """The entry point."""
 
+import atexit
+import gc
 import io
 import sys
 from typing import Annotated
@@ -9,6 +11,8 @@ import typer
 import drt
 from drt.cli import online, planning, studies, travel
 from drt_base.errors import InputError
+
+_OBJECTS_BETWEEN_COLLECTIONS = 50_000
 
 app = typer.Typer(
     help="Plan demand-responsive transport on real roads, in real traffic.",
@@ -47,10 +51,17 @@ def _options(
     """Declare the options that come before a command's name."""
 
 
+def _collect_garbage_seldom() -> None:
+    """Spare the collector most of its walks through the libraries' objects, and all at exit."""
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    atexit.register(gc.freeze)
+
+
 def main() -> None:
     """Run a command. Bad input ends with its message and exit status 2."""
     if isinstance(sys.stdout, io.TextIOWrapper):  # On Windows, a pipe lacks most letters.
         sys.stdout.reconfigure(errors="backslashreplace")
+    _collect_garbage_seldom()
     try:
         app(prog_name="drt")
     except InputError as error:
