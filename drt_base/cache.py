@@ -67,7 +67,7 @@ def cached(kind: str, parts: tuple[object, ...], compute: Callable[[], Arrays]) 
     arrays = compute()
     if sum(np.asarray(array).nbytes for array in arrays.values()) < limit:
         try:
-            with atomic_write(path) as scratch:
+            with atomic_write(path, flush=False) as scratch:  # Reading checks an entry anyway.
                 np.savez(scratch, **arrays, _names=sorted(arrays))
             trim(keep=path)
         except OSError as error:

@@ -5,9 +5,10 @@ import shutil
 import signal
 import uuid
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from itertools import product
 from pathlib import Path
+from typing import BinaryIO
 
 from drt_base.errors import InputError
 from drt_base.interrupts import on_ctrl_c
@@ -71,13 +72,17 @@ def output_file(path: Path, suffixes: tuple[str, ...]) -> Iterator[Path]:
 
 
 @contextmanager
-def atomic_write(path: Path) -> Iterator[Path]:
-    """Yield a scratch path beside `path`, which replaces it only if the block succeeds."""
+def atomic_write(path: Path, *, flush: bool = True) -> Iterator[Path]:
+    """Yield a scratch path beside `path`, which replaces it only if the block succeeds.
+
+    Without `flush`, the disk is not waited for, so a power cut can leave the file damaged.
+    """
     path.parent.mkdir(parents=True, exist_ok=True)
     scratch = _scratch_in(path.parent, f"-{path.name}")
     try:
         yield scratch
-        _flush(scratch)
+        if flush:
+            _flush(scratch)
         scratch.replace(path)
     finally:
         scratch.unlink(missing_ok=True)
@@ -105,6 +110,16 @@ def atomic_write_all(folder: Path, names: Sequence[str]) -> Iterator[Path]:
             _move_into_place(names, new, old, folder)
     finally:
         shutil.rmtree(new, ignore_errors=True)
+
+
+def begin_flushing(file: BinaryIO) -> None:
+    """Let the disk start on what has been written, where the system can be asked to.
+
+    Called now and then while a large file is made, it leaves the final flush little to wait for.
+    """
+    if advise := getattr(os, "posix_fadvise", None):
+        with suppress(OSError):  # It is only advice, which some file systems refuse.
+            advise(file.fileno(), 0, 0, os.POSIX_FADV_DONTNEED)
 
 
 def _scratch_in(folder: Path, ending: str = "") -> Path:

@@ -17,7 +17,7 @@ from drt.model.settings import MAX_SNAP_METRES
 from drt.model.times import clock
 from drt_base.arrays import Floats
 from drt_base.errors import InputError
-from drt_base.files import output_file
+from drt_base.files import begin_flushing, output_file
 from drt_base.memory import require_memory
 from drt_base.progress import progress_bar
 from network.roads import RoadNetwork
@@ -26,6 +26,7 @@ from network.search.matrix import Matrix, QuantisedValues
 from network.search.paths import Router
 
 MATRIX_FORMATS = (".npz", ".csv", ".parquet")
+_ROWS_PER_FLUSH = 32
 _ROUNDING_SECONDS = 0.005  # A step that is this near to a whole second was meant as one.
 
 
@@ -95,15 +96,17 @@ class TravelMatrix:
 
     def _write_arrays(self, path: Path) -> None:
         """As `numpy.savez`, but one origin at a time, so that the arrays never fill memory."""
-        with path.open("wb") as file:
-            np.savez(file, stop_ids=np.array(self.stop_ids), departures=self.departures)
+        with path.open("wb") as small:
+            np.savez(small, stop_ids=np.array(self.stop_ids), departures=self.departures)
         header = {"descr": np.dtype("f4").str, "fortran_order": False, "shape": self._shape}
-        with zipfile.ZipFile(path, "a") as archive:
+        with path.open("r+b") as file, zipfile.ZipFile(file, "a") as archive:
             for name in ("seconds", "metres"):
                 with archive.open(f"{name}.npy", "w", force_zip64=True) as member:
                     np.lib.format.write_array_header_1_0(member, header)
-                    for row in self._rows(getattr(self._matrix, name)):
+                    for origin, row in enumerate(self._rows(getattr(self._matrix, name))):
                         member.write(row.data)
+                        if origin % _ROWS_PER_FLUSH == 0:
+                            begin_flushing(file)
 
     def _write_table(self, path: Path, *, as_text: bool) -> None:
         import pyarrow as pa

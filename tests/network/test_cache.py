@@ -3,8 +3,10 @@
 import numpy as np
 import pytest
 
-import drt
 from drt_base import cache
+from network.search.all_pairs import compute_matrix
+from network.search.paths import Router
+from network.snapping.snap import snap
 from tests.towns import EAST, LINE_STOPS, WEST, csv, drive, line_road, shortcut_town
 
 
@@ -63,5 +65,6 @@ def test_a_changed_file_or_traffic_is_not_answered_from_the_cache(tmp_path):
     assert lengths == pytest.approx([1200, 3200], abs=5)
     for factor in (1, 2, 1):
         roads = line_road(csv(f"road,time,factor\n*,00:00,{factor}"))
-        matrix = drt.travel_matrix(roads, LINE_STOPS, start="08:00", end="09:00")
-        assert matrix.seconds[0, 1, 0] == pytest.approx(100 * factor)
+        router = Router(roads, snap(roads, LINE_STOPS[["lon", "lat"]].to_numpy()))
+        matrix = compute_matrix(router, np.zeros(1))
+        assert matrix.row(matrix.seconds, 0)[1, 0] == pytest.approx(100 * factor)
