@@ -24,11 +24,11 @@ REPEATS = 3
 TRIPS = 10_000
 
 
-def median_seconds(work: Callable[[], object]) -> float:
-    """The median time of some work, with no matrix in the cache."""
+def median_seconds(work: Callable[[], object], uncached: str = "matrix-*") -> float:
+    """The median time of some work, with no entry in the cache that matches `uncached`."""
     times = []
     for _ in range(REPEATS):
-        for path in cache.folder().glob("matrix-*"):
+        for path in cache.folder().glob(uncached):
             path.unlink()
         times.append(seconds_of(work))
     return statistics.median(times)
@@ -76,6 +76,7 @@ def city(folder: Path) -> str:
         )  # fmt: skip
 
     whole = median_seconds(command)
+    cold = median_seconds(command, uncached="*-*.npz")
     osrm = seconds_of(lambda: [peer.table(points) and None for _ in DEPARTURES])
     scipy = len(DEPARTURES) * median_seconds(scipy_table(router))
     os.environ["DRT_CACHE_MB"] = "0"
@@ -84,6 +85,7 @@ def city(folder: Path) -> str:
     del os.environ["DRT_CACHE_MB"]
     rows = [
         ("`drt matrix`, the whole command", whole, f"{osrm / whole:.1f}× as fast as OSRM"),
+        ("the same from an empty cache", cold, f"{osrm / cold:.1f}× as fast as OSRM"),
         ("its computation", one, f"{scipy / one:.0f}× SciPy, {osrm / one:.1f}× OSRM"),
         ("its computation on two threads", two, f"{one / two:.2f}× one thread"),
         ("OSRM, one table for each departure", osrm, "no traffic, no distances"),
