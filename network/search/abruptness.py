@@ -4,25 +4,22 @@ import numpy as np
 from scipy.sparse.csgraph import dijkstra
 
 from drt_base.arrays import Floats, Ints
-from network.roads import RoadNetwork
 from network.search.graph import Graph
 from network.sparse import lightest_arcs
-from network.traffic.profiles import closes
+from network.traffic.profiles import Profiles, closes
 
 _SAMPLE = 16  # The drives from and to this many of the places are compared.
 _NOTICEABLE_SECONDS = 60
 
 
-def is_abrupt(roads: RoadNetwork, graph: Graph) -> bool:
-    """Whether the traffic is abrupt, or closures on the map lengthen a drive among the places.
+def closures_matter(graph: Graph, profiles: Profiles) -> bool:
+    """Whether the roads that are closed at some hours lengthen a drive among a graph's places.
 
     Nearly every city has some road that closes at night, and few of those are on anyone's way. So
     a sample of drives is timed with all such roads open, and again with all of them closed.
     """
-    if roads.traffic.abrupt:
-        return True
     tail = np.repeat(np.arange(len(graph.first_arc) - 1), np.diff(graph.first_arc))
-    closable = closes(roads.traffic.profiles)[graph.profile[tail]] & (graph.arcs["seconds"] > 0)
+    closable = closes(profiles)[graph.profile[tail]] & (graph.arcs["seconds"] > 0)
     if not closable.any():
         return False
     seconds = graph.arcs["seconds"].astype(np.float64)

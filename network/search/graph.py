@@ -1,14 +1,12 @@
-"""The search graph: the turn graph of the roads, plus start and end states for some places."""
+"""The graph of a matrix and of a saved plan: the roads, plus states for some places."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from drt_base.arrays import Floats, Ints, Records, members, offsets
-from network.roads import RoadNetwork
-from network.snapping.snap import Places
-
-ARC = np.dtype([("head", np.int32), ("seconds", np.float32), ("metres", np.float32)], align=True)
+from drt_base.arrays import Floats, Ints, Records, offsets
+from drt_base.compiled import inner_kernel, kernel
+from network.search.road_graph import ARC, Positions, RoadGraph, is_ahead, part_of_link
 
 
 class Graph(NamedTuple):
@@ -32,57 +30,79 @@ class Graph(NamedTuple):
     first_end: int
 
 
-class ArcSpans(NamedTuple):
-    """Which part of which link each arc of a graph drives along, as fractions of its length."""
-
-    link: Ints
-    start: Floats
-    end: Floats
-
-
-def build_graph(roads: RoadNetwork, places: Places) -> tuple[Graph, ArcSpans]:
-    """Build the graph for searching among some places, and say what each of its arcs drives."""
-    turns = roads.turns
-    states = len(roads.turns.link)
-    positions = np.arange(len(places.link))
-    first_end = states + len(positions)
-    link = np.concatenate([turns.link, places.link])
-    entry = np.concatenate([np.zeros(states), places.fraction])
-
-    # A start state has the turns of its link's first state.
-    by_tail = np.argsort(turns.tail, kind="stable")
-    first_turn = offsets(np.bincount(turns.tail, minlength=states))
-    by_link = np.argsort(link, kind="stable")
-    first_on_link = offsets(np.bincount(link, minlength=len(roads.connected)))
-    turns_like = np.concatenate([np.arange(states), by_link[first_on_link[places.link]]])
-    turning, index = members(first_turn, turns_like)
-    turn = by_tail[index]
-
-    # A link position is reached from every state that enters its link at or before it.
-    position, index = members(first_on_link, places.link)
-    ahead = entry[by_link[index]] <= places.fraction[position] + 1e-9
-    position = position[ahead]
-    stopping = by_link[index][ahead]
-    place = np.repeat(np.arange(len(places)), np.diff(places.first_position))[position]
-
-    tail = np.concatenate([turning, stopping])
-    order = np.argsort(tail, kind="stable")
-    tail = tail[order]
-    end = np.concatenate([np.ones(len(turn)), places.fraction[position]])[order]
-    delay = np.concatenate([roads.turn_seconds[turn], np.zeros(len(position))])[order]
-    share = np.maximum(end - entry[tail], 0)
-    arcs = np.zeros(len(tail), ARC)
-    arcs["head"] = np.concatenate([turns.head[turn], first_end + place])[order]
-    arcs["seconds"] = share * roads.traffic.seconds[link[tail]] + delay
-    arcs["metres"] = share * roads.streets.metres[link[tail] // 2]
-    graph = Graph(
-        offsets(np.bincount(tail, minlength=first_end + len(places))).astype(np.int32),
-        arcs,
-        np.append(roads.state_profile, roads.traffic.profile[places.link]).astype(np.int32),
-        states + places.first_position,
-        first_end,
+def build_graph(roads: RoadGraph, positions: Positions) -> Graph:
+    """Build the graph for searching among the places that have some `positions` on the roads."""
+    states = len(roads.states)
+    places = len(positions.first) - 1
+    first_end = states + len(positions.state)
+    link = roads.states["link"][positions.state]
+    layout = _Layout(
+        like=np.concatenate([np.arange(states), positions.state]),
+        entry=np.concatenate([np.zeros(states), positions.fraction]),
+        first_on_link=offsets(np.bincount(link, minlength=len(roads.link_metres))),
+        by_link=np.argsort(link, kind="stable"),
+        fraction=positions.fraction,
+        end_state=first_end + np.repeat(np.arange(places), np.diff(positions.first)),
     )
-    return graph, ArcSpans(link[tail], entry[tail], end)
+    first_arc = np.zeros(first_end + places + 1, np.int64)
+    _write_arcs(roads, layout, first_arc, np.zeros(0, ARC))
+    first_arc[first_end:] = first_arc[first_end]
+    arcs = np.zeros(first_arc[-1], ARC)
+    _write_arcs(roads, layout, first_arc, arcs)
+    profile = roads.states["profile"][layout.like]
+    return Graph(first_arc.astype(np.int32), arcs, profile, states + positions.first, first_end)
+
+
+class _Layout(NamedTuple):
+    """Where the states of a graph and the positions of its places lie on the roads.
+
+    Attributes:
+        like: For each state but the end states, the state of the roads whose turns it has.
+        entry: The fraction of its link at which each of those begins.
+        first_on_link: Where each link's positions start in `by_link`, and where the last ends.
+        by_link: The positions in the order of their links.
+        fraction: How far along its link each position lies.
+        end_state: The end state of each position's place.
+    """
+
+    like: Ints
+    entry: Floats
+    first_on_link: Ints
+    by_link: Ints
+    fraction: Floats
+    end_state: Ints
+
+
+@kernel
+def _write_arcs(roads: RoadGraph, layout: _Layout, first_arc: Ints, arcs: Records) -> None:
+    """Write `first_arc` up to the first end state, and the `arcs` unless there is no room for any.
+
+    A state has an arc for each turn, and then one to each position that is ahead on its link.
+    """
+    count = 0
+    for tail in range(len(layout.like)):
+        state = roads.states[layout.like[tail]]
+        entry = layout.entry[tail]
+        for turn in range(state.first_arc, state.end_arc):
+            stretch = part_of_link(roads, state.link, 1 - entry, roads.turn_seconds[turn])
+            _write_arc(arcs, count, roads.arcs[turn].head, stretch)
+            count += 1
+        for index in range(layout.first_on_link[state.link], layout.first_on_link[state.link + 1]):
+            position = layout.by_link[index]
+            if is_ahead(layout.fraction[position], entry):
+                stretch = part_of_link(roads, state.link, layout.fraction[position] - entry, 0.0)
+                _write_arc(arcs, count, layout.end_state[position], stretch)
+                count += 1
+        first_arc[tail + 1] = count
+
+
+@inner_kernel
+def _write_arc(arcs: Records, index: int, head: int, stretch: tuple[float, float]) -> None:
+    """Write an arc's head and the seconds and metres of its stretch, if `arcs` has room for it."""
+    if index < len(arcs):
+        arcs[index].head = head
+        arcs[index].seconds = stretch[0]
+        arcs[index].metres = stretch[1]
 
 
 def reverse(graph: Graph) -> Graph:

@@ -121,14 +121,15 @@ class PathFinder:
         for own, group in groupby(trips, lambda trip: self._best_suited(trip[2], shortest)):
             waiting = np.array(list(group), TRIP)
             while len(waiting):
-                source = own if shortest or own.ready or self._all_day.ready else self._all_day
-                fallback = None if shortest else self._all_day.ready
-                landmarks = own.ready or fallback or NO_LANDMARKS
+                # A period waits for the day's landmarks first, which serve it until it has its own.
+                basic = self._by_length if shortest else self._all_day
+                paying = own if basic.ready else basic
+                landmarks = own.ready or basic.ready or NO_LANDMARKS
                 query = PathQuery(
                     self.graph, self.profiles, origins, destinations, landmarks, shortest
                 )
                 paths, states, work = self._search(query, waiting)
-                source.charge(work, destinations)
+                paying.charge(work, destinations)
                 waiting = waiting[len(paths) :]
                 yield paths, states
 

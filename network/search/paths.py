@@ -11,7 +11,7 @@ import numpy as np
 from drt_base.arrays import Floats, Ints, Records, offsets
 from drt_base.threads import run_in_threads
 from network.roads import RoadNetwork
-from network.search.abruptness import is_abrupt
+from network.search.abruptness import closures_matter
 from network.search.graph import Graph, build_graph
 from network.search.one_to_one import Trip
 from network.search.path_finder import path_finder
@@ -26,6 +26,7 @@ from network.traffic.profiles import drive_along, reopening
 __all__ = ["RoadPath", "Router", "Trip", "Wait", "polyline"]
 
 _TRIPS_PER_BATCH = 64
+_MOST_PLACES_COMPARED = 5000  # More than this are sampled, to see whether closures matter.
 
 
 @dataclass(frozen=True, slots=True)
@@ -100,7 +101,7 @@ class Router:
     @cached_property
     def graph(self) -> Graph:
         """The roads and the places as one graph, for the searches that reach every place."""
-        return build_graph(self.roads, self.places)[0]
+        return build_graph(self._finder.graph, self._list.positions)
 
     @cached_property
     def packed(self) -> str:
@@ -110,7 +111,11 @@ class Router:
     @cached_property
     def abrupt(self) -> bool:
         """Whether drives among these places change suddenly, as when a road closes."""
-        return is_abrupt(self.roads, self.graph)
+        if self.roads.traffic.abrupt or not self.has_closures:
+            return self.roads.traffic.abrupt
+        every = -(-len(self.places) // _MOST_PLACES_COMPARED) or 1
+        sample = Router(self.roads, self.places.take(np.arange(0, len(self.places), every)))
+        return closures_matter(sample.graph, self._finder.profiles)
 
     def path(
         self, origin: int, destination: int, departure: float, *, shortest: bool = False
@@ -211,16 +216,20 @@ class Router:
 
     def geometry(self, path: RoadPath) -> Floats:
         """The (lon, lat) points along a path; at least two, even if it goes nowhere."""
-        return self.geometries([path])[0]
+        return self.geometries([path], self.stretches([path]))[0]
 
-    def geometries(self, paths: Sequence[RoadPath]) -> list[Floats]:
-        """The `geometry` of each of some paths."""
-        points, first = points_along(self.roads.streets, self.stretches(paths))
-        spans = pairwise(first[offsets([len(path.states) for path in paths])].tolist())
-        return [
-            polyline(self.places.points[path.origin], [points[start:end]])
-            for path, (start, end) in zip(paths, spans, strict=True)
-        ]
+    def geometries(self, paths: Sequence[RoadPath], stretches: Records) -> tuple[Floats, Ints]:
+        """The `geometry` of each of some paths, given their `stretches`.
+
+        Returns:
+            All the points; and where those of each path start, and where the last ends.
+        """
+        points, first = points_along(self.roads.streets, stretches)
+        first = first[offsets([len(path.states) for path in paths])]
+        counts = np.diff(first)
+        added = np.where(counts, 1, 2)
+        starts = self.places.points[[path.origin for path in paths]].repeat(added, axis=0)
+        return np.insert(points, first[:-1].repeat(added), starts, axis=0), offsets(counts + added)
 
     def _find(self, origins: Positions, trips: Sequence[Trip], shortest: bool) -> list[RoadPath]:
         destinations = self._list.positions

@@ -1,7 +1,7 @@
 """The turn graph of the roads alone, on which a trip starts and ends part of the way along a link.
 
 Unlike `Graph`, it has no states for places. So one serves any number of them, and a new place
-costs nothing. The two give every stretch of road the same seconds and metres.
+costs nothing.
 """
 
 import math
@@ -12,8 +12,8 @@ import numpy as np
 from drt_base.arrays import Floats, Ints, Records, offsets
 from drt_base.compiled import inner_kernel
 from network.roads import RoadNetwork
-from network.search.graph import ARC
 
+ARC = np.dtype([("head", np.int32), ("seconds", np.float32), ("metres", np.float32)], align=True)
 # A state's arcs are those from `first_arc` up to `end_arc`.
 _STATE = np.dtype(
     [("first_arc", np.int32), ("end_arc", np.int32), ("link", np.int32), ("profile", np.int32)],
@@ -100,6 +100,12 @@ def part_of_link(graph: RoadGraph, link: int, share: float, turn: float) -> tupl
 
 
 @inner_kernel
+def is_ahead(fraction: float, other: float) -> bool:
+    """Whether a vehicle at the `other` fraction of a link still comes to `fraction` of it."""
+    return other <= fraction + _SAME_SPOT
+
+
+@inner_kernel
 def stop_ahead(
     graph: RoadGraph, positions: Positions, place: int, link: int, fraction: float
 ) -> float:
@@ -108,6 +114,6 @@ def stop_ahead(
     for position in range(positions.first[place], positions.first[place + 1]):
         if graph.states[positions.state[position]].link == link:
             own = positions.fraction[position]
-            if fraction <= own + _SAME_SPOT:
+            if is_ahead(own, fraction):
                 nearest = min(nearest, own)
     return nearest

@@ -10,8 +10,9 @@ import numpy as np
 from drt_base.arrays import Floats, Ints
 from drt_base.errors import InputError
 from network.search.dijkstra import fastest_arcs, make_dijkstra_workspace
-from network.search.graph import ARC, Graph
+from network.search.graph import Graph
 from network.search.preconditions import is_searchable, require_trip
+from network.search.road_graph import ARC
 from network.traffic.profiles import Profiles
 
 _READ_ERRORS = ValueError, TypeError, LookupError, EOFError, zipfile.BadZipFile, zlib.error
