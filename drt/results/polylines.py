@@ -13,7 +13,7 @@ from drt_base.arrays import Floats, Ints, offsets
 Geometries: TypeAlias = NDArray[Any]  # Of Shapely geometries, or None.
 Shapes: TypeAlias = Sequence[Sequence[int]]  # Each is encoded as a `Shape` of the timetable.
 
-BATCH_POINTS = 500_000
+BATCH_POINTS = 100_000  # The slowest writer takes a fraction of a second for so many.
 
 
 class Polylines(NamedTuple):
@@ -64,16 +64,16 @@ def polylines_of(lines: Geometries) -> Polylines:
     return Polylines(shapely.get_coordinates(lines), offsets(shapely.get_num_coordinates(lines)))
 
 
-def batches(points: Ints | list[int]) -> Iterator[slice]:
-    """Cut a list into runs of about `BATCH_POINTS`, given the `points` of each of its items.
+def batches(points: Ints | list[int], scale: int = 1) -> Iterator[slice]:
+    """Cut a list into runs of about `scale * BATCH_POINTS`, given the `points` of each item.
 
     There is always at least one run, even if it is empty.
     """
-    batch = offsets(points)[:-1] // BATCH_POINTS
+    batch = offsets(points)[:-1] // (scale * BATCH_POINTS)
     starts = np.flatnonzero(np.diff(batch)) + 1
     return (slice(start, end) for start, end in pairwise([0, *starts.tolist(), len(points)]))
 
 
-def shape_batches(shapes: Shapes) -> Iterator[slice]:
-    """Cut a list of shapes into runs of about `BATCH_POINTS`."""
-    return batches([len(shape) // 2 for shape in shapes])
+def shape_batches(shapes: Shapes, scale: int = 1) -> Iterator[slice]:
+    """Cut a list of shapes into runs of about `scale * BATCH_POINTS`."""
+    return batches([len(shape) // 2 for shape in shapes], scale)

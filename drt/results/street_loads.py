@@ -48,7 +48,7 @@ def street_loads(plan: Timetable) -> StreetLoads:
             loads.append(plan.persons(aboard))
     with progress_bar("Adding up the streets' loads", len(shapes)) as done:
         parts = []
-        for legs in shape_batches(shapes):
+        for legs in shape_batches(shapes, scale=10):  # A larger batch repeats more segments.
             parts.append(_driven(shapes[legs], loads[legs]))
             done(legs.stop)
         points, segments, counts, stops = _merged(parts)

@@ -1,5 +1,6 @@
 """What changes when a plan is large: batches, flow maps, progress and Ctrl-C."""
 
+import json
 import signal
 
 import geopandas as gpd
@@ -8,6 +9,7 @@ import pytest
 import shapely
 from geopandas.testing import assert_geodataframe_equal
 from matplotlib.figure import Figure
+from pyarrow import parquet
 
 import drt
 from drt.model.timetable import from_shape
@@ -21,7 +23,7 @@ from tests.results.large import COPIES, helsinki_plan, large_plan
 
 @pytest.fixture
 def tiny_batches(monkeypatch):
-    monkeypatch.setattr(polylines, "BATCH_POINTS", 150)
+    monkeypatch.setattr(polylines, "BATCH_POINTS", 50)
 
 
 def test_shapes_decoded_together_are_those_decoded_alone():
@@ -36,7 +38,11 @@ def test_a_layer_is_the_same_however_it_is_cut_into_batches(name, tmp_path, requ
     whole = getattr(plan, name)
     request.getfixturevalue("tiny_batches")
     assert_geodataframe_equal(getattr(plan, name), whole)
-    plan.save(tmp_path)
+    plan.save(tmp_path, formats="geoparquet")
+    path = tmp_path / "geoparquet" / f"{name}.parquet"
+    assert_geodataframe_equal(gpd.read_parquet(path), whole, check_dtype=False)
+    column = json.loads(parquet.read_schema(path).metadata[b"geo"])["columns"]["geometry"]
+    assert column["bbox"] == whole.total_bounds.tolist()
     saved = gpd.read_file(tmp_path / "plan.gpkg", layer=name)
     assert saved.to_wkb().geometry.tolist() == whole.to_wkb().geometry.tolist()
     assert saved.iloc[:, 0].tolist() == whole.iloc[:, 0].tolist()

@@ -1,6 +1,8 @@
 """The layers as a GeoPackage, GeoJSON, GeoParquet or Shapefiles."""
 
-from collections.abc import Iterator, Mapping
+import io
+import json
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
 from itertools import chain, islice
@@ -8,10 +10,12 @@ from pathlib import Path
 from typing import Any
 
 import geopandas as gpd
+import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyogrio
 import shapely
+from pyarrow import parquet
 
 from drt.inputs.formats.formulas import write_csv
 from drt.results.exports.styles import style_table
@@ -65,8 +69,33 @@ def write_geojson(layers: Layers, folder: Path) -> None:
 def write_geoparquet(layers: Layers, folder: Path) -> None:
     """Write a file for each layer."""
     for name, layer in layers.items():
-        with progress_bar(f"Writing {name}.parquet"):
-            layer.frame().to_parquet(folder / f"{name}.parquet", index=False)
+        table = _arrow_table(layer)
+        schema = _geoparquet_schema(layer, table)
+        with (
+            progress_bar(f"Writing {name}.parquet", len(table)) as done,
+            parquet.ParquetWriter(folder / f"{name}.parquet", schema) as writer,
+        ):
+            for batch in _record_batches(layer, table, done):
+                writer.write_batch(batch)
+
+
+def _geoparquet_schema(layer: Layer, table: pa.Table) -> pa.Schema:
+    """The schema that GeoPandas would give a whole layer, without holding all its geometries."""
+    empty = io.BytesIO()
+    gpd.GeoDataFrame(layer.table[:0], geometry=[], crs=layer.crs).to_parquet(empty, index=False)
+    schema = parquet.read_schema(empty)
+    bounds = []
+    kinds = set()
+    for _, shapes in layer.batches():
+        if len(present := shapes[shapely.is_geometry(shapes)]):
+            bounds.append(shapely.total_bounds(present))
+            kinds.add(present[0].geom_type)
+    geo = json.loads(schema.metadata[b"geo"])
+    if bounds:
+        box = [*np.min(bounds, axis=0)[:2], *np.max(bounds, axis=0)[2:]]
+        geo["columns"]["geometry"] |= {"geometry_types": sorted(kinds), "bbox": box}
+    metadata = schema.metadata | {b"geo": json.dumps(geo).encode()}
+    return pa.schema([*table.schema, schema.field("geometry")], metadata)
 
 
 def write_shapefiles(layers: Layers, folder: Path) -> None:
@@ -119,22 +148,38 @@ def _field_name(column: str, taken: set[str]) -> str:
     return next(one for one in names if one.lower() not in taken)
 
 
-def _write(layer: Layer, path: Path, name: str, **options: Any) -> None:
-    """Hand a layer to GDAL as a stream of batches, so that only one batch's lines are in memory."""
+def _arrow_table(layer: Layer) -> pa.Table:
+    """A layer's columns, all but its geometry."""
     table = pa.Table.from_pandas(layer.table, preserve_index=False)
     # A column without rows has no type of its own.
     fields = [one.with_type(pa.string()) if one.type == pa.null() else one for one in table.schema]
-    table = table.cast(pa.schema(fields))
-    schema = pa.schema([*fields, ("geometry", pa.binary())])
+    return table.cast(pa.schema(fields))
+
+
+def _with_geometry(table: pa.Table) -> pa.Schema:
+    return table.schema.append(pa.field("geometry", pa.binary()))
+
+
+def _record_batches(
+    layer: Layer, table: pa.Table, done: Callable[[float], None]
+) -> Iterator[pa.RecordBatch]:
+    """The rows of a layer's `_arrow_table` with their geometries. `done` is told how many."""
+    for rows, shapes in layer.batches():
+        cells = [column[rows].combine_chunks() for column in table.columns]
+        geometry = pa.array(shapely.to_wkb(shapes), pa.binary())
+        yield pa.record_batch([*cells, geometry], _with_geometry(table))
+        done(rows.stop)
+
+
+def _write(layer: Layer, path: Path, name: str, **options: Any) -> None:
+    """Hand a layer to GDAL as a stream of batches, so that only one batch's lines are in memory."""
+    table = _arrow_table(layer)
     failures: list[BaseException] = []
 
     def batches() -> Iterator[pa.RecordBatch]:
         # GDAL calls this, and would turn any exception into one of its own, even Ctrl-C.
         try:
-            for rows, shapes in layer.batches():
-                cells = [column[rows].combine_chunks() for column in table.columns]
-                yield pa.record_batch([*cells, pa.array(shapely.to_wkb(shapes), "binary")], schema)
-                done(rows.stop)
+            yield from _record_batches(layer, table, done)
         except BaseException as failure:  # noqa: BLE001 - It is raised below.
             failures.append(failure)
 
@@ -142,7 +187,7 @@ def _write(layer: Layer, path: Path, name: str, **options: Any) -> None:
         stream = batches()
         first = list(islice(stream, 1))  # From here on, the stream waits inside its `try`.
         pyogrio.write_arrow(
-            pa.RecordBatchReader.from_batches(schema, chain(first, stream)),
+            pa.RecordBatchReader.from_batches(_with_geometry(table), chain(first, stream)),
             path,
             layer=name,
             geometry_name="geometry",
