@@ -3,9 +3,11 @@
 import os
 import shutil
 import signal
+import threading
 import uuid
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, suppress
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from itertools import product
 from pathlib import Path
 from typing import BinaryIO
@@ -14,6 +16,7 @@ from drt_base.errors import InputError
 from drt_base.interrupts import on_ctrl_c
 
 SCRATCH_PREFIX = ".partial-"
+_FLUSH_SECONDS = 0.1
 
 
 @contextmanager
@@ -112,14 +115,26 @@ def atomic_write_all(folder: Path, names: Sequence[str]) -> Iterator[Path]:
         shutil.rmtree(new, ignore_errors=True)
 
 
-def begin_flushing(file: BinaryIO) -> None:
-    """Let the disk start on what has been written, where the system can be asked to.
+@contextmanager
+def flushing_meanwhile(file: BinaryIO) -> Iterator[None]:
+    """Keep forcing a large file onto the disk while the block makes it, to wait less at its end.
 
-    Called now and then while a large file is made, it leaves the final flush little to wait for.
+    Raises:
+        OSError: After the block, if the disk reported a fault.
     """
-    if advise := getattr(os, "posix_fadvise", None):
-        with suppress(OSError):  # It is only advice, which some file systems refuse.
-            advise(file.fileno(), 0, 0, os.POSIX_FADV_DONTNEED)
+    done = threading.Event()
+
+    def flush_until_done() -> None:
+        while not done.wait(_FLUSH_SECONDS):
+            os.fsync(file.fileno())
+
+    with ThreadPoolExecutor(1) as pool:
+        try:
+            flusher = pool.submit(flush_until_done)
+            yield
+        finally:
+            done.set()
+        flusher.result()
 
 
 def _scratch_in(folder: Path, ending: str = "") -> Path:

@@ -37,17 +37,16 @@ def matrix(
     threads: options.Threads = None,
 ) -> None:
     """Compute driving times and distances between all stops, through the day."""
-    from drt.travel.matrix import MATRIX_FORMATS, travel_matrix
+    from drt.travel.matrix import prepare_matrix
+    from drt.travel.matrix_files import MATRIX_FORMATS
 
     require_output_file(out, MATRIX_FORMATS, roads, stops, traffic)
     settings = _without_none(vehicle=vehicle, driving_side=driving_side, date=date)
     network, table = _load_roads_and_table(roads, stops, "stops", traffic, column, **settings)
-    limits = _without_none(max_snap_metres=max_snap_metres, threads=threads)
-    result = travel_matrix(network, table, start=start, end=end, step_minutes=step, **limits)
-    result.save(out)
-    print_result(
-        f"{len(result.stop_ids):,} stops, {len(result.departures)} departures.", result.notes, out
-    )
+    limits = _without_none(max_snap_metres=max_snap_metres)
+    job = prepare_matrix(network, table, start=start, end=end, step_minutes=step, **limits)
+    job.save(out, threads)
+    print_result(f"{len(job.stop_ids):,} stops, {len(job.departures)} departures.", job.notes, out)
 
 
 def route(

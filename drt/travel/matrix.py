@@ -1,32 +1,28 @@
 """A day's travel matrix between stops."""
 
 import os
-import zipfile
 from collections.abc import Iterator
+from contextlib import closing
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 
 from drt.inputs.cells.clocks import parse_clock_argument
-from drt.inputs.formats.formulas import escape_formula
 from drt.inputs.formats.sources import Source
 from drt.inputs.places.registry import StopRegistry
 from drt.model.options import require_a
 from drt.model.settings import MAX_SNAP_METRES
 from drt.model.times import clock
+from drt.travel.matrix_files import write_matrix
 from drt_base.arrays import Floats
 from drt_base.errors import InputError
-from drt_base.files import begin_flushing, output_file
 from drt_base.memory import require_memory
-from drt_base.progress import progress_bar
 from network.roads import RoadNetwork
-from network.search.all_pairs import compute_matrix
+from network.search.all_pairs import compute_matrix, matrix_rows
 from network.search.matrix import Matrix, QuantisedValues
 from network.search.paths import Router
 
-MATRIX_FORMATS = (".npz", ".csv", ".parquet")
-_ROWS_PER_FLUSH = 32
 _ROUNDING_SECONDS = 0.005  # A step that is this near to a whole second was meant as one.
 
 
@@ -67,12 +63,8 @@ class TravelMatrix:
         Raises:
             InputError: If it has another ending, or cannot be written.
         """
-        with output_file(Path(path), MATRIX_FORMATS) as scratch:
-            suffix = scratch.suffix.lower()
-            if suffix == ".npz":
-                self._write_arrays(scratch)
-            else:
-                self._write_table(scratch, as_text=suffix == ".csv")
+        rows = zip(self._rows(self._matrix.seconds), self._rows(self._matrix.metres), strict=True)
+        write_matrix(Path(path), self.stop_ids, self.departures, rows)
 
     def __repr__(self) -> str:
         return (
@@ -93,38 +85,6 @@ class TravelMatrix:
 
     def _rows(self, table: QuantisedValues) -> Iterator[Floats]:
         return (self._matrix.row(table, origin) for origin in range(len(self.stop_ids)))
-
-    def _write_arrays(self, path: Path) -> None:
-        """As `numpy.savez`, but one origin at a time, so that the arrays never fill memory."""
-        with path.open("wb") as small:
-            np.savez(small, stop_ids=np.array(self.stop_ids), departures=self.departures)
-        header = {"descr": np.dtype("f4").str, "fortran_order": False, "shape": self._shape}
-        with path.open("r+b") as file, zipfile.ZipFile(file, "a") as archive:
-            for name in ("seconds", "metres"):
-                with archive.open(f"{name}.npy", "w", force_zip64=True) as member:
-                    np.lib.format.write_array_header_1_0(member, header)
-                    for origin, row in enumerate(self._rows(getattr(self._matrix, name))):
-                        member.write(row.data)
-                        if origin % _ROWS_PER_FLUSH == 0:
-                            begin_flushing(file)
-
-    def _write_table(self, path: Path, *, as_text: bool) -> None:
-        import pyarrow as pa
-        from pyarrow import csv, parquet
-
-        names = ("from_stop", "to_stop", "departure", "seconds", "metres")
-        schema = pa.schema(zip(names, [pa.string()] * 3 + [pa.float32()] * 2, strict=True))
-        ids = list(map(escape_formula, self.stop_ids)) if as_text else self.stop_ids
-        pairs = pd.MultiIndex.from_product([ids, map(clock, self.departures)])
-        keys = [pa.array(pairs.get_level_values(level), pa.string()) for level in (0, 1)]
-        rows = zip(self._rows(self._matrix.seconds), self._rows(self._matrix.metres), strict=True)
-        writer = (csv.CSVWriter if as_text else parquet.ParquetWriter)(str(path), schema)
-        with writer, progress_bar("Writing the table", len(self.stop_ids)) as report:
-            for origin, row in enumerate(rows):
-                values = [one.round(1).ravel() for one in row]
-                origins = pa.repeat(ids[origin], len(pairs))
-                writer.write_table(pa.table([origins, *keys, *values], schema=schema))
-                report(origin + 1)
 
 
 def travel_matrix(
@@ -152,14 +112,50 @@ def travel_matrix(
     Raises:
         InputError: If an input is faulty, or the matrix cannot fit in memory.
     """
+    job = prepare_matrix(
+        roads,
+        stops,
+        start=start,
+        end=end,
+        step_minutes=step_minutes,
+        max_snap_metres=max_snap_metres,
+    )
+    matrix = compute_matrix(job.router, job.departures, threads=threads, use_cache=False)
+    return TravelMatrix(job.stop_ids, matrix, job.notes)
+
+
+class MatrixJob(NamedTuple):
+    """A matrix whose inputs are checked, and whose drives are still to be searched."""
+
+    router: Router
+    stop_ids: list[str]
+    departures: Floats
+    notes: tuple[str, ...]
+
+    def save(self, path: Path, threads: int | None) -> None:
+        """Write what `TravelMatrix.save` would, but each origin as soon as it is searched."""
+        with closing(matrix_rows(self.router, self.departures, threads)) as rows:
+            write_matrix(path, self.stop_ids, self.departures, rows)
+
+
+def prepare_matrix(
+    roads: RoadNetwork,
+    stops: Source,
+    *,
+    start: str,
+    end: str,
+    step_minutes: float,
+    max_snap_metres: float = MAX_SNAP_METRES,
+) -> MatrixJob:
+    """Read and check the arguments of `travel_matrix`, which describes them."""
     require_a(RoadNetwork, "roads", roads)
     step, step_notes = _step_seconds(step_minutes)
     departures = _departures(start, end, step)
     registry = StopRegistry(roads, stops, max_snap_metres)
     registry.use_all()
     _, places = registry.snapped()
-    matrix = compute_matrix(Router(roads, places), departures, threads=threads, use_cache=False)
-    return TravelMatrix(list(registry.listed), matrix, (*roads.notes, *registry.notes, *step_notes))
+    notes = (*roads.notes, *registry.notes, *step_notes)
+    return MatrixJob(Router(roads, places), list(registry.listed), departures, notes)
 
 
 def _step_seconds(step_minutes: float) -> tuple[float, list[str]]:

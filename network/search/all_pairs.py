@@ -1,6 +1,8 @@
 """Computing a matrix, by a search from each place."""
 
-from collections.abc import Callable, Iterator
+from collections import deque
+from collections.abc import Callable, Generator, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
 from typing import NamedTuple
 
 import numpy as np
@@ -30,6 +32,7 @@ from network.traffic.profiles import Profiles
 MOST_LANES = 128  # More departures than this take several searches, so that labels stay small.
 _ORIGINS_PER_CALL = 8
 _PLACES_WORTH_PRUNING = 64  # Pruning a graph takes about as long as so many searches of it.
+_REMEDY = "Use fewer stops, fewer hours or a longer step between departures."
 
 
 class _Search(NamedTuple):
@@ -57,7 +60,7 @@ def compute_matrix(
     threads: int | None = None,
     working_bytes: float = 0,
     use_cache: bool = True,
-    remedy: str = "Use fewer stops, fewer hours or a longer step between departures.",
+    remedy: str = _REMEDY,
 ) -> Matrix:
     """Compute a matrix, or fetch it from the cache.
 
@@ -84,7 +87,6 @@ def compute_matrix(
     graph = router.graph
     profiles = router.roads.traffic.profiles
     most_kept = int(layout.kept.max(initial=1))
-    lanes = min(MOST_LANES, most_kept)
     starts = range(0, places, _ORIGINS_PER_CALL)
 
     def compute() -> cache.Arrays:
@@ -95,7 +97,9 @@ def compute_matrix(
         table = make_factor_table(profiles, departures)
 
         def make_worker() -> Callable[[int], None]:
-            search = _Search(forest, profiles, table, make_labels(forest, lanes))
+            search = _Search(
+                forest, profiles, table, make_labels(forest, min(MOST_LANES, most_kept))
+            )
             rows = np.empty((2, places, most_kept), np.float32)
             return lambda start: _fill(search, rows, output, start)
 
@@ -107,9 +111,9 @@ def compute_matrix(
             "metre_codes": metres.codes,
         }
 
-    thread_bytes = 8 * (lanes * len(graph.first_arc) + places * most_kept)
-    scratch_bytes = thread_bytes * min(thread_count(threads), len(starts))
-    scratch_bytes += factor_table_bytes(profiles, len(departures))
+    scratch_bytes = _scratch_bytes(
+        router, departures, most_kept, min(thread_count(threads), len(starts))
+    )
     result_bytes = matrix_bytes(places, layout.kept.sum() / max(places, 1))
     require_memory(
         result_bytes + max(scratch_bytes, working_bytes),
@@ -122,6 +126,47 @@ def compute_matrix(
     seconds = QuantisedValues(arrays["second_pairs"].view(PAIR), arrays["second_codes"])
     metres = QuantisedValues(arrays["metre_pairs"].view(PAIR), arrays["metre_codes"])
     return Matrix(departures, layout, seconds, metres)
+
+
+def matrix_rows(
+    router: Router, departures: Floats, threads: int | None
+) -> Generator[tuple[Floats, Floats], None, None]:
+    """For each origin, the seconds and the metres by destination and departure. None is kept.
+
+    Whoever takes the rows counts as one of the `threads` while it works on one.
+
+    Raises:
+        InputError: If not even a row for each thread fits in memory.
+    """
+    places = len(router.places)
+    profiles = router.roads.traffic.profiles
+    threads = min(thread_count(threads), max(places, 1))
+    require_memory(
+        _scratch_bytes(router, departures, len(departures), threads),
+        f"A search for {places:,} stops and {len(departures):,} departures",
+        _REMEDY,
+    )
+    forest = _forest_among_places(router.graph, profiles)
+    table = make_factor_table(profiles, departures)
+    labels = [make_labels(forest, min(MOST_LANES, len(departures))) for _ in range(threads)]
+
+    def row(origin: int) -> tuple[Floats, Floats]:
+        # No more origins are under way than there are labels, so none are shared.
+        search = _Search(forest, profiles, table, labels[origin % threads])
+        rows = np.empty((2, places, len(departures)), np.float32)
+        _search_rows(search, SearchBatch(origin, first=0, size=len(departures)), rows)
+        return rows[0], rows[1]
+
+    if threads == 1:
+        yield from map(row, range(places))
+        return
+    under_way: deque[Future[tuple[Floats, Floats]]] = deque()
+    with ThreadPoolExecutor(threads) as pool:
+        for origin in range(places):
+            under_way.append(pool.submit(row, origin))
+            if len(under_way) == threads:
+                yield under_way.popleft().result()
+        yield from (one.result() for one in under_way)
 
 
 def shortest_paths(router: Router) -> Iterator[tuple[Floats, Floats]]:
@@ -149,6 +194,14 @@ def _forest_among_places(graph: Graph, profiles: Profiles) -> Forest:
     return make_forest(graph, profiles)
 
 
+def _scratch_bytes(router: Router, departures: Floats, kept: int, threads: int) -> int:
+    """The memory in which some threads search, if an origin has up to `kept` of the departures."""
+    labels = 8 * min(MOST_LANES, kept) * len(router.graph.first_arc)
+    rows = 8 * len(router.places) * kept
+    table = factor_table_bytes(router.roads.traffic.profiles, len(departures))
+    return threads * (labels + rows) + table
+
+
 def _allocate(layout: Layout) -> QuantisedValues:
     places = len(layout.first)
     codes = np.empty(places * layout.kept.sum(), np.uint16)
@@ -161,23 +214,31 @@ def _fill(search: _Search, rows: Floats, output: _Output, start: int) -> None:
 
     `rows` is scratch space for one origin: its seconds and its metres, by place and departure.
     """
-    forest, profiles, table, labels = search
     layout, seconds, metres = output
-    places = len(layout.first)
-    for origin in range(start, min(start + _ORIGINS_PER_CALL, places)):
-        for done in range(0, layout.kept[origin], MOST_LANES):
-            count = min(MOST_LANES, layout.kept[origin] - done)
-            batch = SearchBatch(origin, layout.first[origin] + done, count)
-            lanes = search_all(forest, profiles, table, labels, batch)
-            for place in range(places):
-                label = labels.values[labels.offset[forest.first_end + place] :]
-                for quantity in range(2):
-                    values = label[quantity * lanes :]
-                    row = rows[quantity, place, done:]
-                    for lane in range(count):
-                        row[lane] = values[lane]
+    for origin in range(start, min(start + _ORIGINS_PER_CALL, len(layout.first))):
+        _search_rows(search, SearchBatch(origin, layout.first[origin], layout.kept[origin]), rows)
         _encode(rows[0], layout, origin, seconds)
         _encode(rows[1], layout, origin, metres)
+
+
+@kernel
+def _search_rows(search: _Search, wanted: SearchBatch, rows: Floats) -> None:
+    """Write one origin's seconds and metres into `rows`, by place and `wanted` departure.
+
+    There may be more of those than one search has lanes.
+    """
+    forest, profiles, table, labels = search
+    for done in range(0, wanted.size, MOST_LANES):
+        count = min(MOST_LANES, wanted.size - done)
+        batch = SearchBatch(wanted.origin, wanted.first + done, count)
+        lanes = search_all(forest, profiles, table, labels, batch)
+        for place in range(rows.shape[1]):
+            label = labels.values[labels.offset[forest.first_end + place] :]
+            for quantity in range(2):
+                values = label[quantity * lanes :]
+                row = rows[quantity, place, done:]
+                for lane in range(count):
+                    row[lane] = values[lane]
 
 
 @kernel
