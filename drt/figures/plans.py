@@ -1,5 +1,6 @@
 """Figures of a plan."""
 
+import math
 from collections.abc import Iterable
 from typing import NamedTuple
 
@@ -26,8 +27,10 @@ from network.basemap import draw_streets
 
 _MOST_NAMES = 40  # Of more rows, only some are labelled.
 _MOST_SPACED_ROWS = 100  # Between more, the gaps are thinner than a pixel and show as stripes.
+_MOST_ROWS = 1000  # More would be drawn over each other.
 _MOST_IN_LEGEND = len(palette.VEHICLES)
 _MOST_INK = 1500  # Square points, of all the stops of a flow map. More would hide its streets.
+_SMALLEST_DOT = 0.05  # Square points.
 _MOST_CROSSES = 50  # More than these are drawn smaller.
 _PICKUP_COLOUR = palette.LOADS[3]
 _DROPOFF_COLOUR = palette.LOADS[1]
@@ -70,7 +73,7 @@ def plot_routes(
     used = persons_at_stop > 0
     sizes = persons_at_stop[used] * min(8, 150 / persons_at_stop.max(initial=1))
     if as_flows:
-        sizes *= min(1, _MOST_INK / max(sizes.sum(), 1))
+        sizes = np.maximum(sizes * min(1, _MOST_INK / max(sizes.sum(), 1)), _SMALLEST_DOT)
     lon, lat = points[used].T
     ax.scatter(lon, lat, s=sizes, color=palette.INK, linewidths=0, label="Stops, by use")
     origins = [points[timetable.requests[number].origin] for number in timetable.unserved]
@@ -82,7 +85,8 @@ def plot_routes(
         ax.scatter(*np.transpose(origins), color=palette.UNSERVED, label="Not served", **cross)
     around = np.vstack(lines) if lines and vehicles is not None else points
     draw_streets(ax, decode(timetable.streets).split(), around)
-    # A flow map has a long legend, and a large city has no empty corner for it.
+    if as_flows:  # Its legend is long, and a large city has no empty corner for it.
+        ax.set_anchor("E")
     ax.legend(loc="upper left", fontsize="small", bbox_to_anchor=(1, 1) if as_flows else None)
     return ax
 
@@ -116,6 +120,8 @@ def _draw_flows(ax: Axes, plan: Timetable) -> list[Floats]:
 def plot_timeline(plan: Plan, *, ax: Axes | None = None) -> Axes:
     """Draw a bar for each vehicle's duty, coloured by the people on board.
 
+    Of over 1,000 vehicles, an even sample is drawn, and the axis says so.
+
     Args:
         plan: The plan to draw.
         ax: The axes to draw on, which are returned. By default, those of a new figure.
@@ -126,13 +132,17 @@ def plot_timeline(plan: Plan, *, ax: Axes | None = None) -> Axes:
     require_a(Plan, "plan", plan)
     timetable = timetable_of(plan)
     ax = axes_or_new(ax, 10, _inches_for(len(timetable.routes)))
-    height = 0.8 if len(timetable.routes) <= _MOST_SPACED_ROWS else 1
-    for row, route in enumerate(timetable.routes):
+    step = math.ceil(len(timetable.routes) / _MOST_ROWS) or 1
+    routes = timetable.routes[::step]
+    if step > 1:
+        ax.set_ylabel(f"One in {step} of the {len(timetable.routes):,} vehicles")
+    height = 0.8 if len(routes) <= _MOST_SPACED_ROWS else 1
+    for row, route in enumerate(routes):
         periods = time_series.duty_periods(timetable, route)
         bars = [(period.start / 3600, period.seconds / 3600) for period in periods]
         colours = [palette.LOADS[palette.load_class(period.load)] for period in periods]
         ax.broken_barh(bars, (row - height / 2, height), facecolors=colours, linewidth=0)
-    _name_rows(ax, [timetable.vehicles[route.vehicle].id for route in timetable.routes])
+    _name_rows(ax, [timetable.vehicles[route.vehicle].id for route in routes])
     return _with_load_legend(with_clock_axis(ax))
 
 

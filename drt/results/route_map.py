@@ -19,6 +19,7 @@ from network.sources.ways import Point
 
 _MARGIN = 0.06  # Of the extent of the stops.
 _MOST_MARKERS = 5000  # A browser is slow to draw more as SVG.
+_MOST_LARGE_CROSSES = 100
 _HOVER_COLUMNS = 70
 
 
@@ -49,11 +50,9 @@ def route_map(plan: Timetable) -> go.Figure:
     reasons = [
         f"{one}: {why}" for one, why in zip(not_served.request_id, not_served.reason, strict=True)
     ]
-    figure.add_trace(
-        _points(
-            origins, reasons, "Unserved", {"size": 10, "color": palette.UNSERVED, "symbol": "x"}
-        )
-    )
+    size = 10 if len(origins) <= _MOST_LARGE_CROSSES else 5
+    cross = {"size": size, "color": palette.UNSERVED, "symbol": "x"}
+    figure.add_trace(_points(origins, reasons, "Unserved", cross))
     return _framed(figure, np.array([(stop.lon, stop.lat) for stop in plan.stops]))
 
 

@@ -12,6 +12,7 @@ from drt_base.arrays import Floats, Ints, offsets
 from drt_base.progress import progress_bar
 
 _ON_THE_LINE = 1.5  # Millionths of a degree: what rounding can put between a stop and its street.
+_SEGMENTS_AT_ONCE = 1000  # Each may pass thousands of stops, as outside a station.
 
 
 class StreetLoads(NamedTuple):
@@ -55,7 +56,7 @@ def street_loads(plan: Timetable) -> StreetLoads:
         if not len(segments):
             return StreetLoads(np.empty(0, object), np.empty(0, int), np.empty(0, int))
         xy = np.column_stack([points.real, points.imag])
-        return _joined(xy, *_summed(*_cut_at(stops, xy, segments, counts)))
+        return _joined(xy, *_cut_at(stops, xy, segments, counts))
 
 
 def _driven(shapes: Shapes, loads: list[int]) -> _Driven:
@@ -105,12 +106,27 @@ def _summed(segments: Ints, counts: Floats) -> tuple[Ints, Floats]:
 
 def _cut_at(stops: Ints, xy: Floats, segments: Ints, counts: Floats) -> tuple[Ints, Floats]:
     """Cut segments at the stops on them, so that drives to a stop and past it share segments."""
-    tree = shapely.STRtree(shapely.linestrings(xy[segments]))
-    stop, segment = tree.query(shapely.points(xy[stops]), "dwithin", _ON_THE_LINE)
-    parent = np.concatenate([np.arange(len(segments)).repeat(2), segment])
-    point = np.concatenate([segments.ravel(), stops[stop]])
+    tree = shapely.STRtree(shapely.points(xy[stops]))
+    parts = []
+    for start in range(0, len(segments), _SEGMENTS_AT_ONCE):
+        some = slice(start, start + _SEGMENTS_AT_ONCE)
+        passing, stop = tree.query(shapely.linestrings(xy[segments[some]]), "dwithin", _ON_THE_LINE)
+        order = np.argsort(stop, stable=True)
+        pieces, parent = _pieces(xy, segments[some], passing[order], stops[stop[order]])
+        parts.append(_summed(pieces, counts[some][parent]))
+    return _summed(*map(np.concatenate, zip(*parts, strict=True)))
+
+
+def _pieces(xy: Floats, segments: Ints, passing: Ints, cuts: Ints) -> tuple[Ints, Ints]:
+    """Cut each of the segments `passing` at the point beside it in `cuts`.
+
+    Returns:
+        The pieces of all the segments, and the index of the segment that each is a part of.
+    """
+    parent = np.concatenate([np.arange(len(segments)).repeat(2), passing])
+    point = np.concatenate([segments.ravel(), cuts])
     order = np.lexsort((np.hypot(*(xy[point] - xy[segments[parent, 0]]).T), parent))
     parent = parent[order]
     point = point[order]
     same = parent[1:] == parent[:-1]
-    return np.column_stack([point[:-1], point[1:]])[same], counts[parent[1:][same]]
+    return np.column_stack([point[:-1], point[1:]])[same], parent[1:][same]

@@ -12,6 +12,7 @@ from matplotlib.figure import Figure
 from pyarrow import parquet
 
 import drt
+from drt.figures import plans
 from drt.model.timetable import from_shape
 from drt.planning.plan import timetable_of
 from drt.results import polylines
@@ -24,6 +25,7 @@ from tests.results.large import COPIES, helsinki_plan, large_plan
 @pytest.fixture
 def tiny_batches(monkeypatch):
     monkeypatch.setattr(polylines, "BATCH_POINTS", 50)
+    monkeypatch.setattr("drt.results.street_loads._SEGMENTS_AT_ONCE", 7)
 
 
 def test_shapes_decoded_together_are_those_decoded_alone():
@@ -73,8 +75,17 @@ def test_saving_and_checking_show_progress_on_a_terminal(tmp_path, monkeypatch, 
     check_saved_plan(tmp_path)
     shown = capsys.readouterr().err
     steps = "Writing plan.json", "legs to plan.gpkg", "report.html", "GPX", "GTFS"
-    for step in (*steps, "Reading plan.json", "Reading visits.csv", "Checking the plan"):
+    for step in (*steps, "Reading the plan", "Reading the visits", "Checking the plan"):
         assert step in shown
+
+
+def test_a_files_name_cannot_upset_a_progress_bar(tmp_path, monkeypatch):
+    helsinki_plan().save(tmp_path)
+    monkeypatch.setenv("FORCE_COLOR", "1")
+    monkeypatch.setenv("TERM", "xterm")
+    visits = (tmp_path / "visits.csv").rename(tmp_path / "{mine}.csv")
+    assert check_saved_plan(visits) == ([], [])
+    assert drt.load_plan((tmp_path / "plan.json").rename(tmp_path / "{0}{1}.json")).check() == []
 
 
 def test_street_loads_grow_with_the_copies_of_a_plan():
@@ -115,6 +126,12 @@ def test_a_figure_adds_many_routes_up_unless_vehicles_are_named():
     assert np.isfinite(axes.get_xlim()).all()
     names = plan.vehicles.vehicle_id[:120]
     assert len(drt.plot_routes(plan, vehicles=names, ax=Figure().add_subplot()).lines) == 120
+
+
+def test_a_timeline_that_draws_a_sample_of_the_fleet_says_so(monkeypatch):
+    monkeypatch.setattr(plans, "_MOST_ROWS", 200)
+    axes = drt.plot_timeline(large_plan(), ax=Figure().add_subplot())
+    assert (len(axes.collections), axes.get_ylabel()) == (180, "One in 3 of the 540 vehicles")
 
 
 def test_a_notebook_says_what_its_map_of_many_routes_shows():

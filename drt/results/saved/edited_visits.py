@@ -39,7 +39,7 @@ class EditedPlan(NamedTuple):
 
 def read_visits(plan: Timetable, path: Path) -> EditedPlan:
     """Put the visits of the table at `path` in place of a plan's own."""
-    with progress_bar(f"Reading {path.name}"):
+    with progress_bar("Reading the visits"):
         table = InputTable(path, "visits")
         for column in _REQUIRED_COLUMNS.split():
             table.require(column)

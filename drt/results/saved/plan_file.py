@@ -69,7 +69,7 @@ def _parsed(path: Path) -> Any:
     text = data.decode(json.detect_encoding(data), "surrogatepass")
     del data
     legs_read = count(1)
-    with progress_bar(f"Reading {path.name}", text.count('"shape"')) as done:
+    with progress_bar("Reading the plan", text.count('"shape"')) as done:
 
         def pack(fields: dict[str, Any]) -> dict[str, Any]:
             if "shape" in fields:
