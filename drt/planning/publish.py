@@ -84,11 +84,8 @@ def _route(problem: Problem, timed: TimedRoute) -> Route:
     slots = timed.slots
     router = problem.graph.router
     paths = timed.paths
-    legs = (
-        legs_of(router, [*paths.values()], [leg in timed.shortest for leg in paths])
-        if router
-        else []
-    )
+    shortest = [position in timed.shortest for position in paths]
+    legs = legs_of(router, list(paths.values()), shortest) if router else []
     drives = whole_seconds(np.array([path.seconds for path in paths.values()])).tolist()
     stops = slots["stop"].tolist()
     starts = slots["earliest"].tolist()

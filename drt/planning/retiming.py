@@ -15,19 +15,14 @@ from drt.engine.rules import FEASIBLE
 from drt.engine.rules.schedule import schedule_earliest
 from drt.engine.travel import whole_seconds
 from drt.planning.known_paths import KnownPaths
-from drt_base.arrays import Floats, Ints, Records, copy_records
+from drt_base.arrays import Ints, Records, copy_records
 from network.search.paths import RoadPath, Router, Trip
 
 # Times and drives depend on each other. After the free rounds a drive's allowance may only grow,
 # which makes the two agree soon.
 _FREE_ROUNDS = 2
 _MOST_ROUNDS = 40
-# Between two rounds of searches, the paths that are known are timed again up to this many times.
-_FORECASTS = 4
-# A drive that then changes by more than these seconds and this share may now have a better path.
-_GRADUAL_SECONDS = 2
-_GRADUAL_SHARE = 0.05
-_PATHS_KEPT_PER_ACTIVITY = 2
+_PATHS_KEPT_PER_ACTIVITY = 2  # Timing a whole plan searches a little less than this.
 # A ride this near its limit, which the roads find too long, starts later by each delay in turn.
 _NEAR_LIMIT_SECONDS = 10
 _DELAYS = (5, 20, 80, 320, 0)
@@ -150,8 +145,6 @@ class Retimer:
                 return TimedRoute(draft.vehicle, timed, paths, shortest)
             slots["drive"][legs] = needed if is_free else np.maximum(needed, allowed)
             timed = self._published(slots, postponed=postponed)
-            if is_free:
-                slots, timed = self._forecast(slots, timed, paths, postponed=postponed)
         raise InfeasibleRouteError(int(legs[np.argmax(needed - allowed)]))
 
     def _exact_paths(
@@ -167,55 +160,16 @@ class Retimer:
         paths.update(zip(others, self._paths.fastest([trips[leg] for leg in others]), strict=True))
         return {leg: paths[leg] for leg in trips}
 
-    def _forecast(
-        self, slots: Records, timed: Records, paths: dict[int, RoadPath], *, postponed: bool
-    ) -> tuple[Records, Records]:
-        """Let a route's drives and times settle as if its legs kept their paths.
-
-        They nearly always do, so the next round of searches only has to confirm the times. Whatever
-        is sudden or infeasible is left for that round to judge.
-
-        Args:
-            slots: The route with lower bounds, and with the drives that its `paths` take.
-            timed: Its schedule.
-            paths: The path into each visit, by its first slot.
-            postponed: Whether pickups are postponed.
-
-        Returns:
-            New `slots` and `timed`.
-        """
-        assert self._router
-        legs = np.array(list(paths), np.int64)
-        searched = slots["drive"][legs]
-        for _ in range(0 if self._router.steady else _FORECASTS):
-            seconds = self._router.seconds_along(list(paths.values()), _departures(timed, legs))
-            is_gradual = np.abs(seconds - searched) <= _GRADUAL_SECONDS + _GRADUAL_SHARE * searched
-            drives = np.where(is_gradual, whole_seconds(seconds), searched)
-            if (drives == slots["drive"][legs]).all():
-                break
-            trial = copy_records(slots)
-            trial["drive"][legs] = drives
-            try:
-                timed = self._published(trial, postponed=postponed)
-            except InfeasibleRouteError:
-                break
-            slots = trial
-        return slots, timed
-
     def _published(self, slots: Records, *, postponed: bool) -> Records:
         timed = earliest_schedule(self.with_given_drives, slots)
         postpone(self.with_given_drives, timed, pickups=postponed)
         return timed
 
 
-def _departures(timed: Records, legs: Ints) -> Floats:
-    """When a scheduled route leaves for each slot of `legs`."""
-    return np.asarray(timed["earliest"][legs - 1] + timed["dwell"][legs - 1])
-
-
 def _trips(timed: Records, legs: Ints) -> list[Trip]:
     """The trip of a scheduled route into each slot of `legs`."""
-    columns = timed["stop"][legs - 1], timed["stop"][legs], _departures(timed, legs)
+    departures = timed["earliest"][legs - 1] + timed["dwell"][legs - 1]
+    columns = timed["stop"][legs - 1], timed["stop"][legs], departures
     return list(zip(*(column.tolist() for column in columns), strict=True))
 
 

@@ -158,20 +158,15 @@ class Router:
         """The `path` of each of a few trips, such as a route's legs, searched in this thread."""
         return self._find(self._list.positions, trips, shortest)
 
-    def seconds_along(self, paths: Sequence[RoadPath], departures: Floats) -> Floats:
-        """The travel time of each of some paths, if it is driven at another departure."""
+    def retimed(self, paths: Sequence[RoadPath], departures: Floats) -> list[RoadPath]:
+        """The same paths, each with its travel time at another departure."""
         require_departure(np.abs(departures).max(initial=0))
         records, states = _flattened(paths)
         records["departure"] = departures
         measure_all(self._finder.graph, self._finder.profiles, records, states)
-        return np.array(records["seconds"])
-
-    def retimed(self, paths: Sequence[RoadPath], departures: Floats) -> list[RoadPath]:
-        """The same paths, each with its travel time at another departure."""
-        seconds = self.seconds_along(paths, departures).tolist() if paths else []
         return [
             RoadPath(path.origin, time, path.metres, path.states, path.start, path.end)
-            for path, time in zip(paths, seconds, strict=True)
+            for path, time in zip(paths, records["seconds"].tolist(), strict=True)
         ]
 
     def stretches(self, paths: Sequence[RoadPath]) -> Records:

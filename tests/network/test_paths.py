@@ -154,8 +154,9 @@ def test_a_known_path_is_timed_and_drawn_stretch_by_stretch(tmp_path):
     trips = [*random_trips(random, 60, 200), (1, 1, 0.0)]
     paths = router.paths(trips)
     departures = np.array([trip[2] for trip in trips])
-    assert router.seconds_along(paths, departures).tolist() == [one.seconds for one in paths]
-    later = router.seconds_along(paths, departures + 3000)
+    assert told(router.retimed(paths, departures)) == told(paths)
+    later = [path.seconds for path in router.retimed(paths, departures + 3000)]
+    assert later != [path.seconds for path in paths]
     for path, (origin, destination, departure), seconds in zip(paths, trips, later, strict=True):
         assert seconds >= router.path(origin, destination, departure + 3000).seconds - 1e-5
         for line, stretch in zip(router.lines(path), router.stretches([path]), strict=True):

@@ -1,4 +1,4 @@
-"""Published legs are exact, though most rounds of timing search nothing."""
+"""Published legs are exact, and few of them are searched more than twice."""
 
 from itertools import pairwise
 
