@@ -21,7 +21,7 @@ from drt_base.files import SCRATCH_PREFIX, atomic_write
 _DEFAULT_MEGABYTES = 4096
 # The folder may hold the user's own files, which eviction must never touch.
 _ENTRY = re.compile(
-    rf"({re.escape(SCRATCH_PREFIX)}\w+-)?(roads|matrix|download)-[0-9a-f]{{32}}\..+"
+    rf"({re.escape(SCRATCH_PREFIX)}\w+-)?(roads|matrix|index|download)-[0-9a-f]{{32}}\..+"
 )
 
 Arrays = Mapping[str, Any]
@@ -53,7 +53,7 @@ def cached(kind: str, parts: tuple[object, ...], compute: Callable[[], Arrays]) 
     warning is logged and the arrays are still returned.
 
     Args:
-        kind: The start of the entry's file name: `roads` or `matrix`, which `trim` knows.
+        kind: The start of the entry's file name: `roads`, `matrix` or `index`, which `trim` knows.
         parts: Everything that the result depends on, as `content_key` takes it.
         compute: Makes the arrays, by name.
 

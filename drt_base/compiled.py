@@ -1,15 +1,17 @@
 """The decorators for kernels, which are the functions that Numba compiles."""
 
 from collections.abc import Callable
+from inspect import get_annotations
 from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import event
-from numba.extending import register_jitable
+from numba.extending import overload, register_jitable
 
 from drt_base.kernel_cache import cache_for
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
+_Result = TypeVar("_Result")
 _COMPILING = event.TimingListener()
 event.register("numba:compiler_lock", _COMPILING)
 
@@ -48,6 +50,25 @@ def view_kernel(function: _Function) -> _Function:
 def plain_kernel(function: _Function) -> _Function:
     """Let kernels inline a small function, which Python still calls uncompiled."""
     return cast(_Function, register_jitable(inline="always")(function))
+
+
+def kernel_by_type(*kernels: Callable[..., _Result]) -> Callable[..., _Result]:
+    """Make one inner kernel of several, whose first parameters are different named tuples.
+
+    The choice is made when its caller is compiled, and so costs nothing when that runs.
+    """
+    by_type = {next(iter(get_annotations(one).values())): one for one in kernels}
+
+    def chosen(first: Any, *others: Any) -> _Result:
+        return by_type[type(first)](first, *others)
+
+    def choose(first, *others):  # type: ignore[no-untyped-def]  # noqa: ANN001, ANN002, ANN202, ARG001
+        # Numba requires this signature to equal the lambda's, annotations included.
+        own = by_type[first.instance_class]
+        return lambda first, *others: own(first, *others)  # noqa: PLW0108
+
+    overload(chosen, jit_options={"forceinline": True, "_nrt": False})(choose)
+    return chosen
 
 
 def _compile(function: _Function, **options: object) -> _Function:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from drt.engine.rules.loads import LoadRules
-from drt.engine.travel import TravelTable
+from drt.engine.travel import TravelTable, for_this_thread
 from drt_base.arrays import Floats, Records
 
 
@@ -91,3 +91,7 @@ class ProblemData(NamedTuple):
     def load_kinds(self) -> int:
         """The length of every load vector."""
         return int(self.vehicles.dtype["capacity"].shape[0])
+
+    def for_this_thread(self) -> "ProblemData":
+        """The same problem, which the calling thread may read while others read theirs."""
+        return self._replace(travel=for_this_thread(self.travel))

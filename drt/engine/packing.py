@@ -9,24 +9,30 @@ from drt.engine.data import ProblemData, VehicleRow, vehicle_row_type
 from drt.engine.rules.compatibility import equipment_mask
 from drt.engine.rules.loads import load_rules
 from drt.engine.rules.schedule import USUAL_DRIVE_SHARE
-from drt.engine.travel import TravelTable, table_of
+from drt.engine.travel import TravelTable
+from drt.engine.travel.dense import dense_table
+from drt.engine.travel.indexed import indexed_table
 from drt.model.entities import LOAD_KINDS, Request, Vehicle
 from drt.model.problem import AnyProblem, Problem, hard_windows
 from drt.model.times import Window, Windows
+from network.search.matrix import Matrix
 
 _VISIT_COST = 1e-4  # Only decides between plans that cost the same.
 
 
 def pack(problem: Problem, *, margin: bool = True) -> ProblemData:
-    """Pack a problem with its own matrix.
+    """Pack a problem with its own travel times.
 
     Args:
         problem: With all its prices set.
         margin: Whether drives under traffic are lengthened slightly, so that the routes of a search
             survive exact timing on the roads.
     """
-    on_roads = problem.graph.router is not None
-    return pack_on(problem, table_of(problem.graph.matrix, on_roads=on_roads, margin=margin))
+    times = problem.graph.travel_times
+    if isinstance(times, Matrix):
+        on_roads = problem.router is not None
+        return pack_on(problem, dense_table(times, on_roads=on_roads, margin=margin))
+    return pack_on(problem, indexed_table(times, margin=margin))
 
 
 def pack_on(problem: AnyProblem, travel: TravelTable) -> ProblemData:

@@ -73,7 +73,8 @@ def extract(
 ) -> Subproblem:
     """Copy a sub-problem out of a problem, given the itineraries of the selected vehicles.
 
-    An unserved request is left out if it is tied to a vehicle that is not selected.
+    An unserved request is left out if it is tied to a vehicle that is not selected. The
+    sub-problem is for the calling thread.
     """
     vehicles = selection.vehicles
     vehicle_number = np.full(len(data.vehicles), ANY_VEHICLE)
@@ -90,9 +91,10 @@ def extract(
     fleet = data.vehicles.take(vehicles)
     _, first, same = np.unique(fleet["vehicle_type"], return_index=True, return_inverse=True)
     fleet["vehicle_type"] = first[same]
+    own = data._replace(activities=activities, vehicles=fleet, request_count=len(requests))
 
     return Subproblem(
-        data=data._replace(activities=activities, vehicles=fleet, request_count=len(requests)),
+        data=own.for_this_thread(),
         itineraries=_renumbered(itineraries, requests.searchsorted),
         unserved=np.searchsorted(requests, unserved),
         focus=selection.focus,

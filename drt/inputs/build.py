@@ -5,7 +5,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from drt.inputs.departures import departures_for_planning, require_room_for_matrix
+from drt.inputs.departures import ENGINE_BYTES_PER_PAIR, departures_for_planning
 from drt.inputs.direct_drives import with_direct_drives
 from drt.inputs.formats.sources import Source
 from drt.inputs.reading import Inputs, read_inputs
@@ -14,7 +14,9 @@ from drt.model.options import require_a
 from drt.model.problem import Problem, ProblemWithoutMatrix
 from drt.model.settings import Costs, Rules
 from drt.model.stop_graph import StopGraph
+from network.index.travel_index import PlaceLabels
 from network.roads import RoadNetwork
+from network.search.all_pairs import compute_matrix
 from network.search.matrix import Matrix
 from network.search.paths import Router
 
@@ -69,7 +71,7 @@ def build_problem(
         timezone=timezone,
         skip_invalid=skip_invalid,
     )
-    return with_computed_matrix(
+    return with_travel_times(
         problem_without_matrix(roads, inputs, rules, costs or Costs(), threads), threads
     )
 
@@ -78,7 +80,6 @@ def problem_without_matrix(
     roads: RoadNetwork, inputs: Inputs, rules: Rules, costs: Costs, threads: int | None
 ) -> ProblemWithoutMatrix:
     """Put a day's stops on the roads, and find its requests' direct drives."""
-    require_room_for_matrix(len(inputs.registry))
     roads = roads.on_day(inputs.day.stated_date)
     used, places = inputs.registry.snapped()
     router = Router(roads, places)
@@ -96,24 +97,38 @@ def problem_without_matrix(
     )
 
 
-def with_computed_matrix(problem: ProblemWithoutMatrix, threads: int | None) -> Problem:
-    """Complete a problem by computing its travel-time matrix."""
-    return with_given_matrix(
-        problem, departures_for_planning(problem).matrix(problem.router, threads)
+def with_travel_times(problem: ProblemWithoutMatrix, threads: int | None) -> Problem:
+    """Complete a problem by computing its matrix; or if that would be large, its stops' labels."""
+    router = problem.router
+    departures = departures_for_planning(problem)
+    if departures is None:
+        return with_given_times(problem, PlaceLabels(router.roads, router.places, threads))
+    matrix = compute_matrix(
+        router,
+        departures,
+        threads=threads,
+        working_bytes=ENGINE_BYTES_PER_PAIR * len(problem.stops) ** 2,
+        remedy="Use fewer stops and addresses, or split the day into shorter parts.",
     )
+    return with_given_times(problem, matrix)
 
 
-def with_given_matrix(problem: ProblemWithoutMatrix, matrix: Matrix) -> Problem:
-    """Complete a problem with a travel-time matrix that was computed for its stops."""
+def with_given_times(problem: ProblemWithoutMatrix, times: Matrix | PlaceLabels) -> Problem:
+    """Complete a problem with travel times that were computed for its stops."""
     notes = []
-    if problem.router.abrupt:
+    if problem.router.abrupt and isinstance(times, Matrix):
         notes.append(
             f"The roads have closures or sudden changes. The search sees them to the nearest "
-            f"{np.diff(matrix.departures).max(initial=60) / 60:.0f} min, and may leave out a "
+            f"{np.diff(times.departures).max(initial=60) / 60:.0f} min, and may leave out a "
             "request that fits only closer to one than that."
         )
+    elif problem.router.abrupt:
+        notes.append(
+            "The roads have closures or sudden changes. The search plans no drive that needs a "
+            "road and ends after it closes, and may leave out a request that fits only so."
+        )
     return Problem(
-        StopGraph(tuple(problem.stops), tuple(problem.requests), matrix, problem.router),
+        StopGraph(tuple(problem.stops), tuple(problem.requests), times, problem.router),
         problem.vehicles,
         problem.rules,
         problem.costs,

@@ -11,7 +11,7 @@ from typing import Any, Literal, cast
 import pandas as pd
 from pydantic import Field, NonNegativeFloat, NonNegativeInt, PositiveInt, field_validator
 
-from drt.inputs.build import problem_without_matrix, with_computed_matrix
+from drt.inputs.build import problem_without_matrix, with_travel_times
 from drt.inputs.demand.generator import RequestGenerator
 from drt.inputs.demand.settings import DEMAND_PATH_KEYS, Demand
 from drt.inputs.faults import Faults
@@ -212,7 +212,7 @@ class Scenario(Settings):
 
     def problem(self) -> Problem:
         """Read the inputs, and compute the travel times."""
-        return with_computed_matrix(self.problem_without_matrix(), self.threads)
+        return with_travel_times(self.problem_without_matrix(), self.threads)
 
 
 def read_scenario(

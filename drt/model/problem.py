@@ -65,7 +65,8 @@ class Problem:
     def __post_init__(self) -> None:
         used = {end for one in self.requests for end in (one.origin, one.destination)}
         used |= {end for one in self.vehicles for end in (one.start, one.end)}
-        if len(self.graph.matrix) != len(self.stops) or not used <= set(range(len(self.stops))):
+        stops = len(self.stops)
+        if len(self.graph.travel_times) != stops or not used <= set(range(stops)):
             raise InputError("The requests, the fleet and the matrix must share one list of stops.")
 
     @property

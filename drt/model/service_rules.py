@@ -27,7 +27,7 @@ def rules_in_use(problem: Problem) -> frozenset[ServiceRule]:
     windows = [own for one in requests for own in (one.pickup_windows, one.dropoff_windows)]
     windows += [stop.open for stop in problem.stops]
     in_use = {
-        ServiceRule.TRAFFIC: not problem.graph.matrix.static,
+        ServiceRule.TRAFFIC: not problem.graph.static,
         ServiceRule.SEVERAL_WINDOWS: any(len(own) > 1 for own in windows),
         ServiceRule.SOFT_DEADLINES: problem.rules.late_cost_per_minute is not None,
         ServiceRule.RIDE_LIMITS: any(one.max_ride_seconds < math.inf for one in requests),

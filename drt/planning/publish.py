@@ -44,10 +44,12 @@ def publish(
     retimer = Retimer(pack(problem, margin=False), router)
 
     def time(vehicle: int) -> TimedRoute | None:
-        return repaired(retimer, vehicle, itineraries[vehicle])
+        return repaired(retimer.for_this_thread(), vehicle, itineraries[vehicle])
 
     def finish(vehicle: int) -> Route:
-        route = with_shorter_arcs(retimer, timed[vehicle]) if shorter_arcs else timed[vehicle]
+        route = timed[vehicle]
+        if shorter_arcs:
+            route = with_shorter_arcs(retimer.for_this_thread(), route)
         return _route(problem, route)
 
     found = run_in_threads("Timing the routes", lambda: time, range(len(itineraries)), threads)

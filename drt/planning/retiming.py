@@ -82,6 +82,10 @@ class Retimer:
         other._paths = self._paths
         return other
 
+    def for_this_thread(self) -> "Retimer":
+        """A retimer for the same problem, which the calling thread may use beside others."""
+        return self.for_data(self.data.for_this_thread())
+
     def time(
         self, vehicle: int, itinerary: Itinerary, shortest: Mapping[int, RoadPath] | None = None
     ) -> TimedRoute:

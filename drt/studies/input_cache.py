@@ -10,10 +10,11 @@ import pandas as pd
 from drt.inputs.cells.clocks import parse_windows
 from drt.inputs.demand.settings import DemandScope
 from drt.inputs.demand.sites import in_service_area
-from drt.inputs.departures import Departures, departures_for_dispatching, departures_for_planning
+from drt.inputs.departures import departures_for_planning
 from drt.inputs.roads import under_traffic
 from drt.model.problem import ProblemWithoutMatrix
 from drt.studies.run_settings import ROAD_KEYS, RunSettings
+from drt_base.arrays import Floats
 from drt_base.errors import InputError
 from network.roads import RoadNetwork
 from network.search.paths import Router
@@ -30,12 +31,12 @@ class DayInputs:
     Attributes:
         problem_fields: The fields of its `ProblemWithoutMatrix` by name, but for the router.
         places: Its stops, snapped to the roads.
-        departures: The departures that its matrix needs, for the modes `planned` and `online`.
+        departures: The departures of the matrix that planning it needs; None if it is too large.
     """
 
     problem_fields: dict[str, Any]
     places: Places
-    departures: dict[str, Departures]
+    departures: Floats | None
 
     def on_roads(self, roads: RoadNetwork) -> ProblemWithoutMatrix:
         """The day's problem, on the roads that its stops were snapped to."""
@@ -99,10 +100,7 @@ def _read_day(settings: RunSettings, roads: RoadNetwork) -> DayInputs:
     return DayInputs(
         problem_fields={name: getattr(problem, name) for name in names},
         places=problem.router.places,
-        departures={
-            "planned": departures_for_planning(problem),
-            "online": departures_for_dispatching(problem),
-        },
+        departures=departures_for_planning(problem),
     )
 
 

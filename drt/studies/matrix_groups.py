@@ -5,12 +5,11 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from drt.inputs.departures import WHOLE_DAY_BYTES, Departures
+from drt.inputs.departures import is_small_matrix
 from drt.studies.input_cache import DayInputs, InputCache
 from drt.studies.jobs import Job
-from drt_base.arrays import Ints
+from drt_base.arrays import Floats, Ints
 from network.roads import RoadNetwork
-from network.search.matrix import matrix_bytes
 from network.snapping.snap import Places
 
 _StopKey = tuple[str, float, float, bool]  # Equal for the same stop in different days.
@@ -25,13 +24,14 @@ class MatrixGroup:
 
     Attributes:
         roads: The road network, with its traffic.
-        departures: The departure times of the matrix.
+        departures: The departure times of the matrix. None for the runs that need no matrix,
+            because they are online or large, and use the index of the roads.
         places: The stops of all the days, snapped to the roads.
         row_of_stop: Each stop's row in the matrix.
     """
 
     roads: RoadNetwork
-    departures: Departures
+    departures: Floats | None
     places: Places
     row_of_stop: dict[_StopKey, int] = field(default_factory=dict)
 
@@ -39,18 +39,18 @@ class MatrixGroup:
         """The row in the matrix of each of a day's stops."""
         return np.array([self.row_of_stop[key] for key in _stop_keys(day)])
 
-    def accepts(self, day: DayInputs, departures: Departures) -> bool:
+    def accepts(self, day: DayInputs, departures: Floats | None) -> bool:
         """Whether a day needs the same departures, and adds no stop or leaves the matrix small."""
-        if departures.spans is not None or self.departures.spans is not None:
-            return False  # A matrix that keeps only some departures of each stop fits one day.
-        if not np.array_equal(departures.times, self.departures.times):
-            return False
+        if departures is None or self.departures is None:
+            return departures is self.departures
         stops = len({*self.row_of_stop, *_stop_keys(day)})
-        stays_small = matrix_bytes(stops, len(departures.times)) <= WHOLE_DAY_BYTES
-        return stops == len(self.row_of_stop) or stays_small
+        stays_small = stops == len(self.row_of_stop) or is_small_matrix(stops, len(departures))
+        return np.array_equal(departures, self.departures) and stays_small
 
     def add(self, day: DayInputs) -> None:
-        """Give each of a day's stops a row, unless it has one."""
+        """Give each of a day's stops a row, unless it has one or there is no matrix."""
+        if self.departures is None:
+            return
         known = len(self.row_of_stop)
         for key in _stop_keys(day):
             self.row_of_stop.setdefault(key, len(self.row_of_stop))
@@ -67,7 +67,7 @@ def group_by_matrix(jobs: Sequence[Job], inputs: InputCache) -> dict[MatrixGroup
         mode = job.settings.mode
         roads = inputs.roads(job.settings).on_day(day.problem_fields["day"].stated_date)
         if (day, mode) not in group_of:
-            departures = day.departures[mode]
+            departures = day.departures if mode == "planned" else None
             fitting = (one for one in groups if one.roads is roads and one.accepts(day, departures))
             empty = MatrixGroup(roads, departures, day.places.take(np.zeros(0, np.int64)))
             group_of[day, mode] = next(fitting, empty)

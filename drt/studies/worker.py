@@ -7,7 +7,7 @@ import pickle
 from dataclasses import replace
 from importlib.metadata import version
 
-from drt.inputs.build import with_given_matrix
+from drt.inputs.build import with_given_times, with_travel_times
 from drt.model.timetable import Timetable
 from drt.online.simulation.replay import DaySimulation
 from drt.planning.driving import drive_timetable
@@ -16,14 +16,17 @@ from drt.studies.jobs import Job, RunResult
 from drt.studies.matrix_groups import MatrixGroup
 from drt.studies.sizing import resized_fleet
 from drt_base.errors import InputError
+from network.search.all_pairs import compute_matrix
 from network.search.matrix import Matrix
 from network.search.paths import Router
 
 
 def compute_group_matrix(pickled_group: bytes) -> bytes:
-    """Compute the matrix of a `MatrixGroup`. Return the group and the matrix, pickled."""
+    """Compute the matrix of a `MatrixGroup`, if it has one. Return the two, pickled."""
     group: MatrixGroup = pickle.loads(pickled_group)
-    matrix = group.departures.matrix(Router(group.roads, group.places), None)
+    if group.departures is None:
+        return pickle.dumps((group, None))
+    matrix = compute_matrix(Router(group.roads, group.places), group.departures)
     return pickle.dumps((group, matrix))
 
 
@@ -39,17 +42,19 @@ def run_job(pickled_job: bytes, group_and_matrix: bytes) -> RunResult:
     return summary(plan) | {"notes": list(plan.notes)}
 
 
-def _timetable(job: Job, group: MatrixGroup, group_matrix: Matrix) -> Timetable:
+def _timetable(job: Job, group: MatrixGroup, group_matrix: Matrix | None) -> Timetable:
     settings = job.settings
     problem = job.day.on_roads(group.roads)
     fleet = resized_fleet(problem.vehicles, settings.vehicles or len(problem.vehicles))
     fleet = tuple(replace(vehicle, seats=settings.seats or vehicle.seats) for vehicle in fleet)
     problem = replace(problem, vehicles=fleet, costs=settings.costs)
-    matrix = group_matrix.take(group.rows(job.day))
     actual_roads = group.roads.with_traffic(*job.actual_traffic) if job.actual_traffic else None
     if isinstance(job.method, DaySimulation):
-        return replace(job.method, actual_traffic=actual_roads).run(problem, matrix)
-    plan = job.method.plan(with_given_matrix(problem, matrix))
+        return replace(job.method, actual_traffic=actual_roads).run(problem)
+    if group_matrix is None:
+        plan = job.method.plan(with_travel_times(problem, job.method.threads))
+    else:
+        plan = job.method.plan(with_given_times(problem, group_matrix.take(group.rows(job.day))))
     if actual_roads or settings.delays:
         return drive_timetable(plan, actual_roads or group.roads, settings.delays, settings.seed)
     return plan

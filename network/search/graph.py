@@ -103,34 +103,3 @@ def _write_arc(arcs: Records, index: int, head: int, stretch: tuple[float, float
         arcs[index].head = head
         arcs[index].seconds = stretch[0]
         arcs[index].metres = stretch[1]
-
-
-def reverse(graph: Graph) -> Graph:
-    """The graph with its arcs reversed, in which a trip runs from its end to its start.
-
-    An arc takes its traffic profile from its tail. Where reversing would change that profile, the
-    arc gets a tail state of its own with the former one.
-    """
-    places = len(graph.first_start) - 1
-    states = len(graph.first_arc) - 1
-    former_tail = np.repeat(np.arange(states), np.diff(graph.first_arc))
-    profile = np.pad(graph.profile, (0, places))
-    tail = graph.arcs["head"].astype(np.int64)
-    changes = np.flatnonzero(profile[tail] != profile[former_tail])
-    own = states + np.arange(len(changes))
-    first_end = states + len(changes)
-    starts = np.arange(graph.first_start[0], graph.first_end)
-    ends = first_end + np.repeat(np.arange(places), np.diff(graph.first_start))
-
-    arcs = np.zeros(len(tail) + len(changes) + len(starts), ARC)
-    arcs[: len(tail)] = graph.arcs
-    arcs["head"] = np.concatenate([former_tail, own, ends])
-    tail = np.concatenate([tail, tail[changes], starts])
-    tail[changes] = own
-    return Graph(
-        offsets(np.bincount(tail, minlength=first_end + places)).astype(np.int32),
-        arcs.take(np.argsort(tail, kind="stable")),
-        np.concatenate([profile, profile[former_tail[changes]]]),
-        graph.first_end + np.arange(places + 1),
-        first_end,
-    )

@@ -72,16 +72,6 @@ def reopening(profiles: Profiles, profile: int, clock: float) -> float:
     return clock + float(((open_knots - clock) % DAY).min(initial=np.inf))
 
 
-def mirrored(profiles: Profiles) -> Profiles:
-    """The profiles with time running backward: the factor at `t` is the former one at `-t`."""
-    until = np.append(profiles.time[1:], 0)
-    until[until == 0] = DAY
-    reached = profiles.factor + profiles.slope * (until - profiles.time)
-    profile = np.repeat(np.arange(len(profiles.first) - 1), np.diff(profiles.first))
-    order = np.lexsort((-until, profile))
-    return Profiles(profiles.first, DAY - until[order], reached[order], -profiles.slope[order])
-
-
 def factors_at(profiles: Profiles, profile: int, clocks: Floats) -> Floats:
     """One profile's factor at some times."""
     own = slice(profiles.first[profile], profiles.first[profile + 1])

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 import drt
 from network.search.all_pairs import compute_matrix
-from network.search.one_to_all import OneToAll, seconds_to_links
+from network.search.one_to_all import seconds_to_links
 from network.search.paths import Router
 from network.search.stored import StoredGraph
 from network.snapping.snap import snap
@@ -37,7 +37,6 @@ def router():
         lambda router: router.onward(10**6, 1, 0),
         lambda router: seconds_to_links(router, PLACES, 0),
         lambda router: seconds_to_links(router, 0, math.nan),
-        lambda router: OneToAll(router, np.zeros(1)).reaching(PLACES),
         lambda router: compute_matrix(router, np.zeros(0)),
         lambda router: StoredGraph(router.packed, PLACES).stretches(0, PLACES, 0),
     ],

@@ -122,9 +122,8 @@ def test_a_vehicle_on_its_way_is_diverted_from_the_next_junction(divert, status)
     assert plan.summary.distance_km[0] == 20
 
 
-def test_addresses_are_added_without_computing_the_matrix_again(monkeypatch):
+def test_a_day_outgrows_its_room_for_addresses_and_requests():
     dispatcher = line_dispatcher(now="07:00")
-    monkeypatch.delattr("drt.inputs.departures.compute_matrix")
     answer = dispatcher.book(address("a", 1500, 4250, "08:00"))
     assert seconds_between(answer.pickup_time, answer.dropoff_time) == pytest.approx(315, abs=1)
     # Enough to outgrow the room for stops, for requests, and on a route.

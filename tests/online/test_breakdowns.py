@@ -9,7 +9,7 @@ from drt.online.server.service import Service
 from tests.towns import Map, csv, point, seconds_between, stops, trip
 
 STOPS = stops(A=(100, 0), B=(500, 0), C=(5500, 0), D=(5900, 0))
-FLEET = "vehicle_id,seats,depot_stop\nwest,4,A\neast,4,D"
+FLEET = "vehicle_id,seats,depot_stop,fixed_cost\nwest,4,A,50\neast,4,D,51"
 FERRY = {"highway": "", "route": "ferry", "motorcar": "yes", "duration": "00:30"}
 MOTORWAY = {"highway": "motorway", "oneway": "no", "maxspeed": "10"}
 TUNNEL = {"tunnel": "yes", "maxspeed": "10"}

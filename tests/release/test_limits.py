@@ -69,13 +69,6 @@ def test_a_lack_of_memory_names_a_remedy_that_applies(monkeypatch, tmp_path, wor
         work(tmp_path)
 
 
-def test_too_many_stops_are_refused_before_their_direct_drives_are_searched(monkeypatch):
-    leave_free(monkeypatch, 100)
-    monkeypatch.delattr("drt.inputs.build.with_direct_drives")
-    with pytest.raises(drt.InputError, match="Even at one departure, a matrix of 3 stops"):
-        line_problem(ONE_TRIP)
-
-
 @pytest.mark.parametrize("solver", ["agents", "granular-tabu"])
 def test_a_table_of_requests_by_vehicles_must_fit_in_memory(monkeypatch, tmp_path, solver):
     problem = read(tmp_path, CORDEAU)

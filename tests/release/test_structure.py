@@ -19,13 +19,15 @@ ENGINE_USERS = ("drt/engine/", "drt/solvers/", "drt/planning/", "drt/online/")
 @pytest.mark.parametrize(
     ("pattern", "owner"),
     [
-        (r"(travel|table)\.(arcs|codes|origins|typical_codes)\b", "drt/engine/travel.py"),
+        (r"(travel|table)\.(arcs|codes|origins|remembered|progress)\b", "drt/engine/travel/"),
         (r"\b2 \* (request|number)\b|>> [12]\b|& [12]\b", "drt/engine/activities.py"),
     ],
 )
 def test_only_one_module_knows_a_layout(pattern, owner):
     users = [name for name in SOURCES if name.startswith(ENGINE_USERS)]
-    assert [name for name in users if re.search(pattern, SOURCES[name])] == [owner]
+    knowing = [name for name in users if re.search(pattern, SOURCES[name])]
+    assert knowing
+    assert [name for name in knowing if not name.startswith(owner)] == []
 
 
 def test_no_two_classes_share_a_public_name():

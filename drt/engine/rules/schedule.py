@@ -14,6 +14,7 @@ from drt.engine.rules import FEASIBLE
 from drt.engine.travel import drive_seconds, estimated_seconds, least_seconds, linear_piece
 from drt_base.arrays import Records
 from drt_base.compiled import inner_kernel, kernel
+from network.traffic.profiles import DAY
 
 TOLERANCE = 1e-7  # Seconds by which rounding may break a rule.
 USUAL_DRIVE_SHARE = 0.97  # The `min_drive_share` of a problem with traffic.
@@ -134,7 +135,8 @@ def _pull(data: ProblemData, route: Records, first: int, last: int, max_span: fl
     pulls would only creep toward.
     """
     start: float = route[last].earliest - max_span
-    while start < math.inf:
+    give_up = start + DAY  # Traffic repeats, so a later start could do no better.
+    while start < give_up:
         time = start
         slope = 1.0  # How much later `time` gets for each second of a later start.
         reach = math.inf  # For how many seconds of a later start that slope holds.

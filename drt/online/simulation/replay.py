@@ -22,7 +22,6 @@ from drt.planning.plan import Plan
 from drt.results.checker import violations
 from drt_base.progress import progress_bar
 from network.roads import RoadNetwork
-from network.search.matrix import Matrix
 
 
 def simulate(
@@ -101,9 +100,9 @@ class DaySimulation:
         reoptimisation.require_method(self.reoptimise)
         require_delays(self.delays)
 
-    def run(self, problem: ProblemWithoutMatrix, matrix: Matrix | None = None) -> Timetable:
-        """Replay a problem's day, and return what was driven. `matrix` is computed if not given."""
-        live = self._start_day(problem, matrix)
+    def run(self, problem: ProblemWithoutMatrix) -> Timetable:
+        """Replay a problem's day, and return what was driven."""
+        live = self._start_day(problem)
         requests = problem.requests
         booking_order = sorted(range(len(requests)), key=lambda one: requests[one].booked_at or 0)
         rng = np.random.default_rng(int(self.seed))
@@ -135,16 +134,14 @@ class DaySimulation:
             search[f"answer_ms_p{rank}"] = round(float(np.percentile(answer_ms or 0, rank)), 3)
         return replace(plan, search=search, notes=(*plan.notes, *self._notes(plan, live.simulator)))
 
-    def _start_day(self, problem: ProblemWithoutMatrix, matrix: Matrix | None) -> LiveDay:
+    def _start_day(self, problem: ProblemWithoutMatrix) -> LiveDay:
         problem = replace(problem, costs=problem.costs.under(self.objective or "balanced"))
         actual = self.actual_traffic
         if not isinstance(actual, RoadNetwork | None):
             actual = under_traffic(problem.router.roads, actual)
         # A drive does not depend on what other stops there are, so computing all of them now tells
         # the dispatcher nothing about the requests to come.
-        live = LiveDay(
-            problem, LiveMatrix(problem, self.threads, matrix), self.policy, self.reoptimise
-        )
+        live = LiveDay(problem, LiveMatrix(problem, self.threads), self.policy, self.reoptimise)
         live.simulator = DriveSimulator(live.matrix, actual, self.delays, int(self.seed))
         warm_up(live)
         return live
@@ -179,7 +176,6 @@ class DaySimulation:
             notes.append(f"Delays broke {len(broken):,} windows and limits; drt check lists them.")
         elif broken:
             notes.append(
-                f"The day breaks {len(broken):,} rules; drt check lists them. Unless a road closes "
-                "only briefly, which the matrix can miss, please report this."
+                f"The day breaks {len(broken):,} rules; drt check lists them. Please report this."
             )
         return notes

@@ -29,7 +29,7 @@ def explain(
     def explainer() -> Callable[[int], str]:
         deadlines = deadlines_of(problem, retimer.data)
         drive = partial(exact_drive, problem)
-        own = Explainer(problem, retimer, itineraries, deadlines, drive)
+        own = Explainer(problem, retimer.for_this_thread(), itineraries, deadlines, drive)
         return lambda request: own.reason(request)[0]
 
     reasons = run_in_threads("Explaining", explainer, unserved, threads) if unserved else []

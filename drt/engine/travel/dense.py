@@ -1,4 +1,4 @@
-"""Travel times and distances between stops. No other module reads the table's arrays."""
+"""The drives of a small problem, as a table of all its pairs of stops."""
 
 import math
 from typing import NamedTuple
@@ -19,11 +19,8 @@ _MARGIN_SECONDS = 1.0
 _MARGIN_SHARE = 0.002
 _MAX_ESTIMATE_ERROR = 0.04  # As a share of the drive: the root mean square over destinations.
 
-Stops = Ints | int
-Pairs = tuple[int | slice, int | slice]  # Part of a row or of a column of the table.
 
-
-class TravelTable(NamedTuple):
+class DenseTable(NamedTuple):
     """The drives between all pairs of stops, at evenly spaced departures.
 
     Attributes:
@@ -47,7 +44,7 @@ class TravelTable(NamedTuple):
 
 
 @inner_kernel
-def drive_seconds(table: TravelTable, origin: int, destination: int, departure: float) -> float:
+def drive_seconds(table: DenseTable, origin: int, destination: int, departure: float) -> float:
     """The seconds from one stop to another, interpolated between the table's departures."""
     if table.static:
         return float(table.arcs[origin, destination].least)
@@ -55,7 +52,7 @@ def drive_seconds(table: TravelTable, origin: int, destination: int, departure: 
 
 
 @inner_kernel
-def estimated_seconds(table: TravelTable, origin: int, destination: int, departure: float) -> float:
+def estimated_seconds(table: DenseTable, origin: int, destination: int, departure: float) -> float:
     """Like `drive_seconds`, but quicker and less exact if the table is `with_estimates`."""
     arc = table.arcs[origin, destination]
     typical = table.typical_codes[origin]
@@ -71,20 +68,20 @@ def estimated_seconds(table: TravelTable, origin: int, destination: int, departu
 
 
 @inner_kernel
-def least_seconds(table: TravelTable, origin: int, destination: int) -> float:
+def least_seconds(table: DenseTable, origin: int, destination: int) -> float:
     """The seconds from one stop to another at the quickest time of the day."""
     return float(table.arcs[origin, destination].least)
 
 
 @inner_kernel
-def drive_metres(table: TravelTable, origin: int, destination: int) -> float:
+def drive_metres(table: DenseTable, origin: int, destination: int) -> float:
     """The length of the fastest path from one stop to another, on average over the day."""
     return np.float64(table.arcs[origin, destination].metres)
 
 
 @inner_kernel
 def linear_piece(
-    table: TravelTable, origin: int, destination: int, departure: float
+    table: DenseTable, origin: int, destination: int, departure: float
 ) -> tuple[float, float, float]:
     """The straight piece of a drive's travel time function on which a departure lies.
 
@@ -110,27 +107,7 @@ def linear_piece(
     )
 
 
-def stop_count(table: TravelTable) -> int:
-    """How many stops the table has room for."""
-    return len(table.arcs)
-
-
-def least_seconds_between(table: TravelTable, origins: Stops, destinations: Stops) -> Floats:
-    """`least_seconds` for arrays of stops, which are broadcast against each other."""
-    return np.asarray(table.arcs["least"][origins, destinations])
-
-
-def metres_between(table: TravelTable, origins: Stops, destinations: Stops) -> Floats:
-    """`drive_metres` for arrays of stops, which are broadcast against each other."""
-    return np.asarray(table.arcs["metres"][origins, destinations])
-
-
-def longest_metres(table: TravelTable) -> float:
-    """The length of the longest drive."""
-    return float(table.arcs["metres"].max(initial=0))
-
-
-def smallest_drive_share(table: TravelTable) -> float:
+def smallest_drive_share(table: DenseTable) -> float:
     """The least ratio, over all pairs of stops, of the day's quickest drive to its slowest."""
     quickest = table.arcs["least"]
     slowest = quickest + table.arcs["step"] * TOP_CODE
@@ -142,7 +119,7 @@ def whole_seconds(seconds: Floats | float) -> Floats:
     return np.asarray(np.maximum(np.ceil(seconds - 0.005), 0))
 
 
-def table_of(matrix: Matrix, *, on_roads: bool, margin: bool) -> TravelTable:
+def dense_table(matrix: Matrix, *, on_roads: bool, margin: bool) -> DenseTable:
     """Wrap a matrix, whose codes are shared and not copied.
 
     Args:
@@ -164,10 +141,18 @@ def table_of(matrix: Matrix, *, on_roads: bool, margin: bool) -> TravelTable:
     arcs["metres"] = matrix.metres.pairs["mean"]
     origins = np.zeros(len(matrix), _ORIGIN)
     origins["first"], origins["count"], origins["offset"] = matrix.layout
-    return _without_estimates(arcs, matrix.seconds.codes, origins, matrix.departures, static)
+    return DenseTable(
+        arcs=arcs,
+        codes=matrix.seconds.codes,
+        origins=origins,
+        typical_codes=np.full((len(arcs), len(matrix.departures) + 1), np.nan, np.float32),
+        first_departure=float(matrix.departures[0]),
+        departure_step=float(np.diff(matrix.departures).max(initial=1)),
+        static=static,
+    )
 
 
-def with_estimates(table: TravelTable) -> TravelTable:
+def with_estimates(table: DenseTable) -> DenseTable:
     """The same table, with one traffic curve for each origin wherever that errs little.
 
     Fetching codes from memory would take half of a search. But traffic comes and goes at much the
@@ -187,68 +172,3 @@ def with_estimates(table: TravelTable) -> TravelTable:
         fitted[error > _MAX_ESTIMATE_ERROR] = np.nan
         typical[origin] = fitted.take(np.arange(typical.shape[1]) - first, mode="clip")
     return table._replace(typical_codes=typical)
-
-
-class GrowingTable:
-    """A travel table that is filled a row or a column at a time, as a live day gains stops.
-
-    Attributes:
-        table: The drives so far. It is replaced when it grows.
-    """
-
-    def __init__(self, stops: int, departures: Floats) -> None:
-        """Allocate room for so many stops, with every departure kept for each."""
-        self._departures = departures
-        self.table = self._blank(stops)
-
-    def grow(self, stops: int, *, keep: int) -> None:
-        """Make room for so many stops, and copy the drives among the first `keep`."""
-        used = slice(keep), slice(keep)
-        arcs = self.table.arcs[used]
-        codes = self._codes()[used]
-        self.table = self._blank(stops)
-        self.table.arcs[used] = arcs
-        self._codes()[used] = codes
-
-    def store(self, pairs: Pairs, seconds: Floats, metres: Floats) -> None:
-        """Write the drives of some pairs: `seconds` by pair and departure, and `metres` by pair."""
-        least = seconds.min(axis=1, keepdims=True)
-        step = (seconds.max(axis=1, keepdims=True) - least) / TOP_CODE
-        arcs = self.table.arcs[pairs]
-        arcs["least"] = least[:, 0]
-        arcs["step"] = step[:, 0]
-        arcs["metres"] = metres
-        self._codes()[pairs] = np.rint((seconds - least) / np.maximum(step, 1e-12))
-
-    def seconds(self, origin: int, destination: int, departure: float) -> float:
-        """`drive_seconds`, for callers that are not compiled."""
-        arc = self.table.arcs[origin, destination]
-        code = np.interp(departure, self._departures, self._codes()[origin, destination])
-        return float(arc["least"] + arc["step"] * code)
-
-    def _codes(self) -> Floats:
-        stops = stop_count(self.table)
-        return self.table.codes.reshape(stops, stops, -1)  # type: ignore[return-value]
-
-    def _blank(self, stops: int) -> TravelTable:
-        count = len(self._departures)
-        origins = np.zeros(stops, _ORIGIN)
-        origins["offset"] = np.arange(stops) * stops * count
-        origins["count"] = count
-        arcs = np.zeros((stops, stops), _ARC)
-        codes = np.zeros(stops * stops * count, np.uint16)
-        return _without_estimates(arcs, codes, origins, self._departures, count == 1)
-
-
-def _without_estimates(
-    arcs: Records, codes: Ints, origins: Records, departures: Floats, static: bool
-) -> TravelTable:
-    return TravelTable(
-        arcs=arcs,
-        codes=codes,
-        origins=origins,
-        typical_codes=np.full((len(arcs), len(departures) + 1), np.nan, np.float32),
-        first_departure=float(departures[0]),
-        departure_step=float(np.diff(departures).max(initial=1)),
-        static=static,
-    )
