@@ -6,7 +6,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import event
-from numba.extending import overload, register_jitable
+from numba.extending import intrinsic, register_jitable
 
 from drt_base.kernel_cache import cache_for
 
@@ -59,16 +59,36 @@ def kernel_by_type(*kernels: Callable[..., _Result]) -> Callable[..., _Result]:
     """
     by_type = {next(iter(get_annotations(one).values())): one for one in kernels}
 
-    def chosen(first: Any, *others: Any) -> _Result:
+    def choose(first: Any, *others: Any) -> _Result:
         return by_type[type(first)](first, *others)
 
-    def choose(first, *others):  # type: ignore[no-untyped-def]  # noqa: ANN001, ANN002, ANN202, ARG001
-        # Numba requires this signature to equal the lambda's, annotations included.
-        own = by_type[first.instance_class]
-        return lambda first, *others: own(first, *others)  # noqa: PLW0108
+    dispatcher = numba.njit(choose)
+    if not numba.config.DISABLE_JIT:
+        # A caller is typed and linked by these two methods, so `choose` itself is never compiled.
+        def own(kinds: Any) -> Any:
+            return by_type[kinds[0].instance_class]
 
-    overload(chosen, jit_options={"forceinline": True, "_nrt": False})(choose)
-    return chosen
+        dispatcher.get_call_template = lambda kinds, named: own(kinds).get_call_template(
+            kinds, named
+        )
+        dispatcher.get_overload = lambda kinds: own(kinds).get_overload(kinds)
+    return cast(Callable[..., _Result], dispatcher)
+
+
+@intrinsic
+def never_inline(_: Any) -> Any:
+    """Keep the kernel that calls this a function of its own.
+
+    A long kernel that many lookups may call would otherwise be copied into each of them, which
+    takes minutes to compile and crowds the processor's cache.
+    """
+
+    def generate(context: Any, builder: Any, *_: Any) -> Any:
+        builder.function.attributes.discard("alwaysinline")  # Inherited from an inner kernel.
+        builder.function.attributes.add("noinline")
+        return context.get_dummy_value()
+
+    return numba.types.none(), generate
 
 
 def _compile(function: _Function, **options: object) -> _Function:

@@ -1,7 +1,11 @@
+import json
 import os
 import shutil
 import signal
+import subprocess
 import sys
+import time
+from contextlib import ExitStack
 from pathlib import Path
 
 import pytest
@@ -56,3 +60,32 @@ def run(tmp_path, monkeypatch, capsys):
         return ending.value.code, "".join(capsys.readouterr())
 
     return run
+
+
+@pytest.fixture
+def cluster(tmp_path):
+    """A Dask scheduler's address, and two workers with a folder and a cache of their own."""
+    pytest.importorskip("distributed")
+    with ExitStack() as stack:
+
+        def start(name, *words):
+            (folder := tmp_path / name).mkdir()
+            command = [sys.executable, "-m", "dask", *words, "--host=127.0.0.1", "--no-dashboard"]
+            process = subprocess.Popen(
+                [*command, "--dashboard-address=127.0.0.1:0"], cwd=folder,
+                stderr=subprocess.DEVNULL, env=os.environ | {"DRT_CACHE_DIR": str(folder)},
+            )  # fmt: skip
+            stack.enter_context(process)
+            stack.callback(process.kill)
+            return process
+
+        file = tmp_path / "scheduler.json"
+        scheduler = start("scheduler", "scheduler", "--port=0", f"--scheduler-file={file}")
+        while not (file.exists() and file.read_text().endswith("}")):
+            assert scheduler.poll() is None
+            time.sleep(0.05)
+        address = json.loads(file.read_text())["address"]
+        yield (
+            address,
+            [start(name, "worker", address, "--nthreads=1", "--no-nanny") for name in "ab"],
+        )

@@ -64,3 +64,4 @@ Reoptimise = Annotated[
 ]
 Seed = Annotated[int | None, option("For the random numbers.", "N", "Search")]
 Threads = Annotated[int | None, option("By default, one for each core.", "N", "Search")]
+Scheduler = Annotated[str | None, option("A Dask scheduler to run on.", "ADDRESS", "Running")]

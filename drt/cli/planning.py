@@ -30,6 +30,7 @@ def plan(
     warm_start: options.WarmStart = None,
     seed: options.Seed = None,
     threads: options.Threads = None,
+    scheduler: options.Scheduler = None,
     out: options.Folder = None,
     format: options.Format = None,  # noqa: A002 - It is the flag's name.
 ) -> None:
@@ -85,6 +86,7 @@ def _plan(scenario: Path | None, file: Path | None = None, **flags: Any) -> None
     from drt.results.saved.plan_file import read_plan
     from drt_base.errors import prefix_errors
 
+    scheduler = flags.pop("scheduler", None)  # It says where to run, and is no part of a scenario.
     settings = read_scenario(scenario, flags)
     with prefix_errors(scenario):
         for solver, given in settings.parameters.items():
@@ -93,6 +95,7 @@ def _plan(scenario: Path | None, file: Path | None = None, **flags: Any) -> None
     search = Search(
         parameters=settings.parameters.get(settings.solver, {}),
         warm_start=read_plan(Path(settings.warm_start)) if settings.warm_start else None,
+        scheduler=scheduler,
         **settings.model_dump(include=shared),
     )
     if file:

@@ -50,7 +50,7 @@ def study(
     file: Annotated[Path, typer.Argument(help="A TOML file with a scenario, and lists to vary.")],
     out: Annotated[Path, option("The folder to write to, or to resume.", "DIR", "Output")],
     workers: Annotated[int | None, option("By default, one for each core.", "N", "Running")] = None,
-    scheduler: Annotated[str | None, option("A Dask scheduler.", "ADDRESS", "Running")] = None,
+    scheduler: options.Scheduler = None,
 ) -> None:
     """Run every combination of some settings. Running it again resumes it."""
     from drt.studies import sweep

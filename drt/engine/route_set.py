@@ -23,7 +23,7 @@ from drt.engine.rules.sequence import first_violation
 from drt_base.arrays import Bools, Floats, Ints, Records, copy_records
 from drt_base.compiled import inner_kernel, kernel, view_kernel
 
-SPARE_SLOTS = 128  # How far a route can grow before the set must be loaded again.
+_SPARE_SLOTS = 128  # How far a route can grow before the set must be widened.
 
 
 class RouteSet(NamedTuple):
@@ -67,7 +67,7 @@ def load_routes(
     if not are_well_formed(itineraries, data.request_count):
         raise ValueError("Each request on a route needs its pickup, and then its drop-off.")
     longest = max(map(len, itineraries), default=0)
-    most_steps = min(2 * data.request_count, longest + SPARE_SLOTS)
+    most_steps = min(2 * data.request_count, longest + _SPARE_SLOTS)
     routes = RouteSet(
         vehicle=fleet,
         slots=blank_slots(data, len(fleet), most_steps + 2 * DEPOT_SLOTS),
@@ -96,9 +96,12 @@ def copy_of(routes: RouteSet, rows: int | None = None) -> RouteSet:
     return RouteSet._make(copy_records(field[:rows]) for field in routes)
 
 
-def row_view(routes: RouteSet, row: int) -> RouteSet:
-    """`only_row`, for callers that are not compiled."""
-    return RouteSet._make(field[row : row + 1] for field in routes)
+def widened(data: ProblemData, routes: RouteSet, width: int) -> RouteSet:
+    """The same routes in rows of so many slots. It shares all else with the narrower set."""
+    slots = blank_slots(data, len(routes.length), width)
+    used = routes.length.max(initial=0)
+    slots[:, :used] = routes.slots[:, :used]
+    return routes._replace(slots=slots)
 
 
 @view_kernel

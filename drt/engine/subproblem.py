@@ -6,7 +6,7 @@ activities, numbered from 0, and its vehicles keep their start states and their 
 """
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -54,6 +54,10 @@ class Subproblem:
     parent_vehicles: Ints
     parent_requests: Ints
 
+    def for_this_thread(self) -> "Subproblem":
+        """The same sub-problem, which the calling thread may search while others search theirs."""
+        return replace(self, data=self.data.for_this_thread())
+
     def load(self) -> RouteSet:
         """Build its routes, one row for each vehicle."""
         return load_routes(self.data, range(len(self.itineraries)), self.itineraries)
@@ -73,8 +77,7 @@ def extract(
 ) -> Subproblem:
     """Copy a sub-problem out of a problem, given the itineraries of the selected vehicles.
 
-    An unserved request is left out if it is tied to a vehicle that is not selected. The
-    sub-problem is for the calling thread.
+    An unserved request is left out if it is tied to a vehicle that is not selected.
     """
     vehicles = selection.vehicles
     vehicle_number = np.full(len(data.vehicles), ANY_VEHICLE)
@@ -91,10 +94,9 @@ def extract(
     fleet = data.vehicles.take(vehicles)
     _, first, same = np.unique(fleet["vehicle_type"], return_index=True, return_inverse=True)
     fleet["vehicle_type"] = first[same]
-    own = data._replace(activities=activities, vehicles=fleet, request_count=len(requests))
 
     return Subproblem(
-        data=own.for_this_thread(),
+        data=data._replace(activities=activities, vehicles=fleet, request_count=len(requests)),
         itineraries=_renumbered(itineraries, requests.searchsorted),
         unserved=np.searchsorted(requests, unserved),
         focus=selection.focus,

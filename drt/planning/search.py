@@ -17,6 +17,7 @@ from drt.results.checker import violations
 from drt.solvers.budget import Budget
 from drt.solvers.registry import SOLVERS
 from drt.solvers.task import Task
+from drt_base.cluster import require_scheduler
 from drt_base.errors import InputError, prefix_errors, refuse
 from drt_base.interrupts import on_ctrl_c
 from drt_base.progress import progress_bar
@@ -36,6 +37,7 @@ class Search:
     warm_start: Timetable | None = None
     seed: int = 0
     threads: int | None = None
+    scheduler: str | None = None
 
     def __post_init__(self) -> None:
         parameters_of(self.solver, self.parameters)
@@ -43,6 +45,13 @@ class Search:
         if self.warm_start and not SOLVERS[self.solver].takes_warm_start:
             able = " or ".join(name for name, method in SOLVERS.items() if method.takes_warm_start)
             raise InputError(f"{self.solver} takes no warm start. Leave it out, or use {able}.")
+        if self.scheduler and not SOLVERS[self.solver].takes_scheduler:
+            raise InputError(
+                f"{self.solver} runs on one machine. Leave the scheduler out, or use the "
+                "default solver."
+            )
+        if self.scheduler:
+            require_scheduler(self.scheduler)
 
     def plan(self, problem: Problem) -> Timetable:
         """The best plan that the method finds."""
@@ -84,7 +93,8 @@ class Search:
 
         with progress_bar("Searching", 1) as report:
             budget = Budget(seconds, iterations, patience, thread_count(self.threads), report)
-            task = Task(problem, parameters_of(self.solver, given), budget, int(self.seed), start)
+            parameters = parameters_of(self.solver, given)
+            task = Task(problem, parameters, budget, int(self.seed), start, self.scheduler)
             with _interruptible(budget):
                 itineraries = method.search(task)
         if budget.interrupted:

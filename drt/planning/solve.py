@@ -23,6 +23,7 @@ def solve(
     warm_start: Plan | str | os.PathLike[str] | None = None,
     seed: int = 0,
     threads: int | None = None,
+    scheduler: str | None = None,
 ) -> Plan:
     """Serve as many requests as possible, at the least cost.
 
@@ -42,9 +43,11 @@ def solve(
             matched by id.
         seed: Seeds the random numbers of the search.
         threads: How many threads search. By default, one for each core.
+        scheduler: The address of a Dask scheduler, such as `"tcp://host:8786"`, on whose workers
+            the default solver searches instead. With `iterations`, the plan is the same.
 
     Raises:
-        InputError: If an option is faulty.
+        InputError: If an option is faulty, or the scheduler does not answer.
     """
     require_a(Problem, "problem", problem)
     if isinstance(warm_start, str | os.PathLike):
@@ -59,6 +62,7 @@ def solve(
         patience=patience,
         seed=seed,
         threads=threads,
+        scheduler=scheduler,
         warm_start=timetable_of(warm_start) if warm_start else None,
     )
     return Plan(search.plan(problem))

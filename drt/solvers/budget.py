@@ -98,12 +98,21 @@ class Budget:
         )
         return not self.interrupted and all(most is None or used < most for used, most in limits)
 
+    @property
+    def is_cut_short(self) -> bool:
+        """Whether work under way should be dropped: the time is up, or the user has interrupted."""
+        return self.interrupted or (self.seconds is not None and self.elapsed >= self.seconds)
+
+    def goes_on(self, share: float) -> bool:
+        """Report the share of a first plan that is built. No limit ends that, only Ctrl-C."""
+        self.report(share)
+        return not self.interrupted
+
     def through(self, steps: Sequence[_Step]) -> Iterator[_Step]:
-        """The steps of a method that builds one plan. No limit cuts that short, only Ctrl-C."""
+        """The steps of a method that builds one plan, for as long as it `goes_on`."""
         for number, step in enumerate(steps):
-            if self.interrupted:
+            if not self.goes_on(number / len(steps)):
                 return
-            self.report(number / len(steps))
             yield step
 
     def charge(self, iterations: int, *, improved: bool) -> None:

@@ -32,6 +32,7 @@ class Method:
         usual_seconds: The time limit for so many requests, where the user sets no limit. None if it
             builds one plan and stops.
         takes_warm_start: Whether it can go on from an earlier plan.
+        takes_scheduler: Whether it can search on a Dask cluster.
         fills: Whether requests that it leaves out are then inserted wherever they still fit.
         for_named_objective: The parameters that make it pursue the user's objective, where it
             would otherwise pursue its paper's.
@@ -42,6 +43,7 @@ class Method:
     parameters: type[Settings] = Settings
     usual_seconds: Callable[[int], float] | None = None
     takes_warm_start: bool = False
+    takes_scheduler: bool = False
     fills: bool = False
     for_named_objective: Mapping[str, str] = field(default_factory=dict)
 
@@ -52,7 +54,11 @@ def _seconds_by_size(requests: int) -> float:
 
 SOLVERS = {
     "default": Method(
-        search=sisr.solve, usual_seconds=_seconds_by_size, takes_warm_start=True, fills=True
+        search=sisr.solve,
+        usual_seconds=_seconds_by_size,
+        takes_warm_start=True,
+        takes_scheduler=True,
+        fills=True,
     ),
     "sequential": Method(search=climbing.sequential, parameters=climbing.Weights),
     "parallel-first": Method(search=climbing.parallel_first, parameters=climbing.Parallel),

@@ -1,6 +1,6 @@
 """The routes of the whole fleet, between the rounds of a search."""
 
-import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -8,22 +8,27 @@ import numpy as np
 
 from drt.engine.activities import pickups_in
 from drt.engine.data import ProblemData
-from drt.engine.insertion.apply import insert
-from drt.engine.insertion.confirm import make_workspace
-from drt.engine.itinerary import Itinerary, requests_in, ride_count
+from drt.engine.insertion.apply import apply_insertion
+from drt.engine.insertion.confirm import Workspace, make_workspace
+from drt.engine.insertion.nearby import FleetMap, locate, make_fleet_map, nearby_insertion
+from drt.engine.insertion.screen import NO_ROW
+from drt.engine.itinerary import Itinerary, requests_in
 from drt.engine.route_set import (
-    SPARE_SLOTS,
     CostedRoutes,
+    RouteSet,
     costed_routes,
     itineraries_of,
     load_routes,
+    widened,
 )
 from drt_base.arrays import Floats, Ints
+from drt_base.compiled import kernel
 
 UNSERVED = -1  # Stands for the vehicle, or the row, of a request that is on no route.
 
-# Insertions between two loadings of the routes. Even all on one route, they must fit its row.
-_BATCH = SPARE_SLOTS // 2 - 4
+_INSERTIONS_PER_CALL = 200
+
+GoesOn = Callable[[float], bool]  # Is told the share of some work that is done, and may end it.
 
 
 @dataclass(frozen=True)
@@ -42,9 +47,8 @@ class Solution:
     @cached_property
     def vehicle_of(self) -> Ints:
         """The vehicle that serves each request, or `UNSERVED`."""
-        rides = list(map(ride_count, self.itineraries))
         vehicles = np.full(self.request_count, UNSERVED)
-        vehicles[requests_in(self.itineraries)] = np.repeat(np.arange(len(rides)), rides)
+        vehicles[requests_in(self.itineraries)] = np.arange(len(self.sizes)).repeat(self.sizes // 2)
         return vehicles
 
     @cached_property
@@ -83,14 +87,20 @@ def solution_of(data: ProblemData, itineraries: list[Itinerary]) -> Solution:
     return Solution(itineraries_of(routes), routes.cost, data.request_count)
 
 
-def complete(data: ProblemData, itineraries: list[Itinerary], fleet: Ints) -> Solution:
+def complete(
+    data: ProblemData, itineraries: list[Itinerary], fleet: Ints, goes_on: GoesOn = lambda _: True
+) -> Solution:
     """Insert every unserved request into the vehicles of `fleet`, the earliest pickup first."""
     opens = pickups_in(data.activities, data)["opens"]
-    return insert_in_turn(data, itineraries, fleet, np.argsort(opens, kind="stable"))
+    return insert_in_turn(data, itineraries, fleet, np.argsort(opens, kind="stable"), goes_on)
 
 
 def insert_in_turn(
-    data: ProblemData, itineraries: list[Itinerary], fleet: Ints, requests: Ints
+    data: ProblemData,
+    itineraries: list[Itinerary],
+    fleet: Ints,
+    requests: Ints,
+    goes_on: GoesOn = lambda _: True,
 ) -> Solution:
     """Insert those of `requests` that are unserved, each at its cheapest position in `fleet`.
 
@@ -100,10 +110,26 @@ def insert_in_turn(
     routes = load_routes(data, fleet, [itineraries[vehicle] for vehicle in fleet])
     vehicle_of = solution.with_routes(costed_routes(routes)).vehicle_of
     requests = requests[vehicle_of[requests] == UNSERVED]
-    for first in range(0, len(requests), _BATCH):
-        if first:
-            routes = load_routes(data, fleet, itineraries_of(routes))
-        workspace = make_workspace(data, routes)
-        for request in requests[first : first + _BATCH]:
-            insert(data, routes, request, workspace, math.inf)
+    fleet_map = make_fleet_map(routes)
+    done = 0
+    while done < len(requests) and goes_on(done / len(requests)):
+        if routes.length.max(initial=0) + 2 > routes.slots.shape[1]:
+            routes = widened(data, routes, 2 * routes.slots.shape[1])
+        some = requests[done : done + _INSERTIONS_PER_CALL]
+        done += _insert_some(data, routes, some, make_workspace(data, routes), fleet_map)
     return solution.with_routes(costed_routes(routes))
+
+
+@kernel
+def _insert_some(
+    data: ProblemData, routes: RouteSet, requests: Ints, workspace: Workspace, fleet_map: FleetMap
+) -> int:
+    """Insert requests in turn where they fit, until a row is full. Return how many were tried."""
+    for index in range(len(requests)):
+        insertion = nearby_insertion(data, routes, requests[index], workspace, fleet_map)
+        if insertion.row != NO_ROW:
+            apply_insertion(data, routes, workspace, insertion)
+            locate(data, routes, insertion.row, fleet_map)
+            if routes.length[insertion.row] + 2 > routes.slots.shape[1]:
+                return index + 1
+    return len(requests)

@@ -21,6 +21,7 @@ class Task(Generic[_Parameters]):
         budget: The time and the iterations that it may spend.
         seed: For its random numbers.
         start: An itinerary for each vehicle to go on from, if there is a warm start.
+        scheduler: The address of a Dask scheduler to search on, if any.
         findings: What the method has to add to the summary.
         front: The non-dominated plans that it found, if it keeps them.
     """
@@ -30,5 +31,6 @@ class Task(Generic[_Parameters]):
     budget: Budget
     seed: int = 0
     start: list[Itinerary] | None = None
+    scheduler: str | None = None
     findings: dict[str, str | int | float] = field(default_factory=dict)
     front: list[list[Itinerary]] = field(default_factory=list)

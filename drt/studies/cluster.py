@@ -1,40 +1,24 @@
 """Doing a study's runs on Dask's workers, which need no disk in common with the client."""
 
-import logging
 import pickle
 from collections.abc import Generator, Mapping, Sequence
 
-import dask
-from distributed import Client, KilledWorker, as_completed
+from distributed import KilledWorker, as_completed
 
 from drt.studies.jobs import Job, RunResult, failure
 from drt.studies.matrix_groups import MatrixGroup
 from drt.studies.worker import compute_group_matrix, run_job
+from drt_base.cluster import client_of
 from drt_base.errors import InputError
 
 _DIED = "It killed each worker that tried it, most likely for lack of memory."
-
-
-def connect(address: str) -> Client:
-    """Connect to the Dask scheduler at an address. If none answers, raise an `InputError`."""
-    try:
-        return Client(address, set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise InputError(
-            f"{address}: no Dask scheduler answers there ({error}). Give an address such as "
-            "tcp://host:8786, or leave it out to run on this machine."
-        ) from error
 
 
 def run_on_cluster(
     groups: Mapping[MatrixGroup, Sequence[Job]], address: str
 ) -> Generator[tuple[Job, RunResult], None, None]:
     """Each run with its result, as it ends. The work of a worker that is lost is done again."""
-    client = connect(address)
-    # Scattered roads would be lost with their worker. As part of a task, the scheduler keeps them.
-    with client, dask.config.set({"distributed.admin.large-graph-warning-threshold": "1 TB"}):
-        if not client.nthreads():
-            logging.getLogger("drt").warning("The scheduler has no workers yet. Waiting for some.")
+    with client_of(address) as client:
         job_of_future = {}
         futures = as_completed(loop=client.loop)
         for group, jobs in groups.items():

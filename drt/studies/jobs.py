@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import dataclass, field
-from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +11,7 @@ from drt.planning.search import Search
 from drt.results.saved.plan_file import read_plan
 from drt.studies.input_cache import ActualTraffic, DayInputs, InputCache
 from drt.studies.run_settings import RunSettings
+from drt_base.cluster import installed_release
 from drt_base.errors import InputError
 
 RunResult = dict[str, Any]  # A plan's summary with its `notes`, or else an `error`.
@@ -35,7 +35,7 @@ class Job:
     day: DayInputs
     method: Search | DaySimulation
     actual_traffic: ActualTraffic | None
-    release: str = field(default_factory=lambda: version("drt-planner"))
+    release: str = field(default_factory=installed_release)
 
 
 def make_job(key: str, settings: RunSettings, inputs: InputCache) -> Job:

@@ -5,7 +5,6 @@ import os
 from collections import defaultdict
 from collections.abc import Generator, Mapping
 from contextlib import closing
-from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
@@ -18,6 +17,7 @@ from drt.studies.jobs import Job, RunResult, failure, make_job
 from drt.studies.local import run_locally
 from drt.studies.matrix_groups import MatrixGroup, group_by_matrix
 from drt.studies.run_settings import RunSettings, contents_of
+from drt_base.cluster import require_scheduler
 from drt_base.errors import InputError, prefix_errors
 from drt_base.files import require_inputs_safe, require_writable
 from drt_base.progress import progress_bar
@@ -95,14 +95,8 @@ def _require_options(workers: int | None, scheduler: str | None) -> None:
         raise InputError(
             f"workers is {workers}. Give 1 or more as a whole number, or none beside a scheduler."
         )
-    if scheduler and not find_spec("distributed"):
-        raise InputError(
-            'A scheduler needs the extra cluster: pip install ".[cluster]" in a clone.'
-        )
     if scheduler:
-        from drt.studies.cluster import connect
-
-        connect(scheduler).close()
+        require_scheduler(scheduler)
 
 
 def _require_effects(rows: list[Combination], keys: list[str]) -> None:

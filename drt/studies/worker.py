@@ -5,7 +5,6 @@ Groups, matrices and jobs come and go pickled, so that neither carrier looks ins
 
 import pickle
 from dataclasses import replace
-from importlib.metadata import version
 
 from drt.inputs.build import with_given_times, with_travel_times
 from drt.model.timetable import Timetable
@@ -15,7 +14,7 @@ from drt.results.indicators import summary
 from drt.studies.jobs import Job, RunResult
 from drt.studies.matrix_groups import MatrixGroup
 from drt.studies.sizing import resized_fleet
-from drt_base.errors import InputError
+from drt_base.cluster import require_release
 from network.search.all_pairs import compute_matrix
 from network.search.matrix import Matrix
 from network.search.paths import Router
@@ -33,11 +32,7 @@ def compute_group_matrix(pickled_group: bytes) -> bytes:
 def run_job(pickled_job: bytes, group_and_matrix: bytes) -> RunResult:
     """Do a `Job`, given what `compute_group_matrix` returned for its group."""
     job: Job = pickle.loads(pickled_job)
-    installed = version("drt-planner")
-    if job.release != installed:
-        raise InputError(
-            f"A worker has drt-planner {installed}. Install {job.release} on every machine."
-        )
+    require_release(job.release)
     plan = _timetable(job, *pickle.loads(group_and_matrix))
     return summary(plan) | {"notes": list(plan.notes)}
 

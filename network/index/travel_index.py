@@ -14,6 +14,7 @@ from drt_base.compiled import inner_kernel, kernel
 from drt_base.memory import require_memory
 from drt_base.progress import progress_bar
 from drt_base.threads import run_in_threads
+from network.geometry import displacement
 from network.index.hierarchy import INWARD, OUTWARD, Hierarchy, contract
 from network.index.labels import (
     Labelling,
@@ -152,6 +153,7 @@ class PlaceLabels:
     Attributes:
         regimes: The metrics of the labels.
         labels: Those of all the places so far. Adding places may replace it with a larger copy.
+        points: The metres east and north of each place from a point on the roads. Likewise.
     """
 
     def __init__(self, roads: RoadNetwork, places: Places, threads: int | None) -> None:
@@ -163,6 +165,8 @@ class PlaceLabels:
         self._index = index_of(roads)
         self.regimes = self._index.regimes
         self._count = 0
+        self._centre = roads.streets.points[0]
+        self.points = np.zeros((len(places), 2), np.float32)
         columns = self.regimes.factors.shape[1] + 1
         require_memory(
             2 * len(places) * _USUAL_ENTRIES * 4 * (columns + 1) * 1.5,
@@ -184,6 +188,10 @@ class PlaceLabels:
 
     def add(self, places: Places, threads: int | None = 1) -> None:
         """Label more places, which get the next numbers."""
+        count = self._count + len(places)
+        if count > len(self.points):
+            self.points = np.resize(self.points, (2 * count, 2))
+        self.points[self._count : count] = displacement(self._centre, places.points)
         if len(places) <= _PLACES_PER_BATCH:
             self._append(self._index.labels(places))
             return

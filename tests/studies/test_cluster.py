@@ -1,14 +1,8 @@
 """A study on a real Dask scheduler and workers, on loopback."""
 
-import json
-import os
 import shutil
 import socket
-import subprocess
-import sys
 import threading
-import time
-from contextlib import ExitStack
 
 import dask
 import pytest
@@ -16,34 +10,6 @@ import pytest
 import drt
 from tests.studies.studies import GENERATED, SWEEP, repeatable, wait_for_runs
 from tests.towns import HELSINKI
-
-
-@pytest.fixture
-def cluster(tmp_path):
-    """An address and two workers, each with a folder and a cache of its own."""
-    with ExitStack() as stack:
-
-        def start(name, *words):
-            (folder := tmp_path / name).mkdir()
-            command = [sys.executable, "-m", "dask", *words, "--host=127.0.0.1", "--no-dashboard"]
-            process = subprocess.Popen(
-                [*command, "--dashboard-address=127.0.0.1:0"], cwd=folder,
-                stderr=subprocess.DEVNULL, env=os.environ | {"DRT_CACHE_DIR": str(folder)},
-            )  # fmt: skip
-            stack.enter_context(process)
-            stack.callback(process.kill)
-            return process
-
-        file = tmp_path / "scheduler.json"
-        scheduler = start("scheduler", "scheduler", "--port=0", f"--scheduler-file={file}")
-        while not (file.exists() and file.read_text().endswith("}")):
-            assert scheduler.poll() is None
-            time.sleep(0.05)
-        address = json.loads(file.read_text())["address"]
-        yield (
-            address,
-            [start(name, "worker", address, "--nthreads=1", "--no-nanny") for name in "ab"],
-        )
 
 
 def test_losing_a_worker_midway_leaves_the_table_as_it_is_locally(cluster, tmp_path, monkeypatch):

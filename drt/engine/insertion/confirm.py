@@ -23,7 +23,7 @@ from drt.engine.rules.objective import route_cost
 from drt.engine.rules.schedule import USUAL_DRIVE_SHARE, schedule_earliest
 from drt.engine.rules.sequence import first_violation
 from drt.engine.travel import smallest_drive_share
-from drt_base.arrays import Records
+from drt_base.arrays import Ints, Records
 from drt_base.compiled import kernel
 
 _LONG_LIST = 64
@@ -35,17 +35,19 @@ class Workspace(NamedTuple):
     Attributes:
         shortlist: The positions to try.
         buffers: Room for two routes: the best so far, and the next one to be tried.
+        every_row: The numbers of all rows of the route set.
     """
 
     shortlist: Shortlist
     buffers: Records
+    every_row: Ints
 
 
 class Insertion(NamedTuple):
     """The cheapest feasible way found to add a request. It holds until the workspace is reused.
 
     Attributes:
-        added_cost: What it adds to the cost; infinite if there is none.
+        added_cost: What it adds to the cost. If there is none, no position adds less.
         row: The row of the route set that would take the request, or `NO_ROW`.
         route_cost: What that row would then cost.
         buffer: Which of the workspace's `buffers` holds the new route.
@@ -62,10 +64,14 @@ class Insertion(NamedTuple):
         return self.row != NO_ROW
 
 
+NO_INSERTION = Insertion(math.inf, NO_ROW, 0.0, 0)
+
+
 def make_workspace(data: ProblemData, routes: RouteSet, blink: float = 0.0) -> Workspace:
     """Allocate a workspace, whose screening overlooks a share `blink` of the positions."""
     shortlist = make_shortlist(data, _shortlist_size(data), blink)
-    return Workspace(shortlist, blank_slots(data, 2, routes.slots.shape[1]))
+    rows, width = routes.slots.shape
+    return Workspace(shortlist, blank_slots(data, 2, width), np.arange(rows))
 
 
 def with_exhaustive_screening(data: ProblemData) -> ProblemData:
@@ -86,33 +92,46 @@ def _shortlist_size(data: ProblemData) -> int:
 def cheapest_insertion(
     data: ProblemData, routes: RouteSet, request: int, workspace: Workspace, ceiling: float
 ) -> Insertion:
-    """Find the cheapest feasible position on a request's shortlist that adds less than `ceiling`.
+    """Find a request's cheapest feasible position in any row, if it adds less than `ceiling`.
 
-    If none on the list is feasible, the next best are listed, until none are left. It changes only
-    the workspace, in which it leaves the new route.
+    If there is none, what it adds is infinite. It changes only the workspace.
+    """
+    rows = workspace.every_row[: len(routes.length)]
+    none = Insertion(ceiling, NO_ROW, 0.0, 0)
+    found = cheaper_insertion(data, routes, request, workspace, rows, none)
+    return NO_INSERTION if found.row == NO_ROW else found
+
+
+@kernel
+def cheaper_insertion(
+    data: ProblemData,
+    routes: RouteSet,
+    request: int,
+    workspace: Workspace,
+    rows: Ints,
+    known: Insertion,
+) -> Insertion:
+    """Find the cheapest feasible position on a request's shortlist for some rows.
+
+    If none on the list adds less than the `known` insertion, the next best are listed, until none
+    are left and that one is returned. It changes only the workspace, in which it leaves the route.
     """
     positions = workspace.shortlist.positions
     first_page(positions)
-    least_added = ceiling
-    best_row = NO_ROW
-    best_cost = 0.0
-    free_buffer = 0
-    while best_row == NO_ROW:
-        screen(data, routes, request, workspace.shortlist, ceiling)
+    best = known
+    while best.added_cost == known.added_cost:
+        screen(data, routes, request, workspace.shortlist, rows, known.added_cost)
         for index in range(1, len(positions)):
             where = positions[index]
-            if where.row == NO_ROW or where.estimate >= least_added:
-                break
-            cost = try_position(data, routes, request, where, workspace.buffers[free_buffer])
-            if cost - routes.cost[where.row] < least_added:
-                least_added = cost - routes.cost[where.row]
-                best_row = where.row
-                best_cost = cost
-                free_buffer = 1 - free_buffer  # Keep this route, and build the next in the other.
-        if best_row == NO_ROW and positions[len(positions) - 1].row == NO_ROW:
-            return Insertion(math.inf, best_row, best_cost, free_buffer)
+            if where.row == NO_ROW or where.estimate >= best.added_cost:
+                return best
+            buffer = 1 - best.buffer
+            cost = try_position(data, routes, request, where, workspace.buffers[buffer])
+            added = cost - routes.cost[where.row]
+            if added < best.added_cost:
+                best = Insertion(added, np.int64(where.row), cost, buffer)  # type: ignore[arg-type]
         next_page(positions)
-    return Insertion(least_added, best_row, best_cost, 1 - free_buffer)
+    return best
 
 
 @kernel
@@ -148,7 +167,7 @@ def feasible_insertions(
     positions = shortlist.positions
     first_page(positions)
     while True:
-        screen(data, routes, request, shortlist, math.inf)
+        screen(data, routes, request, shortlist, np.arange(len(routes.length)), math.inf)
         for where in positions[1:]:
             row = int(where["row"])
             if row == NO_ROW:

@@ -26,7 +26,7 @@ from drt.engine.rules.schedule import (
     screen_pickup_time,
 )
 from drt.engine.travel import drive_metres, estimated_seconds, least_seconds
-from drt_base.arrays import Bools, Records
+from drt_base.arrays import Floats, Ints, Records
 from drt_base.compiled import inner_kernel, kernel, plain_kernel
 
 NO_ROW = -1  # The `row` of a position that was not found.
@@ -39,12 +39,15 @@ class Shortlist(NamedTuple):
         positions: Entry 0 is the floor: only positions that rank after it are listed, in the other
             entries. That lets a caller page through all of them. An unused entry has `NO_ROW`, and
             the ceiling as its estimate.
-        type_tried: Scratch: for each vehicle type, whether an unused vehicle has been screened.
+        row_bounds: For each row that was screened, a lower bound on what any position in it adds,
+            listed or not; infinite if it has none.
+        type_bounds: Scratch: the same for an unused vehicle of each type; NaN if none was screened.
         blink: The share of positions in routes in use that are overlooked at random.
     """
 
     positions: Records
-    type_tried: Bools
+    row_bounds: Floats
+    type_bounds: Floats
     blink: float
 
 
@@ -76,7 +79,8 @@ class _Leg(NamedTuple):
 
 def make_shortlist(data: ProblemData, size: int, blink: float = 0.0) -> Shortlist:
     """Allocate a shortlist that holds `size` positions."""
-    return Shortlist(np.zeros(size + 1, POSITION), np.zeros(len(data.vehicles), np.bool_), blink)
+    row_bounds, type_bounds = np.zeros((2, len(data.vehicles)))
+    return Shortlist(np.zeros(size + 1, POSITION), row_bounds, type_bounds, blink)
 
 
 @plain_kernel
@@ -93,9 +97,14 @@ def next_page(positions: Records) -> None:
 
 @kernel
 def screen(
-    data: ProblemData, routes: RouteSet, request: int, shortlist: Shortlist, ceiling: float
+    data: ProblemData,
+    routes: RouteSet,
+    request: int,
+    shortlist: Shortlist,
+    rows: Ints,
+    ceiling: float,
 ) -> None:
-    """Fill a shortlist with a request's best positions after its floor and under `ceiling`.
+    """List a request's best positions in some rows, after the floor and under `ceiling`.
 
     It reads the routes' cached bounds and changes no route. Of the unused vehicles of one type,
     only the first that may serve the request is tried. A row without two free slots is skipped,
@@ -106,28 +115,34 @@ def screen(
         positions[index].row = NO_ROW
         positions[index].estimate = ceiling
     pickup = data.activities[pickup_of(request)]
-    if pickup.pinned:
-        return
-    for row in range(len(routes.length)):
+    for row in rows:
         vehicle = routes.vehicle[row]
         in_use_with_room = DEPOT_SLOTS < routes.length[row] <= routes.slots.shape[1] - 2
-        if in_use_with_room and may_serve(data, vehicle, pickup):
-            _screen_route(data, routes, row, request, shortlist)
-        shortlist.type_tried[data.vehicles[vehicle].vehicle_type] = False
-    for row in range(len(routes.length)):
+        shortlist.row_bounds[row] = math.inf
+        if in_use_with_room and not pickup.pinned and may_serve(data, vehicle, pickup):
+            shortlist.row_bounds[row] = _screen_route(data, routes, row, request, shortlist)
+        shortlist.type_bounds[data.vehicles[vehicle].vehicle_type] = math.nan
+    for row in rows:
         vehicle = routes.vehicle[row]
-        vehicle_type = data.vehicles[vehicle].vehicle_type
-        untried = routes.length[row] == DEPOT_SLOTS and not shortlist.type_tried[vehicle_type]
-        if untried and may_serve(data, vehicle, pickup):
-            shortlist.type_tried[vehicle_type] = True
-            _screen_route(data, routes, row, request, shortlist)
+        if (
+            routes.length[row] == DEPOT_SLOTS
+            and not pickup.pinned
+            and may_serve(data, vehicle, pickup)
+        ):
+            own = data.vehicles[vehicle].vehicle_type
+            if math.isnan(shortlist.type_bounds[own]):
+                shortlist.type_bounds[own] = _screen_route(data, routes, row, request, shortlist)
+            shortlist.row_bounds[row] = shortlist.type_bounds[own]
 
 
 @kernel
 def _screen_route(
     data: ProblemData, routes: RouteSet, row: int, request: int, shortlist: Shortlist
-) -> None:
-    """Try the request's pickup after each visit of one route, and list the pairs that pass."""
+) -> float:
+    """Try the request's pickup after each visit of one route, and list the pairs that pass.
+
+    Like the functions that it calls, it returns a lower bound on what any of them adds to the cost.
+    """
     route = route_of(routes, row)
     vehicle = routes.vehicle[row]
     prices = data.vehicles[vehicle]
@@ -141,19 +156,21 @@ def _screen_route(
     # Where the drop-off has the narrower window, it rules a route out sooner than the pickup does.
     last = len(route) - 1
     if dropoff.closes - dropoff.opens < pickup.closes - pickup.opens:
-        last = _last_dropoff(data, route, dropoff, (worst.estimate - opening) / prices.per_metre)
+        last = _last_dropoff(data, route, dropoff)
         if last == 0:
-            return
+            return math.inf
+    least = math.inf
     for after in range(first_slot_open_at(route, pickup.opens) - 1, last):
         slot = route[after]
         following = route[after + 1]
         if slot.earliest > pickup.closes + TOLERANCE:
-            return
+            break
         if following.joined or not has_room(data, vehicle, slot, pickup):
             continue
         detour = _metres_via(data, slot.stop, pickup.stop, following.stop) - following.metres
         driving = opening + prices.per_metre * detour
         if driving >= worst.estimate:
+            least = min(least, driving)
             continue
         can_join = slot.stop == pickup.stop and visit_start(route, after) > 0
         for joins in range(JOIN_PICKUP * can_join, -1, -1):
@@ -168,7 +185,8 @@ def _screen_route(
             duty_end = leave_by if unused else route[len(route) - 1].earliest
             blink = 0.0 if unused else shortlist.blink
             passed = _Pickup(request, vehicle, row, after, joins, timing, cost, duty_end, blink)
-            _screen_dropoffs(data, route, passed, positions)
+            least = min(least, _screen_dropoffs(data, route, passed, positions))
+    return least
 
 
 @inner_kernel
@@ -177,19 +195,14 @@ def _metres_via(data: ProblemData, origin: int, via: int, destination: int) -> f
 
 
 @inner_kernel
-def _last_dropoff(data: ProblemData, route: Records, dropoff: Records, max_detour: float) -> int:
-    """The last slot before which a drop-off alone would fit, within a detour in metres; or 0."""
+def _last_dropoff(data: ProblemData, route: Records, dropoff: Records) -> int:
+    """The last slot before which a drop-off alone would fit; or 0."""
     last = 0
     for before in range(first_slot_open_at(route, dropoff.opens), len(route)):
-        previous = route[before - 1]
         slot = route[before]
-        if previous.earliest > dropoff.closes + TOLERANCE:
+        if route[before - 1].earliest > dropoff.closes + TOLERANCE:
             break
-        if slot.joined:
-            continue
-        detour = _metres_via(data, previous.stop, dropoff.stop, slot.stop) - slot.metres
-        # Where distance is free, `max_detour` may be NaN, and then no detour is too long.
-        if not detour > max_detour and dropoff_alone_fits(data, route, before, dropoff):
+        if not slot.joined and dropoff_alone_fits(data, route, before, dropoff):
             last = before
     return last
 
@@ -197,7 +210,7 @@ def _last_dropoff(data: ProblemData, route: Records, dropoff: Records, max_detou
 @inner_kernel
 def _screen_dropoffs(
     data: ProblemData, route: Records, passed: _Pickup, positions: Records
-) -> None:
+) -> float:
     """Carry the new riders along the route, and try to drop them off before each visit."""
     pickup = data.activities[pickup_of(passed.request)]
     dropoff = data.activities[dropoff_of(passed.request)]
@@ -210,13 +223,14 @@ def _screen_dropoffs(
     direct = timing.dwell + data.min_drive_share * direct_drive
     at_least = boarded + activity_cost(data, dropoff, timing.earliest + direct)
     if at_least >= worst.estimate:
-        return
+        return float(at_least)
 
     # The last visit so far: its stop, its earliest start, its dwell, and the ride up to its start.
     stop = pickup.stop
     time = timing.earliest
     dwell = timing.dwell
     ride = 0.0
+    least = math.inf
     for before in range(passed.after + 1, len(route)):
         slot = route[before]
         if not slot.joined:
@@ -224,26 +238,30 @@ def _screen_dropoffs(
             drive = timing.onward if adjacent else slot.drive
             detour = _metres_via(data, stop, dropoff.stop, slot.stop)
             detour -= drive_metres(data.travel, stop, slot.stop) if adjacent else slot.metres
-            promising = at_least + per_metre * detour < worst.estimate
-            if promising and dropoff.opens <= slot.latest + TOLERANCE:
+            bound = at_least + per_metre * detour
+            if dropoff.opens > slot.latest + TOLERANCE:
+                bound = math.inf
+            elif bound < worst.estimate:
                 cost = boarded + per_metre * detour
                 leg = _Leg(before, stop, time + dwell, ride + dwell, drive, closes, cost)
-                _screen_leg(data, route, passed, leg, positions)
+                bound = _screen_leg(data, route, passed, leg, positions)
+            least = min(least, bound)
             least_gap = dwell + data.min_drive_share * drive
             time = max(slot.earliest, time + least_gap)
             ride += least_gap
         too_late = time > min(closes, slot.latest + TOLERANCE)
         too_long = ride > dropoff.max_span + TOLERANCE
         if too_late or too_long or not has_room(data, passed.vehicle, slot, pickup):
-            return
+            break
         stop = slot.stop
         dwell = slot.dwell
+    return least
 
 
 @inner_kernel
 def _screen_leg(
     data: ProblemData, route: Records, passed: _Pickup, leg: _Leg, positions: Records
-) -> None:
+) -> float:
     """List a drop-off that joins the visit at the end of a leg, and one with a visit of its own."""
     dropoff = data.activities[dropoff_of(passed.request)]
     slot = route[leg.before]
@@ -251,18 +269,22 @@ def _screen_leg(
     start = max(dropoff.opens, leg.leaving + approach)
     ride = leg.ridden + data.min_drive_share * approach
     if start > leg.closes or ride > dropoff.max_span + TOLERANCE:
-        return
+        return math.inf
+    least = math.inf
     cost = leg.cost + activity_cost(data, dropoff, passed.timing.earliest + ride)
     is_last = leg.before == len(route) - 1
     can_join = not is_last and slot.stop == dropoff.stop
     if can_join and max(start, slot.earliest) <= min(leg.closes, slot.latest + TOLERANCE):
         _list_position(positions, cost, passed, leg.before, JOIN_DROPOFF)
+        least = cost
 
     arrival = screen_dropoff_time(data, slot, dropoff, start, approach - leg.drive)
     if arrival < math.inf:
         if is_last:
             cost += data.vehicles[passed.vehicle].per_second * max(0.0, arrival - passed.duty_end)
         _list_position(positions, cost + data.visit_cost, passed, leg.before, 0)
+        least = min(least, cost + data.visit_cost)
+    return least
 
 
 @inner_kernel

@@ -20,6 +20,7 @@ Stops = Ints | int
 drive_seconds = kernel_by_type(dense.drive_seconds, indexed.drive_seconds)
 estimated_seconds = kernel_by_type(dense.estimated_seconds, indexed.estimated_seconds)
 least_seconds = kernel_by_type(dense.least_seconds, indexed.least_seconds)
+rough_seconds = kernel_by_type(dense.least_seconds, indexed.rough_seconds)
 drive_metres = kernel_by_type(dense.drive_metres, indexed.drive_metres)
 linear_piece = kernel_by_type(dense.linear_piece, indexed.linear_piece)
 
@@ -27,6 +28,11 @@ linear_piece = kernel_by_type(dense.linear_piece, indexed.linear_piece)
 def for_this_thread(table: TravelTable) -> TravelTable:
     """The same drives, in a table that the calling thread may use while others use theirs."""
     return indexed.for_this_thread(table) if isinstance(table, IndexedTable) else table
+
+
+def portable(table: TravelTable) -> TravelTable:
+    """The same drives without scratch space, for pickling. `for_this_thread` adds that again."""
+    return indexed.portable(table) if isinstance(table, IndexedTable) else table
 
 
 def with_estimates(table: TravelTable) -> TravelTable:
@@ -61,6 +67,14 @@ def least_seconds_between(table: TravelTable, origins: Stops, destinations: Stop
     if isinstance(table, DenseTable):
         return np.asarray(table.arcs["least"][origins, destinations])
     return _look_up_all(table, origins, destinations)[0, ...]
+
+
+def rough_seconds_between(table: TravelTable, origins: Stops, destinations: Stops) -> Floats:
+    """`rough_seconds` for arrays of stops, which are broadcast against each other."""
+    if isinstance(table, DenseTable):
+        return least_seconds_between(table, origins, destinations)
+    apart = table.points[origins] - table.points[destinations]
+    return np.asarray(np.hypot(apart[..., 0], apart[..., 1]) / indexed.ROUGH_SPEED)
 
 
 def metres_between(table: TravelTable, origins: Stops, destinations: Stops) -> Floats:

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from drt_base.arrays import Floats
-from drt_base.compiled import inner_kernel, kernel
+from drt_base.compiled import inner_kernel, kernel, never_inline
 from network.index.labels import Labels, fastest
 from network.index.regimes import MINUTES
 from network.index.travel_index import PlaceLabels
@@ -30,6 +30,7 @@ _ROW_SPREAD = 2_654_435_761  # Knuth's multiplier, which scatters the rows of su
 _ROUNDING_SECONDS = 1.05  # Published legs start on a whole second, and are rounded up.
 _ARITHMETIC_ERROR = 0.002  # Seconds of it, which must not round a drive up.
 _PIECE_SECONDS = 300.0  # For how long a drive is taken to keep changing at its present rate.
+ROUGH_SPEED = 8.0  # Metres a second, as the crow flies, in a town without traffic.
 _per_thread = threading.local()
 
 
@@ -38,6 +39,7 @@ class IndexedTable(NamedTuple):
 
     Attributes:
         labels: The hub labels of the stops.
+        points: The position of each stop, in metres east and north.
         remembered: The pairs that were last looked up. Each has one row in which it can be.
         factors: By minute of two days and regime, the factor on every drive; infinite at a closure.
         progress: By the same, how many seconds at factor 1 can be driven before that minute.
@@ -49,6 +51,7 @@ class IndexedTable(NamedTuple):
     """
 
     labels: Labels
+    points: Floats
     remembered: Floats
     factors: Floats
     progress: Floats
@@ -71,6 +74,7 @@ def indexed_table(places: PlaceLabels, *, margin: bool) -> IndexedTable:
     progress = np.cumsum(np.vstack([np.zeros(factors.shape[1]), 60 / factors]), axis=0)
     return IndexedTable(
         labels=places.labels,
+        points=places.points,
         remembered=_blank_memory(factors.shape[1]),
         factors=factors,
         progress=progress,
@@ -88,6 +92,13 @@ def for_this_thread(table: IndexedTable) -> IndexedTable:
         _per_thread.identity = table.identity
         _per_thread.remembered = _blank_memory(len(table.least_factors))
     return table._replace(remembered=_per_thread.remembered)
+
+
+def portable(table: IndexedTable) -> IndexedTable:
+    """The same table without free space in its labels, and with room to remember only one pair."""
+    first, hubs, weights = table.labels
+    labels = Labels(first, hubs[: first.max()], weights[: first.max()])
+    return table._replace(labels=labels, remembered=np.zeros_like(table.remembered[:1]))
 
 
 def stop_count(table: IndexedTable) -> int:
@@ -143,6 +154,14 @@ def least_seconds(table: IndexedTable, origin: int, destination: int) -> float:
 
 
 @inner_kernel
+def rough_seconds(table: IndexedTable, origin: int, destination: int) -> float:
+    """A guess at `least_seconds` from the straight line, for telling near stops from far ones."""
+    start = table.points[np.uint64(origin)]
+    end = table.points[np.uint64(destination)]
+    return math.sqrt((end[0] - start[0]) ** 2 + (end[1] - start[1]) ** 2) * (1 / ROUGH_SPEED)
+
+
+@inner_kernel
 def drive_metres(table: IndexedTable, origin: int, destination: int) -> float:
     """The length of the fastest path from one stop to another, in the commonest traffic."""
     column = _WEIGHTS + len(table.least_factors)
@@ -175,6 +194,7 @@ def _look_up(
     labels: Labels, least_factors: Floats, static: bool, stops: tuple[int, int], pair: Floats
 ) -> None:
     """Overwrite a remembered `pair` with the drive between two stops."""
+    never_inline()
     origin, destination = stops
     regimes = len(least_factors)
     weights = pair[_WEIGHTS : _WEIGHTS + regimes + 1]
@@ -197,6 +217,7 @@ def _timed(
 
     In each regime, the drive ends when the regime's `progress` has grown by the drive's weight.
     """
+    never_inline()
     if pair[_LEAST] == 0:
         return 0.0, 0.0
     if not abs(departure) < math.inf:

@@ -136,6 +136,7 @@ def _adopt(live: LiveDay, snapshot: _Snapshot, found: CostedRoutes) -> bool:
 
 
 def _tabu_search(subproblem: Subproblem, iterations: int, seed: int) -> CostedRoutes:
+    subproblem = subproblem.for_this_thread()
     start = solution_of(subproblem.data, subproblem.itineraries)
     best = tabu_from(subproblem.data, start, Budget(iterations=iterations), seed)
     itineraries = subproblem.in_parent_numbers(best.itineraries)

@@ -36,7 +36,7 @@ class LiveMatrix:
         """Add stops. The drives come out the same whether they are added together or in turn."""
         router = self.router.with_places(places)
         self._labels.add(places)
-        self.table = self.table._replace(labels=self._labels.labels)
+        self.table = self.table._replace(labels=self._labels.labels, points=self._labels.points)
         self.router = router
         self.stops.extend(stops)
 

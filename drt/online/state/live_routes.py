@@ -20,7 +20,8 @@ from drt.engine.activities import (
 )
 from drt.engine.data import ProblemData
 from drt.engine.insertion.apply import apply_insertion
-from drt.engine.insertion.confirm import Insertion, cheapest_insertion, make_workspace
+from drt.engine.insertion.confirm import NO_INSERTION, Insertion, cheaper_insertion, make_workspace
+from drt.engine.insertion.nearby import make_fleet_map, nearby_insertion
 from drt.engine.itinerary import EMPTY, Itinerary
 from drt.engine.packing import pack_on, repack
 from drt.engine.postponing import latest_departure, postpone_pickups
@@ -31,7 +32,7 @@ from drt.engine.route_set import (
     replace_route,
     reschedule,
     route_of,
-    row_view,
+    widened,
 )
 from drt.engine.rules import FEASIBLE
 from drt.engine.start_state import StartState, from_start, set_on_board, set_start
@@ -147,12 +148,16 @@ class LiveRoutes:
             types[alike] = alike[:1]
 
     def cheapest_insertion(self, number: int, vehicle: int | None = None) -> Insertion:
-        """The cheapest position for a request on one vehicle's route, or by default on any."""
-        routes = self.route_set if vehicle is None else row_view(self.route_set, vehicle)
-        insertion = cheapest_insertion(self.data, routes, number, self._workspace, math.inf)
-        if vehicle is not None and insertion.found:
-            return insertion._replace(row=vehicle)
-        return insertion
+        """The cheapest position for a request on one vehicle's route, or by default on any.
+
+        In a large fleet, the vehicles that are not near are tried only if the others cannot serve.
+        """
+        routes = self.route_set
+        if vehicle is not None:
+            rows = np.array([vehicle])
+            return cheaper_insertion(self.data, routes, number, self._workspace, rows, NO_INSERTION)
+        self._fleet_map.moment[0] = math.nan
+        return nearby_insertion(self.data, routes, number, self._workspace, self._fleet_map)
 
     def apply(self, insertion: Insertion) -> None:
         """Insert a request. `insertion` must be the latest result of `cheapest_insertion`."""
@@ -174,11 +179,9 @@ class LiveRoutes:
         return vehicle if vehicle < len(self.data.vehicles) else None
 
     def _widen_rows(self, slots: int) -> None:
-        rows, width = self.route_set.slots.shape
+        width = self.route_set.slots.shape[1]
         if slots + _FREE_SLOTS > width:
-            wider = blank_slots(self.data, rows, _GROWTH * max(slots, width))
-            wider[:, :width] = self.route_set.slots
-            self.route_set = self.route_set._replace(slots=wider)
+            self.route_set = widened(self.data, self.route_set, _GROWTH * max(slots, width))
             self._allocate_scratch()
 
     def _grow_requests(self, count: int) -> None:
@@ -194,6 +197,7 @@ class LiveRoutes:
 
     def _allocate_scratch(self) -> None:
         self._workspace = make_workspace(self.data, self.route_set)
+        self._fleet_map = make_fleet_map(self.route_set)
         self._scratch = blank_slots(self.data, 2, self.route_set.slots.shape[1])
 
 

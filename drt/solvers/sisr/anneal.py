@@ -4,13 +4,13 @@ import math
 
 from drt.engine.activities import dropoff_of, pickup_of
 from drt.engine.data import ProblemData
-from drt.engine.insertion.apply import insert
 from drt.engine.rng import random_below, reseed, uniform
 from drt.engine.route import DEPOT_SLOTS
 from drt.engine.route_set import CostedRoutes, RouteSet, copy_row
 from drt.engine.subproblem import Subproblem
 from drt.engine.travel import least_seconds
 from drt.solvers.sisr.parameters import RuinParameters
+from drt.solvers.sisr.reinsert import reinsert
 from drt.solvers.sisr.ruin import ABANDONED, ruin
 from drt.solvers.sisr.state import Acceptance, SearchState, make_state
 from drt_base.arrays import Floats
@@ -30,7 +30,7 @@ class Annealer:
     """
 
     def __init__(self, subproblem: Subproblem, parameters: RuinParameters, penalty: Floats) -> None:
-        self.subproblem = subproblem
+        self.subproblem = subproblem = subproblem.for_this_thread()
         self.penalty = penalty
         self.routes = subproblem.load()
         self._state = make_state(subproblem, self.routes, parameters, penalty)
@@ -119,7 +119,7 @@ def _recreate(
         ceiling = min(allowance, penalty[request])
         if ceiling < allowance and not acceptance.may_leave_out:
             ceiling = math.inf
-        added = insert(data, routes, request, state.workspace, ceiling)
+        added = reinsert(data, routes, state, request, ceiling)
         if added == math.inf:
             added = penalty[request]
             state.removed[left_out] = request

@@ -13,7 +13,7 @@ from drt.engine.data import ProblemData
 from drt.engine.route import DEPOT_SLOTS
 from drt.engine.route_set import RouteSet, route_of
 from drt.engine.subproblem import Selection
-from drt.engine.travel import least_seconds, least_seconds_between
+from drt.engine.travel import rough_seconds, rough_seconds_between
 from drt.solvers.sisr.parameters import Parameters, RuinParameters
 from drt.solvers.sisr.ruin import nearest_slot
 from drt.solvers.solution import Solution
@@ -100,8 +100,8 @@ class Decomposer:
             return [members]
         travel = self._data.travel
         one, other = stops[self._random.choice(members, 2, replace=False)]
-        side = least_seconds_between(travel, one, stops[members])
-        side -= least_seconds_between(travel, other, stops[members])
+        side = rough_seconds_between(travel, one, stops[members])
+        side -= rough_seconds_between(travel, other, stops[members])
         half = count // 2
         ordered = members[np.argsort(side, kind="stable")]
         first, second = np.split(ordered, [len(members) * half // count])
@@ -112,7 +112,7 @@ class Decomposer:
         distances = []
         for stops in groups:
             sample = self._random.permutation(stops)[:_SAMPLED_ROUTES, np.newaxis]
-            distances.append(least_seconds_between(self._data.travel, sample, origins).mean(axis=0))
+            distances.append(rough_seconds_between(self._data.travel, sample, origins).mean(axis=0))
         return np.asarray(np.argmin(distances, axis=0))
 
     def _unused(self, solution: Solution, fleet: Ints, groups: int) -> Ints:
@@ -164,4 +164,4 @@ def _vehicle_distances(
         vehicle = data.vehicles[row]
         available = vehicle.in_service and data.activities[route[1].activity].closes > time
         if len(route) == DEPOT_SLOTS and available and vehicle.vehicle_type == row:
-            distances[row] = least_seconds(data.travel, route[0].stop, stop)
+            distances[row] = rough_seconds(data.travel, route[0].stop, stop)

@@ -1,27 +1,25 @@
-"""Running the annealing loop on several threads, in short rounds."""
+"""Running the annealing loop on several workers, in short rounds."""
 
 import math
-import time
-from concurrent.futures import Executor
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from drt.engine.data import ProblemData
-from drt.engine.route_set import CostedRoutes
 from drt.engine.subproblem import Selection, extract
 from drt.solvers.budget import Budget
-from drt.solvers.sisr.anneal import Annealer
 from drt.solvers.sisr.decomposition import Decomposer
 from drt.solvers.sisr.parameters import Parameters
 from drt.solvers.sisr.state import Acceptance
+from drt.solvers.sisr.workers import Annealed, AnnealingJob, Workers
 from drt.solvers.solution import Solution, complete
 from drt_base.arrays import Floats, Ints
 
 # The most that one sub-problem gets in a round.
 _ROUND_SECONDS = 0.06
 _ROUND_ITERATIONS = 500
-_STEP_ITERATIONS = 100  # Between looks at the clock.
+_LEAST_SECONDS = 0.02  # A part of a solution takes a few milliseconds to set up.
 _REPEATABLE_WORKERS = 2  # A repeatable search must not depend on how many threads run it.
 
 
@@ -41,22 +39,6 @@ class Trajectory(NamedTuple):
     penalty: Floats
 
 
-class _Job(NamedTuple):
-    """One sub-problem of a round. It ends after `iterations`, or if that is None, `seconds`."""
-
-    trajectory: Trajectory
-    selection: Selection
-    iterations: int | None
-    seconds: float
-    seed: int
-
-
-class _Result(NamedTuple):
-    accepted: CostedRoutes
-    best: CostedRoutes
-    iterations: int
-
-
 class ParallelSearch:
     """Workers that either follow a trajectory each, or share the sub-problems of one.
 
@@ -65,7 +47,7 @@ class ParallelSearch:
     """
 
     def __init__(
-        self, data: ProblemData, start: Solution, budget: Budget, threads: Executor, seed: int
+        self, data: ProblemData, start: Solution, budget: Budget, workers: Workers, seed: int
     ) -> None:
         self.data = data
         self.best = start
@@ -73,8 +55,8 @@ class ParallelSearch:
         self.parameters = Parameters()
         self.random = np.random.default_rng(seed)
         self._decomposer = Decomposer(data, self.parameters, self.random)
-        self._threads = threads
-        self._workers = budget.threads if budget.seconds is not None else _REPEATABLE_WORKERS
+        self._submit = workers.submit
+        self._workers = workers.size if budget.seconds is not None else _REPEATABLE_WORKERS
 
     @property
     def decomposes(self) -> bool:
@@ -110,7 +92,12 @@ class ParallelSearch:
 
     def completed(self, trajectory: Trajectory) -> Trajectory:
         """Restart a trajectory where it stands, with all that fits inserted."""
-        solution = complete(self.data, trajectory.solution.itineraries, trajectory.fleet)
+        solution = complete(
+            self.data,
+            trajectory.solution.itineraries,
+            trajectory.fleet,
+            lambda _: not self.budget.interrupted,
+        )
         self.best = self._better(self.best, solution)
         return self.trajectory(solution, fleet=trajectory.fleet)
 
@@ -130,22 +117,30 @@ class ParallelSearch:
             share: The most of the budget that the round may take.
             iterations: If given, exactly so many for each sub-problem instead.
         """
-        jobs = self._jobs(trajectories, share, iterations)
-        futures = [self._threads.submit(self._run_job, job, acceptance) for job in jobs]
-        results = [future.result() for future in futures]
+        pending = [
+            (trajectory, job, self._submit(job))
+            for trajectory, job in self._jobs(trajectories, acceptance, share, iterations)
+        ]
+        results: list[tuple[Trajectory, Annealed]] = []
+        for trajectory, job, future in pending:
+            if self.budget.is_cut_short:
+                break
+            result = future.result()
+            trajectory.penalty[job.subproblem.parent_requests] = result.penalty
+            results.append((trajectory, result))
+        for _, _, future in pending[len(results) :]:
+            future.cancel()
 
         best_before = self.best
         advanced = []
         for trajectory in trajectories:
-            own = [
-                one for job, one in zip(jobs, results, strict=True) if job.trajectory is trajectory
-            ]
+            own = [result for one, result in results if one is trajectory]
             found = trajectory.solution.with_routes(*(result.best for result in own))
             reached = trajectory.solution.with_routes(*(result.accepted for result in own))
             best = self._better(trajectory.best, found)
             advanced.append(trajectory._replace(solution=reached, best=best))
             self.best = self._better(self.best, found)
-        done = sum(result.iterations for result in results)
+        done = sum(result.iterations for _, result in results)
         self.budget.charge(done, improved=self.best is not best_before)
         return advanced
 
@@ -154,8 +149,13 @@ class ParallelSearch:
         return new if new.rank(self.data) < (*counts, cost - 1e-7) else old
 
     def _jobs(
-        self, trajectories: list[Trajectory], share: float, iterations: int | None
-    ) -> list[_Job]:
+        self,
+        trajectories: list[Trajectory],
+        acceptance: Acceptance,
+        share: float,
+        iterations: int | None,
+    ) -> Iterator[tuple[Trajectory, AnnealingJob]]:
+        """The jobs of a round. Each is copied out only once those before it are under way."""
         workers = max(1, self._workers // len(trajectories))
         selected = [
             (trajectory, selection)
@@ -163,13 +163,15 @@ class ParallelSearch:
             for selection in self._selections(trajectory, workers)
         ]
         fair_seconds = (self.budget.seconds or 0) * share * self._workers / len(selected)
-        seconds = min(_ROUND_SECONDS, fair_seconds)
+        seconds = min(_ROUND_SECONDS, max(fair_seconds, _LEAST_SECONDS * self.decomposes))
         quotas = self._quotas(len(selected), share, iterations)
         seeds = self.random.integers(2**30, size=len(selected)).tolist()
-        return [
-            _Job(trajectory, selection, quota, seconds, seed)
-            for (trajectory, selection), quota, seed in zip(selected, quotas, seeds, strict=True)
-        ]
+        ruin = self.parameters.ruin
+        for (trajectory, selection), quota, seed in zip(selected, quotas, seeds, strict=True):
+            itineraries = [trajectory.solution.itineraries[one] for one in selection.vehicles]
+            part = extract(self.data, selection, itineraries)
+            penalty = trajectory.penalty[part.parent_requests]
+            yield trajectory, AnnealingJob(part, ruin, acceptance, penalty, seed, quota, seconds)
 
     def _selections(self, trajectory: Trajectory, workers: int) -> list[Selection]:
         solution = trajectory.solution
@@ -185,21 +187,3 @@ class ParallelSearch:
         usual = min(_ROUND_ITERATIONS, 1 + int(share * budget.lap_iterations / jobs))
         total = min(jobs * (iterations or usual), budget.iterations_left)
         return [int(total + job) // jobs for job in range(jobs)]
-
-    def _run_job(self, job: _Job, acceptance: Acceptance) -> _Result:
-        """Anneal one sub-problem on the calling thread, and update its requests' penalties."""
-        trajectory = job.trajectory
-        itineraries = [trajectory.solution.itineraries[one] for one in job.selection.vehicles]
-        subproblem = extract(self.data, job.selection, itineraries)
-        penalty = trajectory.penalty[subproblem.parent_requests]
-        annealer = Annealer(subproblem, self.parameters.ruin, penalty)
-        deadline = time.perf_counter() + job.seconds
-        step = _STEP_ITERATIONS if job.iterations is None else job.iterations
-        done = 0
-        while True:
-            made = annealer.run(acceptance, step, job.seed + done)
-            done += made
-            if made < step or job.iterations is not None or time.perf_counter() > deadline:
-                break
-        trajectory.penalty[subproblem.parent_requests] = annealer.penalty
-        return _Result(annealer.accepted(), annealer.best(), done)

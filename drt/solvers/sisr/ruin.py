@@ -9,7 +9,7 @@ from drt.engine.route import DEPOT_SLOTS, mark
 from drt.engine.route_set import RouteSet, route_of
 from drt.engine.rules import FEASIBLE
 from drt.engine.rules.schedule import first_slot_open_at
-from drt.engine.travel import least_seconds
+from drt.engine.travel import rough_seconds
 from drt.solvers.sisr.state import SearchState
 from drt.solvers.sisr.tail_swap import NOT_SWAPPED, swap_tails
 from drt_base.arrays import Records
@@ -78,7 +78,7 @@ def nearest_slot(
             apart = time_weight * max(0.0, slot.earliest - time, time - slot.latest)
             if apart >= least:
                 break
-            distance = apart + least_seconds(data.travel, stop, slot.stop)
+            distance = apart + rough_seconds(data.travel, stop, slot.stop)
             if distance < least:
                 best = position
                 least = distance

@@ -1,25 +1,22 @@
 """The phases of the search: construct, minimise the fleet if that comes first, lower the cost."""
 
 import math
-from concurrent.futures import ThreadPoolExecutor
 from typing import NamedTuple
 
 import numpy as np
 
 from drt.engine.data import ProblemData
-from drt.engine.insertion.apply import insert
-from drt.engine.insertion.confirm import make_workspace
 from drt.engine.itinerary import EMPTY, Itinerary
 from drt.engine.packing import pack
-from drt.engine.route_set import CostedRoutes, load_routes
+from drt.engine.route_set import CostedRoutes
 from drt.engine.subproblem import Selection, extract
 from drt.engine.travel import with_estimates
 from drt.model.settings import Settings
-from drt.solvers.sisr.anneal import Annealer
 from drt.solvers.sisr.parameters import RuinParameters
 from drt.solvers.sisr.population import Population
 from drt.solvers.sisr.rounds import ParallelSearch, Trajectory
 from drt.solvers.sisr.state import Acceptance
+from drt.solvers.sisr.workers import AnnealingJob, Workers, cluster_workers, local_workers
 from drt.solvers.solution import complete
 from drt.solvers.task import Task
 
@@ -50,14 +47,19 @@ def solve(task: Task[Settings]) -> list[Itinerary]:
     data = pack(task.problem)
     data = data._replace(travel=with_estimates(data.travel))
     budget = task.budget
-    _compile(data)
-    budget.start()
-    fleet = np.arange(len(data.vehicles))
-    first = complete(data, task.start or [EMPTY] * len(fleet), fleet)
-    if not len(first.used):
-        return first.itineraries
-    with ThreadPoolExecutor(budget.threads) as threads:
-        search = ParallelSearch(data, first, budget, threads, task.seed)
+    pool = (
+        cluster_workers(task.scheduler, data.travel)
+        if task.scheduler
+        else local_workers(budget.threads)
+    )
+    with pool as workers:
+        _compile(data, workers)
+        budget.start()
+        fleet = np.arange(len(data.vehicles))
+        first = complete(data, task.start or [EMPTY] * len(fleet), fleet, budget.goes_on)
+        if not len(first.used):
+            return first.itineraries
+        search = ParallelSearch(data, first, budget, workers, task.seed)
         for lap in budget.laps():
             if data.fewest_vehicles:
                 _minimise_fleet(search)
@@ -66,14 +68,13 @@ def solve(task: Task[Settings]) -> list[Itinerary]:
     return search.best.itineraries
 
 
-def _compile(data: ProblemData) -> None:
-    """Run the kernels on next to nothing, so that they are compiled before the clock starts."""
+def _compile(data: ProblemData, workers: Workers) -> None:
+    """Give the workers next to nothing to do, so that they compile before the clock starts."""
     nothing = Selection(np.zeros(1, np.int64), np.zeros(0, np.int64), (0.0, 0.0))
-    annealer = Annealer(extract(data, nothing, [EMPTY]), RuinParameters(), np.zeros(0))
-    annealer.run(Acceptance(0.0, 0.0), 0, 0)
-    if data.request_count:
-        routes = load_routes(data, [0], [EMPTY])
-        insert(data, routes, 0, make_workspace(data, routes), math.inf)
+    empty = extract(data, nothing, [EMPTY])
+    job = AnnealingJob(empty, RuinParameters(), Acceptance(0.0, 0.0), np.zeros(0), 0, 0, 0.0)
+    for pending in [workers.submit(job) for _ in range(workers.size)]:
+        pending.result()
 
 
 def _minimise_fleet(search: ParallelSearch) -> None:
@@ -114,11 +115,14 @@ def _lower_cost(search: ParallelSearch, hot: float) -> None:
     """Evolve a population if the budget allows many generations, or else anneal one solution."""
     parameters = search.parameters
     budget = search.budget
-    began = budget.spent
-    done = budget.done
-    trajectories = _cool(search, _from_best(search), _Cooling(hot, hot, began + _PROBE_SHARE))
-    probed = max(budget.spent - began, _PROBE_SHARE)
-    expected_iterations = (budget.done - done) * (1 - budget.spent) / probed
+    trajectories = _from_best(search)
+    expected_iterations = 0.0
+    if not search.decomposes:
+        began = budget.spent
+        done = budget.done
+        trajectories = _cool(search, trajectories, _Cooling(hot, hot, began + _PROBE_SHARE))
+        probed = max(budget.spent - began, _PROBE_SHARE)
+        expected_iterations = (budget.done - done) * (1 - budget.spent) / probed
     needed_iterations = parameters.genetic_iterations * search.data.request_count**2
     if not search.decomposes and expected_iterations > needed_iterations:
         _evolve(search, 1 - parameters.quench_share / 4)

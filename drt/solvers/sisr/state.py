@@ -12,6 +12,7 @@ from drt.solvers.sisr.parameters import RuinParameters
 from drt_base.arrays import Floats, Ints, Records
 
 _NEAREST_SLOT = np.dtype([("position", "i4"), ("distance", "f8")], align=True)
+_KNOWN_BOUND = np.dtype([("route_cost", "f4"), ("least_added", "f4")], align=True)
 _UNSERVED_COUNT = np.dtype([("accepted", "i8"), ("best", "i8")], align=True)
 
 
@@ -45,7 +46,10 @@ class SearchState(NamedTuple):
         best: The best routes seen. Its `changed` marks the rows that differ from `accepted`.
         unserved: The requests on none of the accepted routes, followed by free space.
         unserved_count: One record: how many those are, and how many the best routes leave.
+        known_bounds: By request and row, the least that inserting the one into the other added,
+            and what the row cost at the time.
         workspace: Scratch for insertions.
+        rows: Scratch: the rows to screen.
         nearest: Scratch: for each row, its slot that is nearest to the centre of the ruin.
         removed: Scratch: the requests to insert in this iteration.
         sort_keys: Scratch: what those are sorted by.
@@ -59,7 +63,9 @@ class SearchState(NamedTuple):
     best: RouteSet
     unserved: Ints
     unserved_count: Records
+    known_bounds: Records
     workspace: Workspace
+    rows: Ints
     nearest: Records
     removed: Ints
     sort_keys: Floats
@@ -80,6 +86,7 @@ def make_state(
     unserved = np.zeros(data.request_count, np.int64)
     count = len(subproblem.unserved)
     unserved[:count] = subproblem.unserved
+    unknown = np.full((data.request_count, 2 * len(routes.length)), np.nan, np.float32)
     return SearchState(
         parameters=parameters,
         focus=subproblem.focus,
@@ -88,7 +95,9 @@ def make_state(
         best=copy_of(routes),
         unserved=unserved,
         unserved_count=np.array([(count, count)], _UNSERVED_COUNT),
+        known_bounds=unknown.view(_KNOWN_BOUND),
         workspace=make_workspace(data, routes, parameters.blink),
+        rows=np.zeros(len(routes.length), np.int64),
         nearest=np.zeros(len(routes.length), _NEAREST_SLOT),
         removed=np.zeros(data.request_count, np.int64),
         sort_keys=np.zeros(data.request_count),
