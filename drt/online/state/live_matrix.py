@@ -26,6 +26,7 @@ class LiveMatrix:
     def __init__(self, problem: ProblemWithoutMatrix, threads: int | None) -> None:
         self.stops: list[Stop] = list(problem.stops)
         self.router = problem.router
+        self.router.prepare()
         self._labels = PlaceLabels(self.router.roads, self.router.places, threads)
         self.table = indexed_table(self._labels, margin=True)
 
