@@ -103,6 +103,12 @@
     context.stroke();
   }
 
+  // Thousands of squares are drawn far faster than as many discs.
+  function square(context, [x, y], radius, fill) {
+    context.fillStyle = fill;
+    context.fillRect(x - radius, y - radius, 2 * radius, 2 * radius);
+  }
+
   function drawGround() {
     const context = surface($("ground"), ...size()), chosen = state.vehicle;
     inMetres(context, stroke => {
@@ -141,7 +147,7 @@
     for (const group of groups) group.people = group.places.reduce((sum, one) => sum + one.people, 0);
     const most = groups.reduce((most, group) => Math.max(most, group.people), ranked[0]?.people || 1);
     const room = Math.min(1.3, Math.sqrt(view.scale / fitted().scale * size()[0] / 1100));
-    const unit = room * Math.min(state.vehicle || ranked.length <= NAMED ? 3.6 : 2, (flows.length ? 7 : 13) / Math.sqrt(most));
+    const unit = room * Math.min(ranked.length <= (state.vehicle ? 100 : NAMED) ? 3.6 : 2, (flows.length ? 7 : 13) / Math.sqrt(most));
     for (const {point, places, people} of groups) {
       if (people) disc(context, point, Math.max(1.3, unit * Math.sqrt(people)), state.vehicle ? INK : "#1d273370", "#fff", 0.7);
       const {stop} = places[0], name = places.length > 1 ? `${count(places.length)} stops` : `${stop.depot ? "Depot: " : ""}${stopName(stop)}`;
@@ -186,12 +192,14 @@
     const radius = state.vehicle ? 12 : near.length > width / 2 ? 2 : near.length > width / 12 ? 4 : width < 600 ? 7 : 9;
     const drawn = state.vehicle ? shown : near, ahead = ({point, line, step}) => pathOf([[point, ...line.slice(step + 1)]]);
     if (radius > 4) inMetres(context, stroke => drawn.forEach(one => stroke(ahead(one), one.vehicle.colour, state.vehicle ? 6 : 3.2)));
-    if (state.vehicle && near.length <= width / 2) for (const one of near) disc(context, onScreen(one.point), 3.5, "#8792a0", "#fff", 1);
+    if (state.vehicle) for (const {point} of near) {
+      if (near.length > width / 12) square(context, onScreen(point), 1, "#8792a0");
+      else disc(context, onScreen(point), 3.5, "#8792a0", "#fff", 1);
+    }
     Object.assign(context, {font: `700 ${radius + 3}px system-ui, sans-serif`, textAlign: "center", textBaseline: "middle"});
     for (const {vehicle, point, load} of drawn) {
       const [x, y] = onScreen(point);
-      // Thousands of squares are drawn far faster than as many discs.
-      if (radius < 4) Object.assign(context, {fillStyle: vehicle.colour}).fillRect(x - radius, y - radius, 2 * radius, 2 * radius);
+      if (radius < 4) square(context, [x, y], radius, vehicle.colour);
       else disc(context, [x, y], radius, vehicle.colour, "#fff", radius / 5);
       if (radius > 4) Object.assign(context, {fillStyle: "#fff"}).fillText(load, x, y + 0.5);
     }
