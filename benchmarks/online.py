@@ -2,6 +2,7 @@
 
 import http.client
 import json
+import os
 import subprocess
 import sys
 import tempfile
@@ -11,13 +12,15 @@ from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from pathlib import Path
 from typing import Any
+from unittest import mock
 
 import numpy as np
 import pandas as pd
 
 import drt
-from benchmarks.harness import data, record, run_drt, seconds_of, table
+from benchmarks.harness import Usage, data, record, run_drt, seconds_of, table
 
+_ANSWER_COLUMNS = "Served", "Median, ms", "99th percentile, ms"
 _CALLERS = 8
 _HINDSIGHT_SECONDS = 30
 
@@ -28,9 +31,15 @@ def porto(**files: str) -> dict[str, Path]:
     return {key: data(f"porto/{name}") for key, name in (usual | files).items()}
 
 
-def calls(name: str) -> list[dict[str, Any]]:
+def manhattan() -> dict[str, Path]:
+    """The files of Manhattan's day."""
+    tables = {key: data(f"manhattan/{key}.csv") for key in ("requests", "fleet", "traffic")}
+    return {"roads": data("manhattan/streets.gpkg"), **tables}
+
+
+def calls(file: Path) -> list[dict[str, Any]]:
     """The rows of a requests file, as they would be sent."""
-    return list(pd.read_csv(data(name), dtype=str, keep_default_na=False).to_dict("records"))
+    return list(pd.read_csv(file, dtype=str, keep_default_na=False).to_dict("records"))
 
 
 def speed(folder: Path) -> str:
@@ -52,22 +61,61 @@ def speed(folder: Path) -> str:
         ("Greater Porto, 500 vehicles, 200 iterations", {**metro, "iterations": 200}),
     ]
     for name, flags in days:
-        usage = run_drt("simulate", **flags, seed=1, out=folder)
-        run_drt("check", folder)
-        found = json.loads((folder / "summary.json").read_text(encoding="utf-8"))
-        served = f"{found['served']:,} of {found['requests']:,}"
-        answers = (f"{found[f'answer_ms_p{rank}']:.2f}" for rank in (50, 99))
-        rows.append((f"`drt simulate`: {name}", served, *answers, f"{usage.seconds:.0f}"))
+        figures, usage = _simulated(folder, **flags)
+        rows.append((f"`drt simulate`: {name}", *figures, f"{usage.seconds:.0f}"))
 
     roads = drt.load_roads(city["roads"], traffic=city["traffic"])
-    for name, file, count in (("stops", "2000", 2000), ("new addresses", "doors-1000", 200)):
-        dispatcher = drt.Dispatcher(roads, fleet=city["fleet"], stops=city["stops"])
-        requests = calls(f"porto/requests-{file}.csv")[:count]
-        times = [1000 * seconds_of(partial(dispatcher.book, one)) for one in requests]
-        served = f"{dispatcher.finish().summary.served[0]:,} of {count:,}"
-        answers = (f"{one:.2f}" for one in np.percentile(times, (50, 99)))
-        rows.append((f"`book`: Porto, between {name}", served, *answers, ""))
-    return table(("", "Served", "Median, ms", "99th percentile, ms", "Seconds in all"), rows)
+    dispatcher = drt.Dispatcher(roads, fleet=city["fleet"], stops=city["stops"])
+    requests = calls(city["requests"])
+    times = [1000 * seconds_of(partial(dispatcher.book, one)) for one in requests]
+    served = f"{dispatcher.finish().summary.served[0]:,} of {len(requests):,}"
+    answers = (f"{one:.2f}" for one in np.percentile(times, (50, 99)))
+    rows.append(("`book`: Porto, between stops", served, *answers, ""))
+    return table(("", *_ANSWER_COLUMNS, "Seconds in all"), rows)
+
+
+def city_day(folder: Path) -> str:
+    """Manhattan's day with `drt simulate`, without and with search, each from an empty cache."""
+    files = manhattan()
+    sample = folder / "sample.csv"
+    pd.DataFrame(calls(files["requests"])[:200]).to_csv(sample, index=False)
+    run_drt("simulate", **(files | {"requests": sample}), out=folder / "city")  # To compile.
+    rows = []
+    for method in ("none", "default"):
+        with mock.patch.dict(os.environ, DRT_CACHE_DIR=str(folder / f"cache-{method}")):
+            figures, usage = _simulated(folder / "city", **files, reoptimise=method, threads=2)
+        rows.append((f"`{method}`", *figures, f"{usage.seconds:.0f}", f"{usage.gigabytes:.1f}"))
+    return table(("`--reoptimise`", *_ANSWER_COLUMNS, "Seconds in all", "GB"), rows)
+
+
+def booking() -> str:
+    """`Dispatcher.book` between new addresses, with the vehicles moving between the calls."""
+    days = {
+        "Manhattan, 500 vehicles": manhattan(),
+        "Porto, 45 vehicles": porto(requests="requests-doors-1000.csv", fleet="fleet-45.csv"),
+    }
+    rows = []
+    for name, files in days.items():
+        roads = drt.load_roads(files["roads"], traffic=files["traffic"])
+        dispatcher = drt.Dispatcher(roads, fleet=files["fleet"], stops=files.get("stops"))
+        times = []
+        for request in sorted(calls(files["requests"]), key=lambda one: one["booked_at"]):
+            dispatcher.advance(request["booked_at"] or "00:00")
+            times.append(1000 * seconds_of(partial(dispatcher.book, request)))
+        plan = dispatcher.finish()
+        assert not plan.check()
+        answers = (f"{one:.2f}" for one in np.percentile(times, (50, 99, 100)))
+        rows.append((name, f"{plan.summary.served[0]:,} of {len(times):,}", *answers))
+    return table(("", *_ANSWER_COLUMNS, "Slowest, ms"), rows)
+
+
+def _simulated(folder: Path, **flags: object) -> tuple[list[str], Usage]:
+    """Simulate a day and check it. Return its `_ANSWER_COLUMNS`, and what the command took."""
+    usage = run_drt("simulate", **flags, seed=1, out=folder)
+    run_drt("check", folder)
+    found = json.loads((folder / "summary.json").read_text(encoding="utf-8"))
+    answers = (f"{found[f'answer_ms_p{rank}']:.2f}" for rank in (50, 99))
+    return [f"{found['served']:,} of {found['requests']:,}", *answers], usage
 
 
 def policies() -> str:
@@ -99,7 +147,7 @@ def policies() -> str:
 def server(folder: Path) -> str:
     """Porto's 2,000 requests, sent to `drt serve` at a steady rate and as fast as it takes them."""
     flags = [f"--{key}={file}" for key, file in porto(fleet="fleet-85.csv").items()]
-    requests, rows = calls("porto/requests-2000.csv"), []
+    requests, rows = calls(data("porto/requests-2000.csv")), []
     for name, gap in (("100 a second", 0.01), ("As fast as answered", 0)):
         command = ["serve", *flags, f"--db={folder / f'{gap}.db'}", "--port=0", "--now=05:00"]
         with subprocess.Popen(
@@ -136,6 +184,8 @@ if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
         parts: dict[str, Callable[[], str]] = {
             "speed": partial(speed, Path(scratch) / "out"),
+            "city": partial(city_day, Path(scratch)),
+            "booking": booking,
             "server": partial(server, Path(scratch)),
             "policies": policies,
         }

@@ -4,10 +4,14 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
+import numpy as np
+
 from drt.engine.activities import Kind, dropoff_of, end_of, pickup_of, start_of
 from drt.engine.data import ProblemData
-from drt.engine.itinerary import Itinerary, concatenated, make_itinerary
-from drt.engine.travel import least_seconds_between, metres_between
+from drt.engine.itinerary import STEP, Itinerary
+from drt.engine.travel import drive_metres, least_seconds
+from drt_base.arrays import Ints, Records
+from drt_base.compiled import kernel
 
 
 class StartState(NamedTuple):
@@ -50,27 +54,65 @@ def set_on_board(data: ProblemData, request: int, deadline: float) -> None:
 
 def set_start(data: ProblemData, vehicle: int, state: StartState) -> None:
     """Write a vehicle's state into the problem. Its route must then be built again."""
-    own = data.vehicles[vehicle]
-    start = data.activities[start_of(data, vehicle)]
-    end = data.activities[end_of(data, vehicle)]
-    start["stop"] = state.stop
-    start["opens"] = state.time
-    end["closes"] = state.back_by
-    own["in_service"] = state.in_service
-    own["on_duty"] = state.on_duty
-    if state.on_duty:
-        start["closes"] = math.inf
-        end["max_span"] = math.inf
-        metres = metres_between(data.travel, state.stop, end["stop"])
-        seconds = least_seconds_between(data.travel, state.stop, end["stop"])
-        own["home_cost"] = own["per_metre"] * metres + own["per_second"] * seconds
-    for request in state.on_board:
-        data.activities["stop"][pickup_of(request)] = state.stop
+    _write_start(
+        data,
+        int(vehicle),
+        (int(state.stop), float(state.time), float(state.back_by)),
+        (bool(state.on_duty), bool(state.in_service)),
+        np.array(state.on_board, np.int64),
+    )
 
 
 def from_start(data: ProblemData, state: StartState, itinerary: Itinerary) -> Itinerary:
     """An itinerary with the riders on board at its start, in place of any pickups of theirs."""
-    on_board = make_itinerary((request, Kind.ON_BOARD, True) for request in state.on_board)
-    has_boarded = data.activities["kind"][pickup_of(itinerary["request"])] == Kind.ON_BOARD.value
-    to_come = ~has_boarded | (itinerary["kind"] == Kind.DROPOFF.value)
-    return concatenated([on_board, itinerary[to_come]])
+    on_board = np.array(state.on_board, np.int64)
+    steps = np.zeros(len(on_board) + len(itinerary), STEP)
+    return steps[: _write_steps(data.activities, on_board, np.ascontiguousarray(itinerary), steps)]
+
+
+@kernel
+def _write_start(
+    data: ProblemData,
+    vehicle: int,
+    place_and_hours: tuple[int, float, float],
+    status: tuple[bool, bool],
+    on_board: Ints,
+) -> None:
+    """`set_start`, with the fields of the state in types that never vary."""
+    stop, time, back_by = place_and_hours
+    on_duty, in_service = status
+    own = data.vehicles[vehicle]
+    start = data.activities[start_of(data, vehicle)]
+    end = data.activities[end_of(data, vehicle)]
+    start.stop = stop
+    start.opens = time
+    end.closes = back_by
+    own.in_service = in_service
+    own.on_duty = on_duty
+    if on_duty:
+        start.closes = math.inf
+        end.max_span = math.inf
+        metres = drive_metres(data.travel, stop, end.stop)
+        seconds = least_seconds(data.travel, stop, end.stop)
+        own.home_cost = own.per_metre * metres + own.per_second * seconds
+    for request in on_board:
+        data.activities[pickup_of(request)].stop = stop
+
+
+@kernel
+def _write_steps(
+    activities: Records, on_board: Ints, itinerary: Itinerary, steps: Itinerary
+) -> int:
+    """Write the result of `from_start` to the start of `steps`, and return its length."""
+    count = 0
+    for request in on_board:
+        steps[count].request = request
+        steps[count].kind = Kind.ON_BOARD.value
+        steps[count].joined = True
+        count += 1
+    for index in range(len(itinerary)):
+        step = itinerary[index]
+        if step.kind == Kind.DROPOFF or activities[pickup_of(step.request)].kind != Kind.ON_BOARD:
+            steps[count] = step
+            count += 1
+    return count

@@ -244,7 +244,7 @@ def test_addresses_that_memory_has_no_room_for_do_not_block_other_requests(monke
         raise drt.InputError("No memory.")
 
     dispatcher = line_dispatcher()
-    monkeypatch.setattr("drt.online.state.live_matrix.LiveMatrix.add", refuse)
+    monkeypatch.setattr("drt.online.state.live_travel.LiveTravel.add", refuse)
     with pytest.raises(drt.InputError, match="No memory"):
         dispatcher.book(address("a", 1500, 4250, "08:00"))
     assert dispatcher.book(trip("a", "BD", "08:00")).status == "accepted"
@@ -262,8 +262,7 @@ def test_a_ride_limit_counts_in_whole_seconds():
     assert shared_day(dispatcher).live.requests[0].max_ride_seconds == 300
 
 
-def test_a_promise_beyond_the_last_departure_of_the_matrix_holds_in_the_rush_hour():
-    """With no end to the shift, the matrix stops at 30:00, when the roads are still quiet."""
+def test_a_promise_for_the_next_morning_holds_in_its_rush_hour():
     dispatcher = line_dispatcher(traffic="weekday", rules={"window_minutes": 0})
     assert dispatcher.book(trip("a", "KB", "32:15")).status == "accepted"
     assert dispatcher.finish().check() == []

@@ -50,7 +50,7 @@ def test_another_trip_is_refused_and_changes_nothing(other):
         dispatcher.book(other)
     assert dispatcher.look_up("a") == first
     day = shared_day(dispatcher)
-    assert len(day.inputs.registry) == len(day.live.matrix)
+    assert len(day.inputs.registry) == len(day.live.travel)
 
 
 @pytest.mark.parametrize(("event", "status"), [("cancel", "cancelled"), ("no_show", "no-show")])

@@ -17,18 +17,15 @@ from drt.model.settings import Costs, Objective, Policy, Reoptimise, Rules
 from drt.model.times import clock
 from drt.online.dispatch import driven_timetable, views
 from drt.online.dispatch.shared_day import SharedDay
-from drt.online.dispatch.warmup import warm_up
+from drt.online.dispatch.warmup import warm_up, warm_up_addresses
 from drt.online.events import breakdowns, incidents, movement, reoptimisation
 from drt.online.state.bookings import Answer, TooLateError
 from drt.online.state.live_day import LiveDay
-from drt.online.state.live_matrix import LiveMatrix
+from drt.online.state.live_travel import LiveTravel
 from drt.planning.plan import Plan
 from drt_base.errors import InputError
 from network.roads import RoadNetwork
 
-# Up to this many listed stops get their travel times at the start. With more, each gets them when
-# it is first used, as an address does.
-_MOST_PRECOMPUTED_STOPS = 3000
 _MOST_DELAY_MINUTES = 24 * 60
 
 
@@ -51,10 +48,10 @@ class Dispatcher:
         date: The service day, such as `"2026-03-02"`. By default the fleet's own, or else today.
         timezone: A name such as `"Europe/Lisbon"`. By default that of the roads.
         seed: For the random numbers of `improve`.
-        threads: How many threads compute travel times. By default, one for each core.
+        threads: How many threads index stops and search roads. By default, one for each core.
 
     Raises:
-        InputError: If a table or an option is faulty, or the travel times do not fit in memory.
+        InputError: If a table or an option is faulty, or the stops' index does not fit in memory.
     """
 
     def __init__(
@@ -92,14 +89,14 @@ class Dispatcher:
             date=date,
             timezone=timezone,
         )
-        if len(inputs.registry.listed) <= _MOST_PRECOMPUTED_STOPS:
-            inputs.registry.numbers(inputs.registry.listed.values())
+        inputs.registry.numbers(inputs.registry.listed.values())
         problem = problem_without_matrix(roads, inputs, rules, costs, threads)
-        live = LiveDay(problem, LiveMatrix(problem, threads), policy or Policy(), reoptimise)
+        live = LiveDay(problem, LiveTravel(problem, threads), policy or Policy(), reoptimise)
         self._day = SharedDay(live, inputs)
         self._threads = threads
         self._rng = np.random.default_rng(int(seed))
         warm_up(live)
+        warm_up_addresses(live)
 
     @property
     def now(self) -> str:

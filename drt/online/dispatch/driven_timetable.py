@@ -75,7 +75,7 @@ def _requests_with_direct_drives(
     requests = [one.request for one in bookings]
     unknown = [row for row, one in enumerate(requests) if not one.direct_metres]
     found = with_direct_drives(
-        live.matrix.router, [requests[row] for row in unknown], live.problem.rules, threads
+        live.travel.router, [requests[row] for row in unknown], live.problem.rules, threads
     )
     for row, request in zip(unknown, found, strict=True):
         requests[row] = request

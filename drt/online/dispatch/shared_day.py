@@ -49,7 +49,7 @@ class SharedDay:
             return booking.first_answer
 
     def stops_at(self, places: Sequence[Place]) -> list[int]:
-        """The stop number of each place. Places that are new are added to the matrix."""
+        """The stop number of each place. Places that are new are added to the day."""
         numbers = self.inputs.registry.numbers(places)
         self._add_new_stops()
         return numbers
@@ -72,21 +72,21 @@ class SharedDay:
         self._add_new_stops()
         # The direct drive costs a road search, and is needed now only to derive a ride limit.
         if request.max_ride_seconds == math.inf:
-            (request,) = with_direct_drives(live.matrix.router, [request], live.problem.rules, 1)
+            (request,) = with_direct_drives(live.travel.router, [request], live.problem.rules, 1)
         booked_at = min(live.now, request.booked_at or math.inf) or None
         return admission.book(live, replace(request, booked_at=booked_at), booking_input.notes)
 
     def _add_new_stops(self) -> None:
-        """Add to the matrix the stops that only the registry has so far."""
+        """Add to the day the stops that only the registry has so far."""
         registry = self.inputs.registry
-        matrix = self.live.matrix
+        travel = self.live.travel
         try:
-            if len(registry) > len(matrix):
-                self.live.add_stops(*registry.snapped(len(matrix)))
+            if len(registry) > len(travel):
+                self.live.add_stops(*registry.snapped(len(travel)))
         finally:
-            registry.keep_first(len(matrix))  # Refused stops must not burden later requests.
+            registry.keep_first(len(travel))  # Refused stops must not burden later requests.
 
     def _find_road_line(self, origin: int, destination: int, hour: int) -> list[list[float]]:
-        router = self.live.matrix.router
+        router = self.live.travel.router
         path = router.path(origin, destination, 3600 * hour)
         return list(router.geometry(path).round(6).tolist())

@@ -48,7 +48,7 @@ def vehicle_view(live: LiveDay, vehicle: int) -> VehicleView:
         "state": _in_words(state),
         "on_board": _accepted_ids(live, state.on_board),
     }
-    points = live.matrix.router.places.points
+    points = live.travel.router.places.points
     first_slots = slots[visit_starts[:-1]]
     return VehicleView(
         properties=properties,

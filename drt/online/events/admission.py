@@ -7,7 +7,7 @@ from drt.engine.route_set import itineraries_of
 from drt.model.entities import Request, SetAside, Vehicle
 from drt.model.problem import hard_windows
 from drt.model.times import Window, Windows, clock
-from drt.online.events.diversion import best_diversion
+from drt.online.events.diversion import apply_diversion, best_diversion
 from drt.online.events.recovery import repair_route
 from drt.online.events.reoptimisation import make_room
 from drt.online.state.bookings import Answer, Booking, SetAsideBooking
@@ -25,10 +25,7 @@ def book(live: LiveDay, request: Request, notes: tuple[str, ...] = ()) -> Bookin
     diversion = best_diversion(live, number) if live.policy.divert else None
     insertion = live.routes.cheapest_insertion(number)
     if diversion and diversion.added_cost < insertion.added_cost:
-        state = live.vehicle_states[diversion.vehicle]
-        state.drive = diversion.drive
-        state.diversion_tried = None
-        live.try_route(diversion.vehicle, live.routes.itinerary(diversion.vehicle))
+        apply_diversion(live, diversion)
         insertion = live.routes.cheapest_insertion(number, diversion.vehicle)
     if insertion.found:
         live.routes.apply(insertion)
@@ -99,7 +96,7 @@ def _rejection(live: LiveDay, number: int) -> Answer:
     problem = replace(live.problem, vehicles=_fleet_from_now(live))
     itineraries = itineraries_of(live.routes.route_set)
     deadlines = data.activities["closes"]
-    explainer = Explainer(problem, Retimer(data, None), itineraries, deadlines, live.matrix.seconds)
+    explainer = Explainer(problem, Retimer(data, None), itineraries, deadlines, live.travel.seconds)
     reason, opening = explainer.reason(number)
     request = live.requests[number]
     last = min(request.pickup_windows[-1][1], request.dropoff_windows[-1][1])

@@ -9,6 +9,7 @@ from drt.online.events.diversion import redirect
 from drt.online.events.rebalancing import rebalancing_stop
 from drt.online.events.recovery import repair_route, start_routes_now
 from drt.online.state.live_day import LiveDay
+from drt_base.progress import progress_bar
 
 
 def advance(live: LiveDay, now: float) -> None:
@@ -22,8 +23,11 @@ def advance(live: LiveDay, now: float) -> None:
 
 def finish(live: LiveDay) -> None:
     """Run the clock on until every vehicle is home."""
-    while live.next_event_times.min() < np.inf:
-        advance(live, float(live.next_event_times.min()))
+    riders = len(live.vehicle_of)
+    with progress_bar("Driving the last riders", riders) as report:
+        while (time := float(live.next_event_times.min())) < np.inf:
+            advance(live, time)
+            report(riders - len(live.vehicle_of))
 
 
 def _handle_event(live: LiveDay, vehicle: int) -> None:

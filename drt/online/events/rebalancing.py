@@ -27,14 +27,14 @@ def rebalancing_stop(live: LiveDay, vehicle: int) -> int | None:
     if not len(origins):
         return None
     state = live.vehicle_states[vehicle]
-    seconds = partial(least_seconds_between, live.matrix.table)
+    seconds = partial(least_seconds_between, live.travel.table)
     idle_stops = np.array(_stops_of_other_idle_vehicles(live, vehicle), np.int64)
     from_others = seconds(idle_stops[:, np.newaxis], origins).min(axis=0, initial=np.inf)
     candidates = np.append(state.stop, origins)
     response = np.minimum(seconds(candidates[:, np.newaxis], origins), from_others).sum(axis=1)
     best = int(candidates[(response + seconds(state.stop, candidates)).argmin()])
-    arrival = live.now + live.matrix.seconds(state.stop, best, live.now)
-    back_at = arrival + live.matrix.seconds(best, live.problem.vehicles[vehicle].end, arrival)
+    arrival = live.now + live.travel.seconds(state.stop, best, live.now)
+    back_at = arrival + live.travel.seconds(best, live.problem.vehicles[vehicle].end, arrival)
     return best if best != state.stop and back_at <= state.back_by else None
 
 

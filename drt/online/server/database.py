@@ -6,6 +6,7 @@ refer to stops by their numbers in its own table `places`, and to vehicles by id
 
 import datetime as dt
 import sqlite3
+from collections import ChainMap
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
@@ -69,6 +70,7 @@ class Store:
         self._path = path
         self._place_of: dict[int, int] = {}  # The row in `places` of each of the live day's stops.
         self._place_count = 0
+        self._stops_seen = 0  # All of the live day's stops before this one are in `_place_of`.
         with self._guarded():
             path.parent.mkdir(parents=True, exist_ok=True)
             self._db = sqlite3.connect(path, timeout=2, check_same_thread=False)
@@ -89,9 +91,11 @@ class Store:
         has_changed = live.unsaved_bookings or live.unsaved_set_aside or live.unsaved_vehicles
         if self.date and not has_changed:
             return
-        new = [stop for stop in range(len(live.matrix)) if stop not in self._place_of]
-        place_of = self._place_of | {stop: row for row, stop in enumerate(new, self._place_count)}
-        stops = [(place_of[stop], live.matrix.stops[stop]) for stop in new]
+        unseen = range(self._stops_seen, len(live.travel))
+        new = [stop for stop in unseen if stop not in self._place_of]
+        new_places = {stop: row for row, stop in enumerate(new, self._place_count)}
+        place_of = ChainMap(new_places, self._place_of)
+        stops = [(place_of[stop], live.travel.stops[stop]) for stop in new]
         bookings = [booking_row(live, number, place_of) for number in live.unsaved_bookings]
         bookings += [set_aside_row(live.set_aside[one], place_of) for one in live.unsaved_set_aside]
         with self._guarded(), self._db:
@@ -109,7 +113,8 @@ class Store:
                 [vehicle_row(live, vehicle, place_of) for vehicle in live.unsaved_vehicles],
             )
         self.date = live.problem.day.date
-        self._place_of = place_of
+        self._place_of.update(new_places)
+        self._stops_seen = len(live.travel)
         self._place_count += len(new)
         live.mark_saved()
 
@@ -160,6 +165,7 @@ class Store:
         stops = dict(zip(found, day.stops_at(list(found.values())), strict=True))
         self._place_of = {stop: row for row, stop in stops.items()}
         self._place_count = len(rows)
+        self._stops_seen = 0
 
         def stop_of(row: int) -> int:
             if not 0 <= row < len(rows):

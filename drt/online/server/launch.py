@@ -1,5 +1,6 @@
 """Starting `drt serve`."""
 
+import gc
 import socket
 from collections.abc import Callable
 from contextlib import closing
@@ -76,6 +77,8 @@ def serve(
             for note in notes:
                 tell(f"Note      {note}")
             tell(f"Day       {dispatcher.date}, at {dispatcher.now}, in {database}")
+        # All that is loaded stays, and a full collection of it would hold up an answer.
+        gc.freeze()
         listener.listen()
         address = f"[{host}]" if ":" in host else host
         tell(f"Serving   http://{address}:{listener.getsockname()[1]}/docs")

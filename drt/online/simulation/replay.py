@@ -17,7 +17,7 @@ from drt.online.dispatch.warmup import warm_up
 from drt.online.events import admission, movement, reoptimisation
 from drt.online.state.drives import DriveSimulator
 from drt.online.state.live_day import LiveDay
-from drt.online.state.live_matrix import LiveMatrix
+from drt.online.state.live_travel import LiveTravel
 from drt.planning.plan import Plan
 from drt.results.checker import violations
 from drt_base.progress import progress_bar
@@ -55,7 +55,7 @@ def simulate(
         delays: The standard deviation of a random change to each drive, as a share of its time,
             from 0 to 1.
         seed: For the random numbers of the search and of the delays.
-        threads: How many threads compute travel times. By default, one for each core.
+        threads: How many threads index stops and search roads. By default, one for each core.
 
     Returns:
         The day as it was driven, with each rider's promise or reason for rejection. Its summary
@@ -139,10 +139,10 @@ class DaySimulation:
         actual = self.actual_traffic
         if not isinstance(actual, RoadNetwork | None):
             actual = under_traffic(problem.router.roads, actual)
-        # A drive does not depend on what other stops there are, so computing all of them now tells
+        # A drive does not depend on what other stops there are, so indexing all of them now tells
         # the dispatcher nothing about the requests to come.
-        live = LiveDay(problem, LiveMatrix(problem, self.threads), self.policy, self.reoptimise)
-        live.simulator = DriveSimulator(live.matrix, actual, self.delays, int(self.seed))
+        live = LiveDay(problem, LiveTravel(problem, self.threads), self.policy, self.reoptimise)
+        live.simulator = DriveSimulator(live.travel, actual, self.delays, int(self.seed))
         warm_up(live)
         return live
 

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from drt.engine.travel import whole_seconds
 from drt.model.timetable import Leg, to_shape
-from drt.online.state.live_matrix import LiveMatrix
+from drt.online.state.live_travel import LiveTravel
 from drt.planning.driving import delay_factor
 from drt.planning.legs import recorded_seconds
 from drt_base.arrays import Floats, Ints
@@ -74,6 +74,24 @@ class Stretches(NamedTuple):
     states: Ints
     roadsides: Ints
     lines: list[Floats]
+
+
+class Turn(NamedTuple):
+    """A way for a drive to head for another stop, as the dispatcher expects it to go.
+
+    Attributes:
+        destination: That stop.
+        kept: How many of the drive's stretches come before the junction at which it turns.
+        path: The path from that junction.
+        expected_arrival: When it would be at the stop.
+        metres: The length of the whole drive, with the part before the junction.
+    """
+
+    destination: int
+    kept: int
+    path: RoadPath
+    expected_arrival: float
+    metres: float
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -165,24 +183,24 @@ class DriveSimulator:
     """
 
     def __init__(
-        self, matrix: LiveMatrix, roads: RoadNetwork | None = None, delays: float = 0, seed: int = 0
+        self, travel: LiveTravel, roads: RoadNetwork | None = None, delays: float = 0, seed: int = 0
     ) -> None:
         """By default, vehicles drive in the traffic that the dispatcher plans on.
 
         Args:
-            matrix: The dispatcher's stops and travel times.
+            travel: The dispatcher's stops and travel times.
             roads: The same roads under the traffic that the vehicles really meet.
             delays: The standard deviation of a random change to each drive, as a share of it.
             seed: For those random changes.
         """
-        roads = roads and roads.on_day(matrix.router.roads.date)
-        if roads and not np.array_equal(roads.turns.link, matrix.router.roads.turns.link):
+        roads = roads and roads.on_day(travel.router.roads.date)
+        if roads and not np.array_equal(roads.turns.link, travel.router.roads.turns.link):
             raise InputError(
                 "The actual traffic and the planning traffic close different roads for the whole "
                 "day. Close the same roads in both, or open them for part of the day."
             )
-        self._matrix = matrix
-        self._actual_router = Router(roads, matrix.router.places) if roads else None
+        self._travel = travel
+        self._actual_router = Router(roads, travel.router.places) if roads else None
         self._delays = delays
         self._rng = np.random.default_rng(seed)
         self.disturbed = bool(roads or delays)
@@ -193,7 +211,7 @@ class DriveSimulator:
 
         Traffic other than the planned is only for simulations, as its router gains no stops.
         """
-        return self._actual_router or self._matrix.router
+        return self._actual_router or self._travel.router
 
     def start_drive(self, origin: int, destination: int, departure: float) -> Drive:
         """The drive of a vehicle that leaves one stop for another at `departure`."""
@@ -203,29 +221,38 @@ class DriveSimulator:
             start=self.router.places.points[origin],
             destination=destination,
             departure=departure,
-            expected_arrival=departure + self._matrix.seconds(origin, destination, departure),
+            expected_arrival=departure + self._travel.seconds(origin, destination, departure),
             arrival=_arrival(departure, stretches.ends.max(initial=time)),
             stretches=stretches,
         )
 
-    def divert(self, drive: Drive, destination: int, now: float) -> Drive | None:
-        """The drive if it turns toward another stop at its next junction. None if it cannot."""
+    def next_turn(self, drive: Drive, destination: int, now: float) -> Turn | None:
+        """How a drive could turn toward another stop at its next junction. None if it cannot."""
         old = drive.stretches
-        kept = int(np.searchsorted(old.ends, now)) + 1
+        kept = int(old.ends.searchsorted(now)) + 1
         if kept > len(old.ends) or not old.ends_at_junction[kept - 1]:
             return None
-        state = int(old.states[kept - 1])
         time = float(old.ends[kept - 1])
-        assumed = self._matrix.router.onward(state, destination, time)
-        if assumed.seconds == math.inf:
+        path = self._travel.router.onward(int(old.states[kept - 1]), destination, time)
+        if path.seconds == math.inf:
             return None
-        path = self.router.onward(state, destination, time) if self._actual_router else assumed
+        arrival = _arrival(drive.departure, time + path.seconds)
+        return Turn(destination, kept, path, arrival, float(old.metres[:kept].sum()) + path.metres)
+
+    def divert(self, drive: Drive, turn: Turn) -> Drive:
+        """The drive after taking a turn that `next_turn` found for it."""
+        old = drive.stretches
+        kept = turn.kept
+        time = float(old.ends[kept - 1])
+        path = turn.path
+        if self._actual_router:
+            path = self._actual_router.onward(int(old.states[kept - 1]), turn.destination, time)
         new = self._stretches_of(path, time)
         columns = (np.append(one[:kept], two) for one, two in zip(old[:-1], new[:-1], strict=True))
         return replace(
             drive,
-            destination=destination,
-            expected_arrival=_arrival(drive.departure, time + assumed.seconds),
+            destination=turn.destination,
+            expected_arrival=turn.expected_arrival,
             arrival=_arrival(drive.departure, new.ends[-1]),
             stretches=Stretches._make([*columns, old.lines[:kept] + new.lines]),
             diverted=True,
@@ -240,18 +267,17 @@ class DriveSimulator:
         drive_along(router.roads.traffic.profiles, curves, seconds, time, ends)
         streets = router.roads.streets
         street = stretches["link"] // 2
-        roadsides = np.select(
-            [streets.stoppable[street], streets.kind[street] == "ferry"],
-            [Roadside.STREET, Roadside.FERRY],
-            Roadside.NO_STOPPING,
-        )
+        roadsides = np.full(len(street), Roadside.STREET.value)
+        for index in np.flatnonzero(~streets.stoppable[street]):
+            is_ferry = streets.kind[street[index]] == "ferry"
+            roadsides[index] = Roadside.FERRY if is_ferry else Roadside.NO_STOPPING
         return Stretches(
             seconds=seconds,
             curves=curves,
             metres=stretches["metres"].copy(),
             ends=ends,
             ends_at_junction=np.arange(1, len(ends) + 1) < len(ends),
-            states=np.roll(path.states, -1),
+            states=np.concatenate([path.states[1:], path.states[:1]]),
             roadsides=roadsides,
             lines=router.lines(path),
         )

@@ -15,10 +15,19 @@ from drt.model.settings import Policy, Reoptimise
 from drt.model.times import clock
 from drt.online.state.bookings import Answer, Booking, SetAsideBooking, Stage, UnknownIdError
 from drt.online.state.drives import DriveSimulator, floor_second
-from drt.online.state.live_matrix import LiveMatrix
 from drt.online.state.live_routes import LiveRoutes
+from drt.online.state.live_travel import LiveTravel
 from drt.online.state.vehicle_state import VehicleState
 from network.snapping.snap import Places
+
+# A drive as a straight line: from its `start`, by an `offset` in (lon, lat), in so many `seconds`.
+_DRIVE_LINE = [
+    ("under_way", "?"),
+    ("start", "f8", 2),
+    ("offset", "f8", 2),
+    ("departure", "f8"),
+    ("seconds", "f8"),
+]
 
 
 class LiveDay:
@@ -31,7 +40,7 @@ class LiveDay:
         problem: The rules, the prices, the fleet, and the stops and requests so far.
         policy: What the dispatcher may do, such as divert a vehicle.
         reoptimise: The search that improves the routes between bookings.
-        matrix: The travel times that are planned on.
+        travel: The stops, and the travel times that are planned on.
         simulator: Drives the vehicles along the roads.
         routes: What each vehicle has still to do.
         now: The clock.
@@ -43,6 +52,7 @@ class LiveDay:
         vehicle_states: Where each vehicle is, and what it has done.
         schedules: The times of each vehicle's route, as last committed.
         next_event_times: When each vehicle next leaves, arrives, turns or serves a stop.
+        drive_lines: Each vehicle's drive as last committed, for finding the nearest ones quickly.
         route_versions: How often each vehicle's route has been committed.
         vehicle_of: The vehicle of each booking that is on a route.
         stranded: The accepted bookings that no vehicle can take, each with the cause.
@@ -56,18 +66,18 @@ class LiveDay:
     def __init__(
         self,
         problem: ProblemWithoutMatrix,
-        matrix: LiveMatrix,
+        travel: LiveTravel,
         policy: Policy,
         reoptimise: Reoptimise,
     ) -> None:
         """Start a day at 00:00 with no bookings. The requests of `problem` are not used."""
         self.requests: list[Request] = []
-        self.problem = replace(problem, stops=matrix.stops, requests=self.requests)
+        self.problem = replace(problem, stops=travel.stops, requests=self.requests)
         self.policy = policy
         self.reoptimise = reoptimise
-        self.matrix = matrix
-        self.simulator = DriveSimulator(matrix)
-        self.routes = LiveRoutes(self.problem, matrix.table)
+        self.travel = travel
+        self.simulator = DriveSimulator(travel)
+        self.routes = LiveRoutes(self.problem, travel.table)
         self.now = 0.0
         self.bookings: list[Booking] = []
         self.numbers: dict[str, int] = {}
@@ -80,6 +90,7 @@ class LiveDay:
         fleet_size = len(problem.vehicles)
         self.schedules = [self.routes.schedule(vehicle) for vehicle in range(fleet_size)]
         self.next_event_times = np.full(fleet_size, math.inf)
+        self.drive_lines = np.zeros(fleet_size, _DRIVE_LINE)
         self.route_versions = np.zeros(fleet_size, int)
         self.vehicle_of: dict[int, int] = {}
         self.stranded: dict[int, str] = {}
@@ -95,9 +106,9 @@ class LiveDay:
         return len(self.bookings) + len(self.set_aside)
 
     def add_stops(self, stops: Sequence[Stop], places: Places) -> None:
-        """Compute the travel times of more stops, so that requests can use them."""
-        self.matrix.add(stops, places)
-        self.routes.use_travel(self.matrix.table)
+        """Index more stops, so that requests can use them."""
+        self.travel.add(stops, places)
+        self.routes.use_travel(self.travel.table)
 
     def add_booking(self, booking: Booking) -> int:
         """Record a booking and pack its request for the engine. Return its number."""
@@ -180,6 +191,7 @@ class LiveDay:
         riders = self.schedules[vehicle].slots["request"][:-1].tolist()
         self.vehicle_of.update(dict.fromkeys(riders, vehicle))
         self.next_event_times[vehicle] = self._next_event_time(vehicle)
+        self._record_drive_line(vehicle)
         self.route_versions[vehicle] += 1
         self.unsaved_vehicles.add(vehicle)
 
@@ -223,6 +235,14 @@ class LiveDay:
             dropoff_time=None if dropoff is None else clock(floor_second(dropoff)),
             flag=booking.flag,
         )
+
+    def _record_drive_line(self, vehicle: int) -> None:
+        if drive := self.vehicle_states[vehicle].drive:
+            offset = self.travel.router.places.points[drive.destination] - drive.start
+            seconds = drive.expected_arrival - drive.departure
+            self.drive_lines[vehicle] = (True, drive.start, offset, drive.departure, seconds)
+        else:
+            self.drive_lines["under_way"][vehicle] = False
 
     def _next_event_time(self, vehicle: int) -> float:
         """When `movement` must next attend to a vehicle. Infinite if it has nothing left to do."""

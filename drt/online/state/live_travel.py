@@ -14,7 +14,7 @@ from network.index.travel_index import PlaceLabels
 from network.snapping.snap import Places
 
 
-class LiveMatrix:
+class LiveTravel:
     """Travel times among stops to which more can be added.
 
     Attributes:
