@@ -6,15 +6,16 @@ from itertools import pairwise
 import numpy as np
 
 from drt.engine.activities import Kind
-from drt.engine.itinerary import Itinerary, are_well_formed, requests_in
+from drt.engine.itinerary import EMPTY, Itinerary, are_well_formed, requests_in
 from drt.engine.packing import pack
 from drt.engine.travel import whole_seconds
 from drt.model.problem import Problem
 from drt.model.timetable import Leg, Route, Timetable, Visit, curves_of, to_shape
 from drt.planning.arcs import with_shorter_arcs
+from drt.planning.filling import fill, roughly_filled
 from drt.planning.legs import direct_seconds, legs_of, street_shapes
 from drt.planning.reasons.explain import explain
-from drt.planning.repair import fill, fleet_itineraries, repaired
+from drt.planning.repair import repaired
 from drt.planning.retiming import Retimer, TimedRoute
 from drt_base.threads import run_in_threads
 
@@ -40,6 +41,9 @@ def publish(
     too_many = len(itineraries) > len(problem.vehicles)
     if too_many or not are_well_formed(itineraries, len(problem.requests)):
         raise RuntimeError("drt-planner made routes that are not well formed; please report this.")
+    itineraries = itineraries + [EMPTY] * (len(problem.vehicles) - len(itineraries))
+    if fills:
+        itineraries = roughly_filled(problem, itineraries)
     router = problem.graph.router
     retimer = Retimer(pack(problem, margin=False), router)
 
@@ -52,7 +56,8 @@ def publish(
             route = with_shorter_arcs(retimer.for_this_thread(), route)
         return _route(problem, route)
 
-    found = run_in_threads("Timing the routes", lambda: time, range(len(itineraries)), threads)
+    used = [vehicle for vehicle, itinerary in enumerate(itineraries) if len(itinerary)]
+    found = run_in_threads("Timing the routes", lambda: time, used, threads)
     timed = {route.vehicle: route for route in found if route}
     fill(retimer, timed, np.arange(len(problem.requests)) if fills else requests_in(itineraries))
     routes = run_in_threads("Choosing the roads", lambda: finish, sorted(timed), threads)
@@ -75,9 +80,7 @@ def publish(
     )
     unserved = [number for number in range(len(problem.requests)) if number not in timetable.rides]
     direct = _direct_seconds(problem, timetable, threads)
-    reasons = explain(
-        problem, retimer, fleet_itineraries(timed, len(itineraries)), unserved, threads
-    )
+    reasons = explain(problem, retimer, timed, unserved, threads, filled=fills)
     return replace(timetable, unserved=reasons, direct_seconds=direct)
 
 

@@ -157,6 +157,8 @@ class Retimer:
         """The path into each slot of `legs`, leaving when the slot before it is done."""
         assert self._paths is not None
         trips = dict(zip(legs.tolist(), _trips(timed, legs), strict=True))
+        if not shortest:
+            return dict(zip(trips, self._paths.fastest(list(trips.values())), strict=True))
         departures = np.array([trips[leg][2] for leg in shortest])
         given = self._paths.router.retimed(list(shortest.values()), departures)
         paths = dict(zip(shortest, given, strict=True))

@@ -1,14 +1,17 @@
 """Whether a request could be served if it were the only one, and why not."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from operator import ge
 
 import numpy as np
 
-from drt.engine.itinerary import single_ride
-from drt.engine.route import DEPOT_SLOTS
+from drt.engine.data import ProblemData
+from drt.engine.insertion.confirm import feasible_insertions
+from drt.engine.itinerary import EMPTY, Itinerary
 from drt.engine.route_set import load_routes
 from drt.engine.rules.compatibility import distinct_vehicles
+from drt.engine.subproblem import Subproblem
 from drt.engine.travel import whole_seconds
 from drt.model.entities import LOAD_KINDS, Request, Vehicle
 from drt.model.problem import AnyProblem, Problem, hard_windows
@@ -18,27 +21,44 @@ from drt.planning.retiming import Retimer
 from network.search.paths import Trip
 
 Drive = Callable[[int, int, float], float]  # The seconds from a stop to another, at a departure.
+_SPARE_SECONDS = 120  # At each of its stops, they make a ride easy.
 
 
 def possible_alone(retimer: Retimer, request: int) -> bool:
     """Whether some vehicle could serve a request if it had nothing else to do."""
-    vehicles = distinct_vehicles(retimer.data, request)
-    return any(_serves_alone(retimer, vehicle, request) for vehicle in vehicles)
+    rides = _single_rides(retimer.data, request)
+    return any(repaired(retimer, vehicle, ride) for vehicle, ride in rides)
 
 
-def _serves_alone(retimer: Retimer, vehicle: int, request: int) -> bool:
-    ride = single_ride(request)
-    fits_by_matrix = load_routes(retimer.data, [vehicle], [ride]).length[0] > DEPOT_SLOTS
-    return bool(fits_by_matrix and repaired(retimer, vehicle, ride))
+def easy_alone(part: Subproblem) -> bool:
+    """Whether a sub-problem's unserved request fits alone so easily that no road need be timed."""
+    data = part.data._replace(visit_seconds=part.data.visit_seconds + _SPARE_SECONDS)
+    return next(_single_rides(data, int(part.unserved[0])), None) is not None
 
 
-def obstacle(problem: AnyProblem, request: Request, fleet: Sequence[Vehicle], drive: Drive) -> str:
-    """The limit that keeps every vehicle of `fleet` from serving a request, and the shortfall."""
-    capacities = np.array([vehicle.capacity for vehicle in fleet])
-    large_enough = [
-        fleet[int(one)] for one in np.flatnonzero((capacities >= request.load).all(axis=1))
-    ]
+def _single_rides(data: ProblemData, request: int) -> Iterator[tuple[int, Itinerary]]:
+    """A vehicle of each type that could serve a request alone by the estimates, and its route."""
+    data = data._replace(min_drive_share=0.0)  # Screening then overlooks no position.
+    vehicles = distinct_vehicles(data, request)
+    unused = load_routes(data, vehicles, [EMPTY] * len(vehicles))
+    return ((vehicles[row], ride) for row, ride in feasible_insertions(data, unused, request))
+
+
+def obstacle(
+    problem: AnyProblem,
+    request: Request,
+    fleet: Sequence[Vehicle],
+    candidates: Sequence[Vehicle],
+    drive: Drive,
+) -> str:
+    """The limit that keeps every vehicle of `fleet` from serving a request, and the shortfall.
+
+    The best placed vehicle is sought among the `candidates`. They must include one that is large
+    enough, if the fleet does.
+    """
+    large_enough = [one for one in candidates if all(map(ge, one.capacity, request.load))]
     if not large_enough:
+        capacities = np.array([vehicle.capacity for vehicle in fleet])
         kinds = [kind for kind, amount in enumerate(request.load) if amount]
         wanted = " and ".join(_count_of(request.load[kind], LOAD_KINDS[kind]) for kind in kinds)
         most = " and ".join(str(capacities[:, kind].max()) for kind in kinds)

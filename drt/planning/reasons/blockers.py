@@ -1,6 +1,6 @@
 """What keeps a request off some routes: the rule that would have to give least."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import islice
 from typing import NamedTuple
 
@@ -9,16 +9,17 @@ import numpy as np
 from drt.engine.activities import NO_REQUEST, Kind, dropoff_of, pickup_of
 from drt.engine.data import ProblemData
 from drt.engine.insertion.confirm import feasible_insertions
-from drt.engine.itinerary import Itinerary, requests_in
+from drt.engine.itinerary import Itinerary
 from drt.engine.route import route_from
-from drt.engine.route_set import RouteSet, load_routes
+from drt.engine.route_set import load_routes
 from drt.engine.rules.compatibility import ALL_EQUIPMENT
 from drt.engine.rules.loads import unrestricted_load_rules
+from drt.engine.subproblem import Subproblem
 from drt.model.entities import LOAD_KINDS
 from drt.model.problem import AnyProblem, Problem
 from drt.model.times import ALWAYS, duration, overlap
 from drt.planning.retiming import InfeasibleRouteError, earliest_schedule, postpone
-from drt_base.arrays import Floats, Records
+from drt_base.arrays import Floats, Records, copy_records
 
 _PLENTY = 10**8
 _POSITIONS = 8  # The least breach is sought among so many of the cheapest.
@@ -41,11 +42,13 @@ class _Relaxation(NamedTuple):
     limits: float
 
 
-_RELAXATIONS = (
+RELAXATIONS = (
     _Relaxation(True, 0, 0),
     *(_Relaxation(False, *one) for by in (2, 5, 15) for one in ((by, 0), (0, by), (by, by))),
     *(_Relaxation(loads, by, by) for by in (15, 60, _PLENTY) for loads in (False, True)),
 )
+# Each relaxation loads the routes again, so a large fleet takes longer strides.
+FEW_RELAXATIONS = tuple(_Relaxation(True, by, by) for by in (4, 15, 60, _PLENTY))
 
 
 class _Breach(NamedTuple):
@@ -58,44 +61,44 @@ class _Breach(NamedTuple):
 class Blockers:
     """Relaxes the rules for everyone else until a request fits, and sees which are then broken."""
 
-    def __init__(
-        self,
-        problem: AnyProblem,
-        data: ProblemData,
-        itineraries: list[Itinerary],
-        deadlines: Floats,
-    ) -> None:
-        """`deadlines` has, for each activity, the time after which it is reported as late."""
-        self._problem = problem
-        self._data = data
-        self._itineraries = itineraries
-        self._deadlines = deadlines
-        self._relaxed: dict[_Relaxation, tuple[ProblemData, RouteSet]] = {}
+    def __init__(self, problem: AnyProblem, part: Subproblem, deadlines: Floats) -> None:
+        """The request is the only unserved one of `part`.
 
-    def describe(self, request: int) -> str | None:
-        """What the best placed vehicle would have to do to serve a request; None if none could."""
-        for relaxation in _RELAXATIONS:
-            if relaxation not in self._relaxed:
-                self._relaxed[relaxation] = self._relax(relaxation)
-            data, routes = self._relaxed[relaxation]
-            options = []
-            for vehicle, itinerary in islice(
-                feasible_insertions(data, routes, request), _POSITIONS
-            ):
-                if breaches := self._breaches(data, vehicle, itinerary):
-                    options.append((sum(one.size for one in breaches), vehicle, breaches))
+        `deadlines` has, for each of its activities, the time after which it is reported as late.
+        """
+        self._problem = problem
+        self._part = part
+        self._data = part.data
+        self._request = int(part.unserved[0])
+        self._deadlines = deadlines
+
+    def describe(self, relaxations: Sequence[_Relaxation]) -> str | None:
+        """What the best placed vehicle would have to do, under the first relaxation that helps."""
+        itineraries = self._part.itineraries
+        for relaxation in relaxations:
+            data = self._relax(relaxation)
+            routes = load_routes(data, range(len(itineraries)), itineraries)
+            insertions = feasible_insertions(data, routes, self._request)
+            ways = list(islice(insertions, _POSITIONS))
+            if ways and not data.late_cost:  # A visit may be postponed to its relaxed deadline.
+                data.activities["due"] = data.activities["closes"]
+            options = [
+                (sum(one.size for one in breaches), vehicle, breaches)
+                for vehicle, itinerary in ways
+                if (breaches := self._breaches(data, vehicle, itinerary))
+            ]
             if options:
                 _, vehicle, breaches = min(options)
-                name = self._problem.vehicles[vehicle].id
+                name = self._problem.vehicles[self._part.parent_vehicles[vehicle]].id
                 what = ", and ".join(one.words for one in breaches)
                 return f"the best placed vehicle, {name}, would {what}"
         return None
 
-    def _relax(self, relaxation: _Relaxation) -> tuple[ProblemData, RouteSet]:
-        """The problem relaxed for the requests that are served and the vehicles; and its routes."""
+    def _relax(self, relaxation: _Relaxation) -> ProblemData:
+        """The problem relaxed for the requests that are served, and for the vehicles."""
         minute = self._problem.minute
-        activities = self._data.activities.copy()
-        others = np.isin(activities["request"], [NO_REQUEST, *requests_in(self._itineraries)])
+        activities = copy_records(self._data.activities)
+        others = activities["request"] != self._request
         activities["closes"][others] += relaxation.deadlines * minute
         activities["max_span"][others] += relaxation.limits * minute
         data = self._data._replace(activities=activities)
@@ -104,7 +107,7 @@ class Blockers:
             vehicles["capacity"] = _PLENTY
             vehicles["equipment"] = ALL_EQUIPMENT
             data = data._replace(vehicles=vehicles, load_rules=unrestricted_load_rules())
-        return data, load_routes(data, range(len(self._itineraries)), self._itineraries)
+        return data
 
     def _breaches(self, relaxed: ProblemData, vehicle: int, itinerary: Itinerary) -> list[_Breach]:
         try:
@@ -124,23 +127,21 @@ class Blockers:
     def _too_slow(self, route: Records, relaxed: ProblemData) -> Iterator[_Breach]:
         """The worst lateness, and the worst excess over a limit once needless waiting is gone."""
         late = route["earliest"] - self._deadlines[route["activity"]]
-        if not relaxed.late_cost:  # Then a visit may be postponed up to its relaxed deadline.
-            activities = relaxed.activities.copy()
-            activities["due"] = activities["closes"]
-            relaxed = relaxed._replace(activities=activities)
         postpone(relaxed, route)
         span = route["earliest"] - route["earliest"][route["mate"]]
         over = span - self._data.activities["max_span"][route["activity"]]
         for seconds, wordings in ((late, _TOO_LATE), (over, _TOO_LONG)):
             worst = 1 + seconds[1:].argmax()
             if seconds[worst] > 1e-3:
-                number = route["request"][worst]
-                name = (
-                    "" if number == NO_REQUEST else f"request {self._problem.requests[number].id}"
-                )
+                name = self._name_of(route["request"][worst])
                 excess = duration(seconds[worst] * 60 / self._problem.minute)
                 wording = wordings[Kind(route["kind"][worst])]
                 yield _Breach(seconds[worst], wording.format(request=name, excess=excess))
+
+    def _name_of(self, request: int) -> str:
+        if request == NO_REQUEST:
+            return ""
+        return f"request {self._problem.requests[self._part.parent_requests[request]].id}"
 
 
 def deadlines_of(problem: Problem, data: ProblemData) -> Floats:

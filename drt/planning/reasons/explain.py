@@ -1,43 +1,73 @@
 """A sentence for each request that is left out."""
 
 from collections.abc import Callable
-from functools import partial
+from functools import cached_property, partial
 from itertools import compress
 
-from drt.engine.itinerary import Itinerary
+import numpy as np
+
+from drt.engine.activities import dropoffs_in, ends_in, pickups_in, starts_in
+from drt.engine.insertion.nearby import SMALL_FLEET
+from drt.engine.itinerary import EMPTY, Itinerary
+from drt.engine.subproblem import Selection, Subproblem, extract
 from drt.model.problem import AnyProblem, Problem
-from drt.model.times import clock, duration
-from drt.planning.reasons.alone import Drive, exact_drive, obstacle, possible_alone
-from drt.planning.reasons.blockers import Blockers, deadlines_of
+from drt.model.times import ALWAYS, clock, duration
+from drt.planning.filling import vehicles_with_room
+from drt.planning.reasons.alone import (
+    Drive,
+    easy_alone,
+    exact_drive,
+    obstacle,
+    possible_alone,
+)
+from drt.planning.reasons.blockers import FEW_RELAXATIONS, RELAXATIONS, Blockers, deadlines_of
 from drt.planning.reasons.openings import Opening, Openings
-from drt.planning.retiming import Retimer
+from drt.planning.reasons.whereabouts import Whereabouts
+from drt.planning.repair import fleet_itineraries
+from drt.planning.retiming import Retimer, TimedRoute
 from drt_base.arrays import Floats
 from drt_base.threads import run_in_threads
 
+_NEAREST = 48  # In a large fleet, so many vehicles are asked for another time, and for a blocker.
+_NEAREST_DEPOTS = 3  # And so many types, by how much they would miss a ride that is impossible.
 _NO_BLOCKER = "a vehicle could serve it alone, but none beside its own riders"
 
 
 def explain(
     problem: Problem,
     retimer: Retimer,
-    itineraries: list[Itinerary],
+    timed: dict[int, TimedRoute],
     unserved: list[int],
     threads: int | None,
+    *,
+    filled: bool,
 ) -> dict[int, str]:
-    """Why each request is on none of some routes, with the figures; and when it would fit."""
+    """Why each request is on none of the `timed` routes, with the figures; and when it would fit.
+
+    `filled` says that none of them fits anywhere as it stands, so that this need not be tested.
+    """
+    if not unserved:
+        return {}
+    itineraries = fleet_itineraries(timed, len(problem.vehicles))
+    deadlines = deadlines_of(problem, retimer.data)
+    drive = partial(exact_drive, problem)
+    may_overlook = not filled and len(itineraries) > SMALL_FLEET
+    with_room = vehicles_with_room(retimer, itineraries, unserved) if may_overlook else {}
 
     def explainer() -> Callable[[int], str]:
-        deadlines = deadlines_of(problem, retimer.data)
-        drive = partial(exact_drive, problem)
         own = Explainer(problem, retimer.for_this_thread(), itineraries, deadlines, drive)
-        return lambda request: own.reason(request)[0]
+        return lambda request: own.reason(request, with_room.get(request))[0]
 
-    reasons = run_in_threads("Explaining", explainer, unserved, threads) if unserved else []
+    reasons = run_in_threads("Explaining", explainer, unserved, threads)
     return dict(zip(unserved, reasons, strict=True))
 
 
 class Explainer:
-    """Explains requests that are on none of some routes. For one thread."""
+    """Explains requests that are on none of the fleet's routes. For one thread.
+
+    Each request is studied in a sub-problem: of all the vehicles of a small fleet, or of the
+    nearest in a large one. Only whether it is possible alone is always asked of the whole fleet.
+    """
 
     def __init__(
         self,
@@ -50,23 +80,70 @@ class Explainer:
         """`deadlines` says when each activity is late, and `drive` what a drive takes."""
         self._problem = problem
         self._retimer = retimer
+        self._itineraries = itineraries
+        self._deadlines = deadlines
         self._drive = drive
-        self._in_service = list(compress(problem.vehicles, retimer.data.vehicles["in_service"]))
-        self._openings = Openings(problem, retimer, itineraries)
-        self._blockers = Blockers(problem, retimer.data, itineraries, deadlines)
+        self._is_large = len(itineraries) > SMALL_FLEET
 
-    def reason(self, request: int) -> tuple[str, Opening | None]:
-        """Why a request is unserved, as sentences; and the nearest opening that they offer."""
+    def reason(self, request: int, with_room: int | None = None) -> tuple[str, Opening | None]:
+        """Why a request is unserved, as sentences; and the nearest opening that they offer.
+
+        `with_room` is a vehicle that is known to have room for it, however far away.
+        """
         problem = self._problem
-        opening = self._openings.nearest(request)
+        part = self._part(request, with_room)
+        opening = Openings(problem, self._retimer, part).nearest()
         if opening and not opening.miss:
             return f"Left out by the solver: {_offer(problem, opening)}.", opening
-        if possible_alone(self._retimer, request):
-            cause = f"No room in this plan: {self._blockers.describe(request) or _NO_BLOCKER}."
+        if (self._is_large and easy_alone(part)) or possible_alone(self._retimer, request):
+            relaxations = FEW_RELAXATIONS if self._is_large else RELAXATIONS
+            blocker = Blockers(problem, part, self._deadlines_in(part)).describe(relaxations)
+            cause = f"No room in this plan: {blocker or _NO_BLOCKER}."
         else:
-            limit = obstacle(problem, problem.requests[request], self._in_service, self._drive)
-            cause = f"Impossible even alone: {limit}."
+            cause = f"Impossible even alone: {self._obstacle(request)}."
         return f"{cause} {remedy(problem, opening)}", opening
+
+    @cached_property
+    def _on_routes(self) -> Whereabouts:
+        return Whereabouts(self._retimer.data, self._itineraries)
+
+    @cached_property
+    def _at_depots(self) -> Whereabouts:
+        return Whereabouts(self._retimer.data, [EMPTY] * len(self._itineraries))
+
+    def _part(self, request: int, with_room: int | None) -> Subproblem:
+        """The sub-problem of the vehicles to ask, whose only unserved request is this one."""
+        if with_room is not None:
+            vehicles = np.array([with_room])
+        elif self._is_large:
+            vehicles = np.sort(self._on_routes.nearest(request, _NEAREST))
+        else:
+            vehicles = np.arange(len(self._itineraries))
+        selection = Selection(vehicles, np.array([request]), ALWAYS[0])
+        itineraries = [self._itineraries[vehicle] for vehicle in vehicles.tolist()]
+        return extract(self._retimer.data, selection, itineraries)
+
+    def _deadlines_in(self, part: Subproblem) -> Floats:
+        """The deadline of each activity of a sub-problem."""
+        whole = self._retimer.data
+        deadlines = np.empty(len(part.data.activities))
+        for view, numbers in (
+            (pickups_in, part.parent_requests),
+            (dropoffs_in, part.parent_requests),
+            (starts_in, part.parent_vehicles),
+            (ends_in, part.parent_vehicles),
+        ):
+            view(deadlines, part.data)[:] = view(self._deadlines, whole)[numbers]
+        return deadlines
+
+    def _obstacle(self, request: int) -> str:
+        problem = self._problem
+        in_service = self._retimer.data.vehicles["in_service"]
+        fleet = best_placed = list(compress(problem.vehicles, in_service))
+        if self._is_large:
+            nearest = self._at_depots.nearest(request, _NEAREST_DEPOTS)
+            best_placed = [problem.vehicles[one] for one in nearest[in_service[nearest]].tolist()]
+        return obstacle(problem, problem.requests[request], fleet, best_placed, self._drive)
 
 
 def remedy(problem: AnyProblem, opening: Opening | None) -> str:

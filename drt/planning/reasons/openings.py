@@ -1,7 +1,6 @@
 """The nearest time at which a request would fit into some routes."""
 
 import contextlib
-import math
 from bisect import bisect_left
 from dataclasses import replace
 from itertools import islice
@@ -9,17 +8,26 @@ from typing import NamedTuple
 
 import numpy as np
 
-from drt.engine.insertion.confirm import cheapest_insertion, feasible_insertions, make_workspace
+from drt.engine.insertion.confirm import (
+    NO_INSERTION,
+    cheaper_insertion,
+    feasible_insertions,
+    make_workspace,
+)
+from drt.engine.insertion.screen import make_shortlist
 from drt.engine.itinerary import Itinerary
 from drt.engine.packing import repack
-from drt.engine.route_set import load_routes
+from drt.engine.subproblem import Subproblem
 from drt.model.problem import AnyProblem
 from drt.model.times import Windows, merged
 from drt.planning.retiming import InfeasibleRouteError, Retimer
+from drt_base.arrays import copy_records
 
 _MOST_MINUTES = 24 * 60
+_BRACKET_MINUTES = (15, 63, 255, _MOST_MINUTES - 1)
 # Where the roads refuse what the matrix offers, the windows are widened by these minutes more.
 _FURTHER_MINUTES = (0, 1, 3, 10, 30, 120, _MOST_MINUTES)
+_LISTED = 64  # While a shortlist has room, screening rules out every route that it can.
 _TRIES = 3  # Positions timed on the roads, at each width.
 
 
@@ -35,59 +43,79 @@ class Opening(NamedTuple):
 class Openings:
     """Widens a request's windows until it fits. Wider ones never fit worse, so it can bisect."""
 
-    def __init__(self, problem: AnyProblem, retimer: Retimer, itineraries: list[Itinerary]) -> None:
+    def __init__(self, problem: AnyProblem, retimer: Retimer, part: Subproblem) -> None:
+        """The request is the only unserved one of `part`."""
         self._problem = problem
-        self._itineraries = itineraries
+        self._part = part
+        self._number = int(part.unserved[0])
+        self._request = request = problem.requests[part.parent_requests[self._number]]
         # The widened request is written into a copy of the problem, with rows for its windows.
-        data = retimer.data
-        own = max(len(one.pickup_windows + one.dropoff_windows) for one in problem.requests)
-        rows = np.zeros((own + 2 * max(len(stop.open) for stop in problem.stops), 2))
-        self._first_window = len(data.windows)
-        self._data = data._replace(
-            activities=data.activities.copy(), windows=np.vstack([data.windows, rows])
+        stops = problem.stops[request.origin], problem.stops[request.destination]
+        rows = len(request.pickup_windows + request.dropoff_windows + stops[0].open + stops[1].open)
+        self._first_window = len(part.data.windows)
+        self._data = part.data._replace(
+            activities=copy_records(part.data.activities),
+            windows=np.vstack([part.data.windows, np.zeros((rows, 2))]),
         )
         self._retimer = retimer.for_data(self._data)
-        self._routes = load_routes(self._data, range(len(itineraries)), itineraries)
-        self._workspace = make_workspace(self._data, self._routes)
+        self._routes = part.load()
+        shortlist = make_shortlist(self._data, _LISTED)
+        self._workspace = make_workspace(self._data, self._routes)._replace(shortlist=shortlist)
+        self._rows = self._workspace.every_row
 
-    def nearest(self, request: int) -> Opening | None:
-        """The opening that misses a request's windows least, to the minute, if there is any."""
-        least = bisect_left(range(_MOST_MINUTES), True, key=lambda one: self._fits(request, one))
+    def nearest(self) -> Opening | None:
+        """The opening that misses the request's windows least, to the minute, if there is any."""
+        least = self._least_minutes()
         for further in _FURTHER_MINUTES if least < _MOST_MINUTES else ():
-            self._widen(request, least + further)
-            insertions = feasible_insertions(self._data, self._routes, request)
-            for vehicle, itinerary in islice(insertions, _TRIES):
+            self._widen(least + further)
+            insertions = feasible_insertions(self._data, self._routes, self._number)
+            for row, itinerary in islice(insertions, _TRIES):
                 # A route that the matrix finds infeasible was loaded without some of its riders.
-                if len(itinerary) > len(self._itineraries[vehicle]):
+                if len(itinerary) > len(self._part.itineraries[row]):
                     with contextlib.suppress(InfeasibleRouteError):
-                        return self._timed(request, vehicle, itinerary)
+                        return self._timed(row, itinerary)
         return None
 
-    def _fits(self, request: int, minutes: int) -> bool:
-        self._widen(request, minutes)
-        return cheapest_insertion(
-            self._data, self._routes, request, self._workspace, math.inf
-        ).found
+    def _least_minutes(self) -> int:
+        """By how much the windows must be widened; `_MOST_MINUTES` if no less will do."""
+        # Wide windows are slow to screen, so the bisection starts from the narrow end.
+        low = 0
+        for high in _BRACKET_MINUTES:
+            if self._fits(high):
+                return bisect_left(range(high), True, low, key=self._fits)
+            low = high + 1
+        return _MOST_MINUTES
 
-    def _widen(self, number: int, minutes: int) -> None:
-        request = self._problem.requests[number]
+    def _fits(self, minutes: int) -> bool:
+        """Whether it fits so widened. If so, only less is tried next, in the rows that may do."""
+        self._widen(minutes)
+        rows = self._rows
+        insertion = cheaper_insertion(
+            self._data, self._routes, self._number, self._workspace, rows, NO_INSERTION
+        )
+        if insertion.found:
+            self._rows = rows[np.isfinite(self._workspace.shortlist.row_bounds[rows])]
+        return insertion.found
+
+    def _widen(self, minutes: int) -> None:
+        request = self._request
         by = minutes * self._problem.minute
         pickup, dropoff = (
             merged((opens - by, closes + by) for opens, closes in windows)
             for windows in (request.pickup_windows, request.dropoff_windows)
         )
         wider = replace(request, pickup_windows=pickup, dropoff_windows=dropoff)
-        repack(self._data, self._problem, number, wider, self._first_window)
+        repack(self._data, self._problem, self._number, wider, self._first_window)
 
-    def _timed(self, number: int, vehicle: int, itinerary: Itinerary) -> Opening:
-        slots = self._retimer.time(vehicle, itinerary).slots
-        request = self._problem.requests[number]
-        pickup, dropoff = slots["earliest"][slots["request"] == number].tolist()
+    def _timed(self, row: int, itinerary: Itinerary) -> Opening:
+        slots = self._retimer.time(row, itinerary).slots
+        request = self._request
+        pickup, dropoff = slots["earliest"][slots["request"] == self._number].tolist()
         dropoff_miss = _miss(dropoff, request.dropoff_windows)
         if self._problem.rules.late_cost_per_minute is not None:
             dropoff_miss = min(dropoff_miss, 0)
         miss = max(_miss(pickup, request.pickup_windows), dropoff_miss, key=abs)
-        return Opening(vehicle, pickup, dropoff, miss)
+        return Opening(int(self._part.parent_vehicles[row]), pickup, dropoff, miss)
 
 
 def _miss(time: float, windows: Windows) -> float:
