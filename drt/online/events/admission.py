@@ -1,7 +1,9 @@
 """Answering a request: with a promise, or with the reason and the nearest time that fits."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
+from typing import cast
 
 from drt.engine.route_set import itineraries_of
 from drt.model.entities import Request, SetAside, Vehicle
@@ -93,7 +95,7 @@ def _rejection(live: LiveDay, number: int) -> Answer:
     if all(state.broken_down for state in live.vehicle_states):
         return replace(answer, reason="No vehicle is in service.")
     data = live.routes.data
-    problem = replace(live.problem, vehicles=_fleet_from_now(live))
+    problem = replace(live.problem, vehicles=cast("tuple[Vehicle, ...]", _FleetFromNow(live)))
     itineraries = itineraries_of(live.routes.route_set)
     deadlines = data.activities["closes"]
     explainer = Explainer(problem, Retimer(data, None), itineraries, deadlines, live.travel.seconds)
@@ -108,11 +110,20 @@ def _rejection(live: LiveDay, number: int) -> Answer:
     return replace(answer, reason=reason, nearest_pickup=nearest)
 
 
-def _fleet_from_now(live: LiveDay) -> tuple[Vehicle, ...]:
-    """The fleet, with each shift starting where and when its vehicle is next free."""
-    fleet = []
-    for vehicle, state in zip(live.problem.vehicles, live.vehicle_states, strict=True):
-        stop, time = state.next_free(live.now)
-        shift_end = max(time, state.back_by)
-        fleet.append(replace(vehicle, start=stop, shift_start=time, shift_end=shift_end))
-    return tuple(fleet)
+class _FleetFromNow(Sequence[Vehicle]):
+    """The fleet, with each shift starting where and when its vehicle is next free.
+
+    A reason names only a few vehicles, so each is made when it is asked for.
+    """
+
+    def __init__(self, live: LiveDay) -> None:
+        self._live = live
+
+    def __len__(self) -> int:
+        return len(self._live.vehicle_states)
+
+    def __getitem__(self, number: int) -> Vehicle:  # type: ignore[override]
+        state = self._live.vehicle_states[number]
+        stop, time = state.next_free(self._live.now)
+        listed = self._live.problem.vehicles[number]
+        return replace(listed, start=stop, shift_start=time, shift_end=max(time, state.back_by))
