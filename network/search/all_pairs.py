@@ -18,10 +18,8 @@ from network.search.graph import Graph
 from network.search.matrix import (
     PAIR,
     TOP_CODE,
-    Layout,
     Matrix,
     QuantisedValues,
-    make_layout,
     matrix_bytes,
 )
 from network.search.multi_departure import Labels, SearchBatch, make_labels, search_all
@@ -47,7 +45,6 @@ class _Search(NamedTuple):
 class _Output(NamedTuple):
     """The matrix being filled, which threads share. Each origin is written by one of them."""
 
-    layout: Layout
     seconds: QuantisedValues
     metres: QuantisedValues
 
@@ -56,7 +53,6 @@ def compute_matrix(
     router: Router,
     departures: Floats,
     *,
-    spans: Floats | None = None,
     threads: int | None = None,
     working_bytes: float = 0,
     use_cache: bool = True,
@@ -67,7 +63,6 @@ def compute_matrix(
     Args:
         router: The roads and the places.
         departures: Evenly spaced seconds of the day.
-        spans: The earliest and latest time at which each place can be left. All day if None.
         threads: How many threads to use. One for each core if None.
         working_bytes: The further memory that the caller will need in order to use the matrix.
         use_cache: Whether to look in the cache, and to store the matrix there.
@@ -77,30 +72,21 @@ def compute_matrix(
         InputError: If the matrix and the caller's work cannot fit in memory.
     """
     places = len(router.places)
-    last = len(departures) - 1
-    first = np.zeros(places, np.int64)
-    final = np.full(places, last)
-    if spans is not None:
-        first = np.clip(np.searchsorted(departures, spans[:, 0], side="right") - 1, 0, last)
-        final = np.clip(np.searchsorted(departures, spans[:, 1]), first, last)
-    layout = make_layout(first, final - first + 1)
+    count = len(departures)
     graph = router.graph
     profiles = router.roads.traffic.profiles
-    most_kept = int(layout.kept.max(initial=1))
     starts = range(0, places, _ORIGINS_PER_CALL)
 
     def compute() -> cache.Arrays:
-        seconds = _allocate(layout)
-        metres = _allocate(layout)
-        output = _Output(layout, seconds, metres)
+        seconds = _allocate(places, count)
+        metres = _allocate(places, count)
+        output = _Output(seconds, metres)
         forest = _forest_among_places(graph, profiles)
         table = make_factor_table(profiles, departures)
 
         def make_worker() -> Callable[[int], None]:
-            search = _Search(
-                forest, profiles, table, make_labels(forest, min(MOST_LANES, most_kept))
-            )
-            rows = np.empty((2, places, most_kept), np.float32)
+            search = _Search(forest, profiles, table, make_labels(forest, min(MOST_LANES, count)))
+            rows = np.empty((2, places, count), np.float32)
             return lambda start: _fill(search, rows, output, start)
 
         run_in_threads("Computing travel times", make_worker, starts, threads)
@@ -112,20 +98,20 @@ def compute_matrix(
         }
 
     scratch_bytes = _scratch_bytes(
-        router, departures, most_kept, min(thread_count(threads), len(starts))
+        router, departures, count, min(thread_count(threads), len(starts))
     )
-    result_bytes = matrix_bytes(places, layout.kept.sum() / max(places, 1))
+    result_bytes = matrix_bytes(places, count)
     require_memory(
         result_bytes + max(scratch_bytes, working_bytes),
         f"A matrix of {places:,} stops and {len(departures):,} departures",
         remedy,
     )
-    inputs = (*graph, *profiles, departures, *layout)
+    inputs = (*graph, *profiles, departures)
     arrays = cache.cached("matrix", inputs, compute) if use_cache else compute()
     # A file does not record that a dtype is aligned, and Numba would compile again without it.
     seconds = QuantisedValues(arrays["second_pairs"].view(PAIR), arrays["second_codes"])
     metres = QuantisedValues(arrays["metre_pairs"].view(PAIR), arrays["metre_codes"])
-    return Matrix(departures, layout, seconds, metres)
+    return Matrix(departures, seconds, metres)
 
 
 def matrix_rows(
@@ -202,9 +188,8 @@ def _scratch_bytes(router: Router, departures: Floats, kept: int, threads: int) 
     return threads * (labels + rows) + table
 
 
-def _allocate(layout: Layout) -> QuantisedValues:
-    places = len(layout.first)
-    codes = np.empty(places * layout.kept.sum(), np.uint16)
+def _allocate(places: int, departures: int) -> QuantisedValues:
+    codes = np.empty((places, places, departures), np.uint16)
     return QuantisedValues(np.empty((places, places), PAIR), codes)
 
 
@@ -214,11 +199,11 @@ def _fill(search: _Search, rows: Floats, output: _Output, start: int) -> None:
 
     `rows` is scratch space for one origin: its seconds and its metres, by place and departure.
     """
-    layout, seconds, metres = output
-    for origin in range(start, min(start + _ORIGINS_PER_CALL, len(layout.first))):
-        _search_rows(search, SearchBatch(origin, layout.first[origin], layout.kept[origin]), rows)
-        _encode(rows[0], layout, origin, seconds)
-        _encode(rows[1], layout, origin, metres)
+    seconds, metres = output
+    for origin in range(start, min(start + _ORIGINS_PER_CALL, rows.shape[1])):
+        _search_rows(search, SearchBatch(origin, 0, rows.shape[2]), rows)
+        _encode(rows[0], origin, seconds)
+        _encode(rows[1], origin, metres)
 
 
 @kernel
@@ -242,15 +227,15 @@ def _search_rows(search: _Search, wanted: SearchBatch, rows: Floats) -> None:
 
 
 @kernel
-def _encode(rows: Floats, layout: Layout, origin: int, output: QuantisedValues) -> None:
+def _encode(rows: Floats, origin: int, output: QuantisedValues) -> None:
     """Quantise one origin's values, given by place and departure, into its row of `output`.
 
     A pair's least value gets code 0, and its greatest `TOP_CODE`. No value may be negative.
     """
-    count = layout.kept[origin]
+    count = rows.shape[1]
     for place in range(len(rows)):
         values = rows[place]
-        codes = output.codes[layout.offset[origin] + place * count :]
+        codes = output.codes[origin, place]
         # The bits of numbers that are not negative sort as they do, and compare far faster.
         bits = values.view(np.int32)
         low = high = bits[0]

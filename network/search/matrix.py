@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from drt_base.arrays import Floats, Ints, Records, offsets
+from drt_base.arrays import Floats, Ints, Records
 
 # A value is `least + step * code`, so a pair that never changes keeps its full precision.
 PAIR = np.dtype([("least", np.float64), ("step", np.float32), ("mean", np.float32)], align=True)
@@ -18,25 +18,11 @@ class QuantisedValues(NamedTuple):
     Attributes:
         pairs: A `PAIR` by origin and destination: the least value, the step from one code to the
             next, and the mean over the departures.
-        codes: A code from 0 to `TOP_CODE` for each value, in the order of a `Layout`.
+        codes: A code from 0 to `TOP_CODE` by origin, destination and departure.
     """
 
     pairs: Records
     codes: Ints
-
-
-class Layout(NamedTuple):
-    """Which departures are kept for each origin, and where its codes lie.
-
-    Attributes:
-        first: The index of each origin's first kept departure.
-        kept: How many consecutive departures it keeps.
-        offset: Where its codes start. They run by destination, then departure.
-    """
-
-    first: Ints
-    kept: Ints
-    offset: Ints
 
 
 @dataclass(frozen=True)
@@ -44,30 +30,26 @@ class Matrix:
     """Seconds and metres of the fastest paths, at evenly spaced departures.
 
     Attributes:
-        departures: Seconds of the day.
-        layout: The departures kept for each origin. Outside them, the nearest stands in.
+        departures: Seconds of the day. Outside them, the nearest stands in.
         seconds: Driving times.
         metres: Distances.
     """
 
     departures: Floats
-    layout: Layout
     seconds: QuantisedValues
     metres: QuantisedValues
 
     def __post_init__(self) -> None:
-        """Compiled code finds a pair's codes by the layout, and checks no index."""
-        places = len(self)
-        first, kept, offset = self.layout
-        ends = offset + places * kept
+        """Compiled code checks no index."""
+        shape = (len(self), len(self), len(self.departures))
         for table in (self.seconds, self.metres):
-            if table.pairs.shape != (places, places) or ends.max(initial=0) > len(table.codes):
-                raise ValueError("A matrix's tables do not fit its layout.")
-        if not ((first >= 0) & (kept > 0) & (offset >= 0)).all():
-            raise ValueError("A matrix needs a departure for each origin.")
+            if (table.pairs.shape, table.codes.shape) != (shape[:2], shape) or not shape[2]:
+                raise ValueError(
+                    "A matrix needs a value for each pair of places and each departure."
+                )
 
     def __len__(self) -> int:
-        return len(self.layout.first)
+        return len(self.seconds.pairs)
 
     @property
     def static(self) -> bool:
@@ -76,14 +58,8 @@ class Matrix:
 
     def row(self, table: QuantisedValues, origin: int) -> Floats:
         """The values of `table`, which is `seconds` or `metres`, by destination and departure."""
-        first = self.layout.first[origin]
-        count = self.layout.kept[origin]
-        offset = self.layout.offset[origin]
-        codes = table.codes[offset : offset + len(self) * count].reshape(-1, count)
-        if count < len(self.departures):
-            codes = codes[:, np.clip(np.arange(len(self.departures)) - first, 0, count - 1)]
         pairs = table.pairs[origin, :, np.newaxis]
-        return np.asarray(pairs["step"] * codes + pairs["least"].astype(np.float32))
+        return np.asarray(pairs["step"] * table.codes[origin] + pairs["least"].astype(np.float32))
 
     def at(self, table: QuantisedValues, origin: Ints, destination: Ints, clock: Floats) -> Floats:
         """The values of some trips, interpolated between departures.
@@ -94,14 +70,9 @@ class Matrix:
             destination: The place that it reaches.
             clock: Its departure, in seconds of the day.
         """
-        first = self.layout.first[origin]
-        count = self.layout.kept[origin]
-        offset = self.layout.offset[origin]
-        position = np.interp(clock, self.departures, np.arange(len(self.departures))) - first
-        position = np.clip(position, 0, count - 1)
-        index = offset + destination * count
-        low = table.codes[index + np.floor(position).astype(np.int64)]
-        high = table.codes[index + np.ceil(position).astype(np.int64)]
+        position = np.interp(clock, self.departures, np.arange(len(self.departures)))
+        low = table.codes[origin, destination, np.floor(position).astype(np.int64)]
+        high = table.codes[origin, destination, np.ceil(position).astype(np.int64)]
         pairs = table.pairs[origin, destination]
         code = low + (high.astype(np.float64) - low) * (position % 1)
         return np.asarray(pairs["least"] + pairs["step"] * code)
@@ -110,22 +81,12 @@ class Matrix:
         """The matrix of some of the places, in the order given."""
         if np.array_equal(places, np.arange(len(self))):
             return self
-        first = self.layout.first[places]
-        kept = self.layout.kept[places]
-        offset = self.layout.offset[places]
-
-        def part(table: QuantisedValues) -> QuantisedValues:
-            rows = (
-                table.codes[start : start + len(self) * count].reshape(-1, count)[places].ravel()
-                for start, count in zip(offset, kept, strict=True)
-            )
-            return QuantisedValues(
-                table.pairs[np.ix_(places, places)].view(PAIR), np.concatenate([*rows])
-            )
-
-        return Matrix(
-            self.departures, make_layout(first, kept), part(self.seconds), part(self.metres)
+        pairs = np.ix_(places, places)
+        seconds, metres = (
+            QuantisedValues(table.pairs[pairs].view(PAIR), table.codes[pairs])
+            for table in (self.seconds, self.metres)
         )
+        return Matrix(self.departures, seconds, metres)
 
 
 def static_matrix(seconds: Floats, metres: Floats) -> Matrix:
@@ -134,17 +95,11 @@ def static_matrix(seconds: Floats, metres: Floats) -> Matrix:
     def table(values: Floats) -> QuantisedValues:
         pairs = np.zeros(values.shape, PAIR)
         pairs["least"] = pairs["mean"] = values
-        return QuantisedValues(pairs, np.zeros(values.size, np.uint16))
+        return QuantisedValues(pairs, np.zeros((*values.shape, 1), np.uint16))
 
-    layout = make_layout(np.zeros(len(seconds), np.int64), np.ones(len(seconds), np.int64))
-    return Matrix(np.zeros(1), layout, table(seconds), table(metres))
+    return Matrix(np.zeros(1), table(seconds), table(metres))
 
 
-def matrix_bytes(places: int, departures: float) -> float:
-    """The bytes that a matrix takes, if the average origin keeps so many `departures`."""
+def matrix_bytes(places: int, departures: int) -> float:
+    """The bytes that a matrix of so many places and departures takes."""
     return 2 * places**2 * (PAIR.itemsize + 2 * departures)
-
-
-def make_layout(first: Ints, count: Ints) -> Layout:
-    """The layout in which each origin keeps `count` departures, from its index in `first` on."""
-    return Layout(first, count, offsets(count * len(count))[:-1])

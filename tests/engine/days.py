@@ -14,7 +14,7 @@ from drt.model.problem import Problem
 from drt.model.settings import Costs, Rules
 from drt.model.stop_graph import StopGraph
 from drt.model.times import ALWAYS, merged
-from network.search.matrix import PAIR, TOP_CODE, Layout, Matrix, QuantisedValues, static_matrix
+from network.search.matrix import PAIR, TOP_CODE, Matrix, QuantisedValues, static_matrix
 
 STOPS, HORIZON, STEP = 5, 2400, 300
 
@@ -27,11 +27,11 @@ def random_matrix(random, traffic):
     departures = np.arange(0.0, HORIZON + 1, STEP)
     pairs = np.zeros(base.shape, PAIR)
     pairs["least"], pairs["step"] = base, base / TOP_CODE
-    codes = np.tile(random.integers(TOP_CODE, size=len(departures), dtype=np.uint16), STOPS**2)
-    kept = np.full(STOPS, len(departures))
-    layout = Layout(0 * kept, kept, np.arange(STOPS) * STOPS * kept)
+    codes = np.tile(
+        random.integers(TOP_CODE, size=len(departures), dtype=np.uint16), (STOPS, STOPS, 1)
+    )
     metres = QuantisedValues(static_matrix(base, base).metres.pairs, 0 * codes)
-    return Matrix(departures, layout, QuantisedValues(pairs, codes), metres)
+    return Matrix(departures, QuantisedValues(pairs, codes), metres)
 
 
 def random_problem(random, requests, *, traffic, windows, vehicles=1, **rules):

@@ -105,16 +105,6 @@ def test_matrix_path_and_drawing_come_from_one_time_model(helsinki):
     assert (matrix.row(matrix.seconds, 0)[1:, 2] > 1.1 * matrix.row(matrix.seconds, 0)[1:, 0]).any()
 
 
-def test_a_matrix_cut_to_spans_equals_the_whole_one_inside_them(helsinki):
-    departures, random = np.arange(6 * 4, 22 * 4) * 900.0, np.random.default_rng(0)
-    spans = np.sort(random.uniform(departures[0], departures[-1], (len(helsinki.places), 2)))
-    whole, cut = (compute_matrix(helsinki, departures, spans=one) for one in (None, spans))
-    origins, ends = random.integers(len(spans), size=(2, 500))
-    trips = origins, ends, random.uniform(*spans[origins].T)
-    assert cut.at(cut.seconds, *trips) == pytest.approx(whole.at(whole.seconds, *trips), abs=0.02)
-    assert cut.seconds.codes.size < whole.seconds.codes.size / 2
-
-
 def test_the_number_of_threads_changes_nothing(helsinki, monkeypatch):
     monkeypatch.setenv("DRT_CACHE_MB", "0")
     one, three = (compute_matrix(helsinki, np.arange(9) * 901.0, threads=n) for n in (1, 3))

@@ -11,8 +11,6 @@ from network.search.matrix import TOP_CODE, Matrix
 
 # A drive takes `least + step * code` seconds, where the 16-bit code depends on the departure.
 _ARC = np.dtype([("least", "f8"), ("step", "f4"), ("metres", "f4")], align=True)
-# An origin has codes for `count` departures from number `first` on. They begin at `offset`.
-_ORIGIN = np.dtype([("offset", "i8"), ("first", "i4"), ("count", "i4")], align=True)
 
 # Published legs are timed on the roads and rounded up, so the search leaves them this much room.
 _MARGIN_SECONDS = 1.0
@@ -26,7 +24,6 @@ class DenseTable(NamedTuple):
     Attributes:
         arcs: By origin and destination, the length of the drive and the range of its seconds.
         codes: By origin, destination and departure, where in that range a drive lies.
-        origins: Where each origin's codes lie, and for which departures.
         typical_codes: By origin and departure, one code that estimates the drive to every
             destination; NaN where there is no such estimate.
         first_departure: The time of departure number 0.
@@ -36,7 +33,6 @@ class DenseTable(NamedTuple):
 
     arcs: Records
     codes: Ints
-    origins: Records
     typical_codes: Floats
     first_departure: float
     departure_step: float
@@ -90,16 +86,15 @@ def linear_piece(
         seconds of leaving later that rate holds.
     """
     arc = table.arcs[origin, destination]
-    kept = table.origins[origin]
-    first_code = kept.offset + destination * kept.count
-    position = (departure - table.first_departure) / table.departure_step - kept.first
+    codes = table.codes[origin, destination]
+    position = (departure - table.first_departure) / table.departure_step
     if position < 0:
-        return arc.least + arc.step * table.codes[first_code], 0.0, -position * table.departure_step
-    if position >= kept.count - 1:
-        return arc.least + arc.step * table.codes[first_code + kept.count - 1], 0.0, math.inf
+        return arc.least + arc.step * codes[0], 0.0, -position * table.departure_step
+    if position >= len(codes) - 1:
+        return arc.least + arc.step * codes[len(codes) - 1], 0.0, math.inf
     index = int(position)
-    code = float(table.codes[first_code + index])
-    rise = table.codes[first_code + index + 1] - code
+    code = float(codes[index])
+    rise = codes[index + 1] - code
     return (
         arc.least + arc.step * (code + rise * (position - index)),
         arc.step * rise / table.departure_step,
@@ -139,12 +134,9 @@ def dense_table(matrix: Matrix, *, on_roads: bool, margin: bool) -> DenseTable:
     arcs["least"] = least
     arcs["step"] = step
     arcs["metres"] = matrix.metres.pairs["mean"]
-    origins = np.zeros(len(matrix), _ORIGIN)
-    origins["first"], origins["count"], origins["offset"] = matrix.layout
     return DenseTable(
         arcs=arcs,
         codes=matrix.seconds.codes,
-        origins=origins,
         typical_codes=np.full((len(arcs), len(matrix.departures) + 1), np.nan, np.float32),
         first_departure=float(matrix.departures[0]),
         departure_step=float(np.diff(matrix.departures).max(initial=1)),
@@ -161,14 +153,12 @@ def with_estimates(table: DenseTable) -> DenseTable:
     if table.static:
         return table
     typical = np.empty_like(table.typical_codes)
-    for origin, (offset, first, count) in enumerate(table.origins.tolist()):
-        arcs = table.arcs[origin]
-        codes = table.codes[offset : offset + len(arcs) * count].reshape(-1, count)
-        codes = codes.astype(np.float32)
+    for origin, arcs in enumerate(table.arcs):
+        codes = table.codes[origin].astype(np.float32)
         # Least squares of the error, as a share of the drive and a minute.
         weights = (arcs["step"] / (arcs["least"] + 60)).astype(np.float32) ** 2
         fitted = weights @ codes / (weights.sum() or 1)
         error = np.sqrt(weights @ (codes - fitted) ** 2 / len(arcs))
         fitted[error > _MAX_ESTIMATE_ERROR] = np.nan
-        typical[origin] = fitted.take(np.arange(typical.shape[1]) - first, mode="clip")
+        typical[origin] = np.append(fitted, fitted[-1])
     return table._replace(typical_codes=typical)
