@@ -75,7 +75,7 @@ def kernel_by_type(*kernels: Callable[..., _Result]) -> Callable[..., _Result]:
     return cast(Callable[..., _Result], dispatcher)
 
 
-@intrinsic
+@intrinsic  # type: ignore[untyped-decorator]
 def never_inline(_: Any) -> Any:
     """Keep the kernel that calls this a function of its own.
 

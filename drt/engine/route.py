@@ -50,6 +50,7 @@ def _slot_type(load_kinds: int) -> np.dtype[np.void]:
             ("earliest", "f8"),  # When its visit starts in the earliest schedule.
             ("latest", "f8"),  # No feasible schedule starts its visit later.
             ("slack", "f8"),  # How much its leg can grow before a ride or the duty is too long.
+            ("delay_price", "f8"),  # The least that each second added to its leg costs.
         ],
         align=True,
     )

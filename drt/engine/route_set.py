@@ -17,7 +17,7 @@ from drt.engine.route import (
     mark,
 )
 from drt.engine.rules import FEASIBLE
-from drt.engine.rules.objective import route_cost
+from drt.engine.rules.objective import route_cost, update_delay_prices
 from drt.engine.rules.schedule import schedule_earliest, update_bounds
 from drt.engine.rules.sequence import first_violation
 from drt_base.arrays import Bools, Floats, Ints, Records, copy_records
@@ -142,9 +142,18 @@ def reschedule(data: ProblemData, routes: RouteSet, row: int, first: int, last: 
     failed = schedule_earliest(data, route, first, last, True)
     if failed != FEASIBLE and len(route) > DEPOT_SLOTS:
         return failed
-    update_bounds(data, route)
+    update_screening(data, routes, row)
     routes.cost[row] = route_cost(data, route, routes.vehicle[row])
     return FEASIBLE
+
+
+@inner_kernel
+def update_screening(data: ProblemData, routes: RouteSet, row: int) -> None:
+    """Bring up to date what screening reads of a row that has just been scheduled."""
+    route = route_of(routes, row)
+    update_bounds(data, route)
+    if data.prices_time:
+        update_delay_prices(data, route, routes.vehicle[row])
 
 
 @kernel

@@ -26,7 +26,7 @@ from drt_base.compiled import kernel
 
 UNSERVED = -1  # Stands for the vehicle, or the row, of a request that is on no route.
 
-_INSERTIONS_PER_CALL = 200
+_INSERTIONS_PER_CALL = 50
 
 GoesOn = Callable[[float], bool]  # Is told the share of some work that is done, and may end it.
 

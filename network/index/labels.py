@@ -2,7 +2,7 @@
 
 The outward label of a point lists some hubs with the drive to each, and its inward label some with
 the drive from each. A fastest path between two points passes a hub that is in the outward label of
-the one and the inward label of the other. So a drive is found by merging two short sorted lists.
+the one and the inward label of the other. So a drive is found by comparing two short lists.
 """
 
 from typing import NamedTuple
@@ -17,12 +17,12 @@ from network.index.hierarchy import INWARD, OUTWARD, Hierarchy, lower_to_sum
 _LEAST_METRES = -1e-3  # A sum below this would be a drive backward along a link.
 
 
-class Labels(NamedTuple):
+class HubLabels(NamedTuple):
     """The two labels of each of some points, with free space after the last.
 
     Attributes:
         first: Where the label of point `p` in direction `d` starts, at index `2 * p + d`.
-        hubs: The hub of each entry. They descend within a label.
+        hubs: The hub of each entry.
         weights: A row for each entry, as in the hierarchy.
     """
 
@@ -37,7 +37,7 @@ class Seeds(NamedTuple):
     A hub beyond those of the hierarchy is only copied into the label.
 
     Attributes:
-        first: Where the seeds of each label start, as in `Labels`.
+        first: Where the seeds of each label start, as in `HubLabels`.
         hubs: The hub of each seed.
         weights: The drive to it or from it.
     """
@@ -73,25 +73,36 @@ def make_label_workspace(hubs: int, columns: int) -> LabelWorkspace:
 
 
 @kernel
-def fastest(labels: Labels, origin: int, destination: int, best: Floats) -> None:
-    """Write the weights of the fastest drives from one point to another into the row `best`."""
+def fastest(labels: HubLabels, origin: int, destination: int, scratch: Ints, best: Floats) -> None:
+    """Write the weights of the fastest drives from one point to another into the row `best`.
+
+    `scratch` has two rows, each with a number for every hub. It must begin as all -1, and serve
+    only these labels. Its first row notes each hub's entry in the outward label that was last seen
+    to have it, which finds the common hubs several times as fast as merging the two lists does.
+    """
+    # Indices that are unsigned spare each lookup the test for counting from the end.
+    entry_of = scratch[0]
+    common = scratch[1]
+    hubs = labels.hubs
+    weights = labels.weights
+    start = np.uint64(labels.first[2 * origin + OUTWARD])
+    end = np.uint64(labels.first[2 * origin + OUTWARD + 1])
+    for out in range(start, end):
+        entry_of[hubs[out]] = out
+    count = np.uint64(0)
+    inward = labels.first[2 * destination + INWARD :]
+    for into in range(np.uint64(inward[0]), np.uint64(inward[1])):
+        common[count] = into
+        count += np.uint64(np.uint64(entry_of[hubs[into]]) - start < end - start)
+
+    metres = len(best) - 1
     for column in range(len(best)):
         best[column] = np.inf
-    metres = len(best) - 1
-    out = labels.first[2 * origin + OUTWARD]
-    out_end = labels.first[2 * origin + OUTWARD + 1]
-    into = labels.first[2 * destination + INWARD]
-    into_end = labels.first[2 * destination + INWARD + 1]
-    while out < out_end and into < into_end:
-        out_hub = labels.hubs[np.uint64(out)]
-        into_hub = labels.hubs[np.uint64(into)]
-        if out_hub == into_hub:
-            first = labels.weights[np.uint64(out)]
-            second = labels.weights[np.uint64(into)]
-            if first[metres] + second[metres] >= _LEAST_METRES:
-                lower_to_sum(best, first, second)
-        out += out_hub >= into_hub
-        into += into_hub >= out_hub
+    for index in range(count):
+        second = weights[np.uint64(common[index])]
+        first = weights[np.uint64(entry_of[hubs[np.uint64(common[index])]])]
+        if first[metres] + second[metres] >= _LEAST_METRES:
+            lower_to_sum(best, first, second)
 
 
 class Labelling(NamedTuple):
@@ -105,7 +116,7 @@ class Labelling(NamedTuple):
     """
 
     hierarchy: Hierarchy
-    core: Labels
+    core: HubLabels
     core_size: int
 
 
@@ -127,7 +138,7 @@ def label_core(source: Labelling, workspace: LabelWorkspace, done: int, until: i
 
 @kernel
 def label_points(
-    source: Labelling, workspace: LabelWorkspace, seeds: Seeds, labels: Labels, done: int
+    source: Labelling, workspace: LabelWorkspace, seeds: Seeds, labels: HubLabels, done: int
 ) -> int:
     """Append the labels of some seeds, from number `done` on, and return how many there then are.
 
@@ -155,7 +166,7 @@ def _reach(
 
 @kernel
 def _search(
-    source: Labelling, workspace: LabelWorkspace, direction: int, labels: Labels, label: int
+    source: Labelling, workspace: LabelWorkspace, direction: int, labels: HubLabels, label: int
 ) -> bool:
     """Climb from the queued hubs, and write those that matter as label number `label`.
 
@@ -197,7 +208,7 @@ def _search(
 
 
 @inner_kernel
-def _is_bypassed(core: Labels, reached: Floats, hub: int, opposite: int) -> bool:
+def _is_bypassed(core: HubLabels, reached: Floats, hub: int, opposite: int) -> bool:
     """Whether, in every metric, a hub is reached as soon by way of a more important one."""
     metrics = reached.shape[1] - 1
     bypassed = 0  # A bit for each metric.

@@ -17,8 +17,8 @@ from drt_base.threads import run_in_threads
 from network.geometry import displacement
 from network.index.hierarchy import INWARD, OUTWARD, Hierarchy, contract
 from network.index.labels import (
+    HubLabels,
     Labelling,
-    Labels,
     LabelWorkspace,
     Seeds,
     label_core,
@@ -73,6 +73,7 @@ class TravelIndex:
 
     Attributes:
         regimes: The static metrics that the labels hold, and their curves.
+        hub_count: How many hubs a label can name: the states of the roads, and their links.
     """
 
     def __init__(self, roads: RoadNetwork) -> None:
@@ -104,13 +105,14 @@ class TravelIndex:
         stored = cache.cached("index", key, compute)
         self.regimes = Regimes._make(stored[f"Regimes.{name}"] for name in Regimes._fields)
         hierarchy = Hierarchy._make(stored[f"Hierarchy.{name}"] for name in Hierarchy._fields)
-        core = Labels._make(stored[f"Labels.{name}"] for name in Labels._fields)
+        core = HubLabels._make(stored[f"HubLabels.{name}"] for name in HubLabels._fields)
         self._labelling = Labelling(hierarchy, core, len(core.first) // 2)
         self._links = _links_of(roads, hierarchy, self.regimes)
+        self.hub_count = len(turns.link) + len(roads.traffic.seconds)
         self._most_options = int(np.diff(self._links.first_option).max())
         self._per_thread = threading.local()
 
-    def labels(self, places: Places) -> Labels:
+    def labels(self, places: Places) -> HubLabels:
         """Search the labels of some places."""
         columns = self.regimes.factors.shape[1] + 1
         most_seeds = 2 * len(places.link) * (1 + self._most_options)
@@ -132,9 +134,8 @@ class TravelIndex:
 
     def _workspace(self) -> LabelWorkspace:
         if not hasattr(self._per_thread, "workspace"):
-            hubs = len(self._labelling.hierarchy.hub_of_state) + len(self._links.seconds)
             self._per_thread.workspace = make_label_workspace(
-                hubs, self.regimes.factors.shape[1] + 1
+                self.hub_count, self.regimes.factors.shape[1] + 1
             )
         workspace: LabelWorkspace = self._per_thread.workspace
         return workspace
@@ -152,6 +153,7 @@ class PlaceLabels:
 
     Attributes:
         regimes: The metrics of the labels.
+        hub_count: How many hubs a label can name.
         labels: Those of all the places so far. Adding places may replace it with a larger copy.
         points: The metres east and north of each place from a point on the roads. Likewise.
     """
@@ -164,6 +166,7 @@ class PlaceLabels:
         """
         self._index = index_of(roads)
         self.regimes = self._index.regimes
+        self.hub_count = self._index.hub_count
         self._count = 0
         self._centre = roads.streets.points[0]
         self.points = np.zeros((len(places), 2), np.float32)
@@ -197,7 +200,7 @@ class PlaceLabels:
             return
         batches = np.array_split(np.arange(len(places)), len(places) // _PLACES_PER_BATCH)
 
-        def make_worker() -> Callable[[Ints], Labels]:
+        def make_worker() -> Callable[[Ints], HubLabels]:
             return lambda batch: self._index.labels(places.take(batch))
 
         found = run_in_threads("Indexing the stops", make_worker, batches, threads)
@@ -205,7 +208,7 @@ class PlaceLabels:
         while found:
             self._append(found.pop())
 
-    def _append(self, more: Labels) -> None:
+    def _append(self, more: HubLabels) -> None:
         count = self._count + len(more.first) // 2
         start = self.labels.first[2 * self._count]
         end = start + len(more.hubs)
@@ -217,12 +220,12 @@ class PlaceLabels:
         self._count = count
 
 
-def _blank_labels(points: int, entries: int, columns: int) -> Labels:
+def _blank_labels(points: int, entries: int, columns: int) -> HubLabels:
     first = np.zeros(2 * points + 1, np.int64)
-    return Labels(first, np.empty(entries, np.int32), np.empty((entries, columns), np.float32))
+    return HubLabels(first, np.empty(entries, np.uint32), np.empty((entries, columns), np.float32))
 
 
-def _with_room(labels: Labels, points: int, entries: int) -> Labels:
+def _with_room(labels: HubLabels, points: int, entries: int) -> HubLabels:
     """A copy of some labels with room for so many points and entries in all."""
     larger = _blank_labels(points, entries, labels.weights.shape[1])
     used = labels.first.max()
@@ -232,12 +235,14 @@ def _with_room(labels: Labels, points: int, entries: int) -> Labels:
     return larger
 
 
-def _trimmed(labels: Labels) -> Labels:
+def _trimmed(labels: HubLabels) -> HubLabels:
     """A view of complete labels without their free space."""
-    return Labels(labels.first, labels.hubs[: labels.first[-1]], labels.weights[: labels.first[-1]])
+    return HubLabels(
+        labels.first, labels.hubs[: labels.first[-1]], labels.weights[: labels.first[-1]]
+    )
 
 
-def _core_labels(hierarchy: Hierarchy) -> Labels:
+def _core_labels(hierarchy: Hierarchy) -> HubLabels:
     """The labels of the most important hubs. Each is made from those of the hubs above it."""
     states = len(hierarchy.hub_of_state)
     hubs = min(states, _CORE_HUBS)

@@ -66,6 +66,23 @@ def test_screening_overlooks_no_legal_insertion(seed, kind):
     assert len(order)
 
 
+@pytest.mark.parametrize("kind", KINDS)
+def test_pricing_delays_in_screening_seldom_hides_the_cheapest_position(kind):
+    excess = []
+    for seed in range(10):
+        data = pack(random_problem(np.random.default_rng(seed), 25, vehicles=2, **kind))
+        routes = load_routes(data, range(2), [EMPTY] * 2)
+        for request in range(data.request_count):
+            added = [
+                load_routes(data, [row], [itinerary]).cost[0] - routes.cost[row]
+                for row, itinerary in feasible_insertions(data, routes, request)
+            ]
+            found = insert(data, routes, request, make_workspace(data, routes), math.inf)
+            excess += [found - min(added)] if added else []
+    assert len(excess) > 50
+    assert np.mean(np.array(excess) > 0.01) < 0.05
+
+
 @pytest.mark.parametrize(("seed", "kind"), list(product(range(6), KINDS)))
 def test_edits_leave_the_same_times_and_costs_as_starting_afresh(seed, kind):
     random = np.random.default_rng(seed)
@@ -103,7 +120,7 @@ def estimate_and_truth(table, origin, destination, departure):
 
 def test_drives_are_estimated_only_from_stops_whose_traffic_has_one_pattern():
     table = pack(random_problem(np.random.default_rng(0), 1, traffic=True, windows=1)).travel
-    table.codes.reshape(STOPS, STOPS, -1)[0, 1] //= 8
+    table.codes[0, 1] //= 8
     quick = with_estimates(table)
     assert np.isnan(quick.typical_codes[0]).any()
     assert not np.isnan(quick.typical_codes[1:]).any()

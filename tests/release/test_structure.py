@@ -19,7 +19,7 @@ ENGINE_USERS = ("drt/engine/", "drt/solvers/", "drt/planning/", "drt/online/")
 @pytest.mark.parametrize(
     ("pattern", "owner"),
     [
-        (r"(travel|table)\.(arcs|codes|origins|remembered|progress)\b", "drt/engine/travel/"),
+        (r"(travel|table)\.(arcs|codes|remembered|progress)\b", "drt/engine/travel/"),
         (r"\b2 \* (request|number)\b|>> [12]\b|& [12]\b", "drt/engine/activities.py"),
     ],
 )

@@ -4,14 +4,17 @@ import numpy as np
 import pytest
 
 import drt
-from drt.engine.itinerary import EMPTY, requests_in
+from drt.engine.itinerary import EMPTY, concatenated, requests_in, single_ride
 from drt.engine.packing import pack
+from drt.engine.rng import reseed
+from drt.engine.route_set import load_routes
 from drt.engine.subproblem import Selection, extract
 from drt.solvers.sisr.anneal import Annealer
 from drt.solvers.sisr.decomposition import Decomposer
 from drt.solvers.sisr.parameters import Parameters, RuinParameters
 from drt.solvers.sisr.population import Population
 from drt.solvers.sisr.state import Acceptance
+from drt.solvers.sisr.tail_partner import Cut, best_partner
 from drt.solvers.solution import complete
 from tests.instances import CORDEAU, published, random_cordeau, read
 from tests.towns import TRIPS, line_problem
@@ -104,3 +107,14 @@ def test_a_request_after_every_shift_leaves_no_part_of_the_fleet_without_routes(
     plan = drt.solve(line_problem(requests, fleet), iterations=400)
     assert plan.riders.query("status == 'unserved'").request_id.tolist() == ["late"]
     assert plan.check() == []
+
+
+def test_two_vans_that_drive_past_each_other_empty_are_each_others_best_partner():
+    rows = "a,B,C,08:00,08:05\nb,J,I,09:00,09:05\nc,J,I,08:00,08:05\nd,B,C,09:00,09:05"
+    fleet = "vehicle_id,seats,depot_stop\nwest,4,A\neast,4,K\nspare,4,F"
+    data = pack(line_problem(f"{TRIPS}\n{rows}", fleet))
+    crossing = [concatenated(map(single_ride, pair)) for pair in ((0, 1), (2, 3), ())]
+    routes = load_routes(data, range(3), crossing)
+    reseed(0)
+    partners = [best_partner(data, routes, Cut(0, 3)) for _ in range(50)]
+    assert max(partners, key=partners.count) == Cut(1, 3)

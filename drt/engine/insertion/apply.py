@@ -4,8 +4,7 @@ from drt.engine.data import ProblemData
 from drt.engine.insertion.confirm import Insertion, Workspace, cheapest_insertion
 from drt.engine.insertion.screen import NO_ROW
 from drt.engine.route import copy_slots
-from drt.engine.route_set import RouteSet, route_of
-from drt.engine.rules.schedule import update_bounds
+from drt.engine.route_set import RouteSet, update_screening
 from drt_base.compiled import kernel
 
 
@@ -35,4 +34,4 @@ def apply_insertion(
     routes.cost[row] = insertion.route_cost
     routes.changed[row] = True
     copy_slots(workspace.buffers[insertion.buffer, : routes.length[row]], routes.slots[row])
-    update_bounds(data, route_of(routes, row))
+    update_screening(data, routes, row)

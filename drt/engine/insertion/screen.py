@@ -61,6 +61,7 @@ class _Pickup(NamedTuple):
     joins: int
     timing: PickupTiming
     cost: float  # Of the detour to it, and of bringing the vehicle out.
+    delay_cost: float  # Of making the later visits wait for it.
     duty_end: float  # The duty gets longer only if the route ends after this.
     blink: float
 
@@ -184,7 +185,10 @@ def _screen_route(
             cost += 0.0 if joins else data.visit_cost
             duty_end = leave_by if unused else route[len(route) - 1].earliest
             blink = 0.0 if unused else shortlist.blink
-            passed = _Pickup(request, vehicle, row, after, joins, timing, cost, duty_end, blink)
+            delay_cost = following.delay_price * max(0.0, timing.added)
+            passed = _Pickup(
+                request, vehicle, row, after, joins, timing, cost, delay_cost, duty_end, blink
+            )
             least = min(least, _screen_dropoffs(data, route, passed, positions))
     return least
 
@@ -221,7 +225,8 @@ def _screen_dropoffs(
     boarded = passed.cost + activity_cost(data, pickup, timing.earliest)
     direct_drive = least_seconds(data.travel, pickup.stop, dropoff.stop)
     direct = timing.dwell + data.min_drive_share * direct_drive
-    at_least = boarded + activity_cost(data, dropoff, timing.earliest + direct)
+    at_least = boarded + passed.delay_cost
+    at_least += activity_cost(data, dropoff, timing.earliest + direct)
     if at_least >= worst.estimate:
         return float(at_least)
 
@@ -275,15 +280,18 @@ def _screen_leg(
     is_last = leg.before == len(route) - 1
     can_join = not is_last and slot.stop == dropoff.stop
     if can_join and max(start, slot.earliest) <= min(leg.closes, slot.latest + TOLERANCE):
-        _list_position(positions, cost, passed, leg.before, JOIN_DROPOFF)
-        least = cost
+        least = cost + passed.delay_cost
+        _list_position(positions, least, passed, leg.before, JOIN_DROPOFF)
 
-    arrival = screen_dropoff_time(data, slot, dropoff, start, approach - leg.drive)
+    arrival, added = screen_dropoff_time(data, slot, dropoff, start, approach - leg.drive)
     if arrival < math.inf:
+        delay_cost = passed.delay_cost + slot.delay_price * max(0.0, added)
         if is_last:
-            cost += data.vehicles[passed.vehicle].per_second * max(0.0, arrival - passed.duty_end)
-        _list_position(positions, cost + data.visit_cost, passed, leg.before, 0)
-        least = min(least, cost + data.visit_cost)
+            overtime = arrival - passed.duty_end
+            delay_cost = max(delay_cost, data.vehicles[passed.vehicle].per_second * overtime)
+        cost += delay_cost + data.visit_cost
+        _list_position(positions, cost, passed, leg.before, 0)
+        least = min(least, cost)
     return least
 
 

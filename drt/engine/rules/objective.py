@@ -5,6 +5,7 @@ import numpy as np
 from drt.engine.data import ProblemData
 from drt.engine.postponing import next_empty_slot, postponable_seconds, start_of_duty, wait_before
 from drt.engine.route import DEPOT_SLOTS
+from drt.engine.rules.schedule import TOLERANCE
 from drt.engine.travel import longest_metres
 from drt_base.arrays import Floats, Records
 from drt_base.compiled import inner_kernel, kernel
@@ -44,6 +45,27 @@ def route_cost(data: ProblemData, route: Records, vehicle: int) -> float:
         first = last + 1
     duty = route[len(route) - 1].earliest - route[0].leg_start
     return float(cost + own.per_second * duty)
+
+
+@kernel
+def update_delay_prices(data: ProblemData, route: Records, vehicle: int) -> None:
+    """Write the `delay_price` of each slot of a scheduled route, by which screening ranks detours.
+
+    A delay is passed on from visit to visit until the vehicle would have waited, and lengthens the
+    duty if it never would. It is free for the riders of a shared ride that is postponed anyway.
+    """
+    price = data.vehicles[vehicle].per_second if len(route) > DEPOT_SLOTS else 0.0
+    is_postponed = False
+    for position in range(len(route) - 1, 0, -1):
+        slot = route[position]
+        if is_postponed and slot.on_board == 0 and not route[position + 1].joined:
+            is_postponed = False
+        if not is_postponed:
+            price += data.activities[slot.activity].cost_per_second
+        if wait_before(slot) > TOLERANCE:
+            price = 0.0
+            is_postponed = True
+        slot.delay_price = max(price, 0.0)
 
 
 @inner_kernel

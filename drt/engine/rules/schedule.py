@@ -219,6 +219,7 @@ class PickupTiming(NamedTuple):
         dwell: The time at its visit, up to and including it.
         approach: The drive to it.
         onward: The drive from it to the next slot.
+        added: The least that it adds to the leg that it breaks into, without any waiting.
     """
 
     earliest: float
@@ -226,6 +227,7 @@ class PickupTiming(NamedTuple):
     dwell: float
     approach: float
     onward: float
+    added: float
 
 
 @inner_kernel
@@ -248,15 +250,16 @@ def screen_pickup_time(
         onward = estimated_seconds(data.travel, pickup.stop, following.stop, earliest + dwell)
     latest = min(latest, following.latest - dwell - data.min_drive_share * onward)
     detour = data.min_drive_share * (approach + onward - following.drive)
-    if dwell - joins * slot.dwell + detour > following.slack + TOLERANCE:
+    added = dwell - joins * slot.dwell + detour
+    if added > following.slack + TOLERANCE:
         latest = -math.inf
-    return PickupTiming(earliest, latest, dwell, approach, onward)
+    return PickupTiming(earliest, latest, dwell, approach, onward, added)
 
 
 @inner_kernel
 def screen_dropoff_time(
     data: ProblemData, following: Records, dropoff: Records, start: float, detour: float
-) -> float:
+) -> tuple[float, float]:
     """Screen: when a vehicle reaches the slot `following` a drop-off with a visit of its own.
 
     Args:
@@ -267,14 +270,15 @@ def screen_dropoff_time(
         detour: The drive to it, less the drive that it breaks into, in seconds.
 
     Returns:
-        That time, or infinity if it is too late for that slot or for a ride or the duty.
+        That time, or infinity if it is too late for that slot or for a ride or the duty; and
+        the least that the drop-off adds to the leg, without any waiting.
     """
     dwell = data.visit_seconds + dropoff.duration
     onward = estimated_seconds(data.travel, dropoff.stop, following.stop, start + dwell)
     arrival = start + dwell + data.min_drive_share * onward
     added = dwell + data.min_drive_share * (detour + onward)
     in_time = arrival <= following.latest + TOLERANCE and added <= following.slack + TOLERANCE
-    return arrival if in_time else math.inf
+    return arrival if in_time else math.inf, added
 
 
 @inner_kernel

@@ -1,8 +1,8 @@
 """Drives that are looked up in the index of the roads, as they are needed.
 
 The hub labels of two stops give their drive in each traffic regime, at factor 1. A regime's curve
-turns that into seconds at a departure, and the least over the regimes is the drive. Merging two
-labels takes about half a microsecond, so a table remembers the pairs that it was last asked for.
+turns that into seconds at a departure, and the least over the regimes is the drive. Comparing two
+labels takes far longer than reading a matrix, so a table remembers the pairs last asked for.
 """
 
 import math
@@ -12,9 +12,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from drt_base.arrays import Floats
+from drt_base.arrays import Floats, Ints
 from drt_base.compiled import inner_kernel, kernel, never_inline
-from network.index.labels import Labels, fastest
+from network.index.labels import HubLabels, fastest
 from network.index.regimes import MINUTES
 from network.index.travel_index import PlaceLabels
 from network.traffic.profiles import DAY
@@ -41,6 +41,7 @@ class IndexedTable(NamedTuple):
         labels: The hub labels of the stops.
         points: The position of each stop, in metres east and north.
         remembered: The pairs that were last looked up. Each has one row in which it can be.
+        scratch: For comparing labels.
         factors: By minute of two days and regime, the factor on every drive; infinite at a closure.
         progress: By the same, how many seconds at factor 1 can be driven before that minute.
         least_factors: The least of each regime's factors.
@@ -50,9 +51,10 @@ class IndexedTable(NamedTuple):
         estimates: Whether `estimated_seconds` may be less exact than `drive_seconds`.
     """
 
-    labels: Labels
+    labels: HubLabels
     points: Floats
     remembered: Floats
+    scratch: Ints
     factors: Floats
     progress: Floats
     least_factors: Floats
@@ -76,6 +78,7 @@ def indexed_table(places: PlaceLabels, *, margin: bool) -> IndexedTable:
         labels=places.labels,
         points=places.points,
         remembered=_blank_memory(factors.shape[1]),
+        scratch=np.full((2, places.hub_count), -1, np.int32),
         factors=factors,
         progress=progress,
         least_factors=factors.min(axis=0),
@@ -91,13 +94,14 @@ def for_this_thread(table: IndexedTable) -> IndexedTable:
     if getattr(_per_thread, "identity", None) != table.identity:
         _per_thread.identity = table.identity
         _per_thread.remembered = _blank_memory(len(table.least_factors))
-    return table._replace(remembered=_per_thread.remembered)
+        _per_thread.scratch = np.full_like(table.scratch, -1)
+    return table._replace(remembered=_per_thread.remembered, scratch=_per_thread.scratch)
 
 
 def portable(table: IndexedTable) -> IndexedTable:
     """The same table without free space in its labels, and with room to remember only one pair."""
     first, hubs, weights = table.labels
-    labels = Labels(first, hubs[: first.max()], weights[: first.max()])
+    labels = HubLabels(first, hubs[: first.max()], weights[: first.max()])
     return table._replace(labels=labels, remembered=np.zeros_like(table.remembered[:1]))
 
 
@@ -185,27 +189,28 @@ def _row_of(table: IndexedTable, origin: int, destination: int) -> np.uint64:
     row = np.uint64((((origin * _ROW_SPREAD) >> 8) + destination) & (len(remembered) - 1))
     pair = remembered[row]
     if pair[_ORIGIN] != np.float32(origin) or pair[_DESTINATION] != np.float32(destination):
-        _look_up(table.labels, table.least_factors, table.static, (origin, destination), pair)
+        pair[_ORIGIN] = origin
+        pair[_DESTINATION] = destination
+        _look_up(table.labels, table.scratch, table.least_factors, table.static, pair)
     return row
 
 
 @kernel
 def _look_up(
-    labels: Labels, least_factors: Floats, static: bool, stops: tuple[int, int], pair: Floats
+    labels: HubLabels, scratch: Ints, least_factors: Floats, static: bool, pair: Floats
 ) -> None:
-    """Overwrite a remembered `pair` with the drive between two stops."""
+    """Write the drive of a `pair` to be remembered, which has its origin and destination."""
     never_inline()
-    origin, destination = stops
+    origin = int(pair[_ORIGIN])
+    destination = int(pair[_DESTINATION])
     regimes = len(least_factors)
     weights = pair[_WEIGHTS : _WEIGHTS + regimes + 1]
-    fastest(labels, origin, destination, weights)
+    fastest(labels, origin, destination, scratch, weights)
     least = math.inf
     for column in range(regimes + 1):
         weights[column] = 0 if origin == destination else max(weights[column], 0)
     for regime in range(regimes):
         least = min(least, weights[regime] * least_factors[regime])
-    pair[_ORIGIN] = origin
-    pair[_DESTINATION] = destination
     pair[_LEAST] = max(np.ceil(least - _ARITHMETIC_ERROR), 0) if static else least * (1 - 1e-6)
 
 

@@ -17,7 +17,9 @@ from drt_base.arrays import Floats
 from drt_base.compiled import inner_kernel, kernel
 from network.traffic.profiles import DAY
 
-_TRIES_FOR_FOCUS = 30
+# Slots are drawn until one lies in the focus. Few routes start or end there, if it is short.
+_TRIES_FOR_FOCUS = 60
+_TRIES_FOR_AN_END = 20
 
 
 class Annealer:
@@ -157,10 +159,10 @@ def _centre_of_ruin(
         steps += length - DEPOT_SLOTS
     slot = routes.slots[0, 0]
     at_an_end = uniform() < state.parameters.end_share
-    for _ in range(_TRIES_FOR_FOCUS):
+    for tried in range(_TRIES_FOR_FOCUS):
         row, position = _random_slot(routes, steps)
         any_row = random_below(len(routes.length))
-        if at_an_end and routes.length[any_row] > DEPOT_SLOTS:
+        if at_an_end and tried < _TRIES_FOR_AN_END and routes.length[any_row] > DEPOT_SLOTS:
             row = any_row
             position = routes.length[row] - 2 if random_below(2) else 1
         slot = routes.slots[row, position]

@@ -27,6 +27,7 @@ _UNSERVED_MOMENT_SHARE = 0.3  # How often the moment is that of an unserved requ
 _SAMPLED_ROUTES = 4  # An unserved request goes to the group of which so many routes are nearest.
 _NEAREST_VEHICLES = 24  # Around one request.
 _REQUEST_FOCUS_SECONDS = 3600
+_GOLDEN_STEP = (math.sqrt(5) - 1) / 2
 _TIME_WEIGHT = RuinParameters().time_weight
 
 
@@ -39,6 +40,7 @@ class Decomposer:
         self._data = data
         self._parameters = parameters
         self._random = random
+        self._share_of_day = 0.0
 
     def whole(self, solution: Solution, fleet: Ints) -> Selection:
         """All the routes and all the day, with a few unused vehicles of `fleet`."""
@@ -57,13 +59,15 @@ class Decomposer:
         steps = (solution.itineraries[vehicle] for vehicle in used)
         routes = [data.activities.take(activity_of(own["request"], own["kind"])) for own in steps]
         times = [np.maximum.accumulate(route["opens"]) for route in routes]
-        all_times = np.concatenate(times)
+        all_times = np.sort(np.concatenate(times))
         moment = self._moment(all_times, solution.unserved)
-        mean_steps = max(1, solution.sizes[used].mean())
-        reach = self._parameters.focus_steps * np.ptp(all_times) / mean_steps
+        apart = np.array([max(own[0] - moment, moment - own[-1], 0) for own in times])
+        # The focus holds as many steps of each route at a quiet hour as at a busy one.
+        steps_within = 2 * self._parameters.focus_steps * max(1, np.sum(apart == 0))
+        offsets = np.abs(all_times - moment)
+        reach = float(np.quantile(offsets, min(1, steps_within / len(offsets))))
         at = [min(len(own) - 1, np.searchsorted(own, moment)) for own in times]
         stops = np.array([route["stop"][index] for route, index in zip(routes, at, strict=True)])
-        apart = np.array([max(own[0] - moment, moment - own[-1], 0) for own in times])
 
         # The moment of an unserved request may lie outside every route. Then the nearest stands in.
         on_duty = np.flatnonzero(apart <= max(reach, apart.min()))
@@ -88,11 +92,16 @@ class Decomposer:
         ]
 
     def _moment(self, times: Floats, unserved: Ints) -> float:
-        """One of some times at random, or often that of a request that needs room."""
+        """One of some sorted times, or often that of a request that needs room.
+
+        Steps of the golden ratio cover the day evenly, even if there are few rounds.
+        """
         wanted = self._data.activities["opens"][pickup_of(unserved)]
         wanted = wanted[np.isfinite(wanted)]
-        of_unserved = len(wanted) and self._random.random() < _UNSERVED_MOMENT_SHARE
-        return float(self._random.choice(wanted if of_unserved else times))
+        if len(wanted) and self._random.random() < _UNSERVED_MOMENT_SHARE:
+            return float(self._random.choice(wanted))
+        self._share_of_day = (self._share_of_day + _GOLDEN_STEP) % 1
+        return float(times[int(self._share_of_day * len(times))])
 
     def _clusters(self, members: Ints, stops: Ints, count: int) -> list[Ints]:
         """Equal groups, by cutting again and again across the line between two random members."""

@@ -15,6 +15,7 @@ class RuinParameters(NamedTuple):
     swap_share: float = 0.35  # How often two routes swap their tails.
     ruin_after_swap: float = 0.3  # How often strings are removed after that.
     unused_share: float = 0.2  # How often one of the two is unused, which splits the other.
+    best_partner_share: float = 0.8  # How often an empty vehicle swaps with its best partner.
     max_on_board_at_cut: int = 4  # The most requests on board where the two tails are cut.
     blink: float = 0.01  # The share of positions that an insertion overlooks.
     max_retried: int = 3  # The most unserved requests tried in one iteration.
@@ -58,6 +59,12 @@ class Parameters(NamedTuple):
 
     # Decomposition.
     subproblem_routes: int = 30
-    focus_steps: float = 3.0  # How far a focus reaches either way, in steps of a mean route.
+    focus_steps: float = (
+        3.0  # How far a focus reaches either way, in steps of each route under way.
+    )
+    # The least and the most that a part of a solution gets in a round. Its first iterations are the
+    # slowest, as nothing is known yet of what its requests add to its routes.
+    part_seconds: tuple[float, float] = (0.12, 0.2)
+    part_iterations: tuple[int, int] = (1000, 3000)
     shared_requests: int = 250  # From so many requests and routes, threads share one solution.
     shared_routes: int = 16

@@ -16,10 +16,9 @@ from drt.solvers.sisr.workers import Annealed, AnnealingJob, Workers
 from drt.solvers.solution import Solution, complete
 from drt_base.arrays import Floats, Ints
 
-# The most that one sub-problem gets in a round.
+# The most that the whole of a problem gets in a round.
 _ROUND_SECONDS = 0.06
 _ROUND_ITERATIONS = 500
-_LEAST_SECONDS = 0.02  # A part of a solution takes a few milliseconds to set up.
 _REPEATABLE_WORKERS = 2  # A repeatable search must not depend on how many threads run it.
 
 
@@ -163,11 +162,14 @@ class ParallelSearch:
             for selection in self._selections(trajectory, workers)
         ]
         fair_seconds = (self.budget.seconds or 0) * share * self._workers / len(selected)
-        seconds = min(_ROUND_SECONDS, max(fair_seconds, _LEAST_SECONDS * self.decomposes))
+        least, most = self.parameters.part_seconds if self.decomposes else (0, _ROUND_SECONDS)
+        seconds = min(max(fair_seconds, least), most)
         quotas = self._quotas(len(selected), share, iterations)
         seeds = self.random.integers(2**30, size=len(selected)).tolist()
         ruin = self.parameters.ruin
         for (trajectory, selection), quota, seed in zip(selected, quotas, seeds, strict=True):
+            if quota == 0:
+                continue
             itineraries = [trajectory.solution.itineraries[one] for one in selection.vehicles]
             part = extract(self.data, selection, itineraries)
             penalty = trajectory.penalty[part.parent_requests]
@@ -184,6 +186,7 @@ class ParallelSearch:
         budget = self.budget
         if budget.lap_iterations == math.inf:
             return [iterations] * jobs
-        usual = min(_ROUND_ITERATIONS, 1 + int(share * budget.lap_iterations / jobs))
-        total = min(jobs * (iterations or usual), budget.iterations_left)
-        return [int(total + job) // jobs for job in range(jobs)]
+        least, most = self.parameters.part_iterations if self.decomposes else (1, _ROUND_ITERATIONS)
+        usual = min(max(1 + int(share * budget.lap_iterations / jobs), least), most)
+        each = iterations or usual
+        return [int(min(each, max(0, budget.iterations_left - job * each))) for job in range(jobs)]

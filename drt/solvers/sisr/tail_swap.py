@@ -5,11 +5,13 @@ hours. This move, a 2-opt* for routes with riders on board, can.
 """
 
 from drt.engine.data import ProblemData
+from drt.engine.insertion.screen import NO_ROW
 from drt.engine.itinerary import Itinerary
-from drt.engine.rng import random_below
+from drt.engine.rng import random_below, uniform
 from drt.engine.route import mark, visit_end, visit_start
 from drt.engine.route_set import RouteSet, replace_route, route_of
 from drt.solvers.sisr.state import SearchState
+from drt.solvers.sisr.tail_partner import Cut, best_partner, is_empty_before
 from drt_base.arrays import Ints, Records
 from drt_base.compiled import inner_kernel, kernel
 
@@ -23,6 +25,7 @@ def swap_tails(
 ) -> int:
     """Swap the tails of two rows at about a time, and leave both feasible.
 
+    If the first row's vehicle is empty at its cut, its `best_partner` often replaces the second.
     Riders who are on board at a cut are removed, and so are those who do not fit their new route.
     No cut comes before a pinned slot, so pinned requests stay in their route.
 
@@ -32,11 +35,16 @@ def swap_tails(
     """
     one, other = rows
     first = route_of(routes, one)
-    second = route_of(routes, other)
     first_cut = _cut(first, time)
-    if 1 < first_cut < len(first) - 1:  # Aim the second cut at the middle of the leg that is cut.
-        time = (first[first_cut - 1].earliest + first[first_cut].earliest) / 2
-    second_cut = _cut(second, time)
+    if is_empty_before(first, first_cut) and uniform() < state.parameters.best_partner_share:
+        other, second_cut = best_partner(data, routes, Cut(one, first_cut))
+        if other == NO_ROW:
+            return NOT_SWAPPED
+    else:
+        if 1 < first_cut < len(first) - 1:  # Aim at the middle of the leg that is cut.
+            time = (first[first_cut - 1].earliest + first[first_cut].earliest) / 2
+        second_cut = _cut(route_of(routes, other), time)
+    second = route_of(routes, other)
     longest = max(first_cut + len(second) - second_cut, second_cut + len(first) - first_cut)
     on_board = first[first_cut - 1].on_board + second[second_cut - 1].on_board
     too_many = on_board > state.parameters.max_on_board_at_cut
