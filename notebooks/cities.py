@@ -10,6 +10,8 @@ import osmium
 import osmnx
 import pandas as pd
 
+import drt
+
 DATA = Path(__file__).parents[1] / "data"
 OUT = Path(os.environ.get("DRT_NOTEBOOK_OUT") or DATA.parent / "out")
 _LOCAL = Path(os.environ["DRT_DATA"]) if os.environ.get("DRT_DATA") else None
@@ -71,6 +73,31 @@ def milan() -> City:
             "traffic": ("assumed", "The hourly shape of the TomTom index, split by road class"),
         }
     return City(scenario, _table(facts))
+
+
+def manhattan() -> tuple[drt.RoadNetwork, pd.DataFrame, pd.DataFrame]:
+    """Manhattan's roads, a day of trips that are booked as they leave, and where those are from."""
+    facts = {"fleet": ("assumed", "Vans of six seats at the default prices")}
+    if _LOCAL:
+        folder = _LOCAL / "manhattan"
+        roads = drt.load_roads(folder / "streets.gpkg", traffic=folder / "traffic.csv")
+        trips = pd.read_csv(folder / "requests.csv")
+        facts |= {
+            "roads": ("real", "OpenStreetMap, through NREL's HIVE"),
+            "traffic": ("assumed", "One factor for each hour, the same on every road"),
+            "requests": ("real", "Taxi trips of 21 December 2014 (NYC TLC, through NREL's HIVE)"),
+        }
+        return roads, trips, _table(facts)
+    roads = drt.load_roads("Manhattan, New York")
+    drawn = drt.generate(roads, count=budget(20_000, 300), seed=1)
+    leaves = drawn.depart_at.where(drawn.depart_at.fillna("") != "", drawn.arrive_by)
+    trips = drawn.filter(regex="request_id|_lat|_lon").assign(depart_at=leaves, booked_at=leaves)
+    facts |= {
+        "roads": ("real", "OpenStreetMap, downloaded"),
+        "traffic": ("assumed", "The built-in weekday profile"),
+        "requests": ("synthetic", "Drawn at random, in place of the taxi trips"),
+    }
+    return roads, trips, _table(facts)
 
 
 def osmnx_graph(roads: str) -> Any:
