@@ -6,7 +6,7 @@ import re
 import subprocess
 import sys
 import time
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from importlib.metadata import version
 from pathlib import Path
 from typing import NamedTuple
@@ -54,6 +54,13 @@ def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
     """A Markdown table."""
     lines = [header, ["---"] * len(header), *rows]
     return "\n".join(f"| {' | '.join(map(str, line))} |" for line in lines)
+
+
+def chosen(sections: Collection[str]) -> list[str]:
+    """The sections of a benchmark that the command line names; by default, all."""
+    if unknown := set(sys.argv[1:]) - set(sections):
+        sys.exit(f"There is no section {min(unknown)!r}. Use {', '.join(sections)}.")
+    return sys.argv[1:] or list(sections)
 
 
 def record(name: str, text: str, *packages: str) -> None:

@@ -18,7 +18,7 @@ import numpy as np
 import pandas as pd
 
 import drt
-from benchmarks.harness import Usage, data, record, run_drt, seconds_of, table
+from benchmarks.harness import Usage, chosen, data, record, run_drt, seconds_of, table
 
 _ANSWER_COLUMNS = "Served", "Median, ms", "99th percentile, ms"
 _CALLERS = 8
@@ -189,5 +189,5 @@ if __name__ == "__main__":
             "server": partial(server, Path(scratch)),
             "policies": policies,
         }
-        for part in sys.argv[1:] or parts:
+        for part in chosen(parts):
             record(f"online-{part}", parts[part]())

@@ -1,16 +1,11 @@
 """The default solver against the records, its peers and itself. Name sections to run only those."""
 
-import json
-import os
-import sys
-import tempfile
 from collections.abc import Callable
-from pathlib import Path
 from statistics import mean
 
 import drt
-from benchmarks.contest import SEED, Score, instance, ours, records, theirs
-from benchmarks.harness import data, record, run_drt, table
+from benchmarks.contest import Score, instance, ours, records, theirs
+from benchmarks.harness import chosen, data, record, table
 from benchmarks.solver_peers import PEERS, settings
 from benchmarks.static import Whole, without_traffic
 
@@ -86,33 +81,6 @@ def static_porto() -> str:
     return table(("Vehicles / cost", "drt-planner", *PEERS, "Ours against the best peer"), rows)
 
 
-def city_days() -> str:
-    """`drt plan` with traffic and all rules, each from an empty cache."""
-    rows = []
-    days = (("", 500, 24, 15), ("", 2000, 85, 60), ("", 2000, 85, 600), ("metro-", 10000, 500, 400))
-    for region, requests, fleet, seconds in days:
-        with tempfile.TemporaryDirectory() as scratch:
-            os.environ["DRT_CACHE_DIR"], out = scratch, Path(scratch) / "out"
-            usage = run_drt(
-                "plan",
-                roads=data("porto/metro.osm.pbf" if region else "porto/city.osm.pbf"),
-                traffic=data("porto/traffic.csv"),
-                stops=data(f"porto/{region}stops.csv"),
-                requests=data(f"porto/{region}requests-{requests}.csv"),
-                fleet=data(f"porto/{region}fleet-{fleet}.csv"),
-                time_limit=seconds, threads=2, seed=SEED, out=out,
-            )  # fmt: skip
-            run_drt("check", out)
-            found = json.loads((out / "summary.json").read_text(encoding="utf-8"))
-        rows.append((
-            f"{requests:,}", seconds, f"{found['served']:,}", found["vehicles_used"],
-            f"{found['cost']:,.0f}", f"{2e6 * found['solve_seconds'] / found['iterations']:.0f}",
-            f"{usage.seconds:.0f}", f"{usage.gigabytes:.1f}",
-        ))  # fmt: skip
-    header = "Requests", "Seconds of search", "Served", "Vehicles", "Cost"
-    return table((*header, "µs an iteration, each thread", "Seconds in all", "GB"), rows)
-
-
 def _peers(whole: Whole, seconds: float) -> list[Score]:
     """Each peer's best, with the full time for every way of running it until one overruns."""
     best = []
@@ -137,12 +105,9 @@ SECTIONS: dict[str, Callable[[], str]] = {
     "li-lim": small_li_lim,
     "large": large,
     "static": static_porto,
-    "cities": city_days,
 }
 
 if __name__ == "__main__":
-    if unknown := set(sys.argv[1:]) - set(SECTIONS):
-        sys.exit(f"There is no section {min(unknown)!r}. Use {', '.join(SECTIONS)}.")
-    for section in sys.argv[1:] or SECTIONS:
+    for section in chosen(SECTIONS):
         packages = _PEER_PACKAGES if section in ("large", "static") else ()
         record(section, SECTIONS[section](), *packages)
