@@ -11,11 +11,13 @@ from drt.engine.insertion.confirm import cheapest_insertion, make_workspace
 from drt.engine.insertion.screen import NO_ROW
 from drt.engine.itinerary import EMPTY, requests_in, single_ride
 from drt.engine.packing import pack
+from drt.engine.rng import reseed
 from drt.engine.route_set import itineraries_of, load_routes
 from drt.engine.start_state import StartState, from_start, set_on_board, set_start
 from drt.engine.subproblem import Selection, extract
 from drt.solvers.sisr.parameters import RuinParameters
 from drt.solvers.sisr.state import make_state
+from drt.solvers.sisr.tail_partner import Cut, best_partner
 from drt.solvers.sisr.tail_swap import swap_tails
 from tests.engine.days import as_itinerary
 from tests.towns import TRIPS, line_problem
@@ -79,11 +81,22 @@ def test_a_tail_swap_leaves_riders_on_board_where_they_are(data, time):
     selection = Selection(np.arange(2), np.zeros(0, np.int64), ALL_DAY)
     subproblem = extract(data, selection, [first, single_ride(2)])
     routes = subproblem.load()
-    search = make_state(subproblem, routes, RuinParameters(), np.zeros(3))
+    search = make_state(subproblem, routes, RuinParameters(best_partner_share=0.0), np.zeros(3))
     removed = swap_tails(subproblem.data, routes, search, (0, 1), float(time))
     assert removed >= 0
     assert 0 not in search.removed[:removed]
     assert 0 in requests_in(itineraries_of(routes)[:1])
+
+
+def test_no_partner_is_cut_before_its_riders_on_board_are_off(data):
+    state = under_way(data, 0)
+    set_start(data, 0, state)
+    first = from_start(data, state, as_itinerary([[0], [1], [2], [3]]))
+    routes = load_routes(data, range(2), [first, EMPTY])
+    reseed(0)
+    assert {best_partner(data, routes, Cut(1, 1)) for _ in range(30)} - {Cut(NO_ROW, 0)} == {
+        Cut(0, 3)
+    }
 
 
 def test_a_subproblem_renumbers_its_requests_and_their_vehicles_and_shares_no_change(data):

@@ -111,17 +111,17 @@ def test_seats_traffic_and_parts_of_a_file_of_requests_vary(tmp_path):
     assert "requests.csv has 120 such requests" in table.error[1]
 
 
-def test_one_matrix_serves_every_day_on_the_same_stops(tmp_path, monkeypatch, cache_folder):
+def test_one_matrix_serves_every_planned_day_on_the_same_stops(tmp_path, monkeypatch, cache_folder):
     groups = []
     monkeypatch.setattr(
         sweep, "group_by_matrix", lambda *given: groups.append(group_by_matrix(*given)) or groups[0]
     )
-    vary = {"traffic": ["none", "weekday"], "demand": [10, 20], "seed": [1, 2]}
-    scenario = GENERATED | {"iterations": 2}
+    vary = {"mode": ["planned", "online"], "demand": [10, 20], "seed": [1, 2]}
+    scenario = GENERATED | {"iterations": 2, "traffic": "none"}
     table = drt.study({"scenario": scenario, "vary": vary}, out=tmp_path)
     assert table.requests.tolist() == [10, 10, 20, 20] * 2
     assert [len(jobs) for jobs in groups[0].values()] == [4, 4]
-    assert len(list(cache_folder.glob("matrix-*"))) == 2
+    assert len(list(cache_folder.glob("matrix-*"))) == 1
 
 
 @pytest.mark.parametrize("blow", [signal.SIGINT, signal.SIGKILL])

@@ -19,6 +19,7 @@ from drt_base.arrays import Floats, Ints
 # The most that the whole of a problem gets in a round.
 _ROUND_SECONDS = 0.06
 _ROUND_ITERATIONS = 500
+_FEWEST_ROUNDS = 25  # However short the search, it has about so many.
 _REPEATABLE_WORKERS = 2  # A repeatable search must not depend on how many threads run it.
 
 
@@ -161,9 +162,9 @@ class ParallelSearch:
             for trajectory in trajectories
             for selection in self._selections(trajectory, workers)
         ]
-        fair_seconds = (self.budget.seconds or 0) * share * self._workers / len(selected)
+        each_job = (self.budget.seconds or 0) * self._workers / len(selected)
         least, most = self.parameters.part_seconds if self.decomposes else (0, _ROUND_SECONDS)
-        seconds = min(max(fair_seconds, least), most)
+        seconds = _allotted(each_job, share, least, most)
         quotas = self._quotas(len(selected), share, iterations)
         seeds = self.random.integers(2**30, size=len(selected)).tolist()
         ruin = self.parameters.ruin
@@ -187,6 +188,11 @@ class ParallelSearch:
         if budget.lap_iterations == math.inf:
             return [iterations] * jobs
         least, most = self.parameters.part_iterations if self.decomposes else (1, _ROUND_ITERATIONS)
-        usual = min(max(1 + int(share * budget.lap_iterations / jobs), least), most)
+        usual = math.ceil(_allotted(budget.lap_iterations / jobs, share, least, most))
         each = iterations or usual
         return [int(min(each, max(0, budget.iterations_left - job * each))) for job in range(jobs)]
+
+
+def _allotted(budget: float, share: float, least: float, most: float) -> float:
+    """What a job gets in a round: a `share` of its worker's `budget`, kept within two bounds."""
+    return min(max(share * budget, min(least, budget / _FEWEST_ROUNDS)), most)
