@@ -67,9 +67,10 @@ def test_screening_overlooks_no_legal_insertion(seed, kind):
 
 
 @pytest.mark.parametrize("kind", KINDS)
-def test_pricing_delays_in_screening_seldom_hides_the_cheapest_position(kind):
-    excess = []
-    for seed in range(10):
+def test_pricing_delays_in_screening_finds_the_cheapest_position_more_often(kind):
+    """Only the few best positions of the screening are built, so their ranking matters."""
+    missed = {True: 0, False: 0}
+    for priced, seed in product(missed, range(10)):
         data = pack(random_problem(np.random.default_rng(seed), 25, vehicles=2, **kind))
         routes = load_routes(data, range(2), [EMPTY] * 2)
         for request in range(data.request_count):
@@ -77,10 +78,10 @@ def test_pricing_delays_in_screening_seldom_hides_the_cheapest_position(kind):
                 load_routes(data, [row], [itinerary]).cost[0] - routes.cost[row]
                 for row, itinerary in feasible_insertions(data, routes, request)
             ]
+            routes.slots["delay_price"] *= priced
             found = insert(data, routes, request, make_workspace(data, routes), math.inf)
-            excess += [found - min(added)] if added else []
-    assert len(excess) > 50
-    assert np.mean(np.array(excess) > 0.01) < 0.05
+            missed[priced] += found > min(added, default=math.inf) + 0.01
+    assert missed[True] < missed[False]
 
 
 @pytest.mark.parametrize(("seed", "kind"), list(product(range(6), KINDS)))

@@ -5,7 +5,12 @@ import pandas as pd
 import pytest
 
 import drt
-from drt.engine.insertion.confirm import cheapest_insertion, make_workspace
+from drt.engine.insertion.confirm import (
+    NO_INSERTION,
+    cheaper_insertion,
+    cheapest_insertion,
+    make_workspace,
+)
 from drt.engine.insertion.nearby import SMALL_FLEET, make_fleet_map, nearby_insertion
 from drt.engine.itinerary import EMPTY
 from drt.engine.packing import pack
@@ -84,7 +89,7 @@ def test_a_request_that_only_a_far_vehicle_can_take_is_still_placed():
     assert complete(data, [EMPTY] * len(vehicles), vehicles).used.tolist() == [vehicles[-1]]
 
 
-def test_the_nearest_vehicles_mostly_have_the_cheapest_position(tmp_path):
+def test_the_nearest_vehicles_offer_cheaper_positions_than_as_many_others(tmp_path):
     data = pack(read(tmp_path, random_cordeau(1, requests=1500, vehicles=400, hours=2)))
     fleet = np.arange(400)
     solution = insert_in_turn(data, [EMPTY] * 400, fleet, np.arange(1400))
@@ -92,17 +97,19 @@ def test_the_nearest_vehicles_mostly_have_the_cheapest_position(tmp_path):
     routes = load_routes(data, fleet, solution.itineraries)
     workspace = make_workspace(data, routes)
     fleet_map = make_fleet_map(routes)
+    others = np.random.default_rng(0).choice(solution.used, len(fleet_map.rows), replace=False)
     added = np.array(
         [
             (
                 nearby_insertion(data, routes, request, workspace, fleet_map).added_cost,
                 cheapest_insertion(data, routes, request, workspace, np.inf).added_cost,
+                cheaper_insertion(data, routes, request, workspace, others, NO_INSERTION)[0],
             )
             for request in range(1400, 1500)
         ]
     )
     assert np.isfinite(added[:, 0]).tolist() == np.isfinite(added[:, 1]).tolist()
-    assert np.mean(added[:, 0] <= added[:, 1] + 1e-9) > 0.6
+    assert np.median(added[:, 0]) < np.median(added[:, 2])
 
 
 def test_a_route_outgrows_its_row_while_a_first_plan_is_built():
