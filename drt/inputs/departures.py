@@ -15,7 +15,7 @@ _MOST_MATRIX_BYTES = 500e6  # A problem with a larger matrix uses the index of t
 ENGINE_BYTES_PER_PAIR = 48
 
 
-def is_small_matrix(stops: int, departures: int) -> bool:
+def _is_small(stops: int, departures: int) -> bool:
     """Whether a matrix of so many stops and departures is small enough to plan with."""
     return (
         max(matrix_bytes(stops, departures), ENGINE_BYTES_PER_PAIR * stops**2) <= _MOST_MATRIX_BYTES
@@ -32,14 +32,14 @@ def departures_for_planning(problem: ProblemWithoutMatrix) -> Floats | None:
     """
     stops = len(problem.stops)
     profiles = problem.router.roads.traffic.profiles
-    if not is_small_matrix(stops, 1):
+    if not _is_small(stops, 1):
         return None
     if len(profiles.time) == len(profiles.first) - 1:
         return np.zeros(1)
     first, last = _hours_driven(problem)
     for step in (*(_FINER_STEP_SECONDS if problem.router.abrupt else ()), _STEP_SECONDS):
         departures = step * np.arange(first // step, -(-last // step) + 1, dtype=np.float64)
-        if is_small_matrix(stops, len(departures)):
+        if _is_small(stops, len(departures)):
             return departures
     return None
 

@@ -21,6 +21,8 @@ from drt_base.errors import InputError
 
 _IDLE_SECONDS = 60  # After which a worker ends, should the study itself have been killed.
 _WAKE_SECONDS = 0.2
+# Loky takes a worker that grows by 300 MB for leaking, as one does on a large day.
+_NO_LEAK_CHECK = {"LOKY_MAX_MEMORY_LEAK_SIZE": "1e15"}
 _DIED = "Its process was killed, most likely for lack of memory. Use fewer workers."
 
 
@@ -97,7 +99,7 @@ class _WorkerPool:
                 raise InputError("The study was stopped.")
             if thread not in self._processes:
                 self._processes[thread] = ProcessPoolExecutor(
-                    1, timeout=_IDLE_SECONDS, initializer=_ignore_ctrl_c
+                    1, timeout=_IDLE_SECONDS, initializer=_ignore_ctrl_c, env=_NO_LEAK_CHECK
                 )
             future = self._processes[thread].submit(function, pickled, file)
         try:

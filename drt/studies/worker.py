@@ -49,7 +49,7 @@ def _timetable(job: Job, group: MatrixGroup, group_matrix: Matrix | None) -> Tim
     if group_matrix is None:
         plan = job.method.plan(with_travel_times(problem, job.method.threads))
     else:
-        plan = job.method.plan(with_given_times(problem, group_matrix.take(group.rows(job.day))))
+        plan = job.method.plan(with_given_times(problem, group_matrix))
     if actual_roads or settings.delays:
         return drive_timetable(plan, actual_roads or group.roads, settings.delays, settings.seed)
     return plan

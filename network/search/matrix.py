@@ -77,17 +77,6 @@ class Matrix:
         code = low + (high.astype(np.float64) - low) * (position % 1)
         return np.asarray(pairs["least"] + pairs["step"] * code)
 
-    def take(self, places: Ints) -> "Matrix":
-        """The matrix of some of the places, in the order given."""
-        if np.array_equal(places, np.arange(len(self))):
-            return self
-        pairs = np.ix_(places, places)
-        seconds, metres = (
-            QuantisedValues(table.pairs[pairs].view(PAIR), table.codes[pairs])
-            for table in (self.seconds, self.metres)
-        )
-        return Matrix(self.departures, seconds, metres)
-
 
 def static_matrix(seconds: Floats, metres: Floats) -> Matrix:
     """An exact matrix that is the same at every hour, from arrays by origin and destination."""

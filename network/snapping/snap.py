@@ -52,16 +52,6 @@ class Places:
             self.fraction[positions],
         )
 
-    def followed_by(self, more: "Places") -> "Places":
-        """These places, and then some more."""
-        return Places(
-            np.concatenate([self.points, more.points]),
-            np.concatenate([self.snap_metres, more.snap_metres]),
-            np.concatenate([self.first_position[:-1], len(self.link) + more.first_position]),
-            np.concatenate([self.link, more.link]),
-            np.concatenate([self.fraction, more.fraction]),
-        )
-
 
 def snap(roads: RoadNetwork, points: Floats, *, kerb: Bools | bool = False) -> Places:
     """Find the spot where a vehicle serves each point, however far that is.

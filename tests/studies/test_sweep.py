@@ -117,7 +117,7 @@ def test_one_matrix_serves_every_planned_day_on_the_same_stops(tmp_path, monkeyp
         sweep, "group_by_matrix", lambda *given: groups.append(group_by_matrix(*given)) or groups[0]
     )
     vary = {"mode": ["planned", "online"], "demand": [10, 20], "seed": [1, 2]}
-    scenario = GENERATED | {"iterations": 2, "traffic": "none"}
+    scenario = BOOKED | {"iterations": 2, "traffic": "none"}
     table = drt.study({"scenario": scenario, "vary": vary}, out=tmp_path)
     assert table.requests.tolist() == [10, 10, 20, 20] * 2
     assert [len(jobs) for jobs in groups[0].values()] == [4, 4]
