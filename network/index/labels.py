@@ -14,8 +14,6 @@ from drt_base.compiled import inner_kernel, kernel
 from network.index.heap import heap_size, make_heap, pop, push
 from network.index.hierarchy import INWARD, OUTWARD, Hierarchy, lower_to_sum
 
-_LEAST_METRES = -1e-3  # A sum below this would be a drive backward along a link.
-
 
 class HubLabels(NamedTuple):
     """The two labels of each of some points, with free space after the last.
@@ -101,7 +99,7 @@ def fastest(labels: HubLabels, origin: int, destination: int, scratch: Ints, bes
     for index in range(count):
         second = weights[np.uint64(common[index])]
         first = weights[np.uint64(entry_of[hubs[np.uint64(common[index])]])]
-        if first[metres] + second[metres] >= _LEAST_METRES:
+        if first[metres] + second[metres] >= 0:  # Less would be a drive backward along a link.
             lower_to_sum(best, first, second)
 
 

@@ -94,9 +94,8 @@ def test_no_partner_is_cut_before_its_riders_on_board_are_off(data):
     first = from_start(data, state, as_itinerary([[0], [1], [2], [3]]))
     routes = load_routes(data, range(2), [first, EMPTY])
     reseed(0)
-    assert {best_partner(data, routes, Cut(1, 1)) for _ in range(30)} - {Cut(NO_ROW, 0)} == {
-        Cut(0, 3)
-    }
+    partners = {best_partner(data, routes, Cut(1, 1)) for _ in range(30)}
+    assert partners - {Cut(NO_ROW, 0)} == {Cut(0, 3)}
 
 
 def test_a_subproblem_renumbers_its_requests_and_their_vehicles_and_shares_no_change(data):

@@ -27,8 +27,12 @@ _NEAREST_UNUSED = 4  # Each is of another type.
 _OFF_DUTY_WEIGHT = 0.1  # What a second outside a route's hours counts for, against one of driving.
 _STALE_SECONDS = 120  # Whereabouts that were found for a time so much earlier or later still serve.
 
-# The stops before and after some moment on a route, and how far that moment is from its hours.
-_WHEREABOUTS = np.dtype([("left", "u4"), ("next", "u4"), ("apart", "f4")], align=True)
+_WAYPOINTS = 4
+_WAYPOINT_SECONDS = 300
+
+# The stops that a route passes at some moment and every few minutes after it, and how far that
+# moment is from the route's hours.
+_WHEREABOUTS = np.dtype([("stops", "u4", (_WAYPOINTS,)), ("apart", "f4")], align=True)
 
 
 class FleetMap(NamedTuple):
@@ -76,10 +80,13 @@ def locate(data: ProblemData, routes: RouteSet, row: int, fleet_map: FleetMap) -
     """Write where a row's vehicle is at the map's moment. An unused one may be infinitely apart."""
     time = fleet_map.moment[0]
     route = route_of(routes, row)
-    following = first_slot_open_at(route, time)
     own = fleet_map.whereabouts[row]
-    own.left = route[following - 1].stop
-    own.next = route[following].stop if following < len(route) - 1 else own.left
+    position = first_slot_open_at(route, time) - 1
+    for waypoint in range(_WAYPOINTS):
+        until = time + waypoint * _WAYPOINT_SECONDS
+        while position < len(route) - 2 and route[position + 1].earliest <= until:
+            position += 1
+        own.stops[waypoint] = route[position].stop
     is_over = data.activities[route[len(route) - 1].activity].closes < time
     if is_over or not data.vehicles[routes.vehicle[row]].in_service:
         own.apart = math.inf
@@ -116,10 +123,10 @@ def _choose_rows(data: ProblemData, routes: RouteSet, request: int, fleet_map: F
             is_spare = not vehicle.on_duty
         first = _NEAREST_IN_USE if is_spare else 0
         index = len(rows) - 1 if is_spare else _NEAREST_IN_USE - 1
-        distance = own.apart + min(
-            rough_seconds(data.travel, own.left, activity.stop),
-            rough_seconds(data.travel, own.next, activity.stop),
-        )
+        distance = math.inf
+        for waypoint in range(1 if is_spare else _WAYPOINTS):
+            distance = min(distance, rough_seconds(data.travel, own.stops[waypoint], activity.stop))
+        distance += own.apart
         if distance >= distances[index] or (is_spare and _has_type(data, routes, row, rows)):
             continue
         while index > first and distance < distances[index - 1]:
