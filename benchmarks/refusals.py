@@ -41,7 +41,7 @@ def refusals(day: Problem) -> str:
     routes = (repaired(retimer, *one) for one in enumerate(itineraries))
     timed = {route.vehicle: route for route in routes if route}
     requests = np.arange(len(problem.requests))
-    filling = seconds_of(lambda: fill(retimer, timed, requests))
+    filling = seconds_of(lambda: fill(problem, retimer, timed, requests))
     unserved = np.setdiff1d(requests, requests_in(fleet_itineraries(timed, VEHICLES))).tolist()
 
     explain(problem, retimer, timed, unserved[:1], THREADS, filled=True)  # Loads the compiled code.

@@ -1,5 +1,6 @@
 """A road network, ready to search."""
 
+import copy
 import datetime as dt
 from dataclasses import replace
 from functools import cached_property
@@ -50,6 +51,8 @@ class RoadNetwork:
         self.bus_stops = extract.bus_stops
         self._table_notes = notes
         self._days: dict[dt.date | None, RoadNetwork] = {}
+        self._with_margins = {0.0: self}
+        self.margin = 0.0
         lon, lat = np.median(extract.streets.points, axis=0).tolist()
         self.timezone = time_zone(lat=lat, lon=lon)
         self.left_hand = drives_on_left(self.timezone) if left_hand is None else left_hand
@@ -115,6 +118,17 @@ class RoadNetwork:
                 date=date,
             )
         return self._days[date]
+
+    def with_margin(self, margin: float) -> "RoadNetwork":
+        """The same roads, on which every drive takes longer by a share. At 0, the true ones."""
+        if margin not in self._with_margins:
+            slower = self._with_margins[margin] = copy.copy(self._with_margins[0])
+            true = slower.traffic.profiles
+            scale = 1 + margin
+            profiles = true._replace(factor=scale * true.factor, slope=scale * true.slope)
+            slower.traffic = replace(slower.traffic, profiles=profiles)
+            slower.margin = margin
+        return self._with_margins[margin]
 
     @cached_property
     def state_profile(self) -> Ints:

@@ -1,7 +1,7 @@
 """Activities: the things that a vehicle does at a stop, as rows of one table.
 
-The table has each request's pickup and drop-off, and then each vehicle's start and end. Only this
-module knows how those rows are numbered.
+The table has each request's pickup and drop-off, and then each vehicle's start and end, with the
+activities of its breaks if the fleet has any. Only this module knows how those rows are numbered.
 """
 
 import functools
@@ -21,6 +21,9 @@ _Numbers = TypeVar("_Numbers", int, Ints)
 
 NO_REQUEST = -1  # The `request` of a vehicle's start and end.
 ANY_VEHICLE = -1  # The `required_vehicle` of a request that is tied to none.
+ELSEWHERE = -1  # The `next_ride` of a request, if that is not in the same sub-problem.
+_DEPOT_ROWS = 2
+_ROWS_PER_BREAK = 3
 
 
 class Kind(IntEnum):
@@ -33,6 +36,10 @@ class Kind(IntEnum):
     ON_BOARD = 2
     START = 3
     END = 4
+    # These are only in a route that `rules/breaks.py` has given its breaks.
+    BREAK = 5
+    RESUME = 6  # The moment at which the break before it ends.
+    CLOCK_OFF = 7  # The arrival at the end depot, which ends the last stretch of work.
 
 
 class Activity(NamedTuple):
@@ -41,18 +48,24 @@ class Activity(NamedTuple):
     Attributes:
         kind: What it is.
         pinned: Whether its request must stay in the route that it is in.
+        private: Whether its request shares the vehicle with no other.
         window_count: How many time windows it has. With one, `opens` and `closes` are all there is.
+        needs: Its row of `ProblemData.suits`, which says what vehicles may serve it.
         request: The request that it belongs to.
         stop: Where it takes place.
         first_window: The row of its first window in `ProblemData.windows`.
         required_vehicle: The only vehicle that may serve it.
-        needs: The equipment that a vehicle must have to serve it, as a bit mask.
-        load: What it adds to each kind of load on board. A drop-off's is negative.
+        next_ride: The next request of its journey. After the last comes the first, and a request
+            without a journey is its own next.
+        priority: That of its request, counted from 0 for the lowest.
+        load: What it adds to each kind of load on board. A drop-off's is negative. For a break, the
+            most that may be on board.
         opens: The earliest start of its visit.
         closes: The latest start of its visit.
         duration: The seconds that it adds to its visit.
         max_span: The most seconds from the visit of its mate to its own. For a drop-off that is
-            the ride limit with the time to board, and for a route's end the duty limit.
+            the ride limit with the time to board, for a route's end the duty limit, and for a break
+            the limit on the work before it.
         due: The time after which it is charged as late.
         cost_per_second: What each second from `cost_from` to its visit adds to the cost.
         cost_from: See `cost_per_second`.
@@ -60,12 +73,15 @@ class Activity(NamedTuple):
 
     kind: Kind
     pinned: bool = False
+    private: bool = False
     window_count: int = 1
+    needs: int = 0
     request: int = NO_REQUEST
     stop: int = 0
     first_window: int = 0
     required_vehicle: int = ANY_VEHICLE
-    needs: int = 0
+    next_ride: int = ELSEWHERE
+    priority: int = 0
     load: tuple[int, ...] | int = 0
     opens: float = 0.0
     closes: float = math.inf
@@ -84,12 +100,15 @@ def activity_type(load_kinds: int) -> np.dtype[np.void]:
         [
             ("kind", "i1"),
             ("pinned", "?"),
+            ("private", "?"),
             ("window_count", "u2"),
+            ("needs", "u2"),
             ("request", "i4"),
             ("stop", "u4"),
             ("first_window", "i4"),
             ("required_vehicle", "i4"),
-            ("needs", "u4"),
+            ("next_ride", "i4"),
+            ("priority", "i4"),
             ("load", "i4", (load_kinds,)),
             *((name, "f8") for name in real),
         ],
@@ -125,13 +144,36 @@ def may_share_visit(earlier: int, later: int) -> bool:
 @plain_kernel
 def start_of(data: "ProblemData", vehicle: _Numbers) -> _Numbers:
     """The number of the activity with which a vehicle's route starts."""
-    return 2 * (data.request_count + vehicle)
+    return 2 * data.request_count + data.rows_per_vehicle * vehicle
 
 
 @plain_kernel
 def end_of(data: "ProblemData", vehicle: _Numbers) -> _Numbers:
     """The number of the activity with which a vehicle's route ends."""
-    return 2 * (data.request_count + vehicle) + 1
+    return start_of(data, vehicle) + 1
+
+
+@plain_kernel
+def break_of(data: "ProblemData", vehicle: int, number: int) -> int:
+    """The activity of a vehicle's break. After its listed ones comes one without a window."""
+    return start_of(data, vehicle) + _DEPOT_ROWS + _ROWS_PER_BREAK * number
+
+
+@plain_kernel
+def clock_on_of(data: "ProblemData", vehicle: int, taken: int) -> int:
+    """The start of a duty whose driver has had so many of the listed breaks before it."""
+    return break_of(data, vehicle, taken) + 1
+
+
+@plain_kernel
+def clock_off_of(data: "ProblemData", vehicle: int, taken: int) -> int:
+    """The end of a duty whose driver has had so many of the listed breaks, and the rest after."""
+    return break_of(data, vehicle, taken) + 2
+
+
+def rows_with_breaks(most_listed: int) -> int:
+    """The `rows_per_vehicle` of a fleet whose drivers have breaks."""
+    return _DEPOT_ROWS + _ROWS_PER_BREAK * (most_listed + 1)
 
 
 def request_activities(data: "ProblemData") -> Records:
@@ -151,18 +193,19 @@ def dropoffs_in(by_activity: Records, data: "ProblemData") -> Records:
 
 def starts_in(by_activity: Records, data: "ProblemData") -> Records:
     """A view of the route starts' entries in an array that is indexed by activity."""
-    return by_activity[2 * data.request_count :: 2]
+    return by_activity[2 * data.request_count :: data.rows_per_vehicle]
 
 
 def ends_in(by_activity: Records, data: "ProblemData") -> Records:
     """A view of the route ends' entries in an array that is indexed by activity."""
-    return by_activity[2 * data.request_count + 1 :: 2]
+    return by_activity[2 * data.request_count + 1 :: data.rows_per_vehicle]
 
 
 def table_of_some(data: "ProblemData", requests: Ints, vehicles: Ints) -> Records:
     """A new table with the activities of some requests and vehicles, numbered in that order."""
-    pairs = np.append(requests, data.request_count + vehicles)
-    table = data.activities.take(np.add.outer(2 * pairs, (0, 1)).ravel())
+    of_requests = np.add.outer(pickup_of(requests), (0, 1))
+    of_vehicles = np.add.outer(start_of(data, vehicles), np.arange(data.rows_per_vehicle))
+    table = data.activities.take(np.append(of_requests, of_vehicles))
     table["request"][: 2 * len(requests)] = np.arange(len(requests)).repeat(2)
     return table
 
@@ -170,7 +213,7 @@ def table_of_some(data: "ProblemData", requests: Ints, vehicles: Ints) -> Record
 def table_with_room(data: "ProblemData", request_count: int) -> Records:
     """A new table with blank rows for more requests. The starts and ends get new numbers."""
     used = 2 * data.request_count
-    table = np.zeros(2 * (request_count + len(data.vehicles)), data.activities.dtype)
+    table = np.zeros(2 * request_count + len(data.activities) - used, data.activities.dtype)
     table[:used] = data.activities[:used]
     table[2 * request_count :] = data.activities[used:]
     return table

@@ -41,7 +41,8 @@ def _slot_type(load_kinds: int) -> np.dtype[np.void]:
             ("joined", "?"),  # Whether it is part of the visit of the slot before it.
             ("marked", "?"),  # Whether it is about to be removed.
             ("mate", "i4"),  # The slot of the request's other activity. Start and end are mates.
-            ("on_board", "i4"),  # How many requests are on board after it.
+            ("on_board", "i2"),  # How many requests are on board after it.
+            ("private", "?"),  # Whether any of those is private.
             ("load", "i4", (load_kinds,)),  # The load after it.
             ("metres", "f8"),  # The length of the leg into it.
             ("drive", "f8"),  # The seconds of that leg, when it is begun at `leg_start`.
@@ -49,7 +50,9 @@ def _slot_type(load_kinds: int) -> np.dtype[np.void]:
             ("dwell", "f8"),  # The seconds spent at its visit, up to and including it.
             ("earliest", "f8"),  # When its visit starts in the earliest schedule.
             ("latest", "f8"),  # No feasible schedule starts its visit later.
-            ("slack", "f8"),  # How much its leg can grow before a ride or the duty is too long.
+            # The seconds by which its leg can grow before a ride or the duty is too long. In slot
+            # 0, the metres by which the route can grow.
+            ("slack", "f8"),
             ("delay_price", "f8"),  # The least that each second added to its leg costs.
         ],
         align=True,
@@ -75,6 +78,12 @@ def itinerary_of(route: Records) -> Itinerary:
     for field in ("request", "kind", "joined"):
         steps[field] = inner[field]
     return steps
+
+
+def without_breaks(route: Records) -> Records:
+    """The slots of a route that are no part of its breaks. Their mates are not renumbered."""
+    is_kept = route["kind"] < Kind.BREAK.value
+    return route if is_kept.all() else route[is_kept]
 
 
 @inner_kernel

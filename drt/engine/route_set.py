@@ -17,9 +17,12 @@ from drt.engine.route import (
     mark,
 )
 from drt.engine.rules import FEASIBLE
-from drt.engine.rules.objective import route_cost, update_delay_prices
+from drt.engine.rules.breaks.scratch import BreakScratch, make_break_scratch
+from drt.engine.rules.driving_range import spare_metres
+from drt.engine.rules.objective import update_delay_prices
 from drt.engine.rules.schedule import schedule_earliest, update_bounds
 from drt.engine.rules.sequence import first_violation
+from drt.engine.rules.whole_route import tested_cost
 from drt_base.arrays import Bools, Floats, Ints, Records, copy_records
 from drt_base.compiled import inner_kernel, kernel, view_kernel
 
@@ -35,6 +38,7 @@ class RouteSet(NamedTuple):
         length: How many slots each row uses, its start and end included.
         cost: What each row costs.
         changed: Set when a row is edited, for whoever wants to undo that.
+        break_scratch: Where a row's breaks are placed, to test and price it. Rows hold none.
     """
 
     vehicle: Ints
@@ -42,6 +46,7 @@ class RouteSet(NamedTuple):
     length: Ints
     cost: Floats
     changed: Bools
+    break_scratch: BreakScratch
 
 
 class CostedRoutes(NamedTuple):
@@ -67,13 +72,14 @@ def load_routes(
     if not are_well_formed(itineraries, data.request_count):
         raise ValueError("Each request on a route needs its pickup, and then its drop-off.")
     longest = max(map(len, itineraries), default=0)
-    most_steps = min(2 * data.request_count, longest + _SPARE_SLOTS)
+    width = min(2 * data.request_count, longest + _SPARE_SLOTS) + 2 * DEPOT_SLOTS
     routes = RouteSet(
         vehicle=fleet,
-        slots=blank_slots(data, len(fleet), most_steps + 2 * DEPOT_SLOTS),
+        slots=blank_slots(data, len(fleet), width),
         length=np.array([len(itinerary) + DEPOT_SLOTS for itinerary in itineraries], np.int64),
         cost=np.zeros(len(fleet)),
         changed=np.zeros(len(fleet), np.bool_),
+        break_scratch=make_break_scratch(data, width),
     )
     _load(data, routes, concatenated(itineraries), np.zeros(longest, np.int64))
     return routes
@@ -93,7 +99,8 @@ def costed_routes(routes: RouteSet) -> CostedRoutes:
 
 def copy_of(routes: RouteSet, rows: int | None = None) -> RouteSet:
     """A set with its own copy of the first few rows of another; by default, of all."""
-    return RouteSet._make(copy_records(field[:rows]) for field in routes)
+    *fields, scratch = routes
+    return RouteSet._make([*(copy_records(field[:rows]) for field in fields), scratch])
 
 
 def widened(data: ProblemData, routes: RouteSet, width: int) -> RouteSet:
@@ -101,7 +108,7 @@ def widened(data: ProblemData, routes: RouteSet, width: int) -> RouteSet:
     slots = blank_slots(data, len(routes.length), width)
     used = routes.length.max(initial=0)
     slots[:, :used] = routes.slots[:, :used]
-    return routes._replace(slots=slots)
+    return routes._replace(slots=slots, break_scratch=make_break_scratch(data, width))
 
 
 @view_kernel
@@ -119,6 +126,7 @@ def only_row(routes: RouteSet, row: int) -> RouteSet:
         routes.length[row : row + 1],
         routes.cost[row : row + 1],
         routes.changed[row : row + 1],
+        routes.break_scratch,
     )
 
 
@@ -135,16 +143,17 @@ def reschedule(data: ProblemData, routes: RouteSet, row: int, first: int, last: 
     """Bring a row's schedule, bounds and cost up to date after slots `first` to `last` changed.
 
     Returns:
-        `FEASIBLE`, as an empty route always is; or else a slot that cannot be served in time. The
+        `FEASIBLE`, as an empty route always is; or else a slot at which a rule is broken. The
         row must then be changed again before it is used.
     """
     route = route_of(routes, row)
     failed = schedule_earliest(data, route, first, last, True)
     if failed != FEASIBLE and len(route) > DEPOT_SLOTS:
         return failed
-    update_screening(data, routes, row)
-    routes.cost[row] = route_cost(data, route, routes.vehicle[row])
-    return FEASIBLE
+    failed, routes.cost[row] = tested_cost(data, route, routes.vehicle[row], routes.break_scratch)
+    if failed == FEASIBLE:
+        update_screening(data, routes, row)
+    return failed
 
 
 @inner_kernel
@@ -152,6 +161,7 @@ def update_screening(data: ProblemData, routes: RouteSet, row: int) -> None:
     """Bring up to date what screening reads of a row that has just been scheduled."""
     route = route_of(routes, row)
     update_bounds(data, route)
+    route[0].slack = spare_metres(route, data.vehicles[routes.vehicle[row]])
     if data.prices_time:
         update_delay_prices(data, route, routes.vehicle[row])
 

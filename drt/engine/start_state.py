@@ -6,12 +6,38 @@ from typing import NamedTuple
 
 import numpy as np
 
-from drt.engine.activities import Kind, dropoff_of, end_of, pickup_of, start_of
+from drt.engine.activities import (
+    Kind,
+    break_of,
+    clock_off_of,
+    dropoff_of,
+    end_of,
+    pickup_of,
+    start_of,
+)
 from drt.engine.data import ProblemData
 from drt.engine.itinerary import STEP, Itinerary
 from drt.engine.travel import drive_metres, least_seconds
 from drt_base.arrays import Ints, Records
 from drt_base.compiled import kernel
+
+
+class DutySoFar(NamedTuple):
+    """What a vehicle's day so far leaves of its range, and what it means for its breaks.
+
+    Attributes:
+        metres_left: The longest that the rest of its route may be.
+        breaks_taken: How many of its listed breaks its driver has had.
+        work_until: When the present stretch of work must end.
+        free_since: Since when it has stood empty on duty; infinite if it does not.
+        break_delay: The seconds by which its listed breaks may start after their windows.
+    """
+
+    metres_left: float = math.inf
+    breaks_taken: int = 0
+    work_until: float = math.inf
+    free_since: float = math.inf
+    break_delay: float = 0.0
 
 
 class StartState(NamedTuple):
@@ -24,6 +50,7 @@ class StartState(NamedTuple):
         back_by: When it must be at its end depot.
         on_duty: Whether it has left its depot. Its duty limit is then part of `back_by`.
         in_service: Whether it may be given any request.
+        so_far: What it has done. None if it has neither a range nor breaks.
     """
 
     stop: int
@@ -32,6 +59,7 @@ class StartState(NamedTuple):
     back_by: float
     on_duty: bool
     in_service: bool
+    so_far: DutySoFar | None = None
 
 
 def set_on_board(data: ProblemData, request: int, deadline: float) -> None:
@@ -61,6 +89,16 @@ def set_start(data: ProblemData, vehicle: int, state: StartState) -> None:
         (bool(state.on_duty), bool(state.in_service)),
         np.array(state.on_board, np.int64),
     )
+    if so_far := state.so_far:
+        own = data.vehicles[vehicle]
+        for number in range(own["listed_breaks"]):
+            later = break_of(data, vehicle, number), clock_off_of(data, vehicle, number)
+            data.activities["closes"][list(later)] += so_far.break_delay - own["break_delay"]
+        own["range_metres"] = so_far.metres_left
+        own["breaks_taken"] = so_far.breaks_taken
+        own["work_until"] = so_far.work_until
+        own["free_since"] = so_far.free_since
+        own["break_delay"] = so_far.break_delay
 
 
 def from_start(data: ProblemData, state: StartState, itinerary: Itinerary) -> Itinerary:

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from drt.engine.activities import ANY_VEHICLE, pickup_of, table_of_some
+from drt.engine.activities import ANY_VEHICLE, ELSEWHERE, pickup_of, table_of_some
 from drt.engine.data import ProblemData
 from drt.engine.itinerary import Itinerary, concatenated, divided, requests_in
 from drt.engine.route_set import CostedRoutes, RouteSet, itineraries_of, load_routes
@@ -91,6 +91,9 @@ def extract(
     required = activities["required_vehicle"]
     is_tied = required != ANY_VEHICLE
     required[is_tied] = vehicle_number[required[is_tied]]
+    next_ride = activities["next_ride"][: 2 * len(requests)]
+    place = requests.searchsorted(next_ride)
+    next_ride[:] = np.where(requests.take(place, mode="clip") == next_ride, place, ELSEWHERE)
     fleet = data.vehicles.take(vehicles)
     _, first, same = np.unique(fleet["vehicle_type"], return_index=True, return_inverse=True)
     fleet["vehicle_type"] = first[same]

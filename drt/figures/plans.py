@@ -118,7 +118,7 @@ def _draw_flows(ax: Axes, plan: Timetable) -> list[Floats]:
 
 
 def plot_timeline(plan: Plan, *, ax: Axes | None = None) -> Axes:
-    """Draw a bar for each vehicle's duty, coloured by the people on board.
+    """Draw a bar for each vehicle's duty, coloured by the people on board, with its breaks.
 
     Of over 1,000 vehicles, an even sample is drawn, and the axis says so.
 
@@ -140,10 +140,13 @@ def plot_timeline(plan: Plan, *, ax: Axes | None = None) -> Axes:
     for row, route in enumerate(routes):
         periods = time_series.duty_periods(timetable, route)
         bars = [(period.start / 3600, period.seconds / 3600) for period in periods]
-        colours = [palette.LOADS[palette.load_class(period.load)] for period in periods]
+        colours = [
+            palette.BREAK if period.is_break else palette.LOADS[palette.load_class(period.load)]
+            for period in periods
+        ]
         ax.broken_barh(bars, (row - height / 2, height), facecolors=colours, linewidth=0)
     _name_rows(ax, [timetable.vehicles[route.vehicle].id for route in routes])
-    return _with_load_legend(with_clock_axis(ax))
+    return _with_load_legend(with_clock_axis(ax), breaks=timetable.has_breaks)
 
 
 def plot_occupancy(plan: Plan, *, ax: Axes | None = None) -> Axes:
@@ -255,11 +258,11 @@ def _name_rows(ax: Axes, names: list[str]) -> None:
     ax.set_ylim(max(len(names), 1) - 0.4, -0.6)
 
 
-def _with_load_legend(ax: Axes) -> Axes:
-    pairs = zip(palette.LOADS, palette.LOAD_NAMES, strict=True)
+def _with_load_legend(ax: Axes, *, breaks: bool = False) -> Axes:
+    pairs = palette.timeline_key(breaks=breaks)
     ax.legend(
         handles=[Patch(color=colour, label=name) for colour, name in pairs],
-        ncols=6,
+        ncols=len(pairs),
         loc="lower left",
         bbox_to_anchor=(0, 1),
         frameon=False,

@@ -8,11 +8,11 @@ import numpy as np
 from drt.inputs.cells.values import as_text
 from drt.inputs.formats.grid import UNNUMBERED, Grid
 from drt.inputs.reading import Inputs
-from drt.inputs.tables.requests import open_ended_notes, read_requests
+from drt.inputs.tables.requests import open_ended_notes, read_requests, with_vehicles_found
 from drt.inputs.tables.table import InputTable
 from drt.inputs.times.date_columns import DateColumns
 from drt.inputs.times.date_formats import parse_zone
-from drt.inputs.times.request_times import CLOCK_COLUMNS, spell_out_times
+from drt.inputs.times.request_times import DATED_COLUMNS, spell_out_times
 from drt.model.entities import Request, SetAside
 from drt.model.settings import Rules
 from drt_base.errors import InputError
@@ -24,11 +24,13 @@ class BookingInput(NamedTuple):
     """A booking as it was read.
 
     Attributes:
-        request: The request; or a `SetAside` with the reason, if no stop is within its reach.
+        requests: Its request, and its way back if it has one.
+        set_aside: The same with the reason instead, if no stop is within reach.
         notes: What was assumed in reading it.
     """
 
-    request: Request | SetAside
+    requests: list[Request]
+    set_aside: list[SetAside]
     notes: tuple[str, ...]
 
 
@@ -64,12 +66,11 @@ def read_booking_input(table: InputTable, inputs: Inputs, rules: Rules) -> Booki
     """
     day = inputs.day
     spell_out_times(table)
-    dates = DateColumns(table, (*CLOCK_COLUMNS, "booked_at"), parse_zone(day.timezone), day.date)
+    dates = DateColumns(table, DATED_COLUMNS, parse_zone(day.timezone), day.date)
     dates.convert(day, inputs.day_start, booking_column="booked_at")
     if not len(table) and not table.table_faults:
         raise InputError(f"the request: it is of another day. This service runs on {day.date}.")
     requests, set_aside = read_requests(table, inputs.registry, rules, inputs.day_start)
     table.raise_faults()
-    return BookingInput(
-        requests[0] if requests else set_aside[0], (*table.notes(), *open_ended_notes(requests))
-    )
+    requests = with_vehicles_found(table, requests, inputs.vehicles)
+    return BookingInput(requests, set_aside, (*table.notes(), *open_ended_notes(requests)))

@@ -79,13 +79,19 @@ def build_problem(
 def problem_without_matrix(
     roads: RoadNetwork, inputs: Inputs, rules: Rules, costs: Costs, threads: int | None
 ) -> ProblemWithoutMatrix:
-    """Put a day's stops on the roads, and find its requests' direct drives."""
+    """Put a day's stops on the roads, and find its requests' direct drives.
+
+    Those, and so the ride limits, are without the margin by which all other drives are lengthened.
+    """
     roads = roads.on_day(inputs.day.stated_date)
     used, places = inputs.registry.snapped()
     router = Router(roads, places)
+    requests = with_direct_drives(router, inputs.requests, rules, threads)
+    if rules.drive_margin_percent:
+        router = Router(roads.with_margin(rules.drive_margin_percent / 100), places)
     return ProblemWithoutMatrix(
         stops=used,
-        requests=with_direct_drives(router, inputs.requests, rules, threads),
+        requests=requests,
         router=router,
         vehicles=tuple(inputs.vehicles),
         rules=rules,

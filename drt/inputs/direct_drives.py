@@ -15,6 +15,7 @@ def with_direct_drives(
     """Give each request its direct drive and its ride limit, in whole seconds.
 
     A wait for a road to open is no part of the direct drive, or it would lengthen the limit.
+    Nor is any margin on the router's roads.
     """
     trips = []
     arrival_only = []
@@ -39,7 +40,8 @@ def with_direct_drives(
         seconds[index] = router.driving_seconds(path, trip[2])
 
     complete = []
-    for request, path, driving in zip(requests, paths, seconds, strict=True):
+    for request, path, planned in zip(requests, paths, seconds, strict=True):
+        driving = planned / (1 + router.roads.margin)
         limit = request.max_ride_seconds
         if limit == math.inf:
             limit = rules.ride_factor * math.ceil(driving - 0.005) + 60 * rules.ride_extra_minutes

@@ -16,12 +16,12 @@ from drt.inputs.places.registry import StopRegistry
 from drt.inputs.row_ids import number_rows
 from drt.inputs.tables.columns import parse_column_mapping
 from drt.inputs.tables.fleet import SHIFT_COLUMNS, read_fleet, spell_out_shifts
-from drt.inputs.tables.requests import open_ended_notes, read_requests
+from drt.inputs.tables.requests import open_ended_notes, read_requests, with_vehicles_found
 from drt.inputs.tables.table import InputTable
 from drt.inputs.times import service_day
 from drt.inputs.times.date_columns import DateColumns
 from drt.inputs.times.date_formats import parse_date, parse_zone
-from drt.inputs.times.request_times import CLOCK_COLUMNS, spell_out_times
+from drt.inputs.times.request_times import CLOCK_COLUMNS, DATED_COLUMNS, spell_out_times
 from drt.model.entities import Request, SetAside, Vehicle
 from drt.model.settings import Rules
 from drt.model.times import ServiceDay
@@ -133,7 +133,7 @@ def read_day(roads: RoadNetwork | None, rules: Rules, tables: DayTables, faults:
     number_rows(fleet_table, "vehicle_id")
     spell_out_times(request_table)
     spell_out_shifts(fleet_table)
-    request_dates = DateColumns(request_table, (*CLOCK_COLUMNS, "booked_at"), zone, given_date)
+    request_dates = DateColumns(request_table, DATED_COLUMNS, zone, given_date)
     shift_dates = DateColumns(fleet_table, SHIFT_COLUMNS, zone, given_date)
 
     day_start = _day_start(request_dates, shift_dates)
@@ -151,7 +151,8 @@ def read_day(roads: RoadNetwork | None, rules: Rules, tables: DayTables, faults:
     registry.open_at_night(day_start)
 
     requests, set_aside = read_requests(request_table, registry, rules, day_start)
-    vehicles = read_fleet(fleet_table, registry, day_start) if fleet_table.headers else []
+    vehicles = read_fleet(fleet_table, registry, rules, day_start) if fleet_table.headers else []
+    requests = with_vehicles_found(request_table, requests, vehicles)
     with faults.gathering():
         fleet_table.raise_faults()
     is_read = fleet_table.headers and not (fleet_table.faults or fleet_table.table_faults)

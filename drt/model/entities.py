@@ -1,16 +1,16 @@
 """Stops, requests and vehicles. They refer to stops by their number in the problem."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from drt.model.settings import Costs
-from drt.model.times import ALWAYS, Windows, first_named, is_ascending
+from drt.model.times import ALWAYS, Window, Windows, first_named, is_ascending
 from drt_base.errors import InputError
 
 Extras = dict[str, str]  # The user's own columns, which come back in the outputs.
 MOST_PLACES = 10**9  # The engine adds a party to a full vehicle in 32 bits.
-LOAD_KINDS = ("seat", "wheelchair space")  # Each kind of load, by the word for one unit of room.
-SEATS, WHEELCHAIR_SPACES = range(len(LOAD_KINDS))  # Their indices in a load or a capacity.
+SEATS, WHEELCHAIR_SPACES = 0, 1  # Their indices in a load or a capacity. Further kinds follow.
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -56,11 +56,12 @@ class SetAside:
 
     Attributes:
         id: Its `request_id`, which may be blank or repeated.
-        position: Its index among all the rows of the table, from 0.
+        position: Its index among all the requests of the table, from 0.
         reason: Why it is not served.
         ends: The (lon, lat) of its origin and its destination; none unless both are valid.
         persons: How many people it is; 0 if it is invalid.
         wanted: The time that it asks for, in seconds of the day; None if it is invalid.
+        journey: As in `Request`.
         extras: The other columns of its row.
     """
 
@@ -70,6 +71,7 @@ class SetAside:
     ends: tuple[tuple[float, float], ...] = ()
     persons: int = 0
     wanted: float | None = None
+    journey: str = ""
     extras: Extras = field(default_factory=dict)
 
 
@@ -95,6 +97,13 @@ class Request:
         booked_at: When it became known; None if before the day.
         origin_walk: The walk from its address to its origin, if any. Its windows are at the stops.
         destination_walk: The walk from its destination to the address that it is going to, if any.
+        loads: What it carries of each further kind of load, such as `luggage`.
+        needs: The skills that its vehicle must have.
+        required_vehicle: The id of the only vehicle that may serve it; blank if any may.
+        private: Whether it shares the vehicle with no other request.
+        priority: Where not all can be served, a higher one comes first.
+        journey: Requests that share this are all served in turn, or none is. Blank if it has none.
+        turn: The time within which it must get on and off, to keep its place in its journey.
         extras: The other columns of its row.
     """
 
@@ -115,21 +124,29 @@ class Request:
     booked_at: float | None = None
     origin_walk: Walk | None = None
     destination_walk: Walk | None = None
+    loads: dict[str, int] = field(default_factory=dict)
+    needs: tuple[str, ...] = ()
+    required_vehicle: str = ""
+    private: bool = False
+    priority: int = 0
+    journey: str = ""
+    turn: Window = ALWAYS[0]
     extras: Extras = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         for windows in (self.pickup_windows, self.dropoff_windows):
             if not is_ascending(windows):
                 raise InputError(f"Request {self.id}: give ascending windows, not {windows}.")
-        if min(self.passengers, self.wheelchairs, self.max_ride_seconds) < 0:
+        counts = self.passengers, self.wheelchairs, *self.loads.values()
+        if min(*counts, self.max_ride_seconds) < 0:
             raise InputError(f"Request {self.id}: its counts and limits must not be negative.")
-        if max(self.passengers, self.wheelchairs) > MOST_PLACES:
+        if max(counts) > MOST_PLACES:
             raise InputError(f"Request {self.id}: its counts must be at most {MOST_PLACES:,}.")
 
-    @property
-    def load(self) -> tuple[int, ...]:
-        """The room that it takes in a vehicle, in the order of `LOAD_KINDS`."""
-        return (self.passengers, self.wheelchairs)
+    def load(self, further_kinds: Sequence[str]) -> tuple[int, ...]:
+        """The room that it takes: seats, wheelchair spaces, and then some further kinds."""
+        further = (self.loads.get(kind, 0) for kind in further_kinds)
+        return (self.passengers, self.wheelchairs, *further)
 
     @property
     def persons(self) -> int:
@@ -142,6 +159,27 @@ class Request:
         if self.wanted_pickup is not None:
             return self.wanted_pickup
         return first_named(self.pickup_windows, self.dropoff_windows)
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Break:
+    """Time that a driver has free: with the vehicle empty and standing, or outside the duty.
+
+    Attributes:
+        seconds: How long it lasts at least.
+        windows: When it may start.
+        on_the_way: Whether it has VROOM's meaning instead. It then lies within the route, and may
+            interrupt a drive, with riders on board.
+        max_load: If so, the most that may be on board, in the order of `Request.load`. Empty if
+            there is no limit.
+        extras: What a VROOM file says of it besides.
+    """
+
+    seconds: float
+    windows: Windows = ALWAYS
+    on_the_way: bool = False
+    max_load: tuple[int, ...] = ()
+    extras: Extras = field(default_factory=dict)
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -160,6 +198,11 @@ class Vehicle:
         fixed_cost: The price of using it at all, or None for the price in `Costs`.
         cost_per_km: The price of a kilometre, or None for the price in `Costs`.
         cost_per_hour: The price of an hour of duty, or None for the price in `Costs`.
+        seats_per_wheelchair: How many of its seats fold away for each wheelchair on board.
+        capacities: Its room for each further kind of load, such as `luggage`.
+        skills: What it offers to requests that have needs, such as `lift`.
+        range_metres: The most that it drives in the day.
+        breaks: Those of its driver, in the order in which they are taken.
         extras: The other columns of its row.
     """
 
@@ -174,18 +217,32 @@ class Vehicle:
     fixed_cost: float | None = None
     cost_per_km: float | None = None
     cost_per_hour: float | None = None
+    seats_per_wheelchair: int = 0
+    capacities: dict[str, int] = field(default_factory=dict)
+    skills: tuple[str, ...] = ()
+    range_metres: float = math.inf
+    breaks: tuple[Break, ...] = ()
     extras: Extras = field(default_factory=dict)
 
     def __post_init__(self) -> None:
-        if min(self.seats, self.wheelchair_spaces, self.shift_end - self.shift_start) < 0:
+        places = self.seats, self.wheelchair_spaces, *self.capacities.values()
+        if min(*places, self.seats_per_wheelchair, self.shift_end - self.shift_start) < 0:
             raise InputError(f"Vehicle {self.id}: its places and its shift must not be negative.")
-        if max(self.seats, self.wheelchair_spaces) > MOST_PLACES:
+        if max(places) > MOST_PLACES:
             raise InputError(f"Vehicle {self.id}: its places must be at most {MOST_PLACES:,}.")
 
-    @property
-    def capacity(self) -> tuple[int, ...]:
-        """The room that it has, in the order of `LOAD_KINDS`."""
-        return (self.seats, self.wheelchair_spaces)
+    def capacity(self, further_kinds: Sequence[str]) -> tuple[int, ...]:
+        """The room that it has, in the order of `Request.load`."""
+        further = (self.capacities.get(kind, 0) for kind in further_kinds)
+        return (self.seats, self.wheelchair_spaces, *further)
+
+    def has_room(self, parties: Sequence[Request]) -> bool:
+        """Whether it can carry some requests at once, as far as their loads go."""
+        kinds = sorted({kind for party in parties for kind in party.loads})
+        load = [sum(each) for each in zip(*(one.load(kinds) for one in parties), strict=True)]
+        if load:
+            load[SEATS] += self.seats_per_wheelchair * load[WHEELCHAIR_SPACES]
+        return all(amount <= room for amount, room in zip(load, self.capacity(kinds), strict=False))
 
     def prices(self, costs: Costs) -> tuple[float, float, float]:
         """What it costs to use at all, for a metre, and for a second of duty."""
@@ -194,3 +251,8 @@ class Vehicle:
             (costs.cost_per_km if self.cost_per_km is None else self.cost_per_km) / 1000,
             (costs.cost_per_hour if self.cost_per_hour is None else self.cost_per_hour) / 3600,
         )
+
+
+def further_load_kinds(fleet: Sequence[Vehicle]) -> tuple[str, ...]:
+    """The kinds of load that a fleet has room for, besides seats and wheelchair spaces."""
+    return tuple(dict.fromkeys(kind for vehicle in fleet for kind in vehicle.capacities))

@@ -28,6 +28,7 @@ class ProblemWithoutMatrix:
     day: ServiceDay
     sources: dict[str, str]
     fewest_vehicles = False
+    sums_priorities = False
     minute = 60.0
 
 
@@ -46,6 +47,8 @@ class Problem:
         day: Its place in the calendar. None in a benchmark file.
         minute: A minute in its units of time. In most benchmark files it is 1.
         sources: The name of each input, such as `roads`.
+        sums_priorities: Whether the sum of the priorities served is what counts, as in VROOM. If
+            not, one request outweighs any number of a lower priority.
 
     Raises:
         InputError: If the requests, the fleet and the matrix do not share one list of stops.
@@ -61,6 +64,7 @@ class Problem:
     day: ServiceDay | None = None
     minute: float = 60
     sources: dict[str, str] = field(default_factory=dict)
+    sums_priorities: bool = False
 
     def __post_init__(self) -> None:
         used = {end for one in self.requests for end in (one.origin, one.destination)}
@@ -132,15 +136,18 @@ AnyProblem = Problem | ProblemWithoutMatrix  # For whatever needs no matrix.
 def hard_windows(request: Request, stops: Sequence[Stop], rules: Rules) -> tuple[Windows, Windows]:
     """When a request's pickup and its drop-off can start, by all that its own row and stops say.
 
-    The request's windows are cut to its stops' opening hours, and then each to what the ride limit
-    leaves of the other. If the rules price lateness, the last drop-off window has no end. Either
-    set of windows is empty if there is no such time.
+    The request's windows are cut to its stops' opening hours and to its turn in its journey, and
+    then each to what the ride limit leaves of the other. If the rules price lateness, the last
+    drop-off window has no end. Either set of windows is empty if there is no such time.
     """
     wanted = request.dropoff_windows
     if rules.late_cost_per_minute is not None:
         wanted = (*wanted[:-1], (wanted[-1][0], math.inf))
     pickup = overlap(request.pickup_windows, stops[request.origin].open)
     dropoff = overlap(wanted, stops[request.destination].open)
+    if request.journey:
+        pickup = overlap(pickup, ((request.turn[0], math.inf),))
+        dropoff = overlap(dropoff, ((0.0, request.turn[1] - request.alighting_seconds),))
     if not (pickup and dropoff):
         return pickup, dropoff
     longest_ride = request.max_ride_seconds + request.boarding_seconds

@@ -1,6 +1,7 @@
 """The rules of a service and the prices in its objective."""
 
 import difflib
+import math
 from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, NonNegativeFloat, ValidationError
@@ -8,6 +9,7 @@ from pydantic import AfterValidator, BaseModel, ConfigDict, Field, NonNegativeFl
 from drt_base.errors import InputError, refuse
 
 MAX_SNAP_METRES = 500
+_LONGEST_MINUTES = 1_000_000
 _LARGEST_AMOUNT = 1e100  # Products of prices and times, and sums of those, then stay finite.
 
 
@@ -54,7 +56,7 @@ class Settings(BaseModel):
 
 
 class Rules(Settings):
-    """How the service treats its riders.
+    """How the service treats its riders and its drivers.
 
     Attributes:
         visit_seconds: The time that stopping takes, once for each visit.
@@ -69,6 +71,9 @@ class Rules(Settings):
         max_snap_metres: A point farther than this from a usable road is refused.
         max_walk_metres: Makes riders walk between their addresses and stops this near.
         walk_speed_kmh: The speed of a walk along the straight line, and so below the true pace.
+        max_work_minutes: No stretch of duty is longer than this without a break.
+        break_minutes: The length of such a break.
+        drive_margin_percent: Every drive is planned so much longer than the traffic says.
 
     Raises:
         InputError: If a key is unknown, or a value is out of range.
@@ -85,6 +90,20 @@ class Rules(Settings):
     max_snap_metres: NonNegativeFloat = MAX_SNAP_METRES
     max_walk_metres: NonNegativeFloat | None = None
     walk_speed_kmh: float = Field(default=3.6, ge=0.1)
+    max_work_minutes: float | None = Field(default=None, ge=1, le=_LONGEST_MINUTES)
+    break_minutes: float = Field(default=30, ge=1, le=_LONGEST_MINUTES)
+    drive_margin_percent: float = Field(default=0, ge=0, le=200)
+
+    @property
+    def max_work_seconds(self) -> float:
+        """`max_work_minutes` in whole seconds; infinite if there is no limit."""
+        minutes = self.max_work_minutes
+        return math.inf if minutes is None else float(math.floor(60 * minutes + 1e-6))
+
+    @property
+    def break_seconds(self) -> float:
+        """`break_minutes` in whole seconds."""
+        return float(math.ceil(60 * self.break_minutes - 1e-6))
 
 
 class Policy(Settings):

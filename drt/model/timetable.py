@@ -78,6 +78,7 @@ class Visit:
         departure: When the vehicle leaves.
         alighting: The numbers of the requests that get off.
         boarding: The numbers of the requests that get on.
+        is_break: Whether it is the driver's break, which lasts from its start to its departure.
     """
 
     stop: int
@@ -86,6 +87,7 @@ class Visit:
     departure: float
     alighting: tuple[int, ...] = ()
     boarding: tuple[int, ...] = ()
+    is_break: bool = False
 
     @property
     def has_riders(self) -> bool:
@@ -236,12 +238,24 @@ class Timetable:
         """Whether its requests were generated."""
         return self.sources.get("demand") == "synthetic"
 
+    @cached_property
+    def has_breaks(self) -> bool:
+        """Whether any driver has a break during a duty."""
+        return any(visit.is_break for route in self.routes for visit in route.visits)
+
     def on_board(self, route: Route) -> Iterator[frozenset[int]]:
         """The requests in the vehicle as it leaves each visit."""
         riders: frozenset[int] = frozenset()
         for visit in route.visits:
             riders = riders.difference(visit.alighting).union(visit.boarding)
             yield riders
+
+    def service_end(self, visit: Visit) -> float:
+        """When a visit's riders are all on and off."""
+        seconds = [self.requests[rider].boarding_seconds for rider in visit.boarding]
+        seconds += [self.requests[rider].alighting_seconds for rider in visit.alighting]
+        stopping = self.rules.visit_seconds if visit.has_riders else 0
+        return min(visit.departure, visit.start + sum(seconds) + stopping)
 
     def persons(self, riders: Iterable[int]) -> int:
         """How many people some requests are."""

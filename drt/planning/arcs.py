@@ -6,7 +6,7 @@ import math
 import numpy as np
 
 from drt.engine.data import ProblemData
-from drt.engine.route import copy_slots, itinerary_of
+from drt.engine.route import copy_slots
 from drt.engine.rules import FEASIBLE
 from drt.engine.rules.objective import route_cost
 from drt.engine.rules.schedule import schedule_earliest
@@ -27,7 +27,6 @@ def with_shorter_arcs(retimer: Retimer, route: TimedRoute) -> TimedRoute:
     """The route with legs on their shortest arcs, where that is cheaper and keeps every rule."""
     data = retimer.with_given_drives
     vehicle = route.vehicle
-    itinerary = itinerary_of(route.slots)
     promising = _promising_legs(retimer, route)
     # Shifted departures meet other traffic, which can undo a choice that only just worked. So a
     # group of legs that fails together is split, and each half is tried.
@@ -37,7 +36,7 @@ def with_shorter_arcs(retimer: Retimer, route: TimedRoute) -> TimedRoute:
             continue
         with contextlib.suppress(InfeasibleRouteError):
             shortest = {**route.shortest, **{leg: promising[leg] for leg in group}}
-            trial = retimer.time(vehicle, itinerary, shortest)
+            trial = retimer.with_shortest(route, shortest)
             scratch = np.empty_like(route.slots)
             before = _cost(data, route.slots, scratch, vehicle)
             if _cost(data, trial.slots, scratch, vehicle) < before:

@@ -46,7 +46,7 @@ def drive_timetable(plan: Timetable, roads: RoadNetwork, delays: float, seed: in
     require_limits(None, None, seed=seed)
     if not plan.on_roads:
         raise InputError("A benchmark file has no roads to drive on. Use build_problem.")
-    roads = roads.on_day(plan.day.stated_date if plan.day else None)
+    roads = roads.with_margin(0).on_day(plan.day.stated_date if plan.day else None)
     points = np.array([(stop.lon, stop.lat) for stop in plan.stops])
     places = snap(roads, points, kerb=np.array([stop.listed for stop in plan.stops]))
     moved = _moved_stops(plan, roads, places)

@@ -1,10 +1,11 @@
 """Putting the requests that a solver left out wherever they still fit."""
 
 import contextlib
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from drt.engine.activities import pickup_of
 from drt.engine.data import ProblemData
 from drt.engine.insertion.confirm import (
     NO_INSERTION,
@@ -15,10 +16,11 @@ from drt.engine.insertion.confirm import (
     with_exhaustive_screening,
 )
 from drt.engine.itinerary import Itinerary, ride_count
-from drt.engine.packing import pack
+from drt.engine.packing import pack, repack_times
 from drt.engine.route import DEPOT_SLOTS, itinerary_of
 from drt.engine.route_set import RouteSet, load_routes, replace_route, widened
-from drt.model.problem import Problem
+from drt.model.journeys import journeys_of, with_turns
+from drt.model.problem import Problem, hard_windows
 from drt.planning.repair import fleet_itineraries
 from drt.planning.retiming import InfeasibleRouteError, Retimer, TimedRoute
 from drt.solvers.solution import complete
@@ -28,6 +30,10 @@ from drt_base.progress import progress_bar
 _MOST_TIMED_SINGLY = 200  # If more requests are unserved, they are first placed by the estimates.
 # Each page of a shortlist screens all its rows again, so a large fleet is screened in groups.
 _ROWS_PER_SCREENING = 128
+# Where two rides of a journey overlap in time, these other shares of that go to the first in turn.
+_OTHER_SHARES = 0.0, 1.0, 0.25, 0.75, 0.125, 0.875
+
+_Journey = tuple[int, ...]  # The numbers of its requests, in order. Most have only one.
 
 
 def roughly_filled(problem: Problem, itineraries: list[Itinerary]) -> list[Itinerary]:
@@ -47,15 +53,21 @@ def roughly_filled(problem: Problem, itineraries: list[Itinerary]) -> list[Itine
         return complete(pack(problem), itineraries, fleet, goes_on).itineraries
 
 
-def fill(retimer: Retimer, timed: dict[int, TimedRoute], requests: Ints) -> None:
-    """Add those of `requests` that are on no route to the `timed` routes, until none fits."""
+def fill(problem: Problem, retimer: Retimer, timed: dict[int, TimedRoute], requests: Ints) -> None:
+    """Add those of `requests` that are on no route to the `timed` routes, until none fits.
+
+    Higher priorities come first. A journey is added wholly or not at all.
+    """
     served = [route.slots["request"] for route in timed.values()]
-    unserved = np.setdiff1d(requests, np.concatenate(served) if served else []).tolist()
+    missing = np.setdiff1d(requests, np.concatenate(served) if served else []).tolist()
+    journey_of = {one: tuple(rides) for rides in journeys_of(problem.requests) for one in rides}
+    missing.sort(key=lambda one: -problem.requests[one].priority)
+    unserved = list(dict.fromkeys(journey_of.get(one, (one,)) for one in missing))
     # The usual screening ranks positions better; the exhaustive kind overlooks none.
     if unserved:
-        unserved = _add_all(retimer, retimer.data, timed, unserved)
+        unserved = _add_all(problem, retimer, retimer.data, timed, unserved)
     if unserved and not retimer.data.travel.static:
-        _add_all(retimer, with_exhaustive_screening(retimer.data), timed, unserved)
+        _add_all(problem, retimer, with_exhaustive_screening(retimer.data), timed, unserved)
 
 
 def vehicles_with_room(
@@ -73,35 +85,67 @@ def vehicles_with_room(
 
 
 def _add_all(
-    retimer: Retimer, data: ProblemData, timed: dict[int, TimedRoute], unserved: list[int]
-) -> list[int]:
-    """Add requests to the `timed` routes until the screening of `data` finds no more room.
+    problem: Problem,
+    retimer: Retimer,
+    data: ProblemData,
+    timed: dict[int, TimedRoute],
+    unserved: list[_Journey],
+) -> list[_Journey]:
+    """Add journeys to the `timed` routes until the screening of `data` finds no more room.
 
-    A new visit can make room for a request that was refused before. So each is tried again, but
-    only in the routes that have changed since.
+    A new visit can make room for a request that was refused before. So each is tried again; and if
+    it is a journey's only one, only in the routes that have changed since.
 
     Returns:
-        The requests that are still unserved.
+        The journeys that are still unserved.
     """
     fleet = _Fleet(retimer, data, fleet_itineraries(timed, len(data.vehicles)))
     # The moments are counted in insertions.
     now = 0
     changed_at = np.zeros(len(data.vehicles), np.int64)
     refused_at = dict.fromkeys(unserved, -1)
-    while pending := [request for request, moment in refused_at.items() if moment < now]:
+    while pending := [journey for journey, moment in refused_at.items() if moment < now]:
         with progress_bar("Filling the routes", len(pending)) as report:
-            for done, request in enumerate(pending):
+            for done, journey in enumerate(pending):
                 report(done)
-                vehicles = np.flatnonzero(changed_at > refused_at[request])
-                if route := fleet.route_with(request, vehicles):
-                    fleet.adopt(route)
-                    timed[route.vehicle] = route
-                    now += 1
-                    changed_at[route.vehicle] = now
-                    del refused_at[request]
+                if len(journey) > 1:
+                    routes = _routes_with_journey(problem, data, fleet, journey)
                 else:
-                    refused_at[request] = now
+                    routes = fleet.add(journey, np.flatnonzero(changed_at > refused_at[journey]))
+                if routes:
+                    timed.update(routes)
+                    now += 1
+                    changed_at[list(routes)] = now
+                    del refused_at[journey]
+                else:
+                    refused_at[journey] = now
     return list(refused_at)
+
+
+def _routes_with_journey(
+    problem: Problem, data: ProblemData, fleet: "_Fleet", journey: _Journey
+) -> dict[int, TimedRoute]:
+    """Add a journey to a fleet, with any of several turns for its rides. Return the new routes."""
+    everyone = np.arange(len(data.vehicles))
+    if routes := fleet.add(journey, everyone):
+        return routes
+    rides = [problem.requests[number] for number in journey]
+    usual = with_turns(problem, rides)
+    rows = np.add.outer(pickup_of(np.array(journey)), (0, 1))
+    packed = data.activities[rows]
+    for share in _OTHER_SHARES:
+        in_turn = with_turns(problem, rides, share)
+        windows = (
+            own for ride in in_turn for own in hard_windows(ride, problem.stops, problem.rules)
+        )
+        if in_turn == usual or max(map(len, windows)) > 1:  # The table has no room for windows.
+            continue
+        for number, ride in zip(journey, in_turn, strict=True):
+            repack_times(data._replace(windows=np.zeros((2, 2))), problem, number, ride, 0)
+        if routes := fleet.add(journey, everyone):
+            return routes
+    data.activities[rows] = packed
+    return {}
 
 
 class _Fleet:
@@ -110,6 +154,7 @@ class _Fleet:
     def __init__(self, retimer: Retimer, data: ProblemData, itineraries: list[Itinerary]) -> None:
         self._retimer = retimer
         self._data = data
+        self._itineraries = list(itineraries)
         self._routes = load_routes(data, range(len(itineraries)), itineraries)
         self._workspace = make_workspace(data, self._routes)
 
@@ -118,19 +163,36 @@ class _Fleet:
         while (insertion := self._cheapest(request, vehicles)).found:
             vehicle = insertion.row
             for itinerary in self._candidates(request, insertion):
-                with contextlib.suppress(InfeasibleRouteError):
-                    return self._retimer.time(vehicle, itinerary)
+                # A route that the estimates find infeasible was loaded without some of its riders.
+                if len(itinerary) > len(self._itineraries[vehicle]):
+                    with contextlib.suppress(InfeasibleRouteError):
+                        return self._retimer.time(vehicle, itinerary)
             vehicles = np.setdiff1d(vehicles, self._alike(vehicle))
         return None
 
-    def adopt(self, route: TimedRoute) -> None:
-        """Give a vehicle a route from `route_with`, and keep room in its row for one more ride."""
+    def add(self, requests: Sequence[int], vehicles: Ints) -> dict[int, TimedRoute]:
+        """Add all of some requests to some vehicles, or none. Return the routes that changed."""
+        before: dict[int, Itinerary] = {}
+        changed = {}
+        for request in requests:
+            if not (route := self.route_with(request, vehicles)):
+                for vehicle, itinerary in before.items():
+                    self._adopt(vehicle, itinerary)
+                return {}
+            before.setdefault(route.vehicle, self._itineraries[route.vehicle])
+            changed[route.vehicle] = route
+            self._adopt(route.vehicle, route.itinerary)
+        return changed
+
+    def _adopt(self, vehicle: int, itinerary: Itinerary) -> None:
+        """Give a vehicle a route, and keep room in its row for one more ride."""
         width = self._routes.slots.shape[1]
-        if len(route.slots) + 2 > width:
+        if len(itinerary) + DEPOT_SLOTS + 2 > width:
             self._routes = widened(self._data, self._routes, 2 * width)
             self._workspace = make_workspace(self._data, self._routes)
-        dropped = np.zeros(len(route.slots), np.int64)
-        replace_route(self._data, self._routes, route.vehicle, itinerary_of(route.slots), dropped)
+        self._itineraries[vehicle] = itinerary
+        dropped = np.zeros(len(itinerary), np.int64)
+        replace_route(self._data, self._routes, vehicle, itinerary, dropped)
 
     def _cheapest(self, request: int, vehicles: Ints) -> Insertion:
         best = NO_INSERTION
@@ -145,7 +207,8 @@ class _Fleet:
         slots = self._workspace.buffers[insertion.buffer, : self._routes.length[row] + 2]
         cheapest = itinerary_of(slots)
         yield cheapest
-        own = RouteSet._make(field[row : row + 1] for field in self._routes)
+        *fields, scratch = self._routes
+        own = RouteSet._make([*(field[row : row + 1] for field in fields), scratch])
         for _, itinerary in feasible_insertions(self._data, own, request):
             if not np.array_equal(itinerary, cheapest):
                 yield itinerary

@@ -15,8 +15,10 @@ from drt.planning.arcs import with_shorter_arcs
 from drt.planning.filling import fill, roughly_filled
 from drt.planning.legs import direct_seconds, legs_of, street_shapes
 from drt.planning.reasons.explain import explain
-from drt.planning.repair import repaired
+from drt.planning.repair import repaired, take_off_stray_rides
 from drt.planning.retiming import Retimer, TimedRoute
+from drt.results.working_time import long_work_notes
+from drt_base.arrays import Records
 from drt_base.threads import run_in_threads
 
 
@@ -59,7 +61,9 @@ def publish(
     used = [vehicle for vehicle, itinerary in enumerate(itineraries) if len(itinerary)]
     found = run_in_threads("Timing the routes", lambda: time, used, threads)
     timed = {route.vehicle: route for route in found if route}
-    fill(retimer, timed, np.arange(len(problem.requests)) if fills else requests_in(itineraries))
+    take_off_stray_rides(retimer, timed)
+    wanted = np.arange(len(problem.requests)) if fills else requests_in(itineraries)
+    fill(problem, retimer, timed, wanted)
     routes = run_in_threads("Choosing the roads", lambda: finish, sorted(timed), threads)
     timetable = Timetable(
         stops=problem.stops,
@@ -71,7 +75,6 @@ def publish(
         unserved={},
         curves=curves_of(router.roads.traffic.profiles, routes) if router else {},
         streets=street_shapes(router) if router else (),
-        notes=problem.notes,
         set_aside=problem.set_aside,
         day=problem.day,
         minute=problem.minute,
@@ -81,55 +84,63 @@ def publish(
     unserved = [number for number in range(len(problem.requests)) if number not in timetable.rides]
     direct = _direct_seconds(problem, timetable, threads)
     reasons = explain(problem, retimer, timed, unserved, threads, filled=fills)
-    return replace(timetable, unserved=reasons, direct_seconds=direct)
+    notes = (*problem.notes, *long_work_notes(timetable))
+    return replace(timetable, unserved=reasons, direct_seconds=direct, notes=notes)
 
 
 def _route(problem: Problem, timed: TimedRoute) -> Route:
     """The visits and the legs of a timed route."""
     slots = timed.slots
     router = problem.graph.router
-    paths = timed.paths
-    shortest = [position in timed.shortest for position in paths]
-    legs = legs_of(router, list(paths.values()), shortest) if router else []
-    drives = whole_seconds(np.array([path.seconds for path in paths.values()])).tolist()
+    kinds = slots["kind"].tolist()
     stops = slots["stop"].tolist()
     starts = slots["earliest"].tolist()
     dwells = slots["dwell"].tolist()
-    steps = list(zip(slots["request"].tolist(), slots["kind"].tolist(), strict=True))
+    steps = list(zip(slots["request"].tolist(), kinds, strict=True))
+    # The end of a break is no visit of its own, and the duty ends where the driver clocks off.
+    length = len(slots) - (kinds[-2] == Kind.CLOCK_OFF)
+    bounds = pairwise([*np.flatnonzero(~slots["joined"][:length]).tolist(), length])
+    spans = [(first, end) for first, end in bounds if kinds[first] != Kind.RESUME]
+    if router:
+        paths = [timed.paths[first] for first, _ in spans[1:]]
+        legs = legs_of(router, paths, [first in timed.shortest for first, _ in spans[1:]])
+        drives = whole_seconds(np.array([path.seconds for path in paths])).tolist()
+    else:
+        legs = [_straight_leg(problem, slots[first - 1], slots[first]) for first, _ in spans[1:]]
+        drives = [leg.seconds[0] for leg in legs]
     visits: list[Visit] = []
-    for first, end in pairwise([*np.flatnonzero(~slots["joined"]).tolist(), len(slots)]):
-        arrival = starts[first]
-        if visits and router:
-            arrival = visits[-1].departure + drives[len(visits) - 1]
-        elif visits:
-            legs.append(_straight_leg(problem, visits[-1], stops[first]))
-            arrival = visits[-1].departure + legs[-1].seconds[0]
-        start = arrival if end == len(slots) else starts[first]
+    for first, end in spans:
+        arrival = visits[-1].departure + drives[len(visits) - 1] if visits else starts[first]
+        start = arrival if end == length else starts[first]
+        is_break = kinds[first] == Kind.BREAK
         visit = Visit(
             stop=stops[first],
             arrival=arrival,
             start=start,
-            departure=start + dwells[end - 1],
+            departure=starts[end] if is_break else start + dwells[end - 1],
             alighting=tuple(rider for rider, kind in steps[first:end] if kind == Kind.DROPOFF),
             boarding=tuple(rider for rider, kind in steps[first:end] if kind == Kind.PICKUP),
+            is_break=is_break,
         )
         visits.append(visit)
     return Route(vehicle=timed.vehicle, visits=tuple(visits), legs=tuple(legs))
 
 
-def _straight_leg(problem: Problem, start: Visit, end: int) -> Leg:
-    """The leg of a problem without roads, as its matrix gives it."""
+def _straight_leg(problem: Problem, start: Records, end: Records) -> Leg:
+    """The leg between two slots of a problem without roads, as its matrix gives it."""
     matrix = problem.graph.matrix
-    trip = [np.array(one) for one in (start.stop, end, start.departure)]
-    seconds = float(matrix.at(matrix.seconds, *trip))
-    metres = float(matrix.at(matrix.metres, *trip))
-    points = [(problem.stops[stop].lon, problem.stops[stop].lat) for stop in (start.stop, end)]
+    ends = int(start["stop"]), int(end["stop"])
+    trip = [np.array(one) for one in (*ends, start["earliest"] + start["dwell"])]
+    # A break may have split the drive.
+    seconds = end["drive"] if matrix.static else matrix.at(matrix.seconds, *trip)
+    is_pause = end["kind"] == Kind.BREAK and ends[0] == ends[1]
+    points = [(problem.stops[stop].lon, problem.stops[stop].lat) for stop in ends]
     distances = problem.graph.given_distances
     return Leg(
-        metres=metres,
-        seconds=(seconds,),
+        metres=0.0 if is_pause else float(matrix.at(matrix.metres, *trip)),
+        seconds=(float(seconds),),
         shape=to_shape(np.array(points)),
-        given_distance=None if distances is None else float(distances[start.stop, end]),
+        given_distance=None if distances is None else float(distances[ends]) * (not is_pause),
     )
 
 

@@ -3,15 +3,19 @@
 import contextlib
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
 
+from drt.engine.activities import Kind
 from drt.engine.data import ProblemData
 from drt.engine.itinerary import Itinerary
 from drt.engine.postponing import postpone_pickups, postpone_start
-from drt.engine.route import route_from
+from drt.engine.route import itinerary_of, route_from, without_breaks
 from drt.engine.rules import FEASIBLE
+from drt.engine.rules.breaks import obstacle_to_breaks, placements
+from drt.engine.rules.driving_range import first_out_of_range
 from drt.engine.rules.schedule import schedule_earliest
 from drt.engine.travel import whole_seconds
 from drt.planning.known_paths import KnownPaths
@@ -26,6 +30,7 @@ _PATHS_KEPT_PER_ACTIVITY = 2  # Timing a whole plan searches a little less than 
 # A ride this near its limit, which the roads find too long, starts later by each delay in turn.
 _NEAR_LIMIT_SECONDS = 10
 _DELAYS = (5, 20, 80, 320, 0)
+_MOST_PLACEMENTS = 6  # Of the breaks of one route, that are tried on the roads.
 
 
 @dataclass(frozen=True)
@@ -34,7 +39,7 @@ class TimedRoute:
 
     Attributes:
         vehicle: Who drives it.
-        slots: Its slots. Their `earliest` is when each visit starts.
+        slots: Its slots, with those of its breaks. Their `earliest` is when each visit starts.
         paths: The road path into each visit, by its first slot. Empty where there are no roads.
         shortest: Those of the paths that are the shortest instead of the fastest.
     """
@@ -44,9 +49,14 @@ class TimedRoute:
     paths: dict[int, RoadPath]
     shortest: Mapping[int, RoadPath] = field(default_factory=dict)
 
+    @property
+    def itinerary(self) -> Itinerary:
+        """Its pickups and drop-offs."""
+        return itinerary_of(without_breaks(self.slots))
+
 
 class InfeasibleRouteError(Exception):
-    """A route cannot serve the slot at `position` in time."""
+    """A route cannot serve the slot at `position` in time, counting no slots of breaks."""
 
     def __init__(self, position: int) -> None:
         self.position = position
@@ -86,21 +96,53 @@ class Retimer:
         """A retimer for the same problem, which the calling thread may use beside others."""
         return self.for_data(self.data.for_this_thread())
 
-    def time(
-        self, vehicle: int, itinerary: Itinerary, shortest: Mapping[int, RoadPath] | None = None
-    ) -> TimedRoute:
-        """Find the schedule of a vehicle's itinerary.
-
-        Each slot is reached by the fastest path at its departure, unless `shortest` gives another.
+    def time(self, vehicle: int, itinerary: Itinerary) -> TimedRoute:
+        """Find the schedule of a vehicle's itinerary, with its breaks, on the fastest paths.
 
         Raises:
             InfeasibleRouteError: If it has none.
         """
         slots = route_from(self.data, vehicle, itinerary)
+        if not self.data.vehicles["has_breaks"][vehicle]:
+            return self._time(vehicle, slots, {})
+        unbroken = earliest_schedule(self.data, slots)
+        position = None
+        for placed in islice(placements(self.data, unbroken, vehicle), _MOST_PLACEMENTS):
+            try:
+                return self._time(vehicle, self._untimed(placed), {})
+            except InfeasibleRouteError as error:
+                position = position or int((placed["kind"][: error.position] < Kind.BREAK).sum())
+        raise InfeasibleRouteError(position or obstacle_to_breaks(self.data, unbroken, vehicle))
+
+    def with_shortest(self, route: TimedRoute, shortest: Mapping[int, RoadPath]) -> TimedRoute:
+        """Time a route again, with some of its slots reached by the `shortest` paths.
+
+        Raises:
+            InfeasibleRouteError: If it then has no schedule.
+        """
+        return self._time(route.vehicle, self._untimed(route.slots), shortest)
+
+    def _untimed(self, slots: Records) -> Records:
+        """A copy of a route's slots as they were before any scheduling."""
+        slots = copy_records(slots)
+        if self._router:  # Without roads a schedule is exact as it stands.
+            slots["earliest"] = self.data.activities["opens"][slots["activity"]]
+            slots["leg_start"] = np.nan
+        return slots
+
+    def _time(self, vehicle: int, slots: Records, shortest: Mapping[int, RoadPath]) -> TimedRoute:
+        route = self._scheduled(vehicle, slots, shortest)
+        range_metres = float(self.data.vehicles["range_metres"][vehicle])
+        if (position := first_out_of_range(route.slots, range_metres)) != FEASIBLE:
+            raise InfeasibleRouteError(position)
+        return route
+
+    def _scheduled(
+        self, vehicle: int, slots: Records, shortest: Mapping[int, RoadPath]
+    ) -> TimedRoute:
         guess = earliest_schedule(self.data, slots)
         if not self._router:
             return TimedRoute(vehicle, self._published(guess, postponed=True), {})
-        shortest = shortest or {}
         with contextlib.suppress(InfeasibleRouteError):
             return self._on_roads(_Draft(vehicle, slots, guess, shortest), postponed=True)
         # A ride may be short enough only once traffic has eased, so that it must not start sooner

@@ -16,6 +16,9 @@ from drt.results.metrics import (
     rider_metrics,
     route_metrics,
 )
+from drt.results.working_time import longest_work, revenue_service
+
+_METRES_PER_MILE = 1609.344
 
 
 def summary(plan: Timetable) -> dict[str, Any]:
@@ -79,6 +82,7 @@ def summary_from(plan: Timetable, riders: Mapping[int, RiderMetrics]) -> dict[st
         "deadhead_km": round(sum(route.deadhead_metres for route in routes) / 1000, 3),
         "distance_saved_share": _ratio(direct_metres - metres, direct_metres),
         "trips_per_revenue_hour": _ratio(persons_served, revenue_hours),
+        **_working_time(plan),
         **(_punctuality(plan, riders) if plan.promises is not None or plan.driven else {}),
         **({"synthetic_demand": True} if plan.synthetic else {}),
         **plan.search,
@@ -96,6 +100,19 @@ def _costs(
     return {name: round(value, 2) for name, value in (totals | parts).items()} | {
         "cost_per_person": _ratio(operating, plan.persons(plan.rides)),
         "cost_per_vehicle": _ratio(operating, len(routes)),
+    }
+
+
+def _working_time(plan: Timetable) -> dict[str, float]:
+    revenue = [revenue_service(plan, route) for route in plan.routes]
+    work = (longest_work(plan, route, plan.rules.break_seconds) for route in plan.routes)
+    breaks = [visit for route in plan.routes for visit in route.visits if visit.is_break]
+    return {
+        "ntd_revenue_hours": round(sum(one.seconds for one in revenue) / 3600, 3),
+        "ntd_revenue_miles": round(sum(one.metres for one in revenue) / _METRES_PER_MILE, 3),
+        "longest_work_minutes": round(max(work, default=0) / 60, 2),
+        "breaks": len(breaks),
+        "break_hours": round(sum(one.departure - one.start for one in breaks) / 3600, 3),
     }
 
 

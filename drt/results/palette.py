@@ -8,6 +8,7 @@ VEHICLES = ("#332288", "#44aa99", "#cc6677", "#117733", "#aa4499", "#999933", "#
 LOADS = ("#d9dde1", "#f2b447", "#a6cee8", "#5b9fd0", "#2166ac", "#0b2f5e")
 LOAD_NAMES = ("idle", "driving empty", "1 person", "2", "3 or 4", "5 or more")
 _LEAST_LOADS = (0, 1, 2, 3, 5)  # The fewest people in each class but the idle one.
+BREAK = "#3f9b5b"  # A driver's break.
 # Streets by how many vehicles pass: ever darker.
 FLOWS = ("#a9d9c8", "#63bdb9", "#2f94b8", "#2160a8", "#1c2a6e")
 ROAD = "#d5d9de"
@@ -25,3 +26,8 @@ def load_class(load: int | None) -> int:
     if load is None:
         return 0
     return bisect_right(_LEAST_LOADS, load)
+
+
+def timeline_key(*, breaks: bool) -> list[tuple[str, str]]:
+    """The colour and the name of each class of load, and of `breaks` if there are any."""
+    return [*zip(LOADS, LOAD_NAMES, strict=True), *[(BREAK, "break")] * breaks]

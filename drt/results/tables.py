@@ -9,6 +9,7 @@ from drt.model.entities import Extras, SetAside, Walk
 from drt.model.times import clock
 from drt.model.timetable import Route, Timetable
 from drt.results.metrics import RiderMetrics, cost_shares, route_metrics
+from drt.results.working_time import longest_work
 
 _REQUEST_COLUMNS = (
     "request_id status vehicle_id pickup_time dropoff_time reason origin_stop destination_stop "
@@ -23,7 +24,7 @@ _PROMISE_COLUMNS = "promised_pickup_earliest promised_pickup_latest"
 
 
 def riders(plan: Timetable, metrics: Mapping[int, RiderMetrics]) -> pd.DataFrame:
-    """One row for each row of the requests, in their order, given the plan's `rider_metrics`."""
+    """One row for each request, in the order of their table, given the plan's `rider_metrics`."""
     costs = cost_shares(plan)
     rows: list[dict[str, object]] = []
     extras = []
@@ -132,6 +133,8 @@ def visits(plan: Timetable) -> pd.DataFrame:
 
 
 def _visit_kind(route: Route, number: int) -> str:
+    if route.visits[number].is_break:
+        return "break"
     if route.visits[number].has_riders:
         return "stop"
     return "wait" if 0 < number < len(route.legs) else "depot"
@@ -139,7 +142,7 @@ def _visit_kind(route: Route, number: int) -> str:
 
 def vehicles(plan: Timetable) -> pd.DataFrame:
     """One row for each vehicle. An unused one has zeros, and no times."""
-    rows = [(vehicle.id, 0, 0, "", "", *[0.0] * 9) for vehicle in plan.vehicles]
+    rows = [(vehicle.id, 0, 0, "", "", *[0.0] * 10) for vehicle in plan.vehicles]
     for route in plan.routes:
         metrics = route_metrics(plan, route)
         rows[route.vehicle] = (
@@ -157,10 +160,12 @@ def vehicles(plan: Timetable) -> pd.DataFrame:
             round(metrics.vehicle_cost, 2),
             round(metrics.distance_cost, 2),
             round(metrics.duty_cost, 2),
+            round(longest_work(plan, route, plan.rules.break_seconds) / plan.minute, 2),
         )
     columns = (
         "vehicle_id requests persons departure arrival duty_minutes revenue_minutes distance_km "
-        "empty_km deadhead_km operating_cost vehicle_cost distance_cost duty_cost"
+        "empty_km deadhead_km operating_cost vehicle_cost distance_cost duty_cost "
+        "longest_work_minutes"
     )
     return frame(rows, columns, (vehicle.extras for vehicle in plan.vehicles))
 

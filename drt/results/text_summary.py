@@ -28,6 +28,10 @@ def key_indicators(plan: Timetable) -> dict[str, str]:
             "Vehicles": "{vehicles_used:,} of {vehicles:,}",
             "Cost": "{cost:,.2f}",
         }
+    if figures.get("breaks"):
+        wordings["Breaks"] = (
+            "{breaks:,}, with at most {longest_work_minutes:.0f} min of work in a row"
+        )
     if "walk_metres_p50" in figures:
         wordings["Walks"] = "{walk_metres_p50:,.0f} m median, to or from a stop"
     if "on_time_share" in figures:

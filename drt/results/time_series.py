@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from drt.model.times import clock
-from drt.model.timetable import Route, Timetable, Visit
+from drt.model.timetable import Route, Timetable
 from drt.results.metrics import RiderMetrics, route_metrics
 from drt_base.arrays import Floats
 
@@ -23,12 +23,14 @@ class DutyPeriod(NamedTuple):
         end: In seconds of the day.
         load: The people on board. None while the vehicle is idle, that is, waiting empty.
         metres: The distance driven.
+        is_break: Whether it is idle because its driver has a break.
     """
 
     start: float
     end: float
     load: int | None
     metres: float = 0.0
+    is_break: bool = False
 
     @property
     def seconds(self) -> float:
@@ -52,18 +54,10 @@ def _periods(plan: Timetable, route: Route) -> Iterator[DutyPeriod]:
         load_after = loads[number + 1]
         yield DutyPeriod(route.visits[number].departure, visit.arrival, load_before, leg.metres)
         if number + 1 < len(route.legs):
-            service_end = _service_end(plan, visit)
+            service_end = plan.service_end(visit)
             yield DutyPeriod(visit.arrival, visit.start, load_before or None)
             yield DutyPeriod(visit.start, service_end, max(load_before, load_after))
-            yield DutyPeriod(service_end, visit.departure, load_after or None)
-
-
-def _service_end(plan: Timetable, visit: Visit) -> float:
-    """When a visit's riders are all on and off."""
-    seconds = [plan.requests[rider].boarding_seconds for rider in visit.boarding]
-    seconds += [plan.requests[rider].alighting_seconds for rider in visit.alighting]
-    stopping = plan.rules.visit_seconds if visit.has_riders else 0
-    return min(visit.departure, visit.start + sum(seconds) + stopping)
+            yield DutyPeriod(service_end, visit.departure, load_after or None, 0.0, visit.is_break)
 
 
 def occupancy(duties: Duties) -> pd.DataFrame:

@@ -17,8 +17,16 @@ from drt.solvers.literature.node_ranking.ranking import Ranking, node_ranking
 from drt.solvers.sisr import search as sisr
 from drt.solvers.task import Task
 
-# A method that confirms every route with the engine's exact tests keeps whatever the engine keeps.
-_ENGINE_RULES = frozenset(ServiceRule)
+# A method that inserts and removes requests through the engine keeps every rule of a single route.
+_ROUTE_RULES = frozenset(ServiceRule) - {ServiceRule.PRIORITIES, ServiceRule.JOURNEYS}
+# One that builds its own routes, and may move them between vehicles, tests their times and loads.
+_TIME_AND_LOAD_RULES = _ROUTE_RULES - {
+    ServiceRule.SKILLS,
+    ServiceRule.REQUIRED_VEHICLES,
+    ServiceRule.RANGES,
+    ServiceRule.BREAKS,
+    ServiceRule.WORK_LIMITS,
+}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -39,7 +47,7 @@ class Method:
     """
 
     search: Callable[[Task[Any]], list[Itinerary]]
-    supports: frozenset[ServiceRule] = _ENGINE_RULES
+    supports: frozenset[ServiceRule] = _TIME_AND_LOAD_RULES
     parameters: type[Settings] = Settings
     usual_seconds: Callable[[int], float] | None = None
     takes_warm_start: bool = False
@@ -55,6 +63,7 @@ def _seconds_by_size(requests: int) -> float:
 SOLVERS = {
     "default": Method(
         search=sisr.solve,
+        supports=frozenset(ServiceRule),
         usual_seconds=_seconds_by_size,
         takes_warm_start=True,
         takes_scheduler=True,
@@ -67,6 +76,7 @@ SOLVERS = {
     "grasp": Method(search=grasp, parameters=Grasp, usual_seconds=_seconds_by_size),
     "granular-tabu": Method(
         search=granular_tabu,
+        supports=_ROUTE_RULES,
         parameters=Tabu,
         usual_seconds=_seconds_by_size,
         takes_warm_start=True,

@@ -6,13 +6,14 @@ from functools import cached_property
 
 import numpy as np
 
-from drt.engine.activities import pickups_in
+from drt.engine.activities import ANY_VEHICLE, pickups_in
 from drt.engine.data import ProblemData
 from drt.engine.insertion.apply import apply_insertion
 from drt.engine.insertion.confirm import Workspace, make_workspace
 from drt.engine.insertion.nearby import FleetMap, locate, make_fleet_map, nearby_insertion
 from drt.engine.insertion.screen import NO_ROW
-from drt.engine.itinerary import Itinerary, requests_in
+from drt.engine.itinerary import Itinerary, requests_in, without
+from drt.engine.journeys import first_rides, in_whole_journeys
 from drt.engine.route_set import (
     CostedRoutes,
     RouteSet,
@@ -66,9 +67,16 @@ class Solution:
         closed = data.fewest_vehicles and not len(self.unserved)
         return self.used if closed else np.arange(len(self.itineraries))
 
-    def rank(self, data: ProblemData) -> tuple[int, int, float]:
-        """The unserved requests, the vehicles if those count, and the cost. Lower is better."""
-        return len(self.unserved), len(self.used) * data.fewest_vehicles, float(self.costs.sum())
+    def rank(self, data: ProblemData) -> tuple[tuple[int, ...], int, float]:
+        """What is unserved, the vehicles if those count, and the cost. Lower is better."""
+        priorities = pickups_in(data.activities, data)["priority"][self.unserved]
+        unserved: tuple[int, ...]
+        if data.sums_priorities:
+            unserved = int(priorities.sum()), len(priorities)
+        else:
+            counts = np.bincount(priorities).tolist()
+            unserved = len(counts), *reversed(counts)
+        return unserved, len(self.used) * data.fewest_vehicles, float(self.costs.sum())
 
     def with_routes(self, *changes: CostedRoutes) -> "Solution":
         """A copy in which some vehicles have other routes."""
@@ -90,9 +98,35 @@ def solution_of(data: ProblemData, itineraries: list[Itinerary]) -> Solution:
 def complete(
     data: ProblemData, itineraries: list[Itinerary], fleet: Ints, goes_on: GoesOn = lambda _: True
 ) -> Solution:
-    """Insert every unserved request into the vehicles of `fleet`, the earliest pickup first."""
-    opens = pickups_in(data.activities, data)["opens"]
-    return insert_in_turn(data, itineraries, fleet, np.argsort(opens, kind="stable"), goes_on)
+    """Insert every unserved request into the vehicles of `fleet`, in `order_of_insertion`.
+
+    A journey that is then served only in part is taken off again.
+    """
+    solution = insert_in_turn(data, itineraries, fleet, order_of_insertion(data), goes_on)
+    while len(stray := stray_rides(data, solution.itineraries)):
+        changed = np.unique(solution.vehicle_of[stray])
+        shorter = [without(solution.itineraries[vehicle], stray) for vehicle in changed]
+        solution = solution.with_routes(costed_routes(load_routes(data, changed, shorter)))
+    return solution
+
+
+def order_of_insertion(data: ProblemData) -> Ints:
+    """All requests: by priority, those tied to a vehicle first, and then the earliest first.
+
+    The rides of a journey stay together.
+    """
+    pickups = pickups_in(data.activities, data)
+    first = first_rides(data, np.arange(data.request_count))
+    is_free = pickups["required_vehicle"][first] == ANY_VEHICLE
+    priority = np.zeros(data.request_count, np.int64)
+    np.maximum.at(priority, first, pickups["priority"])
+    return np.lexsort((first, pickups["opens"][first], is_free, -priority[first]))
+
+
+def stray_rides(data: ProblemData, itineraries: list[Itinerary]) -> Ints:
+    """The requests on some routes whose journeys are not wholly on them."""
+    served = requests_in(itineraries)
+    return np.setdiff1d(served, in_whole_journeys(data, served))
 
 
 def insert_in_turn(

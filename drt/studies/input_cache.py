@@ -105,7 +105,10 @@ def _read_day(settings: RunSettings, roads: RoadNetwork) -> DayInputs:
 
 
 def _selected(problem: ProblemWithoutMatrix, cut: DemandScope, seed: int) -> ProblemWithoutMatrix:
-    """The problem with only the requests in the area and hours of `cut`, or a sample of them."""
+    """The problem with only the requests in the area and hours of `cut`, or a sample of them.
+
+    The other rides of their journeys are taken too.
+    """
     points = np.array([(stop.lon, stop.lat) for stop in problem.stops])
     inside = in_service_area(cut, problem.router.roads, points)
     kept = [one for one in problem.requests if inside[one.origin] and inside[one.destination]]
@@ -126,7 +129,9 @@ def _selected(problem: ProblemWithoutMatrix, cut: DemandScope, seed: int) -> Pro
             "requests. Ask for fewer, or generate them with [scenario.demand]."
         )
     order = np.random.default_rng(seed if cut.seed is None else cut.seed).permutation(len(kept))
-    chosen = tuple(kept[number] for number in sorted(order[: cut.count]))
+    drawn = {kept[number].id for number in order[: cut.count]}
+    journeys = {one.journey for one in kept if one.journey and one.id in drawn}
+    chosen = tuple(one for one in problem.requests if one.id in drawn or one.journey in journeys)
     note = (
         f"Of the {len(problem.requests) + len(problem.set_aside):,} requests, only some are taken."
     )

@@ -37,6 +37,7 @@ def group_by_matrix(jobs: Sequence[Job], inputs: InputCache) -> dict[MatrixGroup
     for job in sorted(jobs, key=lambda job: -len(job.day.places)):
         day = job.day
         roads = inputs.roads(job.settings).on_day(day.problem_fields["day"].stated_date)
+        roads = roads.with_margin(job.settings.rules.drive_margin_percent / 100)
         departures = day.departures if job.settings.mode == "planned" else None
         positions = (day.places.first_position, day.places.link, day.places.fraction)
         contents = "" if departures is None else content_key(departures, *positions)

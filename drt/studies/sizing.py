@@ -152,7 +152,8 @@ def _smallest_fleet(
 
 def _without_unused_vehicles(plan: Timetable) -> Timetable:
     """Move each route to the first free vehicle of its kind, and cut the fleet after the last."""
-    kinds = [replace(vehicle, id="", extras={}) for vehicle in plan.vehicles]
+    required = {request.required_vehicle for request in plan.requests}
+    kinds = [replace(one, id=one.id * (one.id in required), extras={}) for one in plan.vehicles]
     free = list(range(len(kinds)))
     routes = []
     for route in plan.routes:

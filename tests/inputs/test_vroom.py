@@ -36,7 +36,7 @@ def changed(changes):
         if value is GONE:
             del part[key]
         else:
-            part[key] = value
+            part[key] = copy.deepcopy(value)
     return json.dumps(document)
 
 
@@ -49,6 +49,8 @@ def changed(changes):
         ({"vehicles.0.capacity": [1]}, 800),
         ({"vehicles.0.capacity": [9, 0, 1],
           "shipments.0.amount": [1, 0, 1], "shipments.1.amount": [0, 0, 1]}, 800),
+        ({"vehicles.0.capacity": [9, 9, 3],
+          "shipments.0.amount": [1, 1, 2], "shipments.1.amount": [1, 1, 2]}, 800),
         ({"vehicles.0.costs": {"fixed": 50, "per_hour": 7200}}, 1250),
         ({"vehicles.0.costs": {"per_km": 500}, "matrices.car.distances": DURATIONS}, 900),
         ({"matrices.car.costs": [[one // 100 for one in row] for row in DURATIONS]}, 6),
@@ -84,12 +86,12 @@ def test_the_solution_has_vrooms_ids_with_times_and_reasons(tmp_path):
     ("changes", "named"),
     [
         ({"jobs": [{"id": 1}]}, "jobs cannot be honoured"),
-        ({"vehicles.0.breaks": [{"id": 1}]}, r"vehicles\[0\].breaks cannot be honoured"),
+        ({"vehicles.0.breaks": [{"id": 1}, {"id": 1}]}, "vehicle 7: break 1 comes twice"),
+        ({"vehicles.0.breaks": [{"id": 1, "max_load": [1, 1]}]}, "as many numbers"),
         ({"vehicles.0.max_tasks": 3}, "max_tasks cannot be honoured"),
         ({"vehicles.0.speed_factor": 1.2}, "speed_factor cannot be honoured"),
         ({"shipments.1.pickup.setup": 9}, r"shipments\[1\].pickup.setup cannot be honoured"),
-        ({"shipments.0.skills": [1]}, "skills cannot be honoured"),
-        ({"shipments.0.priority": 5}, "priority cannot be honoured"),
+        ({"shipments.0.priority": 101}, "priority must be from 0 to 100"),
         ({"matrices": GONE}, "matrices.car is missing"),
         ({"matrices.car.durations": DURATIONS[:3]}, "not 3 by 3"),
         ({"shipments.0.pickup.location_index": 4}, "pickup 1: location_index is outside"),
@@ -213,3 +215,54 @@ def test_a_solution_with_only_the_first_versions_keys_passes_the_check_unless_ed
 def test_a_value_in_place_of_an_object_is_refused_in_the_terms_of_json(tmp_path, path):
     with pytest.raises(drt.InputError, match=r"must be an object\. Write its keys in braces\.$"):
         read(tmp_path, changed({path: 5}))
+
+
+def test_a_shipment_needs_a_vehicle_with_all_its_skills(tmp_path):
+    changes = {
+        "vehicles.0.skills": [1, 99],
+        "shipments.0.skills": [99],
+        "shipments.1.skills": [1, 2],
+    }
+    unassigned = solution_of(tmp_path, changes)["unassigned"]
+    assert [one["id"] for one in unassigned] == [3, 4]
+    assert "no vehicle has `2`" in unassigned[0]["reason"]
+
+
+@pytest.mark.parametrize(("alone", "left_out"), [(100, {1, 3}), (90, {1, 3}), (80, {5})])
+def test_the_sum_of_the_priorities_served_counts_first_and_then_their_number(
+    tmp_path, alone, left_out
+):
+    def shipment(number, amount, priority):
+        pickup = {"id": number, "location_index": 1, "time_windows": [[100, 100]]}
+        delivery = {"id": number + 1, "location_index": 2}
+        return {"amount": [amount], "priority": priority, "pickup": pickup, "delivery": delivery}
+
+    shipments = [shipment(1, 1, 30), shipment(3, 1, 50), shipment(5, 2, alone)]
+    unassigned = solution_of(tmp_path, {"shipments": shipments})["unassigned"]
+    assert {one["id"] for one in unassigned if one["type"] == "pickup"} == left_out
+
+
+def test_a_break_may_interrupt_a_drive_with_a_load_on_board(tmp_path):
+    lunch = {"id": 9, "service": 60, "time_windows": [[0, 0], [150, 150]], "description": "Lunch"}
+    (route,) = solution_of(tmp_path, {
+        "shipments": DOCUMENT["shipments"][:1], "shipments.0.pickup.time_windows": [[100, 100]],
+        "shipments.0.delivery.time_windows": [[0, 365]], "vehicles.0.breaks": [lunch],
+    })["routes"]  # fmt: skip
+    assert route["steps"][2] == {
+        "type": "break", "id": 9, "description": "Lunch", "arrival": 150, "waiting_time": 0,
+        "service": 60, "setup": 0, "duration": 145, "load": [1], "violations": [],
+    }  # fmt: skip
+    assert (route["cost"], route["duration"], route["service"]) == (600, 600, 65)
+
+
+def test_every_break_of_a_vehicle_in_use_is_taken_in_order_and_within_its_load(tmp_path):
+    breaks = [
+        {"id": 2, "service": 10, "time_windows": [[150, 2000]], "max_load": [0]},
+        {"id": 1, "service": 10, "time_windows": [[0, 9000]]},
+        {"id": 3, "time_windows": [[5000, 6000]]},
+    ]
+    changes = {"vehicles.0.breaks": breaks, "shipments.0.pickup.time_windows": [[100, 100]]}
+    (route,) = solution_of(tmp_path, changes)["routes"]
+    taken = [step for step in route["steps"] if step["type"] == "break"]
+    assert ([step["id"] for step in taken], taken[0]["load"]) == ([2, 1, 3], [0])
+    assert (route["cost"], route["steps"][-1]["arrival"]) == (600, 5000)

@@ -19,9 +19,9 @@ from drt.engine.itinerary import Itinerary
 from drt.engine.route import DEPOT_SLOTS, blank_slots, itinerary_of, splice, visit_end, visit_start
 from drt.engine.route_set import RouteSet, route_of
 from drt.engine.rules import FEASIBLE
-from drt.engine.rules.objective import route_cost
 from drt.engine.rules.schedule import USUAL_DRIVE_SHARE, schedule_earliest
 from drt.engine.rules.sequence import first_violation
+from drt.engine.rules.whole_route import tested_cost
 from drt.engine.travel import smallest_drive_share
 from drt_base.arrays import Ints, Records
 from drt_base.compiled import kernel
@@ -155,7 +155,7 @@ def try_position(
     first = visit_start(trial, pickup)
     if first_violation(data, trial, vehicle, first, visit_end(trial, dropoff)) != FEASIBLE:
         return math.inf
-    return route_cost(data, trial, vehicle)
+    return tested_cost(data, trial, vehicle, routes.break_scratch)[1]
 
 
 def feasible_insertions(

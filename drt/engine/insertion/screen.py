@@ -173,6 +173,8 @@ def _screen_route(
         if driving >= worst.estimate:
             least = min(least, driving)
             continue
+        if detour > route[0].slack:
+            continue
         can_join = slot.stop == pickup.stop and visit_start(route, after) > 0
         for joins in range(JOIN_PICKUP * can_join, -1, -1):
             timing = screen_pickup_time(data, route, after, pickup, joins == JOIN_PICKUP)

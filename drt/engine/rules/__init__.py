@@ -10,8 +10,12 @@ So a new rule needs only its exact test; a screen just makes the search faster.
 | `compatibility` | Which vehicle may serve whom | `may_serve` | `first_incompatible` |
 | `loads` | Capacity, and who rides together | `has_room` | `first_overload` |
 | `schedule` | Windows, ride and duty limits | `screen_pickup_time`, … | `schedule_earliest` |
+| `driving_range` | The length of a route | `spare_metres` | `first_out_of_range` |
+| `breaks` | Breaks, and the work between them | | `place_breaks` |
 
-`sequence` runs the exact tests that need no times, and `objective` prices a route.
+`sequence` runs the exact tests that need no times, and `objective` prices a route. `whole_route`
+does that last, after the tests that read every slot. Journeys and priorities concern several
+routes, and are kept by the search.
 """
 
 # What an exact test returns if the route keeps its rules. Otherwise it returns a slot's position.

@@ -1,8 +1,8 @@
 """Which vehicles may serve which requests.
 
-A vehicle must be in service, have all the equipment that a request needs, and be the one that the
-request is tied to, if any. Equipment is a bit mask, so the test takes constant time. It has a bit
-for each kind of load that there is any room for, such as wheelchair spaces.
+A vehicle must be in service, suit the request, and be the one that the request is tied to, if any.
+It suits a request if it has all the skills that it needs, and some room for each kind of its load.
+That is looked up in a table, so the test takes constant time however many skills there are.
 """
 
 from collections.abc import Sequence
@@ -12,15 +12,53 @@ import numpy as np
 from drt.engine.activities import ANY_VEHICLE, pickup_of
 from drt.engine.data import ProblemData
 from drt.engine.rules import FEASIBLE
-from drt_base.arrays import Records
+from drt.model.entities import Request, Vehicle
+from drt_base.arrays import Bools, Records
 from drt_base.compiled import inner_kernel
 
-ALL_EQUIPMENT = 2**32 - 1
+
+class Suitability:
+    """Builds `ProblemData.suits` for a fleet, with a row for each kind of request that it is shown.
+
+    Attributes:
+        equipment: Each vehicle's column. Vehicles share one if they suit the same requests.
+    """
+
+    def __init__(self, fleet: Sequence[Vehicle]) -> None:
+        self._ids = {vehicle.id for vehicle in fleet}
+        self._columns: dict[frozenset[object], int] = {}
+        self._rows: dict[frozenset[object], int] = {}
+        self._suits: list[list[bool]] = []
+        self.equipment = [
+            self._columns.setdefault(_offered_by(vehicle), len(self._columns)) for vehicle in fleet
+        ]
+
+    @property
+    def table(self) -> Bools:
+        """The table, with the rows so far."""
+        return np.array(self._suits, np.bool_).reshape(len(self._suits), len(self._columns))
+
+    def row_of(self, request: Request) -> int:
+        """A request's `needs`. The table gains a row if it had none like it."""
+        needed = _features(request.needs, request.passengers, request.wheelchairs, request.loads)
+        if request.required_vehicle and request.required_vehicle not in self._ids:
+            needed |= {("vehicle", request.required_vehicle)}
+        if needed not in self._rows:
+            self._rows[needed] = len(self._suits)
+            self._suits.append([needed <= offered for offered in self._columns])
+        return self._rows[needed]
 
 
-def equipment_mask(amounts: Sequence[int]) -> int:
-    """The equipment that a request with this load needs, or a vehicle with this capacity has."""
-    return sum(1 << kind for kind, amount in enumerate(amounts) if amount > 0)
+def _offered_by(vehicle: Vehicle) -> frozenset[object]:
+    return _features(vehicle.skills, vehicle.seats, vehicle.wheelchair_spaces, vehicle.capacities)
+
+
+def _features(
+    skills: Sequence[str], seats: int, wheelchair_spaces: int, further: dict[str, int]
+) -> frozenset[object]:
+    """Some skills, and the kinds of load of which there is any."""
+    amounts = (0, seats), (1, wheelchair_spaces), *further.items()
+    return frozenset([*skills, *(("load", kind) for kind, amount in amounts if amount)])
 
 
 @inner_kernel
@@ -30,7 +68,7 @@ def may_serve(data: ProblemData, vehicle: int, activity: Records) -> bool:
     tied_to = activity.required_vehicle
     return bool(
         own.in_service
-        and activity.needs & own.equipment == activity.needs
+        and data.suits[activity.needs, own.equipment]
         and (tied_to == ANY_VEHICLE or tied_to == vehicle)  # noqa: SIM109 - Plain for Numba.
     )
 

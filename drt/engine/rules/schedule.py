@@ -66,7 +66,7 @@ def schedule_earliest(
         if position < stale_from:
             for member in range(position, end + 1):
                 time = max(time, route[member].earliest)
-        time = _next_opening(data, route, position, end, time)
+        time = _visit_opening(data, route, position, end, time)
         if time == math.inf:
             return position
         # The rest of the route is as it was once a time is. But a stale time proves that only where
@@ -94,36 +94,45 @@ def schedule_earliest(
 
 @inner_kernel
 def _arrival(data: ProblemData, route: Records, position: int) -> float:
-    """When the vehicle reaches a slot. It times the leg again only if its start has moved."""
+    """When the vehicle reaches a slot. It times the leg again only if that may have changed."""
     if position == 0:
         return -math.inf
     slot = route[position]
     before = route[position - 1]
     departure = before.earliest + before.dwell
-    if slot.leg_start != departure and not data.given_drives:
+    is_stale = math.isnan(slot.leg_start) if data.travel.static else slot.leg_start != departure
+    if is_stale and not data.given_drives:
         slot.drive = drive_seconds(data.travel, before.stop, slot.stop, departure)
     slot.leg_start = departure
     return float(departure + slot.drive)
 
 
 @inner_kernel
-def _next_opening(data: ProblemData, route: Records, first: int, last: int, time: float) -> float:
+def _visit_opening(data: ProblemData, route: Records, first: int, last: int, time: float) -> float:
     """The first moment from `time` that lies in a window of every slot of a visit; or infinity."""
     position = first
     agreed = 0  # How many slots in a row, going round the visit, are open at `time`.
     while agreed <= last - first:
-        activity = data.activities[route[position].activity]
-        if time > activity.closes + TOLERANCE:
+        opens = next_opening(data, data.activities[route[position].activity], time)
+        if opens == math.inf:
             return math.inf
-        opens = activity.opens
-        first_window = activity.first_window
-        for window in range(first_window, first_window + activity.window_count - 1):
-            if time > data.windows[window, 1] + TOLERANCE:
-                opens = data.windows[window + 1, 0]
         agreed = 1 if opens > time else agreed + 1
-        time = max(time, opens)
+        time = opens
         position = first if position == last else position + 1
     return time
+
+
+@inner_kernel
+def next_opening(data: ProblemData, activity: Records, time: float) -> float:
+    """The first moment from `time` that lies in one of an activity's windows; or infinity."""
+    if time > activity.closes + TOLERANCE:
+        return math.inf
+    opens: float = activity.opens
+    first_window = activity.first_window
+    for window in range(first_window, first_window + activity.window_count - 1):
+        if time > data.windows[window, 1] + TOLERANCE:
+            opens = data.windows[window + 1, 0]
+    return max(time, opens)
 
 
 @kernel

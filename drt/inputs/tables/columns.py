@@ -12,10 +12,11 @@ _ENDS = "origin_lat origin_lon destination_lat destination_lon"
 COLUMNS = {
     "requests": f"request_id origin_stop destination_stop {_ENDS} pickup_earliest pickup_latest "
     "dropoff_earliest dropoff_latest depart_at arrive_by pickup_windows dropoff_windows "
-    "passengers wheelchairs max_ride_minutes booked_at date synthetic",
+    "passengers wheelchairs max_ride_minutes booked_at date synthetic needs priority journey_id "
+    "return_at required_vehicle private boarding_minutes",
     "fleet": "vehicle_id seats wheelchair_spaces depot_stop depot_lat depot_lon end_stop end_lat "
     "end_lon shift_start shift_end max_duty_minutes count fixed_cost cost_per_km cost_per_hour "
-    "date",
+    "date break_minutes break_windows skills seats_per_wheelchair range_km",
     "stops": "stop_id lat lon name open location_type",
     "traffic": "road time factor speed_kmh from_node to_node osm_way_id osm_start_node_id "
     "osm_end_node_id hour hour_of_day speed_kph_mean speed_mph_mean",
@@ -25,7 +26,7 @@ COLUMNS = {
     "zones": "zone_id lat lon",
     "points": f"lat lon {_ENDS} depot_lat depot_lon end_lat end_lon",
     "visits": "vehicle_id sequence stop_id arrival start departure boarding alighting load "
-    "boarding_ids alighting_ids",
+    "boarding_ids alighting_ids kind",
 }
 _SPELLINGS = {"latitude": "lat", "latitudine": "lat", "dest": "destination", "orig": "origin"}
 _SPELLINGS |= dict.fromkeys(("longitude", "longitudine", "lng", "long"), "lon")

@@ -5,14 +5,17 @@ from dataclasses import replace
 from functools import partial
 
 from drt.inputs.cells.clocks import whole_seconds
-from drt.inputs.cells.numbers import parse_count
+from drt.inputs.cells.numbers import parse_amount, parse_count
 from drt.inputs.places.registry import StopRegistry
 from drt.inputs.row_ids import read_ids
+from drt.inputs.tables.breaks import read_breaks
+from drt.inputs.tables.rule_columns import read_further_loads, read_rule, read_words
 from drt.inputs.tables.table import InputTable
 from drt.inputs.tables.wheelchairs import read_wheelchairs
 from drt.inputs.times.clock_columns import fill_in_am_pm, read_clocks
 from drt.inputs.times.service_day import on_service_day
 from drt.model.entities import Vehicle
+from drt.model.settings import Rules
 from drt.model.times import clock
 from network.traffic.profiles import DAY
 
@@ -29,7 +32,9 @@ def spell_out_shifts(table: InputTable) -> None:
     fill_in_am_pm(table, *SHIFT_COLUMNS, early_before=_LATE_NIGHT)
 
 
-def read_fleet(table: InputTable, registry: StopRegistry, day_start: float) -> list[Vehicle]:
+def read_fleet(
+    table: InputTable, registry: StopRegistry, rules: Rules, day_start: float
+) -> list[Vehicle]:
     """Read the vehicles. A row with a `count` above 1 gives `van-1`, `van-2` and so on.
 
     Faults are left in `table`. The list is empty if it, or the table of stops, has any.
@@ -45,6 +50,11 @@ def read_fleet(table: InputTable, registry: StopRegistry, day_start: float) -> l
     fixed = table.amounts("fixed_cost", None)
     per_km = table.amounts("cost_per_km", None)
     per_hour = table.amounts("cost_per_hour", None)
+    folding = read_rule(table, "seats_per_wheelchair", parse_count, 0)
+    capacities = read_further_loads(table, "capacity")
+    skills = read_words(table, "skills")
+    range_km = read_rule(table, "range_km", parse_amount, math.inf)
+    breaks = read_breaks(table, shifts, rules)
 
     names = [
         [name] if count == 1 else [f"{name}-{number + 1}" for number in range(count)]
@@ -74,6 +84,11 @@ def read_fleet(table: InputTable, registry: StopRegistry, day_start: float) -> l
             fixed_cost=fixed[index],
             cost_per_km=per_km[index],
             cost_per_hour=per_hour[index],
+            seats_per_wheelchair=folding[index],
+            capacities=capacities[index],
+            skills=skills[index],
+            range_metres=1000 * range_km[index],
+            breaks=breaks[index],
             extras=extras,
         )
         fleet += [replace(vehicle, id=name) for name in names[index]]

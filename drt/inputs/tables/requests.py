@@ -1,17 +1,28 @@
 """Reading requests."""
 
 import math
+from collections.abc import Sequence
+from dataclasses import replace
 
 from drt.inputs.cells.clocks import whole_seconds
+from drt.inputs.cells.ids import IdLookup
 from drt.inputs.cells.numbers import parse_amount, parse_count
 from drt.inputs.places.place import Place, point_of
 from drt.inputs.places.registry import StopRegistry
 from drt.inputs.places.walking import StopChooser, TripEnd
 from drt.inputs.row_ids import read_ids
+from drt.inputs.tables.rides import WantedRide, set_aside_whole_journeys, with_returns
+from drt.inputs.tables.rule_columns import (
+    parse_priority,
+    read_further_loads,
+    read_rule,
+    read_words,
+    read_yes_no,
+)
 from drt.inputs.tables.table import InputTable
 from drt.inputs.tables.wheelchairs import read_wheelchairs
-from drt.inputs.times.request_times import RequestTimes, read_times
-from drt.model.entities import Request, SetAside, Walk
+from drt.inputs.times.request_times import read_times
+from drt.model.entities import Request, SetAside, Vehicle
 from drt.model.settings import Rules
 from network.sources.ways import Point
 from network.traffic.profiles import DAY
@@ -41,81 +52,112 @@ def read_requests(
         if is_empty and not table.has_fault(index, "wheelchairs"):
             hint = table.unrecognised_sentence()
             table.fault(index, f"nobody travels. Give it passengers or wheelchairs.{hint}")
+    rows = zip(range(len(table)), ids, origins, destinations, times, strict=True)
+    rides = with_returns(table, [WantedRide(*row) for row in rows], rules, day_start)
+    own_minutes = read_rule(table, "boarding_minutes", parse_amount, None)
+    loads = read_further_loads(table, "load")
+    needs = read_words(table, "needs")
+    required = read_rule(table, "required_vehicle", str, "")
+    private = read_yes_no(table, "private")
+    priorities = read_rule(table, "priority", parse_priority, 0)
     if table.table_faults or not registry.is_sound:
         return [], []
     boarding = [
         seated * rules.passenger_seconds + chairs * rules.wheelchair_seconds
-        for seated, chairs in zip(passengers, wheelchairs, strict=True)
+        if minutes is None
+        else whole_seconds(minutes)
+        for seated, chairs, minutes in zip(passengers, wheelchairs, own_minutes, strict=True)
     ]
-    reasons = _reasons_to_set_aside(table, registry, origins, destinations, boarding)
-    walks: dict[int, tuple[Walk | None, Walk | None]] = {}
-    if rules.max_walk_metres is not None:
-        walks = _move_to_stops(registry.stop_chooser, rules, origins, destinations, times, reasons)
+    for ride in rides:
+        ride.reason = _reason_to_set_aside(table, registry, ride, boarding[ride.row])
+        if rules.max_walk_metres is not None and not ride.reason:
+            _move_to_stops(registry.stop_chooser, rules, ride)
+    set_aside_whole_journeys(rides)
 
     extras = table.extras()
-    kept = [index for index in range(len(table)) if index not in reasons]
-    origin_stops = registry.numbers(origins[index] for index in kept)
-    destination_stops = registry.numbers(destinations[index] for index in kept)
+    kept = [ride for ride in rides if not ride.reason]
+    origin_stops = registry.numbers(ride.origin for ride in kept)
+    destination_stops = registry.numbers(ride.destination for ride in kept)
     requests = []
-    for index, origin_stop, destination_stop in zip(
+    for ride, origin_stop, destination_stop in zip(
         kept, origin_stops, destination_stops, strict=True
     ):
-        pickup, dropoff, names_pickup, booked_at = times[index]
-        walk_to, walk_from = walks.get(index, (None, None))
+        row = ride.row
+        pickup, dropoff, names_pickup, booked_at = ride.times
         request = Request(
-            id=ids[index],
+            id=ride.id,
             origin=origin_stop,
             destination=destination_stop,
             pickup_windows=pickup,
             dropoff_windows=dropoff,
-            passengers=passengers[index],
-            wheelchairs=wheelchairs[index],
-            boarding_seconds=boarding[index],
-            alighting_seconds=boarding[index],
-            max_ride_seconds=whole_seconds(limits[index]),
+            passengers=passengers[row],
+            wheelchairs=wheelchairs[row],
+            boarding_seconds=boarding[row],
+            alighting_seconds=boarding[row],
+            max_ride_seconds=whole_seconds(limits[row]),
             wanted_pickup=pickup[0][0] if names_pickup else None,
             wanted_dropoff=dropoff[-1][1] if dropoff[-1][1] < math.inf else None,
             booked_at=booked_at,
-            origin_walk=walk_to,
-            destination_walk=walk_from,
-            extras=extras[index],
+            origin_walk=ride.walks[0],
+            destination_walk=ride.walks[1],
+            loads=loads[row],
+            needs=needs[row],
+            required_vehicle=required[row],
+            private=private[row],
+            priority=priorities[row],
+            journey=ride.journey,
+            extras=extras[row],
         )
         requests.append(request)
     set_aside = [
         SetAside(
-            id=ids[index],
-            position=index,
-            reason=reason,
-            extras=extras[index],
-            ends=_points(origins[index], destinations[index]),
-            persons=0 if index in table.faults else passengers[index] + wheelchairs[index],
-            wanted=None if index in table.faults else times[index].wanted,
+            id=ride.id,
+            position=position,
+            reason=ride.reason,
+            extras=extras[ride.row],
+            ends=_points(ride.origin, ride.destination),
+            persons=0 if ride.row in table.faults else passengers[ride.row] + wheelchairs[ride.row],
+            wanted=None if ride.row in table.faults else ride.times.wanted,
+            journey=ride.journey,
         )
-        for index, reason in sorted(reasons.items())
+        for position, ride in enumerate(rides)
+        if ride.reason
     ]
     return requests, set_aside
 
 
-def _reasons_to_set_aside(
-    table: InputTable,
-    registry: StopRegistry,
-    origins: list[Place | None],
-    destinations: list[Place | None],
-    boarding_seconds: list[int],
-) -> dict[int, str]:
-    """For each row that cannot be planned, by its index, the first reason that applies."""
-    reasons = {
-        index: f"Invalid, in row {table.row(index)}: {' Also, '.join(faults)}"
-        for index, faults in table.faults.items()
-    }
-    for name, places in (("origin", origins), ("destination", destinations)):
-        for index, place in enumerate(places):
-            if place and index not in reasons and (why := registry.why_unreachable(place)):
-                reasons[index] = f"No vehicle can reach its {name}: {why}."
-    for index, seconds in enumerate(boarding_seconds):
-        if seconds > DAY:
-            reasons.setdefault(index, "Its party would take more than a day to board.")
-    return reasons
+def with_vehicles_found(
+    table: InputTable, requests: list[Request], fleet: Sequence[Vehicle]
+) -> list[Request]:
+    """The requests, with each `required_vehicle` spelt as in the fleet. Unknown ones get a note."""
+    typed = dict.fromkeys(one.required_vehicle for one in requests if one.required_vehicle)
+    if not (typed and fleet):
+        return requests
+    ids = IdLookup(vehicle.id for vehicle in fleet)
+    found = {text: ids.find(text, zeros_lost=True) for text in typed}
+    if unknown := [text for text, name in found.items() if name is None]:
+        row = table.row(table.cells("required_vehicle").index(unknown[0]))
+        where = f" in row {row}" if len(table) > 1 else ""
+        table.note(
+            f"required_vehicle {unknown[0]!r}{where} is not in the fleet, and no such request can "
+            f"be served. {ids.suggestion(unknown[0]) or 'Give a vehicle_id, or leave it blank.'}"
+        )
+    return [
+        replace(one, required_vehicle=name) if (name := found.get(one.required_vehicle)) else one
+        for one in requests
+    ]
+
+
+def _reason_to_set_aside(
+    table: InputTable, registry: StopRegistry, ride: WantedRide, boarding_seconds: float
+) -> str:
+    """The first reason why a ride cannot be planned; blank if it can."""
+    if faults := table.faults.get(ride.row):
+        return f"Invalid, in row {table.row(ride.row)}: {' Also, '.join(faults)}"
+    for name, place in (("origin", ride.origin), ("destination", ride.destination)):
+        if place and (why := registry.why_unreachable(place)):
+            return f"No vehicle can reach its {name}: {why}."
+    return "Its party would take more than a day to board." if boarding_seconds > DAY else ""
 
 
 def _riders(table: InputTable) -> tuple[list[int], list[int]]:
@@ -130,35 +172,22 @@ def _riders(table: InputTable) -> tuple[list[int], list[int]]:
     return passengers, wheelchairs
 
 
-def _move_to_stops(
-    chooser: StopChooser,
-    rules: Rules,
-    origins: list[Place | None],
-    destinations: list[Place | None],
-    times: list[RequestTimes],
-    reasons: dict[int, str],
-) -> dict[int, tuple[Walk | None, Walk | None]]:
-    """Replace each row's addresses with stops, and its times with those at the stops, in place.
-
-    A row without suitable stops gets an entry in `reasons`. Returns each other row's two walks.
-    """
-    walks = {}
-    for index, (origin, destination) in enumerate(zip(origins, destinations, strict=True)):
-        if not (origin and destination) or index in reasons:
-            continue
-        at_address = times[index]
-        ends = chooser.ends(
-            TripEnd(origin, at_address.pickup), TripEnd(destination, at_address.dropoff), rules
-        )
-        if isinstance(ends, str):
-            reasons[index] = ends
-            continue
-        start, end = ends
-        origins[index] = start.place
-        destinations[index] = end.place
-        times[index] = at_address._replace(pickup=start.windows, dropoff=end.windows)
-        walks[index] = start.walk, end.walk
-    return walks
+def _move_to_stops(chooser: StopChooser, rules: Rules, ride: WantedRide) -> None:
+    """Replace a ride's addresses with stops, and its times with those there; or give a reason."""
+    if not (ride.origin and ride.destination):
+        return
+    times = ride.times
+    ends = chooser.ends(
+        TripEnd(ride.origin, times.pickup), TripEnd(ride.destination, times.dropoff), rules
+    )
+    if isinstance(ends, str):
+        ride.reason = ends
+        return
+    start, end = ends
+    ride.origin = start.place
+    ride.destination = end.place
+    ride.times = times._replace(pickup=start.windows, dropoff=end.windows)
+    ride.walks = start.walk, end.walk
 
 
 def _points(*places: Place | None) -> tuple[Point, ...]:

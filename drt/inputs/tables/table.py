@@ -29,7 +29,6 @@ _Value = TypeVar("_Value")
 _Default = TypeVar("_Default")
 
 _DOTTED_THOUSANDS = re.compile(r"[1-9][0-9]{0,2}\.[0-9]{3}")
-_USED_AND_PASSED_ON = "date", "synthetic"  # These have an effect, and yet are among the extras.
 
 
 class InputTable(Findings):
@@ -88,6 +87,7 @@ class InputTable(Findings):
         self._matcher = matcher
         self._hints = HeaderHints(matcher)
         self._used: set[str] = set()
+        self._passed_on = {"date", "synthetic"}  # These have an effect, and yet are extras.
         self._missing = set(match.clashes)  # Columns whose lack is among the faults already.
 
         self.table_faults += match.clashes.values()
@@ -214,6 +214,12 @@ class InputTable(Findings):
         """
         return read_points(self, prefix, needed=needed, stop_ids=stop_ids)
 
+    def pass_on(self, column: str) -> None:
+        """Keep a column that has been used among the extras, so that it is in the outputs too."""
+        if column in self._columns:
+            self._used.discard(column)
+            self._passed_on.add(column)
+
     def adopt_loose_synonyms(self, *columns: str) -> None:
         """Match absent `columns` to unrecognised headers by loose synonyms, if each has one."""
         keys = [
@@ -260,14 +266,13 @@ class InputTable(Findings):
         return super().notes() + [
             f"{self.name}: the column {self.headers[key]} has no effect. Did you mean {near}?"
             for key in self._unused_keys()
-            if (near := misspelt_column(key, absent))
+            if key not in self._passed_on and (near := misspelt_column(key, absent))
         ]
 
     def note_unused_columns(self) -> None:
         """Add a note that lists the columns without effect, in case one was meant to have some."""
-        if unread := [
-            self.headers[key] for key in self._unused_keys() if key not in _USED_AND_PASSED_ON
-        ]:
+        unused = (key for key in self._unused_keys() if key not in self._passed_on)
+        if unread := [self.headers[key] for key in unused]:
             self.note(
                 f"the plan takes no account of {', '.join(unread)}. --column or [columns] can map "
                 "them."

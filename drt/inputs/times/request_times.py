@@ -17,6 +17,7 @@ CLOCK_COLUMNS = (
     "pickup_earliest", "depart_at", "pickup_latest",
     "dropoff_earliest", "arrive_by", "dropoff_latest",
 )  # fmt: skip
+DATED_COLUMNS = *CLOCK_COLUMNS, "return_at", "booked_at"  # These may hold date-times.
 WINDOW_COLUMNS = "pickup_windows", "dropoff_windows"
 
 _Clocks = tuple[float | None, ...]

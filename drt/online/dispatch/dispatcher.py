@@ -136,7 +136,8 @@ class Dispatcher:
         again, or its present one if it has since been withdrawn or flagged.
 
         Args:
-            request: One row of a requests table, as values by column name.
+            request: One row of a requests table, as values by column name. With a `return_at`, the
+                way back is booked as `<id>-return`, and both are accepted or both are rejected.
 
         Returns:
             The promised times and the vehicle, or the reason for rejection.
@@ -267,6 +268,8 @@ class Dispatcher:
             For each visit, the `stop_id`, `name`, `lat` and `lon` of its stop, its `start` as
             `HH:MM:SS`, and the requests in `alighting_ids` and `boarding_ids`. `leave_at` is when
             to set off for the first visit if the vehicle is standing, and is otherwise None.
+            Its `kind` is `stop`, or `break` for the driver's break, and it is over at `departure`.
+            A break has a `flag` once a delay has pushed it out of its window.
 
         Raises:
             InputError: If no vehicle has that id.
@@ -279,7 +282,7 @@ class Dispatcher:
         """Return the present plan as a GeoJSON feature collection.
 
         The `kind` of a feature is `vehicle` for a vehicle's position, `route` for the rest of its
-        way along the roads, or `visit` for one of its `next_stops`.
+        way along the roads, or `visit` or `break` for one of its `next_stops`.
         """
         return self._day.draw(self._day.vehicle_views())
 

@@ -9,6 +9,7 @@ from drt.model.timetable import Route, Timetable, curves_of
 from drt.online.state.bookings import Booking
 from drt.online.state.live_day import LiveDay
 from drt.planning.legs import direct_seconds, street_shapes
+from drt.results.working_time import long_work_notes
 
 _WITHDRAWAL_REASONS = {"cancelled": "Cancelled.", "no-show": "The rider did not show up."}
 
@@ -37,7 +38,8 @@ def timetable(live: LiveDay, threads: int | None, order: Sequence[int] | None = 
         if one.status == "accepted" and one.dropped_off is not None
     }
     pickups = {row: (one.request, one.picked_up or 0) for row, one in served.items()}
-    return Timetable(
+    flags = [state.log.flag for state in live.vehicle_states if state.log.flag]
+    plan = Timetable(
         stops=tuple(problem.stops),
         requests=_requests_with_direct_drives(live, bookings, threads),
         vehicles=tuple(
@@ -51,7 +53,7 @@ def timetable(live: LiveDay, threads: int | None, order: Sequence[int] | None = 
         direct_seconds=direct_seconds(router, pickups, threads),
         curves=curves_of(router.roads.traffic.profiles, routes),
         streets=street_shapes(router),
-        notes=(*problem.notes, *live.breakdown_notes),
+        notes=(*problem.notes, *live.breakdown_notes, *flags),
         set_aside=(*problem.set_aside, *(one.request for one in live.set_aside.values())),
         day=problem.day,
         sources=problem.sources,
@@ -60,6 +62,7 @@ def timetable(live: LiveDay, threads: int | None, order: Sequence[int] | None = 
             row: one.pickup_window for row, one in enumerate(bookings) if one.status != "rejected"
         },
     )
+    return replace(plan, notes=(*plan.notes, *long_work_notes(plan)))
 
 
 def _reason(booking: Booking) -> str:

@@ -3,11 +3,13 @@
 import math
 from collections.abc import Mapping
 from dataclasses import replace
+from typing import Any
 
 from drt.inputs.booking_input import booking_table, read_booking_input
 from drt.inputs.reading import Inputs
 from drt.model.entities import Request, SetAside
 from drt.model.settings import Rules
+from drt.model.times import ALWAYS
 from drt.online.state.bookings import Answer, Booking, ReusedIdError, SetAsideBooking
 from drt.online.state.live_day import LiveDay
 from drt_base.errors import InputError
@@ -47,12 +49,11 @@ def _require_same_trip(
     """Compare what was meant and not how it was typed, so that `8:00` is a retry of `08:00`."""
     stops_in_use = len(inputs.registry)
     try:
-        asked = read_booking_input(booking_table(columns), inputs, rules).request
+        asked = _trips(columns, inputs, rules)
         if booking.columns:
-            booked = read_booking_input(booking_table(booking.columns), inputs, rules).request
-            same = _trip(asked) == _trip(booked)
+            same = asked == _trips(booking.columns, inputs, rules)
         else:
-            same = _matches_stored_request(asked, booking)
+            same = _matches_stored_request(asked[0], booking)
     except InputError:
         same = False
     finally:
@@ -66,11 +67,18 @@ def _require_same_trip(
         )
 
 
+def _trips(columns: Mapping[str, str], inputs: Inputs, rules: Rules) -> list[Request | SetAside]:
+    """The trip that some columns ask for, and its way back if it has one."""
+    requests, set_aside, _ = read_booking_input(booking_table(columns), inputs, rules)
+    return [*map(_trip, requests), *map(_trip, set_aside)]
+
+
 def _trip(request: Request | SetAside) -> Request | SetAside:
     """A request without what does not define its trip, such as extra columns and booking time."""
     if isinstance(request, SetAside):
         return replace(request, extras={})
-    return replace(request, extras={}, booked_at=None, direct_seconds=0, direct_metres=0)
+    derived: dict[str, Any] = {"direct_seconds": 0, "direct_metres": 0, "turn": ALWAYS[0]}
+    return replace(request, extras={}, booked_at=None, **derived)
 
 
 def _matches_stored_request(asked: Request | SetAside, booking: Booking | SetAsideBooking) -> bool:

@@ -12,11 +12,11 @@ from drt.inputs.cells.values import as_text
 from drt.inputs.direct_drives import with_direct_drives
 from drt.inputs.places.place import Place
 from drt.inputs.reading import Inputs
-from drt.model.entities import SetAside
+from drt.model.entities import Request
 from drt.online.dispatch import views
 from drt.online.dispatch.retries import answer_again
-from drt.online.events import admission
-from drt.online.state.bookings import Answer, Booking, SetAsideBooking
+from drt.online.events import journeys
+from drt.online.state.bookings import Answer, Booking, ReusedIdError, SetAsideBooking
 from drt.online.state.live_day import LiveDay
 
 _CACHED_ROAD_LINES = 20_000
@@ -65,16 +65,27 @@ class SharedDay:
         return views.geojson(vehicles, self._road_line)
 
     def _admit(self, booking_input: BookingInput) -> Booking | SetAsideBooking:
+        """Answer a booking, with its way back if it has one. Return the booking of the first."""
         live = self.live
-        request = booking_input.request
-        if isinstance(request, SetAside):
-            return admission.set_aside(live, request)
+        requests, set_aside, notes = booking_input
+        for way_back in [one.id for one in requests[1:] or set_aside[1:]]:
+            if live.find_booking(way_back):
+                self.inputs.registry.keep_first(len(live.travel))
+                raise ReusedIdError(
+                    f"return_at makes the request {way_back!r}, whose id is taken by another "
+                    "trip. Give this booking a new id."
+                )
+        if set_aside:
+            return journeys.set_aside(live, set_aside)[0]
         self._add_new_stops()
+        return journeys.book(live, list(map(self._as_booked_now, requests)), notes)[0]
+
+    def _as_booked_now(self, request: Request) -> Request:
+        live = self.live
         # The direct drive costs a road search, and is needed now only to derive a ride limit.
         if request.max_ride_seconds == math.inf:
             (request,) = with_direct_drives(live.travel.router, [request], live.problem.rules, 1)
-        booked_at = min(live.now, request.booked_at or math.inf) or None
-        return admission.book(live, replace(request, booked_at=booked_at), booking_input.notes)
+        return replace(request, booked_at=min(live.now, request.booked_at or math.inf) or None)
 
     def _add_new_stops(self) -> None:
         """Add to the day the stops that only the registry has so far."""

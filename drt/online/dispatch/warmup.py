@@ -25,6 +25,7 @@ def warm_up(live: LiveDay) -> None:
         shift_start=_SHIFT_START,
         shift_end=math.inf,
         max_duty_seconds=math.inf,
+        range_metres=math.inf,
     )
     throwaway = LiveDay(
         replace(live.problem, vehicles=(van,)), live.travel, live.policy, live.reoptimise

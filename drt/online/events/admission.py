@@ -15,16 +15,30 @@ from drt.online.events.reoptimisation import make_room
 from drt.online.state.bookings import Answer, Booking, SetAsideBooking
 from drt.online.state.drives import floor_second
 from drt.online.state.live_day import LiveDay
-from drt.planning.reasons.explain import Explainer, remedy
+from drt.planning.reasons.explain import Explainer, fits, remedy
 from drt.planning.retiming import Retimer
 
 
 def book(live: LiveDay, request: Request, notes: tuple[str, ...] = ()) -> Booking:
     """Insert a new request at its cheapest position, or reject it. `notes` go into its answer."""
+    booking = record(live, request, notes)
+    number = live.numbers[request.id]
+    if not admit(live, number, may_divert=live.policy.divert):
+        booking.first_answer = rejection(live, number)
+    return booking
+
+
+def record(live: LiveDay, request: Request, notes: tuple[str, ...]) -> Booking:
+    """Add a new request to the day, as rejected until it is admitted."""
     rejected = Answer(request_id=request.id, status="rejected", notes=notes)
     booking = Booking(request=request, first_answer=rejected, status="rejected")
-    number = live.add_booking(booking)
-    diversion = best_diversion(live, number) if live.policy.divert else None
+    live.add_booking(booking)
+    return booking
+
+
+def admit(live: LiveDay, number: int, *, may_divert: bool) -> bool:
+    """Put the newest request on a route and promise it its times. Return whether it fits."""
+    diversion = best_diversion(live, number) if may_divert else None
     insertion = live.routes.cheapest_insertion(number)
     if diversion and diversion.added_cost < insertion.added_cost:
         apply_diversion(live, diversion)
@@ -34,9 +48,7 @@ def book(live: LiveDay, request: Request, notes: tuple[str, ...] = ()) -> Bookin
         _accept(live, number, insertion.row)
     elif live.reoptimise == "default" and make_room(live, number):
         _accept(live, number, live.vehicle_of[number])
-    else:
-        booking.first_answer = _rejection(live, number)
-    return booking
+    return live.bookings[number].status == "accepted"
 
 
 def set_aside(live: LiveDay, request: SetAside) -> SetAsideBooking:
@@ -89,7 +101,7 @@ def _narrowed(window: Window, time: float, width: float) -> Window:
     return earliest, latest
 
 
-def _rejection(live: LiveDay, number: int) -> Answer:
+def rejection(live: LiveDay, number: int) -> Answer:
     """The answer to a request that fits nowhere: the reason, and the nearest pickup that fits."""
     answer = live.bookings[number].first_answer
     if all(state.broken_down for state in live.vehicle_states):
@@ -101,6 +113,8 @@ def _rejection(live: LiveDay, number: int) -> Answer:
     explainer = Explainer(problem, Retimer(data, None), itineraries, deadlines, live.travel.seconds)
     reason, opening = explainer.reason(number)
     request = live.requests[number]
+    if request.journey and fits(opening):
+        return replace(answer, reason="It does not fit in turn with the rest of its journey.")
     last = min(request.pickup_windows[-1][1], request.dropoff_windows[-1][1])
     if last < live.now:
         reason = (

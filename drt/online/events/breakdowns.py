@@ -52,13 +52,13 @@ def _end_drive(live: LiveDay, vehicle: int, stops_at: StopsAt) -> Roadside:
         if state.on_duty and not state.just_arrived:
             # Its last visit served riders, so a drive of no length leads to one that does not.
             _, time = state.next_free(live.now)
-            state.leave(live.simulator.start_drive(state.stop, state.stop, time), math.inf)
+            live.set_off(vehicle, live.simulator.start_drive(state.stop, state.stop, time))
             state.arrive()
         return Roadside.STREET
     site = state.drive.breakdown_site(live.now)
     (stop,) = stops_at([tuple(site.point.round(6).tolist())])
     driven = live.simulator.start_drive(state.stop, stop, state.drive.departure)
-    state.drive = replace(driven, arrival=max(driven.arrival, site.time))
+    state.set_drive(replace(driven, arrival=max(driven.arrival, site.time)))
     state.arrive()
     if live.problem.stops[stop].snap_metres > _ON_THE_STREET_METRES:
         return Roadside.NO_STOPPING  # Such as a quay that only a motorway leads to.
@@ -89,6 +89,7 @@ def _set_down(live: LiveDay, number: int, stop: int, time: float) -> None:
         origin=stop,
         pickup_windows=((time // 1, math.inf),),
         wanted_pickup=None,
+        required_vehicle="",  # Any vehicle may fetch riders who have been left on the way.
         direct_seconds=0,
         direct_metres=0,
     )

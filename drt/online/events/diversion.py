@@ -33,7 +33,7 @@ def redirect(live: LiveDay, vehicle: int, stop: int) -> None:
     assert state.drive
     turn = live.simulator.next_turn(state.drive, stop, live.now)
     if turn and _try_turn(live, vehicle, turn, live.routes.itinerary(vehicle)):
-        state.drive = live.simulator.divert(state.drive, turn)
+        state.set_drive(live.simulator.divert(state.drive, turn))
 
 
 def best_diversion(live: LiveDay, number: int) -> Diversion | None:
@@ -46,7 +46,7 @@ def best_diversion(live: LiveDay, number: int) -> Diversion | None:
         if not turn:
             continue
         itinerary = live.routes.itinerary(vehicle)
-        cost_before = _cost(live, vehicle, drive.stretches.metres.sum(), drive.expected_arrival)
+        cost_before = _cost(live, vehicle, drive.metres, drive.expected_arrival)
         if _try_turn(live, vehicle, turn, itinerary):
             cost = _cost(live, vehicle, turn.metres, turn.expected_arrival)
             cost += live.routes.cheapest_insertion(number, vehicle).added_cost
@@ -59,7 +59,7 @@ def apply_diversion(live: LiveDay, diversion: Diversion) -> None:
     """Turn a vehicle. The caller must insert the request that it turns for, and commit."""
     state = live.vehicle_states[diversion.vehicle]
     assert state.drive
-    state.drive = live.simulator.divert(state.drive, diversion.turn)
+    state.set_drive(live.simulator.divert(state.drive, diversion.turn))
     state.diversion_tried = None
     live.try_route(diversion.vehicle, live.routes.itinerary(diversion.vehicle))
 
@@ -75,8 +75,11 @@ def _try_turn(live: LiveDay, vehicle: int, turn: Turn, itinerary: Itinerary) -> 
     state.drive = replace(
         drive, destination=turn.destination, expected_arrival=turn.expected_arrival
     )
+    metres = state.log.metres
+    state.log.metres += turn.metres - drive.metres
     dropped = live.try_route(vehicle, itinerary)
     state.drive = drive
+    state.log.metres = metres
     return not dropped
 
 

@@ -17,7 +17,7 @@ def cancel(live: LiveDay, booking: Booking | SetAsideBooking) -> None:
             message += " If the rider was not there, report a no-show."
         raise TooLateError(message)
     booking.status = "cancelled"
-    _take_off_route(live, live.numbers[booking.request.id])
+    take_off_route(live, live.numbers[booking.request.id])
 
 
 def no_show(live: LiveDay, booking: Booking | SetAsideBooking) -> None:
@@ -33,7 +33,7 @@ def no_show(live: LiveDay, booking: Booking | SetAsideBooking) -> None:
     if booking.dropped_off is not None:
         raise TooLateError(f"Request {request_id} was dropped off at {clock(booking.dropped_off)}.")
     booking.status = "no-show"
-    _take_off_route(live, live.numbers[request_id])
+    take_off_route(live, live.numbers[request_id])
 
 
 def delay(live: LiveDay, vehicle: int, seconds: float) -> None:
@@ -52,7 +52,7 @@ def delay(live: LiveDay, vehicle: int, seconds: float) -> None:
     repair_route(live, vehicle, live.routes.itinerary(vehicle), cause)
 
 
-def _take_off_route(live: LiveDay, number: int) -> None:
+def take_off_route(live: LiveDay, number: int) -> None:
     """Remove a withdrawn booking from the plan, and offer the room to stranded riders."""
     live.unsaved_bookings.add(number)
     live.stranded.pop(number, None)

@@ -44,8 +44,7 @@ def _handle_event(live: LiveDay, vehicle: int) -> None:
         if stop is None:
             stop = _idle_destination(live, vehicle)
         if stop is not None:
-            drive = live.simulator.start_drive(state.stop, stop, live.now)
-            state.leave(drive, live.problem.vehicles[vehicle].max_duty_seconds)
+            live.set_off(vehicle, live.simulator.start_drive(state.stop, stop, live.now))
     elif state.drive.arrival <= live.now:
         state.arrive()
     elif state.drive.expected_arrival <= live.now:
@@ -61,6 +60,7 @@ def _serve(live: LiveDay, vehicle: int) -> int:
     visit = slots[: 1 + slots["joined"][1:].argmin()]
     alighting = visit["request"][visit["kind"] == Kind.DROPOFF.value].tolist()
     boarding = visit["request"][visit["kind"] == Kind.PICKUP.value].tolist()
+    live.end_pause(vehicle, live.now, serves_next=True)
     live.vehicle_states[vehicle].serve(live.now, float(visit[-1]["dwell"]), alighting, boarding)
     for number in alighting:
         live.bookings[number].dropped_off = live.now

@@ -5,7 +5,7 @@ from itertools import takewhile
 
 import numpy as np
 
-from drt.engine.travel import least_seconds_between
+from drt.engine.travel import least_seconds_between, metres_between
 from drt.online.state.live_day import LiveDay
 
 _RECENT_SECONDS = 3600
@@ -17,7 +17,8 @@ def rebalancing_stop(live: LiveDay, vehicle: int) -> int | None:
 
     Returns:
         The origin of a recent request. None if no such origin saves more seconds in reaching the
-        recent requests than the drive to it takes, or if the shift leaves no time for that drive.
+        recent requests than the drive to it takes, or if the shift, the breaks or the range leave
+        no room for that drive.
     """
     recent = takewhile(
         lambda one: one.booked_at is not None and one.booked_at >= live.now - _RECENT_SECONDS,
@@ -34,8 +35,14 @@ def rebalancing_stop(live: LiveDay, vehicle: int) -> int | None:
     response = np.minimum(seconds(candidates[:, np.newaxis], origins), from_others).sum(axis=1)
     best = int(candidates[(response + seconds(state.stop, candidates)).argmin()])
     arrival = live.now + live.travel.seconds(state.stop, best, live.now)
-    back_at = arrival + live.travel.seconds(best, live.problem.vehicles[vehicle].end, arrival)
-    return best if best != state.stop and back_at <= state.back_by else None
+    depot = live.problem.vehicles[vehicle].end
+    back_at = arrival + live.travel.seconds(best, depot, arrival)
+    back_by = min(live.schedules[vehicle].due, live.now + live.problem.rules.max_work_seconds)
+    metres = metres_between(
+        live.travel.table, np.array([state.stop, best]), np.array([best, depot])
+    )
+    is_in_range = metres.sum() <= live.routes.data.vehicles["range_metres"][vehicle]
+    return best if best != state.stop and back_at <= back_by and is_in_range else None
 
 
 def _stops_of_other_idle_vehicles(live: LiveDay, vehicle: int) -> list[int]:

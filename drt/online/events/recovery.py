@@ -12,7 +12,9 @@ import numpy as np
 from drt.engine.activities import activity_of
 from drt.engine.itinerary import Itinerary, requests_in, without
 from drt.model.times import duration
+from drt.online.events.overtime import duty_limits_lifted, is_on_its_way, stretch_duty
 from drt.online.state.live_day import LiveDay
+from drt_base.arrays import copy_records
 
 # A route that would be at most this late runs late as it is. Beyond that, the riders who no longer
 # fit wait for another place, so that the others stay on time.
@@ -37,12 +39,16 @@ def repair_route(live: LiveDay, vehicle: int, itinerary: Itinerary, cause: str =
     """
     if not live.try_route(vehicle, itinerary):
         live.commit(vehicle)
+        if not live.schedules[vehicle].keeps_breaks and is_on_its_way(live, vehicle):
+            stretch_duty(live, vehicle, itinerary, cause, math.inf)
+            live.commit(vehicle)
         return
     displaced = _displace_waiting_riders(live, vehicle, itinerary, cause)
     shortened = live.routes.itinerary(vehicle)
     version = live.route_versions[vehicle]
     start_routes_now(live)
-    moved = [one for one in displaced if _insert(live, one)]
+    by_priority = sorted(displaced, key=lambda one: -live.requests[one].priority)
+    moved = [one for one in by_priority if _insert(live, one)]
     unplaced = [one for one in displaced if one not in moved]
     if not unplaced:
         return
@@ -74,7 +80,7 @@ def reinsert(live: LiveDay, numbers: Iterable[int], cause: str) -> None:
     """Find routes for accepted bookings that are on none: on time, or else as early as possible."""
     bookings = live.bookings
     late = []
-    for number in sorted(numbers, key=lambda one: bookings[one].pickup_window[1]):
+    for number in _by_urgency(live, numbers):
         live.vehicle_of.pop(number, None)
         if live.stranded.pop(number, None):
             bookings[number].flag = f"{cause}. A vehicle has been found since."
@@ -91,11 +97,19 @@ def reinsert(live: LiveDay, numbers: Iterable[int], cause: str) -> None:
             live.stranded[number] = cause
 
 
+def _by_urgency(live: LiveDay, numbers: Iterable[int]) -> list[int]:
+    """Some bookings, the highest priority first, and then the earliest promise."""
+    bookings = live.bookings
+    return sorted(
+        numbers, key=lambda n: (-bookings[n].request.priority, bookings[n].pickup_window[1])
+    )
+
+
 def retry_stranded(live: LiveDay) -> None:
     """Try again to find a vehicle for each stranded rider whom one could reach."""
-    for number, cause in sorted(live.stranded.items()):
+    for number in sorted(live.stranded, key=lambda one: (-live.requests[one].priority, one)):
         if live.bookings[number].reachable:
-            reinsert(live, [number], cause)
+            reinsert(live, [number], live.stranded[number])
 
 
 def lateness_flag(cause: str, seconds: float) -> str:
@@ -112,7 +126,8 @@ def _displace_waiting_riders(
     on_board = live.vehicle_states[vehicle].on_board
     waiting = [one for one in requests_in([itinerary]).tolist() if one not in on_board]
     # Riders on board cannot change vehicles. They get the lateness that they would have on their
-    # own, and then the next pickups make way for them.
+    # own, and then the next pickups make way for them, the lowest priority first.
+    waiting.sort(key=lambda one: live.requests[one].priority)
     _run_late(live, vehicle, without(itinerary, waiting), cause, math.inf)
     for count in range(len(waiting) + 1):
         displaced = waiting[:count] + live.try_route(vehicle, without(itinerary, waiting[:count]))
@@ -153,36 +168,49 @@ def _run_late(
 ) -> bool:
     """Try a route with its deadlines extended as far as it needs, and flag the riders made late.
 
+    The driver's breaks then move as little as keeps the riders to those times.
+
     Returns:
         Whether the route is now feasible. No deadline is extended if one would need more than
         `most_seconds`.
     """
     state = live.vehicle_states[vehicle]
     closes = live.routes.data.activities["closes"]
-    deadlines = closes.copy()
     back_by = state.back_by
     # Schedule the route without any deadline to see how late it is, and then put them back.
-    closes[activity_of(itinerary["request"], itinerary["kind"])] = math.inf
+    own = activity_of(itinerary["request"], itinerary["kind"])
+    kept = closes[own]
+    closes[own] = math.inf
     state.back_by = math.inf
-    dropped = live.try_route(vehicle, itinerary)
-    route = live.routes.route(vehicle)[1:]
+    with duty_limits_lifted(live, vehicle):
+        dropped = live.try_route(vehicle, itinerary)
+    route = copy_records(live.routes.route(vehicle)[1:])
     state.back_by = back_by
-    deadlines[route["activity"][-1]] = back_by
-    closes[:] = deadlines
-    excess = np.ceil(route["earliest"] - deadlines[route["activity"]]).clip(0)
+    closes[own] = kept
+    deadlines = np.append(closes[route["activity"][:-1]], back_by)
+    excess = np.ceil(route["earliest"] - deadlines).clip(0)
     if dropped or excess.max() > most_seconds:
         return False
 
-    state.back_by += excess[-1]
     lateness: dict[int, float] = {}
     for number, seconds in zip(route["request"][:-1].tolist(), excess.tolist(), strict=False):
         lateness[number] = max(seconds, lateness.get(number, 0))
-    for number, seconds in lateness.items():
-        if seconds:
+
+    def extend(sign: int) -> None:
+        state.back_by += sign * excess[-1]
+        for number, seconds in lateness.items():
             booking = live.bookings[number]
-            booking.allowed_lateness += seconds
+            booking.allowed_lateness += sign * seconds
             if booking.deadline is not None:
-                booking.deadline += seconds
-            booking.flag = lateness_flag(cause, booking.allowed_lateness)
-        live.apply_promise(number, vehicle)
-    return not live.try_route(vehicle, itinerary)
+                booking.deadline += sign * seconds
+            live.apply_promise(number, vehicle)
+
+    extend(1)
+    if live.try_route(vehicle, itinerary) and not stretch_duty(
+        live, vehicle, itinerary, cause, most_seconds
+    ):
+        extend(-1)
+        return False
+    for number in filter(lateness.get, lateness):
+        live.bookings[number].flag = lateness_flag(cause, live.bookings[number].allowed_lateness)
+    return True

@@ -1,4 +1,4 @@
-"""Bookings as rows of the database, in format 1.
+"""Bookings as rows of the database, in format 2. Format 1 lacks the fields of service rules.
 
 A row's `number` is the request's position among all that were answered. Its stops are rows of the
 table `places`.
@@ -92,6 +92,7 @@ def set_aside_row(booking: SetAsideBooking, place_of: Mapping[int, int]) -> Book
         passengers=passengers,
         wheelchairs=aside.persons - passengers,
         wanted_pickup=aside.wanted,
+        journey=aside.journey,
         extras=aside.extras,
     )
     stored = _StoredBooking(
@@ -121,6 +122,7 @@ def read_booking(row: BookingRow, stop_of: Callable[[int], int]) -> Booking | Se
             reason=str(stored.first.reason),
             persons=request.persons,
             wanted=request.wanted,
+            journey=request.journey,
             extras=request.extras,
         )
         return SetAsideBooking(request=aside, first_answer=stored.first, columns=stored.columns)

@@ -11,7 +11,6 @@ from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 
-import numpy as np
 from pydantic import ValidationError
 
 from drt.engine.itinerary import Itinerary, are_well_formed, requests_in
@@ -26,9 +25,10 @@ from drt.online.server.vehicle_rows import (
 )
 from drt.online.state.bookings import SetAsideBooking
 from drt.online.state.live_day import LiveDay
+from drt.planning.reasons.equipment import suits
 from drt_base.errors import InputError
 
-FORMAT = 1
+FORMAT = 2  # Format 1 has the same tables, and lacks only fields that have defaults.
 _ROUTES_DAMAGED = "its routes do not fit its bookings"
 _APPLICATION = int.from_bytes(b"DRTb")
 _SCHEMA = f"""
@@ -69,6 +69,7 @@ class Store:
     def __init__(self, path: Path) -> None:
         self._path = path
         self._place_of: dict[int, int] = {}  # The row in `places` of each of the live day's stops.
+        self._format = FORMAT  # That of the file, which becomes ours at the first change.
         self._place_count = 0
         self._stops_seen = 0  # All of the live day's stops before this one are in `_place_of`.
         with self._guarded():
@@ -100,6 +101,8 @@ class Store:
         bookings += [set_aside_row(live.set_aside[one], place_of) for one in live.unsaved_set_aside]
         with self._guarded(), self._db:
             self._db.execute("DELETE FROM day")
+            if self._format != FORMAT:
+                self._db.execute(f"PRAGMA user_version = {FORMAT}")
             self._db.execute(
                 "INSERT INTO day VALUES (?, ?)", (str(live.problem.day.date), live.now)
             )
@@ -113,6 +116,7 @@ class Store:
                 [vehicle_row(live, vehicle, place_of) for vehicle in live.unsaved_vehicles],
             )
         self.date = live.problem.day.date
+        self._format = FORMAT
         self._place_of.update(new_places)
         self._stops_seen = len(live.travel)
         self._place_count += len(new)
@@ -153,6 +157,7 @@ class Store:
                 f"{self._path}: it has format {version}, and this version reads up to {FORMAT}. "
                 "Upgrade drt-planner."
             )
+        self._format = version
         self._db.executescript(_DURABILITY)
         self._db.executescript("BEGIN EXCLUSIVE; COMMIT;" if application else _SCHEMA)
 
@@ -257,8 +262,8 @@ def _fit_the_bookings(live: LiveDay, routes: Mapping[int, Itinerary]) -> bool:
 
 
 def _has_room(live: LiveDay, vehicle: int) -> bool:
-    """Whether the riders on board still fit a vehicle, whose capacity may have been changed."""
+    """Whether the riders on board still fit a vehicle, whose room or skills may have changed."""
     riders = [live.requests[one] for one in live.vehicle_states[vehicle].on_board]
-    load = np.sum([one.load for one in riders], axis=0)
-    fits = (load <= live.problem.vehicles[vehicle].capacity).all()
-    return bool(fits and (live.problem.rules.sharing or len(riders) < 2))
+    listed = live.problem.vehicles[vehicle]
+    fits = listed.has_room(riders) and all(suits(listed, one) for one in riders)
+    return fits and (live.problem.rules.sharing or len(riders) < 2)

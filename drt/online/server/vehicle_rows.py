@@ -1,4 +1,4 @@
-"""Vehicles as rows of the database, in format 1, which fixes the names of the stored fields.
+"""Vehicles as rows of the database, in format 2, which fixes the names of the stored fields.
 
 A stored stop is a row of the table `places`, and a stored rider is a row of `bookings`.
 """
@@ -16,6 +16,7 @@ from drt.engine.itinerary import Itinerary, make_itinerary
 from drt.model.entities import Vehicle
 from drt.model.timetable import Shape, from_shape, to_shape
 from drt.online.state.drives import Drive, Roadside, Stretches
+from drt.online.state.duty_log import DutyLog
 from drt.online.state.live_day import LiveDay
 from drt.online.state.vehicle_state import VehicleState
 
@@ -56,6 +57,7 @@ class StoredVehicle:
         broken: Whether it has broken down.
         drive: The drive that it is on, if any.
         route: One number for each step of its itinerary; see `_STEP_VARIANTS`.
+        log: Its distance and its driver's breaks. Format 1 has none.
     """
 
     stop: int
@@ -68,6 +70,7 @@ class StoredVehicle:
     broken: bool
     drive: _StoredDrive | None
     route: list[int]
+    log: DutyLog | None = None
 
 
 # A step is stored as four times its booking's row, plus the index here of (is drop-off, is joined).
@@ -92,6 +95,7 @@ def vehicle_row(live: LiveDay, vehicle: int, place_of: Mapping[int, int]) -> tup
         broken=state.broken_down,
         drive=_stored_drive(state.drive, place_of) if state.drive else None,
         route=_stored_route(live.routes.itinerary(vehicle), live.positions),
+        log=state.log,
     )
     return live.problem.vehicles[vehicle].id, _JSON.dump_json((stored,))[1:-1].decode()
 
@@ -128,6 +132,7 @@ def resumed_state(
         delayed_until=stored.held_until,
         just_arrived=stored.arrived,
         broken_down=stored.broken,
+        log=stored.log or DutyLog(working_since=stored.left),
     )
 
 

@@ -2,19 +2,22 @@
 
 import math
 import time
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from drt.inputs.formats.sources import Source
 from drt.inputs.roads import under_traffic
+from drt.model.entities import Request
+from drt.model.journeys import journeys_of
 from drt.model.options import require_a, require_delays, require_limits
 from drt.model.problem import Problem, ProblemWithoutMatrix
 from drt.model.settings import Objective, Policy, Reoptimise
 from drt.model.timetable import Timetable
 from drt.online.dispatch import driven_timetable
 from drt.online.dispatch.warmup import warm_up
-from drt.online.events import admission, movement, reoptimisation
+from drt.online.events import journeys, movement, reoptimisation
 from drt.online.state.drives import DriveSimulator
 from drt.online.state.live_day import LiveDay
 from drt.online.state.live_travel import LiveTravel
@@ -41,7 +44,8 @@ def simulate(
 
     Args:
         problem: The result of `build_problem`. Requests without a `booked_at` are answered before
-            the day, in the order of their rows.
+            the day, in the order of their rows. A journey is answered whole, when its first
+            ride is booked.
         reoptimise: The search that improves the routes between bookings: `"default"`,
             `"granular-tabu"` or `"none"`.
         policy: What the dispatcher promises and may do. By default, `Policy()`.
@@ -104,20 +108,22 @@ class DaySimulation:
         """Replay a problem's day, and return what was driven."""
         live = self._start_day(problem)
         requests = problem.requests
-        booking_order = sorted(range(len(requests)), key=lambda one: requests[one].booked_at or 0)
+        calls = _calls(requests)
         rng = np.random.default_rng(int(self.seed))
         answer_ms = []
         search_seconds = 0.0
-        with progress_bar("Running the day", len(requests)) as report:
-            for done, row in enumerate(booking_order, start=1):
-                movement.advance(live, requests[row].booked_at or 0)
+        with progress_bar("Running the day", len(calls)) as report:
+            for done, (booked_at, rows) in enumerate(calls, start=1):
+                movement.advance(live, booked_at or 0)
+                rides = [replace(requests[row], booked_at=booked_at) for row in rows]
                 start = time.perf_counter()
-                admission.book(live, requests[row])
+                journeys.book(live, rides)
                 answer_ms.append(1000 * (time.perf_counter() - start))
-                search_seconds += self._improve(live, rng, done / len(requests), search_seconds)
+                search_seconds += self._improve(live, rng, done / len(calls), search_seconds)
                 report(done)
         movement.finish(live)
 
+        booking_order = [row for _, rows in calls for row in rows]
         plan = driven_timetable.timetable(live, self.threads, np.argsort(booking_order).tolist())
         search: dict[str, str | int | float] = {
             "reoptimise": self.reoptimise,
@@ -179,3 +185,13 @@ class DaySimulation:
                 f"The day breaks {len(broken):,} rules; drt check lists them. Please report this."
             )
         return notes
+
+
+def _calls(requests: Sequence[Request]) -> list[tuple[float | None, list[int]]]:
+    """When each request or journey is booked, with the numbers of its requests, in that order."""
+    journey_of = {row: rows for rows in journeys_of(requests) for row in rows}
+    calls: dict[int, tuple[float | None, list[int]]] = {}
+    for row in sorted(range(len(requests)), key=lambda one: requests[one].booked_at or 0):
+        rows = journey_of.get(row, [row])
+        calls.setdefault(rows[0], (requests[row].booked_at, rows))
+    return list(calls.values())

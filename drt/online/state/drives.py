@@ -121,6 +121,11 @@ class Drive:
         """The (lon, lat) points of the whole drive."""
         return polyline(self.start, self.stretches.lines)
 
+    @property
+    def metres(self) -> float:
+        """The length of the whole drive."""
+        return float(self.stretches.metres.sum())
+
     def remaining_line(self, now: float) -> Floats:
         """The (lon, lat) points from where the vehicle is now to its destination."""
         along = np.append(0, self.stretches.metres.cumsum())
@@ -163,7 +168,7 @@ class Drive:
     def leg(self) -> Leg:
         """The drive as a leg of a timetable."""
         return Leg(
-            metres=round(float(self.stretches.metres.sum()), 1),
+            metres=round(self.metres, 1),
             arc="diverted" if self.diverted else "fastest",
             seconds=recorded_seconds(self.stretches.seconds),
             curves=tuple(self.stretches.curves.tolist()),
@@ -190,11 +195,16 @@ class DriveSimulator:
         Args:
             travel: The dispatcher's stops and travel times.
             roads: The same roads under the traffic that the vehicles really meet.
-            delays: The standard deviation of a random change to each drive, as a share of it.
+            delays: The standard deviation of a random change to each drive, as a share of it. The
+                drive is then the true one, without any margin that was planned for.
             seed: For those random changes.
         """
-        roads = roads and roads.on_day(travel.router.roads.date)
-        if roads and not np.array_equal(roads.turns.link, travel.router.roads.turns.link):
+        planned = travel.router.roads
+        self.disturbed = bool(roads or delays)
+        if delays and planned.margin and not roads:
+            roads = planned.with_margin(0)
+        roads = roads and roads.on_day(planned.date)
+        if roads and not np.array_equal(roads.turns.link, planned.turns.link):
             raise InputError(
                 "The actual traffic and the planning traffic close different roads for the whole "
                 "day. Close the same roads in both, or open them for part of the day."
@@ -203,7 +213,6 @@ class DriveSimulator:
         self._actual_router = Router(roads, travel.router.places) if roads else None
         self._delays = delays
         self._rng = np.random.default_rng(seed)
-        self.disturbed = bool(roads or delays)
 
     @property
     def router(self) -> Router:

@@ -7,18 +7,23 @@ from dataclasses import replace
 import numpy as np
 
 from drt.engine.itinerary import Itinerary
-from drt.engine.start_state import StartState
+from drt.engine.start_state import DutySoFar, StartState
 from drt.inputs.cells.values import as_text
-from drt.model.entities import Request, Stop
+from drt.model.entities import Request, SetAside, Stop
 from drt.model.problem import ProblemWithoutMatrix
 from drt.model.settings import Policy, Reoptimise
 from drt.model.times import clock
+from drt.model.timetable import Leg, to_shape
 from drt.online.state.bookings import Answer, Booking, SetAsideBooking, Stage, UnknownIdError
-from drt.online.state.drives import DriveSimulator, floor_second
+from drt.online.state.drives import Drive, DriveSimulator, floor_second
 from drt.online.state.live_routes import LiveRoutes
 from drt.online.state.live_travel import LiveTravel
 from drt.online.state.vehicle_state import VehicleState
 from network.snapping.snap import Places
+
+# Under traffic, the path that is driven may be longer than the usual one. So this share of a range
+# is not planned for.
+_RANGE_RESERVE = 0.02
 
 # A drive as a straight line: from its `start`, by an `offset` in (lon, lat), in so many `seconds`.
 _DRIVE_LINE = [
@@ -57,6 +62,7 @@ class LiveDay:
         vehicle_of: The vehicle of each booking that is on a route.
         stranded: The accepted bookings that no vehicle can take, each with the cause.
         newly_accepted: The bookings that were accepted since the last search.
+        journeys: The ids of the requests of each journey so far, by its name.
         breakdown_notes: A sentence on each breakdown, for the plan's notes.
         unsaved_bookings: The numbers of the bookings that changed since the day was last saved.
         unsaved_set_aside: The ids of the requests that were set aside since then.
@@ -78,6 +84,8 @@ class LiveDay:
         self.travel = travel
         self.simulator = DriveSimulator(travel)
         self.routes = LiveRoutes(self.problem, travel.table)
+        reserves = list(map(self.range_reserve, range(len(problem.vehicles))))
+        self.routes.data.vehicles["range_metres"] -= reserves
         self.now = 0.0
         self.bookings: list[Booking] = []
         self.numbers: dict[str, int] = {}
@@ -95,6 +103,7 @@ class LiveDay:
         self.vehicle_of: dict[int, int] = {}
         self.stranded: dict[int, str] = {}
         self.newly_accepted: list[int] = []
+        self.journeys: dict[str, list[str]] = {}
         self.breakdown_notes: list[str] = []
         self.unsaved_bookings: set[int] = set()
         self.unsaved_set_aside: set[str] = set()
@@ -119,6 +128,7 @@ class LiveDay:
         self.requests.append(booking.request)
         self.routes.add_request(number, booking.request)
         self.unsaved_bookings.add(number)
+        self._add_to_journey(booking.request)
         return number
 
     def add_set_aside(self, booking: SetAsideBooking) -> None:
@@ -126,6 +136,7 @@ class LiveDay:
         booking.request = replace(booking.request, position=self.answered_count)
         self.set_aside[booking.request.id] = booking
         self.unsaved_set_aside.add(booking.request.id)
+        self._add_to_journey(booking.request)
 
     def mark_saved(self) -> None:
         """Note that the database now holds every change."""
@@ -171,6 +182,8 @@ class LiveDay:
         """
         state = self.vehicle_states[vehicle]
         stop, time = state.next_free(self.now)
+        if state.log.free_since is None and state.on_duty and not (state.drive or state.on_board):
+            state.log.free_since = time
         listed = self.problem.vehicles[vehicle]
         hours_differ = (state.ready_at, state.back_by) != (listed.shift_start, listed.shift_end)
         if state.on_duty or state.broken_down or hours_differ:
@@ -182,8 +195,33 @@ class LiveDay:
             back_by=state.back_by,
             on_duty=state.on_duty,
             in_service=not state.broken_down,
+            so_far=self._duty_so_far(vehicle),
         )
         return self.routes.set_route(vehicle, start, itinerary)
+
+    def range_reserve(self, vehicle: int) -> float:
+        """The metres of a vehicle's range that are kept for paths that turn out longer."""
+        range_metres = self.problem.vehicles[vehicle].range_metres
+        is_exact = self.travel.table.static or range_metres == math.inf
+        return 0.0 if is_exact else _RANGE_RESERVE * range_metres
+
+    def set_off(self, vehicle: int, drive: Drive) -> None:
+        """Let a standing vehicle begin a drive."""
+        state = self.vehicle_states[vehicle]
+        listed = self.problem.vehicles[vehicle]
+        if state.on_duty:
+            self.end_pause(vehicle, drive.departure, serves_next=False)
+        else:
+            state.log.start_duty(listed, drive.departure)
+        state.leave(drive, listed.max_duty_seconds)
+
+    def end_pause(self, vehicle: int, time: float, *, serves_next: bool) -> None:
+        """Record the breaks that a vehicle has had by standing empty until a time."""
+        state = self.vehicle_states[vehicle]
+        if breaks := state.log.end_pause(self.problem.vehicles[vehicle], self.problem.rules, time):
+            points = self.travel.router.places.points[[state.stop, state.stop]]
+            standing = Leg(metres=0.0, shape=to_shape(points))
+            state.record_breaks(breaks, standing, serves_next=serves_next)
 
     def commit(self, vehicle: int) -> None:
         """Make a vehicle's route in `routes` the one that it drives and that riders are told."""
@@ -236,6 +274,25 @@ class LiveDay:
             flag=booking.flag,
         )
 
+    def _add_to_journey(self, request: Request | SetAside) -> None:
+        if request.journey:
+            self.journeys.setdefault(request.journey, []).append(request.id)
+
+    def _duty_so_far(self, vehicle: int) -> DutySoFar | None:
+        listed = self.problem.vehicles[vehicle]
+        rules = self.problem.rules
+        if not (listed.breaks or rules.max_work_minutes or listed.range_metres < math.inf):
+            return None
+        log = self.vehicle_states[vehicle].log
+        usable = listed.range_metres - self.range_reserve(vehicle) + log.extra_metres
+        return DutySoFar(
+            metres_left=usable - log.metres,
+            breaks_taken=log.breaks_taken,
+            work_until=log.work_until(rules),
+            free_since=math.inf if log.free_since is None else log.free_since,
+            break_delay=log.break_delay,
+        )
+
     def _record_drive_line(self, vehicle: int) -> None:
         if drive := self.vehicle_states[vehicle].drive:
             offset = self.travel.router.places.points[drive.destination] - drive.start
@@ -247,7 +304,7 @@ class LiveDay:
     def _next_event_time(self, vehicle: int) -> float:
         """When `movement` must next attend to a vehicle. Infinite if it has nothing left to do."""
         state = self.vehicle_states[vehicle]
-        slots, departure = self.schedules[vehicle]
+        slots, _, ready, departure, *_ = self.schedules[vehicle]
         stop = self.next_stop(vehicle)
         if drive := state.drive:
             heads_elsewhere = stop not in (None, drive.destination, state.diversion_tried)
@@ -262,4 +319,4 @@ class LiveDay:
             return math.inf
         may_rebalance = self.policy.rebalance and not state.rebalancing_tried
         idle_seconds = 0 if may_rebalance or at_end_depot else 60 * self.policy.idle_minutes
-        return max(self.now, min(departure, state.ready_at + idle_seconds))
+        return max(self.now, ready, min(departure, state.ready_at + idle_seconds))

@@ -6,12 +6,10 @@ What it has already driven is kept in its `VehicleState`.
 
 import math
 from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 
 from drt.engine.activities import (
-    ANY_VEHICLE,
     dropoff_of,
     end_of,
     pickup_of,
@@ -23,15 +21,13 @@ from drt.engine.insertion.apply import apply_insertion
 from drt.engine.insertion.confirm import NO_INSERTION, Insertion, cheaper_insertion, make_workspace
 from drt.engine.insertion.nearby import make_fleet_map, nearby_insertion
 from drt.engine.itinerary import EMPTY, Itinerary
-from drt.engine.packing import pack_on, repack
-from drt.engine.postponing import latest_departure, postpone_pickups
-from drt.engine.route import DEPOT_SLOTS, blank_slots, copy_slots, itinerary_of, visit_end
+from drt.engine.packing import RequestPacker, pack_on
+from drt.engine.route import blank_slots, itinerary_of
 from drt.engine.route_set import (
     RouteSet,
     load_routes,
     replace_route,
     reschedule,
-    route_of,
     widened,
 )
 from drt.engine.rules import FEASIBLE
@@ -39,25 +35,15 @@ from drt.engine.start_state import StartState, from_start, set_on_board, set_sta
 from drt.engine.travel import TravelTable
 from drt.model.entities import Request
 from drt.model.problem import ProblemWithoutMatrix
+from drt.model.times import Window
 from drt.online.state.bookings import Booking
+from drt.online.state.schedules import Schedule, schedule_of
 from drt_base.arrays import Records
 from drt_base.compiled import kernel
 
 _FIRST_REQUESTS = 128  # The table of activities starts with room for this many requests.
 _GROWTH = 2  # The factor by which that table, or the rows of slots, grow when full.
 _FREE_SLOTS = 16  # All rows of slots are widened when one has fewer free slots than this.
-
-
-class Schedule(NamedTuple):
-    """The timed visits that a vehicle has still to make.
-
-    Attributes:
-        slots: Its activities to come, with the pickups postponed, and last its end depot.
-        departure: The latest time to leave for the first of them that delays nobody.
-    """
-
-    slots: Records
-    departure: float
 
 
 class LiveRoutes:
@@ -69,7 +55,7 @@ class LiveRoutes:
     """
 
     def __init__(self, problem: ProblemWithoutMatrix, travel: TravelTable) -> None:
-        self._problem = problem
+        self._packer = RequestPacker(problem)
         data = pack_on(replace(problem, requests=()), travel)
         prices_riders = problem.costs.wait_cost_per_hour or problem.costs.ride_cost_per_hour
         self.data = data._replace(prices_time=bool(data.prices_time or prices_riders))
@@ -90,16 +76,24 @@ class LiveRoutes:
         if number >= self.data.request_count:
             self._grow_requests(_GROWTH * number)
             self._renumber_depots()
-        stops = (self._problem.stops[stop] for stop in (request.origin, request.destination))
-        windows = len(request.pickup_windows + request.dropoff_windows)
-        windows += sum(len(stop.open) for stop in stops)
-        if windows > len(self.data.windows):
-            self.data = self.data._replace(windows=np.zeros((windows, 2)))
+        windows: list[Window] = []
+        activities = self._packer.activities(number, request, windows)
+        self.data.activities[[pickup_of(number), dropoff_of(number)]] = activities
+        if activities[0].needs >= len(self.data.suits):
+            self.data = self.data._replace(suits=self._packer.suitability.table)
+        if len(windows) > len(self.data.windows):
+            self.data = self.data._replace(windows=np.zeros((len(windows), 2)))
         # Only the newest request can have several windows, so each takes the same rows.
-        repack(self.data, self._problem, number, request, 0)
+        self.data.windows[: len(windows)] = np.reshape(windows, (-1, 2))
 
     def apply_promise(self, number: int, booking: Booking, vehicle: int | None) -> None:
-        """Narrow a packed request to its booking's windows, and tie it to a vehicle or to none."""
+        """Narrow a packed request to its booking's windows, and tie it to a vehicle or to none.
+
+        One that requires a vehicle stays tied to that.
+        """
+        tied_to = self._packer.tied_to(booking.request)
+        if vehicle is not None and not booking.request.required_vehicle:
+            tied_to = vehicle
         pickup = self.data.activities[pickup_of(number)]
         dropoff = self.data.activities[dropoff_of(number)]
         promised = (pickup, booking.pickup_window), (dropoff, booking.dropoff_window)
@@ -107,7 +101,7 @@ class LiveRoutes:
             activity["opens"] = opens
             activity["closes"] = closes + booking.allowed_lateness
             activity["window_count"] = 1
-            activity["required_vehicle"] = ANY_VEHICLE if vehicle is None else vehicle
+            activity["required_vehicle"] = tied_to
         pickup["due"] = pickup["closes"]
         if booking.deadline is not None:
             set_on_board(self.data, number, booking.deadline)
@@ -166,8 +160,7 @@ class LiveRoutes:
 
     def schedule(self, vehicle: int) -> Schedule:
         """Work out the times of a vehicle's route. The slots are a copy."""
-        first, departure = _schedule(self.data, self.route_set, vehicle, self._scratch)
-        return Schedule(self._scratch[0, first : self.route_set.length[vehicle]].copy(), departure)
+        return schedule_of(self.data, self.route_set, vehicle, self._scratch)
 
     def start_no_earlier(self, now: float, first_vehicle: int) -> int | None:
         """Move the start of each route up to `now`, from `first_vehicle` on, until one fails.
@@ -198,7 +191,8 @@ class LiveRoutes:
     def _allocate_scratch(self) -> None:
         self._workspace = make_workspace(self.data, self.route_set)
         self._fleet_map = make_fleet_map(self.route_set)
-        self._scratch = blank_slots(self.data, 2, self.route_set.slots.shape[1])
+        width = max(self.route_set.slots.shape[1], len(self.route_set.break_scratch.slots))
+        self._scratch = blank_slots(self.data, 2, width)
 
 
 @kernel
@@ -215,19 +209,3 @@ def _start_no_earlier(data: ProblemData, routes: RouteSet, now: float, first: in
             if reschedule(data, routes, row, 0, 0) != FEASIBLE:
                 return row
     return len(routes.length)
-
-
-@kernel
-def _schedule(data: ProblemData, routes: RouteSet, row: int, scratch: Records) -> tuple[int, float]:
-    """Copy a route into `scratch[0]`, and postpone its pickups there.
-
-    Returns:
-        The first slot after the visit at the start, and the latest time to leave for it.
-    """
-    route = scratch[0, : routes.length[row]]
-    copy_slots(route_of(routes, row), route)
-    postpone_pickups(data, route, scratch[1, : len(route)])
-    first = visit_end(route, 0) + 1
-    slot = route[first]
-    due = slot.earliest if len(route) > DEPOT_SLOTS else data.activities[slot.activity].closes
-    return first, latest_departure(data, route[0], slot.stop, due)

@@ -2,8 +2,10 @@
 
 from dataclasses import dataclass, field, replace
 
+from drt.model.times import Window
 from drt.model.timetable import Leg, Visit
 from drt.online.state.drives import Drive, floor_second
+from drt.online.state.duty_log import DutyLog
 
 
 @dataclass(kw_only=True)
@@ -23,6 +25,7 @@ class VehicleState:
         diversion_tried: The stop toward which a diversion of this drive was last tried, if any.
             It is not tried again.
         rebalancing_tried: Whether a move toward demand was considered since its last rider.
+        log: Its distance and its driver's breaks.
         visits: The visits that it has made, the last being that at `stop`.
         legs: The drives between those visits.
     """
@@ -38,6 +41,7 @@ class VehicleState:
     broken_down: bool = False
     diversion_tried: int | None = None
     rebalancing_tried: bool = False
+    log: DutyLog = field(default_factory=DutyLog)
     visits: list[Visit] = field(default_factory=list)
     legs: list[Leg] = field(default_factory=list)
 
@@ -59,9 +63,14 @@ class VehicleState:
             self.duty_start = drive.departure
             self.back_by = min(self.back_by, self.duty_start + max_duty_seconds)
         self.visits[-1:] = [replace(self._current_visit(time), departure=time)]
-        self.drive = drive
+        self.set_drive(drive)
         self.just_arrived = False
         self.diversion_tried = None
+
+    def set_drive(self, drive: Drive) -> None:
+        """Put it on a drive, in place of any that it is on."""
+        self.log.metres += drive.metres - (self.drive.metres if self.drive else 0)
+        self.drive = drive
 
     def arrive(self) -> None:
         """End the drive, and record its leg and the start of a visit at its destination."""
@@ -89,6 +98,29 @@ class VehicleState:
             departure=floor_second(self.ready_at),
         )
         self.visits[-1:] = [visit]
+
+    def record_breaks(self, breaks: list[Window], standing: Leg, *, serves_next: bool) -> None:
+        """Add a visit for each of some breaks at its stop, given a leg that goes nowhere.
+
+        If it `serves_next` at the same stop, one more visit is begun for that.
+        """
+        if not (breaks and self.visits):
+            return
+        times = [(floor_second(start), floor_second(end)) for start, end in breaks]
+        last = self.visits.pop()
+        arrival = last.arrival
+        if last.has_riders or not self.legs:
+            arrival = last.departure
+            self.visits.append(last)
+            self.legs.append(standing)
+        stay = Visit(stop=self.stop, arrival=arrival, start=arrival, departure=arrival)
+        added = []
+        for start, end in times:
+            added.append(replace(stay, start=start, departure=end, is_break=True))
+            stay = replace(stay, arrival=end, start=end, departure=end)
+        added += [stay] * serves_next
+        self.visits += added
+        self.legs += [standing] * (len(added) - 1)
 
     def _current_visit(self, time: float) -> Visit:
         """The visit at `stop`. At the start of the day or after a restart, it is made at `time`."""

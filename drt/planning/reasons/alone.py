@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator, Sequence
-from operator import ge
+from itertools import pairwise
 
 import numpy as np
 
@@ -13,12 +13,14 @@ from drt.engine.route_set import load_routes
 from drt.engine.rules.compatibility import distinct_vehicles
 from drt.engine.subproblem import Subproblem
 from drt.engine.travel import whole_seconds
-from drt.model.entities import LOAD_KINDS, Request, Vehicle
+from drt.model.entities import Request, Vehicle
 from drt.model.problem import AnyProblem, Problem, hard_windows
 from drt.model.times import clock, describe, duration, overlap
+from drt.planning.reasons.equipment import lacking_in, suits
 from drt.planning.repair import repaired
 from drt.planning.retiming import Retimer
 from network.search.paths import Trip
+from network.traffic.profiles import DAY
 
 Drive = Callable[[int, int, float], float]  # The seconds from a stop to another, at a departure.
 _SPARE_SECONDS = 120  # At each of its stops, they make a ride easy.
@@ -53,24 +55,16 @@ def obstacle(
 ) -> str:
     """The limit that keeps every vehicle of `fleet` from serving a request, and the shortfall.
 
-    The best placed vehicle is sought among the `candidates`. They must include one that is large
-    enough, if the fleet does.
+    The best placed vehicle is sought among the `candidates`, if any of those suits the request.
     """
-    large_enough = [one for one in candidates if all(map(ge, one.capacity, request.load))]
-    if not large_enough:
-        capacities = np.array([vehicle.capacity for vehicle in fleet])
-        kinds = [kind for kind, amount in enumerate(request.load) if amount]
-        wanted = " and ".join(_count_of(request.load[kind], LOAD_KINDS[kind]) for kind in kinds)
-        most = " and ".join(str(capacities[:, kind].max()) for kind in kinds)
-        return f"no vehicle has {wanted}; the most that any has is {most}"
+    if lacking := lacking_in(fleet, request):
+        return lacking
+    suitable = [one for one in candidates if suits(one, request)]
+    suitable = suitable or [next(one for one in fleet if suits(one, request))]
     if found := _closed_stop(problem, request) or _tight_times(problem, request, drive):
         return found
-    shortfalls = (_shift_shortfall(problem, request, vehicle, drive) for vehicle in large_enough)
+    shortfalls = (_shift_shortfall(problem, request, vehicle, drive) for vehicle in suitable)
     return min(shortfalls)[1]
-
-
-def _count_of(count: int, noun: str) -> str:
-    return f"{count} {noun}s" if count > 1 else f"{count} {noun}"
 
 
 def _closed_stop(problem: AnyProblem, request: Request) -> str | None:
@@ -153,6 +147,23 @@ def _shift_shortfall(
             (request.destination, vehicle.end, arrival),
         )
         return sum(sizes), f"the best placed vehicle, {vehicle.id}, {', and '.join(words)}{closure}"
+    return _driver_shortfall(problem, request, vehicle, approach + trip + home)
+
+
+def _driver_shortfall(
+    problem: AnyProblem, request: Request, vehicle: Vehicle, work: float
+) -> tuple[float, str]:
+    """How a vehicle that could be in time misses its range or its breaks, in so long a duty."""
+    best = f"the best placed vehicle, {vehicle.id}, would"
+    if problem.router and vehicle.range_metres < math.inf:
+        stops = vehicle.start, request.origin, request.destination, vehicle.end
+        metres = sum(problem.router.path(*leg, request.wanted).metres for leg in pairwise(stops))
+        if (over := metres - vehicle.range_metres) > 0:
+            return over, f"{best} drive {over / 1000:.1f} km more than its range"
+    if (over := work - problem.rules.max_work_seconds) > 0:
+        return over, f"{best} work {duration(over)} more than max_work_minutes without a break"
+    if vehicle.breaks:
+        return DAY, f"{best} leave its driver no time for a break"
     return math.inf, "no time in its windows keeps all the rules at once, in any vehicle"
 
 

@@ -1,5 +1,6 @@
 """What keeps a request off some routes: the rule that would have to give least."""
 
+import math
 from collections.abc import Iterator, Sequence
 from itertools import islice
 from typing import NamedTuple
@@ -12,16 +13,17 @@ from drt.engine.insertion.confirm import feasible_insertions
 from drt.engine.itinerary import Itinerary
 from drt.engine.route import route_from
 from drt.engine.route_set import load_routes
-from drt.engine.rules.compatibility import ALL_EQUIPMENT
-from drt.engine.rules.loads import unrestricted_load_rules
+from drt.engine.rules.breaks import placements
 from drt.engine.subproblem import Subproblem
-from drt.model.entities import LOAD_KINDS
+from drt.model.entities import SEATS, WHEELCHAIR_SPACES, further_load_kinds
 from drt.model.problem import AnyProblem, Problem
 from drt.model.times import ALWAYS, duration, overlap
+from drt.planning.reasons.equipment import room_for
 from drt.planning.retiming import InfeasibleRouteError, earliest_schedule, postpone
 from drt_base.arrays import Floats, Records, copy_records
 
 _PLENTY = 10**8
+_MISSED_BREAK = 900.0  # The size of that breach: about as bad as so many seconds of lateness.
 _POSITIONS = 8  # The least breach is sought among so many of the cheapest.
 _TOO_LATE = {
     Kind.PICKUP: "pick up {request} {excess} late",
@@ -35,7 +37,10 @@ _TOO_LONG = {
 
 
 class _Relaxation(NamedTuple):
-    """Whether `loads` are unlimited, and the minutes added to `deadlines` and to `limits`."""
+    """Whether `loads` are unlimited, and the minutes added to `deadlines` and to `limits`.
+
+    Every one of them lifts the ranges and the breaks.
+    """
 
     loads: bool
     deadlines: float
@@ -101,28 +106,49 @@ class Blockers:
         others = activities["request"] != self._request
         activities["closes"][others] += relaxation.deadlines * minute
         activities["max_span"][others] += relaxation.limits * minute
-        data = self._data._replace(activities=activities)
+        vehicles = self._data.vehicles.copy()
+        vehicles["has_breaks"] = False
+        vehicles["range_metres"] = math.inf
         if relaxation.loads:
-            vehicles = data.vehicles.copy()
+            activities["private"] = False
             vehicles["capacity"] = _PLENTY
-            vehicles["equipment"] = ALL_EQUIPMENT
-            data = data._replace(vehicles=vehicles, load_rules=unrestricted_load_rules())
-        return data
+            vehicles["seats_per_wheelchair"] = 0
+        return self._data._replace(activities=activities, vehicles=vehicles)
 
     def _breaches(self, relaxed: ProblemData, vehicle: int, itinerary: Itinerary) -> list[_Breach]:
         try:
             route = earliest_schedule(relaxed, route_from(relaxed, vehicle, itinerary))
         except InfeasibleRouteError:
             return []
-        return [*self._too_full(route, vehicle), *self._too_slow(route, relaxed)]
+        unpostponed = copy_records(route)
+        breaches = [*self._too_full(route, vehicle), *self._too_slow(route, relaxed)]
+        own = self._data.vehicles[vehicle]
+        if (over := route["metres"][1:].sum() - own["range_metres"]) > 0:
+            breaches.append(_Breach(over / 10, f"drive {over / 1000:.1f} km more than its range"))
+        if breaches or not own["has_breaks"]:
+            return breaches
+        if next(placements(self._data, unpostponed, vehicle), None) is None:
+            return [_Breach(_MISSED_BREAK, "leave its driver no time for a break")]
+        return []
 
     def _too_full(self, route: Records, vehicle: int) -> Iterator[_Breach]:
-        shortfalls = route["load"].max(axis=0) - self._data.vehicles["capacity"][vehicle]
-        for name, short in zip(LOAD_KINDS, shortfalls.tolist(), strict=True):
-            if short > 0:
-                yield _Breach(short, f"be {short} {name}{'s' * (short > 1)} short")
-        if not self._data.load_rules.sharing and route["on_board"].max() > 1:
+        own = self._data.vehicles[vehicle]
+        loads = route["load"].astype(np.int64)
+        loads[:, SEATS] += own["seats_per_wheelchair"] * loads[:, WHEELCHAIR_SPACES]
+        for kind, short in enumerate((loads.max(axis=0) - own["capacity"]).tolist()):
+            if short > 0 and kind > WHEELCHAIR_SPACES:
+                further = further_load_kinds(self._problem.vehicles)
+                yield _Breach(short, f"lack {room_for(short, kind, further)}")
+            elif short > 0:
+                yield _Breach(short, f"be {room_for(short, kind, ())} short")
+        if not self._problem.rules.sharing and route["on_board"].max() > 1:
             yield _Breach(1, "have to share a ride, which the rules forbid")
+            return
+        is_private = self._data.activities["private"][route["activity"]]
+        for position in np.flatnonzero(is_private & (route["kind"] != Kind.DROPOFF)):
+            if route["on_board"][position : route["mate"][position]].max() > 1:
+                name = self._name_of(route["request"][position])
+                yield _Breach(1, f"have to share the ride of {name}, which is private")
 
     def _too_slow(self, route: Records, relaxed: ProblemData) -> Iterator[_Breach]:
         """The worst lateness, and the worst excess over a limit once needless waiting is gone."""

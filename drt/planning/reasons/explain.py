@@ -1,6 +1,7 @@
 """A sentence for each request that is left out."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import cached_property, partial
 from itertools import compress
 
@@ -10,6 +11,8 @@ from drt.engine.activities import dropoffs_in, ends_in, pickups_in, starts_in
 from drt.engine.insertion.nearby import SMALL_FLEET
 from drt.engine.itinerary import EMPTY, Itinerary
 from drt.engine.subproblem import Selection, Subproblem, extract
+from drt.model.entities import Request, SetAside
+from drt.model.journeys import journeys_of
 from drt.model.problem import AnyProblem, Problem
 from drt.model.times import ALWAYS, clock, duration
 from drt.planning.filling import vehicles_with_room
@@ -54,12 +57,41 @@ def explain(
     may_overlook = not filled and len(itineraries) > SMALL_FLEET
     with_room = vehicles_with_room(retimer, itineraries, unserved) if may_overlook else {}
 
-    def explainer() -> Callable[[int], str]:
+    def explainer() -> Callable[[int], tuple[str, Opening | None]]:
         own = Explainer(problem, retimer.for_this_thread(), itineraries, deadlines, drive)
-        return lambda request: own.reason(request, with_room.get(request))[0]
+        return lambda request: own.reason(request, with_room.get(request))
 
-    reasons = run_in_threads("Explaining", explainer, unserved, threads)
-    return dict(zip(unserved, reasons, strict=True))
+    found = dict(
+        zip(unserved, run_in_threads("Explaining", explainer, unserved, threads), strict=True)
+    )
+    reasons = {request: reason for request, (reason, _) in found.items()}
+    for rides in journeys_of(problem.requests):
+        if rides[0] in found:
+            own = [problem.requests[one] for one in rides]
+            misfits = [None if fits(found[one][1]) else reasons[one] for one in rides]
+            reasons.update(zip(rides, journey_reasons(own, misfits), strict=True))
+    return reasons
+
+
+def fits(opening: Opening | None) -> bool:
+    """Whether the nearest opening of a request lies within its own windows."""
+    return bool(opening and not opening.miss)
+
+
+def journey_reasons(
+    rides: Sequence[Request | SetAside], misfits: Sequence[str | None]
+) -> list[str]:
+    """Why each ride of an unserved journey is, given the reasons of those that fit nowhere."""
+    cause = "its rides fit one at a time, but not all in turn."
+    for index, (ride, misfit) in enumerate(zip(rides, misfits, strict=True)):
+        if misfit:
+            name = "outward ride" if index == 0 else "return" if len(rides) == 2 else "ride"
+            time = clock(ride.wanted or 0).removesuffix(":00")
+            cause = f"its {name} at {time} does not fit. For {ride.id}: {misfit}"
+            break
+    return [
+        misfit or f"Its journey is served whole or not at all, and {cause}" for misfit in misfits
+    ]
 
 
 class Explainer:
@@ -93,7 +125,7 @@ class Explainer:
         problem = self._problem
         part = self._part(request, with_room)
         opening = Openings(problem, self._retimer, part).nearest()
-        if opening and not opening.miss:
+        if opening and fits(opening):
             return f"Left out by the solver: {_offer(problem, opening)}.", opening
         if (self._is_large and easy_alone(part)) or possible_alone(self._retimer, request):
             relaxations = FEW_RELAXATIONS if self._is_large else RELAXATIONS
@@ -143,7 +175,8 @@ class Explainer:
         if self._is_large:
             nearest = self._at_depots.nearest(request, _NEAREST_DEPOTS)
             best_placed = [problem.vehicles[one] for one in nearest[in_service[nearest]].tolist()]
-        return obstacle(problem, problem.requests[request], fleet, best_placed, self._drive)
+        alone = replace(problem.requests[request], turn=ALWAYS[0])
+        return obstacle(problem, alone, fleet, best_placed, self._drive)
 
 
 def remedy(problem: AnyProblem, opening: Opening | None) -> str:

@@ -16,10 +16,10 @@ from drt.engine.insertion.confirm import (
 )
 from drt.engine.insertion.screen import make_shortlist
 from drt.engine.itinerary import Itinerary
-from drt.engine.packing import repack
+from drt.engine.packing import repack_times
 from drt.engine.subproblem import Subproblem
 from drt.model.problem import AnyProblem
-from drt.model.times import Windows, merged
+from drt.model.times import ALWAYS, Windows, merged
 from drt.planning.retiming import InfeasibleRouteError, Retimer
 from drt_base.arrays import copy_records
 
@@ -104,8 +104,8 @@ class Openings:
             merged((opens - by, closes + by) for opens, closes in windows)
             for windows in (request.pickup_windows, request.dropoff_windows)
         )
-        wider = replace(request, pickup_windows=pickup, dropoff_windows=dropoff)
-        repack(self._data, self._problem, self._number, wider, self._first_window)
+        wider = replace(request, pickup_windows=pickup, dropoff_windows=dropoff, turn=ALWAYS[0])
+        repack_times(self._data, self._problem, self._number, wider, self._first_window)
 
     def _timed(self, row: int, itinerary: Itinerary) -> Opening:
         slots = self._retimer.time(row, itinerary).slots

@@ -63,7 +63,8 @@ class Whereabouts:
         if pickup["required_vehicle"] != ANY_VEHICLE:
             return np.asarray(np.arange(len(vehicles)) == pickup["required_vehicle"])
         large_enough = (vehicles["capacity"] >= pickup["load"]).all(axis=1)
-        return np.asarray(self._distinct & vehicles["in_service"] & large_enough)
+        suits = self._data.suits[pickup["needs"], vehicles["equipment"]]
+        return np.asarray(self._distinct & vehicles["in_service"] & large_enough & suits)
 
     def _seconds_away(self, request: int) -> Floats:
         """Each vehicle's drive to a request's origin, and how far the ride is outside its shift."""

@@ -69,6 +69,8 @@ def _in_utc(day: ServiceDay, seconds: Floats) -> list[str]:
 
 
 def _instructions(plan: Timetable, visit: Visit) -> str:
+    if visit.is_break:
+        return f"Break until {clock(visit.departure)[:5]}."
     parts = (
         f"{verb} {', '.join(plan.requests[rider].id for rider in riders)}."
         for verb, riders in (("Drop off", visit.alighting), ("Pick up", visit.boarding))

@@ -33,7 +33,7 @@
     const bars = Array.from({length: (dayEnd - dayStart) / data.bin}, () => data.loads.map(() => 0));
     for (const vehicle of state.vehicle ? [state.vehicle] : vehicles) eachSpan(vehicle, (start, end, load) => {
       for (let from = start - start % data.bin; from < end; from += data.bin) {
-        bars[(from - dayStart) / data.bin][load] += (Math.min(end, from + data.bin) - Math.max(start, from)) / data.bin;
+        bars[(from - dayStart) / data.bin][Math.max(load, 0)] += (Math.min(end, from + data.bin) - Math.max(start, from)) / data.bin;
       }
     });
     chart($("occupancy"), {bars: bars.map(bar => bar.reverse()), colours: data.loads.toReversed(), low: dayStart, step: data.bin, marks: hourTicks, label: clock, gap: 0});

@@ -15,6 +15,7 @@ from drt.results.layers import desire_line
 from drt.results.plan_tables import PlanTables
 from drt.results.report.drawing import LocalProjection
 
+_BREAK_CLASS = -1  # In place of a class of load.
 _RIDER_COLUMNS = (
     "request_id status vehicle_id pickup_time dropoff_time passengers wheelchairs wait_minutes "
     "ride_minutes detour reason"
@@ -32,7 +33,7 @@ def page_data(plan: Timetable, tables: PlanTables) -> dict[str, Any]:
     shapes = [leg.shape for route in plan.routes for leg in route.legs]
     detail = projection.finest_detail(shapes)
     legs = iter(projection.shapes(shapes, detail))
-    vehicles = _records(tables.vehicles.loc[:, :"operating_cost"])
+    vehicles = _records(tables.vehicles.loc[:, :"longest_work_minutes"])
     row_of_request = [row for row, one in enumerate(plan.rows) if isinstance(one, int)]
     unserved_ends = {
         row: desire_line(plan, plan.rows[row]).ends
@@ -56,6 +57,7 @@ def page_data(plan: Timetable, tables: PlanTables) -> dict[str, Any]:
                 "colour": palette.vehicle_colour(number),
                 "legs": list(islice(legs, len(route.legs))),
                 "visits": _visits(plan, route, row_of_request),
+                "breaks": [at for at, visit in enumerate(route.visits) if visit.is_break],
                 "spans": _spans(tables.duties[number]),
             }
             for number, route in enumerate(plan.routes)
@@ -68,6 +70,7 @@ def page_data(plan: Timetable, tables: PlanTables) -> dict[str, Any]:
         ],
         "hours": _records(tables.hours[["hour", "requests", "served"]]),
         "loads": palette.LOADS,
+        "breakColour": palette.BREAK,
         "unserved": palette.UNSERVED,
         "bin": time_series.BIN_SECONDS,
     }
@@ -80,7 +83,14 @@ def _riders(plan: Timetable, table: pd.DataFrame) -> dict[str, list[Any]]:
         "origin": [one.origin if one else None for one in requests],
         "destination": [one.destination if one else None for one in requests],
         "wanted": [_wanted(one) if one else "" for one in requests],
+        "remarks": [_remarks(one) if one else "" for one in requests],
     }
+
+
+def _remarks(request: Request) -> str:
+    """What a driver should know of a party, besides its seats and its wheelchairs."""
+    loads = (f"{amount} {kind}" for kind, amount in request.loads.items())
+    return ", ".join([*loads, *request.needs, *["private"] * request.private])
 
 
 def _wanted(request: Request) -> str:
@@ -120,7 +130,8 @@ def _spans(duty: list[time_series.DutyPeriod]) -> list[int]:
     for period in duty:
         start = round(period.start)
         end = round(period.end)
-        numbers += start - last_end, end - start, palette.load_class(period.load)
+        colour = _BREAK_CLASS if period.is_break else palette.load_class(period.load)
+        numbers += start - last_end, end - start, colour
         last_end = end
     return numbers
 

@@ -37,7 +37,7 @@ def write_report(plan: Timetable, tables: PlanTables, path: Path) -> None:
         plan=plan,
         figures=tables.summary,
         settings={**plan.rules.model_dump(), **plan.costs.model_dump()},
-        loads=zip(palette.LOADS, palette.LOAD_NAMES, strict=True),
+        loads=palette.timeline_key(breaks=plan.has_breaks),
         credit=CREDIT,
         style=text("style.css"),
         script="\n".join(map(text, _SCRIPTS)),

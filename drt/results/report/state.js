@@ -28,9 +28,10 @@ for (const vehicle of vehicles) {
     stop: stops[stop], arrival: time += driving, start: time += waiting, departure: time += staying,
     load, off: off.map(row => riders[row]), on: on.map(row => riders[row]),
   }));
+  for (const at of vehicle.breaks) vehicle.visits[at].isBreak = true;
 }
 
-// Calls `use` with the start, the end and the class of load of each period of a vehicle's duty.
+// Calls `use` with the start, the end and the class of load of each period of a vehicle's duty. A break's is -1.
 function eachSpan({spans}, use) {
   for (let at = 0, time = 0; at < spans.length; at += 3) use(time += spans[at], time += spans[at + 1], spans[at + 2]);
 }

@@ -57,12 +57,12 @@
   }
 
   function fillVehicles(first) {
-    const headings = ["Vehicle", "Leaves", "Back", "#Requests", "#People", "#Duty, h", "#Distance, km", "#Empty, km", "#Cost"];
+    const headings = ["Vehicle", "Leaves", "Back", "#Requests", "#People", "#Duty, h", "#Longest work, h", "#Distance, km", "#Empty, km", "#Cost"];
     const listed = vehicles.slice(first, first + MOST_VEHICLES);
     fill($("vehicles"), headings, listed.map(one => ({
       cells: [
         one.vehicle_id, minutes(one.departure), minutes(one.arrival), count(one.requests), count(one.persons),
-        fixed(one.duty_minutes / 60, 1), fixed(one.distance_km, 1), fixed(one.empty_km, 1), fixed(one.operating_cost, 0),
+        fixed(one.duty_minutes / 60, 1), fixed(one.longest_work_minutes / 60, 1), fixed(one.distance_km, 1), fixed(one.empty_km, 1), fixed(one.operating_cost, 0),
       ],
       onclick: () => choose(one === state.vehicle ? null : one),
     })));
@@ -72,16 +72,17 @@
   }
 
   function party(rider) {
-    const needs = [rider.passengers > 1 && `${rider.passengers} seats`, rider.wheelchairs && `${rider.wheelchairs} wheelchair${rider.wheelchairs > 1 ? "s" : ""}`];
+    const needs = [rider.passengers > 1 && `${rider.passengers} seats`, rider.wheelchairs && `${rider.wheelchairs} wheelchair${rider.wheelchairs > 1 ? "s" : ""}`, rider.remarks];
     if (rider.wheelchairs && rider.passengers === 1) needs.unshift("1 seat");
     return `☐ ${rider.request_id}${needs.some(Boolean) ? ` (${needs.filter(Boolean).join(", ")})` : ""}`;
   }
 
   function sheet(vehicle) {
     const rows = vehicle.visits.map((visit, at) => {
-      const last = at === vehicle.visits.length - 1, kind = !at || last ? "Depot: " : visit.on.length + visit.off.length ? "" : "Wait at ";
+      const last = at === vehicle.visits.length - 1, kind = !at || last ? "Depot: " : visit.isBreak ? "Break at " : visit.on.length + visit.off.length ? "" : "Wait at ";
       const [off, on] = [visit.off, visit.on].map(some => some.map(party).join("\n"));
-      return {cells: [clock(visit.start), kind + stopName(visit.stop), off, on, count(visit.load), last ? "" : clock(visit.departure)]};
+      const cells = [clock(visit.start), kind + stopName(visit.stop), off, on, count(visit.load), last ? "" : clock(visit.departure)];
+      return {cells, className: visit.isBreak ? "break" : ""};
     });
     const facts = `${$("sheets").dataset.date}, ${minutes(vehicle.departure)} to ${minutes(vehicle.arrival)}, ${fixed(vehicle.distance_km, 0)} km, ${vehicle.persons} people`;
     const table = fill(element("table", {}), ["Time", "Stop", "Drop off", "Pick up", "#On board", "#Leave"], rows);

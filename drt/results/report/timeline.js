@@ -29,7 +29,7 @@
       Object.assign(context, {font: `${chosen ? 700 : 400} 11px system-ui, sans-serif`, textBaseline: "middle", fillStyle: INK});
       context.fillText(vehicle.vehicle_id, 8, top + row / 2 + 1, LABELS - 12);
       eachSpan(vehicle, (start, end, load) => {
-        context.fillStyle = data.loads[load];
+        context.fillStyle = data.loads[load] ?? data.breakColour;
         context.fillRect(left + pace * start, top + 1.5, pace * (end - start) + 0.6, row - 3);
       });
     });

@@ -45,6 +45,8 @@ def read_visits(plan: Timetable, path: Path) -> EditedPlan:
             table.require(column)
         vehicles = _NumberById("vehicle", (vehicle.id for vehicle in plan.vehicles))
         vehicle_of_row = table.values("vehicle_id", vehicles.number, 0, needed=True)
+        if plan.has_breaks:
+            table.require("kind")
         visits = _visits(plan, table)
         sequence = table.values("sequence", parse_count, None)
         counts = {
@@ -130,6 +132,7 @@ class _LegFinder:
             for route in plan.routes
             for (start, end), leg in zip(pairwise(route.visits), route.legs, strict=True)
         }
+        self._metres = {key[:2]: leg.metres for key, leg in self._legs.items()}
 
     @cached_property
     def graph(self) -> StoredGraph:
@@ -141,8 +144,9 @@ class _LegFinder:
         self.searched = True
         seconds, curves = self.graph.stretches(start.stop, end.stop, start.departure)
         points = np.array([self._plan.stops[one.stop].road_point for one in (start, end)])
+        straight = math.dist(*points * metres_per_degree(points[0, 1]))
         return Leg(
-            metres=math.dist(*points * metres_per_degree(points[0, 1])),
+            metres=self._metres.get((start.stop, end.stop), straight),
             seconds=tuple(seconds.tolist()),
             curves=tuple(curves.tolist()),
             shape=to_shape(points),
@@ -159,6 +163,7 @@ def _visits(plan: Timetable, table: InputTable) -> list[Visit]:
         read_clocks(table, "departure", 0.0, needed=True),
         table.values("alighting_ids", requests.numbers, ()),
         table.values("boarding_ids", requests.numbers, ()),
+        table.values("kind", lambda text: text.casefold() == "break", False),
     )
     return [
         Visit(
@@ -168,8 +173,9 @@ def _visits(plan: Timetable, table: InputTable) -> list[Visit]:
             departure=departure,
             alighting=off,
             boarding=on,
+            is_break=is_break,
         )
-        for stop, arrival, start, departure, off, on in zip(*columns, strict=True)
+        for stop, arrival, start, departure, off, on, is_break in zip(*columns, strict=True)
     ]
 
 

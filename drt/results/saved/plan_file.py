@@ -15,7 +15,7 @@ from drt.model.timetable import Route, Timetable, packed_floats, packed_integers
 from drt_base.errors import InputError
 from drt_base.progress import progress_bar
 
-FORMAT = 1
+FORMAT = 2  # Format 1 lacks the service rules, whose fields all have defaults.
 _PACKED_FIELDS = {"seconds": packed_floats, "curves": packed_integers, "shape": packed_integers}
 
 

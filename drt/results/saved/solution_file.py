@@ -23,7 +23,8 @@ _KEYS_OF_0_1_0 = {
 
 def solution_text(plan: Timetable) -> str:
     """A line for each vehicle that is used, with its nodes in order and no depots."""
-    nodes = ([plan.stops[visit.stop].id for visit in route.visits[1:-1]] for route in plan.routes)
+    tasks = ([visit for visit in route.visits[1:-1] if not visit.is_break] for route in plan.routes)
+    nodes = ([plan.stops[visit.stop].id for visit in visits] for visits in tasks)
     return "".join(f"Route {number} : {' '.join(ids)}\n" for number, ids in enumerate(nodes, 1))
 
 
@@ -110,11 +111,18 @@ def _steps(plan: Timetable, route: Route) -> list[_JsonObject]:
     steps = []
     driven = 0.0
     distance = 0.0
+    breaks = iter(plan.vehicles[route.vehicle].breaks)
     for number, (visit, riders) in enumerate(zip(route.visits, plan.on_board(route), strict=True)):
         if number:
             driven += sum(route.legs[number - 1].seconds)
             distance += route.legs[number - 1].given_distance or 0
-        step = _task(plan, visit) if 0 < number < len(route.legs) else _depot(plan, route, number)
+        if visit.is_break:
+            step = {"type": "break", **_from_input(next(breaks).extras, "id", "description")}
+            step |= _times(visit)
+        elif 0 < number < len(route.legs):
+            step = _task(plan, visit)
+        else:
+            step = _depot(plan, route, number)
         step |= {"duration": _int_if_whole(driven), "setup": 0, "violations": []}
         if load := _amount(plan, sorted(riders)):
             step["load"] = load
@@ -130,6 +138,12 @@ def _task(plan: Timetable, visit: Visit) -> _JsonObject:
         "type": "pickup" if visit.boarding else "delivery",
         "id": _id(stop.id),
         **_from_input(stop.extras, *_PLACE_KEYS),
+        **_times(visit),
+    }
+
+
+def _times(visit: Visit) -> _JsonObject:
+    return {
         "arrival": _int_if_whole(visit.arrival),
         "waiting_time": _int_if_whole(visit.start - visit.arrival),
         "service": _int_if_whole(visit.departure - visit.start),
@@ -140,7 +154,7 @@ def _depot(plan: Timetable, route: Route, number: int) -> _JsonObject:
     """The start or the end. If a VROOM vehicle has none, it is at the first or the last task."""
     visit = route.visits[number]
     kind = "end" if number else "start"
-    task = route.visits[-2 if number else 1]
+    task = [one for one in route.visits[1:-1] if not one.is_break][-1 if number else 0]
     place = plan.stops[visit.stop].extras or plan.stops[task.stop].extras
     step = {"type": kind, **_from_input(place, "location", "location_index")}
     if location := plan.vehicles[route.vehicle].extras.get(f"{kind}_location"):

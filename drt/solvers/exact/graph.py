@@ -104,8 +104,9 @@ class ActivityGraph:
         return float(self.apart[pickup, dropoff_of(request)] + self.dwell[pickup])
 
     def _fit_together(self, vehicle: int, requests: list[int]) -> bool:
-        load = self.activities["load"][pickup_of(np.array(requests))].sum(axis=0)
-        may_share = self._data.load_rules.sharing or len(requests) < 2
+        pickups = self.activities[pickup_of(np.array(requests))]
+        load = pickups["load"].sum(axis=0)
+        may_share = len(requests) < 2 or not pickups["private"].any()
         return bool(may_share and (load <= self._data.vehicles["capacity"][vehicle]).all())
 
     def _may_follow(self, vehicle: int, tail: int, head: int) -> bool:

@@ -36,9 +36,10 @@ def _tour_type(load_kinds: int) -> np.dtype[np.void]:
             ("first", "i4"),  # Its first activity.
             ("size", "i4"),  # How many activities it has, with those of its tail.
             ("decided", "i4"),  # How many of those are decided.
-            ("last", "i4"),  # The last decided activity. The next five fields are as of then.
+            ("last", "i4"),  # The last decided activity. The next six fields are as of then.
             ("stop", "i4"),
             ("on_board", "i4"),
+            ("private", "?"),
             ("load", "i4", (load_kinds,)),
             ("start", "f8"),  # When its visit starts.
             ("ready", "f8"),  # When its visit ends.
@@ -111,6 +112,7 @@ def reset_tour(data: ProblemData, tours: Tours, row: int, vehicle: int) -> None:
     tour.stop = depot.stop
     tour.start = tour.ready = depot.opens
     tour.size = tour.decided = tour.on_board = 0
+    tour.private = False
     for kind in range(len(tour.load)):
         tour.load[kind] = 0
 
@@ -309,6 +311,7 @@ def _decide(data: ProblemData, tours: Tours, row: int, size: int, decided: int) 
     tour.last = last.activity
     tour.stop = last.stop
     tour.on_board = last.on_board
+    tour.private = last.private
     for kind in range(len(tour.load)):
         tour.load[kind] = last.load[kind]
     tour.start = last.earliest

@@ -10,16 +10,20 @@ from drt.engine.route_set import CostedRoutes, RouteSet, copy_row
 from drt.engine.subproblem import Subproblem
 from drt.engine.travel import least_seconds
 from drt.solvers.sisr.parameters import RuinParameters
+from drt.solvers.sisr.priorities import Stakes, price_of, priority_of, shortfall, stakes_of
 from drt.solvers.sisr.reinsert import reinsert
 from drt.solvers.sisr.ruin import ABANDONED, ruin
 from drt.solvers.sisr.state import Acceptance, SearchState, make_state
-from drt_base.arrays import Floats
+from drt.solvers.sisr.unserved import choose_retried, is_among, may_leave_out, next_ride, take_off
+from drt_base.arrays import Floats, Ints
 from drt_base.compiled import inner_kernel, kernel
 from network.traffic.profiles import DAY
 
 # Slots are drawn until one lies in the focus. Few routes start or end there, if it is short.
 _TRIES_FOR_FOCUS = 60
 _TRIES_FOR_AN_END = 20
+_PRIORITY_FIRST_SHARE = 0.5  # How often the priorities at stake are inserted before the lower ones.
+_AHEAD_OF_ALL = 1e12  # Taken off a key to sort by.
 
 
 class Annealer:
@@ -59,40 +63,39 @@ def _anneal(
 
     Between iterations `routes` equals `state.accepted`, and `state.best` has the best seen.
     """
-    count = state.unserved_count[0]
     temperature = acceptance.temperature
     cost = _total_cost(routes)
-    best = (count.best, _total_cost(state.best))
+    best_cost = _total_cost(state.best)
     for iteration in range(iterations):
-        unserved = count.accepted
+        unserved = state.unserved_count[0]
         temperature *= acceptance.cooling
         if acceptance.until_served and unserved == 0:
             return iteration + 1
-        retried = _choose_retried(state)
-        stop, time = _centre_of_ruin(data, routes, state, retried)
-        removed = ruin(data, routes, state, stop, time)
+        retried = state.unserved[unserved - choose_retried(data, state) : unserved]
+        stop, time = _centre_of_ruin(data, routes, state, len(retried))
+        ruined = ruin(data, routes, state, stop, time)
         left_out = ABANDONED
-        if removed != ABANDONED:
+        if ruined != ABANDONED:
             # The threshold of acceptance is drawn first, so that recreating can give up early.
             allowance = cost - temperature * math.log(1 - uniform()) - _total_cost(routes)
-            for index in range(retried):
-                request = state.unserved[unserved - 1 - index]
-                state.removed[removed + index] = request
-                state.penalty[request] += acceptance.penalty_growth
-                allowance += state.penalty[request]
-            _sort_removed(data, state, removed + retried)
-            left_out = _recreate(data, routes, state, acceptance, removed + retried, allowance)
+            removed = state.removed[: ruined + len(retried)]
+            for index in range(len(retried)):
+                removed[ruined + index] = retried[len(retried) - 1 - index]
+                state.penalty[retried[index]] += acceptance.penalty_growth
+            stakes = stakes_of(data, state.penalty, removed, retried)
+            for request in removed[ruined:]:
+                allowance += price_of(data, state.penalty, stakes, request)
+            _sort_removed(data, state, removed, stakes)
+            left_out = _recreate(data, routes, state, acceptance, removed, stakes, allowance)
 
         if left_out == ABANDONED:
             _undo(routes, state)
             continue
-        for index in range(left_out):
-            state.unserved[unserved - retried + index] = state.removed[index]
-        count.accepted = unserved - retried + left_out
+        _replace_unserved(data, state, retried, state.left_out[:left_out])
         cost = _total_cost(routes)
         _accept(routes, state)
-        if (count.accepted, cost) < best:
-            best = (count.accepted, cost)
+        if (shortfall(data, state.surplus), cost) < (0, best_cost):
+            best_cost = cost
             _keep_as_best(routes, state)
     return iterations
 
@@ -103,45 +106,57 @@ def _recreate(
     routes: RouteSet,
     state: SearchState,
     acceptance: Acceptance,
-    count: int,
+    removed: Ints,
+    stakes: Stakes,
     allowance: float,
 ) -> int:
-    """Insert the first `count` of `state.removed` in turn, or pay their penalties.
+    """Insert the `removed` requests in turn, or pay for leaving their journeys out.
 
     Returns:
-        How many stay unserved, which are moved to the front of `state.removed`; or `ABANDONED`
-        once the insertions and the penalties add up to more than `allowance`.
+        How many stay unserved, which are written to `state.left_out`; or `ABANDONED` once the
+        insertions and the prices add up to more than `allowance`.
     """
     penalty = state.penalty
     left_out = 0
-    for index in range(count):
+    for request in removed:
         if allowance < 0:
             break
-        request = state.removed[index]
-        ceiling = min(allowance, penalty[request])
+        if is_among(state.left_out[:left_out], request):
+            continue
+        is_optional = may_leave_out(data, request)
+        price = price_of(data, penalty, stakes, request) if is_optional else math.inf
+        ceiling = min(allowance, price)
         if ceiling < allowance and not acceptance.may_leave_out:
             ceiling = math.inf
         added = reinsert(data, routes, state, request, ceiling)
-        if added == math.inf:
-            added = penalty[request]
-            state.removed[left_out] = request
+        if added < math.inf:
+            if added > price:
+                penalty[request] = 2 * added
+            allowance -= added
+            continue
+        allowance -= price
+        ride = request
+        while allowance >= 0:
+            state.left_out[left_out] = ride
             left_out += 1
-        elif added > penalty[request]:
-            penalty[request] = 2 * added
-        allowance -= added
+            ride = next_ride(data, ride)
+            if ride == request:
+                break
+            allowance += take_off(data, routes, ride) - price_of(data, penalty, stakes, ride)
     return left_out if allowance >= 0 else ABANDONED
 
 
 @inner_kernel
-def _choose_retried(state: SearchState) -> int:
-    """Move a few unserved requests, at random, to the end of their list. Return how many."""
-    unserved = state.unserved
-    count = state.unserved_count[0].accepted
-    retried = min(count, 1 + random_below(state.parameters.max_retried))
-    for last in range(count - 1, count - 1 - retried, -1):
-        other = random_below(last + 1)
-        unserved[last], unserved[other] = unserved[other], unserved[last]
-    return int(retried)
+def _replace_unserved(data: ProblemData, state: SearchState, retried: Ints, left_out: Ints) -> None:
+    """Put the requests that were left out in place of the `retried`, which end the list."""
+    for request in retried:
+        state.surplus[priority_of(data, request)] -= 1
+    count = state.unserved_count[0] - len(retried)
+    for request in left_out:
+        state.surplus[priority_of(data, request)] += 1
+        state.unserved[count] = request
+        count += 1
+    state.unserved_count[0] = count
 
 
 @inner_kernel
@@ -150,7 +165,7 @@ def _centre_of_ruin(
 ) -> tuple[int, float]:
     """The stop and the time to ruin at: those of a request that needs room, or of a slot."""
     if retried > 0 and uniform() < 0.5:
-        request = state.unserved[state.unserved_count[0].accepted - 1]
+        request = state.unserved[state.unserved_count[0] - 1]
         activity = data.activities[dropoff_of(request) if random_below(2) else pickup_of(request)]
         width = min(activity.closes - activity.opens, DAY)
         return activity.stop, activity.opens + uniform() * width
@@ -183,12 +198,12 @@ def _random_slot(routes: RouteSet, steps: int) -> tuple[int, int]:
 
 
 @inner_kernel
-def _sort_removed(data: ProblemData, state: SearchState, count: int) -> None:
-    """Order the first `count` removed requests: at random, or by one idea of the hardest first."""
+def _sort_removed(data: ProblemData, state: SearchState, removed: Ints, stakes: Stakes) -> None:
+    """Order the removed requests: at random, or by one idea of the hardest first."""
     keys = state.sort_keys
-    removed = state.removed
     draw = random_below(10)
-    for index in range(count):
+    by_priority = stakes.priority > 0 and uniform() < _PRIORITY_FIRST_SHARE
+    for index in range(len(removed)):
         request = removed[index]
         pickup = data.activities[pickup_of(request)]
         dropoff = data.activities[dropoff_of(request)]
@@ -200,6 +215,8 @@ def _sort_removed(data: ProblemData, state: SearchState, count: int) -> None:
             key = min(pickup.closes - pickup.opens, dropoff.closes - dropoff.opens) + uniform()
         else:  # The earliest or the latest first.
             key = pickup.opens if draw == 8 else -dropoff.closes
+        if by_priority and pickup.priority >= stakes.priority:
+            key -= _AHEAD_OF_ALL
         place = index
         while place > 0 and keys[place - 1] > key:
             keys[place] = keys[place - 1]
@@ -239,8 +256,8 @@ def _accept(routes: RouteSet, state: SearchState) -> None:
 @inner_kernel
 def _keep_as_best(routes: RouteSet, state: SearchState) -> None:
     """Make the best routes equal to the accepted ones."""
-    count = state.unserved_count[0]
-    count.best = count.accepted
+    for priority in range(len(state.surplus)):
+        state.surplus[priority] = 0
     for row in range(len(routes.length)):
         if state.best.changed[row]:
             copy_row(routes, state.best, row)

@@ -8,11 +8,12 @@ import math
 
 import numpy as np
 
-from drt.engine.activities import activity_of, pickup_of
+from drt.engine.activities import ANY_VEHICLE, activity_of, pickup_of
 from drt.engine.data import ProblemData
+from drt.engine.journeys import first_rides, with_their_journeys
 from drt.engine.route import DEPOT_SLOTS
 from drt.engine.route_set import RouteSet, route_of
-from drt.engine.subproblem import Selection
+from drt.engine.subproblem import Selection, Span
 from drt.engine.travel import rough_seconds, rough_seconds_between
 from drt.solvers.sisr.parameters import Parameters, RuinParameters
 from drt.solvers.sisr.ruin import nearest_slot
@@ -77,19 +78,32 @@ class Decomposer:
         extras = np.append(used[off_duty], self._unused(solution, fleet, len(groups)))
 
         focus = (float(moment - reach), float(moment + reach))
-        pickups = data.activities.take(pickup_of(solution.unserved))
-        in_focus = (pickups["opens"] <= focus[1]) & (pickups["closes"] >= focus[0])
-        group_of = self._nearest_group(
-            [stops[group] for group in groups], pickups["stop"][in_focus]
-        )
-        return [
-            Selection(
-                np.append(used[group], extras[number :: len(groups)]),
-                solution.unserved[in_focus][group_of == number],
-                focus,
-            )
+        fleets = [
+            np.append(used[group], extras[number :: len(groups)])
             for number, group in enumerate(groups)
         ]
+        places = [stops[group] for group in groups]
+        shares = self._dealt_out(solution.unserved, focus, fleets, places)
+        return [Selection(*pair, focus) for pair in zip(fleets, shares, strict=True)]
+
+    def _dealt_out(
+        self, unserved: Ints, focus: Span, fleets: list[Ints], places: list[Ints]
+    ) -> list[Ints]:
+        """Each group's share of the unserved journeys that have a pickup in the focus.
+
+        A journey goes to the group that has the vehicle to which it is tied, or else to the one
+        whose `places` are nearest.
+        """
+        data = self._data
+        pickups = data.activities.take(pickup_of(unserved))
+        in_focus = unserved[(pickups["opens"] <= focus[1]) & (pickups["closes"] >= focus[0])]
+        wanted = in_focus[np.unique(first_rides(data, in_focus), return_index=True)[1]]
+        pickups = data.activities.take(pickup_of(wanted))
+        group_of = self._nearest_group(places, pickups["stop"])
+        if (pickups["required_vehicle"] != ANY_VEHICLE).any():
+            for number, vehicles in enumerate(fleets):
+                group_of[np.isin(pickups["required_vehicle"], vehicles)] = number
+        return [with_their_journeys(data, wanted[group_of == one]) for one in range(len(fleets))]
 
     def _moment(self, times: Floats, unserved: Ints) -> float:
         """One of some sorted times, or often that of a request that needs room.
@@ -149,8 +163,9 @@ def around_request(
     time = max(now, float(pickup["opens"]))
     distances = np.zeros(len(routes.length))
     _vehicle_distances(data, routes, pickup["stop"], time, distances)
-    if own_vehicle is not None:
-        distances[own_vehicle] = -1
+    chosen = pickup["required_vehicle"] if own_vehicle is None else own_vehicle
+    if chosen != ANY_VEHICLE:
+        distances[chosen] = -1
     nearest = np.argsort(distances, stable=True)[:_NEAREST_VEHICLES]
     return Selection(
         vehicles=np.sort(nearest[np.isfinite(distances[nearest])]),

@@ -6,6 +6,7 @@ import numpy as np
 
 from drt.engine.insertion.confirm import Workspace, make_workspace
 from drt.engine.itinerary import STEP, Itinerary
+from drt.engine.journeys import in_whole_journeys
 from drt.engine.route_set import RouteSet, copy_of
 from drt.engine.subproblem import Span, Subproblem
 from drt.solvers.sisr.parameters import RuinParameters
@@ -13,7 +14,6 @@ from drt_base.arrays import Floats, Ints, Records
 
 _NEAREST_SLOT = np.dtype([("position", "i4"), ("distance", "f8")], align=True)
 _KNOWN_BOUND = np.dtype([("route_cost", "f4"), ("least_added", "f4")], align=True)
-_UNSERVED_COUNT = np.dtype([("accepted", "i8"), ("best", "i8")], align=True)
 
 
 class Acceptance(NamedTuple):
@@ -45,7 +45,8 @@ class SearchState(NamedTuple):
         accepted: The routes as last accepted, to which a rejected change is undone.
         best: The best routes seen. Its `changed` marks the rows that differ from `accepted`.
         unserved: The requests on none of the accepted routes, followed by free space.
-        unserved_count: One record: how many those are, and how many the best routes leave.
+        unserved_count: One number: how many those are.
+        surplus: By priority, how many more requests the accepted routes leave than the best do.
         known_bounds: By request and row, the least that inserting the one into the other added,
             and what the row cost at the time.
         workspace: Scratch for insertions.
@@ -53,6 +54,7 @@ class SearchState(NamedTuple):
         nearest: Scratch: for each row, its slot that is nearest to the centre of the ruin.
         removed: Scratch: the requests to insert in this iteration.
         sort_keys: Scratch: what those are sorted by.
+        left_out: Scratch: those of them that stay unserved, with the rest of their journeys.
         new_itineraries: Scratch: two rows, for the routes of a tail swap.
     """
 
@@ -62,13 +64,15 @@ class SearchState(NamedTuple):
     accepted: RouteSet
     best: RouteSet
     unserved: Ints
-    unserved_count: Records
+    unserved_count: Ints
+    surplus: Ints
     known_bounds: Records
     workspace: Workspace
     rows: Ints
     nearest: Records
     removed: Ints
     sort_keys: Floats
+    left_out: Ints
     new_itineraries: Itinerary
 
 
@@ -84,8 +88,9 @@ def make_state(
     if not len(routes.length) or len(penalty) != data.request_count:
         raise ValueError("The search needs at least one route, and a penalty for each request.")
     unserved = np.zeros(data.request_count, np.int64)
-    count = len(subproblem.unserved)
-    unserved[:count] = subproblem.unserved
+    wanted = in_whole_journeys(data, subproblem.unserved)
+    count = len(wanted)
+    unserved[:count] = wanted
     unknown = np.full((data.request_count, 2 * len(routes.length)), np.nan, np.float32)
     return SearchState(
         parameters=parameters,
@@ -94,12 +99,14 @@ def make_state(
         accepted=copy_of(routes),
         best=copy_of(routes),
         unserved=unserved,
-        unserved_count=np.array([(count, count)], _UNSERVED_COUNT),
+        unserved_count=np.array([count], np.int64),
+        surplus=np.zeros(data.activities["priority"].max(initial=0) + 1, np.int64),
         known_bounds=unknown.view(_KNOWN_BOUND),
         workspace=make_workspace(data, routes, parameters.blink),
         rows=np.zeros(len(routes.length), np.int64),
         nearest=np.zeros(len(routes.length), _NEAREST_SLOT),
         removed=np.zeros(data.request_count, np.int64),
         sort_keys=np.zeros(data.request_count),
+        left_out=np.zeros(data.request_count, np.int64),
         new_itineraries=np.zeros((2, routes.slots.shape[1]), STEP),
     )

@@ -1,4 +1,4 @@
-"""Turning VROOM's amounts and capacities into seats and wheelchair spaces."""
+"""Turning VROOM's amounts and capacities into seats, wheelchair spaces and further loads."""
 
 import math
 from typing import NamedTuple
@@ -12,29 +12,33 @@ class LoadDimension(NamedTuple):
     """One dimension of the amounts, in numbers that the engine can hold.
 
     Attributes:
+        position: Its place in the file's amounts; None if it only stands in for one.
         amounts: The amount of each shipment.
         capacities: The capacity of each vehicle.
-        note: A sentence on the unit, if that is not the file's own.
+        unit: How many of the file's units make one of these.
     """
 
+    position: int | None
     amounts: list[int]
     capacities: list[int]
-    note: str | None = None
+    unit: int = 1
+
+    @property
+    def name(self) -> str:
+        """What it is called in reasons and notes."""
+        return f"amount[{self.position}]"
+
+    def limit(self, max_load: list[int]) -> int:
+        """What the `max_load` of a break allows of it."""
+        return 0 if self.position is None else min(max_load[self.position] // self.unit, MOST_PLACES)
 
 
-def carried_dimensions(document: VroomInput) -> list[int]:
-    """The indices of the dimensions in which anything is carried."""
+def load_dimensions(document: VroomInput) -> list[LoadDimension]:
+    """The dimensions in which anything is carried. Empty ones make them up to at least two."""
     amounts = (enumerate(one.amount) for one in document.shipments)
-    return sorted({index for amount in amounts for index, size in amount if size})
-
-
-def two_dimensions(document: VroomInput) -> tuple[LoadDimension, LoadDimension]:
-    """The dimensions that stand for seats and for wheelchair spaces. Either may be empty."""
-    found = [_dimension(document, index) for index in carried_dimensions(document)]
-    empty = LoadDimension([0] * len(document.shipments), [0] * len(document.vehicles))
-    seats = found[0] if found else empty
-    wheelchair_spaces = found[1] if len(found) > 1 else empty
-    return seats, wheelchair_spaces
+    carried = sorted({index for amount in amounts for index, size in amount if size})
+    empty = LoadDimension(None, [0] * len(document.shipments), [0] * len(document.vehicles))
+    return [_dimension(document, index) for index in carried] + [empty] * (2 - len(carried))
 
 
 def _dimension(document: VroomInput, index: int) -> LoadDimension:
@@ -45,7 +49,7 @@ def _dimension(document: VroomInput, index: int) -> LoadDimension:
     capacities = [one if one <= MOST_PLACES else min(one, total) for one in capacities]
     largest = max(*amounts, *capacities)
     if largest <= MOST_PLACES:
-        return LoadDimension(amounts, capacities)
+        return LoadDimension(index, amounts, capacities)
     unit = math.gcd(*amounts)
     if largest // unit > MOST_PLACES:
         raise InputError(
@@ -53,7 +57,5 @@ def _dimension(document: VroomInput, index: int) -> LoadDimension:
             f"the amounts' greatest common divisor, {unit:,}. Round them to a coarser unit."
         )
     return LoadDimension(
-        [one // unit for one in amounts],
-        [one // unit for one in capacities],
-        f"Reasons and tables count amount[{index}] in units of {unit:,}. solution.json does not.",
+        index, [one // unit for one in amounts], [one // unit for one in capacities], unit
     )

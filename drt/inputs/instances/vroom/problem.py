@@ -12,9 +12,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from drt.inputs.departures import ENGINE_BYTES_PER_PAIR
-from drt.inputs.instances.vroom.loads import carried_dimensions, two_dimensions
+from drt.inputs.instances.vroom.loads import LoadDimension, load_dimensions
 from drt.inputs.instances.vroom.schema import (
     SquareMatrix,
+    VroomBreak,
     VroomCosts,
     VroomInput,
     VroomMatrices,
@@ -23,7 +24,7 @@ from drt.inputs.instances.vroom.schema import (
     VroomVehicle,
     parse,
 )
-from drt.model.entities import Extras, Request, Stop, Vehicle
+from drt.model.entities import Break, Extras, Request, Stop, Vehicle
 from drt.model.problem import Problem
 from drt.model.settings import Costs, Rules
 from drt.model.stop_graph import StopGraph
@@ -36,6 +37,7 @@ from network.search.matrix import matrix_bytes, static_matrix
 # The location of a vehicle without a start or an end. It indexes a row and a column of zeros that
 # are appended to each matrix.
 _NOWHERE = -1
+_HIGHEST_PRIORITY = 100
 _NOTE = "As in VROOM, the cost is that of travel and of vehicles. distance_km holds the first."
 
 
@@ -92,9 +94,17 @@ def _inconsistencies(document: VroomInput, matrices: VroomMatrices) -> Iterator[
             yield f"vehicle {vehicle.id}: per_km needs a matrix of distances. Give one."
         if matrices.costs is not None and _rates(vehicle.costs) != _rates(VroomCosts()):
             yield f"vehicle {vehicle.id}: per_hour and per_km exclude a matrix of costs. Keep one."
-    lengths = {len(vehicle.capacity) for vehicle in fleet}
+        yield from _repeats(f"vehicle {vehicle.id}: break", [one.id for one in vehicle.breaks])
+        for one in vehicle.breaks:
+            if any(closes < opens for opens, closes in one.time_windows):
+                yield f"vehicle {vehicle.id}: a window of break {one.id} ends before it starts."
+    priorities = {one.priority for one in document.shipments}
+    if len(priorities) > 1 and not 0 <= min(priorities) <= max(priorities) <= _HIGHEST_PRIORITY:
+        yield f"every priority must be from 0 to {_HIGHEST_PRIORITY}. Scale them."
+    limits = [one.max_load for own in fleet for one in own.breaks if one.max_load is not None]
+    lengths = {*(len(vehicle.capacity) for vehicle in fleet), *map(len, limits)}
     if len(lengths | {len(one.amount) for one in document.shipments if one.amount}) > 1:
-        yield "every capacity and amount must have as many numbers. Add zeros."
+        yield "every capacity, amount and max_load must have as many numbers. Add zeros."
 
 
 def _repeats(kind: str, ids: list[int]) -> Iterator[str]:
@@ -103,15 +113,7 @@ def _repeats(kind: str, ids: list[int]) -> Iterator[str]:
 
 def _unsupported(document: VroomInput, matrices: VroomMatrices) -> Iterator[str]:
     """The faults for features of VROOM that are not supported, where they make a difference."""
-    shipments = document.shipments
-    fleet = document.vehicles
-    if any(not one.skills <= vehicle.skills for one in shipments for vehicle in fleet):
-        yield "skills cannot be honoured where a vehicle lacks one. Plan each group by itself."
-    if len({one.priority for one in shipments}) > 1:
-        yield "priority cannot be honoured: all shipments count the same. Leave it out."
-    if len(carried_dimensions(document)) > 2:
-        yield "amount cannot be honoured in more than two dimensions. Keep the two that bind."
-    rates = np.array([_rates(vehicle.costs) for vehicle in fleet])
+    rates = np.array([_rates(vehicle.costs) for vehicle in document.vehicles])
     if matrices.costs is None and np.linalg.matrix_rank(rates) > 1:
         yield "per_hour and per_km cannot be honoured unless all vehicles have them in one ratio."
 
@@ -127,7 +129,8 @@ def _problem(document: VroomInput, matrices: VroomMatrices) -> Problem:
     steps = [step for one in shipments for step in (one.pickup, one.delivery)]
     depots = sorted({end for vehicle in fleet for end in _ends(vehicle)})
     places = [step.location_index for step in steps] + depots
-    seats, spaces = two_dimensions(document)
+    dimensions = load_dimensions(document)
+    seats, spaces, *further = dimensions
     kept_distances = 0 if matrices.distances is None else 8
     require_memory(
         matrix_bytes(len(places), 1) + (ENGINE_BYTES_PER_PAIR + kept_distances) * len(places) ** 2,
@@ -160,6 +163,9 @@ def _problem(document: VroomInput, matrices: VroomMatrices) -> Problem:
             alighting_seconds=one.delivery.service,
             direct_seconds=float(seconds[2 * number, 2 * number + 1]),
             direct_metres=float(costs[2 * number, 2 * number + 1]),
+            loads={own.name: own.amounts[number] for own in further if own.amounts[number]},
+            needs=_skills(one),
+            priority=one.priority,
             extras=_as_extras(one, "amount", "priority"),
         )
         for number, one in enumerate(shipments)
@@ -181,14 +187,37 @@ def _problem(document: VroomInput, matrices: VroomMatrices) -> Problem:
                 shift_end=closes,
                 fixed_cost=vehicle.costs.fixed,
                 cost_per_km=1000 * sum(_rates(vehicle.costs)) / (sum(dearest) or 1),
+                capacities={own.name: own.capacities[number] for own in further},
+                skills=_skills(vehicle),
+                breaks=tuple(_break(one, dimensions) for one in vehicle.breaks),
                 extras=_vehicle_extras(vehicle),
             )
         )
     stops = (*map(_step_stop, steps), *map(_depot_stop, depots))
     prices = Costs(cost_per_hour=0, wait_cost_per_hour=0, ride_cost_per_hour=0)
     graph = StopGraph(stops, requests, static_matrix(seconds, costs), given_distances=distances)
-    notes = (_NOTE, *(one.note for one in (seats, spaces) if one.note))
-    return Problem(graph, tuple(vehicles), Rules(visit_seconds=0), prices, notes=notes)
+    units = (
+        f"Reasons and tables count {one.name} in units of {one.unit:,}. solution.json does not."
+        for one in dimensions
+        if one.unit > 1
+    )
+    rules = Rules(visit_seconds=0)
+    return Problem(graph, tuple(vehicles), rules, prices, (_NOTE, *units), sums_priorities=True)
+
+
+def _skills(part: VroomShipment | VroomVehicle) -> tuple[str, ...]:
+    return tuple(map(str, sorted(part.skills)))
+
+
+def _break(given: VroomBreak, dimensions: list[LoadDimension]) -> Break:
+    most = given.max_load
+    return Break(
+        seconds=given.service,
+        windows=_windows(given),
+        on_the_way=True,
+        max_load=() if most is None else tuple(one.limit(most) for one in dimensions),
+        extras=_as_extras(given, "id", "description"),
+    )
 
 
 def _step_stop(step: VroomStep) -> Stop:
@@ -213,7 +242,7 @@ def _vehicle_extras(vehicle: VroomVehicle) -> Extras:
     }
 
 
-def _as_extras(part: VroomStep | VroomShipment | VroomVehicle, *keys: str) -> Extras:
+def _as_extras(part: VroomStep | VroomShipment | VroomVehicle | VroomBreak, *keys: str) -> Extras:
     """The values that the file gives for `keys`, as JSON, to be copied into the solution."""
     values = part.model_dump(include=set(keys), exclude_unset=True, exclude_none=True)
     return {key: json.dumps(value) for key, value in values.items()}
@@ -225,5 +254,5 @@ def _ends(vehicle: VroomVehicle) -> list[int]:
     ]
 
 
-def _windows(step: VroomStep) -> Windows:
+def _windows(step: VroomStep | VroomBreak) -> Windows:
     return merged(step.time_windows) or ALWAYS

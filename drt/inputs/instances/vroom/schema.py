@@ -68,10 +68,20 @@ class VroomCosts(_VroomObject):
     per_km: Whole = 0
 
 
+class VroomBreak(_VroomObject):
+    """A break that a vehicle takes on its route, in the order listed, if it is used at all."""
+
+    id: Annotated[int, Field(ge=0)]
+    description: str = ""
+    service: Whole = 0
+    time_windows: list[Window] = []
+    max_load: list[Amount] | None = None
+
+
 class VroomVehicle(_VroomObject):
     """A vehicle."""
 
-    neutral_values = {"breaks": [], "steps": [], "speed_factor": 1}
+    neutral_values = {"steps": [], "speed_factor": 1}
     id: Annotated[int, Field(ge=0)]
     profile: str = "car"
     type: str = ""
@@ -84,6 +94,7 @@ class VroomVehicle(_VroomObject):
     costs: VroomCosts = VroomCosts()
     skills: set[int] = set()
     time_window: Window | None = None
+    breaks: list[VroomBreak] = []
 
 
 class VroomMatrices(_VroomObject):

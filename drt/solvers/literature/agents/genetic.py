@@ -1,6 +1,6 @@
 """The genetic algorithm that tunes how the agents bid. Its fitness is the problem's objective."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from pydantic import Field
@@ -29,7 +29,7 @@ class Agents(BiddingRules):
 
 
 class _Member(NamedTuple):
-    fitness: tuple[float, ...]
+    fitness: tuple[Any, ...]
     genes: Floats
     rules: BiddingRules
     itineraries: list[Itinerary]

@@ -1,0 +1,81 @@
+"""Drivers' breaks: those that have windows, and those that a limit on the time at work calls for.
+
+A route is stored and screened without its breaks, so its bounds hold wherever they may fall. Each
+time that it changes, they are placed afresh, and it is feasible only if they can be. So a request
+can take the place of a break that fits elsewhere, and a route is priced with its breaks.
+
+| Module | Its job |
+|---|---|
+| `places` | Where a break could fall |
+| `choice` | Which of those to use, judged in constant time for each |
+| `layout` | The route with a slot for each break, which the usual scheduling then tests exactly |
+"""
+
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from drt.engine.data import ProblemData
+from drt.engine.rules.breaks.choice import best_choice
+from drt.engine.rules.breaks.layout import lay_out
+from drt.engine.rules.breaks.places import list_places
+from drt.engine.rules.breaks.scratch import (
+    BEFORE_ALL,
+    NOT_PLACED,
+    BreakScratch,
+    Rank,
+    make_break_scratch,
+)
+from drt_base.arrays import Records, copy_records
+from drt_base.compiled import kernel
+
+_MOST_TESTED = 8  # A choice seldom fails the exact test, unless all do.
+
+
+class Placed(NamedTuple):
+    """The outcome of placing a route's breaks.
+
+    Attributes:
+        length: How many slots the route has with them; or `NOT_PLACED`.
+        rank: That of the choice that was made.
+        obstacle: If they cannot be placed, a slot of the route at about which that fails.
+    """
+
+    length: int
+    rank: Rank
+    obstacle: int
+
+
+@kernel
+def place_breaks(
+    data: ProblemData, route: Records, vehicle: int, scratch: BreakScratch, after: Rank
+) -> Placed:
+    """Exact test: write a scheduled route with its breaks, and schedule it, in `scratch.slots`.
+
+    The best choice that ranks `after` another is made. The route itself is not changed.
+    """
+    places = scratch.places[: list_places(data, route, vehicle, scratch.places)]
+    obstacle = len(route) - 1
+    for _ in range(_MOST_TESTED):
+        after, count, obstacle = best_choice(data, route, vehicle, places, scratch.stages, after)
+        if after[0] == math.inf:
+            break
+        length = lay_out(data, route, vehicle, places, scratch.stages[1, :count], scratch.slots)
+        if length != NOT_PLACED:
+            return Placed(length, after, obstacle)
+    return Placed(NOT_PLACED, after, obstacle)
+
+
+def placements(data: ProblemData, route: Records, vehicle: int) -> Iterator[Records]:
+    """A scheduled route with its breaks, in each way that is feasible, the best first."""
+    scratch = make_break_scratch(data, len(route))
+    rank = BEFORE_ALL
+    while (placed := place_breaks(data, route, vehicle, scratch, rank)).length != NOT_PLACED:
+        rank = placed.rank
+        yield copy_records(scratch.slots[: placed.length])
+
+
+def obstacle_to_breaks(data: ProblemData, route: Records, vehicle: int) -> int:
+    """A slot at about which placing a scheduled route's breaks fails, or else its end."""
+    scratch = make_break_scratch(data, len(route))
+    return place_breaks(data, route, vehicle, scratch, BEFORE_ALL).obstacle
