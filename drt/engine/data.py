@@ -94,6 +94,7 @@ class ProblemData(NamedTuple):
         prices_time: Whether cost depends on the schedule, or only on the order of visits.
         min_drive_share: Screening assumes that leaving at another time cannot shorten a drive
             below this share of what it takes now.
+        delayed_drive_share: The same for choosing where breaks fall, which delay the drives after.
         given_drives: Whether scheduling takes the drive into each slot as it stands there, instead
             of looking it up. That is how exact road times are applied.
     """
@@ -112,6 +113,7 @@ class ProblemData(NamedTuple):
     sums_priorities: bool
     prices_time: bool
     min_drive_share: float
+    delayed_drive_share: float
     given_drives: bool
 
     @property

@@ -10,15 +10,20 @@ from drt_base.arrays import Ints
 def with_their_journeys(data: ProblemData, requests: Ints) -> Ints:
     """Some requests, followed by the others of their journeys."""
     next_ride = pickups_in(data.activities, data)["next_ride"]
-    while len(others := np.setdiff1d(next_ride[requests], requests)):
-        requests = np.append(requests, others)
+    linked = requests[next_ride[requests] != requests]
+    while len(linked):
+        linked = np.setdiff1d(next_ride[linked], requests)
+        requests = np.append(requests, linked)
     return requests
 
 
 def in_whole_journeys(data: ProblemData, requests: Ints) -> Ints:
     """Those of some requests whose journeys lie wholly among them."""
     next_ride = pickups_in(data.activities, data)["next_ride"]
-    while not (is_kept := np.isin(next_ride[requests], requests)).all():
+    is_among = np.zeros(data.request_count + 1, np.bool_)  # The last stands for `ELSEWHERE`.
+    is_among[requests] = True
+    while not (is_kept := is_among[next_ride[requests]]).all():
+        is_among[requests[~is_kept]] = False
         requests = requests[is_kept]
     return requests
 

@@ -67,6 +67,7 @@ def pack_on(problem: AnyProblem, travel: TravelTable) -> ProblemData:
     rules = problem.rules
     late_cost = (rules.late_cost_per_minute or 0) / 60
     prices_time = late_cost or activities["cost_per_second"].any() or vehicles["per_second"].any()
+    drive_share = 1.0 if travel.static else USUAL_DRIVE_SHARE
     return ProblemData(
         activities=activities,
         vehicles=vehicles,
@@ -81,7 +82,8 @@ def pack_on(problem: AnyProblem, travel: TravelTable) -> ProblemData:
         fewest_vehicles=problem.fewest_vehicles,
         sums_priorities=problem.sums_priorities,
         prices_time=bool(prices_time),
-        min_drive_share=1.0 if travel.static else USUAL_DRIVE_SHARE,
+        min_drive_share=drive_share,
+        delayed_drive_share=drive_share,
         given_drives=False,
     )
 

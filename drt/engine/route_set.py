@@ -1,5 +1,6 @@
 """The routes of several vehicles, in the arrays that a search works on."""
 
+import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -150,7 +151,8 @@ def reschedule(data: ProblemData, routes: RouteSet, row: int, first: int, last: 
     failed = schedule_earliest(data, route, first, last, True)
     if failed != FEASIBLE and len(route) > DEPOT_SLOTS:
         return failed
-    failed, routes.cost[row] = tested_cost(data, route, routes.vehicle[row], routes.break_scratch)
+    vehicle = routes.vehicle[row]
+    failed, routes.cost[row] = tested_cost(data, route, vehicle, routes.break_scratch, math.inf)
     if failed == FEASIBLE:
         update_screening(data, routes, row)
     return failed

@@ -126,7 +126,8 @@ def order_of_insertion(data: ProblemData) -> Ints:
 def stray_rides(data: ProblemData, itineraries: list[Itinerary]) -> Ints:
     """The requests on some routes whose journeys are not wholly on them."""
     served = requests_in(itineraries)
-    return np.setdiff1d(served, in_whole_journeys(data, served))
+    whole = in_whole_journeys(data, served)
+    return np.setdiff1d(served, whole) if len(whole) < len(served) else served[:0]
 
 
 def insert_in_turn(

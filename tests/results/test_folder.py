@@ -156,7 +156,7 @@ def test_ctrl_c_waits_until_all_the_files_are_in_place(plan, tmp_path, monkeypat
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ('"format":1', '"format":2', "format 2.*Upgrade"),
+        ('"format":2', '"format":3', "format 3.*Upgrade"),
         ('"routes":[', '"routes":', "damaged"),
         ('"vehicle":0', '"vehicle":9', "vehicles do not add up"),
         ('"start":28800.0', '"start":"NaN"', "times do not add up"),

@@ -126,7 +126,8 @@ def cheaper_insertion(
             if where.row == NO_ROW or where.estimate >= best.added_cost:
                 return best
             buffer = 1 - best.buffer
-            cost = try_position(data, routes, request, where, workspace.buffers[buffer])
+            trial = workspace.buffers[buffer]
+            cost = try_position(data, routes, request, where, trial, best.added_cost)
             added = cost - routes.cost[where.row]
             if added < best.added_cost:
                 best = Insertion(added, np.int64(where.row), cost, buffer)  # type: ignore[arg-type]
@@ -136,12 +137,18 @@ def cheaper_insertion(
 
 @kernel
 def try_position(
-    data: ProblemData, routes: RouteSet, request: int, where: Records, scratch: Records
+    data: ProblemData,
+    routes: RouteSet,
+    request: int,
+    where: Records,
+    scratch: Records,
+    ceiling: float,
 ) -> float:
     """Build in `scratch` the route with a request at a position, and run every exact test on it.
 
     Returns:
-        The new route's cost; infinite if it is infeasible. The route set is not changed.
+        The new route's cost; infinite if it is infeasible, and perhaps if it adds no less than
+        `ceiling`. No row of the route set is changed.
     """
     source = route_of(routes, where.row)
     vehicle = routes.vehicle[where.row]
@@ -155,7 +162,8 @@ def try_position(
     first = visit_start(trial, pickup)
     if first_violation(data, trial, vehicle, first, visit_end(trial, dropoff)) != FEASIBLE:
         return math.inf
-    return tested_cost(data, trial, vehicle, routes.break_scratch)[1]
+    ceiling += routes.cost[where.row]
+    return tested_cost(data, trial, vehicle, routes.break_scratch, ceiling)[1]
 
 
 def feasible_insertions(
@@ -172,6 +180,6 @@ def feasible_insertions(
             row = int(where["row"])
             if row == NO_ROW:
                 return
-            if try_position(data, routes, request, where, scratch) < math.inf:
+            if try_position(data, routes, request, where, scratch, math.inf) < math.inf:
                 yield row, itinerary_of(scratch[: routes.length[row] + 2])
         next_page(positions)

@@ -6,32 +6,35 @@ from drt.engine.data import ProblemData
 from drt.engine.route import DEPOT_SLOTS
 from drt.engine.rules import FEASIBLE
 from drt.engine.rules.breaks import place_breaks
-from drt.engine.rules.breaks.scratch import BEFORE_ALL, NOT_PLACED, BreakScratch
+from drt.engine.rules.breaks.scratch import BEFORE_ALL, NOT_PLACED, BreakScratch, Wanted
 from drt.engine.rules.driving_range import first_out_of_range
 from drt.engine.rules.objective import route_cost
 from drt_base.arrays import Records
 from drt_base.compiled import inner_kernel, kernel, never_inline
 
+_MOST_OVERESTIMATE = 1.5  # The factor by which breaks may seem to cost more than they do.
+
 
 @inner_kernel
 def tested_cost(
-    data: ProblemData, route: Records, vehicle: int, scratch: BreakScratch
+    data: ProblemData, route: Records, vehicle: int, scratch: BreakScratch, ceiling: float
 ) -> tuple[int, float]:
     """Test a scheduled route's range and breaks, and price it with those breaks.
 
     Returns:
         `FEASIBLE` and its cost; or else a slot that is in the way, and infinity. Like `route_cost`,
-        it writes into the route only when the duty starts.
+        it writes into the route only when the duty starts. A route may be called infeasible if its
+        breaks are sure to bring its cost up to `ceiling`.
     """
     own = data.vehicles[vehicle]
     if (own.has_breaks or own.range_metres < math.inf) and len(route) > DEPOT_SLOTS:
-        return _cost_under_limits(data, route, vehicle, scratch)
+        return _cost_under_limits(data, route, vehicle, scratch, ceiling)
     return FEASIBLE, route_cost(data, route, vehicle)
 
 
 @kernel
 def _cost_under_limits(
-    data: ProblemData, route: Records, vehicle: int, scratch: BreakScratch
+    data: ProblemData, route: Records, vehicle: int, scratch: BreakScratch, ceiling: float
 ) -> tuple[int, float]:
     never_inline()
     own = data.vehicles[vehicle]
@@ -41,7 +44,10 @@ def _cost_under_limits(
             return too_far, math.inf
     if not own.has_breaks:
         return FEASIBLE, route_cost(data, route, vehicle)
-    placed = place_breaks(data, route, vehicle, scratch, BEFORE_ALL)
+    if ceiling < math.inf:
+        spare = ceiling - route_cost(data, route, vehicle)
+        ceiling = max(spare, _MOST_OVERESTIMATE * spare)
+    placed = place_breaks(data, route, vehicle, scratch, Wanted(BEFORE_ALL, ceiling))
     if placed.length == NOT_PLACED:
         return placed.obstacle, math.inf
     cost = route_cost(data, scratch.slots[: placed.length], vehicle)

@@ -9,7 +9,7 @@ from drt.engine.postponing import latest_departure, postpone_pickups
 from drt.engine.route import DEPOT_SLOTS, copy_slots, visit_end, without_breaks
 from drt.engine.route_set import RouteSet, route_of
 from drt.engine.rules.breaks import place_breaks
-from drt.engine.rules.breaks.scratch import BEFORE_ALL, NOT_PLACED
+from drt.engine.rules.breaks.scratch import BEFORE_ALL, NOT_PLACED, Wanted
 from drt_base.arrays import Records, copy_records
 from drt_base.compiled import kernel
 
@@ -56,7 +56,8 @@ def _schedule(
     is_idle = len(source) == DEPOT_SLOTS
     keeps_breaks = True
     if own.has_breaks and (own.on_duty or not is_idle):
-        length = place_breaks(data, source, row, routes.break_scratch, BEFORE_ALL).length
+        wanted = Wanted(BEFORE_ALL, math.inf)
+        length = place_breaks(data, source, row, routes.break_scratch, wanted).length
         keeps_breaks = length != NOT_PLACED
         if keeps_breaks:
             source = routes.break_scratch.slots[:length]

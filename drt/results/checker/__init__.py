@@ -11,7 +11,7 @@ from typing import NamedTuple
 from drt.model.timetable import Route, Timetable
 from drt.results.checker.assignment import check_assignment, check_journeys
 from drt.results.checker.duties import check_breaks, check_shift, check_work
-from drt.results.checker.legs import Traffic, check_legs, over_three_days
+from drt.results.checker.legs import ThreeDays, check_legs, over_three_days
 from drt.results.checker.riders import check_riders, check_visits
 from drt_base.progress import progress_bar
 
@@ -41,7 +41,7 @@ def findings(plan: Timetable) -> list[Finding]:
 
 
 def _check_route(
-    plan: Timetable, route: Route, traffic: Mapping[int, Traffic]
+    plan: Timetable, route: Route, traffic: Mapping[int, ThreeDays]
 ) -> Iterator[Finding]:
     name = f"Vehicle {plan.vehicles[route.vehicle].id}"
     for fault in check_shift(plan, route):

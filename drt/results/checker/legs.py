@@ -16,7 +16,7 @@ _FAR_APART = 0.005  # Degrees, a few hundred metres.
 _SAME_SPOT = 3e-5  # Degrees, about three metres.
 
 
-class Traffic(NamedTuple):
+class ThreeDays(NamedTuple):
     """A traffic curve, laid out from the day before to the day after.
 
     Attributes:
@@ -31,7 +31,7 @@ class Traffic(NamedTuple):
 
 
 def check_legs(
-    plan: Timetable, route: Route, traffic: Mapping[int, Traffic]
+    plan: Timetable, route: Route, traffic: Mapping[int, ThreeDays]
 ) -> Iterator[tuple[int, str]]:
     """Each leg can be driven in the time planned, has a credible length, and joins its stops."""
     for number, leg in enumerate(route.legs, start=1):
@@ -61,7 +61,7 @@ def _connects(leg: Leg, start: tuple[float, float] | None, end: tuple[float, flo
     return max(map(math.dist, drawn, (start, end))) < _SAME_SPOT
 
 
-def over_three_days(curve: Curve) -> Traffic:
+def over_three_days(curve: Curve) -> ThreeDays:
     """Lay a traffic curve out for `check_legs`."""
     points = [(day * _DAY + time, factor) for day in (-1, 0, 1) for time, factor in curve]
     slopes = [
@@ -70,10 +70,10 @@ def over_three_days(curve: Curve) -> Traffic:
         else 0.0
         for (since, factor), (until, following) in pairwise(points + points[-1:])
     ]
-    return Traffic([time for time, _ in points], [factor for _, factor in points], slopes)
+    return ThreeDays([time for time, _ in points], [factor for _, factor in points], slopes)
 
 
-def _drive(traffic: Traffic, seconds: float, time: float) -> float:
+def _drive(traffic: ThreeDays, seconds: float, time: float) -> float:
     """The earliest end of a stretch of road, entering it now or after a wait."""
     if not seconds or not math.isfinite(time):
         return time

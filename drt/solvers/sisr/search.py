@@ -45,7 +45,8 @@ class _Cooling(NamedTuple):
 def solve(task: Task[Settings]) -> list[Itinerary]:
     """Search until the task's budget is spent, and return each vehicle's best itinerary."""
     data = pack(task.problem)
-    data = data._replace(travel=with_estimates(data.travel))
+    # Breaks that fit only if the traffic eases meanwhile take long to find, and are seldom there.
+    data = data._replace(travel=with_estimates(data.travel), delayed_drive_share=1.0)
     budget = task.budget
     pool = (
         cluster_workers(task.scheduler, data.travel)

@@ -24,6 +24,7 @@ from drt.engine.rules.breaks.scratch import (
     NOT_PLACED,
     BreakScratch,
     Rank,
+    Wanted,
     make_break_scratch,
 )
 from drt_base.arrays import Records, copy_records
@@ -48,34 +49,36 @@ class Placed(NamedTuple):
 
 @kernel
 def place_breaks(
-    data: ProblemData, route: Records, vehicle: int, scratch: BreakScratch, after: Rank
+    data: ProblemData, route: Records, vehicle: int, scratch: BreakScratch, wanted: Wanted
 ) -> Placed:
     """Exact test: write a scheduled route with its breaks, and schedule it, in `scratch.slots`.
 
-    The best choice that ranks `after` another is made. The route itself is not changed.
+    The best feasible choice of those `wanted` is made. The route itself is not changed.
     """
     places = scratch.places[: list_places(data, route, vehicle, scratch.places)]
+    rank = wanted.after
     obstacle = len(route) - 1
     for _ in range(_MOST_TESTED):
-        after, count, obstacle = best_choice(data, route, vehicle, places, scratch.stages, after)
-        if after[0] == math.inf:
+        others = Wanted(rank, wanted.ceiling)
+        rank, count, obstacle = best_choice(data, route, vehicle, places, scratch.stages, others)
+        if count == 0:
             break
         length = lay_out(data, route, vehicle, places, scratch.stages[1, :count], scratch.slots)
         if length != NOT_PLACED:
-            return Placed(length, after, obstacle)
-    return Placed(NOT_PLACED, after, obstacle)
+            return Placed(length, rank, obstacle)
+    return Placed(NOT_PLACED, rank, obstacle)
 
 
 def placements(data: ProblemData, route: Records, vehicle: int) -> Iterator[Records]:
     """A scheduled route with its breaks, in each way that is feasible, the best first."""
     scratch = make_break_scratch(data, len(route))
-    rank = BEFORE_ALL
-    while (placed := place_breaks(data, route, vehicle, scratch, rank)).length != NOT_PLACED:
-        rank = placed.rank
+    wanted = Wanted(BEFORE_ALL, math.inf)
+    while (placed := place_breaks(data, route, vehicle, scratch, wanted)).length != NOT_PLACED:
+        wanted = Wanted(placed.rank, math.inf)
         yield copy_records(scratch.slots[: placed.length])
 
 
 def obstacle_to_breaks(data: ProblemData, route: Records, vehicle: int) -> int:
     """A slot at about which placing a scheduled route's breaks fails, or else its end."""
     scratch = make_break_scratch(data, len(route))
-    return place_breaks(data, route, vehicle, scratch, BEFORE_ALL).obstacle
+    return place_breaks(data, route, vehicle, scratch, Wanted(BEFORE_ALL, math.inf)).obstacle

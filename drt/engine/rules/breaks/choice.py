@@ -9,7 +9,7 @@ import math
 
 from drt.engine.activities import break_of, clock_off_of, clock_on_of
 from drt.engine.data import ProblemData
-from drt.engine.rules.breaks.scratch import Rank
+from drt.engine.rules.breaks.scratch import Rank, Wanted
 from drt.engine.rules.schedule import TOLERANCE, next_opening
 from drt_base.arrays import Records
 from drt_base.compiled import inner_kernel, kernel
@@ -23,17 +23,23 @@ _PATIENCE = 200  # How many more breaks are tried, once there is any choice at a
 
 @kernel
 def best_choice(
-    data: ProblemData, route: Records, vehicle: int, places: Records, stages: Records, after: Rank
+    data: ProblemData,
+    route: Records,
+    vehicle: int,
+    places: Records,
+    stages: Records,
+    wanted: Wanted,
 ) -> tuple[Rank, int, int]:
-    """Find the choice of breaks that ranks first `after` another, and write it to `stages[1]`.
+    """Find the choice of breaks that ranks first of those `wanted`, and write it to `stages[1]`.
 
     Returns:
-        Its rank, whose cost is infinite if there is none; its number of stages; and a slot that is
+        Its rank and its number of stages, which is 0 if there is none; and a slot that is
         about as far as any choice got.
     """
     own = data.vehicles[vehicle]
     path = stages[0]
-    best = (math.inf, 0.0)
+    after = wanted.after
+    best = (wanted.ceiling, 0.0)
     count = 0
     furthest = len(places) - 1
     patience = math.inf
@@ -45,6 +51,7 @@ def best_choice(
         is_new = True
         while depth >= 0 and patience > 0:
             stage = path[depth]
+            following = path[min(depth + 1, len(path) - 1)]
             if stage.cost >= best[0]:
                 depth -= 1
             elif is_new and _may_clock_off(data, route, vehicle, places, stage):
@@ -54,14 +61,14 @@ def best_choice(
                     count = depth + 1
                     for index in range(count):
                         stages[1, index] = path[index]
-            elif depth + 1 < len(path) and _go_on(
-                data, route, vehicle, places, stage, path[depth + 1]
-            ):
-                patience -= 1
-                following = path[depth + 1]
+            elif depth + 1 < len(path) and _go_on(data, route, vehicle, places, stage, following):
                 furthest = min(furthest, following.place)
-                starts_afresh = following.rests or _work_limit(data, vehicle) == math.inf
-                if patience < math.inf or not starts_afresh or _is_earliest(places, following):
+                # What can follow a worse break can follow a better one too. That is no reason to
+                # skip it, though, once some choices have been passed over for ranking too early.
+                may_prune = after[0] == -math.inf or patience == math.inf
+                may_prune &= following.rests or _work_limit(data, vehicle) == math.inf
+                if not (may_prune and _is_outdone(places, following)):
+                    patience -= 1
                     depth += 1
                     is_new = True
                     continue
@@ -107,21 +114,21 @@ def _go_on(
     limit = _work_limit(data, vehicle)
     rest_seconds = data.activities[break_of(data, vehicle, own.listed_breaks)].duration
     previous = places[last.place]
+    overdue_at = data.activities[break_of(data, vehicle, last.taken)].closes + TOLERANCE
+    first_way = _LISTED if last.taken < own.listed_breaks else _UNLISTED
+    last_way = _UNLISTED if limit < math.inf else _LISTED
     while last.tried < _WAYS * min(last.place + 1, len(places) - 1):
-        index, way = divmod(last.tried, _WAYS)
-        last.tried += 1
+        index = last.tried // _WAYS
+        way = max(last.tried % _WAYS, first_way)
+        last.tried = _WAYS * index + way + 1
         place = places[index]
         same_place = index == last.place
         between = previous.to_end - place.to_end - (0.0 if same_place else last.driven)
         ready = max(place.ready, last.end + between)
         worked = last.worked + between
-        is_overdue = ready > data.activities[break_of(data, vehicle, last.taken)].closes + TOLERANCE
-        if is_overdue or max(worked, ready - last.resume_by) > limit + TOLERANCE:
+        is_too_far = ready > overdue_at or max(worked, ready - last.resume_by) > limit + TOLERANCE
+        if is_too_far or way > last_way:
             last.tried = _WAYS * (index + 1)
-            continue
-        if (way != _UNLISTED and last.taken == own.listed_breaks) or (
-            way != _LISTED and limit == math.inf
-        ):
             continue
         number = break_of(data, vehicle, own.listed_breaks if way == _UNLISTED else last.taken)
         activity = data.activities[number]
@@ -191,17 +198,20 @@ def _price(
 
 
 @inner_kernel
-def _is_earliest(places: Records, stage: Records) -> bool:
-    """Whether no break at a stage's place has ended as early, with as many taken.
+def _is_outdone(places: Records, stage: Records) -> bool:
+    """Whether a break at a stage's place has ended as early and as cheaply, with as many taken.
 
-    If one has, and led to no choice, then nor can this one.
+    If not, the place remembers this one.
     """
     place = places[stage.place]
-    if place.tried_until <= stage.end - stage.driven and place.tried_taken >= stage.taken:
-        return False
-    place.tried_until = stage.end - stage.driven
+    end = stage.end - stage.driven
+    is_later = place.tried_until <= end and place.tried_taken >= stage.taken
+    if is_later and place.tried_cost <= stage.lasting_cost:
+        return True
+    place.tried_until = end
     place.tried_taken = stage.taken
-    return True
+    place.tried_cost = stage.lasting_cost
+    return False
 
 
 @inner_kernel

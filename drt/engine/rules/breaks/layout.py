@@ -5,10 +5,9 @@ one `RESUME` to the next long `BREAK`, or to the `CLOCK_OFF` before the route's 
 just as a pickup and its drop-off are, and the limit on work is kept just as a ride limit is.
 """
 
-import math
-
 from drt.engine.activities import NO_REQUEST, Kind, clock_off_of
 from drt.engine.data import ProblemData
+from drt.engine.route import copy_slots
 from drt.engine.rules import FEASIBLE
 from drt.engine.rules.breaks.scratch import NOT_PLACED
 from drt.engine.rules.schedule import TOLERANCE, schedule_earliest
@@ -31,38 +30,49 @@ def lay_out(
         Its length; or `NOT_PLACED`, if it has no schedule.
     """
     own = data.vehicles[vehicle]
-    end = len(route) - 1
     slots[0] = route[0]
     slots[0].activity = stages[0].activity
     slots[0].earliest = stages[0].end
     length = 1
-    stage = 1
-    for position in range(1, len(route)):
-        slots[length] = route[position]
-        while stage < len(stages) and places[stages[stage].place].position == position:
-            length = _add_break(data, vehicle, places, stages, stage, slots, length)
-            stage += 1
-        if position == end:
-            last = stages[len(stages) - 1]
-            _put_in_front(slots, length, clock_off_of(data, vehicle, last.taken), True)
-            slots[length].kind = Kind.CLOCK_OFF
-            to_end = places[last.place].to_end - last.driven
-            slots[length].earliest = max(route[end].earliest, last.end + to_end)
-            length += 1
-        _find_mate(slots, length)
-        length += 1
-
+    copied = 1
+    for number in range(1, len(stages)):
+        stage = stages[number]
+        length = _copy_up_to(route, copied, places[stage.place].position, slots, length)
+        copied = max(copied, places[stage.place].position + 1)
+        stage.slot = length - 1
+        _add_break(data, vehicle, places, stages[number - 1], stage, slots)
+        length += 2
+    length = _copy_up_to(route, copied, len(route) - 1, slots, length) + 1
     timed = slots[:length]
+    last = stages[len(stages) - 1]
+    _put_in_front(timed, length - 2, clock_off_of(data, vehicle, last.taken), True)
+    timed[length - 2].kind = Kind.CLOCK_OFF
+    to_end = places[last.place].to_end - last.driven
+    timed[length - 2].earliest = max(timed[length - 1].earliest, last.end + to_end)
+    timed[0].mate = length - 1
+    _pair_rides(timed, stages[1].slot if len(stages) > 1 else length)
     first_stretch_end = _join_stretches(data, timed, stages, own.on_duty)
+
     # A break may have begun before the route did, but the vehicle cannot have left.
     leaving = 0
-    for stage in range(1, len(stages)):
-        leaving += 2 * (places[stages[stage].place].ready < route[0].earliest)
+    for number in range(1, len(stages)):
+        leaving += 2 * (places[stages[number].place].ready < route[0].earliest)
     timed[leaving].earliest = max(timed[leaving].earliest, route[0].earliest)
-    if schedule_earliest(data, timed, 0, length, False) != FEASIBLE:
-        return NOT_PLACED
+    # Only the times after each new slot can change, until the vehicle would have waited anyway.
+    for number in range(len(stages) + 1):
+        first = 0 if number == 0 else stages[number].slot if number < len(stages) else length - 2
+        if schedule_earliest(data, timed, first, first + 1, False) != FEASIBLE:
+            return NOT_PLACED
     timed[0].earliest = max(timed[0].earliest, route[0].earliest)
-    return length if timed[first_stretch_end].earliest <= own.work_until + TOLERANCE else NOT_PLACED
+    is_in_time = timed[first_stretch_end].earliest <= own.work_until + TOLERANCE
+    return length if is_in_time else NOT_PLACED
+
+
+@inner_kernel
+def _copy_up_to(route: Records, first: int, last: int, slots: Records, length: int) -> int:
+    """Append slots `first` to `last` of a route to the first `length` of `slots`. Return that."""
+    copy_slots(route[first : last + 1], slots[length:])
+    return length + max(0, last + 1 - first)
 
 
 @inner_kernel
@@ -70,32 +80,26 @@ def _add_break(
     data: ProblemData,
     vehicle: int,
     places: Records,
-    stages: Records,
-    number: int,
+    previous: Records,
+    stage: Records,
     slots: Records,
-    last: int,
-) -> int:
-    """Put the two slots of a stage in front of the `last` slot so far. Return where that now is."""
-    stage = stages[number]
-    previous = stages[number - 1]
-    place = places[stage.place]
-    has_arrived = slots[last - 1].kind == Kind.RESUME and places[previous.place].arrived
-    _put_in_front(slots, last, stage.activity, place.arrived and not has_arrived)
-    slot = slots[last]
+) -> None:
+    """Put the two slots of a stage's break in front of the last slot so far, at `stage.slot`."""
+    at = stage.slot
+    has_arrived = slots[at - 1].kind == Kind.RESUME and places[previous.place].arrived
+    _put_in_front(slots, at, stage.activity, places[stage.place].arrived and not has_arrived)
+    slot = slots[at]
     slot.kind = Kind.BREAK
     slot.earliest = stage.start
-    slot.dwell = data.activities[stage.activity].duration
-    if stage.rests and data.activities[stage.activity].max_span < math.inf:
-        slot.dwell = round(stage.end - stage.start)
+    slot.dwell = round(stage.end - stage.start)
     if stage.driven > 0:
         slot.drive = stage.driven - (previous.driven if previous.place == stage.place else 0.0)
-        slots[last + 1].drive -= slot.drive
+        slots[at + 1].drive -= slot.drive
 
     at_any_time = clock_off_of(data, vehicle, data.vehicles[vehicle].listed_breaks)
-    _put_in_front(slots, last + 1, at_any_time, False)
-    slots[last + 1].kind = Kind.RESUME
-    slots[last + 1].earliest = slot.earliest + slot.dwell
-    return last + 2
+    _put_in_front(slots, at + 1, at_any_time, False)
+    slots[at + 1].kind = Kind.RESUME
+    slots[at + 1].earliest = slot.earliest + slot.dwell
 
 
 @inner_kernel
@@ -123,16 +127,18 @@ def _put_in_front(slots: Records, last: int, activity: int, arrived: bool) -> No
 
 
 @inner_kernel
-def _find_mate(slots: Records, position: int) -> None:
-    """Pair a drop-off or the end with the earlier slot that it belongs to, wherever that now is."""
-    slot = slots[position]
-    if slot.kind == Kind.DROPOFF:
-        mate = slot.mate
-        while slots[mate].request != slot.request:
-            mate += 1
-        slot.mate = mate
-    if slot.kind == Kind.DROPOFF or slot.kind == Kind.END:
-        slots[slot.mate].mate = position
+def _pair_rides(slots: Records, first: int) -> None:
+    """Pair each drop-off from slot `first` on with its pickup again, wherever the two now are."""
+    moved = 0
+    for position in range(first, len(slots)):
+        slot = slots[position]
+        moved += slot.request == NO_REQUEST
+        if slot.kind == Kind.DROPOFF:
+            mate = slot.mate + moved
+            while mate >= position or slots[mate].request != slot.request:
+                mate -= 1
+            slot.mate = mate
+            slots[mate].mate = position
 
 
 @inner_kernel
@@ -144,15 +150,13 @@ def _join_stretches(data: ProblemData, slots: Records, stages: Records, on_duty:
     """
     first_end = 0
     begun = 0
-    stage = 0
-    for position in range(1, len(slots) - 1):
-        slot = slots[position]
-        stage += slot.kind == Kind.BREAK
-        if slot.kind == Kind.CLOCK_OFF or (slot.kind == Kind.BREAK and stages[stage].rests):
+    for number in range(1, len(stages) + 1):
+        if number == len(stages) or stages[number].rests:
+            end = stages[number].slot if number < len(stages) else len(slots) - 2
             if begun > 0 or not on_duty:
-                slot.mate = begun
-                limit = data.activities[slot.activity].max_span
-                slots[begun].earliest = max(slots[begun].earliest, slot.earliest - limit)
-            first_end = first_end or position
-            begun = position + 1
+                slots[end].mate = begun
+                limit = data.activities[slots[end].activity].max_span
+                slots[begun].earliest = max(slots[begun].earliest, slots[end].earliest - limit)
+            first_end = first_end or end
+            begun = end + 1
     return first_end

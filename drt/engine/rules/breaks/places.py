@@ -5,7 +5,7 @@ import math
 from drt.engine.activities import break_of
 from drt.engine.data import ProblemData
 from drt.engine.postponing import wait_before
-from drt.engine.rules.schedule import TOLERANCE, USUAL_DRIVE_SHARE
+from drt.engine.rules.schedule import TOLERANCE
 from drt_base.arrays import Records
 from drt_base.compiled import inner_kernel
 
@@ -24,7 +24,6 @@ def list_places(data: ProblemData, route: Records, vehicle: int, places: Records
     shortest = math.inf
     for number in range(own.breaks_taken, own.listed_breaks + 1):
         shortest = min(shortest, data.activities[break_of(data, vehicle, number)].duration)
-    share = 1.0 if data.travel.static else USUAL_DRIVE_SHARE
     count = 0
     latest = math.inf
     to_end = 0.0
@@ -37,7 +36,7 @@ def list_places(data: ProblemData, route: Records, vehicle: int, places: Records
         price += activity.cost_per_second
         if slot.joined:
             continue
-        least_drive = share * slot.drive
+        least_drive = data.delayed_drive_share * slot.drive
         if before.on_board == 0 or own.breaks_on_the_way:
             for arrived in (True, False):
                 ready = slot.leg_start + arrived * slot.drive

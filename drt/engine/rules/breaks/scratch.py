@@ -16,6 +16,14 @@ NOT_PLACED = 0  # In place of the length of a route with its breaks.
 Rank = tuple[float, float]
 BEFORE_ALL: Rank = (-math.inf, 0.0)
 
+
+class Wanted(NamedTuple):
+    """The choices of breaks that rank `after` another, and seem to cost less than a `ceiling`."""
+
+    after: Rank
+    ceiling: float
+
+
 _MOST_UNLISTED = 32  # Breaks without a window, in one route.
 
 # Somewhere to stand, at the start or the end of a leg. Its times are those without any break.
@@ -28,7 +36,8 @@ _PLACE = np.dtype(
         ("latest", "f8"),  # Until when it can stay without making one late.
         ("to_end", "f8"),  # The seconds from there to the route's end, without any waiting.
         ("price", "f8"),  # What each second of delay to the next visits costs their riders.
-        ("tried_until", "f8"),  # The earliest end of a break here that has been tried,
+        ("tried_until", "f8"),  # The end of the last break here that was worth trying,
+        ("tried_cost", "f8"),  # its `lasting_cost`,
         ("tried_taken", "i8"),  # and how many listed breaks were taken by then.
     ],
     align=True,
@@ -39,7 +48,8 @@ _STAGE = np.dtype(
         ("place", "i4"),
         ("taken", "i4"),  # How many of the listed breaks have been taken.
         ("activity", "i4"),
-        ("tried", "i4"),  # How many of the ways to go on from here have been.
+        ("slot", "i4"),  # Where its break is, once the route has been laid out.
+        ("tried", "u4"),  # How many of the ways to go on from here have been.
         ("rests", "?"),  # Whether it is a rest: long enough to end a stretch of work.
         ("start", "f8"),
         ("end", "f8"),

@@ -30,7 +30,9 @@ class LoadDimension(NamedTuple):
 
     def limit(self, max_load: list[int]) -> int:
         """What the `max_load` of a break allows of it."""
-        return 0 if self.position is None else min(max_load[self.position] // self.unit, MOST_PLACES)
+        return (
+            0 if self.position is None else min(max_load[self.position] // self.unit, MOST_PLACES)
+        )
 
 
 def load_dimensions(document: VroomInput) -> list[LoadDimension]:
