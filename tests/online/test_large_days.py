@@ -40,7 +40,7 @@ def rush(count):
 def test_a_large_fleet_keeps_every_rule_and_rejects_only_what_no_vehicle_can_take(
     method, monkeypatch
 ):
-    rejection = admission._rejection
+    rejection = admission.rejection
     vehicles_with_room = {}
 
     def ask_each_vehicle(live, number):
@@ -49,7 +49,7 @@ def test_a_large_fleet_keeps_every_rule_and_rejects_only_what_no_vehicle_can_tak
         vehicles_with_room[live.requests[number].id] = able
         return rejection(live, number)
 
-    monkeypatch.setattr(admission, "_rejection", ask_each_vehicle)
+    monkeypatch.setattr(admission, "rejection", ask_each_vehicle)
     problem = line_problem(rush(330), FLEET, window_minutes=6, ride_extra_minutes=2)
     plan = drt.simulate(problem, reoptimise=method, iterations=5)
     assert plan.check() == []

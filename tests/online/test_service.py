@@ -204,7 +204,7 @@ def test_a_restart_that_would_lose_bookings_is_refused(tmp_path, changes, messag
 def test_other_files_are_refused_and_left_as_they_are(tmp_path):
     (tmp_path / "text.db").write_text("request_id,origin\n" * 20)
     Store(tmp_path / "newer.db").close()
-    for name, query in (("other", "CREATE TABLE t (x)"), ("newer", "PRAGMA user_version = 2")):
+    for name, query in (("other", "CREATE TABLE t (x)"), ("newer", "PRAGMA user_version = 3")):
         with closing(sqlite3.connect(tmp_path / f"{name}.db")) as database:
             database.execute(query)
     for name, message in (("text", "not a database"), ("other", "another"), ("newer", "Upgrade")):
