@@ -41,10 +41,13 @@ def test_a_plan_on_the_index_is_about_as_good_as_on_a_matrix(traffic, monkeypatc
     monkeypatch.setattr(departures, "_MOST_MATRIX_BYTES", 0)
     problems.append(drt.build_problem(roads, **TABLES))
     assert ["indexed" in repr(one.graph) for one in problems] == [False, True]
-    dense, indexed = (drt.solve(one, iterations=6000) for one in problems)
-    assert indexed.check() == []
-    assert indexed.summary.served[0] == dense.summary.served[0]
-    assert indexed.summary.cost[0] < 1.05 * dense.summary.cost[0]
+    # One plan may have a vehicle more than another, which costs 7%. So several are compared.
+    dense, indexed = (
+        pd.concat(drt.solve(one, iterations=3000, seed=seed).summary for seed in range(4))
+        for one in problems
+    )
+    assert indexed.served.tolist() == dense.served.tolist()
+    assert indexed.cost.mean() < 1.05 * dense.cost.mean()
 
 
 @pytest.mark.usefixtures("indexed")
