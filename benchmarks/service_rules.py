@@ -92,6 +92,8 @@ def against_vroom() -> str:
                 ours = _by_drt(file, seconds)
                 theirs = _by_vroom(file, seconds)
             gap = f"{ours['cost'] / theirs['cost'] - 1:+.1%}"
+            if more := (theirs["unassigned"] - ours["unassigned"]) // 2:
+                gap = f"{more:+} served"
             cells = (_cell(summary) for summary in (ours, theirs))
             rows.append((f"{shipments:,}", "yes" if has_breaks else "no", seconds, *cells, gap))
     header = "Shipments", "Breaks", "Seconds", "drt-planner", "VROOM", "Ours against VROOM"
