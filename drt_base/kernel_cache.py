@@ -5,7 +5,7 @@ import functools
 import hashlib
 import logging
 import re
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from importlib import resources
 from pathlib import Path
 from typing import Any
@@ -22,7 +22,7 @@ from drt_base.files import require_writable
 _PACKAGES = ("drt_base", "network", "drt")
 # Text that shows a file to define a kernel, an intrinsic or the layout of an array of records.
 _MARKS = ("kernel\ndef", "numba", "np.dtype(")
-_IMPORT = re.compile(r"^from ([\w.]+) import (\([^)]*\)|.*)", re.MULTILINE)
+_IMPORT = re.compile(r"^ *from ([\w.]+) import (\([^)]*\)|.*)", re.MULTILINE)
 
 
 def cache_for(function: Callable[..., Any]) -> Any:
@@ -72,8 +72,7 @@ class _SourceKeyedCache(caching.FunctionCache):  # type: ignore[misc]
     _impl_class = _Storage
 
     def _index_key(self, signature: Any, codegen: Any) -> tuple[Any, ...]:
-        package = self._py_func.__module__.partition(".")[0]
-        digest = _digest(_PACKAGES[: _PACKAGES.index(package) + 1])
+        digest = _digest(self._py_func.__module__)
         return (*super()._index_key(signature, codegen), digest, numba.config.BOUNDSCHECK)
 
     def load_overload(self, signature: Any, context: Any) -> Any:
@@ -97,38 +96,61 @@ class _SourceKeyedCache(caching.FunctionCache):  # type: ignore[misc]
 
 
 @functools.cache
-def _digest(packages: tuple[str, ...]) -> str:
-    """A hash of the source of some packages, as far as it can end up in compiled code."""
+def _digest(module: str) -> str:
+    """A hash of all the source that can end up in the compiled code of a module's kernels."""
+    package = module.partition(".")[0]
+    packages = _PACKAGES[: _PACKAGES.index(package) + 1]
+    sources = _sources(packages)
+    imported = _reachable([module], lambda one: _imports(one, packages))
+    digest = hashlib.sha256()
+    for one in sorted(imported & _compiled_modules(packages)):
+        digest.update(sources[one].encode())
+    return digest.hexdigest()
+
+
+@functools.cache
+def _sources(packages: tuple[str, ...]) -> dict[str, str]:
+    """The text of each module of some packages, by its dotted name."""
     sources = {}
     for package in packages:
         root = Path(str(resources.files(package)))
         for path in root.rglob("*.py"):
             module = ".".join(path.relative_to(root.parent).with_suffix("").parts)
-            sources[module] = path.read_text("utf-8")
-    digest = hashlib.sha256()
-    for module in sorted(_compiled_modules(sources)):
-        digest.update(sources[module].encode())
-    return digest.hexdigest()
+            sources[module.removesuffix(".__init__")] = path.read_text("utf-8")
+    return sources
 
 
-def _compiled_modules(sources: Mapping[str, str]) -> set[str]:
+def _reachable(modules: Iterable[str], imports_of: Callable[[str], Iterable[str]]) -> set[str]:
+    """Some modules, and all that they import, to any depth."""
+    found = set(modules)
+    pending = list(found)
+    while pending:
+        new = set(imports_of(pending.pop())) - found
+        found |= new
+        pending += new
+    return found
+
+
+@functools.cache
+def _imports(module: str, packages: tuple[str, ...]) -> set[str]:
+    """The modules of some packages from which a module imports anything."""
+    sources = _sources(packages)
+    found = set()
+    for source, names in _IMPORT.findall(sources.get(module, "")):
+        found |= {source, *(f"{source}.{name}" for name in re.findall(r"\w+", names))}
+    return found & sources.keys()
+
+
+@functools.cache
+def _compiled_modules(packages: tuple[str, ...]) -> set[str]:
     """The modules with compiled code, and all from which they take constants or named tuples.
 
     Numba freezes a constant's value and a field's position into the code. A constant may be
     computed from one in a further module, so imports are followed to any depth.
-
-    Args:
-        sources: The text of each module, by its dotted name.
     """
-    found = {module for module, text in sources.items() if any(mark in text for mark in _MARKS)}
-    pending = list(found)
-    while pending:
-        text = sources[pending.pop()]
-        for module in _frozen_imports(text, sources):
-            if module in sources and module not in found:
-                found.add(module)
-                pending.append(module)
-    return found
+    sources = _sources(packages)
+    marked = (module for module, text in sources.items() if any(mark in text for mark in _MARKS))
+    return _reachable(marked, lambda one: sources.keys() & _frozen_imports(sources[one], sources))
 
 
 def _frozen_imports(text: str, sources: Mapping[str, str]) -> Iterator[str]:

@@ -83,6 +83,19 @@ def test_a_kernel_is_compiled_again_when_the_fields_of_a_record_change_places(pr
     assert run_kernel(project) == (20, True)
 
 
+def test_a_kernel_is_compiled_again_when_a_constant_of_a_package_changes(project):
+    edit(project / "sizes.py", "network.units", "network")
+    (project / "__init__.py").write_text("UNIT = 2\n")
+    assert run_kernel(project) == (20, True)
+    edit(project / "__init__.py", "2", "4")
+    assert run_kernel(project) == (40, True)
+
+
+def test_a_kernel_that_is_never_imported_causes_no_compiling(project):
+    (project / "other.py").write_text(KERNEL)
+    assert run_kernel(project) == (10, False)
+
+
 def test_a_file_that_feeds_no_kernel_causes_no_compiling(project):
     (project / "messages.py").write_text("GREETING = 'Hello'\n")
     assert run_kernel(project) == (10, False)

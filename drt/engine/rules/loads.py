@@ -7,7 +7,7 @@ never shared, every request is private.
 from drt.engine.activities import Kind
 from drt.engine.data import ProblemData
 from drt.engine.rules import FEASIBLE
-from drt.model.entities import SEATS, WHEELCHAIR_SPACES
+from drt.model.loads import SEATS, WHEELCHAIR_SPACES
 from drt_base.arrays import Records
 from drt_base.compiled import inner_kernel
 

@@ -15,7 +15,8 @@ from drt.engine.route import route_from
 from drt.engine.route_set import load_routes
 from drt.engine.rules.breaks import placements
 from drt.engine.subproblem import Subproblem
-from drt.model.entities import SEATS, WHEELCHAIR_SPACES, further_load_kinds
+from drt.model.entities import further_load_kinds
+from drt.model.loads import SEATS, WHEELCHAIR_SPACES
 from drt.model.problem import AnyProblem, Problem
 from drt.model.times import ALWAYS, duration, overlap
 from drt.planning.reasons.equipment import room_for
