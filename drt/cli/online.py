@@ -16,6 +16,7 @@ def simulate(
     requests: options.Requests = None,
     fleet: options.Fleet = None,
     stops: options.Stops = None,
+    places: options.Places = None,
     traffic: options.Traffic = None,
     column: options.Column = None,
     vehicle: options.Vehicle = None,
@@ -38,6 +39,7 @@ def simulate(
     ] = None,
     out: options.Folder = None,
     format: options.Format = None,  # noqa: A002 - It is the flag's name.
+    anonymous: options.Anonymous = None,
 ) -> None:
     """Replay a day as it was booked, answering each request at once."""
     _simulate(**locals())
@@ -49,6 +51,7 @@ def serve(
     roads: options.Roads = None,
     fleet: options.Fleet = None,
     stops: options.Stops = None,
+    places: options.Places = None,
     traffic: options.Traffic = None,
     column: options.Column = None,
     vehicle: options.Vehicle = None,

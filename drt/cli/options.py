@@ -24,6 +24,7 @@ Traffic = Annotated[
     str | None, option("A traffic file, weekday (the default) or none.", "T", "Inputs")
 ]
 Stops = Annotated[str | None, STOPS]
+Places = Annotated[str | None, option("Your own address book: name, lat, lon.", "F", "Inputs")]
 Requests = Annotated[str | None, option("The table of requests.", "F", "Inputs")]
 Fleet = Annotated[str | None, option("The table of vehicles.", "F", "Inputs")]
 Vehicle = Annotated[str | None, option("car (the default), taxi or bus.", "NAME", "Inputs")]
@@ -43,7 +44,13 @@ SkipInvalid = Annotated[
 Folder = Annotated[str | None, option("The folder to write to.", "DIR", "Output")]
 Format = Annotated[
     list[str] | None,
-    option("Also geojson, shapefile, geoparquet, gpx, gtfs or all.", "NAME,...", "Output"),
+    option("Also xlsx, geojson, shapefile, geoparquet, gpx, gtfs or all.", "NAME,...", "Output"),
+]
+Anonymous = Annotated[
+    bool | None,
+    typer.Option(
+        "--anonymous", help="Leave names and phones out of the report.", rich_help_panel="Output"
+    ),
 ]
 
 _SOLVERS = (
@@ -59,6 +66,9 @@ TimeLimit = Annotated[float | None, option("Seconds of search.", "S", "Search")]
 Iterations = Annotated[int | None, option("A limit that makes runs repeatable.", "N", "Search")]
 Patience = Annotated[int | None, option("Stop after so many iterations in vain.", "N", "Search")]
 WarmStart = Annotated[str | None, option("An earlier plan to go on from.", "DIR", "Search")]
+Keep = Annotated[
+    str | None, option("An earlier plan whose riders and times to keep.", "DIR", "Search")
+]
 Reoptimise = Annotated[
     str | None, option("Between calls: default, granular-tabu or none.", "NAME", "Search")
 ]

@@ -15,6 +15,7 @@ def plan(
     requests: options.Requests = None,
     fleet: options.Fleet = None,
     stops: options.Stops = None,
+    places: options.Places = None,
     traffic: options.Traffic = None,
     column: options.Column = None,
     vehicle: options.Vehicle = None,
@@ -28,11 +29,13 @@ def plan(
     iterations: options.Iterations = None,
     patience: options.Patience = None,
     warm_start: options.WarmStart = None,
+    keep: options.Keep = None,
     seed: options.Seed = None,
     threads: options.Threads = None,
     scheduler: options.Scheduler = None,
     out: options.Folder = None,
     format: options.Format = None,  # noqa: A002 - It is the flag's name.
+    anonymous: options.Anonymous = None,
 ) -> None:
     """Plan a day of requests."""
     _plan(**locals())

@@ -142,6 +142,7 @@ def with_given_times(problem: ProblemWithoutMatrix, times: Matrix | PlaceLabels)
         set_aside=problem.set_aside,
         day=problem.day,
         sources=problem.sources,
+        ignored_columns=problem.ignored_columns,
     )
 
 

@@ -22,7 +22,7 @@ from drt.inputs.reading import DayTables, read_day, read_inputs
 from drt.inputs.roads import roads_around
 from drt.inputs.tables.columns import parse_column_flags, parse_column_mapping
 from drt.inputs.tables.table import InputTable
-from drt.inputs.tables.traffic import load_gathering_faults
+from drt.inputs.tables.traffic import BUILT_IN_TRAFFIC, load_gathering_faults
 from drt.model.problem import Problem, ProblemWithoutMatrix
 from drt.model.settings import Costs, Objective, Policy, Reoptimise, Rules, Settings
 from drt_base.errors import InputError, prefix_errors
@@ -36,18 +36,20 @@ _PATH_KEYS = {
     "requests",
     "fleet",
     "stops",
+    "places",
     "traffic",
     "actual_traffic",
     "warm_start",
+    "keep",
     "out",
 }
-_BUILT_IN = {*product(("traffic", "actual_traffic"), ("weekday", "none")), ("stops", FROM_OSM)}
+_BUILT_IN = {*product(("traffic", "actual_traffic"), BUILT_IN_TRAFFIC), ("stops", FROM_OSM)}
 _LIMIT_KEYS = {"time_limit", "iterations"}
 _UNUSED_KEYS = {
     "plan": "reoptimise policy actual_traffic delays",
-    "simulate": "parameters patience warm_start",
+    "simulate": "parameters patience warm_start keep",
     "serve": "requests demand skip_invalid time_limit iterations parameters patience warm_start "
-    "actual_traffic delays out format",
+    "keep actual_traffic delays out format anonymous",
 }
 
 
@@ -59,6 +61,7 @@ class Scenario(Settings):
     demand: Demand | None = None
     fleet: str | None = None
     stops: str | None = None
+    places: str | None = None
     traffic: str = "weekday"
     vehicle: str = "car"
     driving_side: Literal["left", "right"] | None = None
@@ -68,6 +71,7 @@ class Scenario(Settings):
     skip_invalid: bool = False
     out: str | None = None
     format: str | list[str] = ""
+    anonymous: bool = False
     solver: str = "default"
     parameters: dict[str, dict[str, Any]] = Field(default_factory=dict)
     objective: Objective | None = None
@@ -75,6 +79,7 @@ class Scenario(Settings):
     iterations: NonNegativeInt | None = None
     patience: NonNegativeInt | None = None
     warm_start: str | None = None
+    keep: str | None = None
     seed: NonNegativeInt = 0
     threads: PositiveInt | None = None
     reoptimise: Reoptimise | None = None
@@ -94,7 +99,7 @@ class Scenario(Settings):
     @property
     def files(self) -> list[str]:
         """The paths of the input files, which no output may overwrite."""
-        named = [getattr(self, key) for key in sorted(_PATH_KEYS - {"warm_start", "out"})]
+        named = [getattr(self, key) for key in sorted(_PATH_KEYS - {"warm_start", "keep", "out"})]
         named += [getattr(self.demand, key, None) for key in DEMAND_PATH_KEYS]
         return [one for one in named if isinstance(one, str)]
 

@@ -4,13 +4,13 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
+from drt.model.loads import SEATS, WHEELCHAIR_SPACES
 from drt.model.settings import Costs
 from drt.model.times import ALWAYS, Window, Windows, first_named, is_ascending
 from drt_base.errors import InputError
 
 Extras = dict[str, str]  # The user's own columns, which come back in the outputs.
 MOST_PLACES = 10**9  # The engine adds a party to a full vehicle in 32 bits.
-SEATS, WHEELCHAIR_SPACES = 0, 1  # Their indices in a load or a capacity. Further kinds follow.
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -51,6 +51,29 @@ class Walk:
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
+class Rider:
+    """What a driver and a scheduler need to know of a party. It has no effect on the plan.
+
+    Attributes:
+        name: Whom to ask for.
+        phone: Their number, as it was typed.
+        notes: Anything else that the driver should read.
+        origin_address: Where they start, as it was typed; blank if no address was given.
+        destination_address: Where they are going, likewise.
+        origin_match: What the origin's address was found as; blank if it was not looked up.
+        destination_match: The same for the destination's address.
+    """
+
+    name: str = ""
+    phone: str = ""
+    notes: str = ""
+    origin_address: str = ""
+    destination_address: str = ""
+    origin_match: str = ""
+    destination_match: str = ""
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
 class SetAside:
     """A row of the requests that no solver sees: it is invalid, or no stop is within reach.
 
@@ -62,6 +85,7 @@ class SetAside:
         persons: How many people it is; 0 if it is invalid.
         wanted: The time that it asks for, in seconds of the day; None if it is invalid.
         journey: As in `Request`.
+        rider: Who it is, and the addresses that it gave.
         extras: The other columns of its row.
     """
 
@@ -72,6 +96,7 @@ class SetAside:
     persons: int = 0
     wanted: float | None = None
     journey: str = ""
+    rider: Rider = Rider()
     extras: Extras = field(default_factory=dict)
 
 
@@ -104,6 +129,8 @@ class Request:
         priority: Where not all can be served, a higher one comes first.
         journey: Requests that share this are all served in turn, or none is. Blank if it has none.
         turn: The time within which it must get on and off, to keep its place in its journey.
+        rider: Who it is, and the addresses that it gave.
+        told_pickup: The pickup time that an earlier plan first told it, which is to be kept.
         extras: The other columns of its row.
     """
 
@@ -131,6 +158,8 @@ class Request:
     priority: int = 0
     journey: str = ""
     turn: Window = ALWAYS[0]
+    rider: Rider = Rider()
+    told_pickup: float | None = None
     extras: Extras = field(default_factory=dict)
 
     def __post_init__(self) -> None:
@@ -203,6 +232,7 @@ class Vehicle:
         skills: What it offers to requests that have needs, such as `lift`.
         range_metres: The most that it drives in the day.
         breaks: Those of its driver, in the order in which they are taken.
+        driver: The name of its driver.
         extras: The other columns of its row.
     """
 
@@ -222,6 +252,7 @@ class Vehicle:
     skills: tuple[str, ...] = ()
     range_metres: float = math.inf
     breaks: tuple[Break, ...] = ()
+    driver: str = ""
     extras: Extras = field(default_factory=dict)
 
     def __post_init__(self) -> None:

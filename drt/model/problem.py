@@ -27,6 +27,7 @@ class ProblemWithoutMatrix:
     set_aside: tuple[SetAside, ...]
     day: ServiceDay
     sources: dict[str, str]
+    ignored_columns: tuple[str, ...] = ()
     fewest_vehicles = False
     sums_priorities = False
     minute = 60.0
@@ -49,6 +50,7 @@ class Problem:
         sources: The name of each input, such as `roads`.
         sums_priorities: Whether the sum of the priorities served is what counts, as in VROOM. If
             not, one request outweighs any number of a lower priority.
+        ignored_columns: The user's columns that look as if they mattered, and have no effect.
 
     Raises:
         InputError: If the requests, the fleet and the matrix do not share one list of stops.
@@ -65,6 +67,7 @@ class Problem:
     minute: float = 60
     sources: dict[str, str] = field(default_factory=dict)
     sums_priorities: bool = False
+    ignored_columns: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         used = {end for one in self.requests for end in (one.origin, one.destination)}
@@ -108,6 +111,7 @@ class Problem:
             set_aside=self.set_aside,
             day=self.day,
             sources=self.sources,
+            ignored_columns=self.ignored_columns,
         )
 
     def _repr_html_(self) -> str:

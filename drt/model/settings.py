@@ -74,6 +74,7 @@ class Rules(Settings):
         max_work_minutes: No stretch of duty is longer than this without a break.
         break_minutes: The length of such a break.
         drive_margin_percent: Every drive is planned so much longer than the traffic says.
+        keep_minutes: How far planning again with `keep` may move a pickup from the time first told.
 
     Raises:
         InputError: If a key is unknown, or a value is out of range.
@@ -93,6 +94,7 @@ class Rules(Settings):
     max_work_minutes: float | None = Field(default=None, ge=1, le=_LONGEST_MINUTES)
     break_minutes: float = Field(default=30, ge=1, le=_LONGEST_MINUTES)
     drive_margin_percent: float = Field(default=0, ge=0, le=200)
+    keep_minutes: float = Field(default=5, ge=0, le=_LONGEST_MINUTES)
 
     @property
     def max_work_seconds(self) -> float:

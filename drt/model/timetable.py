@@ -11,10 +11,12 @@ import numpy as np
 from pydantic import GetPydanticSchema
 from pydantic_core import core_schema
 
+from drt.model.changes import Change
 from drt.model.entities import Request, SetAside, Stop, Vehicle
 from drt.model.settings import Costs, Rules
 from drt.model.times import ServiceDay, Window
 from drt_base.arrays import Floats
+from network.map_names import MapName
 from network.traffic.profiles import Profiles
 
 # Longitudes and latitudes in turn, in millionths of a degree, each as the step from the one before.
@@ -171,8 +173,10 @@ class Timetable:
         direct_seconds: The direct drive of each served request, at the time that it really leaves.
         curves: The traffic on the legs.
         streets: The roads, for drawing.
+        map_names: The names of places and streets among those, the most important first.
         search: How the plan was found: solver, seed, iterations, seconds.
         notes: What was assumed or left out.
+        ignored_columns: The user's columns that look as if they mattered, and had no effect.
         set_aside: The rows of the requests' table that no solver saw.
         day: Its place in the calendar. None for a benchmark file.
         minute: A minute in its units of time. For most benchmark files it is 1.
@@ -180,6 +184,7 @@ class Timetable:
         road_graph: The roads between the stops, packed, for checking a plan that was edited.
         promises: The pickup window promised to each accepted request. None if planned in advance.
         driven: Whether it is a plan made in advance, as it went in other traffic.
+        changes: How it differs from the plan that it keeps. None if it keeps none.
     """
 
     stops: tuple[Stop, ...]
@@ -192,8 +197,10 @@ class Timetable:
     direct_seconds: dict[int, float] = field(default_factory=dict)
     curves: dict[int, Curve] = field(default_factory=dict)
     streets: tuple[Shape, ...] = ()
+    map_names: tuple[MapName, ...] = ()
     search: dict[str, str | bool | int | float] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
+    ignored_columns: tuple[str, ...] = ()
     set_aside: tuple[SetAside, ...] = ()
     day: ServiceDay | None = None
     minute: float = 60
@@ -201,6 +208,7 @@ class Timetable:
     road_graph: str = ""
     promises: dict[int, Window] | None = None
     driven: bool = False
+    changes: tuple[Change, ...] | None = None
 
     @cached_property
     def rides(self) -> dict[int, Ride]:

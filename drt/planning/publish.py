@@ -79,6 +79,7 @@ def publish(
         day=problem.day,
         minute=problem.minute,
         sources=problem.sources,
+        ignored_columns=problem.ignored_columns,
         road_graph=router.packed if router else "",
     )
     unserved = [number for number in range(len(problem.requests)) if number not in timetable.rides]

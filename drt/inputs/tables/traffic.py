@@ -28,6 +28,9 @@ _OSRM_HEADER = ["from_node", "to_node", "speed_kmh"]
 _KMH_PER_MPH = 1.609344
 
 
+BUILT_IN_TRAFFIC = "weekday", "none"
+
+
 def read_traffic(source: Source) -> tuple[pd.DataFrame, list[str]]:
     """Read traffic into the table that a road network takes, with notes on what was assumed.
 

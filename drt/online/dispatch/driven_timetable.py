@@ -57,6 +57,7 @@ def timetable(live: LiveDay, threads: int | None, order: Sequence[int] | None = 
         set_aside=(*problem.set_aside, *(one.request for one in live.set_aside.values())),
         day=problem.day,
         sources=problem.sources,
+        ignored_columns=problem.ignored_columns,
         road_graph=router.packed,
         promises={
             row: one.pickup_window for row, one in enumerate(bookings) if one.status != "rejected"
