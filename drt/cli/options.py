@@ -21,7 +21,7 @@ Scenario = Annotated[
 ]
 Roads = Annotated[str | None, ROADS]
 Traffic = Annotated[
-    str | None, option("A traffic file, weekday (the default) or none.", "T", "Inputs")
+    str | None, option("A traffic file, weekday (the default), rural or none.", "T", "Inputs")
 ]
 Stops = Annotated[str | None, STOPS]
 Places = Annotated[str | None, option("Your own address book: name, lat, lon.", "F", "Inputs")]

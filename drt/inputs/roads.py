@@ -20,8 +20,13 @@ from network.extract import Extract, is_large, load_extract
 from network.roads import RoadNetwork
 from network.rules.vehicle_profiles import vehicle_profile
 from network.sources.ways import Box, Point
+from network.traffic.built_in import PROFILES, is_rural
 
 _IS_LEFT_HAND = {None: None, "left": True, "right": False}
+_RURAL_NOTE = (
+    "These roads are rural, and the weekday profile is a city's, which makes them too slow. "
+    'Give --traffic rural, or set traffic = "rural".'
+)
 
 
 def load_roads(
@@ -38,8 +43,8 @@ def load_roads(
     Args:
         source: An OpenStreetMap, GraphML or GIS line file; a place name or a shapely polygon in
             longitude and latitude, to download; an osmnx graph; or a GeoDataFrame of lines.
-        traffic: A traffic table, as a file or a DataFrame; `"weekday"` for the built-in profile; or
-            `"none"` for free flow all day.
+        traffic: A traffic table, as a file or a DataFrame; `"weekday"` or `"rural"` for the
+            built-in profile of a city or of the country; or `"none"` for free flow all day.
         vehicle: `"car"`, `"taxi"` or `"bus"`. It decides access, turn bans and the top speed.
         driving_side: `"left"` or `"right"`. By default, the side on which the country drives.
         around: Tables of stops, requests or trips. An OpenStreetMap file above 8 MB is cut to the
@@ -74,12 +79,14 @@ def roads_around(
 
     def load(box: Box | None) -> RoadNetwork:
         extract = load_extract(source, profile, box)
+        is_city_profile = isinstance(traffic, str) and traffic == "weekday"
+        advice = [_RURAL_NOTE] if is_city_profile and is_rural(extract.streets) else []
         return RoadNetwork(
             extract,
             profile,
             _traffic_for_extract(table, traffic, extract),
             left_hand=_IS_LEFT_HAND[driving_side],
-            notes=tuple(notes),
+            notes=(*notes, *advice),
             traffic_name=short_name(traffic),
         )
 
@@ -99,8 +106,8 @@ def under_traffic(roads: RoadNetwork, traffic: Source) -> RoadNetwork:
 
 
 def _traffic_for_extract(table: pd.DataFrame, traffic: Source, extract: Extract) -> pd.DataFrame:
-    """Drop the built-in profile's rows for road classes that the town lacks, which is no fault."""
-    if isinstance(traffic, str) and traffic == "weekday":
+    """Drop a built-in profile's rows for road classes that the town lacks, which is no fault."""
+    if isinstance(traffic, str) and traffic in PROFILES:
         return table[table["road"].isin(["*", *np.unique(extract.streets.kind)])]
     return table
 

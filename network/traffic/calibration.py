@@ -14,7 +14,8 @@ from drt_base.arrays import Floats, Ints
 from network.roads import RoadNetwork
 from network.search.paths import Router, Trip
 from network.snapping.snap import Places
-from network.traffic.link_times import COLUMNS, free_flow_table
+from network.traffic.built_in import free_flow_table
+from network.traffic.link_times import COLUMNS
 from network.traffic.profiles import DAY, factors_at, make_profiles
 
 _CLASSES = ("motorway", "trunk", "primary", "secondary", "tertiary", "*")

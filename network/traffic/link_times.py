@@ -13,12 +13,6 @@ from network.traffic.profiles import Profiles, changes_abruptly, factors_at, mak
 
 COLUMNS = ["road", "time", "factor", "speed_kmh"]
 
-# An ordinary working day in a European city: (hour, factor on a main road).
-_WEEKDAY = (
-    (0, 1.0), (5, 1.0), (6.5, 1.1), (8.5, 1.55), (10, 1.3), (13, 1.3), (15.5, 1.33), (18, 1.6),
-    (20, 1.2), (22, 1.07),
-)  # fmt: skip
-_SHARE_OF_DELAY = {"motorway": 1.0, "trunk": 1.0, "primary": 1.0, "secondary": 0.85, "*": 0.65}
 _FREE_FLOW = np.zeros(1), np.ones(1)
 _FREE_FLOW_PROFILE = 0
 
@@ -46,21 +40,6 @@ class Traffic:
     specific: Bools
     abrupt: bool
     notes: tuple[str, ...]
-
-
-def weekday_table() -> pd.DataFrame:
-    """The built-in traffic of a working day, as a table with `COLUMNS`."""
-    rows = [
-        (road, 3600.0 * hour, 1 + share * (factor - 1), np.nan)
-        for road, share in _SHARE_OF_DELAY.items()
-        for hour, factor in _WEEKDAY
-    ]
-    return pd.DataFrame(rows, columns=COLUMNS)
-
-
-def free_flow_table() -> pd.DataFrame:
-    """A table with `COLUMNS` that gives every road factor 1 at every hour."""
-    return pd.DataFrame([("*", 0.0, 1.0, np.nan)], columns=COLUMNS)
 
 
 def apply_traffic(

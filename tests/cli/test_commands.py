@@ -80,7 +80,7 @@ MATRIX = "matrix --roads roads.osm.pbf --vehicle taxi --stops stops.csv --start 
         ("plan nothing.toml --out out", "nothing.toml"),
         ("plan scenario.toml --fleet nothing.csv --out out", "nothing.csv"),
         ("plan scenario.toml --vehicle tram --out out", "car, taxi, bus"),
-        ("plan scenario.toml --traffic sunday --out out", "a file, weekday or none"),
+        ("plan scenario.toml --traffic sunday --out out", "a file, weekday, rural or none"),
         ("plan scenario.toml --out fleet.csv", "cannot be written"),
         ("check .", "made by drt plan"),
         (f"{MATRIX} --end 06:00 --out m.npz", "before start"),

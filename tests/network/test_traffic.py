@@ -111,6 +111,27 @@ def test_unmatched_rows_and_uncovered_roads_are_reported(tmp_path):
     assert "leaves 77% of the road length at free flow" in notes
 
 
+def test_the_rural_profile_is_milder_than_a_city_s_rush_hour():
+    roads = [line_road(traffic) for traffic in ("none", "rural", "weekday")]
+    free, rural, city = (drive(one, (0, 0), (5000, 0), "08:00")[0] for one in roads)
+    assert free < rural < 1.15 * free < city
+
+
+@pytest.mark.parametrize(
+    ("spacing", "traffic", "suggested"),
+    [(600, "weekday", True), (600, "rural", False), (80, "weekday", False)],
+)
+def test_the_rural_profile_is_suggested_where_junctions_are_far_apart(
+    tmp_path, spacing, traffic, suggested
+):
+    town = Map(tmp_path)
+    marks = range(0, 4 * spacing, spacing)
+    for one in marks:
+        town.way(*((one, north) for north in marks))
+        town.way(*((east, one) for east in marks))
+    assert ("--traffic rural" in " ".join(town.load(traffic).notes)) == suggested
+
+
 def test_the_built_in_profile_is_said_to_be_assumed(tmp_path):
     roads = shortcut_town(tmp_path).load("weekday")
     assert roads.notes[0] == "Traffic is assumed: the built-in weekday profile."

@@ -17,7 +17,8 @@ from drt.model.times import clock
 from drt_base.errors import InputError
 from network.roads import RoadNetwork
 from network.rules.access import ROAD_CLASSES, SPECIAL_CLASSES
-from network.traffic.link_times import COLUMNS, free_flow_table, weekday_table
+from network.traffic.built_in import PROFILES, free_flow_table, profile_table
+from network.traffic.link_times import COLUMNS
 from network.traffic.profiles import DAY
 
 _ID = r"[0-9]{1,18}"
@@ -26,25 +27,23 @@ _ROAD = re.compile(
 )
 _OSRM_HEADER = ["from_node", "to_node", "speed_kmh"]
 _KMH_PER_MPH = 1.609344
-
-
-BUILT_IN_TRAFFIC = "weekday", "none"
+BUILT_IN_TRAFFIC = *PROFILES, "none"
 
 
 def read_traffic(source: Source) -> tuple[pd.DataFrame, list[str]]:
     """Read traffic into the table that a road network takes, with notes on what was assumed.
 
-    `source` is a file or a DataFrame, or the built-in `weekday` or `none`.
+    `source` is a file or a DataFrame, or the built-in `weekday`, `rural` or `none`.
 
     Raises:
         InputError: If the source is missing, empty or faulty.
     """
-    if isinstance(source, str) and source == "weekday":
-        return weekday_table(), ["Traffic is assumed: the built-in weekday profile."]
+    if isinstance(source, str) and source in PROFILES:
+        return profile_table(source), [f"Traffic is assumed: the built-in {source} profile."]
     if isinstance(source, str) and source == "none":
         return free_flow_table(), ["There is no traffic: every road is at free flow all day."]
     if isinstance(source, str) and re.fullmatch(r"\w+", source) and not Path(source).exists():
-        raise InputError(f"There is no traffic {source!r}. Give a file, weekday or none.")
+        raise InputError(f"There is no traffic {source!r}. Give a file, weekday, rural or none.")
     table = InputTable(source, "traffic", implied_header=_OSRM_HEADER)
     if not len(table):
         raise InputError(f"{table.name}: it has no rows. For no traffic, give none instead.")
