@@ -7,6 +7,7 @@ from tests.towns import (
     EAST,
     TRIPS,
     WEST,
+    Map,
     csv,
     drive,
     line_problem,
