@@ -3,6 +3,7 @@
 import os
 from dataclasses import dataclass, fields, replace
 from itertools import pairwise
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,7 @@ from drt_base import cache
 from drt_base.arrays import Floats, offsets
 from drt_base.errors import InputError
 from drt_base.progress import progress_bar
+from network.addresses.gazetteer import Gazetteer
 from network.barred import BarredRoads, build_barred
 from network.rules.restrictions import Links, banned_sequences
 from network.rules.speeds import free_flow_kmh
@@ -38,6 +40,7 @@ class Extract:
         banned: The sequences of links that turn restrictions forbid.
         bus_stops: `stop_id`, `name`, `lat` and `lon` of the bus stops in the data.
         notes: What was assumed or left out.
+        gazetteer: The addresses and names of the whole source, however the roads are cut.
     """
 
     name: str
@@ -47,10 +50,11 @@ class Extract:
     banned: list[Links]
     bus_stops: pd.DataFrame
     notes: tuple[str, ...]
+    gazetteer: Gazetteer
 
 
-def is_large(source: Any) -> bool:
-    """Whether a source is OpenStreetMap data large enough to be worth cutting to the stops.
+def large_osm_file(source: Any) -> Path | None:
+    """The file of a source, if it is OpenStreetMap data large enough to be worth cutting.
 
     A place name or a polygon is downloaded to find out, unless it is in the cache.
     """
@@ -59,8 +63,13 @@ def is_large(source: Any) -> bool:
     elif isinstance(source, shapely.Polygon | shapely.MultiPolygon):
         path, _ = cached_download(source)
     else:
-        return False
-    return is_osm_file(path) and path.stat().st_size > _LARGE_BYTES
+        return None
+    return path if is_osm_file(path) and path.stat().st_size > _LARGE_BYTES else None
+
+
+def is_large(source: Any) -> bool:
+    """Whether a source is cut."""
+    return large_osm_file(source) is not None
 
 
 def load_extract(source: Any, vehicle: VehicleProfile, box: Box | None = None) -> Extract:
@@ -84,10 +93,10 @@ def load_extract(source: Any, vehicle: VehicleProfile, box: Box | None = None) -
             path, origin_notes = cached_download(source)
         else:
             name, found = read_object(source)
-            return _unpack(name, _pack(name, found, vehicle))
+            return _unpack(name, _pack(name, found, vehicle), Gazetteer(None))
         parts = (*layer_files(path), vehicle, box)
         arrays = cache.cached("roads", parts, lambda: _pack(name, read_file(path, box), vehicle))
-        extract = _unpack(name, arrays)
+        extract = _unpack(name, arrays, Gazetteer(path if is_osm_file(path) else None))
         return replace(extract, notes=origin_notes + extract.notes)
 
 
@@ -112,7 +121,7 @@ def _pack(name: str, source: RoadSource, vehicle: VehicleProfile) -> cache.Array
     }
 
 
-def _unpack(name: str, arrays: cache.Arrays) -> Extract:
+def _unpack(name: str, arrays: cache.Arrays, gazetteer: Gazetteer) -> Extract:
     links = arrays["banned"].tolist()
     ids, names = arrays["stop_texts"].T
     lon, lat = arrays["stop_points"].T
@@ -124,4 +133,5 @@ def _unpack(name: str, arrays: cache.Arrays) -> Extract:
         [tuple(links[start:end]) for start, end in pairwise(arrays["first_banned"])],
         pd.DataFrame({"stop_id": ids, "name": names, "lat": lat, "lon": lon}),
         tuple(arrays["notes"].tolist()),
+        gazetteer,
     )

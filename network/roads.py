@@ -11,6 +11,7 @@ import pandas as pd
 
 from drt_base.arrays import Bools, Floats, Ints
 from drt_base.errors import InputError
+from network.addresses.gazetteer import Gazetteer
 from network.extract import Extract
 from network.notebook_html import summary_html
 from network.rules.access import Access
@@ -129,6 +130,11 @@ class RoadNetwork:
             slower.traffic = replace(slower.traffic, profiles=profiles)
             slower.margin = margin
         return self._with_margins[margin]
+
+    @property
+    def gazetteer(self) -> Gazetteer:
+        """The addresses and names in the OpenStreetMap data, which are read when first used."""
+        return self.extract.gazetteer
 
     @cached_property
     def state_profile(self) -> Ints:

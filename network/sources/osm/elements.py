@@ -33,6 +33,9 @@ _XML_DIALECTS = [
 ]
 _BLOCK_BYTES = 1 << 22
 _TYPES = ("node", "way", "relation")
+# The node that stands for the centre of an object has its id less this, which no editor reaches.
+_CENTRE_ID_OFFSETS = {"w": 2 * 10**12, "r": 4 * 10**12}
+_ROAD_NODE_KEYS = "highway", "barrier", "ford"
 
 
 class OsmDocument(NamedTuple):
@@ -68,6 +71,30 @@ def parse_json(text: bytes) -> OsmDocument:
     if not isinstance(reply, dict) or not isinstance(reply.get("elements"), list):
         raise ValueError("it has no list of elements")
     return OsmDocument(reply["elements"], str(reply.get("remark", "")))
+
+
+def centre_node_id(kind: str, object_id: int) -> int:
+    """The id of the node that `with_centre_nodes` makes for a way (`w`) or a relation (`r`)."""
+    return object_id - _CENTRE_ID_OFFSETS[kind]
+
+
+def centre_node(element: Element) -> Element:
+    """The node that stands for a way or a relation of which `out center` gave only the centre.
+
+    It has the object's tags, but for those that would make it a bus stop or a barrier.
+    """
+    tags = {
+        key: value
+        for key, value in element.get("tags", {}).items()
+        if key not in _ROAD_NODE_KEYS and (key, value) != ("public_transport", "platform")
+    }
+    node_id = centre_node_id(element["type"][0], element["id"])
+    return {"type": "node", "id": node_id, "tags": tags, **element["center"]}
+
+
+def with_centre_nodes(elements: list[Element]) -> list[Element]:
+    """Add a node for each way or relation whose centre a reply gives."""
+    return [*map(centre_node, (one for one in elements if "center" in one)), *elements]
 
 
 def with_inline_geometry(elements: list[Element]) -> list[Element]:
@@ -168,6 +195,7 @@ def _parse_xml(file: IO[bytes]) -> OsmDocument:
 
 
 def _element(xml: ET.Element) -> Element:
+    centre = xml.find("center")
     return {
         "type": xml.tag,
         "id": int(xml.attrib["id"]),
@@ -178,6 +206,7 @@ def _element(xml: ET.Element) -> Element:
         "members": [_member(member) for member in xml.iterfind("member")],
         **_position(xml),
         **_geometry(xml),
+        **({} if centre is None else {"center": _position(centre)}),
     }
 
 
