@@ -1,9 +1,12 @@
 """Reading the columns of the service rules."""
 
+import re
+from dataclasses import replace
+
 import pytest
 
 import drt
-from tests.towns import line_day, line_plan
+from tests.towns import line_day, line_dispatcher, line_plan, trip
 
 AT = "request_id,origin_stop,destination_stop,depart_at"
 ONE_TRIP = f"{AT}\na,B,D,08:00"
@@ -34,46 +37,107 @@ def test_a_break_in_the_small_hours_of_a_night_shift_is_of_the_day_after():
     assert breaks_of(f"{fleet}\nvan,8,A,22:00,06:00,30,01:00-02:00") == [(30, 25, 26)]
 
 
-@pytest.mark.parametrize(
-    ("cells", "fault"),
-    [
-        ("30;15,11:00-13:30", "gives 2 breaks, and break_windows 1"),
-        ("30,", "gives 1 breaks, and break_windows 0"),
-        ("half an hour,11:00-13:30", "Write minutes"),
-        ("30,lunch", "Write windows"),
-        ("60;15,11:00-11:10;11:20-11:30", "Move their break_windows apart"),
-    ],
-)
-def test_a_faulty_break_is_refused_with_its_row(cells, fault):
+FAULTY_BREAKS = [
+    ("30;15,11:00-13:30", "gives 2 breaks, and break_windows 1"),
+    ("30,", "gives 1 breaks, and break_windows 0"),
+    ("half an hour,11:00-13:30", "Write minutes"),
+    ("30,lunch", "Write windows"),
+    ("60;15,11:00-11:10;11:20-11:30", "Move their break_windows apart"),
+]
+
+
+@pytest.mark.parametrize(("cells", "fault"), FAULTY_BREAKS)
+def test_a_faulty_break_leaves_both_columns_without_effect_and_is_named(cells, fault):
+    day = line_day(ONE_TRIP, f"{BREAKS}\nother,8,A,{cells}")
+    assert [one.breaks for one in day.vehicles] == [(), ()]
+    notes = "\n".join(day.notes)
+    assert re.search(f"has no effect, since in row 2 .*{fault}", notes)
+    assert all(f"column break_{one} has no effect" in notes for one in ("minutes", "windows"))
+
+
+@pytest.mark.parametrize(("cells", "fault"), FAULTY_BREAKS)
+def test_a_faulty_break_is_refused_if_its_columns_are_mapped(cells, fault):
+    mapped = {one: one for one in ("break_minutes", "break_windows")}
     with pytest.raises(drt.InputError, match=f"fleet table, row 2: .*{fault}"):
-        line_day(ONE_TRIP, f"{BREAKS}\nother,8,A,{cells}")
+        line_day(ONE_TRIP, f"{BREAKS}\nother,8,A,{cells}", columns=mapped)
 
 
-@pytest.mark.parametrize(
-    ("column", "sound", "faulty", "remedy"),
-    [
-        ("priority", "1", "urgent", "Write a whole number"),
-        ("private", "yes", "perhaps", "Write yes or no"),
-        ("load_luggage", "1", "-1", "Write a whole number"),
-        ("boarding_minutes", "2.5", "slow", "Write a number"),
-        ("return_at", "15:30", "will call", "Write a time"),
-        ("return_at", "15:30", "7:30", "Give a time after its own, 08:00:00"),
-    ],
-)
-def test_a_faulty_cell_of_a_rule_is_refused_with_its_row(column, sound, faulty, remedy):
-    with pytest.raises(drt.InputError, match=f"row 2: {column} is '{faulty}'. {remedy}"):
-        line_day(f"{AT},{column}\na,B,D,08:00,{sound}\nb,B,D,08:00,{faulty}")
+FAULTY_CELLS = [
+    ("priority", "1", "VIP", "Write a whole number"),
+    ("private", "yes", "perhaps", "Write yes or no"),
+    ("load_luggage", "1", "-1", "Write a whole number"),
+    ("boarding_minutes", "2.5", "slow", "Write a number"),
+    ("return_at", "15:30", "will call", "Write a time"),
+]
+MAPPED_FAULTY_CELLS = [one for one in FAULTY_CELLS if one[0] != "load_luggage"]
+EQUIPPED = "vehicle_id,seats,depot_stop,skills,capacity_luggage\nvan,8,A,lift,2"
 
 
-def test_a_users_own_column_under_the_name_of_a_rule_is_passed_on_with_a_note():
-    plan = line_plan(
-        f"{AT},priority,load_type\na,B,D,08:00,high,pram\nb,B,D,08:00,low,",
-        "vehicle_id,seats,depot_stop,break_minutes\nvan,8,A,45",
-    )
-    assert (plan.summary.served[0], plan.riders.priority.tolist()) == (2, ["high", "low"])
-    notes = " ".join(plan.notes)
-    assert "priority has no effect, as it holds only cells like 'high', as in row 1" in notes
-    assert "break_minutes has no effect without break_windows" in notes
+def without_extras(requests):
+    return [replace(one, extras={}) for one in requests]
+
+
+@pytest.mark.parametrize(("column", "sound", "faulty", "remedy"), FAULTY_CELLS)
+def test_one_cell_that_does_not_fit_a_rule_has_its_column_passed_on(column, sound, faulty, remedy):
+    day = line_day(f"{AT},{column}\na,B,D,08:00,{sound}\nb,B,D,08:00,{faulty}", EQUIPPED)
+    plain = line_day(f"{AT}\na,B,D,08:00\nb,B,D,08:00", EQUIPPED)
+    assert without_extras(day.requests) == list(plain.requests)
+    assert [one.extras[column] for one in day.requests] == [sound, faulty]
+    (note,) = set(day.notes) - set(plain.notes)
+    assert f"{column} has no effect, since in row 2 {column} is '{faulty}'. " in note
+    assert remedy in note
+
+
+@pytest.mark.parametrize(("column", "sound", "faulty", "remedy"), MAPPED_FAULTY_CELLS)
+def test_such_a_cell_is_refused_if_its_column_is_mapped(column, sound, faulty, remedy):
+    rows = f"{AT},own\na,B,D,08:00,{sound}\nb,B,D,08:00,{faulty}"
+    with pytest.raises(drt.InputError, match=f"row 2: own is '{faulty}'. .*{remedy}"):
+        line_day(rows, columns={column: "own"})
+
+
+@pytest.mark.parametrize(("column", "faulty"), [(one[0], one[2]) for one in FAULTY_CELLS])
+def test_a_booking_with_such_a_cell_is_answered_with_a_note(column, faulty):
+    answer = line_dispatcher(EQUIPPED).book(trip("a", "BD", "08:00", **{column: faulty}))
+    (note,) = answer.notes
+    assert answer.status == "accepted"
+    assert f"{column} has no effect, since {column} is '{faulty}'. " in note
+
+
+@pytest.mark.parametrize("column", ["seats_per_wheelchair", "capacity_luggage", "range_km"])
+def test_a_column_of_the_fleet_is_passed_on_likewise(column):
+    day = line_day(ONE_TRIP, f"vehicle_id,seats,depot_stop,{column}\nv,8,A,2\nw,8,A,some")
+    plain = line_day(ONE_TRIP, "vehicle_id,seats,depot_stop\nv,8,A\nw,8,A")
+    assert without_extras(day.vehicles) == list(plain.vehicles)
+    assert f"{column} has no effect, since in row 2 {column} is 'some'" in " ".join(day.notes)
+
+
+@pytest.mark.parametrize("headers", ["priority,Priority", "load_luggage,Load Luggage"])
+def test_two_columns_for_one_rule_are_both_passed_on(headers):
+    day = line_day(f"{AT},{headers}\na,B,D,08:00,1,2", EQUIPPED)
+    (request,) = day.requests
+    assert (request.priority, request.loads, list(request.extras.values())) == (0, {}, ["1", "2"])
+    assert "the same. Remove" in " ".join(day.notes)
+
+
+@pytest.mark.parametrize("other", ["b,B,Z,08:00,2026-03-02", "b,B,D,08:00,2026-03-03"])
+def test_a_cell_in_a_row_that_is_not_planned_leaves_its_rule_in_force(other):
+    rows = f"{AT},date,priority\na,B,D,08:00,2026-03-02,2\n{other},VIP"
+    day = line_day(rows, skip_invalid=True, date="2026-03-02")
+    assert [one.priority for one in day.requests] == [2]
+
+
+@pytest.mark.parametrize("mark", ["-", "n/a", "None"])
+def test_a_mark_for_nothing_is_a_blank_cell_in_the_column_of_any_rule(mark):
+    columns = "priority,journey_id,return_at,required_vehicle,boarding_minutes,load_luggage,needs"
+    day = line_day(f"{AT},{columns}\na,B,D,08:00{f',{mark}' * 7}", EQUIPPED)
+    assert without_extras(day.requests) == list(line_day(ONE_TRIP).requests)
+    assert "no effect" not in " ".join(day.notes)
+
+
+def test_break_minutes_without_windows_is_passed_on_with_a_note():
+    day = line_day(ONE_TRIP, "vehicle_id,seats,depot_stop,break_minutes\nvan,8,A,45")
+    assert day.vehicles[0].extras == {"break_minutes": "45"}
+    assert "break_minutes has no effect, since no break_windows" in " ".join(day.notes)
 
 
 def test_the_columns_of_rules_come_back_in_the_outputs_and_are_not_called_unused():

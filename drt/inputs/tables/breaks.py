@@ -1,13 +1,11 @@
 """Reading the drivers' breaks from the fleet."""
 
 import math
-import re
 from collections.abc import Sequence
 
 from drt.inputs.cells.clocks import parse_windows
-from drt.inputs.cells.numbers import parse_amount
 from drt.inputs.cells.values import CellError
-from drt.inputs.tables.rule_columns import read_rule
+from drt.inputs.tables.rule_columns import parse_minutes, read_rule, takes_effect
 from drt.inputs.tables.table import InputTable
 from drt.model.entities import Break
 from drt.model.settings import Rules
@@ -20,33 +18,41 @@ _WRITE_MINUTES = "Write minutes, such as 30, or 30;15 for two breaks."
 def read_breaks(
     table: InputTable, shifts: Sequence[Window], rules: Rules
 ) -> list[tuple[Break, ...]]:
-    """Each row's breaks, in the order of their windows. Faults are left in `table`."""
+    """Each row's breaks, in the order of their windows. The two columns act only together."""
     lengths = read_rule(table, "break_minutes", _parse_seconds, ())
     windows = read_rule(table, "break_windows", _parse_each_window, ())
-    if not (any(windows) or (any(lengths) and table.has("break_windows"))):
-        if any(lengths):
-            table.note(
-                f"{table.headers['break_minutes']} has no effect without break_windows. Add that "
-                "column, with times such as 11:00-13:30, or set the rule max_work_minutes."
-            )
-        return [()] * len(table)
-    if not table.has("break_minutes"):
+    if any(windows) and not table.has("break_minutes"):
         table.note(f"it has no break_minutes, so each break lasts {rules.break_minutes:g} minutes.")
         lengths = [(rules.break_seconds,) * len(own) for own in windows]
-    rows = enumerate(zip(lengths, windows, shifts, strict=True))
-    return [_breaks_of_row(table, index, *cells) for index, cells in rows]
+    if any(map(any, lengths)) and not any(windows):
+        table.disregard(
+            "break_minutes",
+            "no break_windows can be used. Give times such as 11:00-13:30 in that column, or set "
+            "the rule max_work_minutes.",
+        )
+    if any(windows) and table.is_disregarded("break_minutes"):
+        table.disregard("break_windows", f"{table.headers['break_minutes']} has none.")
+    if any(windows) and not table.is_disregarded("break_windows"):
+        rows = enumerate(zip(lengths, windows, shifts, strict=True))
+        breaks = [_breaks_of_row(table, index, *cells) for index, cells in rows]
+        if takes_effect(table, "break_windows"):
+            return breaks
+        table.disregard("break_minutes", f"{table.headers['break_windows']} has none.")
+    return [()] * len(table)
 
 
 def _breaks_of_row(
     table: InputTable, index: int, lengths: tuple[float, ...], windows: Windows, shift: Window
 ) -> tuple[Break, ...]:
+    """One row's breaks. Lengths and windows that do not go together are a fault of the windows."""
     if table.has_fault(index, "break_minutes") or table.has_fault(index, "break_windows"):
         return ()
     if lengths == (0,):
         return ()
     if len(lengths) != len(windows):
-        table.fault(
+        table.cell_fault(
             index,
+            "break_windows",
             f"break_minutes gives {len(lengths)} breaks, and break_windows {len(windows)}. Give "
             "each break a length and a window, as in 30;15 and 11:00-13:30;15:00-16:00.",
         )
@@ -56,9 +62,10 @@ def _breaks_of_row(
     free_from = 0.0
     for (opens, closes), seconds in in_order:
         if free_from > closes:
-            table.fault(
+            table.cell_fault(
                 index,
-                f"one break must start by {clock(closes)}, and the one before it lasts until "
+                "break_windows",
+                f"One break must start by {clock(closes)}, and the one before it lasts until "
                 f"{clock(free_from)}. Move their break_windows apart.",
             )
         free_from = max(free_from, opens) + seconds
@@ -73,9 +80,8 @@ def _in_shift(window: Window, shift: Window) -> Window:
 
 
 def _parse_seconds(text: str) -> tuple[float, ...]:
-    parts = (re.sub(r"min[a-z]*\.?$", "", part.strip().lower()) for part in text.split(";"))
     try:
-        minutes = [parse_amount(part) for part in parts if part]
+        minutes = [parse_minutes(part) for part in text.split(";") if part.strip()]
     except CellError:
         raise CellError(_WRITE_MINUTES) from None
     if not minutes or max(minutes) > DAY / 60:

@@ -1,16 +1,20 @@
 """Reading the columns of service rules, such as `priority`, `skills` and `load_luggage`.
 
-A table may have a column of its own under such a name, as with priorities `high` and `low`. So one
-in which no cell can be read is only passed on, with a note. All of them come back in the outputs.
+A table may have a column of its own under such a name, as with the priorities `1` and `VIP`. So one
+with a cell that does not fit the rule is disregarded as a whole, with a note. Only if the user has
+mapped the column to the rule is such a cell a fault. All of them come back in the outputs.
 """
 
+import math
 import re
 from collections.abc import Callable
+from itertools import filterfalse
 from typing import TypeVar
 
-from drt.inputs.cells.numbers import MOST_COUNTED, parse_count
+from drt.inputs.cells.numbers import MOST_COUNTED, parse_amount, parse_count
 from drt.inputs.cells.values import CellError
 from drt.inputs.cells.yes_no import yes_no_meanings
+from drt.inputs.tables.column_use import says_nothing
 from drt.inputs.tables.columns import header_words
 from drt.inputs.tables.loading import UNRECOGNISED_SUFFIX
 from drt.inputs.tables.table import InputTable
@@ -18,38 +22,23 @@ from drt.inputs.tables.table import InputTable
 _Value = TypeVar("_Value")
 _Default = TypeVar("_Default")
 
-_NOTHING = {"", "-", "none", "n/a"}
-
 
 def read_rule(
     table: InputTable, column: str, parse: Callable[[str], _Value], default: _Default
 ) -> list[_Value | _Default]:
-    """Parse the column of a rule as `InputTable.values` does, unless it is the user's own."""
-    values: list[_Value | _Default] = [default] * len(table)
-    if not _is_users_own(table, column, parse):
-        values = table.values(column, parse, default)
+    """Parse a rule's column as `InputTable.values` does. If it is disregarded, all is `default`."""
+    values = table.values(
+        column, lambda text: default if says_nothing(text) else parse(text), default
+    )
     table.pass_on(column)
-    return values
+    return values if takes_effect(table, column) else [default] * len(table)
 
 
-def _is_users_own(table: InputTable, column: str, parse: Callable[[str], object]) -> bool:
-    """Whether a column has cells, and none that can be read. If so, the table gets a note."""
-    remedies = {}
-    for text in filter(None, table.distinct(column)):
-        try:
-            parse(text)
-        except CellError as error:
-            remedies[text] = str(error)
-        else:
-            return False
-    for text, remedy in list(remedies.items())[:1]:
-        row = table.row(table.cells(column).index(text))
-        where = f", as in row {row}" if len(table) > 1 else ""
-        table.note(
-            f"the column {table.headers[column]} has no effect, as it holds only cells like "
-            f"{text[:60]!r}{where}. For it to be a rule: {remedy}"
-        )
-    return bool(remedies)
+def takes_effect(table: InputTable, column: str) -> bool:
+    """Whether a rule's column acts. If it has faults so far, it is disregarded in their place."""
+    if not table.is_mapped(column) and (fault := table.withdraw_faults(column)):
+        table.disregard(column, fault)
+    return not table.is_disregarded(column)
 
 
 def read_words(table: InputTable, column: str) -> list[tuple[str, ...]]:
@@ -57,26 +46,44 @@ def read_words(table: InputTable, column: str) -> list[tuple[str, ...]]:
 
     def parse(text: str) -> tuple[str, ...]:
         words = {" ".join(part.split()) for part in re.split("[;,]", text.casefold())}
-        return tuple(sorted(words - _NOTHING))
+        return tuple(sorted(filterfalse(says_nothing, words)))
 
     return read_rule(table, column, parse, ())
 
 
-def read_further_loads(table: InputTable, prefix: str) -> list[dict[str, int]]:
-    """Each row's amounts in the columns that start with `load` or `capacity`, by their kind."""
-    amounts: list[dict[str, int]] = [{} for _ in range(len(table))]
-    headers_of_kinds: dict[str, str] = {}
+def load_columns(table: InputTable, prefix: str) -> dict[str, str]:
+    """The kind of load of each column that starts with `load` or `capacity`, by its key."""
+    kinds = {}
     for key, header in table.headers.items():
         first, *others = header_words(header) or ("",)
-        if not (key.endswith(UNRECOGNISED_SUFFIX) and first == prefix and others):
-            continue
-        kind = "_".join(others)
-        if (earlier := headers_of_kinds.setdefault(kind, header)) != header:
-            table.table_faults.append(f"{earlier} and {header} mean the same. Remove one.")
+        if key.endswith(UNRECOGNISED_SUFFIX) and first == prefix and others:
+            kinds[key] = "_".join(others)
+    return kinds
+
+
+def read_further_loads(table: InputTable, prefix: str) -> list[dict[str, int]]:
+    """Each row's amounts in the `load_columns`, by their kind."""
+    amounts: list[dict[str, int]] = [{} for _ in range(len(table))]
+    kinds = load_columns(table, prefix)
+    for key, kind in kinds.items():
+        if twins := [other for other in kinds if other != key and kinds[other] == kind]:
+            table.disregard(key, f"{table.headers[twins[0]]} means the same. Remove one.")
         for own, amount in zip(amounts, read_rule(table, key, parse_count, 0), strict=True):
             if amount:
                 own[kind] = amount
     return amounts
+
+
+def read_range_km(table: InputTable) -> list[float]:
+    """Each vehicle's `range_km`; infinite where it has none."""
+
+    def parse(text: str) -> float:
+        if not (km := parse_amount(text.lower().removesuffix("km"))):
+            raise CellError("Write a number above 0, or leave it blank for no limit.")
+        return km
+
+    table.check_thousands("range_km")
+    return read_rule(table, "range_km", parse, math.inf)
 
 
 def read_yes_no(table: InputTable, column: str) -> list[bool]:
@@ -94,8 +101,14 @@ def read_yes_no(table: InputTable, column: str) -> list[bool]:
 
 def parse_priority(text: str) -> int:
     """Read a whole number, which may be negative, or raise a `CellError`."""
+    text = text.replace("\N{MINUS SIGN}", "-")
     try:
         size = parse_count(text.removeprefix("-"))
     except CellError:
         raise CellError(f"Write a whole number up to {MOST_COUNTED}. Higher comes first.") from None
     return -size if text.startswith("-") else size
+
+
+def parse_minutes(text: str) -> float:
+    """Read a number of minutes, such as `2.5` or `30 min`, or raise a `CellError`."""
+    return parse_amount(re.sub(r"min[a-z]*\.?$", "", text.strip().lower()))

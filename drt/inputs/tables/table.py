@@ -3,7 +3,6 @@
 import os
 import re
 from collections.abc import Callable, Container, Mapping
-from itertools import compress
 from typing import TypeVar
 
 import pandas as pd
@@ -11,16 +10,17 @@ import pandas as pd
 from drt.inputs.cells.coordinates import typed_point
 from drt.inputs.cells.numbers import CURRENCY_SIGNS, parse_amount
 from drt.inputs.cells.values import CellError
-from drt.inputs.formats.grid import Grid, require_within_limits
+from drt.inputs.formats.grid import UNNUMBERED, Grid, require_within_limits
 from drt.inputs.formats.sources import Source, TableFile, read_grid
 from drt.inputs.headers.contents import SAMPLE_ROWS
-from drt.inputs.headers.hints import HeaderHints, IsStop, misspelt_column
+from drt.inputs.headers.hints import HeaderHints, IsStop
 from drt.inputs.headers.layout import find_header
 from drt.inputs.headers.matching import HeaderMatcher
 from drt.inputs.headers.synonyms import normalised_header
 from drt.inputs.headers.totals import non_entries
 from drt.inputs.tables import loading
-from drt.inputs.tables.findings import OVERFLOW, Findings
+from drt.inputs.tables.column_use import TrackedColumns
+from drt.inputs.tables.findings import OVERFLOW
 from drt.inputs.tables.points import read_points
 from drt_base.errors import InputError
 from network.sources.ways import Point
@@ -31,14 +31,12 @@ _Default = TypeVar("_Default")
 _DOTTED_THOUSANDS = re.compile(r"[1-9][0-9]{0,2}\.[0-9]{3}")
 
 
-class InputTable(Findings):
+class InputTable(TrackedColumns):
     """A user's table as columns of text, which are parsed on demand.
 
-    A column's key is its standard name, such as `origin_lat`, whatever its header says. Parsing
-    raises nothing: faults are gathered until `raise_faults` is called.
+    Parsing raises nothing: faults are gathered until `raise_faults` is called.
 
     Attributes:
-        headers: Each column's header as it was typed, by its key.
         regional: Whether it is a feed or a GIS layer, which may reach beyond the roads.
     """
 
@@ -73,7 +71,7 @@ class InputTable(Findings):
         rows = grid.rows[start:]
         if grid.sheet:
             name += f"#{grid.sheet}"
-        super().__init__(name, grid.numbers[start:], grid.notes)
+        super().__init__(name, grid.numbers[start:], grid.notes, matcher)
         width = max(map(len, rows), default=0)
         require_within_limits(name, cells=len(rows) * width)
         match = matcher.match(header.cells, rows)
@@ -84,10 +82,8 @@ class InputTable(Findings):
         self.regional = grid.regional
         self._source = source
         self._semicolons = grid.semicolons
-        self._matcher = matcher
         self._hints = HeaderHints(matcher)
-        self._used: set[str] = set()
-        self._passed_on = {"date", "synthetic"}  # These have an effect, and yet are extras.
+        self._clashes = match.clashes
         self._missing = set(match.clashes)  # Columns whose lack is among the faults already.
 
         self.table_faults += match.clashes.values()
@@ -139,19 +135,6 @@ class InputTable(Findings):
         self._missing.update(*lacking)
         return False
 
-    def texts(self, column: str) -> list[str]:
-        """A column's cells, blank if it is absent. This marks it as used, and so as no extra."""
-        self._used.add(column)
-        return self.cells(column)
-
-    def cells(self, column: str) -> list[str]:
-        """A column's cells, without marking it as used. Editing the list edits the table."""
-        return self._columns.get(column) or [""] * len(self.row_numbers)
-
-    def distinct(self, column: str) -> list[str]:
-        """The different cells of a column, in order; none if the table lacks it."""
-        return list(dict.fromkeys(self._columns[column])) if column in self._columns else []
-
     def add_column(self, column: str, header: str) -> list[str]:
         """The cells of a column, to be filled in. A new one is blank, and has the given header."""
         self.headers.setdefault(column, header)
@@ -198,11 +181,15 @@ class InputTable(Findings):
 
         In a file with semicolons, `1.250` is a fault, since its dot may mark thousands.
         """
+        self.check_thousands(column)
+        return self.values(column, parse_amount, default, needed=needed)
+
+    def check_thousands(self, column: str) -> None:
+        """Find fault with each number whose dot could mark either its thousands or its decimals."""
         for index, text in enumerate(self.texts(column) if self._semicolons else ()):
             if _DOTTED_THOUSANDS.fullmatch(number := text.strip(CURRENCY_SIGNS)):
                 either = f"{number.replace('.', '')} or {number.replace('.', ',')}0"
                 self.cell_fault(index, column, f"The dot could mean two things. Write {either}.")
-        return self.values(column, parse_amount, default, needed=needed)
 
     def points(
         self, prefix: str = "", *, needed: bool = False, stop_ids: Container[str] = ()
@@ -213,12 +200,6 @@ class InputTable(Findings):
         text is one of the `stop_ids`. If a point is `needed`, a blank row is a fault.
         """
         return read_points(self, prefix, needed=needed, stop_ids=stop_ids)
-
-    def pass_on(self, column: str) -> None:
-        """Keep a column that has been used among the extras, so that it is in the outputs too."""
-        if column in self._columns:
-            self._used.discard(column)
-            self._passed_on.add(column)
 
     def adopt_loose_synonyms(self, *columns: str) -> None:
         """Match absent `columns` to unrecognised headers by loose synonyms, if each has one."""
@@ -238,18 +219,6 @@ class InputTable(Findings):
         self.headers[column] = self.headers.pop(key)
         self.note(f"the column {self.headers[column]} is taken as {column}.")
 
-    def keep(self, wanted: list[bool]) -> None:
-        """Drop the entries at which `wanted` is false, with their cells and faults."""
-        super().keep(wanted)
-        for cells in self._columns.values():
-            cells[:] = list(compress(cells, wanted))
-
-    def extras(self) -> list[dict[str, str]]:
-        """For each row, the cells of the unused columns by header, to pass on to the outputs."""
-        unknown = {self.headers[key]: self._columns[key] for key in self._unused_keys()}
-        rows = zip(*unknown.values(), strict=True) if unknown else [()] * len(self)
-        return [dict(zip(unknown, row, strict=True)) if row else {} for row in rows]
-
     def as_given(self) -> pd.DataFrame:
         """The table under its original headers. A column becomes numbers if that loses no text."""
         if isinstance(self._source, pd.DataFrame):
@@ -260,29 +229,6 @@ class InputTable(Findings):
                 frame[name] = pd.to_numeric(cells)
         return frame
 
-    def notes(self) -> list[str]:
-        """What was assumed in reading, and unknown columns that look like misspellings."""
-        absent = frozenset(self._used.difference(self._columns))
-        return super().notes() + [
-            f"{self.name}: the column {self.headers[key]} has no effect. Did you mean {near}?"
-            for key in self._unused_keys()
-            if key not in self._passed_on and (near := misspelt_column(key, absent))
-        ]
-
-    def note_unused_columns(self) -> None:
-        """Add a note that lists the columns without effect, in case one was meant to have some."""
-        unused = (key for key in self._unused_keys() if key not in self._passed_on)
-        if unread := [self.headers[key] for key in unused]:
-            self.note(
-                f"the plan takes no account of {', '.join(unread)}. --column or [columns] can map "
-                "them."
-            )
-
-    def unrecognised_sentence(self) -> str:
-        """A sentence that lists the unrecognised columns, to append to a fault; blank if none."""
-        headers = ", ".join(self.headers[key][:40] for key in self._unrecognised_keys())
-        return f" These columns were not recognised: {headers}." if headers else ""
-
     def cell_fault(self, index: int, column: str, remedy: str) -> None:
         """Note a fault of one cell, under the header that its user gave it."""
         if not self.is_missing(column):
@@ -292,14 +238,34 @@ class InputTable(Findings):
 
     def has_fault(self, index: int, column: str) -> bool:
         """Whether a fault of a cell has been noted."""
+        return bool(self._cell_faults(index, column))
+
+    def withdraw_faults(self, column: str) -> str:
+        """Take back a column's faults, unless they are all in rows that are faulty anyway.
+
+        Returns:
+            The first of them with its row, as a clause; blank if none is taken back.
+        """
+        found = {index: own for index in self.faults if (own := self._cell_faults(index, column))}
+        spoilt = sorted(index for index, own in found.items() if own == self.faults[index])
+        clash = self._clashes.pop(column, "")
+        if not (spoilt or clash):
+            return ""
+        for index, own in found.items():
+            self.faults[index] = [fault for fault in self.faults[index] if fault not in own]
+            if not self.faults[index]:
+                del self.faults[index]
+        if clash:
+            self.table_faults.remove(clash)
+            return clash
+        number = self.row(spoilt[0])
+        where = "" if number == UNNUMBERED else f"in row {number} "
+        others = f" {len(spoilt):,} rows have such a fault." if len(spoilt) > 1 else ""
+        return f"{where}{found[spoilt[0]][0]}{others}"
+
+    def _cell_faults(self, index: int, column: str) -> list[str]:
         start = f"{self.headers.get(column, column)} is "
-        return any(fault.startswith(start) for fault in self.faults.get(index, ()))
-
-    def _unused_keys(self) -> list[str]:
-        return [key for key in self._columns if key not in self._used]
-
-    def _unrecognised_keys(self) -> list[str]:
-        return [key for key in self._columns if key.endswith(loading.UNRECOGNISED_SUFFIX)]
+        return [fault for fault in self.faults.get(index, ()) if fault.startswith(start)]
 
     def _check_user_headers(self) -> None:
         """Report each header that the user mapped to a column, and that the table lacks."""
