@@ -11,6 +11,11 @@ if TYPE_CHECKING:
     from drt.inputs.scenario import Scenario
     from drt.model.timetable import Timetable
 
+_ANONYMOUS_WARNING = (
+    "Share     only report.html, which is anonymous. The CSV files, summary.json,\n"
+    "          plan.json, plan.gpkg and any exports keep names, phones or addresses."
+)
+
 
 def output_folder(settings: "Scenario", names: tuple[str, ...], inputs: list[str]) -> Path:
     """The folder of `--out`, checked before the long work.
@@ -19,13 +24,14 @@ def output_folder(settings: "Scenario", names: tuple[str, ...], inputs: list[str
         InputError: If it cannot be written to, or if a file in `names` or an export would
             overwrite one of the `inputs`.
     """
-    from drt.results.saved.folder import exports_in, formats_of
+    from drt.results.saved.folder import CHANGES_FILE, formats_of, optional_files_in
     from drt_base.files import require_inputs_safe, require_writable
 
     out = Path(settings.required("out"))
     require_writable(out)
     exports = [path for name in formats_of(settings.format) for path in (out / name).glob("*")]
-    require_inputs_safe([*(out / name for name in (*names, *exports_in(out))), *exports], inputs)
+    replaced = [*names, *optional_files_in(out), *([CHANGES_FILE] if settings.keep else [])]
+    require_inputs_safe([*(out / name for name in replaced), *exports], inputs)
     return out
 
 
@@ -44,9 +50,11 @@ def save_and_print(timetable: "Timetable", out: Path, settings: "Scenario", comm
 
     notes = (*timetable.notes, *settings.notes_on_unused_keys(command))
     plan = Plan(replace(timetable, notes=notes))
-    plan.save(out, formats=settings.format)
-    hint = f" Open {out / 'report.html'} for the map." if timetable.on_roads else ""
+    plan.save(out, formats=settings.format, anonymous=settings.anonymous)
+    hint = f" Open {out / 'report.html'} for the map and the sheets." if timetable.on_roads else ""
     typer.echo(f"{plan}\nSaved in  {out}.{hint}")
+    if settings.anonymous and timetable.on_roads:
+        typer.echo(_ANONYMOUS_WARNING)
 
 
 def print_result(summary: str, notes: Iterable[str], out: Path) -> None:

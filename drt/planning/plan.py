@@ -94,6 +94,14 @@ class Plan:
         return PlanTables(self._timetable).occupancy
 
     @property
+    def changes(self) -> pd.DataFrame:
+        """One row for each change from the plan that this one keeps, and whether to call the rider.
+
+        It has no rows if the plan was made without `keep`.
+        """
+        return PlanTables(self._timetable).changes
+
+    @property
     def notes(self) -> tuple[str, ...]:
         """What was assumed or left out, as sentences."""
         return self._timetable.notes
@@ -109,18 +117,26 @@ class Plan:
         """
         return route_map(self._timetable)
 
-    def save(self, folder: str | os.PathLike[str], *, formats: str | Iterable[str] = ()) -> None:
+    def save(
+        self,
+        folder: str | os.PathLike[str],
+        *,
+        formats: str | Iterable[str] = (),
+        anonymous: bool = False,
+    ) -> None:
         """Write the tables, the GIS layers, the report and `plan.json` into a folder.
 
         Args:
             folder: It is made if need be.
-            formats: Any of `"geojson"`, `"shapefile"`, `"geoparquet"`, `"gpx"` and `"gtfs"`, or
-                `"all"`. Each gets a folder of that name inside.
+            formats: Any of `"xlsx"`, `"geojson"`, `"shapefile"`, `"geoparquet"`, `"gpx"` and
+                `"gtfs"`, or `"all"`. Each gets a folder of that name inside.
+            anonymous: Whether to leave names, phones, notes and addresses out of `report.html`,
+                so that it can be shared. The other files keep them.
 
         Raises:
             InputError: If a format is unknown, an input would be replaced, or writing fails.
         """
-        write_folder(self._timetable, Path(folder), formats)
+        write_folder(self._timetable, Path(folder), formats, anonymous=anonymous)
 
     def _repr_html_(self) -> str:
         plan = self._timetable

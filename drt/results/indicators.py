@@ -16,6 +16,7 @@ from drt.results.metrics import (
     rider_metrics,
     route_metrics,
 )
+from drt.results.papers.changes import changes_to_tell
 from drt.results.working_time import longest_work, revenue_service
 
 _METRES_PER_MILE = 1609.344
@@ -84,6 +85,7 @@ def summary_from(plan: Timetable, riders: Mapping[int, RiderMetrics]) -> dict[st
         "trips_per_revenue_hour": _ratio(persons_served, revenue_hours),
         **_working_time(plan),
         **(_punctuality(plan, riders) if plan.promises is not None or plan.driven else {}),
+        **({} if plan.changes is None else _changes(plan)),
         **({"synthetic_demand": True} if plan.synthetic else {}),
         **plan.search,
     }
@@ -113,6 +115,15 @@ def _working_time(plan: Timetable) -> dict[str, float]:
         "longest_work_minutes": round(max(work, default=0) / 60, 2),
         "breaks": len(breaks),
         "break_hours": round(sum(one.departure - one.start for one in breaks) / 3600, 3),
+    }
+
+
+def _changes(plan: Timetable) -> dict[str, int]:
+    changes = changes_to_tell(plan)
+    return {
+        "changes": len(changes),
+        "changes_to_call": sum(one.call for one in changes),
+        "broken_promises": sum(one.change.breaks_promise for one in changes),
     }
 
 

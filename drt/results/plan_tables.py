@@ -7,6 +7,10 @@ import pandas as pd
 
 from drt.model.timetable import Timetable
 from drt.results import indicators, metrics, tables, time_series
+from drt.results.papers.call_list import call_list
+from drt.results.papers.changes import changes_paper, changes_table
+from drt.results.papers.driver_sheets import driver_sheets
+from drt.results.papers.paper import Papers
 from drt.results.street_loads import StreetLoads, street_loads
 
 
@@ -48,6 +52,17 @@ class PlanTables:
     def occupancy(self) -> pd.DataFrame:
         """The vehicles by people on board, with one row for every five minutes."""
         return time_series.occupancy(self.duties)
+
+    @cached_property
+    def changes(self) -> pd.DataFrame:
+        """One row for each change from the plan that this one keeps."""
+        return changes_table(self._plan)
+
+    @cached_property
+    def papers(self) -> Papers:
+        """The rows of the changes, the call list and the drivers' sheets."""
+        plan = self._plan
+        return Papers(changes_paper(plan), call_list(plan), driver_sheets(plan))
 
     @cached_property
     def duties(self) -> time_series.Duties:

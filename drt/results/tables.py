@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 
 import pandas as pd
 
-from drt.model.entities import Extras, SetAside, Walk
+from drt.model.entities import Extras, Request, SetAside, Walk
 from drt.model.times import clock
 from drt.model.timetable import Route, Timetable
 from drt.results.metrics import RiderMetrics, cost_shares, route_metrics
@@ -21,6 +21,7 @@ _METRIC_COLUMNS = (
 )
 _WALK_COLUMNS = "walk_to_metres walk_to_minutes walk_from_metres walk_from_minutes"
 _PROMISE_COLUMNS = "promised_pickup_earliest promised_pickup_latest"
+_MATCH_COLUMNS = "origin_match destination_match"
 
 
 def riders(plan: Timetable, metrics: Mapping[int, RiderMetrics]) -> pd.DataFrame:
@@ -28,29 +29,39 @@ def riders(plan: Timetable, metrics: Mapping[int, RiderMetrics]) -> pd.DataFrame
     costs = cost_shares(plan)
     rows: list[dict[str, object]] = []
     extras = []
-    for row in plan.rows:
+    for row, entry in zip(plan.rows, entries(plan), strict=True):
+        cells: dict[str, object]
         if isinstance(row, SetAside):
             status = "rejected" if row.persons and plan.promises is not None else "unserved"
-            rows.append({"request_id": row.id, "status": status, "reason": row.reason})
-            extras.append(row.extras)
+            cells = {"request_id": row.id, "status": status, "reason": row.reason}
         else:
             cells = _request_cells(plan, row)
             if row in metrics:
                 cells |= _ride_cells(plan, row, metrics[row], costs[row])
-            rows.append(cells)
-            extras.append(plan.requests[row].extras)
+        cells["origin_match"] = entry.rider.origin_match
+        cells["destination_match"] = entry.rider.destination_match
+        rows.append(cells)
+        extras.append(entry.extras)
 
     columns = f"{_REQUEST_COLUMNS} {_METRIC_COLUMNS}"
     if plan.rules.max_walk_metres is not None:
         columns += f" {_WALK_COLUMNS}"
     if plan.promises is not None:
         columns += f" {_PROMISE_COLUMNS}"
-    texts = set(f"{_REQUEST_COLUMNS} {_PROMISE_COLUMNS}".split()) - {"passengers", "wheelchairs"}
+    if any(cells["origin_match"] or cells["destination_match"] for cells in rows):
+        columns += f" {_MATCH_COLUMNS}"
+    texts = set(f"{_REQUEST_COLUMNS} {_PROMISE_COLUMNS} {_MATCH_COLUMNS}".split())
+    texts -= {"passengers", "wheelchairs"}
     blanks = {name: "" if name in texts else math.nan for name in columns.split()}
     filled = (tuple(map(cells.get, blanks, blanks.values())) for cells in rows)
     # Counts that may be blank need pandas' nullable integers.
     nullable = ["pooled", "passengers", "wheelchairs"] if plan.set_aside else ["pooled"]
     return frame(filled, columns, extras).astype(dict.fromkeys(nullable, "Int64"))
+
+
+def entries(plan: Timetable) -> list[Request | SetAside]:
+    """What each row of the table of riders is about."""
+    return [plan.requests[row] if isinstance(row, int) else row for row in plan.rows]
 
 
 def _request_cells(plan: Timetable, number: int) -> dict[str, object]:

@@ -1,16 +1,72 @@
 """The main indicators, worded for people."""
 
 import textwrap
+from collections.abc import Sequence
 
+from drt.model.changes import Change
 from drt.model.timetable import Timetable
 from drt.results.indicators import summary
+from drt.results.papers.changes import changes_text, changes_to_tell
+from drt.results.papers.wording import counted
 
 _SCREEN_LINES = 22  # A prompt and the line on saving fit below.
 _SCREEN_COLUMNS = 80
 _IDS_COLUMNS = 40
+_MOST_NAMED = 3  # Riders in one line of the summary.
+
+
+def broken_promises_text(plan: Timetable) -> str:
+    """Whose promises from an earlier plan this one breaks; blank if it breaks none."""
+    broken = [change for change in plan.changes or () if change.breaks_promise]
+    if not broken:
+        return ""
+    return f"{counted(len(broken), 'promise')} could not be kept: {_some_riders(broken)}"
+
+
+def ignored_columns_text(plan: Timetable) -> str:
+    """The columns that look as if they mattered and had no effect; blank if there are none."""
+    if not plan.ignored_columns:
+        return ""
+    noun = "column" if len(plan.ignored_columns) == 1 else "columns"
+    return f"the plan takes no account of your {noun} {', '.join(plan.ignored_columns)}"
+
+
+def calls_text(plan: Timetable) -> str:
+    """Whom to call about the changes from an earlier plan; blank if it keeps none."""
+    if plan.changes is None:
+        return ""
+    calls = [one.change for one in changes_to_tell(plan) if one.call]
+    return _some_riders(calls) or "nobody: every pickup window holds"
+
+
+def _some_riders(changes: Sequence[Change]) -> str:
+    """The riders of the first few changes, by name and id, and how many more there are."""
+    named = ", ".join(
+        f"{one.rider.name} ({one.request_id})" if one.rider.name else one.request_id
+        for one in changes[:_MOST_NAMED]
+    )
+    more = len(changes) - _MOST_NAMED
+    return f"{named} and {more:,} more" if more > 0 else named
 
 
 def key_indicators(plan: Timetable) -> dict[str, str]:
+    """The headline as phrases, by title: broken promises first, and ignored columns by `Served`."""
+    figures = _figures_in_words(plan)
+    left_out = [plan.requests[number].id for number in plan.unserved]
+    left_out += [row.id for row in plan.set_aside]
+    ids = textwrap.shorten(", ".join(left_out), _IDS_COLUMNS, placeholder=" ...")
+    phrases = {
+        "BROKEN": broken_promises_text(plan),
+        "Served": figures.pop("Served"),
+        "Ignored": ignored_columns_text(plan),
+        "Left out": f"{ids} (the riders' table says why)" if left_out else "",
+        "Changes": "" if plan.changes is None else changes_text(plan),
+        "Call": calls_text(plan),
+    }
+    return {title: phrase for title, phrase in phrases.items() if phrase} | figures
+
+
+def _figures_in_words(plan: Timetable) -> dict[str, str]:
     """The main indicators as phrases, by title. One that lacks a figure is left out."""
     figures = summary(plan)
     wordings = {
@@ -54,18 +110,10 @@ def key_indicators(plan: Timetable) -> dict[str, str]:
 
 def summary_text(plan: Timetable) -> str:
     """The key indicators, and as many of the notes as fit one screen."""
-    lines = [f"{title:<9} {text}" for title, text in key_indicators(plan).items()]
-    left_out = [plan.requests[number].id for number in plan.unserved]
-    left_out += [row.id for row in plan.set_aside]
-    if left_out:
-        ids = textwrap.shorten(", ".join(left_out), _IDS_COLUMNS, placeholder=" ...")
-        lines.insert(1, f"Left out  {ids} (the riders' table says why)")
-    wrapper = textwrap.TextWrapper(
-        _SCREEN_COLUMNS, initial_indent="Note      ", subsequent_indent=" " * 10
-    )
-    notes = [wrapper.wrap(note) for note in plan.notes]
+    lines = [line for fact in key_indicators(plan).items() for line in _titled_lines(*fact)]
+    notes = [_titled_lines("Note", note) for note in plan.notes]
     hidden = 0
-    while len(lines) + sum(map(len, notes)) + (1 if hidden else 0) > _SCREEN_LINES:
+    while notes and len(lines) + sum(map(len, notes)) + (1 if hidden else 0) > _SCREEN_LINES:
         # The first says where the traffic is from, and the last are about the user's own tables.
         del notes[min(1, len(notes) - 1)]
         hidden += 1
@@ -73,3 +121,9 @@ def summary_text(plan: Timetable) -> str:
     if hidden:
         lines.append(f"Note      {hidden} more are in the report, summary.json and plan.notes.")
     return "\n".join(lines)
+
+
+def _titled_lines(title: str, text: str) -> list[str]:
+    return textwrap.wrap(
+        text, _SCREEN_COLUMNS, initial_indent=f"{title:<9} ", subsequent_indent=" " * 10
+    )

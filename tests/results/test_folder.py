@@ -108,7 +108,7 @@ def test_a_failure_while_saving_leaves_the_last_plan(plan, tmp_path, monkeypatch
     plan.save(tmp_path)
     before = {path.name: path.read_bytes() for path in tmp_path.iterdir()}
 
-    def full_disk(*_):
+    def full_disk(*_, **__):
         raise OSError(28, "No space left on device")
 
     monkeypatch.setattr(folder, "write_report", full_disk)

@@ -1,43 +1,15 @@
 """The report, in a real browser."""
 
 import re
-import shutil
-from contextlib import contextmanager
 
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
 from drt.results.report import drawing
+from tests.results.browsing import opened
 from tests.results.hostile import IDS, MARKUP, VEHICLE, hostile_plan
 from tests.results.large import helsinki_plan, large_plan
 from tests.towns import HELSINKI, TRIPS, line_plan
-
-_QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
-
-
-@pytest.fixture(scope="module")
-def browser():
-    if not (program := next(filter(None, map(shutil.which, ("chromium", "google-chrome"))), None)):
-        pytest.skip("needs Chromium")
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=program, args=_QUIET)
-
-
-@contextmanager
-def opened(browser, path, width=1300):
-    """A page that must raise no error and ask for nothing but itself."""
-    page, faults = browser.new_page(viewport={"width": width, "height": 900}), []
-    page.on("pageerror", faults.append)
-    page.on("console", lambda message: message.type == "error" and faults.append(message.text))
-    page.route(
-        lambda url: url != path.as_uri(),
-        lambda route: (faults.append(route.request.url), route.abort()),
-    )
-    page.goto(path.as_uri())
-    page.wait_for_selector("#opening", state="hidden")
-    yield page
-    page.close()
-    assert faults == []
 
 
 @pytest.fixture(scope="module")
@@ -92,8 +64,8 @@ def test_choosing_a_vehicle_shows_in_every_part(browser, day):
         expect(page.locator("#vehicle option:checked")).to_have_text(vehicle.vehicle_id)
         expect(page.locator("#vehicles .selected td").first).to_have_text(vehicle.vehicle_id)
         expect(page.locator("#riders tbody tr")).to_have_count(int(vehicle.requests))
-        visits = (plan.visits.vehicle_id == vehicle.vehicle_id).sum()
-        expect(page.locator(".sheet tbody tr")).to_have_count(int(visits))
+        expect(page.locator("#sheets h2")).to_have_text([f"Vehicle {vehicle.vehicle_id}"])
+        expect(page.locator("#sheets").get_by_text("Pick up")).to_have_count(int(vehicle.requests))
         page.select_option("#vehicle", "")
         assert parts() == before
 
@@ -118,7 +90,7 @@ def test_the_map_zooms_and_a_rider_leads_to_its_vehicle(browser, day):
         scale = page.get_attribute("#scale", "style")
         page.click("#zoom-in")
         expect(page.locator("#scale")).not_to_have_attribute("style", scale)
-        page.get_by_role("cell", name=rider.request_id, exact=True).click()
+        page.locator("#riders").get_by_role("cell", name=rider.request_id, exact=True).click()
         expect(page.locator("#clock")).to_have_text(rider.pickup_time[:5])
         expect(page.locator("#vehicle option:checked")).to_have_text(rider.vehicle_id)
 
@@ -146,8 +118,8 @@ def test_users_text_stays_text(browser, tmp_path):
     with opened(browser, tmp_path / "report.html") as page:
         assert page.locator("#riders td:first-child").all_text_contents() == IDS
         page.select_option("#vehicle", label=VEHICLE)
-        assert MARKUP in page.text_content(".sheet")
-        assert page.locator("img, main b").count() == 0
+        assert MARKUP in page.text_content("#sheets")
+        assert page.locator("img, main :not(.remark td) > b").count() == 0
 
 
 def test_users_text_stays_text_in_explore_and_in_a_notebook(browser, tmp_path):
@@ -199,7 +171,8 @@ def test_the_last_vehicle_and_rider_of_a_large_report_can_be_reached(browser, la
         expect(page.locator("#vehicle option:checked")).to_have_text(vehicle)
         expect(page.locator("#vehicles .selected td").first).to_have_text(vehicle)
         starts = plan.visits.query("vehicle_id == @vehicle").start.str[:5]
-        assert page.locator(".sheet td:first-child").all_text_contents() == starts.tolist()
+        times = page.locator("#sheets tbody:not(.minor) td:first-child").all_text_contents()
+        assert [*dict.fromkeys(times)] == starts.unique().tolist()
 
 
 def test_a_large_fleets_sheets_are_printed_in_batches_that_leave_none_out(browser, large_day):
@@ -207,10 +180,11 @@ def test_a_large_fleets_sheets_are_printed_in_batches_that_leave_none_out(browse
     with opened(browser, path) as page:
         printed = page.evaluate("""() => {
             window.print = () => {};
-            const batches = [...document.getElementById("batch").options].map(option => {
+            const batches = [...document.getElementById("batch").options]
+              .filter(option => option.text.includes(" to ")).map(option => {
                 option.selected = true;
                 document.getElementById("print").click();
-                return [...document.querySelectorAll(".sheet h2")].map(one => one.firstChild.data);
+                return [...document.querySelectorAll("#printout h2")].map(one => one.textContent);
             });
             dispatchEvent(new Event("afterprint"));
             return batches;

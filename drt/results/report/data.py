@@ -7,26 +7,27 @@ import numpy as np
 import pandas as pd
 
 from drt.model.entities import Request
-from drt.model.times import ALWAYS, Windows, clock, describe
 from drt.model.timetable import Route, Timetable
 from drt.results import palette, time_series
 from drt.results.flow_map import flow_classes, has_many_routes
 from drt.results.layers import desire_line
+from drt.results.papers import wording
 from drt.results.plan_tables import PlanTables
 from drt.results.report.drawing import LocalProjection
+from drt.results.report.packing import SharedTexts, packed_paper
+from drt.results.tables import entries
 
 _BREAK_CLASS = -1  # In place of a class of load.
-_RIDER_COLUMNS = (
-    "request_id status vehicle_id pickup_time dropoff_time passengers wheelchairs wait_minutes "
-    "ride_minutes detour reason"
-)
+_RIDER_COLUMNS = "status passengers wheelchairs wait_minutes ride_minutes detour reason"
 
 
 def page_data(plan: Timetable, tables: PlanTables) -> dict[str, Any]:
     """Everything that the page draws or lists, as JSON values.
 
-    The stops and the riders are given by column, which is shorter and compresses better.
+    The stops, the riders and the papers are given by column, which is shorter and compresses
+    better. They refer to the `texts`, which hold each name, id and address once.
     """
+    texts = SharedTexts()
     points = np.array([(stop.lon, stop.lat) for stop in plan.stops])
     projection = LocalProjection(points)
     x, y = zip(*projection.whole_metres(points), strict=True)
@@ -44,25 +45,31 @@ def page_data(plan: Timetable, tables: PlanTables) -> dict[str, Any]:
         "streets": projection.shapes(plan.streets),
         "flows": [one._asdict() | {"lines": projection.lines(one.lines)} for one in flows],
         "detail": detail,
+        "names": _map_names(plan, projection),
         "stops": {
-            "id": [stop.id for stop in plan.stops],
-            "name": [stop.name for stop in plan.stops],
-            "x": x,
-            "y": y,
+            "plain": {"x": x, "y": y},
+            "texts": {
+                "label": texts.packed(map(wording.stop_text, plan.stops)),
+                "name": texts.packed(stop.name or stop.id * stop.listed for stop in plan.stops),
+            },
         },
         "depots": sorted({end for one in plan.vehicles for end in (one.start, one.end)}),
         "vehicles": [
             vehicles[route.vehicle]
             | {
                 "colour": palette.vehicle_colour(number),
+                "driver": plan.vehicles[route.vehicle].driver,
                 "legs": list(islice(legs, len(route.legs))),
                 "visits": _visits(plan, route, row_of_request),
-                "breaks": [at for at, visit in enumerate(route.visits) if visit.is_break],
                 "spans": _spans(tables.duties[number]),
             }
             for number, route in enumerate(plan.routes)
         ],
-        "riders": _riders(plan, tables.riders),
+        "riders": _riders(plan, tables.riders, texts),
+        "papers": {
+            kind: packed_paper(paper, texts) for kind, paper in tables.papers._asdict().items()
+        },
+        "texts": texts.all(),
         "crosses": [
             [row, *projection.whole_metres(np.array(ends[0]))]
             for row, ends in unserved_ends.items()
@@ -76,35 +83,30 @@ def page_data(plan: Timetable, tables: PlanTables) -> dict[str, Any]:
     }
 
 
-def _riders(plan: Timetable, table: pd.DataFrame) -> dict[str, list[Any]]:
-    """The columns of the riders. A row that was set aside has no stops, and wants nothing."""
-    requests = [plan.requests[one] if isinstance(one, int) else None for one in plan.rows]
-    return dict(_without_nan(table[_RIDER_COLUMNS.split()]).to_dict("list")) | {
-        "origin": [one.origin if one else None for one in requests],
-        "destination": [one.destination if one else None for one in requests],
-        "wanted": [_wanted(one) if one else "" for one in requests],
-        "remarks": [_remarks(one) if one else "" for one in requests],
+def _riders(plan: Timetable, table: pd.DataFrame, texts: SharedTexts) -> dict[str, Any]:
+    """The columns of the riders. Their vehicles and times follow from the visits."""
+    rows = entries(plan)
+    worded = {
+        "request_id": [one.id for one in rows],
+        "name": [one.rider.name for one in rows],
+        "phone": [one.rider.phone for one in rows],
+        "origin": [wording.end_text(plan, row, is_origin=True) for row in plan.rows],
+        "destination": [wording.end_text(plan, row, is_origin=False) for row in plan.rows],
+        "wanted": [wording.wanted_text(one) if isinstance(one, Request) else "" for one in rows],
+    }
+    return {
+        "plain": _without_nan(table[_RIDER_COLUMNS.split()]).to_dict("list"),
+        "texts": {key: texts.packed(cells) for key, cells in worded.items()},
     }
 
 
-def _remarks(request: Request) -> str:
-    """What a driver should know of a party, besides its seats and its wheelchairs."""
-    loads = (f"{amount} {kind}" for kind, amount in request.loads.items())
-    return ", ".join([*loads, *request.needs, *["private"] * request.private])
-
-
-def _wanted(request: Request) -> str:
-    ends = ("leave", request.pickup_windows), ("arrive", request.dropoff_windows)
-    return ", ".join(
-        f"{verb} {_windows_text(windows)}" for verb, windows in ends if windows != ALWAYS
-    )
-
-
-def _windows_text(windows: Windows) -> str:
-    opens, closes = windows[0]
-    if len(windows) == 1 and (opens == 0 or closes == np.inf):
-        return f"from {clock(opens)}" if opens else f"by {clock(closes)}"
-    return describe(windows)
+def _map_names(plan: Timetable, projection: LocalProjection) -> list[list[Any]]:
+    """Each name's text, kind, x, y, bearing and metres, the most important first."""
+    points = np.reshape([(name.lon, name.lat) for name in plan.map_names], (-1, 2))
+    return [
+        [name.text, name.kind, *point, round(name.bearing), round(name.metres)]
+        for name, point in zip(plan.map_names, projection.whole_metres(points), strict=True)
+    ]
 
 
 def _visits(plan: Timetable, route: Route, row_of_request: list[int]) -> list[list[Any]]:

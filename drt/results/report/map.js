@@ -3,6 +3,7 @@
   const view = {scale: 1, x: 0, y: 0};  // A point in metres lies at `scale * point + (x, y)`.
   const NAMED = 20;  // Up to so many stops are drawn with their names.
   const MOST_STOPS = 3000, MOST_CROSSES = 150;  // More than these in sight are gathered by area.
+  const names = element("canvas", {});  // They lie above the routes, and below the vehicles.
   let drawnView = null, redrawing = 0, markers = [];
   const size = () => [$("map").clientWidth, $("map").clientHeight];
   const onScreen = ([x, y]) => [view.scale * x + view.x, view.scale * y + view.y];
@@ -122,11 +123,12 @@
     });
     markers = [];
     $("gathered").hidden = true;
-    if ($("show-stops").checked) drawStops(context);
+    const namedStops = $("show-stops").checked ? drawStops(context) : [];
     if ($("show-unserved").checked && !chosen) drawUnserved(context);
     const metres = ticks(0, 120 / view.scale, 3).at(1) ?? 1;
     $("scale").textContent = metres < 1000 ? `${metres} m` : `${metres / 1000} km`;
     $("scale").style.width = `${metres * view.scale}px`;
+    drawNames(surface(names, ...size()), view, namedStops, markers);
     drawnView = {...view};
     $("ground").style.transform = "";
   }
@@ -142,6 +144,7 @@
   }
   const allStops = stopsOf(vehicles);
 
+  // Returns the stops that are few enough to be named.
   function drawStops(context) {
     const ranked = state.vehicle ? stopsOf([state.vehicle]) : allStops, groups = gathered(ranked, MOST_STOPS, 22);
     for (const group of groups) group.people = group.places.reduce((sum, one) => sum + one.people, 0);
@@ -149,38 +152,25 @@
     const room = Math.min(1.3, Math.sqrt(view.scale / fitted().scale * size()[0] / 1100));
     const unit = room * Math.min(ranked.length <= (state.vehicle ? 100 : NAMED) ? 3.6 : 2, (flows.length ? 7 : 13) / Math.sqrt(most));
     for (const {point, places, people} of groups) {
-      if (people) disc(context, point, Math.max(1.3, unit * Math.sqrt(people)), state.vehicle ? INK : "#1d273370", "#fff", 0.7);
-      const {stop} = places[0], name = places.length > 1 ? `${count(places.length)} stops` : `${stop.depot ? "Depot: " : ""}${stopName(stop)}`;
-      markers.push({point, text: `${name}\n${count(people)} get on or off`});
+      const radius = Math.max(1.3, unit * Math.sqrt(people));
+      if (people) disc(context, point, radius, state.vehicle ? INK : "#1d273370", "#fff", 0.7);
+      const {stop} = places[0], name = places.length > 1 ? `${count(places.length)} stops` : `${stop.depot ? "Depot: " : ""}${stop.label}`;
+      markers.push({point, radius: stop.depot ? 7 : radius, text: `${name}\n${count(people)} get on or off`});
     }
     context.fillStyle = INK;
     for (const {stop} of ranked) if (stop.depot) context.fillRect(...onScreen([stop.x, stop.y]).map(one => one - 6), 12, 12);
-    if (ranked.length <= NAMED) drawNames(context, ranked.map(({stop}) => stop));
-  }
-
-  // A name that would cover that of a busier stop is left out.
-  function drawNames(context, stops) {
-    Object.assign(context, {font: "12px system-ui, sans-serif", textAlign: "left", strokeStyle: "#fff", lineWidth: 3, lineJoin: "round"});
-    const taken = [];
-    for (const stop of stops.filter(one => one.name || !one.id.includes(","))) {
-      const [x, y] = onScreen([stop.x, stop.y]), name = stop.name || stop.id, width = context.measureText(name).width;
-      const left = x + width + 14 < size()[0] ? x + 12 : x - 12 - width;
-      if (taken.some(one => Math.abs(one.y - y) < 14 && one.left < left + width && left < one.left + one.width)) continue;
-      taken.push({left, y, width});
-      context.strokeText(name, left, y - 6);
-      context.fillText(name, left, y - 6);
-    }
+    return ranked.length <= NAMED ? ranked.map(({stop}) => stop) : [];
   }
 
   function drawUnserved(context) {
     for (const {point: [x, y], places} of gathered([...crosses.values()], MOST_CROSSES, 40)) {
-      const left = places.flatMap(place => place.left), told = left.slice(0, 3).map(rider => `Request ${rider.request_id}\n${rider.reason}`);
+      const left = places.flatMap(place => place.left), told = left.slice(0, 3).map(rider => `Request ${rider.request_id}${rider.name && `, ${rider.name}`}\n${rider.reason}`);
       if (left.length > told.length) told.push(`${count(left.length - told.length)} more are in the table of riders.`);
       const cross = pathOf([[[x - 4, y - 4], [x + 4, y + 4]], [[x - 4, y + 4], [x + 4, y - 4]]]);
       for (const [strokeStyle, lineWidth] of [["#fff", 5], [data.unserved, 2.4]]) {
         Object.assign(context, {strokeStyle, lineWidth, lineCap: "round"}).stroke(cross);
       }
-      markers.unshift({point: [x, y], text: told.join("\n\n")});
+      markers.unshift({point: [x, y], radius: 6, isCross: true, text: told.join("\n\n")});
     }
   }
 
@@ -192,6 +182,8 @@
     const radius = state.vehicle ? 12 : near.length > width / 2 ? 2 : near.length > width / 12 ? 4 : width < 600 ? 7 : 9;
     const drawn = state.vehicle ? shown : near, ahead = ({point, line, step}) => pathOf([[point, ...line.slice(step + 1)]]);
     if (radius > 4) inMetres(context, stroke => drawn.forEach(one => stroke(ahead(one), one.vehicle.colour, state.vehicle ? 6 : 3.2)));
+    const stretch = view.scale / drawnView.scale;
+    if (names.width && names.height) context.drawImage(names, view.x - stretch * drawnView.x, view.y - stretch * drawnView.y, ...size().map(extent => stretch * extent));
     if (state.vehicle) for (const {point} of near) {
       if (near.length > width / 12) square(context, onScreen(point), 1, "#8792a0");
       else disc(context, onScreen(point), 3.5, "#8792a0", "#fff", 1);
@@ -206,6 +198,8 @@
     $("moment").textContent = `${count(shown.length)} on duty, ${count(shown.reduce((sum, one) => sum + one.load, 0))} on board`;
   }
 
+  const drawMap = () => [drawGround, drawTraffic].forEach(draw => draw());
+
   const [[west, east], [north, south]] = ["x", "y"].map(axis => (
     [...stops, ...crosses.values()].reduce(([low, high], place) => [Math.min(low, place[axis]), Math.max(high, place[axis])], [Infinity, -Infinity])
   ));
@@ -217,25 +211,32 @@
   }
 
   function fit() {
-    Object.assign(view, fitted());
+    Object.assign(view, fitted(), {moved: false});
     $("traffic").style.touchAction = "";
+  }
+
+  // A map that the reader has moved keeps its middle and its scale, so that it prints as it was set.
+  function resize() {
+    const [width, height] = size();
+    if (view.moved) Object.assign(view, {x: view.x + (width - view.width) / 2, y: view.y + (height - view.height) / 2}); else fit();
+    Object.assign(view, {width, height});
   }
 
   // While the map moves, its picture is only stretched. It is drawn again once it rests.
   function move(factor, [x, y], [right, down] = [0, 0]) {
     factor = Math.min(Math.max(factor, 0.002 / view.scale), 6 / view.scale);
-    Object.assign(view, {scale: view.scale * factor, x: x + (view.x - x) * factor + right, y: y + (view.y - y) * factor + down});
+    Object.assign(view, {scale: view.scale * factor, x: x + (view.x - x) * factor + right, y: y + (view.y - y) * factor + down, moved: true});
     const stretch = view.scale / drawnView.scale;
     $("ground").style.transform = `translate(${view.x - stretch * drawnView.x}px, ${view.y - stretch * drawnView.y}px) scale(${stretch})`;
     if (factor > 1) $("traffic").style.touchAction = "none";
     clearTimeout(redrawing);
-    redrawing = setTimeout(drawGround, 120);
+    redrawing = setTimeout(drawMap, 120);
     drawTraffic();
   }
 
   function nearest([x, y]) {
     const moving = onDuty().map(({vehicle, point, load, next}) => (
-      {vehicle, point: onScreen(point), text: `Vehicle ${vehicle.vehicle_id}, ${load} on board\nNext: ${stopName(next.stop)}, ${clock(next.start)}`}
+      {vehicle, point: onScreen(point), text: `Vehicle ${vehicle.vehicle_id}, ${load} on board\nNext: ${next.stop.label}, ${clock(next.start)}`}
     ));
     const distance = ({point}) => Math.hypot(point[0] - x, point[1] - y);
     return [...moving, ...markers].filter(one => distance(one) < 12).sort((a, b) => distance(a) - distance(b) - 8 * (!!a.vehicle - !!b.vehicle))[0];
@@ -280,10 +281,10 @@
   }, {passive: false});
   $("zoom-in").onclick = () => move(1.6, size().map(one => one / 2));
   $("zoom-out").onclick = () => move(1 / 1.6, size().map(one => one / 2));
-  $("zoom-all").onclick = () => [fit, drawGround, drawTraffic].forEach(step => step());
-  $("key").onchange = drawGround;
+  $("zoom-all").onclick = () => [fit, drawMap].forEach(step => step());
+  $("key").onchange = drawMap;
 
-  follow(["size"], fit);
-  follow(["size", "vehicle"], drawGround);
-  follow(["size", "vehicle", "time"], drawTraffic);
+  follow(["size"], resize);
+  follow(["size", "vehicle"], drawMap);
+  follow(["time"], drawTraffic);
 }

@@ -14,16 +14,26 @@ from drt.results import palette
 from drt.results.flow_map import FLOW_TITLE
 from drt.results.layers import CREDIT
 from drt.results.plan_tables import PlanTables
+from drt.results.report.anonymous import anonymised
 from drt.results.report.data import page_data
 from drt.results.report.drawing import FULL_DETAIL_METRES
+from drt.results.text_summary import broken_promises_text, ignored_columns_text
 from drt_base.progress import progress_bar
 
-_SCRIPTS = "state.js", "map.js", "timeline.js", "charts.js", "tables.js"
+_SCRIPTS = "state.js", "names.js", "map.js", "timeline.js", "charts.js", "tables.js", "papers.js"
 _MOST_PLAIN_BYTES = 2_000_000  # More data than this is compressed.
 
 
-def write_report(plan: Timetable, tables: PlanTables, path: Path) -> None:
-    """Write the page, with its data, its style and its scripts inside."""
+def write_report(
+    plan: Timetable, tables: PlanTables, path: Path, *, anonymous: bool = False
+) -> None:
+    """Write the page, with its data, its style and its scripts inside.
+
+    An `anonymous` page is made from the anonymised plan alone, so no part of it can name anyone.
+    """
+    if anonymous:
+        plan = anonymised(plan)
+        tables = PlanTables(plan)
     files = resources.files(__package__)
 
     def text(name: str) -> str:
@@ -35,11 +45,14 @@ def write_report(plan: Timetable, tables: PlanTables, path: Path) -> None:
         data_type, data_text = _embedded(data)
     page = template.render(
         plan=plan,
+        anonymous=anonymous,
+        broken_promises=broken_promises_text(plan),
+        ignored_columns=ignored_columns_text(plan),
         figures=tables.summary,
         settings={**plan.rules.model_dump(), **plan.costs.model_dump()},
         loads=palette.timeline_key(breaks=plan.has_breaks),
         credit=CREDIT,
-        style=text("style.css"),
+        style=text("style.css") + text("papers.css"),
         script="\n".join(map(text, _SCRIPTS)),
         flows=data["flows"],
         flow_title=FLOW_TITLE,

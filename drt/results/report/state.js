@@ -12,14 +12,23 @@ async function inflated(text) {
   return new Response(new Blob([bytes]).stream().pipeThrough(new DecompressionStream("deflate"))).json();
 }
 
+const data = $("data").type === "application/json" ? JSON.parse($("data").textContent) : await inflated($("data").textContent);
+
+// Numbers that are given as steps from the one before, and texts that are given by such numbers.
+function unstepped(steps) {
+  let number = 0;
+  return steps.map(step => step === null ? null : number += step);
+}
+const textsOf = steps => unstepped(steps).map(number => data.texts[number]);
+
 // A table that is given by column, as an object for each row.
-function rowsOf(columns) {
-  const entries = Object.entries(columns), rows = entries[0][1].map(() => ({}));
-  for (const [key, cells] of entries) rows.forEach((row, at) => row[key] = cells[at]);
+function rowsOf({plain, texts}) {
+  const columns = [...Object.entries(plain), ...Object.entries(texts).map(([key, steps]) => [key, textsOf(steps)])];
+  const rows = columns[0][1].map(() => ({}));
+  for (const [key, cells] of columns) rows.forEach((row, at) => row[key] = cells[at]);
   return rows;
 }
 
-const data = $("data").type === "application/json" ? JSON.parse($("data").textContent) : await inflated($("data").textContent);
 const riders = rowsOf(data.riders), stops = rowsOf(data.stops), vehicles = data.vehicles;
 for (const number of data.depots) stops[number].depot = true;
 for (const vehicle of vehicles) {
@@ -28,7 +37,10 @@ for (const vehicle of vehicles) {
     stop: stops[stop], arrival: time += driving, start: time += waiting, departure: time += staying,
     load, off: off.map(row => riders[row]), on: on.map(row => riders[row]),
   }));
-  for (const at of vehicle.breaks) vehicle.visits[at].isBreak = true;
+  for (const {on, off, start} of vehicle.visits) {
+    for (const rider of on) Object.assign(rider, {vehicle, pickup: start});
+    for (const rider of off) rider.dropoff = start;
+  }
 }
 
 // Calls `use` with the start, the end and the class of load of each period of a vehicle's duty. A break's is -1.
@@ -39,16 +51,16 @@ function eachSpan({spans}, use) {
 const ends = vehicles.flatMap(({visits}) => [visits[0].departure, visits.at(-1).arrival]).sort((a, b) => a - b);
 const dayStart = Math.floor((ends[0] ?? 0) / HOUR) * HOUR;
 const dayEnd = Math.max(dayStart + HOUR, Math.ceil((ends.at(-1) ?? 0) / HOUR) * HOUR);
-const state = {vehicle: null, time: dayStart, playing: false};
-const followers = {vehicle: [], time: [], size: []};
+const state = {vehicle: null, time: dayStart, playing: false, onPaper: false};
+const followers = {vehicle: [], time: [], size: [], paper: []};
 
 const follow = (changes, draw) => changes.forEach(change => followers[change].push(draw));
 const announce = change => followers[change].forEach(draw => draw());
 const clock = seconds => [seconds / HOUR, seconds / 60 % 60].map(part => String(Math.floor(part)).padStart(2, "0")).join(":");
 const count = new Intl.NumberFormat("en").format;
-const stopName = stop => stop ? (stop.name ? `${stop.name} (${stop.id})` : stop.id) : "";
+const vehicleName = vehicle => vehicle.vehicle_id + (vehicle.driver && `, ${vehicle.driver}`);
 const persons = rider => rider.passengers + rider.wheelchairs;
-const isChosen = rider => !state.vehicle || rider.vehicle_id === state.vehicle.vehicle_id;
+const isChosen = rider => !state.vehicle || rider.vehicle === state.vehicle;
 
 function element(tag, properties, ...children) {
   const node = Object.assign(document.createElement(tag), properties);
@@ -58,7 +70,7 @@ function element(tag, properties, ...children) {
 
 // A canvas's context in CSS pixels, cleared.
 function surface(canvas, width, height) {
-  const ratio = Math.min(devicePixelRatio, 2, 16000 / Math.max(height, 1));
+  const ratio = Math.min(state.onPaper ? 3 : Math.min(devicePixelRatio, 2), 16000 / Math.max(height, 1));
   [canvas.width, canvas.height] = [width * ratio, height * ratio];
   const context = canvas.getContext("2d");
   context.scale(ratio, ratio);
@@ -111,9 +123,17 @@ function busiest() {
   return best[0];
 }
 
+// Canvases and charts do not follow a change of layout, so they are drawn again at the width of a page.
+function layOut(onPaper) {
+  if (onPaper === state.onPaper) return;
+  document.body.classList.toggle("on-paper", state.onPaper = onPaper);
+  announce("size");
+  announce("paper");
+}
+
 function start() {
   const options = new DocumentFragment();
-  vehicles.forEach((vehicle, at) => options.append(new Option(vehicle.vehicle_id, at)));
+  vehicles.forEach((vehicle, at) => options.append(new Option(vehicleName(vehicle), at)));
   $("vehicle").append(options);
   Object.assign($("time"), {min: dayStart, max: dayEnd, oninput: event => setTime(Number(event.target.value))});
   $("vehicle").onchange = event => choose(vehicles[event.target.value]);
@@ -123,6 +143,8 @@ function start() {
     if (width !== innerWidth) announce("size");  // A phone's address bar changes only the height.
     width = innerWidth;
   });
+  addEventListener("beforeprint", () => layOut(!document.body.classList.contains("printing")));
+  addEventListener("afterprint", () => layOut(false));
   $("opening").hidden = true;
   state.time = busiest();
   for (const draw of new Set([...followers.size, ...followers.vehicle])) draw();

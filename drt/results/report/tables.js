@@ -1,34 +1,36 @@
-// The riders, the vehicles and the drivers' sheets.
+// The tables of the riders and the vehicles.
 {
-  const MOST_ROWS = 300, MOST_VEHICLES = 500, MOST_PRINTED_VISITS = 5000;
+  const MOST_ROWS = 300, MOST_PRINTED_ROWS = 3000, MOST_VEHICLES = 500;
   const formats = [0, 1, 2].map(digits => new Intl.NumberFormat("en", {minimumFractionDigits: digits, maximumFractionDigits: digits}));
   const fixed = (value, digits) => value === null ? "" : formats[digits].format(value);
   const minutes = text => text.replace(/(\d\d:\d\d):\d\d/g, "$1");
-  const named = number => stopName(stops[number]);
-  const vehiclesById = new Map(vehicles.map(vehicle => [vehicle.vehicle_id, vehicle]));
 
-  // A heading that starts with "#" is of a column of numbers.
-  function fill(table, headings, rows) {
+  // A heading that starts with "#" is of a column of numbers. The title shows only in print, on every page.
+  function fill(table, title, headings, rows) {
     const cell = (tag, content, at) => content instanceof Node ? content : element(tag, {className: headings[at][0] === "#" ? "number" : ""}, content);
     const head = element("tr", {}, ...headings.map((text, at) => cell("th", text.replace("#", ""), at)));
+    const titleRow = element("tr", {className: "title"}, element("th", {colSpan: headings.length}, title));
     const body = rows.map(({cells, ...properties}) => element("tr", properties, ...cells.map((one, at) => cell("td", one, at))));
-    table.replaceChildren(element("thead", {}, head), element("tbody", {}, ...body));
+    table.replaceChildren(element("thead", {}, titleRow, head), element("tbody", {}, ...body));
     return table;
   }
 
   const plain = text => text.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase();
   const wordsOf = rider => rider.words ??= plain(
-    [rider.request_id, rider.status, rider.vehicle_id, named(rider.origin), named(rider.destination), rider.reason].join(" ")
+    [rider.request_id, rider.name, rider.phone, rider.status, rider.vehicle?.vehicle_id, rider.origin, rider.destination, rider.reason].join(" ")
   );
+  const hasNames = riders.some(rider => rider.name);
+  const wrapped = text => element("td", {className: "wraps"}, text.split("\n")[0]);
 
   function riderRow(rider) {
-    const vehicle = vehiclesById.get(rider.vehicle_id);
+    const {vehicle} = rider;
     const outcome = vehicle
-      ? [rider.vehicle_id, minutes(rider.pickup_time), minutes(rider.dropoff_time), fixed(rider.wait_minutes, 1), fixed(rider.ride_minutes, 1), fixed(rider.detour, 2)]
+      ? [wrapped(vehicle.vehicle_id), clock(rider.pickup), clock(rider.dropoff), fixed(rider.wait_minutes, 1), fixed(rider.ride_minutes, 1), fixed(rider.detour, 2)]
       : [element("td", {colSpan: 6, className: "reason"}, rider.reason)];
-    const cells = [rider.request_id, rider.status, named(rider.origin), named(rider.destination), minutes(rider.wanted), ...outcome];
+    const who = hasNames ? [rider.request_id, rider.name] : [rider.request_id];
+    const cells = [...who.map(wrapped), ...state.onPaper ? [] : [rider.status], ...[rider.origin, rider.destination, rider.wanted].map(wrapped), ...outcome];
     const onclick = () => {
-      if (vehicle) setTime(vehicle.visits.find(visit => visit.on.includes(rider)).start);
+      if (vehicle) setTime(rider.pickup);
       choose(vehicle);
     };
     return {cells, onclick};
@@ -40,9 +42,10 @@
     const isTyped = rider => Boolean(typed) && wordsOf(rider).startsWith(`${typed} `) && plain(rider.request_id) === typed;
     const matching = riders.filter(rider => (unserved ? rider.status !== "served" : isChosen(rider)) && matches(rider));
     const found = [...matching.filter(isTyped), ...matching.filter(rider => !isTyped(rider))];
-    const headings = ["Request", "Status", "From", "To", "Wanted", "Vehicle", "Pickup", "Drop-off", "#Wait, min", "#Ride, min", "#Detour"];
-    fill($("riders"), headings, found.slice(0, MOST_ROWS).map(riderRow));
-    $("found").textContent = `${count(found.length)} of ${count(riders.length)}${found.length > MOST_ROWS ? `; the first ${MOST_ROWS} are listed` : ""}`;
+    const headings = ["Request", ...hasNames ? ["Name"] : [], ...state.onPaper ? [] : ["Status"], "From", "To", "Wanted", "Vehicle", "Pickup", "Drop-off", "#Wait, min", "#Ride, min", "#Detour"];
+    const most = state.onPaper ? MOST_PRINTED_ROWS : MOST_ROWS;
+    $("found").textContent = `${count(found.length)} of ${count(riders.length)}${found.length > most ? `; the first ${count(most)} are listed` : ""}`;
+    fill($("riders"), `Riders: ${$("found").textContent}`, headings, found.slice(0, most).map(riderRow));
   }
 
   // Of a large fleet, the table lists the part that has the chosen vehicle.
@@ -59,9 +62,9 @@
   function fillVehicles(first) {
     const headings = ["Vehicle", "Leaves", "Back", "#Requests", "#People", "#Duty, h", "#Longest work, h", "#Distance, km", "#Empty, km", "#Cost"];
     const listed = vehicles.slice(first, first + MOST_VEHICLES);
-    fill($("vehicles"), headings, listed.map(one => ({
+    fill($("vehicles"), `Vehicles: ${count(listed.length)} of ${count(vehicles.length)}`, headings, listed.map(one => ({
       cells: [
-        one.vehicle_id, minutes(one.departure), minutes(one.arrival), count(one.requests), count(one.persons),
+        wrapped(vehicleName(one)), minutes(one.departure), minutes(one.arrival), count(one.requests), count(one.persons),
         fixed(one.duty_minutes / 60, 1), fixed(one.longest_work_minutes / 60, 1), fixed(one.distance_km, 1), fixed(one.empty_km, 1), fixed(one.operating_cost, 0),
       ],
       onclick: () => choose(one === state.vehicle ? null : one),
@@ -71,51 +74,7 @@
     }
   }
 
-  function party(rider) {
-    const needs = [rider.passengers > 1 && `${rider.passengers} seats`, rider.wheelchairs && `${rider.wheelchairs} wheelchair${rider.wheelchairs > 1 ? "s" : ""}`, rider.remarks];
-    if (rider.wheelchairs && rider.passengers === 1) needs.unshift("1 seat");
-    return `☐ ${rider.request_id}${needs.some(Boolean) ? ` (${needs.filter(Boolean).join(", ")})` : ""}`;
-  }
-
-  function sheet(vehicle) {
-    const rows = vehicle.visits.map((visit, at) => {
-      const last = at === vehicle.visits.length - 1, kind = !at || last ? "Depot: " : visit.isBreak ? "Break at " : visit.on.length + visit.off.length ? "" : "Wait at ";
-      const [off, on] = [visit.off, visit.on].map(some => some.map(party).join("\n"));
-      const cells = [clock(visit.start), kind + stopName(visit.stop), off, on, count(visit.load), last ? "" : clock(visit.departure)];
-      return {cells, className: visit.isBreak ? "break" : ""};
-    });
-    const facts = `${$("sheets").dataset.date}, ${minutes(vehicle.departure)} to ${minutes(vehicle.arrival)}, ${fixed(vehicle.distance_km, 0)} km, ${vehicle.persons} people`;
-    const table = fill(element("table", {}), ["Time", "Stop", "Drop off", "Pick up", "#On board", "#Leave"], rows);
-    return element("div", {className: "sheet"}, element("h2", {}, `Vehicle ${vehicle.vehicle_id}`, element("span", {}, facts)), table);
-  }
-
-  // A browser cannot lay out thousands of pages, so a large day's sheets are printed in batches.
-  const batches = [[]];
-  let batchVisits = 0;
-  for (const vehicle of vehicles) {
-    if (batchVisits >= MOST_PRINTED_VISITS) {
-      batches.push([]);
-      batchVisits = 0;
-    }
-    batches.at(-1).push(vehicle);
-    batchVisits += vehicle.visits.length;
-  }
-  if (batches.length > 1) $("batch").append(...batches.map((some, at) => new Option(`${some[0].vehicle_id} to ${some.at(-1).vehicle_id}`, at)));
-
-  function showSheet() {
-    $("sheets").replaceChildren(...state.vehicle ? [sheet(state.vehicle)] : []);
-    $("print").textContent = state.vehicle ? "Print this sheet" : batches.length > 1 ? "Print the sheets of" : "Print every sheet";
-    $("batch").hidden = Boolean(state.vehicle) || batches.length === 1;
-    $("sheet-hint").hidden = Boolean(state.vehicle);
-    document.body.classList.remove("printing");
-  }
-
-  $("print").onclick = () => {
-    if (!state.vehicle) $("sheets").replaceChildren(...batches[$("batch").value || 0].map(sheet));
-    document.body.classList.add("printing");
-    print();
-  };
-  addEventListener("afterprint", showSheet);
   $("search").oninput = $("only-unserved").onchange = listRiders;
-  for (const draw of [listRiders, listVehicles, showSheet]) follow(["vehicle"], draw);
+  follow(["vehicle", "paper"], listRiders);
+  follow(["vehicle"], listVehicles);
 }

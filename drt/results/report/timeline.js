@@ -7,8 +7,8 @@
   const MOST_ROWS = 200;
   let firstRow = 0, rows = 0;
 
-  function drawRows(most = MOST_ROWS) {
-    rows = Math.min(vehicles.length, most);
+  function drawRows() {
+    rows = Math.min(vehicles.length, state.onPaper ? Infinity : MOST_ROWS);
     const middle = (frame.scrollTop + frame.clientHeight / 2) / row, width = frame.clientWidth, height = row * rows;
     firstRow = Math.max(0, Math.min(Math.round(middle - rows / 2), vehicles.length - rows));
     Object.assign($("timeline").style, {top: `${row * firstRow}px`, width: `${width}px`, height: `${height}px`});
@@ -31,8 +31,18 @@
       eachSpan(vehicle, (start, end, load) => {
         context.fillStyle = data.loads[load] ?? data.breakColour;
         context.fillRect(left + pace * start, top + 1.5, pace * (end - start) + 0.6, row - 3);
+        if (load < 0) nameBreak(context, left + pace * (start + end) / 2, top + row / 2 + 0.5, pace * (end - start));
       });
     });
+  }
+
+  // In print without colour, a break would look like a ride.
+  function nameBreak(context, x, y, width) {
+    context.save();
+    Object.assign(context, {font: "700 10px system-ui, sans-serif", textAlign: "center", fillStyle: "#fff"});
+    const word = ["break", "B"].find(one => context.measureText(one).width + 2 <= width);
+    if (word) context.fillText(word, x, y);
+    context.restore();
   }
 
   function drawTimeline() {
@@ -45,8 +55,6 @@
   frame.onscroll = () => {
     if (frame.scrollTop < row * firstRow || frame.scrollTop + frame.clientHeight > row * (firstRow + rows) + 1) drawRows();
   };
-  addEventListener("beforeprint", () => drawRows(Infinity));
-  addEventListener("afterprint", drawTimeline);
   $("timeline").onclick = ({offsetX, offsetY}) => {
     const vehicle = vehicles[firstRow + Math.floor(offsetY / row)];
     if (offsetX > LABELS) setTime(dayStart + (offsetX - LABELS) / (across(1) - across(0)));

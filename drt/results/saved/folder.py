@@ -10,6 +10,7 @@ from drt.model.timetable import Timetable
 from drt.results.exports import gis
 from drt.results.exports.gpx import write_gpx
 from drt.results.exports.gtfs import write_gtfs
+from drt.results.exports.xlsx import write_xlsx
 from drt.results.layers import all_layers
 from drt.results.plan_tables import PlanTables
 from drt.results.report.page import write_report
@@ -28,6 +29,7 @@ FILES = (
     "report.html",
     "plan.json",
 )
+CHANGES_FILE = "changes.csv"  # Only of a plan that keeps an earlier one.
 BENCHMARK_FILES = (*SOLUTIONS, "summary.json", "plan.json")
 
 _LAYER_WRITERS = {
@@ -36,8 +38,14 @@ _LAYER_WRITERS = {
     "geoparquet": gis.write_geoparquet,
 }
 _PLAN_WRITERS = {"gpx": write_gpx, "gtfs": write_gtfs}
-_FORMATS = (*_LAYER_WRITERS, *_PLAN_WRITERS)
-_ALIASES = {"shp": "shapefile", "parquet": "geoparquet", "gpkg": "", "geopackage": ""}
+_FORMATS = (*_LAYER_WRITERS, *_PLAN_WRITERS, "xlsx")
+_ALIASES = {
+    "shp": "shapefile",
+    "parquet": "geoparquet",
+    "excel": "xlsx",
+    "gpkg": "",
+    "geopackage": "",
+}
 
 
 def formats_of(given: str | Iterable[str]) -> list[str]:
@@ -56,22 +64,27 @@ def formats_of(given: str | Iterable[str]) -> list[str]:
     return [name for name in _FORMATS if names & {name, "all"}]
 
 
-def write_folder(plan: Timetable, folder: Path, formats: str | Iterable[str] = ()) -> None:
+def write_folder(
+    plan: Timetable, folder: Path, formats: str | Iterable[str] = (), *, anonymous: bool = False
+) -> None:
     """Write every output. Earlier ones are replaced only once all the new ones are complete.
 
     Args:
         plan: What to write.
         folder: It is made if need be.
         formats: The export formats to add, as `formats_of` reads them.
+        anonymous: Whether the report leaves out what names the riders and the drivers.
 
     Raises:
         InputError: If a format is unknown, an input would be replaced, or writing fails.
     """
     formats = formats_of(formats)
-    earlier = exports_in(folder)
+    earlier = optional_files_in(folder)
     if formats and not plan.on_roads:
         raise InputError(f"A benchmark file has no roads, and so no {formats[0]}. Leave it out.")
     names = [*(FILES if plan.on_roads else BENCHMARK_FILES)]
+    if plan.on_roads and plan.changes is not None:
+        names.append(CHANGES_FILE)
     if (folder / "plan.json").exists():
         earlier |= {name for name in (*FILES, *BENCHMARK_FILES) if (folder / name).exists()}
     else:
@@ -79,7 +92,7 @@ def write_folder(plan: Timetable, folder: Path, formats: str | Iterable[str] = (
         require_inputs_safe([folder / name for name in names], like_inputs)
     with report_write_errors(folder):
         with _removed_if_left_empty(folder), atomic_write_all(folder, names) as scratch:
-            names += _write_files(plan, scratch, formats)
+            names += _write_files(plan, scratch, formats, anonymous=anonymous)
         # What is left of the plan before would now pass for this one.
         for name in earlier.difference(names):
             (folder / name).unlink()
@@ -100,19 +113,24 @@ def _removed_if_left_empty(folder: Path) -> Iterator[None]:
         raise
 
 
-def _write_files(plan: Timetable, folder: Path, formats: list[str]) -> list[str]:
+def _write_files(
+    plan: Timetable, folder: Path, formats: list[str], *, anonymous: bool
+) -> list[str]:
     """Fill an empty folder. Return the files of the export formats."""
     tables = PlanTables(plan)
-    summary = tables.summary | {"notes": plan.notes}
+    summary = tables.summary | {"ignored_columns": plan.ignored_columns, "notes": plan.notes}
     write_plan(plan, folder / "plan.json")
     exports = []
     if plan.on_roads:
-        exports = _write_maps(plan, tables, folder, formats)
+        exports = _write_layers_and_exports(plan, tables, folder, formats)
+        write_report(plan, tables, folder / "report.html", anonymous=anonymous)
         summary["exports"] = exports
         with progress_bar("Writing the tables", len(_TABLES)) as done:
             for number, name in enumerate(_TABLES):
                 write_csv(getattr(tables, name), folder / f"{name}.csv")
                 done(number + 1)
+        if plan.changes is not None:
+            write_csv(tables.changes, folder / CHANGES_FILE)
     else:
         for file, text in SOLUTIONS.items():
             (folder / file).write_text(text(plan), "utf-8")
@@ -120,25 +138,31 @@ def _write_files(plan: Timetable, folder: Path, formats: list[str]) -> list[str]
     return exports
 
 
-def _write_maps(plan: Timetable, tables: PlanTables, folder: Path, formats: list[str]) -> list[str]:
-    """Write the layers and the report. Return the files of the export formats."""
+def _write_layers_and_exports(
+    plan: Timetable, tables: PlanTables, folder: Path, formats: list[str]
+) -> list[str]:
+    """Write the GeoPackage and the export formats. Return the files of those formats."""
     layers = all_layers(plan, tables)
     gis.write_geopackage(layers, folder / "plan.gpkg")
-    write_report(plan, tables, folder / "report.html")
     for name in formats:
         (folder / name).mkdir()
         if name in _LAYER_WRITERS:
             _LAYER_WRITERS[name](layers, folder / name)
+        elif name == "xlsx":
+            write_xlsx(tables.papers, folder / name)
         else:
             _PLAN_WRITERS[name](plan, folder / name)
     return sorted(_export_files(folder))
 
 
-def exports_in(folder: Path) -> set[str]:
-    """The files of export formats that a folder's summary lists as its own."""
+def optional_files_in(folder: Path) -> set[str]:
+    """The exports and the table of changes in a folder, if its summary shows them as its own."""
     with contextlib.suppress(OSError, ValueError, LookupError, TypeError):
-        listed = json.loads((folder / "summary.json").read_bytes())["exports"]
-        return _export_files(folder).intersection(listed)
+        summary = json.loads((folder / "summary.json").read_bytes())
+        files = _export_files(folder).intersection(summary["exports"])
+        if "changes" in summary and (folder / CHANGES_FILE).exists():
+            files.add(CHANGES_FILE)
+        return files
     return set()
 
 

@@ -1,0 +1,124 @@
+"""A sheet for each driver, with a row for each party that gets on or off."""
+
+from collections.abc import Iterator
+
+from drt.model.times import Window
+from drt.model.timetable import Route, Timetable, Visit
+from drt.results.papers import wording
+from drt.results.papers.paper import (
+    Paper,
+    PaperColumn,
+    PaperRow,
+    PaperSheet,
+    without_blank_columns,
+)
+from drt.results.papers.wording import counted, minute_of, minute_text
+
+_LEAST_WAIT_SECONDS = 300  # A vehicle that is so early gets a row for its wait.
+_COLUMNS = (
+    PaperColumn("Time", "time", 7),
+    PaperColumn("Task", "text", 10),
+    PaperColumn("Where", "text", 29),
+    PaperColumn("Rider", "text", 18),
+    PaperColumn("Phone", "phone", 17),
+    PaperColumn("Party", "text", 13),
+    PaperColumn("On board", "count", 7),
+    PaperColumn("Leave", "time", 7),
+    PaperColumn("Notes", "remark", 36),
+)
+
+
+def driver_sheets(plan: Timetable) -> Paper:
+    """A sheet for each of a plan's routes, in their order."""
+    return without_blank_columns(Paper(_COLUMNS, [_sheet(plan, one) for one in plan.routes]))
+
+
+def _sheet(plan: Timetable, route: Route) -> PaperSheet:
+    vehicle = plan.vehicles[route.vehicle]
+    title = f"{vehicle.driver}, vehicle {vehicle.id}" if vehicle.driver else f"Vehicle {vehicle.id}"
+    return PaperSheet(title, _facts(plan, route), list(_rows(plan, route)))
+
+
+def _facts(plan: Timetable, route: Route) -> str:
+    """The date, the duty, its totals and its breaks, on one line."""
+    riders = [rider for visit in route.visits for rider in visit.boarding]
+    wheelchairs = sum(plan.requests[rider].wheelchairs for rider in riders)
+    facts = [
+        wording.date_text(plan),
+        _span(route.visits[0].departure, route.visits[-1].arrival),
+        f"{sum(leg.metres for leg in route.legs) / plan.kilometre:,.0f} km",
+        counted(plan.persons(riders), "person", "people"),
+    ]
+    if wheelchairs:
+        facts.append(counted(wheelchairs, "wheelchair"))
+    breaks = [_span(visit.start, visit.departure) for visit in route.visits if visit.is_break]
+    if breaks:
+        facts.append(f"break {' and '.join(breaks)}")
+    elif plan.vehicles[route.vehicle].breaks:
+        facts.append("no break within this duty")
+    return ", ".join(facts)
+
+
+def _span(start: float, end: float) -> str:
+    return f"{minute_text(minute_of(start))} to {minute_text(minute_of(end))}"
+
+
+def _rows(plan: Timetable, route: Route) -> Iterator[PaperRow]:
+    """Each row has its time and its place, so that a page can begin with any of them."""
+    on_board = 0
+    for number, visit in enumerate(route.visits):
+        is_depot = number in (0, len(route.legs))
+        if not is_depot and visit.start - visit.arrival >= _LEAST_WAIT_SECONDS:
+            where = _where(plan, route, number)
+            yield _pause("Wait", where, (visit.arrival, visit.start), on_board)
+        if visit.has_riders:
+            yield from _party_rows(plan, visit, on_board)
+            on_board += plan.persons(visit.boarding) - plan.persons(visit.alighting)
+        elif is_depot:
+            task = "End" if number else "Start"
+            where = f"Depot: {wording.stop_text(plan.stops[visit.stop])}"
+            leave = None if number else minute_of(visit.departure)
+            cells = minute_of(visit.start), task, where, "", "", "", on_board, leave, ""
+            yield PaperRow(cells, "depot")
+        else:
+            task = "Break" if visit.is_break else "Wait"
+            where = _where(plan, route, number)
+            yield _pause(task, where, (visit.start, visit.departure), on_board)
+
+
+def _party_rows(plan: Timetable, visit: Visit, on_board: int) -> Iterator[PaperRow]:
+    """Those who get off, and then those who get on. Only the last row says when to leave."""
+    parties = [(rider, False) for rider in visit.alighting]
+    parties += [(rider, True) for rider in visit.boarding]
+    for place, (rider, boards) in enumerate(parties, start=1):
+        request = plan.requests[rider]
+        on_board += request.persons if boards else -request.persons
+        cells = (
+            minute_of(visit.start),
+            "Pick up" if boards else "Drop off",
+            wording.end_text(plan, rider, is_origin=boards),
+            wording.rider_text(request.id, request.rider),
+            request.rider.phone,
+            wording.party_text(request),
+            on_board,
+            minute_of(visit.departure) if place == len(parties) else None,
+            request.rider.notes,
+        )
+        yield PaperRow(cells, "wheelchair" if request.wheelchairs else "")
+
+
+def _pause(task: str, where: str, span: Window, on_board: int) -> PaperRow:
+    """The row of a `Break` or a `Wait`, with its length."""
+    start, end = map(minute_of, span)
+    cells = start, f"{task}\n{end - start} min", where, "", "", "", on_board, end, ""
+    return PaperRow(cells, "break" if task == "Break" else "minor")
+
+
+def _where(plan: Timetable, route: Route, number: int) -> str:
+    """The stop of a visit, in the words of a rider who gets on or off there then, if any does."""
+    stop = route.visits[number].stop
+    for visit in (route.visits[number + step] for step in (0, 1, -1)):
+        if visit.stop == stop and visit.has_riders:
+            rider = (*visit.alighting, *visit.boarding)[0]
+            return wording.end_text(plan, rider, is_origin=not visit.alighting).split("\n")[0]
+    return wording.stop_text(plan.stops[stop])
