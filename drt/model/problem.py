@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from drt.model.entities import Request, SetAside, Stop, Vehicle
 from drt.model.settings import Costs, Rules
 from drt.model.stop_graph import StopGraph
-from drt.model.times import ServiceDay, Windows, overlap
+from drt.model.times import ServiceDay, Window, Windows, overlap
 from drt_base.errors import InputError
 from network.notebook_html import summary_html
 from network.search.paths import Router
@@ -137,18 +137,41 @@ class Problem:
 AnyProblem = Problem | ProblemWithoutMatrix  # For whatever needs no matrix.
 
 
+def told_window(told: float, rules: Rules) -> Window:
+    """When a pickup may start if its rider was told a time.
+
+    It lies within `keep_minutes` of that time, both by the second and by the clock minutes that
+    people read. Any time in the minute that was told will do.
+    """
+    minute = 60.0 * (told // 60)
+    whole = 60.0 * math.floor(rules.keep_minutes)
+    exact = math.floor(60 * rules.keep_minutes)
+    opens = max(told - exact, minute - whole)
+    closes = min(told + exact, minute + whole + 59)
+    return max(0.0, min(opens, minute)), max(closes, minute + 59)
+
+
+def most_windows(request: Request, stops: Sequence[Stop]) -> int:
+    """A bound on the number of a request's `hard_windows`, at both of its ends together."""
+    hours = stops[request.origin].open + stops[request.destination].open
+    return len(request.pickup_windows + request.dropoff_windows + hours)
+
+
 def hard_windows(request: Request, stops: Sequence[Stop], rules: Rules) -> tuple[Windows, Windows]:
     """When a request's pickup and its drop-off can start, by all that its own row and stops say.
 
-    The request's windows are cut to its stops' opening hours and to its turn in its journey, and
-    then each to what the ride limit leaves of the other. If the rules price lateness, the last
-    drop-off window has no end. Either set of windows is empty if there is no such time.
+    The request's windows are cut to its stops' opening hours, to its turn in its journey and to
+    what it was told, and then each to what the ride limit leaves of the other. If the rules price
+    lateness, the last drop-off window has no end. Either set of windows is empty if there is no
+    such time.
     """
     wanted = request.dropoff_windows
     if rules.late_cost_per_minute is not None:
         wanted = (*wanted[:-1], (wanted[-1][0], math.inf))
     pickup = overlap(request.pickup_windows, stops[request.origin].open)
     dropoff = overlap(wanted, stops[request.destination].open)
+    if request.told_pickup is not None:
+        pickup = overlap(pickup, (told_window(request.told_pickup, rules),))
     if request.journey:
         pickup = overlap(pickup, ((request.turn[0], math.inf),))
         dropoff = overlap(dropoff, ((0.0, request.turn[1] - request.alighting_seconds),))

@@ -30,6 +30,7 @@ class ServiceRule(Enum):
     WORK_LIMITS = "breaks after some time at work. Leave max_work_minutes out"
     PRIORITIES = "priorities. Leave the column priority out"
     JOURNEYS = "journeys. Leave journey_id and return_at out"
+    TOLD_TIMES = "the riders and times of an earlier plan. Leave keep out"
 
 
 def rules_in_use(problem: Problem) -> frozenset[ServiceRule]:
@@ -56,5 +57,6 @@ def rules_in_use(problem: Problem) -> frozenset[ServiceRule]:
         ServiceRule.WORK_LIMITS: problem.rules.max_work_minutes is not None,
         ServiceRule.PRIORITIES: len({one.priority for one in requests}) > 1,
         ServiceRule.JOURNEYS: bool(journeys_of(requests)),
+        ServiceRule.TOLD_TIMES: any(one.told_pickup is not None for one in requests),
     }
     return frozenset(rule for rule, used in in_use.items() if used)

@@ -19,12 +19,13 @@ from drt.engine.itinerary import Itinerary, ride_count
 from drt.engine.packing import pack, repack_times
 from drt.engine.route import DEPOT_SLOTS, itinerary_of
 from drt.engine.route_set import RouteSet, load_routes, replace_route, widened
-from drt.model.journeys import journeys_of, with_turns
-from drt.model.problem import Problem, hard_windows
+from drt.model.entities import Request
+from drt.model.journeys import EQUAL_SHARE, journey_of_each, journeys_of, with_turns
+from drt.model.problem import Problem, most_windows
 from drt.planning.repair import fleet_itineraries
 from drt.planning.retiming import InfeasibleRouteError, Retimer, TimedRoute
 from drt.solvers.solution import complete
-from drt_base.arrays import Ints
+from drt_base.arrays import Ints, offsets
 from drt_base.progress import progress_bar
 
 _MOST_TIMED_SINGLY = 200  # If more requests are unserved, they are first placed by the estimates.
@@ -53,16 +54,36 @@ def roughly_filled(problem: Problem, itineraries: list[Itinerary]) -> list[Itine
         return complete(pack(problem), itineraries, fleet, goes_on).itineraries
 
 
+def with_room_for_turns(problem: Problem, data: ProblemData) -> ProblemData:
+    """A packed problem in which `fill` can give the rides of journeys other turns.
+
+    A longer turn may take in more of a ride's windows. So each ride's windows are moved to rows of
+    their own, which are enough for any turn. The activities of `data` are changed in place.
+    """
+    rides = {
+        number: ride
+        for journey in journeys_of(problem.requests)
+        for number, ride in zip(journey, _in_turn(problem, journey), strict=True)
+    }
+    rows = np.array([most_windows(ride, problem.stops) for ride in rides.values()], np.int64)
+    first_rows = len(data.windows) + offsets(rows)[:-1]
+    data = data._replace(windows=np.vstack([data.windows, np.zeros((rows.sum(), 2))]))
+    for (number, ride), first in zip(rides.items(), first_rows.tolist(), strict=True):
+        repack_times(data, problem, number, ride, first)
+    return data
+
+
 def fill(problem: Problem, retimer: Retimer, timed: dict[int, TimedRoute], requests: Ints) -> None:
     """Add those of `requests` that are on no route to the `timed` routes, until none fits.
 
-    Higher priorities come first. A journey is added wholly or not at all.
+    Higher priorities come first. A journey is added wholly or not at all. The retimer's problem
+    must be packed `with_room_for_turns`.
     """
     served = [route.slots["request"] for route in timed.values()]
     missing = np.setdiff1d(requests, np.concatenate(served) if served else []).tolist()
-    journey_of = {one: tuple(rides) for rides in journeys_of(problem.requests) for one in rides}
+    journey_of = journey_of_each(problem.requests)
     missing.sort(key=lambda one: -problem.requests[one].priority)
-    unserved = list(dict.fromkeys(journey_of.get(one, (one,)) for one in missing))
+    unserved = list(dict.fromkeys(journey_of[one] for one in missing))
     # The usual screening ranks positions better; the exhaustive kind overlooks none.
     if unserved:
         unserved = _add_all(problem, retimer, retimer.data, timed, unserved)
@@ -129,23 +150,24 @@ def _routes_with_journey(
     everyone = np.arange(len(data.vehicles))
     if routes := fleet.add(journey, everyone):
         return routes
-    rides = [problem.requests[number] for number in journey]
-    usual = with_turns(problem, rides)
-    rows = np.add.outer(pickup_of(np.array(journey)), (0, 1))
-    packed = data.activities[rows]
+
+    def repack(rides: list[Request]) -> None:
+        for number, ride in zip(journey, rides, strict=True):
+            first_window = int(data.activities["first_window"][pickup_of(number)])
+            repack_times(data, problem, number, ride, first_window)
+
+    usual = _in_turn(problem, journey)
     for share in _OTHER_SHARES:
-        in_turn = with_turns(problem, rides, share)
-        windows = (
-            own for ride in in_turn for own in hard_windows(ride, problem.stops, problem.rules)
-        )
-        if in_turn == usual or max(map(len, windows)) > 1:  # The table has no room for windows.
-            continue
-        for number, ride in zip(journey, in_turn, strict=True):
-            repack_times(data._replace(windows=np.zeros((2, 2))), problem, number, ride, 0)
-        if routes := fleet.add(journey, everyone):
-            return routes
-    data.activities[rows] = packed
+        if (rides := _in_turn(problem, journey, share)) != usual:
+            repack(rides)
+            if routes := fleet.add(journey, everyone):
+                return routes
+    repack(usual)
     return {}
+
+
+def _in_turn(problem: Problem, journey: Sequence[int], share: float = EQUAL_SHARE) -> list[Request]:
+    return with_turns(problem, [problem.requests[number] for number in journey], share)
 
 
 class _Fleet:

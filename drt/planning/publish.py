@@ -12,7 +12,7 @@ from drt.engine.travel import whole_seconds
 from drt.model.problem import Problem
 from drt.model.timetable import Leg, Route, Timetable, Visit, curves_of, to_shape
 from drt.planning.arcs import with_shorter_arcs
-from drt.planning.filling import fill, roughly_filled
+from drt.planning.filling import fill, roughly_filled, with_room_for_turns
 from drt.planning.legs import direct_seconds, legs_of, street_shapes
 from drt.planning.reasons.explain import explain
 from drt.planning.repair import repaired, take_off_stray_rides
@@ -47,7 +47,7 @@ def publish(
     if fills:
         itineraries = roughly_filled(problem, itineraries)
     router = problem.graph.router
-    retimer = Retimer(pack(problem, margin=False), router)
+    retimer = Retimer(with_room_for_turns(problem, pack(problem, margin=False)), router)
 
     def time(vehicle: int) -> TimedRoute | None:
         return repaired(retimer.for_this_thread(), vehicle, itineraries[vehicle])

@@ -18,7 +18,11 @@ from drt.solvers.sisr import search as sisr
 from drt.solvers.task import Task
 
 # A method that inserts and removes requests through the engine keeps every rule of a single route.
-_ROUTE_RULES = frozenset(ServiceRule) - {ServiceRule.PRIORITIES, ServiceRule.JOURNEYS}
+_ROUTE_RULES = frozenset(ServiceRule) - {
+    ServiceRule.PRIORITIES,
+    ServiceRule.JOURNEYS,
+    ServiceRule.TOLD_TIMES,
+}
 # One that builds its own routes, and may move them between vehicles, tests their times and loads.
 _TIME_AND_LOAD_RULES = _ROUTE_RULES - {
     ServiceRule.SKILLS,

@@ -167,6 +167,15 @@ def test_the_rides_of_a_journey_keep_their_order_where_their_windows_overlap(shi
     assert stories(plan) == {"van": "+out -out +back -back"}
 
 
+def test_a_journey_whose_ride_has_several_windows_is_tried_with_other_turns():
+    # The van starts too late for the half of the overlap that first goes to the outward ride.
+    rides = """request_id,origin_stop,destination_stop,pickup_windows,journey_id
+        out,D,E,08:00-08:10;08:20-08:30;08:45-09:00,j
+        back,B,C,08:01-08:15;08:25-08:35;08:40-09:10,j"""
+    plan = line_plan(rides, f"{VAN},shift_start\nvan,8,A,08:40")
+    assert stories(plan) == {"van": "+out -out +back -back"}
+
+
 def test_a_partys_own_boarding_time_counts_at_both_ends():
     visits = line_plan(f"{AT},boarding_minutes\na,B,D,08:00,4").visits.query("kind == 'stop'")
     assert list(map(seconds_between, visits.start, visits.departure)) == [270, 270]

@@ -103,6 +103,26 @@ def test_a_road_that_never_opens_cannot_be_driven_however_many_follow_it(plan):
     ]
 
 
+@pytest.mark.parametrize(
+    ("told", "keep_minutes", "is_kept"),
+    [
+        (-300, 5, True),
+        (300, 5, True),
+        (-301, 5, False),
+        (301, 5, False),
+        (37, 0, True),  # It is picked up at 08:01:22, and so in the minute that it was told.
+        (38, 0, False),
+        (150, 2.5, True),
+        (-150, 2.5, False),  # 07:58 and 08:01 read as three minutes apart.
+    ],
+)
+def test_a_pickup_must_be_near_the_time_that_was_told(plan, told, keep_minutes, is_kept):
+    assert plan.rides[0].pickup == 28_882
+    promised = part("requests", 0, told_pickup=28_882 + told)(plan)
+    broken = violations(replace(promised, rules=drt.Rules(keep_minutes=keep_minutes)))
+    assert ["but was told" in one for one in broken] == [True] * (not is_kept)
+
+
 def test_a_soft_window_excuses_lateness_but_not_earliness(plan):
     soft = replace(plan, rules=drt.Rules(late_cost_per_minute=1))
     assert not violations(part("requests", 0, dropoff_windows=((0, 100),))(soft))

@@ -10,7 +10,7 @@ import numpy as np
 from drt.inputs.formats.sources import Source
 from drt.inputs.roads import under_traffic
 from drt.model.entities import Request
-from drt.model.journeys import journeys_of
+from drt.model.journeys import journey_of_each
 from drt.model.options import require_a, require_delays, require_limits
 from drt.model.problem import Problem, ProblemWithoutMatrix
 from drt.model.settings import Objective, Policy, Reoptimise
@@ -189,9 +189,9 @@ class DaySimulation:
 
 def _calls(requests: Sequence[Request]) -> list[tuple[float | None, list[int]]]:
     """When each request or journey is booked, with the numbers of its requests, in that order."""
-    journey_of = {row: rows for rows in journeys_of(requests) for row in rows}
+    journey_of = journey_of_each(requests)
     calls: dict[int, tuple[float | None, list[int]]] = {}
     for row in sorted(range(len(requests)), key=lambda one: requests[one].booked_at or 0):
-        rows = journey_of.get(row, [row])
+        rows = list(journey_of[row])
         calls.setdefault(rows[0], (requests[row].booked_at, rows))
     return list(calls.values())

@@ -13,7 +13,9 @@ from drt.engine.insertion.confirm import feasible_insertions
 from drt.engine.itinerary import Itinerary
 from drt.engine.route import route_from
 from drt.engine.route_set import load_routes
+from drt.engine.rules import FEASIBLE
 from drt.engine.rules.breaks import placements
+from drt.engine.rules.driving_range import first_out_of_range
 from drt.engine.subproblem import Subproblem
 from drt.model.entities import further_load_kinds
 from drt.model.loads import SEATS, WHEELCHAIR_SPACES
@@ -121,10 +123,12 @@ class Blockers:
             route = earliest_schedule(relaxed, route_from(relaxed, vehicle, itinerary))
         except InfeasibleRouteError:
             return []
-        unpostponed = copy_records(route)
-        breaches = [*self._too_full(route, vehicle), *self._too_slow(route, relaxed)]
         own = self._data.vehicles[vehicle]
-        if (over := route["metres"][1:].sum() - own["range_metres"]) > 0:
+        # Looking for lateness postpones the route, and breaks are placed in its earliest schedule.
+        unpostponed = copy_records(route) if own["has_breaks"] else route
+        breaches = [*self._too_full(route, vehicle), *self._too_slow(route, relaxed)]
+        if first_out_of_range(route, float(own["range_metres"])) != FEASIBLE:
+            over = route["metres"][1:].sum() - own["range_metres"]
             breaches.append(_Breach(over / 10, f"drive {over / 1000:.1f} km more than its range"))
         if breaches or not own["has_breaks"]:
             return breaches

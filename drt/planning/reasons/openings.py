@@ -18,7 +18,7 @@ from drt.engine.insertion.screen import make_shortlist
 from drt.engine.itinerary import Itinerary
 from drt.engine.packing import repack_times
 from drt.engine.subproblem import Subproblem
-from drt.model.problem import AnyProblem
+from drt.model.problem import AnyProblem, most_windows
 from drt.model.times import ALWAYS, Windows, merged
 from drt.planning.retiming import InfeasibleRouteError, Retimer
 from drt_base.arrays import copy_records
@@ -50,8 +50,7 @@ class Openings:
         self._number = int(part.unserved[0])
         self._request = request = problem.requests[part.parent_requests[self._number]]
         # The widened request is written into a copy of the problem, with rows for its windows.
-        stops = problem.stops[request.origin], problem.stops[request.destination]
-        rows = len(request.pickup_windows + request.dropoff_windows + stops[0].open + stops[1].open)
+        rows = most_windows(request, problem.stops)
         self._first_window = len(part.data.windows)
         self._data = part.data._replace(
             activities=copy_records(part.data.activities),

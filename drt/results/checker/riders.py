@@ -86,6 +86,19 @@ def _check_pickup(plan: Timetable, visit: Visit, rider: int) -> Iterator[str]:
             yield f"is picked up at {when}, {miss:g} s outside its promise {describe(promise)}"
     if plan.promises is not None and (request.booked_at or 0) - visit.start > TOLERANCE:
         yield "is picked up before it was booked"
+    if request.told_pickup is not None:
+        yield from _check_told(visit.start, request.told_pickup, plan.rules.keep_minutes)
+
+
+def _check_told(pickup: float, told: float, keep_minutes: float) -> Iterator[str]:
+    """A pickup is in the minute that was told, or near enough by the second and by the minute."""
+    minutes_apart = abs((pickup + TOLERANCE) // 60 - (told + TOLERANCE) // 60)
+    seconds_apart = abs(pickup - told)
+    if minutes_apart and max(60 * minutes_apart, seconds_apart) > 60 * keep_minutes + TOLERANCE:
+        yield (
+            f"is picked up at {clock(pickup)}, but was told {clock(told)}, and keep_minutes is "
+            f"{keep_minutes:g}"
+        )
 
 
 def _check_dropoff(
