@@ -65,18 +65,20 @@ def _span(start: float, end: float) -> str:
 
 def _rows(plan: Timetable, route: Route) -> Iterator[PaperRow]:
     """Each row has its time and its place, so that a page can begin with any of them."""
+    vehicle = plan.vehicles[route.vehicle]
+    depots = vehicle.start, vehicle.end  # One that breaks down ends elsewhere.
     on_board = 0
     for number, visit in enumerate(route.visits):
-        is_depot = number in (0, len(route.legs))
-        if not is_depot and visit.start - visit.arrival >= _LEAST_WAIT_SECONDS:
+        is_end = number in (0, len(route.legs))
+        if not is_end and visit.start - visit.arrival >= _LEAST_WAIT_SECONDS:
             where = _where(plan, route, number)
             yield _pause("Wait", where, (visit.arrival, visit.start), on_board)
         if visit.has_riders:
             yield from _party_rows(plan, visit, on_board)
             on_board += plan.persons(visit.boarding) - plan.persons(visit.alighting)
-        elif is_depot:
+        elif is_end:
             task = "End" if number else "Start"
-            where = f"Depot: {wording.stop_text(plan.stops[visit.stop])}"
+            where = "Depot: " * (visit.stop in depots) + wording.stop_text(plan.stops[visit.stop])
             leave = None if number else minute_of(visit.departure)
             cells = minute_of(visit.start), task, where, "", "", "", on_board, leave, ""
             yield PaperRow(cells, "depot")

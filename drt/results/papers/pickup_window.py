@@ -25,7 +25,8 @@ def pickup_window(plan: Timetable, number: int) -> tuple[int, int]:
     It is `told_minute` give or take `keep_minutes`, cut to the times that were booked, and always
     holds the planned pickup. On a dispatched day it is the window that was promised.
     """
-    if promise := (plan.promises or {}).get(number):
+    promise = (plan.promises or {}).get(number)
+    if promise and math.isfinite(promise[1]):
         return minute_of(promise[0]), minute_of(promise[1])
     request = plan.requests[number]
     pickup = plan.rides[number].pickup

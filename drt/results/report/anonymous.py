@@ -7,7 +7,8 @@ import re
 from collections.abc import Iterable, Iterator
 from dataclasses import astuple, replace
 
-from drt.model.entities import Request, Rider, SetAside, Stop
+from drt.model.changes import Change
+from drt.model.entities import Request, Rider, SetAside, Stop, Vehicle
 from drt.model.timetable import Timetable
 from drt.results import tables
 from drt.results.papers.wording import counted
@@ -23,55 +24,34 @@ _REASON_OPENINGS = (
     "Invalid",
 )
 _PERSONAL_TABLES = "requests", "fleet", "places"
+_GONE = "withdrawn"
 
 
 def anonymised(plan: Timetable) -> Timetable:
     """The same routes and times, without names, phones, notes, addresses or the user's columns.
 
     A request's id may be a name too, so each becomes `#` and its place in the table of riders.
-    Listed stops and vehicles keep their ids, unless those hold the name of a rider or a driver.
+    Listed stops and vehicles keep their ids, unless those hold part of a rider's or driver's name.
     """
-    entries = tables.entries(plan)
-    unnamed = [
+    rows = [
         replace(entry, id=f"#{number}", rider=Rider(), journey="", extras={})
-        for number, entry in enumerate(entries, start=1)
+        for number, entry in enumerate(tables.entries(plan), start=1)
     ]
-    new_ids = {old.id: new.id for old, new in zip(entries, unnamed, strict=True)}
-    riders = [one.rider for one in (*entries, *(plan.changes or ()))]
-    people = _Phrases([*(one.name for one in riders), *(one.driver for one in plan.vehicles)])
-    stops = tuple(_stop(stop, number, people) for number, stop in enumerate(plan.stops, start=1))
-    vehicles = tuple(
-        replace(one, id=f"#{number}" if people.occur_in(one.id) else one.id, driver="", extras={})
-        for number, one in enumerate(plan.vehicles, start=1)
-    )
-    # A vehicle that has left the fleet has no driver on record to compare its id with.
-    vehicle_ids = {old.id: new.id for old, new in zip(plan.vehicles, vehicles, strict=True)}
-    vehicle_ids[""] = ""
-    changes = plan.changes and tuple(
-        replace(
-            one,
-            request_id=new_ids.get(one.request_id, "withdrawn"),
-            rider=Rider(),
-            old_vehicle=vehicle_ids.get(one.old_vehicle, "withdrawn"),
-            new_vehicle=vehicle_ids.get(one.new_vehicle, "withdrawn"),
-            reason="",
-        )
-        for one in plan.changes
-    )
-    return replace(
+    people = _names_of_people(plan)
+    unnamed = replace(
         plan,
-        stops=stops,
-        requests=tuple(one for one in unnamed if isinstance(one, Request)),
+        stops=tuple(_stop(stop, number, people) for number, stop in enumerate(plan.stops, 1)),
+        requests=tuple(row for row in rows if isinstance(row, Request)),
         set_aside=tuple(
-            replace(one, reason=_opening(one.reason))
-            for one in unnamed
-            if isinstance(one, SetAside)
+            replace(row, reason=_opening(row.reason)) for row in rows if isinstance(row, SetAside)
         ),
-        vehicles=vehicles,
+        vehicles=tuple(
+            _vehicle(vehicle, number, people) for number, vehicle in enumerate(plan.vehicles, 1)
+        ),
         unserved={number: _opening(reason) for number, reason in plan.unserved.items()},
-        changes=changes,
-        notes=_notes(plan, _Phrases(_personal_texts(plan, stops))),
     )
+    notes = _notes(plan, _Phrases(_personal_texts(plan, unnamed)))
+    return replace(unnamed, changes=_changes(plan, unnamed), notes=notes)
 
 
 class _Phrases:
@@ -97,6 +77,40 @@ def _words(text: str) -> tuple[str, ...]:
     return tuple(re.findall(r"[^\W_]+", text.casefold()))
 
 
+def _names_of_people(plan: Timetable) -> _Phrases:
+    """The names of the riders and the drivers, whole and word by word."""
+    names = {one.rider.name for one in (*plan.requests, *plan.set_aside, *(plan.changes or ()))}
+    names |= {vehicle.driver for vehicle in plan.vehicles}
+    return _Phrases([*names, *(word for name in names for word in _words(name) if word.isalpha())])
+
+
+def _vehicle(vehicle: Vehicle, number: int, people: _Phrases) -> Vehicle:
+    new_id = f"#{number}" if people.occur_in(vehicle.id) else vehicle.id
+    return replace(vehicle, id=new_id, driver="", extras={})
+
+
+def _changes(plan: Timetable, unnamed: Timetable) -> tuple[Change, ...] | None:
+    """The changes under the new ids. A request or a vehicle that is gone has none."""
+    if plan.changes is None:
+        return None
+    before = (*sorted(plan.set_aside, key=lambda row: row.position), *plan.requests)
+    after = (*unnamed.set_aside, *unnamed.requests)
+    requests = {old.id: new.id for old, new in zip(before, after, strict=True)}
+    vehicles = {old.id: new.id for old, new in zip(plan.vehicles, unnamed.vehicles, strict=True)}
+    vehicles[""] = ""
+    return tuple(
+        replace(
+            change,
+            request_id=requests.get(change.request_id, _GONE),
+            rider=Rider(),
+            old_vehicle=vehicles.get(change.old_vehicle, _GONE),
+            new_vehicle=vehicles.get(change.new_vehicle, _GONE),
+            reason="",
+        )
+        for change in plan.changes
+    )
+
+
 def _stop(stop: Stop, number: int, people: _Phrases) -> Stop:
     """An address loses its name and its id, which is its coordinates."""
     if stop.listed and not people.occur_in(f"{stop.id} {stop.name}"):
@@ -109,7 +123,7 @@ def _opening(reason: str) -> str:
     return next(known, "") + "riders.csv has the full reason."
 
 
-def _personal_texts(plan: Timetable, new_stops: Iterable[Stop]) -> Iterator[str]:
+def _personal_texts(plan: Timetable, unnamed: Timetable) -> Iterator[str]:
     """Every text that the anonymised plan leaves out."""
     for entry in (*plan.requests, *plan.set_aside):
         yield from (entry.id, entry.journey, *astuple(entry.rider), *entry.extras.values())
@@ -117,9 +131,12 @@ def _personal_texts(plan: Timetable, new_stops: Iterable[Stop]) -> Iterator[str]
         yield from (change.request_id, *astuple(change.rider))
     for vehicle in plan.vehicles:
         yield from (vehicle.driver, *vehicle.extras.values())
-    for stop, new in zip(plan.stops, new_stops, strict=True):
+    for stop, new in zip(plan.stops, unnamed.stops, strict=True):
         if stop.id != new.id:
             yield from (stop.id, stop.name)
+    vehicle_ids = {vehicle.id for vehicle in plan.vehicles}
+    vehicle_ids |= {change.old_vehicle for change in plan.changes or ()}
+    yield from vehicle_ids.difference(vehicle.id for vehicle in unnamed.vehicles)
 
 
 def _notes(plan: Timetable, personal: _Phrases) -> tuple[str, ...]:

@@ -9,6 +9,7 @@ from typing import Any
 
 import jinja2
 
+from drt.inputs.garbage import without_garbage_collection
 from drt.model.timetable import Timetable
 from drt.results import palette
 from drt.results.flow_map import FLOW_TITLE
@@ -40,7 +41,7 @@ def write_report(
         return files.joinpath(name).read_text(encoding="utf-8")
 
     template = jinja2.Environment(autoescape=True).from_string(text("page.html"))
-    with progress_bar(f"Writing {path.name}"):
+    with progress_bar(f"Writing {path.name}"), without_garbage_collection():
         data = page_data(plan, tables)
         data_type, data_text = _embedded(data)
     page = template.render(

@@ -38,8 +38,8 @@ for (const vehicle of vehicles) {
     load, off: off.map(row => riders[row]), on: on.map(row => riders[row]),
   }));
   for (const {on, off, start} of vehicle.visits) {
-    for (const rider of on) Object.assign(rider, {vehicle, pickup: start});
-    for (const rider of off) rider.dropoff = start;
+    for (const rider of on) rider.pickup = start;
+    for (const rider of off) if (rider.status === "served") Object.assign(rider, {vehicle, dropoff: start});
   }
 }
 
