@@ -6,7 +6,7 @@ from dataclasses import replace
 import pytest
 
 import drt
-from tests.towns import line_day, line_dispatcher, line_plan, trip
+from tests.towns import csv, line_day, line_dispatcher, line_plan, trip
 
 AT = "request_id,origin_stop,destination_stop,depart_at"
 ONE_TRIP = f"{AT}\na,B,D,08:00"
@@ -30,6 +30,17 @@ def breaks_of(fleet):
 )
 def test_each_break_has_a_length_and_a_window_of_its_own(cells, expected):
     assert breaks_of(f"{BREAKS}\nother,8,A,{cells}") == expected
+
+
+def test_lists_may_be_on_several_lines_and_their_accents_in_either_encoding():
+    fleet = csv(BREAKS).assign(
+        skills="lift\noxyge\u0300ne",
+        break_minutes="30\n15",
+        break_windows="9:00-11:00\n10:00-12:00",
+    )
+    day = line_day(f"{AT},needs\na,B,D,08:00,Oxyg\u00e8ne;lift", fleet)
+    assert day.vehicles[0].skills == day.requests[0].needs == ("lift", "oxyg\u00e8ne")
+    assert breaks_of(fleet) == [(30, 9, 11), (15, 10, 12)]
 
 
 def test_a_break_in_the_small_hours_of_a_night_shift_is_of_the_day_after():

@@ -1,6 +1,7 @@
 """Reading the drivers' breaks from the fleet."""
 
 import math
+import re
 from collections.abc import Sequence
 
 from drt.inputs.cells.clocks import parse_windows
@@ -81,7 +82,7 @@ def _in_shift(window: Window, shift: Window) -> Window:
 
 def _parse_seconds(text: str) -> tuple[float, ...]:
     try:
-        minutes = [parse_minutes(part) for part in text.split(";") if part.strip()]
+        minutes = [parse_minutes(part) for part in _parts(text)]
     except CellError:
         raise CellError(_WRITE_MINUTES) from None
     if not minutes or max(minutes) > DAY / 60:
@@ -92,4 +93,9 @@ def _parse_seconds(text: str) -> tuple[float, ...]:
 def _parse_each_window(text: str) -> Windows:
     """Windows in the order typed. Those that overlap are for different breaks, and stay apart."""
     parse_windows(text)  # Refuses what is ambiguous in the cell as a whole.
-    return tuple(one for part in text.split(";") if part.strip() for one in parse_windows(part))
+    return tuple(one for part in _parts(text) for one in parse_windows(part))
+
+
+def _parts(text: str) -> list[str]:
+    """What a cell says of each break, between semicolons or on lines of their own."""
+    return [part for part in re.split("[;\n]", text) if part.strip()]

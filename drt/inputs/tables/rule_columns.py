@@ -7,6 +7,7 @@ mapped the column to the rule is such a cell a fault. All of them come back in t
 
 import math
 import re
+import unicodedata
 from collections.abc import Callable
 from itertools import filterfalse
 from typing import TypeVar
@@ -45,7 +46,8 @@ def read_words(table: InputTable, column: str) -> list[tuple[str, ...]]:
     """Each row's `skills` or `needs`, in lower case."""
 
     def parse(text: str) -> tuple[str, ...]:
-        words = {" ".join(part.split()) for part in re.split("[;,]", text.casefold())}
+        plain = unicodedata.normalize("NFKC", text).casefold()  # Two files may differ in that.
+        words = {" ".join(part.split()) for part in re.split("[;,\n]", plain)}
         return tuple(sorted(filterfalse(says_nothing, words)))
 
     return read_rule(table, column, parse, ())
