@@ -3,9 +3,12 @@
 import pytest
 
 import drt
+from drt.model.entities import further_load_kinds
+from drt.online.dispatch.dispatcher import shared_day
+from drt.online.events import admission
 from tests.online.test_service import running
 from tests.ruled_days import busy_day
-from tests.towns import ONE_VAN, line_dispatcher, seconds_between, trip
+from tests.towns import ONE_VAN, TWO_VANS, line_dispatcher, seconds_between, trip
 
 VAN = "vehicle_id,seats,depot_stop"
 LUNCH = f"{VAN},break_minutes,break_windows\nvan,8,A,30,11:00-11:15"
@@ -46,6 +49,40 @@ def test_a_break_that_a_delay_pushes_out_of_its_window_is_flagged_and_still_take
     assert pause["flag"] in plan.notes
     assert (plan.summary.served[0], plan.summary.breaks[0]) == (2, 1)
     assert any("no break of 30 min that starts 11:00:00-11:15:00" in one for one in plan.check())
+
+
+def test_a_break_is_flagged_at_once_if_a_delay_leaves_its_vehicle_no_riders():
+    dispatcher = line_dispatcher(f"{LUNCH}\nspare,8,A,,")
+    dispatcher.book(trip("first", "AB", "10:30", required_vehicle="van"))
+    dispatcher.advance("10:31")
+    assert dispatcher.book(trip("next", "JK", "10:45")).vehicle_id == "van"
+    dispatcher.advance("10:35")
+    dispatcher.delay("van", minutes=60)
+    assert dispatcher.look_up("next").vehicle_id == "spare"
+    (pause,) = dispatcher.next_stops("van")
+    assert pause["flag"].startswith("Vehicle van is held up for 60 min. The break")
+
+
+def test_a_path_that_turns_out_longer_uses_the_reserve_of_the_range_and_moves_no_rider():
+    dispatcher = line_dispatcher(f"{VAN},range_km\nvan,8,A,20.5\nspare,8,A,", traffic="weekday")
+    assert dispatcher.book(trip("a", "BK", "08:00")).vehicle_id == "van"
+    live = shared_day(dispatcher).live
+    live.vehicle_states[0].log.metres += 300  # Of the 410 m in reserve.
+    dispatcher.advance("08:01")
+    assert dispatcher.look_up("a").vehicle_id == "van"
+    assert live.vehicle_states[0].log.flag is None
+
+
+def test_a_late_break_and_an_exceeded_range_are_both_flagged():
+    dispatcher = line_dispatcher(
+        f"{VAN},break_minutes,break_windows,range_km\nvan,8,A,30,11:00-11:15,20"
+    )
+    dispatcher.book(trip("a", "BK", "10:40"))
+    dispatcher.advance("10:50")
+    shared_day(dispatcher).live.vehicle_states[0].log.metres += 1000  # As by a detour.
+    dispatcher.delay("van", minutes=25)
+    (flag,) = (one for one in dispatcher.finish().notes if "held up" in one)
+    assert flag.endswith("7 min late. Vehicle van may drive 1.0 km beyond its range.")
 
 
 def test_an_idle_spell_counts_as_a_break():
@@ -122,7 +159,7 @@ def test_what_has_been_driven_counts_toward_the_range():
 def test_delays_lose_no_rider_and_break_no_rule_but_of_time(seed):
     plan = drt.simulate(busy_day(seed), delays=0.4, iterations=20, seed=seed)
     assert plan.riders.query("status == 'unserved'").reason.str.endswith("Call the rider.").all()
-    of_time = "outside its", "longer than its limit", "too long", "break", "has got off"
+    of_time = "outside its", "longer than its limit", "too long", "break"
     assert [one for one in plan.check() if not any(map(one.__contains__, of_time))] == []
 
 
@@ -148,3 +185,37 @@ def test_a_margin_is_in_the_promises():
     ]
     assert seconds_between(*(one.dropoff_time for one in answers)) == 100
     assert answers[0].dropoff_latest == answers[1].dropoff_latest
+
+
+@pytest.mark.parametrize("vehicle", ["first", "second"])
+def test_a_booking_may_require_any_of_several_like_vehicles(vehicle):
+    answer = line_dispatcher(TWO_VANS).book(trip("a", "BD", "08:00", required_vehicle=vehicle))
+    assert answer.vehicle_id == vehicle
+
+
+def test_the_warm_up_has_the_loads_of_the_whole_fleet(monkeypatch):
+    """Kernels are compiled for each number of loads, so a booking would else wait for that."""
+    kinds = set()
+    book = admission.book
+
+    def note_kinds(live, *arguments, **options):
+        kinds.add(further_load_kinds(live.problem.vehicles))
+        return book(live, *arguments, **options)
+
+    monkeypatch.setattr(admission, "book", note_kinds)
+    line_dispatcher(f"{VAN},capacity_luggage\nfirst,8,A,\nsecond,8,A,2")
+    assert kinds == {("luggage",)}
+
+
+def test_a_retry_may_differ_in_what_does_not_define_its_trip():
+    dispatcher = line_dispatcher()
+    first = dispatcher.book(trip("a", "BD", "08:00") | {"name": "Rider 1"})
+    assert dispatcher.book(trip("a", "BD", "08:00", phone="1")) == first
+
+
+def test_a_booking_of_the_first_release_is_known_again_by_a_retry_with_a_rules_column():
+    """That release stored no columns, and only passed a priority on."""
+    dispatcher = line_dispatcher()
+    first = dispatcher.book(trip("a", "BD", "08:00"))
+    shared_day(dispatcher).live.bookings[0].columns = None
+    assert dispatcher.book(trip("a", "BD", "08:00", priority=1)) == first

@@ -7,12 +7,14 @@ from typing import Any
 
 from drt.inputs.booking_input import booking_table, read_booking_input
 from drt.inputs.reading import Inputs
-from drt.model.entities import Request, SetAside
+from drt.model.entities import Request, Rider, SetAside
 from drt.model.settings import Rules
 from drt.model.times import ALWAYS
 from drt.online.state.bookings import Answer, Booking, ReusedIdError, SetAsideBooking
 from drt.online.state.live_day import LiveDay
 from drt_base.errors import InputError
+
+_RULE_FIELDS = "loads", "needs", "required_vehicle", "private", "priority", "journey"
 
 
 def answer_again(
@@ -74,11 +76,11 @@ def _trips(columns: Mapping[str, str], inputs: Inputs, rules: Rules) -> list[Req
 
 
 def _trip(request: Request | SetAside) -> Request | SetAside:
-    """A request without what does not define its trip, such as extra columns and booking time."""
+    """A request without what does not define its trip, such as its rider's details or extras."""
     if isinstance(request, SetAside):
-        return replace(request, extras={})
+        return replace(request, rider=Rider(), extras={})
     derived: dict[str, Any] = {"direct_seconds": 0, "direct_metres": 0, "turn": ALWAYS[0]}
-    return replace(request, extras={}, booked_at=None, **derived)
+    return replace(request, rider=Rider(), extras={}, booked_at=None, **derived)
 
 
 def _matches_stored_request(asked: Request | SetAside, booking: Booking | SetAsideBooking) -> bool:
@@ -91,8 +93,13 @@ def _matches_stored_request(asked: Request | SetAside, booking: Booking | SetAsi
     booked = booking.request
     if asked.max_ride_seconds == math.inf:  # The stored limit was then worked out from the rules.
         asked = replace(asked, max_ride_seconds=booked.max_ride_seconds)
+    if not booked.journey:  # Version 0.1.0 knew no service rules, and only passed them on.
+        asked = replace(asked, **{name: getattr(booked, name) for name in _RULE_FIELDS})
     if booking.flag and not booked.direct_metres:  # A breakdown has replaced its pickup.
         asked = replace(
-            asked, origin=booked.origin, pickup_windows=booked.pickup_windows, wanted_pickup=None
+            asked,
+            origin=booked.origin,
+            pickup_windows=booked.pickup_windows,
+            wanted_pickup=booked.wanted_pickup,
         )
     return _trip(asked) == _trip(booked)

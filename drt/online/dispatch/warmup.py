@@ -7,7 +7,7 @@ import numpy as np
 
 from drt.engine.travel import least_seconds_between
 from drt.inputs.direct_drives import with_direct_drives
-from drt.model.entities import Request
+from drt.model.entities import Request, further_load_kinds
 from drt.online.events import admission, movement, reoptimisation
 from drt.online.state.live_day import LiveDay
 from network.index.travel_index import index_of
@@ -22,6 +22,8 @@ def warm_up(live: LiveDay) -> None:
     van = replace(
         live.problem.vehicles[0],
         seats=2,
+        # Kernels are compiled for the number of kinds of load in the whole fleet.
+        capacities=dict.fromkeys(further_load_kinds(live.problem.vehicles), 1),
         shift_start=_SHIFT_START,
         shift_end=math.inf,
         max_duty_seconds=math.inf,

@@ -19,26 +19,16 @@ from drt.planning.reasons.explain import Explainer, fits, remedy
 from drt.planning.retiming import Retimer
 
 
-def book(live: LiveDay, request: Request, notes: tuple[str, ...] = ()) -> Booking:
-    """Insert a new request at its cheapest position, or reject it. `notes` go into its answer."""
+def book(
+    live: LiveDay, request: Request, notes: tuple[str, ...] = (), *, may_divert: bool = True
+) -> Booking:
+    """Insert a new request at its cheapest position, or reject it.
+
+    `notes` go into its answer. No vehicle is turned for it unless `may_divert` is true.
+    """
     booking = record(live, request, notes)
     number = live.numbers[request.id]
-    if not admit(live, number, may_divert=live.policy.divert):
-        booking.first_answer = rejection(live, number)
-    return booking
-
-
-def record(live: LiveDay, request: Request, notes: tuple[str, ...]) -> Booking:
-    """Add a new request to the day, as rejected until it is admitted."""
-    rejected = Answer(request_id=request.id, status="rejected", notes=notes)
-    booking = Booking(request=request, first_answer=rejected, status="rejected")
-    live.add_booking(booking)
-    return booking
-
-
-def admit(live: LiveDay, number: int, *, may_divert: bool) -> bool:
-    """Put the newest request on a route and promise it its times. Return whether it fits."""
-    diversion = best_diversion(live, number) if may_divert else None
+    diversion = best_diversion(live, number) if may_divert and live.policy.divert else None
     insertion = live.routes.cheapest_insertion(number)
     if diversion and diversion.added_cost < insertion.added_cost:
         apply_diversion(live, diversion)
@@ -48,7 +38,17 @@ def admit(live: LiveDay, number: int, *, may_divert: bool) -> bool:
         _accept(live, number, insertion.row)
     elif live.reoptimise == "default" and make_room(live, number):
         _accept(live, number, live.vehicle_of[number])
-    return live.bookings[number].status == "accepted"
+    else:
+        booking.first_answer = rejection(live, number)
+    return booking
+
+
+def record(live: LiveDay, request: Request, notes: tuple[str, ...]) -> Booking:
+    """Add a new request to the day, as rejected and still without a reason."""
+    rejected = Answer(request_id=request.id, status="rejected", notes=notes)
+    booking = Booking(request=request, first_answer=rejected, status="rejected")
+    live.add_booking(booking)
+    return booking
 
 
 def set_aside(live: LiveDay, request: SetAside) -> SetAsideBooking:

@@ -5,8 +5,9 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from drt.engine.itinerary import EMPTY
-from drt.model.times import clock
+from drt.model.times import ALWAYS, clock
 from drt.online.events.recovery import lateness_flag, reinsert, repair_route
+from drt.online.events.turns import keep_in_turn
 from drt.online.state.drives import Roadside, floor_second
 from drt.online.state.live_day import LiveDay
 from network.sources.ways import Point
@@ -42,6 +43,7 @@ def break_down(live: LiveDay, vehicle: int, stops_at: StopsAt) -> None:
         place = "the quay where its ferry docked" if roadside is Roadside.FERRY else "there"
         outcome = f" The rides of {ids} are listed from {place}."
     reinsert(live, set(itinerary["request"].tolist()) - set(on_board), cause)
+    keep_in_turn(live)
     live.breakdown_notes.append(f"{cause}.{outcome}" if on_board else f"{cause}.")
 
 
@@ -88,8 +90,10 @@ def _set_down(live: LiveDay, number: int, stop: int, time: float) -> None:
         booking.request,
         origin=stop,
         pickup_windows=((time // 1, math.inf),),
-        wanted_pickup=None,
+        # The rides of a journey are in the order of their wanted times.
+        wanted_pickup=booking.request.wanted if booking.request.journey else None,
         required_vehicle="",  # Any vehicle may fetch riders who have been left on the way.
+        turn=ALWAYS[0],  # It may be over. The later rides of the journey wait instead.
         direct_seconds=0,
         direct_metres=0,
     )
@@ -114,4 +118,4 @@ def _strand(live: LiveDay, on_board: list[int], cause: str) -> None:
             "Call the rider, and book a new ride from where they can be met."
         )
         live.stranded[number] = cause
-        live.unsaved_bookings.add(number)
+        live.mark_changed(number)

@@ -3,6 +3,7 @@
 from drt.engine.itinerary import without
 from drt.model.times import clock, duration
 from drt.online.events.recovery import repair_route, retry_stranded
+from drt.online.events.turns import keep_in_turn
 from drt.online.state.bookings import Booking, SetAsideBooking, TooLateError
 from drt.online.state.live_day import LiveDay
 
@@ -50,6 +51,7 @@ def delay(live: LiveDay, vehicle: int, seconds: float) -> None:
         state.ready_at = max(state.ready_at, state.delayed_until)
     cause = f"Vehicle {vehicle_id} is held up for {duration(seconds)}"
     repair_route(live, vehicle, live.routes.itinerary(vehicle), cause)
+    keep_in_turn(live)
 
 
 def take_off_route(live: LiveDay, number: int) -> None:

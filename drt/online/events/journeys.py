@@ -1,6 +1,5 @@
 """Answering the rides of a journey, which are accepted together or not at all."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -8,6 +7,7 @@ from drt.model.entities import Request, SetAside
 from drt.model.journeys import with_turns
 from drt.online.events import admission
 from drt.online.events.incidents import take_off_route
+from drt.online.events.turns import latest_end
 from drt.online.state.bookings import Answer, Booking, SetAsideBooking
 from drt.online.state.live_day import LiveDay
 from drt.planning.reasons.explain import journey_reasons
@@ -23,53 +23,60 @@ def book(live: LiveDay, rides: Sequence[Request], notes: tuple[str, ...] = ()) -
     """
     if not rides[0].journey:
         return [admission.book(live, rides[0], notes)]
-    earlier = _bookings_of(live, rides[0].journey)
+    earlier = live.bookings_of_journey(rides[0].journey)
+    accepted = [one for one in earlier if isinstance(one, Booking) and one.status == "accepted"]
     misfit = next((one for one in earlier if one.first_answer.status == "rejected"), None)
     bookings = []
-    for ride in with_turns(live.problem, [_beside(one, earlier) for one in rides]):
-        booking = admission.record(live, ride, notes)
-        bookings.append(booking)
+    for ride in with_turns(live.problem, [_beside(one, accepted) for one in rides]):
+        if misfit:
+            bookings.append(admission.record(live, ride, notes))
+            continue
         # A vehicle that has been turned could not be turned back, if a later ride did not fit.
-        number = live.numbers[ride.id]
-        if not misfit and not admission.admit(live, number, may_divert=False):
-            booking.first_answer = admission.rejection(live, number)
-            misfit = booking
+        bookings.append(admission.book(live, ride, notes, may_divert=False))
+        if bookings[-1].status == "rejected":
+            misfit = bookings[-1]
     if misfit:
         _reject_all(live, misfit)
+        _name_withdrawn(bookings[0], accepted)
     return bookings
 
 
 def set_aside(live: LiveDay, rides: Sequence[SetAside]) -> list[SetAsideBooking]:
     """Reject some requests that have no stop within reach, and with them their journey."""
+    earlier = live.bookings_of_journey(rides[0].journey)
+    accepted = [one for one in earlier if isinstance(one, Booking) and one.status == "accepted"]
     bookings = [admission.set_aside(live, ride) for ride in rides]
     if rides[0].journey:
         _reject_all(live, bookings[0])
+        _name_withdrawn(bookings[0], accepted)
     return bookings
 
 
-def _bookings_of(live: LiveDay, journey: str) -> list[Booking | SetAsideBooking]:
-    return [live.booking_of(request_id) for request_id in live.journeys.get(journey, ())]
-
-
-def _beside(ride: Request, others: Sequence[Booking | SetAsideBooking]) -> Request:
+def _beside(ride: Request, accepted: Sequence[Booking]) -> Request:
     """A new ride, with the turn that the promises to others of its journey leave it."""
     begins, ends = ride.turn
-    for other in others:
-        if isinstance(other, Booking) and other.status == "accepted":
-            request = other.request
-            if request.wanted > ride.wanted:
-                ends = min(ends, other.pickup_window[0])
-                continue
-            limit = request.boarding_seconds + request.max_ride_seconds
-            latest = min(other.dropoff_window[1], other.pickup_window[1] + limit)
-            off = other.dropped_off or latest + other.allowed_lateness
-            begins = max(begins, math.ceil(off + request.alighting_seconds))
+    for other in accepted:
+        if other.request.wanted > ride.wanted:
+            ends = min(ends, other.pickup_window[0])
+        else:
+            begins = max(begins, latest_end(other))
     return replace(ride, turn=(begins, ends))
+
+
+def _name_withdrawn(booking: Booking | SetAsideBooking, accepted: Sequence[Booking]) -> None:
+    """Note in a rejection which of the rides that had been accepted it has taken with it."""
+    notes = [
+        f"Its journey's accepted request {one.request.id} is withdrawn. Tell the rider."
+        for one in accepted
+        if one.status == "rejected"
+    ]
+    answer = booking.first_answer
+    booking.first_answer = replace(answer, notes=(*answer.notes, *notes))
 
 
 def _reject_all(live: LiveDay, misfit: Booking | SetAsideBooking) -> None:
     """Reject the rest of the journey of a ride that does not fit, unless that has begun."""
-    journey = _bookings_of(live, misfit.request.journey)
+    journey = live.bookings_of_journey(misfit.request.journey)
     placed = [one for one in journey if isinstance(one, Booking)]
     journey.sort(key=lambda one: one.request.wanted or 0)
     misfits = [one.first_answer.reason if one is misfit else None for one in journey]

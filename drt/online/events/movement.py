@@ -8,17 +8,21 @@ from drt.engine.activities import Kind, dropoff_of
 from drt.online.events.diversion import redirect
 from drt.online.events.rebalancing import rebalancing_stop
 from drt.online.events.recovery import repair_route, start_routes_now
+from drt.online.events.turns import keep_in_turn
 from drt.online.state.live_day import LiveDay
 from drt_base.progress import progress_bar
 
 
 def advance(live: LiveDay, now: float) -> None:
     """Move the clock to `now`, handling each vehicle's events on the way in order of time."""
+    keep_in_turn(live)
     while live.next_event_times[vehicle := int(live.next_event_times.argmin())] <= now:
         live.now = max(live.now, float(live.next_event_times[vehicle]))
         _handle_event(live, vehicle)
+        keep_in_turn(live)
     live.now = now
     start_routes_now(live)
+    keep_in_turn(live)
 
 
 def finish(live: LiveDay) -> None:

@@ -39,6 +39,35 @@ def duty_limits_lifted(live: LiveDay, vehicle: int) -> Iterator[None]:
         own["has_breaks"] = has_breaks
 
 
+def use_reserve(live: LiveDay, vehicle: int, itinerary: Itinerary) -> bool:
+    """Try an infeasible route with the reserve of its range, which is there for a longer path.
+
+    Returns:
+        Whether the route is now feasible. If not, none of the reserve has been taken.
+    """
+    if not (reserve := live.range_reserve(vehicle)):
+        return False
+    over = _metres_beyond_range(live, vehicle, itinerary)
+    log = live.vehicle_states[vehicle].log
+    before = log.extra_metres
+    if over > 0 or over + reserve <= before:
+        return False
+    log.extra_metres = over + reserve
+    if live.try_route(vehicle, itinerary):
+        log.extra_metres = before
+        return False
+    return True
+
+
+def _metres_beyond_range(live: LiveDay, vehicle: int, itinerary: Itinerary) -> float:
+    """How far a vehicle's whole day would exceed its listed range; negative if it is within it."""
+    with duty_limits_lifted(live, vehicle):
+        live.try_route(vehicle, itinerary)
+    driven = live.vehicle_states[vehicle].log.metres
+    to_drive = float(live.routes.route(vehicle)["metres"][1:].sum())
+    return driven + to_drive - live.problem.vehicles[vehicle].range_metres
+
+
 def stretch_duty(
     live: LiveDay, vehicle: int, itinerary: Itinerary, cause: str, most_seconds: float
 ) -> bool:
@@ -59,9 +88,7 @@ def stretch_duty(
     log = state.log
     listed = live.problem.vehicles[vehicle]
     before = log.extra_metres, log.break_delay, state.back_by
-    with duty_limits_lifted(live, vehicle):
-        live.try_route(vehicle, itinerary)
-    over = log.metres + live.routes.route(vehicle)["metres"][1:].sum() - listed.range_metres
+    over = _metres_beyond_range(live, vehicle, itinerary)
     if over > 0 and most_seconds < math.inf:
         return False
     log.extra_metres = max(log.extra_metres, over + live.range_reserve(vehicle))
@@ -79,9 +106,12 @@ def stretch_duty(
     if minutes > most or not fits(minutes):
         log.extra_metres, log.break_delay, state.back_by = before
         return False
-    if minutes:
+    warnings = []
+    if minutes or (over > 0 and log.break_delay):
         late = duration(log.break_delay)
-        log.flag = f"{cause}. The break of {listed.id}'s driver may start up to {late} late."
-    elif over > 0:
-        log.flag = f"{cause}. Vehicle {listed.id} may drive {over / 1000:.1f} km beyond its range."
+        warnings.append(f"The break of {listed.id}'s driver may start up to {late} late.")
+    if over > 0:
+        warnings.append(f"Vehicle {listed.id} may drive {over / 1000:.1f} km beyond its range.")
+    if warnings:
+        log.flag = " ".join([f"{cause}.", *warnings])
     return True

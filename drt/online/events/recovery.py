@@ -12,7 +12,8 @@ import numpy as np
 from drt.engine.activities import activity_of
 from drt.engine.itinerary import Itinerary, requests_in, without
 from drt.model.times import duration
-from drt.online.events.overtime import duty_limits_lifted, is_on_its_way, stretch_duty
+from drt.online.events.overtime import duty_limits_lifted, is_on_its_way, stretch_duty, use_reserve
+from drt.online.state.bookings import Booking
 from drt.online.state.live_day import LiveDay
 from drt_base.arrays import copy_records
 
@@ -37,12 +38,17 @@ def repair_route(live: LiveDay, vehicle: int, itinerary: Itinerary, cause: str =
     No rider is lost. One who no longer fits goes to any vehicle that keeps the promise, or else is
     flagged and served late, or else is stranded.
     """
-    if not live.try_route(vehicle, itinerary):
+    if live.try_route(vehicle, itinerary) and not use_reserve(live, vehicle, itinerary):
+        _move_or_delay_riders(live, vehicle, itinerary, cause)
+    else:
         live.commit(vehicle)
-        if not live.schedules[vehicle].keeps_breaks and is_on_its_way(live, vehicle):
-            stretch_duty(live, vehicle, itinerary, cause, math.inf)
-            live.commit(vehicle)
-        return
+    if not live.schedules[vehicle].keeps_breaks and is_on_its_way(live, vehicle):
+        stretch_duty(live, vehicle, live.routes.itinerary(vehicle), cause, math.inf)
+        live.commit(vehicle)
+
+
+def _move_or_delay_riders(live: LiveDay, vehicle: int, itinerary: Itinerary, cause: str) -> None:
+    """Commit what can be kept of an infeasible itinerary, and find places for its other riders."""
     displaced = _displace_waiting_riders(live, vehicle, itinerary, cause)
     shortened = live.routes.itinerary(vehicle)
     version = live.route_versions[vehicle]
@@ -89,7 +95,7 @@ def reinsert(live: LiveDay, numbers: Iterable[int], cause: str) -> None:
     for number in late:
         booking = bookings[number]
         minutes = _least_late_minutes(live, number)
-        booking.allowed_lateness = 0 if minutes is None else 60 * minutes
+        booking.allowed_lateness = lateness_of_turn(booking) if minutes is None else 60 * minutes
         if minutes is not None and _insert(live, number):
             booking.flag = lateness_flag(cause, booking.allowed_lateness)
         else:
@@ -117,6 +123,14 @@ def lateness_flag(cause: str, seconds: float) -> str:
     if not seconds:
         return f"{cause}."
     return f"{cause}. The promise may be missed by up to {duration(seconds)}."
+
+
+def lateness_of_turn(booking: Booking) -> float:
+    """The seconds by which a ride must miss its promise, to follow the one before in its journey.
+
+    Its `allowed_lateness` is never less, since the engine needs a window that is not empty.
+    """
+    return max(0.0, booking.request.turn[0] - booking.pickup_window[1])
 
 
 def _displace_waiting_riders(
@@ -159,7 +173,8 @@ def _least_late_minutes(live: LiveDay, number: int) -> int | None:
         live.apply_promise(number)
         return live.routes.cheapest_insertion(number).found
 
-    minutes = bisect_left(range(_MOST_LATE_MINUTES), True, key=fits)
+    least = math.ceil(lateness_of_turn(live.bookings[number]) / 60)
+    minutes = bisect_left(range(_MOST_LATE_MINUTES), True, lo=least, key=fits)
     return minutes if minutes < _MOST_LATE_MINUTES else None
 
 

@@ -22,7 +22,8 @@ from drt.online.state.vehicle_state import VehicleState
 from network.snapping.snap import Places
 
 # Under traffic, the path that is driven may be longer than the usual one. So this share of a range
-# is not planned for.
+# is not planned for. A plan made in advance keeps less (`engine/packing.py`), since it is measured
+# on the roads and repaired before anyone drives it. What a live day has driven cannot be undone.
 _RANGE_RESERVE = 0.02
 
 # A drive as a straight line: from its `start`, by an `offset` in (lon, lat), in so many `seconds`.
@@ -63,6 +64,7 @@ class LiveDay:
         stranded: The accepted bookings that no vehicle can take, each with the cause.
         newly_accepted: The bookings that were accepted since the last search.
         journeys: The ids of the requests of each journey so far, by its name.
+        changed_journeys: Those in which a promise has changed since they were last put in turn.
         breakdown_notes: A sentence on each breakdown, for the plan's notes.
         unsaved_bookings: The numbers of the bookings that changed since the day was last saved.
         unsaved_set_aside: The ids of the requests that were set aside since then.
@@ -104,6 +106,7 @@ class LiveDay:
         self.stranded: dict[int, str] = {}
         self.newly_accepted: list[int] = []
         self.journeys: dict[str, list[str]] = {}
+        self.changed_journeys: set[str] = set()
         self.breakdown_notes: list[str] = []
         self.unsaved_bookings: set[int] = set()
         self.unsaved_set_aside: set[str] = set()
@@ -158,6 +161,11 @@ class LiveDay:
             raise UnknownIdError(f"There is no request {request_id!r}. Book it first.")
         return booking
 
+    def bookings_of_journey(self, journey: str) -> list[Booking | SetAsideBooking]:
+        """The bookings that are part of a journey, in order of arrival."""
+        bookings = map(self.booking_of, self.journeys.get(journey, ()))
+        return [one for one in bookings if one.request.journey == journey]
+
     def vehicle_number(self, vehicle_id: str) -> int:
         """The number of the vehicle with an id. Raises `UnknownIdError` if there is none."""
         ids = [one.id for one in self.problem.vehicles]
@@ -171,8 +179,18 @@ class LiveDay:
         If the policy forbids reassignment, the booking is also tied to `vehicle`.
         """
         tied_to = None if self.policy.reassign else vehicle
-        self.routes.apply_promise(number, self.bookings[number], tied_to)
+        booking = self.bookings[number]
+        if booking.request.journey:
+            opens, closes = booking.pickup_window
+            booking = replace(booking, pickup_window=(max(opens, booking.request.turn[0]), closes))
+        self.routes.apply_promise(number, booking, tied_to)
+        self.mark_changed(number)
+
+    def mark_changed(self, number: int) -> None:
+        """Note that a booking must be saved, and that its journey must be put in turn again."""
         self.unsaved_bookings.add(number)
+        if journey := self.requests[number].journey:
+            self.changed_journeys.add(journey)
 
     def try_route(self, vehicle: int, itinerary: Itinerary) -> list[int]:
         """Give a vehicle a route from where it is next free. It is driven only after `commit`.
