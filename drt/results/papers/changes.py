@@ -27,7 +27,7 @@ _COLUMNS = (
     PaperColumn("Call", "text", 6),
     PaperColumn("Rider", "text", 20),
     PaperColumn("Phone", "phone", 18),
-    PaperColumn("Change", "text", 16),
+    PaperColumn("Change", "text", 17),
     PaperColumn("Pickup was", "time", 9),
     PaperColumn("Pickup is", "time", 9),
     PaperColumn("Window from", "time", 9),

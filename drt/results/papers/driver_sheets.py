@@ -65,8 +65,6 @@ def _span(start: float, end: float) -> str:
 
 def _rows(plan: Timetable, route: Route) -> Iterator[PaperRow]:
     """Each row has its time and its place, so that a page can begin with any of them."""
-    vehicle = plan.vehicles[route.vehicle]
-    depots = vehicle.start, vehicle.end  # One that breaks down ends elsewhere.
     on_board = 0
     for number, visit in enumerate(route.visits):
         is_end = number in (0, len(route.legs))
@@ -78,7 +76,7 @@ def _rows(plan: Timetable, route: Route) -> Iterator[PaperRow]:
             on_board += plan.persons(visit.boarding) - plan.persons(visit.alighting)
         elif is_end:
             task = "End" if number else "Start"
-            where = "Depot: " * (visit.stop in depots) + wording.stop_text(plan.stops[visit.stop])
+            where = f"Depot: {wording.stop_text(plan.stops[visit.stop])}"
             leave = None if number else minute_of(visit.departure)
             cells = minute_of(visit.start), task, where, "", "", "", on_board, leave, ""
             yield PaperRow(cells, "depot")

@@ -79,7 +79,8 @@ def _words(text: str) -> tuple[str, ...]:
 
 def _names_of_people(plan: Timetable) -> _Phrases:
     """The names of the riders and the drivers, whole and word by word."""
-    names = {one.rider.name for one in (*plan.requests, *plan.set_aside, *(plan.changes or ()))}
+    names = {entry.rider.name for entry in tables.entries(plan)}
+    names |= {change.rider.name for change in plan.changes or ()}
     names |= {vehicle.driver for vehicle in plan.vehicles}
     return _Phrases([*names, *(word for name in names for word in _words(name) if word.isalpha())])
 
@@ -93,9 +94,10 @@ def _changes(plan: Timetable, unnamed: Timetable) -> tuple[Change, ...] | None:
     """The changes under the new ids. A request or a vehicle that is gone has none."""
     if plan.changes is None:
         return None
-    before = (*sorted(plan.set_aside, key=lambda row: row.position), *plan.requests)
-    after = (*unnamed.set_aside, *unnamed.requests)
-    requests = {old.id: new.id for old, new in zip(before, after, strict=True)}
+    rows = zip(tables.entries(plan), tables.entries(unnamed), strict=True)
+    requests = {old.id: new.id for old, new in rows if isinstance(old, SetAside)}
+    # An invalid row may repeat the id of a request.
+    requests |= {old.id: new.id for old, new in zip(plan.requests, unnamed.requests, strict=True)}
     vehicles = {old.id: new.id for old, new in zip(plan.vehicles, unnamed.vehicles, strict=True)}
     vehicles[""] = ""
     return tuple(
@@ -125,7 +127,7 @@ def _opening(reason: str) -> str:
 
 def _personal_texts(plan: Timetable, unnamed: Timetable) -> Iterator[str]:
     """Every text that the anonymised plan leaves out."""
-    for entry in (*plan.requests, *plan.set_aside):
+    for entry in tables.entries(plan):
         yield from (entry.id, entry.journey, *astuple(entry.rider), *entry.extras.values())
     for change in plan.changes or ():
         yield from (change.request_id, *astuple(change.rider))

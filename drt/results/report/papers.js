@@ -40,7 +40,7 @@
     const columns = sheet.columns.filter(({kind}) => kind !== "remark"), remarks = sheet.columns.filter(({kind}) => kind === "remark");
     const colSpan = columns.length, shared = columns.filter(isWide).reduce((sum, one) => sum + one.width, 0);
     const table = element("table", {},
-      element("colgroup", {}, ...columns.map(one => element("col", {style: isWide(one) ? `width: ${60 * one.width / shared}%` : ""}))),
+      element("colgroup", {}, ...columns.map(one => element("col", {style: isWide(one) ? `width: ${one.width * Math.min(60 / shared, 1.4)}%` : ""}))),
       element("thead", {},
         element("tr", {className: "title"}, element("th", {colSpan}, ...tools, element("h2", {}, sheet.title), element("p", {}, sheet.facts))),
         element("tr", {className: "headings", hidden: !rowCount(sheet)}, ...columns.map(one => element("th", {className: one.kind}, one.heading)))));
