@@ -67,11 +67,6 @@ def large_osm_file(source: Any) -> Path | None:
     return path if is_osm_file(path) and path.stat().st_size > _LARGE_BYTES else None
 
 
-def is_large(source: Any) -> bool:
-    """Whether a source is cut."""
-    return large_osm_file(source) is not None
-
-
 def load_extract(source: Any, vehicle: VehicleProfile, box: Box | None = None) -> Extract:
     """Load the roads that a vehicle may use. Files and downloads go through the cache.
 

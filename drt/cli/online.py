@@ -117,5 +117,5 @@ def _serve(
         raise InputError('drt serve needs the extra serve: pip install ".[serve]" in a clone.')
     from drt.online.server.launch import serve
 
-    settings = read_scenario(scenario, flags, ("fleet", "stops", "traffic"))
+    settings = read_scenario(scenario, flags, ("fleet", "stops", "places", "traffic"))
     serve(settings, db, host=host, port=port, token=token, now=now, tell=typer.echo)

@@ -27,6 +27,7 @@ def build_problem(
     requests: Source,
     fleet: Source,
     stops: Source | None = None,
+    places: Source | None = None,
     rules: Rules | None = None,
     costs: Costs | None = None,
     columns: Mapping[str, str] | None = None,
@@ -43,6 +44,8 @@ def build_problem(
         fleet: The table of vehicles, as a file or a DataFrame.
         stops: The table of stops, as a file or a DataFrame; or a GTFS feed; or `"osm"` for the bus
             stops in the road data. Needed if requests or depots name stops.
+        places: Your own address book, as a file or a DataFrame with `name`, `lat` and `lon`. An
+            address may be the name of one of its rows.
         rules: The service rules, such as window widths and ride limits. By default, `Rules()`.
         costs: The prices by which plans are compared. By default, `Costs()`.
         columns: Your headers for the standard columns, as in `{"request_id": "Reserva"}`.
@@ -66,6 +69,7 @@ def build_problem(
         requests=requests,
         fleet=fleet,
         stops=stops,
+        places=places,
         columns=columns,
         date=date,
         timezone=timezone,

@@ -1,5 +1,6 @@
 """Reading the requests, the fleet and the stops of one service day together."""
 
+import contextlib
 import datetime as dt
 from collections.abc import Mapping
 from dataclasses import replace
@@ -12,6 +13,7 @@ from drt.inputs.faults import Faults
 from drt.inputs.formats.grid import Grid
 from drt.inputs.formats.sources import Source, short_name
 from drt.inputs.garbage import without_garbage_collection
+from drt.inputs.headers.synonyms import normalised_header
 from drt.inputs.places.registry import StopRegistry
 from drt.inputs.row_ids import number_rows
 from drt.inputs.tables.columns import parse_column_mapping
@@ -25,6 +27,7 @@ from drt.inputs.times.request_times import CLOCK_COLUMNS, DATED_COLUMNS, spell_o
 from drt.model.entities import Request, SetAside, Vehicle
 from drt.model.settings import Rules
 from drt.model.times import ServiceDay
+from drt_base.errors import InputError
 from drt_base.progress import progress_bar
 from network.roads import RoadNetwork
 
@@ -39,6 +42,7 @@ class DayTables(NamedTuple):
     date: dt.date | str | None
     timezone: str | None
     skip_invalid: bool
+    places: Source | None = None
 
 
 class Inputs(NamedTuple):
@@ -72,6 +76,7 @@ def read_inputs(
     requests: Source | None,
     fleet: Source,
     stops: Source | None = None,
+    places: Source | None = None,
     columns: Mapping[str, str] | None = None,
     date: dt.date | str | None = None,
     timezone: str | None = None,
@@ -88,6 +93,7 @@ def read_inputs(
         requests=requests,
         fleet=fleet,
         stops=stops,
+        places=places,
         columns=columns or {},
         date=date,
         timezone=timezone,
@@ -101,6 +107,7 @@ def read_inputs(
         "roads": roads.extract.name,
         "traffic": roads.traffic_name,
         "stops": stops,
+        "places": places,
         "requests": requests,
         "fleet": fleet,
         "vehicle": roads.vehicle.name,
@@ -122,8 +129,10 @@ def read_day(roads: RoadNetwork | None, rules: Rules, tables: DayTables, faults:
         given_date = None if tables.date is None else parse_date(tables.date)
     with faults.gathering():
         zone = parse_zone(tables.timezone or zone.key)
-    registry = StopRegistry(roads, tables.stops, rules.max_snap_metres, user_headers, faults)
     request_table = _open_table(tables.requests, "requests", user_headers, faults)
+    stop_headers = _headers_for_stops(user_headers, tables, request_table)
+    registry = StopRegistry(roads, tables.stops, rules.max_snap_metres, stop_headers, faults)
+    registry.add_places(tables.places, user_headers, faults)
     fleet_table = _open_table(tables.fleet, "fleet", user_headers, faults)
     has_date_column = request_table.has("date") or fleet_table.has("date")
     if "date" in user_headers and not (faults or has_date_column):
@@ -208,6 +217,23 @@ def _open_table(
             table.require("seats")
         return table
     return InputTable(Grid(), role)
+
+
+def _headers_for_stops(
+    user_headers: Mapping[str, str], tables: DayTables, requests: InputTable
+) -> Mapping[str, str]:
+    """The user's headers for the stops. That for `name` may be meant for the riders alone."""
+    header = user_headers.get("name")
+    if header is None:
+        return user_headers
+    if normalised_header(header) != normalised_header(requests.headers.get("name", "")):
+        if tables.stops is None and tables.places is None and requests.headers:
+            requests.note(f"--column or [columns] gives {header} for name, but no table has that.")
+        return user_headers
+    with contextlib.suppress(InputError):  # The registry reports it.
+        if tables.stops is not None and InputTable(tables.stops, "stops", user_headers).has("name"):
+            return user_headers
+    return {column: one for column, one in user_headers.items() if column != "name"}
 
 
 def _note_requests(request_dates: DateColumns, given_date: dt.date | None) -> None:

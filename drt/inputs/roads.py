@@ -3,23 +3,25 @@
 import datetime as dt
 import os
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
 
 from drt.inputs.formats.sources import Source, short_name
+from drt.inputs.places.area import named_points
 from drt.inputs.places.registry import is_osm
 from drt.inputs.tables.table import InputTable
 from drt.inputs.tables.traffic import read_traffic
 from drt.inputs.times.date_formats import parse_date
-from drt_base.arrays import Floats
 from drt_base.errors import InputError
+from network.addresses.gazetteer import Gazetteer
 from network.cutting import cut_around
-from network.extract import Extract, is_large, load_extract
+from network.extract import Extract, large_osm_file, load_extract
 from network.roads import RoadNetwork
 from network.rules.vehicle_profiles import vehicle_profile
-from network.sources.ways import Box, Point
+from network.sources.ways import Box
 from network.traffic.built_in import PROFILES, is_rural
 
 _IS_LEFT_HAND = {None: None, "left": True, "right": False}
@@ -47,8 +49,9 @@ def load_roads(
             built-in profile of a city or of the country; or `"none"` for free flow all day.
         vehicle: `"car"`, `"taxi"` or `"bus"`. It decides access, turn bans and the top speed.
         driving_side: `"left"` or `"right"`. By default, the side on which the country drives.
-        around: Tables of stops, requests or trips. An OpenStreetMap file above 8 MB is cut to the
-            area of their coordinates, with a margin wide enough to change no drive among them.
+        around: Tables of stops, places, requests or trips. An OpenStreetMap file above 8 MB is cut
+            to the area of their coordinates and addresses, with a margin wide enough to change no
+            drive among them.
         date: The day whose access rules hold, where the map gives them by weekday or date. By
             default a working day. A problem that has a date uses that date instead.
 
@@ -77,8 +80,13 @@ def roads_around(
     profile = vehicle_profile(vehicle)
     table, notes = read_traffic(traffic)
 
+    large_file = large_osm_file(source)
+    gazetteer = Gazetteer(large_file)  # Read once, for both the cut and the tables.
+
     def load(box: Box | None) -> RoadNetwork:
         extract = load_extract(source, profile, box)
+        if large_file:
+            extract = replace(extract, gazetteer=gazetteer)
         is_city_profile = isinstance(traffic, str) and traffic == "weekday"
         advice = [_RURAL_NOTE] if is_city_profile and is_rural(extract.streets) else []
         return RoadNetwork(
@@ -90,7 +98,7 @@ def roads_around(
             traffic_name=short_name(traffic),
         )
 
-    return cut_around(_points(tables), load) if is_large(source) else load(None)
+    return cut_around(named_points(tables, gazetteer), load) if large_file else load(None)
 
 
 def under_traffic(roads: RoadNetwork, traffic: Source) -> RoadNetwork:
@@ -110,12 +118,3 @@ def _traffic_for_extract(table: pd.DataFrame, traffic: Source, extract: Extract)
     if isinstance(traffic, str) and traffic in PROFILES:
         return table[table["road"].isin(["*", *np.unique(extract.streets.kind)])]
     return table
-
-
-def _points(tables: Iterable[InputTable]) -> Floats:
-    """All (lon, lat) points in the tables. Faulty cells are left to each table's reader."""
-    points: list[Point] = []
-    for table in tables:
-        for prefix in ("", "origin_", "destination_", "depot_", "end_"):
-            points += filter(None, table.points(prefix))
-    return np.array(points, np.float64).reshape(-1, 2)

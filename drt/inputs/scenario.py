@@ -29,7 +29,7 @@ from drt_base.errors import InputError, prefix_errors
 from network.roads import RoadNetwork
 from network.sources.locate import is_place_name
 
-DAY_ROLES = "requests", "fleet", "stops", "traffic"
+DAY_ROLES = "requests", "fleet", "stops", "places", "traffic"
 
 _PATH_KEYS = {
     "roads",
@@ -141,6 +141,7 @@ class Scenario(Settings):
         """
         user_headers = parse_column_mapping(self.columns)
         files = {"stops": self.stops, "requests": self.requests, "fleet": self.fleet}
+        files["places"] = self.places
         if whole or is_osm(self.stops) or (self.demand and not (self.stops or self.requests)):
             files = {}
 
@@ -156,6 +157,7 @@ class Scenario(Settings):
                 requests=self.requests,
                 fleet=self.fleet,
                 stops=self.stops,
+                places=self.places,
                 columns=self.columns,
                 date=self.date,
                 timezone=self.timezone,
@@ -205,6 +207,7 @@ class Scenario(Settings):
             requests=table,
             fleet=self.required("fleet"),
             stops=self.stops,
+            places=self.places,
             columns=self.columns,
             date=self.date,
             timezone=self.timezone,

@@ -59,7 +59,7 @@ class InputCache:
 
     def roads(self, settings: RunSettings) -> RoadNetwork:
         """A run's road network, which may be cut to the area of its tables."""
-        key = settings.model_dump_json(include=ROAD_KEYS | {"stops", "requests", "fleet"})
+        key = settings.model_dump_json(include=ROAD_KEYS | {"stops", "places", "requests", "fleet"})
         points = self._cached(key, settings.road_network).streets.points
         # Tables that differ mostly leave the roads the same, and then one matrix can serve both.
         fingerprint = f"{settings.model_dump_json(include=ROAD_KEYS)} {len(points)} {points.sum()}"

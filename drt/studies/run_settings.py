@@ -18,8 +18,8 @@ from network.sources.locate import layer_files
 
 ROAD_KEYS = {"roads", "traffic", "vehicle", "driving_side"}
 _INPUT_KEYS = ROAD_KEYS | {
-    "requests", "demand", "cut", "fleet", "stops", "rules", "columns", "date", "timezone",
-    "skip_invalid",
+    "requests", "demand", "cut", "fleet", "stops", "places", "rules", "columns", "date",
+    "timezone", "skip_invalid",
 }  # fmt: skip
 # By mode, the keys that cannot change the result of a run.
 _NO_EFFECT = {

@@ -1,6 +1,7 @@
 """Finding addresses on the map, without any server.
 
-`gazetteer` holds what the map names, as the `records` that `localities` assigns to towns. `finder`
-looks an address up in it: `spelling` and `parsing` read the text, `house_numbers` and `streets`
-place it, and `matches` words the answer.
+The `gazetteer` holds the `records` of what the map names, which `localities` assigns to towns. The
+`finder` looks an address up: `spelling` and `parsing` read its text, `name_index` has the entries
+of each name, `towns` keeps those in the right town, `streets` and `house_numbers` place a number,
+and `matches` words the result.
 """

@@ -4,7 +4,7 @@ import json
 from collections.abc import Callable
 from functools import cached_property
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -13,6 +13,9 @@ from drt_base.arrays import offsets
 from drt_base.errors import InputError
 from drt_base.progress import progress_bar
 from network.addresses.records import House, Locality, NamedPlace, NamedStreet, Settlement
+
+if TYPE_CHECKING:
+    from network.addresses.finder import AddressFinder
 
 
 class _Names(NamedTuple):
@@ -74,6 +77,13 @@ class Gazetteer:
     def street_localities(self) -> list[Locality]:
         """The locality of the middle of each of the `streets`."""
         return self._addresses.street_localities
+
+    @cached_property
+    def finder(self) -> "AddressFinder":
+        """Looks up addresses among all of these."""
+        from network.addresses.finder import AddressFinder
+
+        return AddressFinder(self)
 
     @cached_property
     def _names(self) -> _Names:

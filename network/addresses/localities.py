@@ -37,7 +37,7 @@ class Surroundings:
 
     def localities(self, points: Sequence[Point], stated: Sequence[Locality]) -> list[Locality]:
         """The locality of each point: what its tags state, completed from its surroundings."""
-        flat = _in_metres(points)
+        flat = in_metres(points)
         guesses = zip(
             self._towns.within(flat, _NEIGHBOUR_METRES),
             self._nearest_settlements(flat, (*_TOWN_KINDS, "hamlet")),
@@ -77,7 +77,7 @@ class _Names:
     def __init__(self, named_points: Iterable[tuple[str, Point]]) -> None:
         kept = [(name, point) for name, point in named_points if name]
         self._names = np.array([*(name for name, _ in kept), ""], object)
-        self._tree = KDTree(_in_metres([point for _, point in kept]))
+        self._tree = KDTree(in_metres([point for _, point in kept]))
 
     def nearest(self, flat: Floats) -> tuple[Floats, np.ndarray]:
         """The distance to the nearest point and its name; infinite and blank if there is none."""
@@ -90,7 +90,7 @@ class _Names:
         return list(self._names[numbers])
 
 
-def _in_metres(points: Sequence[Point]) -> Floats:
+def in_metres(points: Sequence[Point]) -> Floats:
     """Points as three coordinates from the earth's centre, so that one tree serves any area."""
     lon, lat = np.radians(np.array(points, np.float64).reshape(-1, 2)).T
     radius = np.degrees(metres_per_degree(0.0)[0])

@@ -95,6 +95,11 @@ def cached_download(place: str | shapely.Geometry) -> RoadFile:
     return RoadFile(path, (unknown,) if isinstance(place, str) else ())
 
 
+def is_download(path: Path) -> bool:
+    """Whether a file is one that `cached_download` keeps."""
+    return path.name.startswith("download-") and path.parent == cache.folder().absolute()
+
+
 def _checksum(download: Path, notes: Path) -> bytes:
     """A hash of a download and its notes. One made by an earlier version has no notes."""
     return cache.content_key(*(file for file in (download, notes) if file.exists())).encode()

@@ -29,6 +29,8 @@ def could_hold(column: str, cells: Sequence[str]) -> bool:
         return any(map(_is_time, texts))
     if column.endswith("_stop"):
         return 2 * sum(_is_time(text) and not text.isdecimal() for text in texts) <= len(texts)
+    if column.endswith("_address"):
+        return 2 * sum(map(_is_time, texts)) <= len(texts)
     if column.endswith("lat"):
         return any(is_degrees(text) or typed_point(text) for text in texts)
     if column.endswith("lon"):

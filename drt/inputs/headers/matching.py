@@ -6,6 +6,7 @@ from functools import lru_cache
 
 from drt.inputs.formats.grid import HeaderFit
 from drt.inputs.headers.contents import SAMPLE_ROWS, could_hold, is_time_column
+from drt.inputs.headers.details import detail_meaning, names_an_address
 from drt.inputs.headers.synonyms import (
     STANDARD_NAME_RANK,
     USER_HEADER_RANK,
@@ -19,6 +20,10 @@ from drt.inputs.tables.columns import COLUMNS, REQUIRED_COLUMNS, column_flag, he
 _LONGEST_HEADER = 100
 # Optional columns, which loose synonyms match only in a table that needs them for a required one.
 _OPTIONAL = "passengers wheelchairs wheelchair_spaces date shift_start shift_end count"
+# The user's header for one of these may be meant for the stops, so these tables need not have it.
+_SHARED_WITH_STOPS = {"requests": ("name",), "places": ("name", "lat", "lon")}
+# Any list of people has these, so they do not tell which sheet or row is a table's.
+_NOT_COUNTED = {"requests": {"", "name", "phone", "notes"}, "fleet": {"", "driver"}}
 
 Rows = Sequence[list[str]]
 _Synonyms = list[tuple[int, str]]  # The position of a header's cell, and a column that it may name.
@@ -50,16 +55,18 @@ class HeaderMatcher:
 
     Attributes:
         role: The kind of table, such as `requests`.
-        user_headers: The user's header for each of its standard columns that has one.
+        user_headers: The user's header for each standard column that the table must have by it.
     """
 
     def __init__(self, role: str, user_headers: Mapping[str, str]) -> None:
         self.role = role
-        self.user_headers = {
+        self._mapping = {
             key: value for key, value in user_headers.items() if key in COLUMNS[role].split()
         }
+        shared = _SHARED_WITH_STOPS.get(role, ())
+        self.user_headers = {key: one for key, one in self._mapping.items() if key not in shared}
         self._column_by_user_header = {
-            normalised_header(header): column for column, header in self.user_headers.items()
+            normalised_header(header): column for column, header in self._mapping.items()
         }
 
     def meaning(self, header: str) -> Meaning:
@@ -78,19 +85,19 @@ class HeaderMatcher:
 
     def match(self, header: list[str], rows: Rows) -> HeaderMatch:
         """Match each cell of a header to a column. The rows below it settle loose synonyms."""
-        close, synonyms = _read_names(self.role, tuple(self.user_headers.items()), tuple(header))
+        close, synonyms = _read_names(self.role, tuple(self._mapping.items()), tuple(header))
         match = HeaderMatch([*close.columns], [*close.assumed], {**close.clashes}, close.fit)
         loose = _loose_positions(synonyms, rows[:SAMPLE_ROWS])
-        if not loose:
-            return match
-        for choices in REQUIRED_COLUMNS.get(self.role, {}).values():
+        for choices in REQUIRED_COLUMNS.get(self.role, {}).values() if loose else ():
             if not any(map(close.has, choices)) or _fills_gaps(match, choices, loose, rows):
                 _match_loosely(match, choices, loose, header)
-        if not close.fit.complete:
+        if loose and not close.fit.complete:
             for column in _OPTIONAL.split():
                 if len(free := _unmatched_positions(match, loose, column)) == 1:
                     _take(match, column, free[0])
-        match.fit = _fit(self.role, close, match)
+        _match_details(self.role, match, header, rows[:SAMPLE_ROWS])
+        if match.columns != close.columns:
+            match.fit = _fit(self.role, close, match)
         return match
 
 
@@ -154,7 +161,7 @@ def _fit(role: str, close: HeaderMatch, match: HeaderMatch) -> HeaderFit:
     requirements = REQUIRED_COLUMNS.get(role, {})
     complete = all(any(map(close.has, choices)) for choices in requirements.values())
     usable = all(_is_met(match, choices) for name, choices in requirements.items() if name != "id")
-    return HeaderFit(complete, usable, len(set(match.columns) - {""}))
+    return HeaderFit(complete, usable, len(set(match.columns) - _NOT_COUNTED.get(role, {""})))
 
 
 def _match_loosely(
@@ -178,6 +185,27 @@ def _match_loosely(
                     f"{' and '.join(header[one] for one in free)} could each be {column}. Say "
                     f"which, as in {column_flag(column, header[free[0]])}."
                 )
+
+
+def _match_details(role: str, match: HeaderMatch, header: list[str], rows: Rows) -> None:
+    """Match addresses, names and the like to the cells that are left, the likeliest first."""
+    meanings = ((detail_meaning(role, text), position) for position, text in enumerate(header))
+    for (rank, column), position in sorted((one, place) for one, place in meanings if one):
+        stop_column = column.replace("_address", "_stop")
+        # Under `Pickup address`, which loosely names the stop, the cells may be either.
+        is_renamed = match.columns[position] == stop_column and position in match.assumed
+        is_renamed = is_renamed and names_an_address(header[position])
+        if column in match.columns or (match.columns[position] and not is_renamed):
+            continue
+        if rank and not is_renamed and not could_hold(column, _cells(rows, position)):
+            continue
+        if is_renamed:
+            match.assumed.remove(position)
+        match.columns[position] = column
+        if rank:
+            match.assumed.append(position)
+        else:
+            match.clashes.pop(stop_column, None)
 
 
 def _plainest(

@@ -10,7 +10,7 @@ from functools import cache
 from itertools import permutations, product
 from typing import NamedTuple
 
-from drt.inputs.tables.columns import COLUMNS, header_words
+from drt.inputs.tables.columns import COLUMNS, DETAIL_COLUMNS, header_words
 
 # Ranks of a `Meaning`. Close synonyms rank after these, in the order in which they are listed.
 USER_HEADER_RANK = 0
@@ -122,6 +122,10 @@ _WHOLE_POINTS: dict[str, list[tuple[str, ...]]] = {
     "depot_lat": _LOOSE_SYNONYMS["depot_stop"],
     "end_lat": [("end", _PLACE)],
 }
+_PLACE_NAMES: list[tuple[str, ...]] = [
+    ("place location site label title ort ziel bezeichnung local lugar luogo lieu nombre nom",),
+    ("place location site ort orts", "name"),
+]
 _BRACKETS = re.compile(r"\([^)]*\)|\[[^]]*\]")
 _FILLERS = {"of", "de", "di", "requested", "desired", "preferred", "wanted", "scheduled", "planned"}
 
@@ -162,10 +166,22 @@ def loose_meanings(role: str, header: str) -> list[str]:
     return []
 
 
+def without_remarks(header: str) -> str:
+    """A normalised header without its fillers, and without any remark in brackets."""
+    words = header_words(_BRACKETS.sub(" ", header))
+    return "".join(word for word in words if word not in _FILLERS)
+
+
+def _planned_columns(role: str) -> list[str]:
+    """The columns of a kind of table, but for those that `details` matches."""
+    details = DETAIL_COLUMNS.get(role, "").split()
+    return [column for column in COLUMNS[role].split() if column not in details]
+
+
 @cache
 def _close_index(role: str) -> tuple[dict[str, str], dict[str, Meaning]]:
     """The columns of a kind of table by their normalised names, and by their close synonyms."""
-    columns = COLUMNS[role].split()
+    columns = _planned_columns(role)
     synonyms = {
         normalised_header(synonym): Meaning(column, rank)
         for column in columns
@@ -180,10 +196,12 @@ def _close_index(role: str) -> tuple[dict[str, str], dict[str, Meaning]]:
 def _loose_index(role: str) -> dict[str, list[str]]:
     """The columns of a kind of table that each normalised loose synonym could stand for."""
     # A layer of residents or zones needs no column of places, whatever else it has.
-    columns = [] if role in ("weights", "zones") else COLUMNS[role].split()
+    columns = [] if role in ("weights", "zones") else _planned_columns(role)
     found: dict[str, list[str]] = {}
     for column in columns:
         phrases = _LOOSE_SYNONYMS.get(column, [])
+        if role == "places" and column == "name":
+            phrases = _PLACE_NAMES
         if column in _WHOLE_POINTS and column.replace("lat", "stop") not in columns:
             phrases = phrases + _WHOLE_POINTS[column]
         for phrase in phrases:

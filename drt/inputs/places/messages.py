@@ -1,8 +1,10 @@
 """Messages about points that vehicles cannot serve where they were given."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
+from drt.inputs.formats.grid import UNNUMBERED
 from drt_base.arrays import Floats
+from network.addresses.matches import Match
 from network.roads import RoadNetwork
 from network.snapping.obstacles import Obstacle, Outcome, obstacles
 from network.sources.ways import Point
@@ -49,8 +51,22 @@ def moved_note(what: str, cases: Sequence[str]) -> str:
 
     `what` names the points in the plural, as in `stops`.
     """
+    return f"vehicles cannot stop at {len(cases):,} of the {what}: {_first_few(cases)}."
+
+
+def doubtful_note(name: str, matches: Mapping[str, tuple[int, Match]]) -> str:
+    """A note on the addresses that were not found exactly.
+
+    `name` is their role, such as `origin`. `matches` has the first row and the match of each text.
+    """
+    cases = [
+        f"{text!r}{'' if row == UNNUMBERED else f' in row {row}'} is taken as {match.text}"
+        for text, (row, match) in sorted(matches.items(), key=lambda item: item[1][0])
+    ]
+    count = f"{len(cases):,} {name} addresses" if len(cases) > 1 else f"one {name} address"
+    return f"check {count}: {_first_few(cases)}."
+
+
+def _first_few(cases: Sequence[str]) -> str:
     rest = len(cases) - _MOST_NAMED
-    named = "; ".join(cases[:_MOST_NAMED])
-    if rest > 0:
-        named += f"; and {rest:,} more"
-    return f"vehicles cannot stop at {len(cases):,} of the {what}: {named}."
+    return "; ".join(cases[:_MOST_NAMED]) + (f"; and {rest:,} more" if rest > 0 else "")

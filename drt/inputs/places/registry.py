@@ -8,20 +8,22 @@ from functools import cached_property
 
 import numpy as np
 
-from drt.inputs.cells.coordinates import is_link, typed_point
 from drt.inputs.faults import Faults
 from drt.inputs.formats.sources import Source
 from drt.inputs.garbage import without_garbage_collection
+from drt.inputs.places.address_book import AddressBook
 from drt.inputs.places.messages import far_point_fault, moved_note, reason_for_moving
 from drt.inputs.places.place import Place, point_of
+from drt.inputs.places.place_list import read_place_list
+from drt.inputs.places.row_places import PlaceReader, RowPlaces
 from drt.inputs.places.walking import StopChooser
-from drt.inputs.tables.points import NO_POSITION_IN_LINK
 from drt.inputs.tables.stop_list import StopList
 from drt.inputs.tables.table import InputTable
 from drt.model.entities import Stop
 from drt.model.settings import MAX_SNAP_METRES
 from drt.model.times import merged
 from drt_base.errors import InputError, refuse
+from network.addresses.matches import Match
 from network.roads import RoadNetwork
 from network.snapping.obstacles import Obstacle, Outcome, obstacles
 from network.snapping.snap import Places, snap
@@ -37,6 +39,7 @@ class StopRegistry:
     Attributes:
         given: Whether there is a table of stops.
         listed: The stops of the table that are near enough to a road, by id.
+        address_names: What each address that was looked up was matched to, by its point.
         notes: Warnings from reading.
     """
 
@@ -64,12 +67,14 @@ class StopRegistry:
         self._roads = roads
         self._max_snap_metres = max_snap_metres
         self._stop_list = StopList()
+        self._own_places: list[Match] | None = []  # None if their table is faulty.
         self._regional = False
         self._unreachable: dict[Point, Obstacle] = {}
         self._numbers: dict[str | Point, int] = {}
         self._keys: list[str | Point] = []  # The stop's id, or the address, of each number.
         self.given = source is not None
         self.listed = self._stop_list.usable
+        self.address_names: dict[Point, str] = {}
         self.notes: list[str] = []
         with nullcontext() if faults is None else faults.gathering():
             if source is not None and (roads or not is_osm(source)):
@@ -90,64 +95,46 @@ class StopRegistry:
 
     @property
     def is_sound(self) -> bool:
-        """Whether there are roads, and the table of stops, if any, has no faults."""
-        return bool(self._roads) and (self._stop_list.is_read or not self.given)
+        """Whether there are roads, and the tables of stops and places, if any, have no faults."""
+        has_stops = self._stop_list.is_read or not self.given
+        return bool(self._roads) and has_stops and self._own_places is not None
 
     def set_day(self, date: dt.date | None) -> None:
         """Apply the roads' access rules for a date. Call this before any stop is used."""
         self._roads = self._roads and self._roads.on_day(date)
 
+    def add_places(
+        self, source: Source | None, user_headers: Mapping[str, str], faults: Faults
+    ) -> None:
+        """Read the user's own places, if any, before any address. Faults go into `faults`."""
+        if source is None:
+            return
+        self._own_places = None
+        with faults.gathering():
+            table = InputTable(source, "places", user_headers)
+            self._own_places = read_place_list(table)
+            self.notes += table.notes()
+
     def read_places(
         self, table: InputTable, name: str, *, needed: bool = True, walk_metres: float = 0
-    ) -> list[Place | None]:
-        """Read each row's place, from the column `{name}_stop` or `{name}_lat` and `{name}_lon`.
+    ) -> RowPlaces:
+        """Read each row's place: a stop, coordinates or an address.
 
         Args:
             table: The requests or the fleet. It gets the faults and notes.
-            name: `origin`, `destination`, `depot` or `end`.
+            name: `origin`, `destination`, `depot` or `end`, with which the columns' names begin.
             needed: Whether a row without a place is a fault.
             walk_metres: How much farther than the snap limit an address may be from the roads.
-
-        Returns:
-            A listed stop or a (lon, lat) address for each row; None if it is blank or faulty.
         """
-        column = f"{name}_stop"
-        if not self.given and table.has(column):  # Then it may be a label, such as an address.
-            table.adopt_loose_synonyms(f"{name}_lat", f"{name}_lon")
-        if needed:
-            needed = table.require(column, f"{name}_lat {name}_lon", is_stop=self._stop_list.find)
-        ids = table.texts(column)
-        points = table.points(f"{name}_", stop_ids=self._stop_list.ids or ())
-        typed = zip(table.texts(f"{name}_lat"), table.texts(f"{name}_lon"), strict=True)
-        stops: list[Place | None] = [None] * len(table)
-        addresses: dict[int, Point] = {}
-        found = {text: self._stop_list.find(text) for text in table.distinct(column) if text}
-        named = {
-            text: self.listed.get(stop_id or "")
-            for text, stop_id in found.items()
-            if stop_id or not typed_point(text)
-        }
-        rows_with_both = 0
-        for index, (text, point, texts) in enumerate(zip(ids, points, typed, strict=True)):
-            names_stop = text in named
-            if names_stop and point:
-                rows_with_both += 1
-            if names_stop and (self.given or not (point or any(texts))):
-                stops[index] = named[text]
-                if not stops[index] and (remedy := self._remedy(text)):
-                    table.cell_fault(index, column, remedy)
-            elif point:
-                addresses[index] = stops[index] = point
-            elif needed and not (text or any(texts)):
-                table.fault(index, f"it has no {name}. Give {column}, or its lat and lon.")
+        stops = self._stop_list if self.given else None
+        book = self._address_book if self.is_sound else None
+        read = PlaceReader(table, name, stops, book).read(needed=needed)
         if self._roads:
-            self._check_reach(table, name, stops, addresses, walk_metres)
-        if rows_with_both:
-            table.note(
-                f"{rows_with_both:,} rows give their {name} both as a stop and as coordinates. "
-                f"The plan goes by the {'stop' if self.given else 'coordinates'}."
-            )
-        return stops
+            self._check_reach(table, name, read, walk_metres)
+        for index, match in read.matches.items():
+            if read.places[index] == match.point:
+                self.address_names.setdefault(match.point, match.name)
+        return read
 
     def why_unreachable(self, place: Place) -> str | None:
         """What keeps vehicles from a place that was read, as in `stop 7 lies on …`; or None."""
@@ -228,6 +215,10 @@ class StopRegistry:
         return stops, places
 
     @cached_property
+    def _address_book(self) -> AddressBook:
+        return AddressBook(self._own_places or [], self.listed, self.roads.gazetteer)
+
+    @cached_property
     def _stop_obstacles(self) -> dict[str, Obstacle]:
         points = np.array([(stop.lon, stop.lat) for stop in self.listed.values()])
         ids = list(self.listed)
@@ -238,8 +229,7 @@ class StopRegistry:
         self,
         table: InputTable,
         name: str,
-        places: list[Place | None],
-        addresses: dict[int, Point],
+        read: RowPlaces,
         walk_metres: float,
     ) -> None:
         """Refuse the addresses that are far from the roads, and note the places that are moved.
@@ -248,6 +238,8 @@ class StopRegistry:
         gives its reason. A depot has to be somewhere, so it is moved or refused.
         """
         is_depot = name in ("depot", "end")
+        places = read.places
+        addresses = {index: one for index, one in enumerate(places) if isinstance(one, tuple)}
         rows = list(addresses)
         near = obstacles(
             self.roads, np.array([*addresses.values()]), self._max_snap_metres + walk_metres
@@ -264,7 +256,10 @@ class StopRegistry:
                 if is_depot or outcome is Outcome.MOVED:
                     moved.append(f"stop {place.id} {reason_for_moving(obstacle)}")
             elif outcome is Outcome.OFF_ROAD or (is_depot and outcome is Outcome.ISOLATED):
-                table.fault(index, f"its {name} at {far_point_fault(addresses[index], obstacle)}")
+                found_as = f", {read.matches[index].name}," if index in read.matches else ""
+                table.fault(
+                    index, f"its {name}{found_as} at {far_point_fault(addresses[index], obstacle)}"
+                )
                 places[index] = None
             elif walk_metres:
                 continue  # Its rider walks to a stop, and no vehicle comes here.
@@ -288,15 +283,10 @@ class StopRegistry:
         stop_id = f"{lat},{lon}"
         while stop_id in self.listed:
             stop_id += "'"
-        return Stop(id=stop_id, lon=lon, lat=lat, road_point=road_point, snap_metres=snap_metres)
-
-    def _remedy(self, text: str) -> str | None:
-        """What to do about a cell that names no usable stop; None if the stops are at fault."""
-        if is_link(text):
-            return NO_POSITION_IN_LINK
-        if not self.given:
-            return "Give a stops file that lists it, or a latitude and longitude in its place."
-        return self._stop_list.remedy(text)
+        name = self.address_names.get(place, "")
+        return Stop(
+            id=stop_id, lon=lon, lat=lat, name=name, road_point=road_point, snap_metres=snap_metres
+        )
 
 
 def is_osm(source: Source | None) -> bool:

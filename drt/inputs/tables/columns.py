@@ -9,25 +9,34 @@ from functools import lru_cache
 from drt_base.errors import InputError
 
 _ENDS = "origin_lat origin_lon destination_lat destination_lon"
+# The columns that describe a row. They are matched after all others, and come back in the outputs.
+DETAIL_COLUMNS = {
+    "requests": "origin_address destination_address name phone notes",
+    "fleet": "depot_address end_address driver",
+    "points": "origin_address destination_address depot_address end_address",
+}
 COLUMNS = {
     "requests": f"request_id origin_stop destination_stop {_ENDS} pickup_earliest pickup_latest "
     "dropoff_earliest dropoff_latest depart_at arrive_by pickup_windows dropoff_windows "
     "passengers wheelchairs max_ride_minutes booked_at date synthetic needs priority journey_id "
-    "return_at required_vehicle private boarding_minutes",
+    f"return_at required_vehicle private boarding_minutes {DETAIL_COLUMNS['requests']}",
     "fleet": "vehicle_id seats wheelchair_spaces depot_stop depot_lat depot_lon end_stop end_lat "
     "end_lon shift_start shift_end max_duty_minutes count fixed_cost cost_per_km cost_per_hour "
-    "date break_minutes break_windows skills seats_per_wheelchair range_km",
+    "date break_minutes break_windows skills seats_per_wheelchair range_km "
+    + DETAIL_COLUMNS["fleet"],
     "stops": "stop_id lat lon name open location_type",
+    "places": "name lat lon",
     "traffic": "road time factor speed_kmh from_node to_node osm_way_id osm_start_node_id "
     "osm_end_node_id hour hour_of_day speed_kph_mean speed_mph_mean",
     "trips": f"{_ENDS} departure seconds",
     "weights": f"weight stop_id lat lon origin_stop destination_stop {_ENDS} origin_zone "
     "destination_zone",
     "zones": "zone_id lat lon",
-    "points": f"lat lon {_ENDS} depot_lat depot_lon end_lat end_lon",
+    "points": f"lat lon {_ENDS} depot_lat depot_lon end_lat end_lon {DETAIL_COLUMNS['points']}",
     "visits": "vehicle_id sequence stop_id arrival start departure boarding alighting load "
     "boarding_ids alighting_ids kind",
 }
+_ONLY_DETAILS = set(" ".join(DETAIL_COLUMNS.values()).split()) - set(COLUMNS["stops"].split())
 _SPELLINGS = {"latitude": "lat", "latitudine": "lat", "dest": "destination", "orig": "origin"}
 _SPELLINGS |= dict.fromkeys(("longitude", "longitudine", "lng", "long"), "lon")
 
@@ -38,8 +47,8 @@ _DESTINATION = "destination_stop", "destination_lat destination_lon"
 REQUIRED_COLUMNS: dict[str, dict[str, tuple[str, ...]]] = {
     "requests": {
         "id": ("request_id",),
-        "origin": _ORIGIN,
-        "destination": _DESTINATION,
+        "origin": (*_ORIGIN, "origin_address"),
+        "destination": (*_DESTINATION, "destination_address"),
         "time": (
             "depart_at", "arrive_by", "pickup_earliest", "pickup_latest", "dropoff_earliest",
             "dropoff_latest", "pickup_windows", "dropoff_windows",
@@ -48,9 +57,10 @@ REQUIRED_COLUMNS: dict[str, dict[str, tuple[str, ...]]] = {
     "fleet": {
         "id": ("vehicle_id",),
         "seats": ("seats",),
-        "depot": ("depot_stop", "depot_lat depot_lon"),
+        "depot": ("depot_stop", "depot_lat depot_lon", "depot_address"),
     },
     "stops": {"position": ("lat lon",)},
+    "places": {"name": ("name",), "position": ("lat lon",)},
     "zones": {"position": ("lat lon",)},
     "trips": {"origin": _ORIGIN[1:], "destination": _DESTINATION[1:], "time": ("departure",)},
     "traffic": {
@@ -83,7 +93,8 @@ def parse_column_mapping(columns: Mapping[str, str]) -> dict[str, str]:
             near = difflib.get_close_matches(key, standard, 1)
             remedy = f"Did you mean {near[0]}?" if near else 'Write, say, stop_id = "code".'
             raise InputError(f"[columns]: neither {key} nor {value} is a known column. {remedy}")
-        if key in standard:
+        # In `driver = "vehicle_id"`, it is the user's own header that happens to be standard.
+        if key in standard and not (key in _ONLY_DETAILS and value in standard - _ONLY_DETAILS):
             mapping[key] = value
         else:
             mapping[value] = key

@@ -6,6 +6,7 @@ from functools import partial
 
 from drt.inputs.cells.clocks import whole_seconds
 from drt.inputs.cells.numbers import parse_amount, parse_count
+from drt.inputs.places.place import Place
 from drt.inputs.places.registry import StopRegistry
 from drt.inputs.row_ids import read_ids
 from drt.inputs.tables.breaks import read_breaks
@@ -43,7 +44,9 @@ def read_fleet(
     seats = table.values("seats", parse_count, 0, needed=True)
     spaces, _ = read_wheelchairs(table, "wheelchair_spaces", "one space")
     depots = registry.read_places(table, "depot")
-    ends = registry.read_places(table, "end", needed=False)
+    ends = _end_places(table, registry, has_depot_addresses=bool(depots.matches))
+    drivers = table.texts("driver")
+    table.pass_on("driver")
     shifts = _shifts(table, day_start)
     duty = table.amounts("max_duty_minutes", math.inf)
     counts = _counts(table)
@@ -68,7 +71,7 @@ def read_fleet(
         return []
 
     fleet = []
-    depot_numbers = registry.numbers(depots)
+    depot_numbers = registry.numbers(depots.places)
     for index, extras in enumerate(table.extras()):
         depot = depot_numbers[index]
         end = ends[index]
@@ -89,10 +92,27 @@ def read_fleet(
             skills=skills[index],
             range_metres=1000 * range_km[index],
             breaks=breaks[index],
+            driver=drivers[index],
             extras=extras,
         )
         fleet += [replace(vehicle, id=name) for name in names[index]]
     return fleet
+
+
+def _end_places(
+    table: InputTable, registry: StopRegistry, *, has_depot_addresses: bool
+) -> list[Place | None]:
+    """Where each row's vehicle ends; None for its depot.
+
+    In a fleet that needs no address otherwise, an `end_address` with a cell that is not found may
+    be the user's own column. It is then only passed on.
+    """
+    ends = registry.read_places(table, "end", needed=False)
+    is_required = has_depot_addresses or table.is_mapped("end_address")
+    if not is_required and (fault := table.withdraw_faults("end_address")):
+        table.disregard("end_address", fault)
+        return [None if index in ends.matches else one for index, one in enumerate(ends.places)]
+    return ends.places
 
 
 def _counts(table: InputTable) -> list[int]:

@@ -80,7 +80,7 @@ def _point_in_one_cell(
     """
     lon_column, lat_column = f"{prefix}lon", f"{prefix}lat"
     lon, lat = texts
-    point = typed_point(lat, lon_first=_is_lon_first(table, lat_column)) if lat else None
+    point = typed_point(lat, lon_first=is_lon_first(table, lat_column)) if lat else None
     if point and lon:
         table.cell_fault(index, lat_column, f"That is a whole point, so leave {lon_column} blank.")
         return None
@@ -112,7 +112,7 @@ def _add_pasted_points(
     if not table.has(column):
         return
     cells = table.cells(column)
-    lon_first = _is_lon_first(table, column)
+    lon_first = is_lon_first(table, column)
     texts = (text for text in table.distinct(column) if text not in stop_ids)
     pasted = {text: point for text in texts if (point := typed_point(text, lon_first=lon_first))}
     if pasted:
@@ -121,13 +121,13 @@ def _add_pasted_points(
 
 
 def _note_example(table: "InputTable", column: str, text: str) -> None:
-    if point := typed_point(text, lon_first=_is_lon_first(table, column)):
+    if point := typed_point(text, lon_first=is_lon_first(table, column)):
         table.note(
             f"{table.headers[column]} holds points. {text[:60]} is read as latitude {point[1]}, "
             f"longitude {point[0]}."
         )
 
 
-def _is_lon_first(table: "InputTable", column: str) -> bool:
+def is_lon_first(table: "InputTable", column: str) -> bool:
     """Whether a header such as `Origin (lon, lat)` puts the longitude first."""
     return bool(_LON_FIRST.search(" ".join(header_words(table.headers.get(column, "")))))

@@ -11,7 +11,7 @@ from drt.inputs.places.place import Place, point_of
 from drt.inputs.places.registry import StopRegistry
 from drt.inputs.places.walking import StopChooser, TripEnd
 from drt.inputs.row_ids import read_ids
-from drt.inputs.tables.rides import WantedRide, set_aside_whole_journeys, with_returns
+from drt.inputs.tables.rides import WantedRide, read_riders, set_aside_whole_journeys, with_returns
 from drt.inputs.tables.rule_columns import (
     parse_priority,
     read_further_loads,
@@ -40,19 +40,25 @@ def read_requests(
         return [], []
     ids = read_ids(table, "request_id")
     walk_metres = rules.max_walk_metres or 0
-    origins = registry.read_places(table, "origin", walk_metres=walk_metres)
-    destinations = registry.read_places(table, "destination", walk_metres=walk_metres)
+    starts = registry.read_places(table, "origin", walk_metres=walk_metres)
+    ends = registry.read_places(table, "destination", walk_metres=walk_metres)
+    origins = starts.places
+    destinations = ends.places
     times = read_times(table, rules, day_start)
-    passengers, wheelchairs = _riders(table)
+    passengers, wheelchairs = _parties(table)
     limits = table.values("max_ride_minutes", parse_amount, math.inf)
     for index, (origin, destination) in enumerate(zip(origins, destinations, strict=True)):
         if origin and origin == destination:
-            table.fault(index, "its origin is its destination. Change one of them.")
+            both = (
+                f": both are taken as {ends.matches[index].text}" if index in ends.matches else ""
+            )
+            table.fault(index, f"its origin is its destination{both}. Change one of them.")
         is_empty = passengers[index] + wheelchairs[index] == 0
         if is_empty and not table.has_fault(index, "wheelchairs"):
             hint = table.unrecognised_sentence()
             table.fault(index, f"nobody travels. Give it passengers or wheelchairs.{hint}")
-    rows = zip(range(len(table)), ids, origins, destinations, times, strict=True)
+    riders = read_riders(table, starts, ends)
+    rows = zip(range(len(table)), ids, origins, destinations, times, riders, strict=True)
     rides = with_returns(table, [WantedRide(*row) for row in rows], rules, day_start)
     own_minutes = read_rule(table, "boarding_minutes", parse_amount, None)
     loads = read_further_loads(table, "load")
@@ -106,6 +112,7 @@ def read_requests(
             private=private[row],
             priority=priorities[row],
             journey=ride.journey,
+            rider=ride.rider,
             extras=extras[row],
         )
         requests.append(request)
@@ -114,6 +121,7 @@ def read_requests(
             id=ride.id,
             position=position,
             reason=ride.reason,
+            rider=ride.rider,
             extras=extras[ride.row],
             ends=_points(ride.origin, ride.destination),
             persons=0 if ride.row in table.faults else passengers[ride.row] + wheelchairs[ride.row],
@@ -160,7 +168,7 @@ def _reason_to_set_aside(
     return "Its party would take more than a day to board." if boarding_seconds > DAY else ""
 
 
-def _riders(table: InputTable) -> tuple[list[int], list[int]]:
+def _parties(table: InputTable) -> tuple[list[int], list[int]]:
     """Each row's seated passengers, and its riders in wheelchairs."""
     meaning = "one rider in a wheelchair, with nobody seated unless passengers says so"
     wheelchairs, is_yes_no = read_wheelchairs(table, "wheelchairs", meaning)

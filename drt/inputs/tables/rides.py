@@ -1,19 +1,23 @@
 """The rides that a table of requests asks for: one for each row, and one for each way back."""
 
-from dataclasses import dataclass
+import re
+from dataclasses import dataclass, replace
 
 from drt.inputs.cells.clocks import parse_clock, past_midnight
 from drt.inputs.places.place import Place
+from drt.inputs.places.row_places import RowPlaces
 from drt.inputs.tables.rule_columns import read_rule
 from drt.inputs.tables.table import InputTable
 from drt.inputs.times.clock_columns import check_clocks
 from drt.inputs.times.request_times import RequestTimes
 from drt.inputs.times.service_day import on_service_day
-from drt.model.entities import Walk
+from drt.model.entities import Rider, Walk
 from drt.model.settings import Rules
 from drt.model.times import ALWAYS, clock
 
 RETURN_SUFFIX = "-return"
+_RIDER_COLUMNS = "name", "phone", "notes"
+_ROUNDED_NUMBER = re.compile(r"[0-9][.,][0-9]+E\+[0-9]+")
 
 
 @dataclass(slots=True)
@@ -26,6 +30,7 @@ class WantedRide:
         origin: Where it starts; None if that is faulty.
         destination: Where it ends; None if that is faulty.
         times: When it is wanted.
+        rider: Who it is, and the addresses of its origin and its destination.
         journey: The name of its journey, or blank.
         walks: The walks to its origin and from its destination.
         reason: Why it cannot be planned; blank if it can.
@@ -36,9 +41,38 @@ class WantedRide:
     origin: Place | None
     destination: Place | None
     times: RequestTimes
+    rider: Rider
     journey: str = ""
     walks: tuple[Walk | None, Walk | None] = (None, None)
     reason: str = ""
+
+
+def read_riders(table: InputTable, origins: RowPlaces, destinations: RowPlaces) -> list[Rider]:
+    """Each row's name, phone and notes, with the addresses that were read for it."""
+    columns = [table.texts(column) for column in _RIDER_COLUMNS]
+    for column in _RIDER_COLUMNS:
+        table.pass_on(column)
+    if spoilt := [text for text in table.distinct("phone") if _ROUNDED_NUMBER.fullmatch(text)]:
+        table.note(
+            f"a spreadsheet has rounded {len(spoilt):,} phones, such as {spoilt[0]}. Format the "
+            "column as text, and type them again."
+        )
+    rows = zip(*columns, origins.addresses, destinations.addresses, strict=True)
+    nobody = Rider()
+    return [
+        Rider(
+            name=name,
+            phone=phone,
+            notes=notes,
+            origin_address=origin,
+            destination_address=destination,
+            origin_match=origins.match_text(index),
+            destination_match=destinations.match_text(index),
+        )
+        if name or phone or notes or origin or destination
+        else nobody
+        for index, (name, phone, notes, origin, destination) in enumerate(rows)
+    ]
 
 
 def with_returns(
@@ -65,10 +99,19 @@ def with_returns(
         ride.journey = journey or name
         window = time, time + round(60 * rules.window_minutes)
         times = ride.times._replace(pickup=(window,), dropoff=ALWAYS, names_pickup=True)
-        result.append(
-            WantedRide(ride.row, name, ride.destination, ride.origin, times, ride.journey)
-        )
+        way_back = replace(ride, id=name, origin=ride.destination, destination=ride.origin)
+        result.append(replace(way_back, times=times, rider=_on_the_way_back(ride.rider)))
     return result
+
+
+def _on_the_way_back(rider: Rider) -> Rider:
+    return replace(
+        rider,
+        origin_address=rider.destination_address,
+        destination_address=rider.origin_address,
+        origin_match=rider.destination_match,
+        destination_match=rider.origin_match,
+    )
 
 
 def set_aside_whole_journeys(rides: list[WantedRide]) -> None:

@@ -39,6 +39,8 @@ class Dispatcher:
         roads: The result of `load_roads`.
         fleet: The table of vehicles, as a file or a DataFrame.
         stops: The table of stops, as a file or a DataFrame. Needed if requests or depots name any.
+        places: Your own address book, as a file or a DataFrame with `name`, `lat` and `lon`. An
+            address may be the name of one of its rows.
         rules: The service rules, such as windows and ride limits. By default, `Rules()`.
         costs: The prices of vehicles, distance and time. By default, `Costs()`.
         policy: What the dispatcher promises and may do. By default, `Policy()`.
@@ -60,6 +62,7 @@ class Dispatcher:
         *,
         fleet: Source,
         stops: Source | None = None,
+        places: Source | None = None,
         rules: Rules | None = None,
         costs: Costs | None = None,
         policy: Policy | None = None,
@@ -85,6 +88,7 @@ class Dispatcher:
             requests=None,
             fleet=fleet,
             stops=stops,
+            places=places,
             columns=columns,
             date=date,
             timezone=timezone,

@@ -75,10 +75,20 @@ class SharedDay:
                     f"return_at makes the request {way_back!r}, whose id is taken by another "
                     "trip. Give this booking a new id."
                 )
+        bookings: Sequence[Booking | SetAsideBooking]
         if set_aside:
-            return journeys.set_aside(live, set_aside)[0]
-        self._add_new_stops()
-        return journeys.book(live, list(map(self._as_booked_now, requests)), notes)[0]
+            bookings = journeys.set_aside(live, set_aside)
+        else:
+            self._add_new_stops()
+            bookings = journeys.book(live, list(map(self._as_booked_now, requests)), notes)
+        for booking in bookings:
+            rider = booking.request.rider
+            booking.first_answer = replace(
+                booking.first_answer,
+                origin_match=rider.origin_match or None,
+                destination_match=rider.destination_match or None,
+            )
+        return bookings[0]
 
     def _as_booked_now(self, request: Request) -> Request:
         live = self.live

@@ -93,6 +93,7 @@ def set_aside_row(booking: SetAsideBooking, place_of: Mapping[int, int]) -> Book
         wheelchairs=aside.persons - passengers,
         wanted_pickup=aside.wanted,
         journey=aside.journey,
+        rider=aside.rider,
         extras=aside.extras,
     )
     stored = _StoredBooking(
@@ -123,6 +124,7 @@ def read_booking(row: BookingRow, stop_of: Callable[[int], int]) -> Booking | Se
             persons=request.persons,
             wanted=request.wanted,
             journey=request.journey,
+            rider=request.rider,
             extras=request.extras,
         )
         return SetAsideBooking(request=aside, first_answer=stored.first, columns=stored.columns)

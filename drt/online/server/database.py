@@ -44,6 +44,8 @@ PRAGMA application_id = {_APPLICATION};
 PRAGMA user_version = {FORMAT};
 COMMIT;
 """
+# What the addresses among the places were matched to. A file has this table once it needs it.
+_NAMES_TABLE = "CREATE TABLE IF NOT EXISTS place_names (number INTEGER PRIMARY KEY, name TEXT)"
 # Each commit goes on from the write-ahead log into the file itself, so that the file alone holds
 # every booking however the server ends. On macOS, only a full fsync empties the drive's own cache.
 _DURABILITY = """
@@ -110,6 +112,9 @@ class Store:
                 "INSERT INTO places VALUES (?, ?, ?, ?)",
                 [(row, one.id if one.listed else None, one.lon, one.lat) for row, one in stops],
             )
+            if names := [(row, one.name) for row, one in stops if one.name and not one.listed]:
+                self._db.execute(_NAMES_TABLE)
+                self._db.executemany("INSERT INTO place_names VALUES (?, ?)", names)
             self._db.executemany("REPLACE INTO bookings VALUES (?, ?, ?, ?, ?)", bookings)
             self._db.executemany(
                 "REPLACE INTO vehicles VALUES (?, ?)",
@@ -164,6 +169,9 @@ class Store:
     def _resume_places(self, day: SharedDay) -> Callable[[int], int]:
         """Add the stored places to a day. Return a function from a place's row to its stop."""
         rows = self._db.execute("SELECT stop_id, lon, lat FROM places ORDER BY number").fetchall()
+        if self._db.execute("SELECT 1 FROM sqlite_master WHERE name = 'place_names'").fetchone():
+            named = self._db.execute("SELECT lon, lat, name FROM places NATURAL JOIN place_names")
+            day.inputs.registry.address_names |= {(lon, lat): name for lon, lat, name in named}
         listed = day.inputs.registry.listed
         places = (listed.get(stop_id) if stop_id else (lon, lat) for stop_id, lon, lat in rows)
         found = {row: place for row, place in enumerate(places) if place}

@@ -16,6 +16,7 @@ from drt.online.server.routes import is_loopback, make_app
 from drt.online.server.service import Service
 from drt_base.errors import InputError
 from drt_base.interrupts import unwinding_on_stop
+from network.extract import large_osm_file
 
 _SHORTEST_TOKEN = 16
 
@@ -56,10 +57,16 @@ def serve(
         closing(_bound_socket(host, port)) as listener,
         closing(Store(database)) as store,
     ):
+        roads = scenario.road_network(whole=scenario.stops is None)
+        # No booking should wait for the map's addresses. A large file's are seldom needed by a
+        # service that has stops, and take long to read.
+        if scenario.stops is None or not large_osm_file(scenario.roads):
+            roads.gazetteer.finder.find("")
         dispatcher = Dispatcher(
-            scenario.road_network(whole=scenario.stops is None),
+            roads,
             fleet=fleet,
             stops=scenario.stops,
+            places=scenario.places,
             rules=scenario.rules,
             costs=scenario.costs,
             policy=scenario.policy,

@@ -28,7 +28,14 @@ _BOOKING_SCHEMA = {
         name: {"type": ["string", "number", "null"]} for name in COLUMNS["requests"].split()
     },
     "examples": [
-        {"request_id": "r1", "origin_stop": "A", "destination_stop": "B", "depart_at": "08:30"}
+        {"request_id": "r1", "origin_stop": "A", "destination_stop": "B", "depart_at": "08:30"},
+        {
+            "request_id": "r2",
+            "origin_address": "12 High Street",
+            "destination_address": "Clinic",
+            "arrive_by": "10:00",
+            "name": "Rider 2",
+        },
     ],
 }
 

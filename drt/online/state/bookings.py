@@ -44,6 +44,8 @@ class Answer:
         reason: Why it was rejected.
         nearest_pickup: If rejected, the nearest `depart_at` that would have been accepted.
         notes: What was assumed in reading the request, and columns that look misspelt.
+        origin_match: What its origin's address was found as, with any doubt in brackets.
+        destination_match: The same for its destination's address.
     """
 
     request_id: str
@@ -59,6 +61,8 @@ class Answer:
     reason: str | None = None
     nearest_pickup: str | None = None
     notes: tuple[str, ...] = ()
+    origin_match: str | None = None
+    destination_match: str | None = None
 
 
 @dataclass(kw_only=True)

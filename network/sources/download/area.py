@@ -22,7 +22,7 @@ _USE_A_FILE = (
 
 
 def download(source: str | shapely.Geometry, path: Path) -> list[str]:
-    """Write the roads, restrictions and bus stops in and around a place to an `.osm.pbf` file.
+    """Write the roads, bus stops and addresses in and around a place to an `.osm.pbf` file.
 
     Returns:
         Notes on the place that a name matched.

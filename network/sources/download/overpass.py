@@ -1,4 +1,4 @@
-"""Fetching the roads of an area from an Overpass server.
+"""Fetching the roads and addresses of an area from an Overpass server.
 
 The query is our own, because osmnx's fetches no turn restrictions or ferry routes, retries without
 end, and takes a reply cut short for whole.
@@ -20,7 +20,9 @@ from network.sources.download.servers import (
     TransientError,
     describe_reply,
 )
-from network.sources.osm.elements import Element, parse_json
+from network.sources.osm.addresses import PLACE_KEYS, PLACE_TAGS, STREET_RELATIONS
+from network.sources.osm.elements import Element, centre_node, parse_json
+from network.sources.osm.names import SETTLEMENT_KINDS
 
 _LARGEST_QUERY_KM2 = 2500
 _MOST_HALVINGS = 4  # Of a piece that the server finds too large.
@@ -37,7 +39,8 @@ class _TooLargeError(Exception):
 def fetch_roads(area: shapely.Geometry) -> Iterator[Element]:
     """Yield each road, ferry route, restriction and bus stop of an area once, with their nodes.
 
-    A large area is fetched in pieces, one after the other.
+    Its addresses and named places come too, and a building or an area as a node at its centre. A
+    large area is fetched in pieces, one after the other.
 
     Raises:
         MapServerError: If the server does not send all of it.
@@ -48,7 +51,8 @@ def fetch_roads(area: shapely.Geometry) -> Iterator[Element]:
     while pieces:
         piece, halvings = pieces.pop()
         try:
-            for element in _fetch(server, piece):
+            for fetched in _fetch(server, piece):
+                element = centre_node(fetched) if "center" in fetched else fetched
                 ids = seen.setdefault(element["type"], set())
                 if element["id"] not in ids:
                     ids.add(element["id"])
@@ -108,12 +112,27 @@ def _query(area: shapely.Geometry) -> str:
     roads = within(f'way["highway"~"^({classes})(_link)?$"]', 'way["route"="ferry"]')
     routes = within('rel["route"="ferry"]')
     stops = within('node["highway"="bus_stop"]', 'node["public_transport"="platform"]["bus"="yes"]')
+    # Houses may lie on a path, and a line of interpolated ones needs the positions of its nodes.
+    lines = within('way["highway"]["name"]', 'way["addr:interpolation"]')
+    streets = within(f'rel["type"~"^({"|".join(STREET_RELATIONS)})$"]')
+    place_tags = PLACE_TAGS | {"place": (*PLACE_TAGS["place"], *SETTLEMENT_KINDS)}
+    named = within(
+        'nwr["addr:housenumber"]',
+        'nwr["addr:housename"]',
+        *(f'nwr["{key}"]["name"]' for key in PLACE_KEYS),
+        *(f'nwr["{key}"~"^({"|".join(values)})$"]["name"]' for key, values in place_tags.items()),
+    )
     return (
         f"[out:json][timeout:{max(1, round(osmnx.settings.requests_timeout))}];"
         f"({routes})->.routes;"
         f"({roads}way(r.routes);)->.roads;"
         f'(.roads;.routes;node(w.roads);rel(bw.roads)["type"~"^restriction"];{stops});'
         "out body;"
+        f"({lines})->.lines;"
+        f"((.lines;node(w.lines);{streets});-.roads;);"
+        "out body;"
+        f"({named});"
+        "out center;"
     )
 
 
