@@ -6,7 +6,7 @@ from drt.engine.data import ProblemData
 from drt.engine.route import close_gaps, mark
 from drt.engine.route_set import RouteSet, copy_row, only_row, reschedule, route_of
 from drt.engine.rules import FEASIBLE
-from drt_base.compiled import inner_kernel, kernel
+from drt_base.compiled import inner_kernel, kernel, never_inline
 
 
 @kernel
@@ -21,24 +21,30 @@ def remove_marked(data: ProblemData, routes: RouteSet, row: int) -> int:
 
 
 @kernel
+def take_off(data: ProblemData, routes: RouteSet, row: int, request: int) -> float:
+    """Take a request off a row, if it is there, and return the cost that this saves.
+
+    That is minus infinity if the route is infeasible without it, and must be undone.
+    """
+    never_inline()
+    route = route_of(routes, row)
+    for position in range(1, len(route) - 1):
+        if route[position].request == request:
+            before = routes.cost[row]
+            mark(route, position)
+            if remove_marked(data, routes, row) != FEASIBLE:
+                return -math.inf
+            return float(before - routes.cost[row])
+    return 0.0
+
+
+@kernel
 def remove_request(
     data: ProblemData, routes: RouteSet, row: int, request: int, backup: RouteSet
 ) -> float:
-    """Take a request off the row that has it, after copying that row to the one row of `backup`.
-
-    Returns:
-        The cost saved. If that is minus infinity, the route is infeasible without the request and
-        must be restored.
-    """
+    """Copy a row to the one row of `backup`, and then do as `take_off` does."""
     copy_row(only_row(routes, row), backup, 0)
-    route = route_of(routes, row)
-    position = 1
-    while route[position].request != request:
-        position += 1
-    mark(route, position)
-    if remove_marked(data, routes, row) != FEASIBLE:
-        return -math.inf
-    return float(backup.cost[0] - routes.cost[row])
+    return take_off(data, routes, row, request)
 
 
 @inner_kernel

@@ -28,6 +28,7 @@ from drt_base.arrays import Bools, Floats, Ints, Records, copy_records
 from drt_base.compiled import inner_kernel, kernel, view_kernel
 
 _SPARE_SLOTS = 128  # How far a route can grow before the set must be widened.
+_ALL_ROWS = slice(None)
 
 
 class RouteSet(NamedTuple):
@@ -98,10 +99,10 @@ def costed_routes(routes: RouteSet) -> CostedRoutes:
     return CostedRoutes(routes.vehicle, itineraries_of(routes), routes.cost)
 
 
-def copy_of(routes: RouteSet, rows: int | None = None) -> RouteSet:
-    """A set with its own copy of the first few rows of another; by default, of all."""
+def copy_of(routes: RouteSet, rows: slice = _ALL_ROWS) -> RouteSet:
+    """A set with its own copy of some rows of another. The two share their `break_scratch`."""
     *fields, scratch = routes
-    return RouteSet._make([*(copy_records(field[:rows]) for field in fields), scratch])
+    return RouteSet._make([*(copy_records(field[rows]) for field in fields), scratch])
 
 
 def widened(data: ProblemData, routes: RouteSet, width: int) -> RouteSet:

@@ -116,24 +116,27 @@ def screen(
         positions[index].row = NO_ROW
         positions[index].estimate = ceiling
     pickup = data.activities[pickup_of(request)]
+    has_unused = False
     for row in rows:
-        vehicle = routes.vehicle[row]
-        in_use_with_room = DEPOT_SLOTS < routes.length[row] <= routes.slots.shape[1] - 2
         shortlist.row_bounds[row] = math.inf
-        if in_use_with_room and not pickup.pinned and may_serve(data, vehicle, pickup):
-            shortlist.row_bounds[row] = _screen_route(data, routes, row, request, shortlist)
-        shortlist.type_bounds[data.vehicles[vehicle].vehicle_type] = math.nan
-    for row in rows:
-        vehicle = routes.vehicle[row]
-        if (
-            routes.length[row] == DEPOT_SLOTS
-            and not pickup.pinned
-            and may_serve(data, vehicle, pickup)
-        ):
+        if routes.length[row] == DEPOT_SLOTS:
+            shortlist.type_bounds[data.vehicles[routes.vehicle[row]].vehicle_type] = math.nan
+            has_unused = True
+    if pickup.pinned:
+        return
+    for unused in range(1 + has_unused):  # The routes in use come first.
+        for row in rows:
+            length = routes.length[row]
+            vehicle = routes.vehicle[row]
+            is_due = (length == DEPOT_SLOTS) == unused and length + 2 <= routes.slots.shape[1]
+            if not (is_due and may_serve(data, vehicle, pickup)):
+                continue
             own = data.vehicles[vehicle].vehicle_type
-            if math.isnan(shortlist.type_bounds[own]):
-                shortlist.type_bounds[own] = _screen_route(data, routes, row, request, shortlist)
-            shortlist.row_bounds[row] = shortlist.type_bounds[own]
+            if not unused or math.isnan(shortlist.type_bounds[own]):
+                bound = _screen_route(data, routes, row, request, shortlist)
+                if unused:
+                    shortlist.type_bounds[own] = bound
+            shortlist.row_bounds[row] = shortlist.type_bounds[own] if unused else bound
 
 
 @kernel

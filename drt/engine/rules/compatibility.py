@@ -66,11 +66,8 @@ def may_serve(data: ProblemData, vehicle: int, activity: Records) -> bool:
     """Screen: whether a vehicle is compatible with an activity of a request."""
     own = data.vehicles[vehicle]
     tied_to = activity.required_vehicle
-    return bool(
-        own.in_service
-        and data.suits[activity.needs, own.equipment]
-        and (tied_to == ANY_VEHICLE or tied_to == vehicle)  # noqa: SIM109 - Plain for Numba.
-    )
+    is_allowed = (tied_to == ANY_VEHICLE) | (tied_to == vehicle)
+    return bool(own.in_service & is_allowed & data.suits[activity.needs, own.equipment])
 
 
 @inner_kernel

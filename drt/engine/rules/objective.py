@@ -8,7 +8,7 @@ from drt.engine.route import DEPOT_SLOTS
 from drt.engine.rules.schedule import TOLERANCE
 from drt.engine.travel import longest_metres
 from drt_base.arrays import Floats, Records
-from drt_base.compiled import inner_kernel, kernel
+from drt_base.compiled import inner_kernel, kernel, never_inline
 
 
 @kernel
@@ -18,6 +18,7 @@ def route_cost(data: ProblemData, route: Records, vehicle: int) -> float:
     Times are priced with each shared ride postponed as far as spares its riders waiting on board.
     If times are priced at all, it writes when the duty starts into `route[0].leg_start`.
     """
+    never_inline()
     if len(route) == DEPOT_SLOTS:
         return 0.0
     own = data.vehicles[vehicle]

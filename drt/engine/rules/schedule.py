@@ -100,16 +100,18 @@ def _arrival(data: ProblemData, route: Records, position: int) -> float:
     slot = route[position]
     before = route[position - 1]
     departure = before.earliest + before.dwell
-    is_stale = math.isnan(slot.leg_start) if data.travel.static else slot.leg_start != departure
-    if is_stale and not data.given_drives:
-        slot.drive = drive_seconds(data.travel, before.stop, slot.stop, departure)
-    slot.leg_start = departure
+    if slot.leg_start != departure:
+        if not data.given_drives and (not data.travel.static or math.isnan(slot.leg_start)):
+            slot.drive = drive_seconds(data.travel, before.stop, slot.stop, departure)
+        slot.leg_start = departure
     return float(departure + slot.drive)
 
 
 @inner_kernel
 def _visit_opening(data: ProblemData, route: Records, first: int, last: int, time: float) -> float:
     """The first moment from `time` that lies in a window of every slot of a visit; or infinity."""
+    if first == last:
+        return next_opening(data, data.activities[route[first].activity], time)
     position = first
     agreed = 0  # How many slots in a row, going round the visit, are open at `time`.
     while agreed <= last - first:

@@ -5,7 +5,7 @@ import math
 from drt.engine.data import ProblemData
 from drt.engine.route import DEPOT_SLOTS
 from drt.engine.rules import FEASIBLE
-from drt.engine.rules.breaks import place_breaks
+from drt.engine.rules.breaks import needs_no_break, place_breaks
 from drt.engine.rules.breaks.scratch import BEFORE_ALL, NOT_PLACED, BreakScratch, Wanted
 from drt.engine.rules.driving_range import first_out_of_range
 from drt.engine.rules.objective import route_cost
@@ -42,11 +42,13 @@ def _cost_under_limits(
         too_far = first_out_of_range(route, own.range_metres)
         if too_far != FEASIBLE:
             return too_far, math.inf
-    if not own.has_breaks:
+    if not own.has_breaks or needs_no_break(data, route, vehicle):
         return FEASIBLE, route_cost(data, route, vehicle)
     if ceiling < math.inf:
         spare = ceiling - route_cost(data, route, vehicle)
-        ceiling = max(spare, _MOST_OVERESTIMATE * spare)
+        if spare <= 0:
+            return len(route) - 1, math.inf
+        ceiling = _MOST_OVERESTIMATE * spare
     placed = place_breaks(data, route, vehicle, scratch, Wanted(BEFORE_ALL, ceiling))
     if placed.length == NOT_PLACED:
         return placed.obstacle, math.inf

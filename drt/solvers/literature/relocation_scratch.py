@@ -16,4 +16,4 @@ class RelocationScratch(NamedTuple):
 
 def make_relocation_scratch(data: ProblemData, routes: RouteSet) -> RelocationScratch:
     """Allocate the scratch space for a route set."""
-    return RelocationScratch(make_workspace(data, routes), copy_of(routes, rows=1))
+    return RelocationScratch(make_workspace(data, routes), copy_of(routes, slice(1)))

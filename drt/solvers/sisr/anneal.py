@@ -4,6 +4,7 @@ import math
 
 from drt.engine.activities import dropoff_of, pickup_of
 from drt.engine.data import ProblemData
+from drt.engine.removal import take_off
 from drt.engine.rng import random_below, reseed, uniform
 from drt.engine.route import DEPOT_SLOTS
 from drt.engine.route_set import CostedRoutes, RouteSet, copy_row
@@ -14,7 +15,7 @@ from drt.solvers.sisr.priorities import Stakes, price_of, priority_of, shortfall
 from drt.solvers.sisr.reinsert import reinsert
 from drt.solvers.sisr.ruin import ABANDONED, ruin
 from drt.solvers.sisr.state import Acceptance, SearchState, make_state
-from drt.solvers.sisr.unserved import choose_retried, is_among, may_leave_out, next_ride, take_off
+from drt.solvers.sisr.unserved import choose_retried, is_among, may_leave_out, next_ride
 from drt_base.arrays import Floats, Ints
 from drt_base.compiled import inner_kernel, kernel
 from network.traffic.profiles import DAY
@@ -142,7 +143,9 @@ def _recreate(
             ride = next_ride(data, ride)
             if ride == request:
                 break
-            allowance += take_off(data, routes, ride) - price_of(data, penalty, stakes, ride)
+            allowance -= price_of(data, penalty, stakes, ride)
+            for row in range(len(routes.length)):
+                allowance += take_off(data, routes, row, ride)
     return left_out if allowance >= 0 else ABANDONED
 
 

@@ -38,9 +38,9 @@ def reinsert(
         count = 0
         for row in range(len(routes.length)):
             is_known = known[row].route_cost == np.float32(routes.cost[row])
-            is_dearer = is_known and known[row].least_added >= best.added_cost
+            is_dearer = is_known & (known[row].least_added >= best.added_cost)
             rows[count] = row
-            count += routes.changed[row] == changed and not is_dearer
+            count += (routes.changed[row] == changed) & (not is_dearer)  # Without a branch.
         if count:
             best = cheaper_insertion(data, routes, request, workspace, rows[:count], best)
     for row in rows[:count]:

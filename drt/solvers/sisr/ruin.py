@@ -30,6 +30,8 @@ def ruin(data: ProblemData, routes: RouteSet, state: SearchState, stop: int, tim
     """
     parameters = state.parameters
     removed = 0
+    for row in range(len(routes.length)):
+        state.nearest[row].distance = math.inf
     _find_nearest_slots(data, routes, state, stop, time)
     if len(routes.length) > 1 and uniform() < parameters.swap_share:
         swapped_out = swap_tails(data, routes, state, _rows_to_swap(routes, state), time)
@@ -90,11 +92,13 @@ def nearest_slot(
 def _find_nearest_slots(
     data: ProblemData, routes: RouteSet, state: SearchState, stop: int, time: float
 ) -> None:
-    """Write each row's `nearest_slot` into `state.nearest`."""
+    """Write each row's `nearest_slot` into `state.nearest`, if it has none or has changed."""
     weight = state.parameters.time_weight
     for row in range(len(routes.length)):
         near = state.nearest[row]
-        near.position, near.distance = nearest_slot(data, route_of(routes, row), stop, time, weight)
+        if near.distance == math.inf or routes.changed[row]:
+            route = route_of(routes, row)
+            near.position, near.distance = nearest_slot(data, route, stop, time, weight)
 
 
 @inner_kernel

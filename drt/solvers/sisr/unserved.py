@@ -4,19 +4,13 @@ So every accepted solution serves each journey wholly or not at all. A request w
 in another sub-problem stays served.
 """
 
-import math
-
 from drt.engine.activities import ELSEWHERE, pickup_of
 from drt.engine.data import ProblemData
-from drt.engine.removal import remove_marked
 from drt.engine.rng import random_below
-from drt.engine.route import mark
-from drt.engine.route_set import RouteSet, route_of
-from drt.engine.rules import FEASIBLE
 from drt.solvers.sisr.priorities import priority_of
 from drt.solvers.sisr.state import SearchState
 from drt_base.arrays import Ints
-from drt_base.compiled import inner_kernel, kernel
+from drt_base.compiled import inner_kernel
 
 
 @inner_kernel
@@ -74,21 +68,3 @@ def _index_of(requests: Ints, request: int) -> int:
     while index < len(requests) and requests[index] != request:
         index += 1
     return index
-
-
-@kernel
-def take_off(data: ProblemData, routes: RouteSet, request: int) -> float:
-    """Take a request off its route, if it is on one, and return the cost that this saves.
-
-    That is minus infinity if the route is infeasible without it, and must be undone.
-    """
-    for row in range(len(routes.length)):
-        route = route_of(routes, row)
-        for position in range(1, len(route) - 1):
-            if route[position].request == request:
-                before = routes.cost[row]
-                mark(route, position)
-                if remove_marked(data, routes, row) != FEASIBLE:
-                    return -math.inf
-                return float(before - routes.cost[row])
-    return 0.0

@@ -16,7 +16,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from drt.engine.data import ProblemData
-from drt.engine.rules.breaks.choice import best_choice
+from drt.engine.rules.breaks.choice import best_choice, work_limit
 from drt.engine.rules.breaks.layout import lay_out
 from drt.engine.rules.breaks.places import list_places
 from drt.engine.rules.breaks.scratch import (
@@ -27,8 +27,9 @@ from drt.engine.rules.breaks.scratch import (
     Wanted,
     make_break_scratch,
 )
+from drt.engine.travel import drive_seconds
 from drt_base.arrays import Records, copy_records
-from drt_base.compiled import kernel
+from drt_base.compiled import inner_kernel, kernel
 
 _MOST_TESTED = 8  # A choice seldom fails the exact test, unless all do.
 
@@ -45,6 +46,19 @@ class Placed(NamedTuple):
     length: int
     rank: Rank
     obstacle: int
+
+
+@inner_kernel
+def needs_no_break(data: ProblemData, route: Records, vehicle: int) -> bool:
+    """Whether a scheduled route is surely short enough to be one stretch of work, as it stands."""
+    own = data.vehicles[vehicle]
+    if own.listed_breaks or own.on_duty or data.given_drives:
+        return False
+    leaving = max(route[0].earliest, route[len(route) - 1].earliest - work_limit(data, vehicle))
+    if leaving > route[1].earliest:
+        return False
+    drive = drive_seconds(data.travel, route[0].stop, route[1].stop, leaving)
+    return bool(leaving + route[0].dwell + drive <= route[1].earliest)
 
 
 @kernel

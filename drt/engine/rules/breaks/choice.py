@@ -66,7 +66,7 @@ def best_choice(
                 # What can follow a worse break can follow a better one too. That is no reason to
                 # skip it, though, once some choices have been passed over for ranking too early.
                 may_prune = after[0] == -math.inf or patience == math.inf
-                may_prune &= following.rests or _work_limit(data, vehicle) == math.inf
+                may_prune &= following.rests or work_limit(data, vehicle) == math.inf
                 if not (may_prune and _is_outdone(places, following)):
                     patience -= 1
                     depth += 1
@@ -94,7 +94,7 @@ def _clock_on(
     stage.driven = stage.worked = 0.0
     stage.resume_by = start.latest
     if own.on_duty and own.work_until < math.inf:
-        stage.resume_by = own.work_until - _work_limit(data, vehicle)
+        stage.resume_by = own.work_until - work_limit(data, vehicle)
     _price(data, route, vehicle, start, 0.0, stage)
     share = 1 / (own.listed_breaks + 1)
     stage.order = (own.listed_breaks - taken) * share
@@ -111,7 +111,7 @@ def _go_on(
     The latest places are tried first, since they leave the least work for after the break.
     """
     own = data.vehicles[vehicle]
-    limit = _work_limit(data, vehicle)
+    limit = work_limit(data, vehicle)
     rest_seconds = data.activities[break_of(data, vehicle, own.listed_breaks)].duration
     previous = places[last.place]
     overdue_at = data.activities[break_of(data, vehicle, last.taken)].closes + TOLERANCE
@@ -224,7 +224,8 @@ def _is_light_enough(slot: Records, activity: Records) -> bool:
 
 
 @inner_kernel
-def _work_limit(data: ProblemData, vehicle: int) -> float:
+def work_limit(data: ProblemData, vehicle: int) -> float:
+    """The most seconds that a vehicle's driver may work without a break."""
     return float(data.activities[clock_off_of(data, vehicle, 0)].max_span)
 
 

@@ -37,7 +37,8 @@ def list_places(data: ProblemData, route: Records, vehicle: int, places: Records
         if slot.joined:
             continue
         least_drive = data.delayed_drive_share * slot.drive
-        if before.on_board == 0 or own.breaks_on_the_way:
+        has_time = position == 1 or slot.leg_start + shortest <= latest - least_drive + TOLERANCE
+        if has_time and (before.on_board == 0 or own.breaks_on_the_way):
             for arrived in (True, False):
                 ready = slot.leg_start + arrived * slot.drive
                 if arrived:
