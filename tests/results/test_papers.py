@@ -13,6 +13,7 @@ from drt.planning.plan import Plan, timetable_of
 from drt.results.papers.pickup_window import pickup_window
 from drt.results.papers.wording import end_text, minute_text
 from drt.results.plan_tables import PlanTables
+from drt.results.report.anonymous import anonymised
 from drt.results.saved.check import check_saved_plan
 from tests.results.named import NOTE, kept_day, named_day, with_request
 from tests.towns import TRIPS, line_plan, line_problem
@@ -66,7 +67,9 @@ def test_a_sheet_has_no_empty_columns_and_does_not_pass_off_an_assumed_date():
 def test_a_rider_who_walks_is_met_at_the_stop_and_the_sheet_has_the_address_too():
     rider = Rider(origin_address="Am Hang 1", origin_match="Am Hang 1, Dorf")
     day = with_request(named_day(), "c", rider=rider)
-    assert end_text(day, 2, is_origin=True) == "Stop F (F)\nFor Am Hang 1\nFound as Am Hang 1, Dorf"
+    assert end_text(day, 2, is_origin=True) == "Stop F (F)\nFor Am Hang 1\nDorf"
+    day = with_request(day, "c", rider=replace(rider, origin_match="Am Hang 12"))
+    assert end_text(day, 2, is_origin=True).endswith("For Am Hang 1\nFound as Am Hang 12")
     day = with_request(day, "c", rider=Rider(origin_address="stop f", origin_match="Stop F"))
     assert end_text(day, 2, is_origin=True) == "Stop F (F)"
 
@@ -140,6 +143,13 @@ def test_the_changes_put_broken_promises_first_and_say_whom_to_call(tmp_path):
 def test_a_rider_whose_window_has_shifted_is_called_although_no_promise_is_broken():
     day = with_request(kept_day(), "c", told_pickup=None)
     assert Plan(day).changes.set_index("request_id").call["c"] == 1
+
+
+def test_a_cancelled_ride_is_not_mistaken_for_the_booking_that_now_has_its_id():
+    day = kept_day()
+    day = replace(day, changes=(replace(day.changes[2], request_id="a"),))
+    assert Plan(day).changes.loc[0, ["call", "window_latest"]].tolist() == [0, ""]
+    assert anonymised(day).changes[0].request_id == "withdrawn"
 
 
 def test_a_plan_that_keeps_none_removes_the_changes_of_the_last_but_no_file_of_the_user(tmp_path):

@@ -66,7 +66,8 @@ def changes_to_tell(plan: Timetable) -> list[ChangeToTell]:
     served = {plan.requests[number].id: number for number in plan.rides}
     result = []
     for change in plan.changes:
-        number = served.get(change.request_id)
+        # The id of a cancelled request may now be another's.
+        number = None if change.new_pickup is None else served.get(change.request_id)
         if number is None:
             result.append(ChangeToTell(change, None, change.kind == "dropped"))
         else:
@@ -114,7 +115,9 @@ def changes_paper(plan: Timetable) -> Paper:
     calls = wording.counted(sum(one.call for one in changes), "ride")
     facts = f"{wording.date_text(plan)}. Changes: {changes_text(plan)}."
     if changes:
-        facts += f" Call about {calls}; the other pickup windows hold."
+        facts += (
+            f" Call about {calls}; the other pickup windows hold. Give out new drivers' sheets."
+        )
     if plan.unserved or plan.set_aside:
         facts += " The call list has every request that is not served."
     sheet = PaperSheet("Changes, and whom to call", facts, list(map(_row, changes)))

@@ -78,9 +78,11 @@ def end_text(plan: Timetable, row: int | SetAside, *, is_origin: bool) -> str:
 
 
 def _address_text(typed: str, match: str) -> str:
-    """An address as it was typed, and below it what it was matched to if that reads otherwise."""
+    """An address as it was typed, and below it its match, or only what that adds to it."""
     if not match or match == typed or _words(match) == _words(typed):
         return typed
+    if match.startswith((f"{typed} (", f"{typed},")):
+        return f"{typed}\n{match.removeprefix(typed).lstrip(', ')}"
     return f"{typed}\nFound as {match}"
 
 

@@ -103,7 +103,7 @@ def _changes(plan: Timetable, unnamed: Timetable) -> tuple[Change, ...] | None:
     return tuple(
         replace(
             change,
-            request_id=requests.get(change.request_id, _GONE),
+            request_id=_GONE if change.kind == "cancelled" else requests.get(change.request_id, ""),
             rider=Rider(),
             old_vehicle=vehicles.get(change.old_vehicle, _GONE),
             new_vehicle=vehicles.get(change.new_vehicle, _GONE),
