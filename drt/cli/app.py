@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 import drt
-from drt.cli import online, planning, studies, travel
+from drt.cli import online, planning, starter, studies, travel
 from drt_base.errors import InputError
 
 _OBJECTS_BETWEEN_COLLECTIONS = 50_000
@@ -22,6 +22,7 @@ app = typer.Typer(
 )
 for command in (
     planning.demo,
+    starter.init,
     planning.plan,
     online.simulate,
     online.serve,
