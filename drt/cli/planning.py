@@ -84,6 +84,7 @@ def _plan(scenario: Path | None, file: Path | None = None, **flags: Any) -> None
     """Plan a scenario's inputs, or else a benchmark file."""
     from drt.inputs.instances.benchmark_files import read_instance
     from drt.inputs.scenario import read_scenario
+    from drt.planning.keeping.earlier_plan import read_earlier_plan
     from drt.planning.search import Search, parameters_of
     from drt.results.saved.folder import BENCHMARK_FILES, FILES
     from drt.results.saved.plan_file import read_plan
@@ -98,6 +99,7 @@ def _plan(scenario: Path | None, file: Path | None = None, **flags: Any) -> None
     search = Search(
         parameters=settings.parameters.get(settings.solver, {}),
         warm_start=read_plan(Path(settings.warm_start)) if settings.warm_start else None,
+        keep=read_earlier_plan(Path(settings.keep)) if settings.keep else None,
         scheduler=scheduler,
         **settings.model_dump(include=shared),
     )

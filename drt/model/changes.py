@@ -13,10 +13,11 @@ class Change:
     """What has changed for one request. Its times are in seconds of the day.
 
     Attributes:
-        request_id: The id that it has in both plans.
+        request_id: Its id now; or if it is cancelled, the one that it had.
         kind: `added` if only the new plan serves it, `cancelled` if it is no longer requested, and
-            `dropped` if it is requested still but no longer served. Otherwise `moved` if its pickup
-            is at another time, or `vehicle` if only its vehicle is another.
+            `dropped` if it is requested still but no longer served. Otherwise `vehicle` if only its
+            vehicle is another, and `moved` if its pickup is in another minute or its booking was
+            edited.
         rider: Whom to call.
         told_pickup: The pickup time that it was first told; None if it is added.
         old_pickup: Its pickup in the earlier plan; None if it had none.

@@ -11,6 +11,8 @@ from dataclasses import replace
 from drt.model.entities import Request
 from drt.model.problem import AnyProblem, hard_windows
 
+Journey = tuple[int, ...]  # The numbers of its requests, in order. Most have only one.
+
 EQUAL_SHARE = 0.5  # Of the time in which two rides overlap, what usually goes to the earlier.
 _OPEN_ENDED_SECONDS = 7200  # What two rides without deadlines are taken to have to share.
 
@@ -25,9 +27,9 @@ def journeys_of(requests: Sequence[Request]) -> list[list[int]]:
     return [sorted(numbers, key=lambda one: requests[one].wanted) for numbers in several]
 
 
-def journey_of_each(requests: Sequence[Request]) -> list[tuple[int, ...]]:
+def journey_of_each(requests: Sequence[Request]) -> list[Journey]:
     """For each request, the numbers of its journey's rides in order; or just its own number."""
-    journeys: list[tuple[int, ...]] = [(number,) for number in range(len(requests))]
+    journeys: list[Journey] = [(number,) for number in range(len(requests))]
     for rides in map(tuple, journeys_of(requests)):
         for number in rides:
             journeys[number] = rides

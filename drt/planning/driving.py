@@ -52,7 +52,7 @@ def drive_timetable(plan: Timetable, roads: RoadNetwork, delays: float, seed: in
     moved = _moved_stops(plan, roads, places)
     router = Router(roads, places)
     random = np.random.default_rng(int(seed))
-    routes = tuple(_drive_route(route, router, delays, random) for route in plan.routes)
+    routes = tuple(drive_route(route, router, delays, random) for route in plan.routes)
 
     snapped = zip(plan.stops, places.points.tolist(), strict=True)
     note = f"The plan was then driven as it stood, in the traffic of {roads.traffic_name}."
@@ -102,7 +102,7 @@ def delay_factor(deviation: float, random: np.random.Generator) -> float:
     return float(random.lognormal(-(sigma**2) / 2, sigma)) if deviation else 1.0
 
 
-def _drive_route(route: Route, router: Router, delays: float, random: np.random.Generator) -> Route:
+def drive_route(route: Route, router: Router, delays: float, random: np.random.Generator) -> Route:
     """The same visits, reached when the traffic allows, and started no sooner than planned."""
     visits = [route.visits[0]]
     legs = []

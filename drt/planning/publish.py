@@ -1,5 +1,6 @@
 """Turning a solver's routes into a timetable."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from itertools import pairwise
 
@@ -56,7 +57,7 @@ def publish(
         route = timed[vehicle]
         if shorter_arcs:
             route = with_shorter_arcs(retimer.for_this_thread(), route)
-        return _route(problem, route)
+        return published_route(problem, route)
 
     used = [vehicle for vehicle, itinerary in enumerate(itineraries) if len(itinerary)]
     found = run_in_threads("Timing the routes", lambda: time, used, threads)
@@ -65,7 +66,16 @@ def publish(
     wanted = np.arange(len(problem.requests)) if fills else requests_in(itineraries)
     fill(problem, retimer, timed, wanted)
     routes = run_in_threads("Choosing the roads", lambda: finish, sorted(timed), threads)
-    timetable = Timetable(
+    timetable = bare_timetable(problem, routes)
+    unserved = [number for number in range(len(problem.requests)) if number not in timetable.rides]
+    reasons = explain(problem, retimer, timed, unserved, threads, filled=fills)
+    return finished_timetable(problem, timetable, reasons, threads)
+
+
+def bare_timetable(problem: Problem, routes: Sequence[Route]) -> Timetable:
+    """A problem with some routes: enough to check those, but without reasons, notes or a map."""
+    router = problem.router
+    return Timetable(
         stops=problem.stops,
         requests=problem.requests,
         vehicles=problem.vehicles,
@@ -74,22 +84,30 @@ def publish(
         routes=tuple(routes),
         unserved={},
         curves=curves_of(router.roads.traffic.profiles, routes) if router else {},
-        streets=street_shapes(router) if router else (),
         set_aside=problem.set_aside,
         day=problem.day,
         minute=problem.minute,
         sources=problem.sources,
         ignored_columns=problem.ignored_columns,
+    )
+
+
+def finished_timetable(
+    problem: Problem, bare: Timetable, reasons: dict[int, str], threads: int | None
+) -> Timetable:
+    """A `bare_timetable` with the `reasons` of its unserved requests, and all else it lacks."""
+    router = problem.router
+    return replace(
+        bare,
+        unserved=reasons,
+        direct_seconds=_direct_seconds(problem, bare, threads),
+        notes=(*problem.notes, *long_work_notes(bare)),
+        streets=street_shapes(router) if router else (),
         road_graph=router.packed if router else "",
     )
-    unserved = [number for number in range(len(problem.requests)) if number not in timetable.rides]
-    direct = _direct_seconds(problem, timetable, threads)
-    reasons = explain(problem, retimer, timed, unserved, threads, filled=fills)
-    notes = (*problem.notes, *long_work_notes(timetable))
-    return replace(timetable, unserved=reasons, direct_seconds=direct, notes=notes)
 
 
-def _route(problem: Problem, timed: TimedRoute) -> Route:
+def published_route(problem: Problem, timed: TimedRoute) -> Route:
     """The visits and the legs of a timed route."""
     slots = timed.slots
     router = problem.graph.router

@@ -1,10 +1,11 @@
 """Timing a route with exact road searches, at the departures that are published."""
 
 import contextlib
+import copy
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from itertools import islice
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -18,6 +19,7 @@ from drt.engine.rules.breaks import obstacle_to_breaks, placements
 from drt.engine.rules.driving_range import first_out_of_range
 from drt.engine.rules.schedule import schedule_earliest
 from drt.engine.travel import whole_seconds
+from drt.planning.keeping.told_times import ToldTimes
 from drt.planning.known_paths import KnownPaths
 from drt_base.arrays import Ints, Records, copy_records
 from network.search.paths import RoadPath, Router, Trip
@@ -77,22 +79,34 @@ class Retimer:
     Attributes:
         data: The problem.
         with_given_drives: The same, for scheduling slots whose drives come from the roads.
+        told: The times of an earlier plan, if pickups are to stay as near to them as they can.
     """
 
-    def __init__(self, data: ProblemData, router: Router | None) -> None:
+    def __init__(
+        self, data: ProblemData, router: Router | None, told: ToldTimes | None = None
+    ) -> None:
         self.data = data
+        self.told = told
         self.with_given_drives = data._replace(given_drives=True)
         self._router = router
         room = _PATHS_KEPT_PER_ACTIVITY * len(data.activities)
         self._paths = KnownPaths(router, room) if router else None
 
-    def for_data(self, data: ProblemData) -> "Retimer":
-        """A retimer for another problem on the same stops. The two share the paths they find."""
-        other = Retimer(data, self._router)
-        other._paths = self._paths
+    def for_data(self, data: ProblemData, requests: Ints | None = None) -> Self:
+        """A retimer for another problem on the same stops. The two share the paths they find.
+
+        Args:
+            data: The other problem.
+            requests: If it is a sub-problem, the number that each of its requests has in this one.
+        """
+        other = copy.copy(self)
+        other.data = data
+        other.with_given_drives = data._replace(given_drives=True)
+        if self.told and requests is not None:
+            other.told = self.told.of_some(requests)
         return other
 
-    def for_this_thread(self) -> "Retimer":
+    def for_this_thread(self) -> Self:
         """A retimer for the same problem, which the calling thread may use beside others."""
         return self.for_data(self.data.for_this_thread())
 
@@ -209,8 +223,15 @@ class Retimer:
         return {leg: paths[leg] for leg in trips}
 
     def _published(self, slots: Records, *, postponed: bool) -> Records:
-        timed = earliest_schedule(self.with_given_drives, slots)
-        postpone(self.with_given_drives, timed, pickups=postponed)
+        data = self.with_given_drives
+        if not self.told:
+            timed = earliest_schedule(data, slots)
+            postpone(data, timed, pickups=postponed)
+            return timed
+        data, timed = self.told.route_alone(data, slots)
+        timed = self.told.nearest_schedule(data, earliest_schedule(data, timed))
+        postpone(data, timed, pickups=postponed)
+        timed["activity"] = slots["activity"]
         return timed
 
 

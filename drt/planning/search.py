@@ -1,6 +1,6 @@
 """Running a method: its options, its limits and Ctrl-C."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Set
 from contextlib import AbstractContextManager
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -11,6 +11,7 @@ from drt.model.problem import Problem
 from drt.model.service_rules import ServiceRule, rules_in_use
 from drt.model.settings import Objective, Settings
 from drt.model.timetable import Timetable
+from drt.planning.keeping.replanning import plan_again
 from drt.planning.publish import publish
 from drt.planning.warm_start import carried_over
 from drt.results.checker import violations
@@ -22,6 +23,8 @@ from drt_base.errors import InputError, prefix_errors, refuse
 from drt_base.interrupts import on_ctrl_c
 from drt_base.progress import progress_bar
 from drt_base.threads import thread_count
+
+_Findings = dict[str, str | int | float]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -35,6 +38,7 @@ class Search:
     iterations: int | None = None
     patience: int | None = None
     warm_start: Timetable | None = None
+    keep: Timetable | None = None
     seed: int = 0
     threads: int | None = None
     scheduler: str | None = None
@@ -42,6 +46,8 @@ class Search:
     def __post_init__(self) -> None:
         parameters_of(self.solver, self.parameters)
         require_limits(self.time_limit, self.iterations, patience=self.patience, seed=self.seed)
+        if self.keep:
+            self._require_able_to_keep()
         if self.warm_start and not SOLVERS[self.solver].takes_warm_start:
             able = " or ".join(name for name, method in SOLVERS.items() if method.takes_warm_start)
             raise InputError(f"{self.solver} takes no warm start. Leave it out, or use {able}.")
@@ -54,7 +60,9 @@ class Search:
             require_scheduler(self.scheduler)
 
     def plan(self, problem: Problem) -> Timetable:
-        """The best plan that the method finds."""
+        """The best plan that the method finds; or with `keep`, the one that changes least."""
+        if self.keep:
+            return self._plan_again(problem, self.keep)
         return self.timetable(*self.run(problem))
 
     def run(self, problem: Problem) -> tuple[Task[Settings], list[Itinerary]]:
@@ -67,21 +75,10 @@ class Search:
             InputError: If the problem uses a rule that the method does not keep.
         """
         method = SOLVERS[self.solver]
-        unsupported = rules_in_use(problem) - method.supports
-        refuse(
-            f"The {self.solver} solver cannot take {rule.value}, or use the default solver."
-            for rule in ServiceRule
-            if rule in unsupported
-        )
+        self._require_support(rules_in_use(problem))
         notes = list(problem.notes)
         start = None
-        seconds = self.time_limit
-        iterations = None if self.iterations is None else int(self.iterations)
-        patience = None if self.patience is None else int(self.patience)
-        is_limited = (seconds, iterations, patience) != (None, None, None)
-        if method.usual_seconds and not is_limited:
-            seconds = method.usual_seconds(len(problem.requests))
-        elif is_limited and not method.usual_seconds:
+        if self._is_limited and not method.usual_seconds:
             notes.append(f"{self.solver} builds one plan, so limits on the search have no effect.")
         given = dict(self.parameters)
         if self.objective or not problem.graph.router:
@@ -92,17 +89,13 @@ class Search:
             notes.append(note)
 
         with progress_bar("Searching", 1) as report:
-            budget = Budget(seconds, iterations, patience, thread_count(self.threads), report)
+            budget = self._budget(problem, report)
             parameters = parameters_of(self.solver, given)
             task = Task(problem, parameters, budget, int(self.seed), start, self.scheduler)
             with _interruptible(budget):
                 itineraries = method.search(task)
-        if budget.interrupted:
-            notes.append("The search was interrupted; this is the best plan that it had found.")
-            task.findings["interrupted"] = True
-        task.problem = replace(problem, notes=tuple(notes))
-        task.findings = {"solver": self.solver, "seed": self.seed, **task.findings}
-        task.findings |= {"iterations": budget.done, "solve_seconds": round(budget.elapsed, 2)}
+        task.problem = replace(problem, notes=(*notes, *_notes_on(budget)))
+        task.findings = self._findings(budget, task.findings)
         if self.parameters:
             chosen = task.parameters.model_dump(mode="json", include=set(self.parameters))
             task.findings["parameters"] = ", ".join(f"{k} = {v}" for k, v in chosen.items())
@@ -115,9 +108,72 @@ class Search:
         timetable = publish(
             task.problem, itineraries, self.threads, fills=SOLVERS[self.solver].fills
         )
-        if broken := violations(timetable):
-            raise RuntimeError(f"drt-planner made a faulty plan; please report this. {broken[0]}")
-        return replace(timetable, search=dict(task.findings))
+        return _checked(replace(timetable, search=dict(task.findings)))
+
+    def _plan_again(self, problem: Problem, earlier: Timetable) -> Timetable:
+        objective = self.objective or "balanced"
+        problem = replace(problem, costs=problem.costs.under(objective))
+        budget = self._budget(problem, lambda _: None)
+        with _interruptible(budget):
+            timetable = plan_again(problem, earlier, budget, int(self.seed))
+        findings = self._findings(budget, {}) | {"objective": objective}
+        notes = (*timetable.notes, *_notes_on(budget))
+        return _checked(replace(timetable, search=dict(findings), notes=notes))
+
+    def _require_able_to_keep(self) -> None:
+        if self.warm_start:
+            raise InputError(
+                "keep holds an earlier plan's riders to their times, and a warm start is free to "
+                "change them all. Give only one of the two."
+            )
+        if self.scheduler:
+            raise InputError(
+                "A plan is kept on one machine. Leave out the scheduler, or leave out keep."
+            )
+        self._require_support({ServiceRule.TOLD_TIMES})
+
+    def _require_support(self, rules: Set[ServiceRule]) -> None:
+        unsupported = rules - SOLVERS[self.solver].supports
+        refuse(
+            f"The {self.solver} solver cannot take {rule.value}, or use the default solver."
+            for rule in ServiceRule
+            if rule in unsupported
+        )
+
+    @property
+    def _is_limited(self) -> bool:
+        return (self.time_limit, self.iterations, self.patience) != (None, None, None)
+
+    def _budget(self, problem: Problem, report: Callable[[float], None]) -> Budget:
+        """The user's limits; or if there are none, the method's usual time for such a problem."""
+        seconds = self.time_limit
+        if (usual_seconds := SOLVERS[self.solver].usual_seconds) and not self._is_limited:
+            seconds = usual_seconds(len(problem.requests))
+        iterations = None if self.iterations is None else int(self.iterations)
+        patience = None if self.patience is None else int(self.patience)
+        return Budget(seconds, iterations, patience, thread_count(self.threads), report)
+
+    def _findings(self, budget: Budget, own: _Findings) -> _Findings:
+        """How a search went, around the method's `own` findings."""
+        return {
+            "solver": self.solver,
+            "seed": self.seed,
+            **own,
+            **({"interrupted": True} if budget.interrupted else {}),
+            "iterations": budget.done,
+            "solve_seconds": round(budget.elapsed, 2),
+        }
+
+
+def _notes_on(budget: Budget) -> list[str]:
+    note = "The search was interrupted; this is the best plan that it had found."
+    return [note] if budget.interrupted else []
+
+
+def _checked(timetable: Timetable) -> Timetable:
+    if broken := violations(timetable):
+        raise RuntimeError(f"drt-planner made a faulty plan; please report this. {broken[0]}")
+    return timetable
 
 
 def parameters_of(solver: str, given: Mapping[str, Any]) -> Settings:

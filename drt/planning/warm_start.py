@@ -1,9 +1,10 @@
 """An earlier plan as the start of a search."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 
 from drt.engine.activities import Kind
 from drt.engine.itinerary import EMPTY, Itinerary, are_well_formed, make_itinerary, requests_in
+from drt.model.entities import Request, Vehicle
 from drt.model.problem import Problem
 from drt.model.timetable import Timetable, Visit
 from drt_base.errors import InputError
@@ -18,25 +19,9 @@ def carried_over(problem: Problem, earlier: Timetable) -> tuple[list[Itinerary],
     Raises:
         InputError: If the earlier plan is faulty, or has nothing in common with the problem.
     """
-    vehicle_numbers = {vehicle.id: number for number, vehicle in enumerate(problem.vehicles)}
-    request_numbers = {request.id: number for number, request in enumerate(problem.requests)}
-
-    def steps_of(visit: Visit) -> Iterator[tuple[int, int, bool]]:
-        """The steps of a visit. Those whose stop has changed become visits of their own."""
-        last_stop = None
-        for kind, riders in ((Kind.DROPOFF, visit.alighting), (Kind.PICKUP, visit.boarding)):
-            for rider in riders:
-                if (number := request_numbers.get(earlier.requests[rider].id)) is not None:
-                    request = problem.requests[number]
-                    stop = request.origin if kind == Kind.PICKUP else request.destination
-                    yield number, kind, stop == last_stop
-                    last_stop = stop
-
-    itineraries = [EMPTY] * len(problem.vehicles)
-    for route in earlier.routes:
-        if (vehicle := vehicle_numbers.get(earlier.vehicles[route.vehicle].id)) is not None:
-            steps = (step for visit in route.visits for step in steps_of(visit))
-            itineraries[vehicle] = make_itinerary(steps)
+    requests = _same_ids(earlier.requests, problem.requests)
+    vehicles = _same_ids(earlier.vehicles, problem.vehicles)
+    itineraries = earlier_itineraries(problem, earlier, requests, vehicles)
     if not are_well_formed(itineraries, len(problem.requests)):
         raise InputError(
             "The warm start has a request that does not get on once, and then off the same "
@@ -50,3 +35,40 @@ def carried_over(problem: Problem, earlier: Timetable) -> tuple[list[Itinerary],
         )
     note = f"The search started from an earlier plan, which placed {kept:,} of the requests."
     return itineraries, note
+
+
+def _same_ids(old: Sequence[Request | Vehicle], new: Sequence[Request | Vehicle]) -> dict[int, int]:
+    """The new number of each request or vehicle whose id is still there, by its old number."""
+    numbers = {one.id: number for number, one in enumerate(new)}
+    return {number: numbers[one.id] for number, one in enumerate(old) if one.id in numbers}
+
+
+def earlier_itineraries(
+    problem: Problem, earlier: Timetable, requests: Mapping[int, int], vehicles: Mapping[int, int]
+) -> list[Itinerary]:
+    """An itinerary for each vehicle of a problem, from the routes of an earlier plan.
+
+    Args:
+        problem: The day as it is now.
+        earlier: The plan.
+        requests: The number in the problem of each request to carry over, by its earlier number.
+        vehicles: The same for the vehicles.
+    """
+
+    def steps_of(visit: Visit) -> Iterator[tuple[int, int, bool]]:
+        """The steps of a visit. Those whose stop has changed become visits of their own."""
+        last_stop = None
+        for kind, riders in ((Kind.DROPOFF, visit.alighting), (Kind.PICKUP, visit.boarding)):
+            for rider in riders:
+                if (number := requests.get(rider)) is not None:
+                    request = problem.requests[number]
+                    stop = request.origin if kind == Kind.PICKUP else request.destination
+                    yield number, kind, stop == last_stop
+                    last_stop = stop
+
+    itineraries = [EMPTY] * len(problem.vehicles)
+    for route in earlier.routes:
+        if (vehicle := vehicles.get(route.vehicle)) is not None:
+            steps = (step for visit in route.visits for step in steps_of(visit))
+            itineraries[vehicle] = make_itinerary(steps)
+    return itineraries

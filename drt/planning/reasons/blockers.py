@@ -19,7 +19,7 @@ from drt.engine.rules.driving_range import first_out_of_range
 from drt.engine.subproblem import Subproblem
 from drt.model.entities import further_load_kinds
 from drt.model.loads import SEATS, WHEELCHAIR_SPACES
-from drt.model.problem import AnyProblem, Problem
+from drt.model.problem import AnyProblem, Problem, told_window
 from drt.model.times import ALWAYS, duration, overlap
 from drt.planning.reasons.equipment import room_for
 from drt.planning.retiming import InfeasibleRouteError, earliest_schedule, postpone
@@ -167,7 +167,16 @@ class Blockers:
                 name = self._name_of(route["request"][worst])
                 excess = duration(seconds[worst] * 60 / self._problem.minute)
                 wording = wordings[Kind(route["kind"][worst])]
+                if self._is_promised(route[worst]):
+                    wording = "pick up {request} {excess} later than promised"
                 yield _Breach(seconds[worst], wording.format(request=name, excess=excess))
+
+    def _is_promised(self, slot: Records) -> bool:
+        """Whether a slot is the pickup of a rider who has been told a time."""
+        if slot["kind"] != Kind.PICKUP:
+            return False
+        request = self._problem.requests[self._part.parent_requests[slot["request"]]]
+        return request.told_pickup is not None
 
     def _name_of(self, request: int) -> str:
         if request == NO_REQUEST:
@@ -176,7 +185,7 @@ class Blockers:
 
 
 def deadlines_of(problem: Problem, data: ProblemData) -> Floats:
-    """When each activity is late by its own windows and its stop's, whatever its ride limit."""
+    """When each activity is late by its windows, its stop's hours and the time that it was told."""
     deadlines = data.activities["closes"].copy()
     soft = problem.rules.late_cost_per_minute is not None
     for number, request in enumerate(problem.requests):
@@ -185,4 +194,7 @@ def deadlines_of(problem: Problem, data: ProblemData) -> Floats:
             (dropoff_of(number), request.destination, ALWAYS if soft else request.dropoff_windows),
         ):
             deadlines[activity] = (overlap(windows, problem.stops[stop].open) or windows)[-1][1]
+        if request.told_pickup is not None:
+            promised = told_window(request.told_pickup, problem.rules)[1]
+            deadlines[pickup_of(number)] = min(deadlines[pickup_of(number)], promised)
     return np.asarray(deadlines)

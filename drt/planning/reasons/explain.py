@@ -55,7 +55,7 @@ def explain(
     deadlines = deadlines_of(problem, retimer.data)
     drive = partial(exact_drive, problem)
     may_overlook = not filled and len(itineraries) > SMALL_FLEET
-    with_room = vehicles_with_room(retimer, itineraries, unserved) if may_overlook else {}
+    with_room = vehicles_with_room(retimer, timed, unserved) if may_overlook else {}
 
     def explainer() -> Callable[[int], tuple[str, Opening | None]]:
         own = Explainer(problem, retimer.for_this_thread(), itineraries, deadlines, drive)

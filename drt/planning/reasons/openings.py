@@ -56,7 +56,7 @@ class Openings:
             activities=copy_records(part.data.activities),
             windows=np.vstack([part.data.windows, np.zeros((rows, 2))]),
         )
-        self._retimer = retimer.for_data(self._data)
+        self._retimer = retimer.for_data(self._data, part.parent_requests)
         self._routes = part.load()
         shortlist = make_shortlist(self._data, _LISTED)
         self._workspace = make_workspace(self._data, self._routes)._replace(shortlist=shortlist)

@@ -11,7 +11,7 @@ from drt.inputs.formats.formulas import escape_formula
 from drt.model.timetable import Timetable
 from drt.results.checker import findings, violations
 from drt.results.plan_tables import PlanTables
-from drt.results.saved.edited_visits import read_visits
+from drt.results.saved.edited_visits import has_other_visits, read_visits
 from drt.results.saved.plan_file import read_plan
 from drt.results.saved.solution_file import SOLUTIONS, is_solution_of
 from drt_base.errors import InputError
@@ -64,9 +64,7 @@ def _check_visits_table(plan: Timetable, path: Path) -> CheckResult:
     if not plan.on_roads:
         raise InputError(f"{path}: a plan without roads has no table of visits. Name its folder.")
     edited, locations, miscounts = read_visits(plan, path)
-    if [(one.vehicle, one.visits) for one in edited.routes] == [
-        (one.vehicle, one.visits) for one in plan.routes
-    ]:
+    if not has_other_visits(edited, plan):
         return CheckResult([*violations(plan), *miscounts], [])
     broken = [
         f"{path if vehicle is None or visit is None else locations[vehicle][visit]}: {sentence}"

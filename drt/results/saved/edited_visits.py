@@ -37,6 +37,12 @@ class EditedPlan(NamedTuple):
     miscounts: list[str]
 
 
+def has_other_visits(edited: Timetable, plan: Timetable) -> bool:
+    """Whether a plan that `read_visits` made differs from the one that it was made of."""
+    typed = [(route.vehicle, route.visits) for route in edited.routes]
+    return typed != [(route.vehicle, route.visits) for route in plan.routes]
+
+
 def read_visits(plan: Timetable, path: Path) -> EditedPlan:
     """Put the visits of the table at `path` in place of a plan's own."""
     with progress_bar("Reading the visits"):
