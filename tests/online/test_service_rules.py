@@ -1,9 +1,11 @@
 """The service rules on a live day, on the straight road, where a kilometre takes 100 s."""
 
+from dataclasses import replace
+
 import pytest
 
 import drt
-from drt.model.entities import further_load_kinds
+from drt.model.entities import Rider, further_load_kinds
 from drt.online.dispatch.dispatcher import shared_day
 from drt.online.events import admission
 from tests.online.test_service import running
@@ -137,6 +139,16 @@ def test_after_a_breakdown_only_a_vehicle_with_the_skill_takes_over():
         ("tied", "stranded")
     ]
     assert dispatcher.look_up("a").vehicle_id == "far"
+
+
+def test_a_rider_who_is_fetched_from_a_breakdown_is_not_listed_at_the_first_address():
+    dispatcher = line_dispatcher(TWO_VANS)
+    dispatcher.book(trip("a", "BK", "08:00"))
+    (booking,) = shared_day(dispatcher).live.bookings
+    booking.request = replace(booking.request, rider=Rider(name="Rider 1", origin_address="Home"))
+    dispatcher.advance("08:05")
+    dispatcher.break_down("first")
+    assert booking.request.rider == Rider(name="Rider 1")
 
 
 def test_after_a_breakdown_the_higher_priority_keeps_its_promise():

@@ -89,6 +89,7 @@ def _set_down(live: LiveDay, number: int, stop: int, time: float) -> None:
     booking.request = live.requests[number] = replace(
         booking.request,
         origin=stop,
+        rider=replace(booking.request.rider, origin_address="", origin_match=""),
         pickup_windows=((time // 1, math.inf),),
         # The rides of a journey are in the order of their wanted times.
         wanted_pickup=booking.request.wanted if booking.request.journey else None,
