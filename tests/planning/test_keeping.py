@@ -1,5 +1,7 @@
 """Planning again while keeping an earlier plan, on the straight road: a kilometre takes 100 s."""
 
+from pathlib import Path
+
 import pandas as pd
 import pytest
 
@@ -138,6 +140,14 @@ def test_two_riders_change_vehicles_if_one_is_not_enough():
     assert changes(plan) == [("a", "vehicle"), ("b", "vehicle"), ("new", "added")]
 
 
+@pytest.mark.parametrize(("riders", "is_served"), [(8, True), (9, False)])
+def test_no_more_than_eight_riders_change_vehicles_for_a_new_one(riders, is_served):
+    fleet = f"{VAN},skills,fixed_cost\nlift,9,A,lift,1\nplain,9,A,,90"
+    rides = f"{TRIPS},needs" + "".join(f"\nr{n},B,C,08:00,08:00," for n in range(riders))
+    plan = again(line_plan(rides, fleet), f"{rides}\nnew,K,J,08:00,08:00,lift", fleet)
+    assert len(changes(plan)) == (riders + 1) * is_served
+
+
 def test_a_cheaper_vehicle_is_no_reason_to_change():
     rides = f"{TRIPS}\na,B,C,08:00,08:30"
     fleet = f"{VAN},fixed_cost\nvan,8,A,90\ncheap,8,B,1"
@@ -273,6 +283,16 @@ def test_a_sheet_that_cannot_be_kept_is_refused_with_a_way_out(cells, fault, tmp
     edit_sheet(tmp_path, lambda sheet: sheet.assign(**cells))
     with pytest.raises(drt.InputError, match=f"(?s){fault}.*plan.json to do without its edits"):
         again(tmp_path, rides)
+
+
+def test_a_plan_of_the_first_format_is_kept():
+    rides = """request_id,origin_stop,destination_stop,depart_at,arrive_by,passengers,wheelchairs
+        a,B,E,08:01:40,,2,0
+        b,C,G,,08:28:40,0,1
+        new,D,F,10:00,,1,0"""
+    plan = again(Path(__file__).parents[1] / "release" / "format-1" / "planned", rides)
+    assert changes(plan) == [("new", "added")]
+    assert [one.told_pickup for one in timetable_of(plan).requests] == [28_900, 29_091, None]
 
 
 def test_a_plan_that_cannot_be_kept_is_refused():

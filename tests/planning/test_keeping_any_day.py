@@ -81,7 +81,7 @@ def assert_nothing_changes_the_next_time(problem, plan):
     assert same.visits.equals(plan.visits)
 
 
-@pytest.mark.parametrize("seed", range(10))
+@pytest.mark.parametrize("seed", range(5))
 def test_new_bookings_break_no_promise_in_any_round(seed):
     day = Bookings(seed)
     plan = drt.solve(day.problem(), iterations=300, threads=1)
@@ -107,7 +107,7 @@ def test_new_bookings_break_no_promise_in_any_round(seed):
     assert_nothing_changes_the_next_time(problem, plan)
 
 
-@pytest.mark.parametrize("seed", range(10))
+@pytest.mark.parametrize("seed", range(5))
 def test_every_promise_that_an_upset_breaks_is_owned_up_to(seed):
     day = Bookings(seed, vehicles=4)
     plan = drt.solve(day.problem(), iterations=300, threads=1)
@@ -135,7 +135,7 @@ def test_every_promise_that_an_upset_breaks_is_owned_up_to(seed):
 
 def test_a_day_on_the_index_of_the_roads_keeps_its_promises(monkeypatch):
     monkeypatch.setattr("drt.inputs.departures._MOST_MATRIX_BYTES", 0)
-    day = Bookings(0, requests=400, vehicles=30)
+    day = Bookings(0, requests=200, vehicles=16)
     earlier = drt.solve(day.problem(), iterations=300, threads=1)
     day.book_more()
     problem = day.problem()

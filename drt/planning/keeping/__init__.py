@@ -8,7 +8,8 @@
 | `told_times` | The schedule of a route that moves its pickups least |
 | `standing_routes` | The earlier routes, as far as they still hold |
 | `kept_fleet` | Adding a request where it disturbs the others least |
-| `annealing` | Short searches around one journey, by the default solver's ruin and recreate |
+| `neighbourhoods` | The sub-problem around one journey, and what may not change in it |
+| `short_searches` | Proposals for such a sub-problem, by the default solver's ruin and recreate |
 | `room` | Moving riders to make room for one, and moving back all who need not have moved |
 | `replanning` | The order of those steps |
 | `changes` | Whom to call |

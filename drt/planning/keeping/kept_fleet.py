@@ -150,22 +150,23 @@ class KeptFleet(FleetRoutes):
             return True
         return False
 
-    def take_off(self, request: int) -> bool:
-        """Take a request off its route, if that holds without it. Return whether it does."""
-        vehicle = int(self.vehicle_of[request])
-        return self.try_itineraries({vehicle: without(self.itineraries[vehicle], [request])})
+    def take_off(self, riders: list[int]) -> bool:
+        """Take some riders off their one route, if that holds without them. Return if it does."""
+        vehicle = int(self.vehicle_of[riders[0]])
+        return self.try_itineraries({vehicle: without(self.itineraries[vehicle], riders)})
 
-    def could_exchange(self, request: int, other: int) -> bool:
-        """Whether by the estimates a request can take another's place, and that one go elsewhere.
+    def could_exchange(self, request: int, others: list[int]) -> bool:
+        """Whether a request might replace some riders of one vehicle, who each fit elsewhere.
 
-        This is far quicker to find out than timing those routes on the roads.
+        That is asked of the estimates, which is far quicker than timing those routes on the roads.
         """
-        vehicle = int(self.vehicle_of[other])
-        self._load(vehicle, without(self.itineraries[vehicle], [other]))
+        vehicle = int(self.vehicle_of[others[0]])
+        self._load(vehicle, without(self.itineraries[vehicle], others))
         insertion = self._cheapest(request, np.array([vehicle]))
         if fits := insertion.found:
             self._load(vehicle, next(self._candidates(request, insertion)))
-            fits = self._cheapest(other, np.arange(len(self.itineraries))).found
+            everyone = np.arange(len(self.itineraries))
+            fits = all(self._cheapest(other, everyone).found for other in others)
         self._load(vehicle, self.itineraries[vehicle])
         return fits
 

@@ -1,5 +1,6 @@
 """Planning a day again: who gets a place first, and what may give way to them."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from itertools import groupby
 
@@ -24,6 +25,7 @@ from drt.planning.reasons.explain import explain
 from drt.planning.repair import take_off_stray_rides
 from drt.planning.retiming import Retimer, TimedRoute
 from drt.solvers.budget import Budget
+from drt_base.progress import progress_bar
 
 # Estimated drives err, so they would refuse a route whose pickups have no leeway at all. They are
 # given at least so many minutes, and the timing on the roads holds each pickup to its true promise.
@@ -117,11 +119,11 @@ class _Replanning:
         promises = self._promises
         for (claim, _), journeys in groupby(self._waiting(), promises.precedence):
             waiting = add_all(self._working, self._fleet, list(journeys))
-            for journey in waiting if claim == Claim.NONE else ():
-                # Whoever was refused before is refused again, unless there are other means.
-                is_new = self._has_other_means or not promises.refused.issuperset(journey)
-                if is_new and self._budget.lasts:
-                    self._rearranger.make_room(journey)
+            # No room is sought again for whoever was refused before, unless there are other means.
+            if not self._has_other_means:
+                waiting = [one for one in waiting if not promises.refused.issuperset(one)]
+            if claim == Claim.NONE:
+                self._make_room(waiting, lambda: self._budget.lasts)
         served = np.flatnonzero(self._fleet.vehicle_of != NO_VEHICLE).tolist()
         added = [number for number in served if number not in promises.of]
         for number in self._random.permutation(added).tolist() if len(added) > 1 else ():
@@ -172,9 +174,15 @@ class _Replanning:
     def _place(self, journeys: list[Journey]) -> list[Journey]:
         """Serve some journeys, by making room if need be. Return those that are still unserved."""
         waiting = add_all(self._working, self._fleet, journeys)
-        if self._budget.interrupted:
-            return waiting
-        return [journey for journey in waiting if not self._rearranger.make_room(journey)]
+        self._make_room(waiting, lambda: not self._budget.interrupted)
+        return self._unserved(waiting)
+
+    def _make_room(self, journeys: list[Journey], goes_on: Callable[[], bool]) -> None:
+        with progress_bar("Making room", len(journeys)) as done:
+            for number, journey in enumerate(journeys):
+                done(number)
+                if goes_on():
+                    self._rearranger.make_room(journey)
 
     def _unserved(self, journeys: list[Journey]) -> list[Journey]:
         return [one for one in journeys if self._fleet.vehicle_of[one[0]] == NO_VEHICLE]

@@ -5,24 +5,16 @@ from collections.abc import Iterable, Mapping
 import numpy as np
 
 from drt.engine.activities import dropoff_of, pickup_of
-from drt.engine.itinerary import requests_in
 from drt.model.journeys import Journey
-from drt.planning.keeping.annealing import (
-    annealed,
-    independent_parts,
-    part_around,
-    pinned_to_their_minutes,
-    rank_by_precedence,
-    tie_to_vehicles,
-)
 from drt.planning.keeping.kept_fleet import Disturbance, KeptFleet, rides_in
-from drt.planning.keeping.promises import NO_VEHICLE
+from drt.planning.keeping.promises import NO_VEHICLE, Claim
+from drt.planning.keeping.short_searches import Proposal, ShortSearches
 from drt.planning.retiming import TimedRoute
 from drt.solvers.budget import Budget
 from drt.solvers.sisr.decomposition import around_request
 
-_ITERATIONS = 400  # Of one short search.
-_SEARCHES = 3  # Of those in which riders may change vehicles, for one journey.
+# Exchanging two vehicles' afternoons may fit one more rider in, but is no longer the same plan.
+_MOST_VEHICLE_CHANGES = 8  # For one journey that the earlier plan did not serve.
 _NEAR_SECONDS = 900  # A ride may be in the way of another that is this near in time.
 
 _Routes = dict[int, TimedRoute]
@@ -38,30 +30,40 @@ class Rearranger:
         """The short searches are charged to `budget`, and end when that is spent."""
         self._fleet = fleet
         self._budget = budget
-        self._random = random
+        self._searches = ShortSearches(fleet, budget, random)
         self._everyone = np.arange(len(fleet.itineraries))
 
     def make_room(self, journey: Journey) -> bool:
         """Serve a journey that no insertion fits, and everyone else. Return whether it is done.
 
-        A rider changes vehicles for it only if no way is found in which none does.
+        A rider changes vehicles for it only if no way is found in which none does. A new journey
+        is refused if more than `_MOST_VEHICLE_CHANGES` would.
         """
         fleet = self._fleet
         start = dict(fleet.timed)
         changes = fleet.disturbance.vehicle_changes
+        is_new = fleet.promises.precedence(journey).claim == Claim.NONE
+        most = _MOST_VEHICLE_CHANGES if is_new else len(fleet.vehicle_of)
         ways: list[tuple[Disturbance, _Routes]] = []
 
         def note(is_served: bool) -> None:
             if is_served:
                 self.undo_needless_changes(_changed(start, fleet.timed))
-                ways.append((fleet.disturbance, dict(fleet.timed)))
+                if fleet.disturbance.vehicle_changes <= changes + most:
+                    ways.append((fleet.disturbance, dict(fleet.timed)))
             fleet.restore(start)
 
         note(all(self._add_or_exchange(ride) for ride in journey))
         if not any(way.vehicle_changes <= changes for way, _ in ways):
-            note(self._search(journey, tied=True))
-        for _ in range(0 if ways else _SEARCHES):
-            note(self._search(journey))
+            note(self._adopt(self._searches.in_same_vehicles(journey)))
+        if not ways:
+            # Undoing takes long, and seldom saves over half of the changes.
+            proposals = self._searches.with_few_changes(journey)
+            note(
+                self._adopt(
+                    one for one in proposals if len(self._searches.moved_in(one)) <= 2 * most
+                )
+            )
         if ways:
             fleet.restore(min(ways, key=lambda way: way[0])[1])
         return bool(ways)
@@ -70,21 +72,14 @@ class Rearranger:
         """Serve a journey in place of some of a lower precedence. Return whether it is done."""
         fleet = self._fleet
         start = dict(fleet.timed)
-        if is_served := self._search(journey, displaces=True):
+        if is_served := self._adopt(self._searches.with_few_changes(journey, displaces=True)):
             self.undo_needless_changes(_changed(start, fleet.timed))
-        else:
-            fleet.restore(start)
         return is_served
 
     def lower_cost_around(self, request: int) -> None:
         """Rearrange the new riders near one, if that disturbs less, or no more and costs less."""
         fleet = self._fleet
-        part = part_around(fleet, (request,)) if self._iterations else None
-        if not (part := part and pinned_to_their_minutes(fleet, part)):
-            return
-        proposal, done = annealed(part, self._iterations, self._seed())
-        self._budget.charge(done, improved=False)
-        for group in list(independent_parts(fleet, proposal)):
+        for group in self._searches.cheaper_around(request):
             start = dict(fleet.timed)
             before = fleet.disturbance, fleet.rows.cost.sum()
             served = np.sum(fleet.vehicle_of != NO_VEHICLE)
@@ -110,12 +105,16 @@ class Rearranger:
                 else:
                     fleet.restore(start)
 
+    def _adopt(self, proposals: Iterable[Proposal]) -> bool:
+        """Take up the first of some proposals that holds on the roads. Return whether any does."""
+        return any(map(self._fleet.try_itineraries, proposals))
+
     def _place_again(self, rider: int) -> bool:
         """Take a rider off, and put it back in its earlier vehicle or, if it is there, anywhere."""
         fleet = self._fleet
         own = int(fleet.earlier_vehicle[rider])
         is_away = own not in (NO_VEHICLE, fleet.vehicle_of[rider])
-        if not fleet.take_off(rider):
+        if not fleet.take_off([rider]):
             return False
         if not is_away:
             return bool(fleet.add([rider], self._everyone))
@@ -129,66 +128,42 @@ class Rearranger:
         return self._exchange(request, near.tolist())
 
     def _exchange(self, request: int, vehicles: list[int]) -> bool:
-        """Give a request the place of one rider of some vehicles, who is then placed again."""
+        """Give a request the place of riders of one of some vehicles, who are then placed again.
+
+        That is one rider if it can be, and else all who are in the vehicle at about its time.
+        """
         fleet = self._fleet
-        start = dict(fleet.timed)
         activities = fleet.data.activities
         opens = activities["opens"][pickup_of(request)] - _NEAR_SECONDS
         closes = activities["closes"][dropoff_of(request)] + _NEAR_SECONDS
+        rides = (rides_in([fleet.timed[one]]) for one in vehicles if one in fleet.timed)
+        near = [
+            [
+                other
+                for other, ride in own.items()
+                if ride.pickup <= closes and ride.dropoff >= opens
+            ]
+            for own in rides
+        ]
+        singly = [[other] for group in near for other in group]
+        together = [group for group in near if len(group) > 1]
+        return self._replace_one_of(request, singly) or self._replace_one_of(request, together)
+
+    def _replace_one_of(self, request: int, groups: list[list[int]]) -> bool:
+        """Put a request in the place of that group of riders whose moving disturbs least."""
+        fleet = self._fleet
+        start = dict(fleet.timed)
         ways = []
-        for other, ride in rides_in(start[one] for one in vehicles if one in start).items():
-            is_near = ride.pickup <= closes and ride.dropoff >= opens
-            if not (is_near and fleet.could_exchange(request, other) and fleet.take_off(other)):
+        for others in groups:
+            vehicle = fleet.vehicle_of[others[:1]]
+            if not (fleet.could_exchange(request, others) and fleet.take_off(others)):
                 continue
-            if fleet.add([request], np.array([ride.vehicle])) and fleet.add(
-                [other], self._everyone
-            ):
+            if fleet.add([request], vehicle) and fleet.add(others, self._everyone):
                 ways.append((fleet.disturbance, fleet.rows.cost.sum(), dict(fleet.timed)))
             fleet.restore(start)
         if ways:
             fleet.restore(min(ways, key=lambda way: way[:2])[2])
         return bool(ways)
-
-    def _search(self, journey: Journey, *, tied: bool = False, displaces: bool = False) -> bool:
-        """Serve a journey by a short search, and return whether it is. If not, routes may be left.
-
-        Args:
-            journey: It is on no route.
-            tied: Whether the riders of the earlier plan must stay in their vehicles.
-            displaces: Whether journeys of a lower precedence may lose their places.
-        """
-        fleet = self._fleet
-        # A rider is not dropped for want of time.
-        iterations = _ITERATIONS if displaces else self._iterations
-        if not (part := part_around(fleet, journey) if iterations else None):
-            return False
-        if tied:
-            tie_to_vehicles(fleet, part)
-        rank_by_precedence(fleet, part, journey if displaces else None)
-        proposal, done = annealed(part, iterations, self._seed())
-        self._budget.charge(done, improved=False)
-        needed = {
-            vehicle: itinerary
-            for group in independent_parts(fleet, proposal)
-            if np.isin(journey, requests_in(group.values())).any()
-            for vehicle, itinerary in group.items()
-        }
-        served = requests_in(needed.values())
-        lost = np.setdiff1d(requests_in(fleet.itineraries[one] for one in needed), served).tolist()
-        promises = fleet.promises
-        own = promises.precedence(journey)
-        may_go = (displaces and promises.precedence(promises.journey_of[one]) < own for one in lost)
-        return (
-            bool(np.isin(journey, served).all()) and all(may_go) and fleet.try_itineraries(needed)
-        )
-
-    @property
-    def _iterations(self) -> int:
-        """How many the next short search may make."""
-        return int(min(_ITERATIONS, self._budget.iterations_left)) if self._budget.lasts else 0
-
-    def _seed(self) -> int:
-        return int(self._random.integers(2**30))
 
 
 def _changed(before: Mapping[int, TimedRoute], after: Mapping[int, TimedRoute]) -> list[int]:

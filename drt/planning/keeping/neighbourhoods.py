@@ -1,32 +1,19 @@
-"""Short searches of the routes around one journey, by the default solver's ruin and recreate.
+"""The sub-problem around one journey, and what a search of it may not change."""
 
-That search knows only cost. What it proposes is therefore timed on the roads and judged by its
-disturbance before any of it is kept.
-"""
-
-from collections.abc import Iterator
+from collections.abc import Container
 from dataclasses import replace
 
 import numpy as np
 
 from drt.engine.activities import pickups_in, request_activities
-from drt.engine.itinerary import Itinerary, requests_in
+from drt.engine.itinerary import requests_in
 from drt.engine.route import DEPOT_SLOTS
-from drt.engine.rules.objective import opening_costs
 from drt.engine.subproblem import Selection, Subproblem, extract
 from drt.model.journeys import Journey
 from drt.planning.keeping.kept_fleet import KeptFleet, rides_in
 from drt.planning.keeping.promises import NO_VEHICLE
 from drt.planning.keeping.told_times import LAST_SECOND, minute_of, pickup_slots
-from drt.solvers.sisr.anneal import Annealer
 from drt.solvers.sisr.decomposition import around_request
-from drt.solvers.sisr.parameters import Parameters
-from drt.solvers.sisr.state import Acceptance
-
-_PARAMETERS = Parameters()
-_PROHIBITIVE = 1e12  # A penalty for leaving a request out that no saving can make up for.
-
-Proposal = dict[int, Itinerary]  # New itineraries for some vehicles, which stand or fall together.
 
 
 def part_around(fleet: KeptFleet, journey: Journey) -> Subproblem | None:
@@ -46,13 +33,14 @@ def part_around(fleet: KeptFleet, journey: Journey) -> Subproblem | None:
     return part if len(part.unserved) == len(unserved) else None
 
 
-def tie_to_vehicles(fleet: KeptFleet, part: Subproblem) -> None:
-    """Let no rider of the earlier plan leave the vehicle that it is in, within a sub-problem."""
+def tie_to_vehicles(fleet: KeptFleet, part: Subproblem, free: Container[int] = ()) -> None:
+    """Let no rider of the earlier plan leave its vehicle in a sub-problem, but for some `free`."""
     required = request_activities(part.data)["required_vehicle"].reshape(-1, 2)
     for vehicle, itinerary in enumerate(part.itineraries):
         riders = requests_in([itinerary])
-        is_promised = [one in fleet.promises.of for one in part.parent_requests[riders].tolist()]
-        required[riders[np.array(is_promised, np.bool_)]] = vehicle
+        numbers = part.parent_requests[riders].tolist()
+        is_tied = [one in fleet.promises.of and one not in free for one in numbers]
+        required[riders[np.array(is_tied, np.bool_)]] = vehicle
 
 
 def rank_by_precedence(fleet: KeptFleet, part: Subproblem, journey: Journey | None) -> None:
@@ -105,44 +93,3 @@ def pinned_to_their_minutes(fleet: KeptFleet, part: Subproblem) -> Subproblem | 
         parent_vehicles=part.parent_vehicles[whole],
         parent_requests=part.parent_requests[rest.parent_requests],
     )
-
-
-def annealed(part: Subproblem, iterations: int, seed: int) -> tuple[Proposal, int]:
-    """Search until a sub-problem's unserved requests fit; or if it has none, for a lower cost.
-
-    Returns:
-        The best itineraries found for the vehicles that they change, and the iterations made.
-    """
-    annealer = Annealer(part, _PARAMETERS.ruin, np.full(part.data.request_count, _PROHIBITIVE))
-    routes = annealer.routes
-    used = routes.length > DEPOT_SLOTS
-    varying = (routes.cost - opening_costs(part.data))[used].sum()
-    leg = max(float(varying / max((routes.length - 1)[used].sum(), 1)), 1e-6)
-    if len(part.unserved):
-        new_route = part.data.vehicles["fixed_cost"].max()
-        annealer.penalty[:] = _PARAMETERS.fleet_penalty * leg + new_route
-        growth = _PARAMETERS.fleet_penalty_growth * leg
-        acceptance = Acceptance(_PARAMETERS.warm * leg, growth, until_served=True)
-    else:
-        cooling = (_PARAMETERS.frozen / _PARAMETERS.warm) ** (1 / iterations)
-        acceptance = Acceptance(_PARAMETERS.warm * leg, 0.0, cooling)
-    done = annealer.run(acceptance, iterations, seed)
-    before = part.in_parent_numbers(part.itineraries)
-    found = zip(part.parent_vehicles.tolist(), before, annealer.best().itineraries, strict=True)
-    return {vehicle: new for vehicle, old, new in found if not np.array_equal(old, new)}, done
-
-
-def independent_parts(fleet: KeptFleet, proposal: Proposal) -> Iterator[Proposal]:
-    """Split a proposal into groups of vehicles between which no journey moves."""
-    exchanged = {}
-    for vehicle, new in proposal.items():
-        old = fleet.itineraries[vehicle]
-        riders = np.setxor1d(old["request"], new["request"]).tolist()
-        exchanged[vehicle] = {fleet.promises.journey_of[one] for one in riders}
-    while exchanged:
-        vehicle, journeys = exchanged.popitem()
-        group = [vehicle]
-        while linked := [one for one, own in exchanged.items() if own & journeys]:
-            journeys = journeys.union(*map(exchanged.pop, linked))
-            group += linked
-        yield {one: proposal[one] for one in group}
