@@ -5,7 +5,7 @@ ever offered as a candidate. Whatever else is in doubt is said with the match.
 """
 
 from collections.abc import Sequence
-from functools import lru_cache, partial
+from functools import lru_cache
 from itertools import chain
 from typing import NamedTuple
 
@@ -20,22 +20,21 @@ from network.addresses.matches import (
     candidate_labels,
     label,
     rounded_up,
-    similar_keys,
 )
 from network.addresses.name_index import (
     Entry,
-    Kind,
+    EntryKind,
     distinct_places,
     index_by_name,
     metres_between,
 )
 from network.addresses.parsing import AddressParser, Reading
+from network.addresses.similar import SimilarNames
 from network.addresses.spelling import name_key
-from network.addresses.streets import Street, street_numbers
+from network.addresses.streets import NUMBERED_KINDS, Street, streets_among
 from network.addresses.towns import Towns, is_same_postcode, with_postcode
 
-_REMEMBERED = 20_000  # Names, with their streets or their candidates.
-_NUMBERED_KINDS = Kind.STREET, Kind.HOUSE, Kind.SETTLEMENT
+_REMEMBERED = 20_000  # Names, with their streets.
 # A stop or a station this near to a village that it is named after is no rival to it.
 _NAMESAKE_METRES = 1500
 
@@ -57,7 +56,7 @@ class AddressFinder:
         self._parser = AddressParser(self._entries, self._towns.sizes)
         self._select = lru_cache(_REMEMBERED)(self._selection)
         self._streets = lru_cache(_REMEMBERED)(self._streets_of)
-        self._similar = lru_cache(_REMEMBERED)(partial(similar_keys, keys=list(self._entries)))
+        self._similar = SimilarNames(self._entries)
 
     def find(self, text: str) -> Match | Miss:
         """Look up an address such as `Street 12`, `12 Street, Town`, or the name of a place."""
@@ -87,7 +86,7 @@ class AddressFinder:
         found = _with_number(chosen, reading) if reading.number else _by_name(chosen, reading)
         if isinstance(found, Miss):
             return found
-        is_village = any(one.kind is Kind.SETTLEMENT for one in chosen.entries)
+        is_village = any(one.kind is EntryKind.SETTLEMENT for one in chosen.entries)
         if reading.name in self._towns.names and not (reading.number or is_village):
             doubts.append("a town has that name too")
         return found._replace(doubts=(*found.doubts, *doubts))
@@ -104,7 +103,7 @@ class AddressFinder:
         """The entries of a name in some towns. A postcode only chooses among them."""
         entries = self._entries[name]
         if has_number:
-            entries = [one for one in entries if one.kind in _NUMBERED_KINDS]
+            entries = [one for one in entries if one.kind in NUMBERED_KINDS]
         doubts = []
         for town in sorted(towns, key=self._towns.sizes.__getitem__):
             inside = self._towns.in_town(entries, town)
@@ -131,13 +130,7 @@ class AddressFinder:
         return with_postcode(entries, postcode) or unknown or entries
 
     def _streets_of(self, name: str) -> list[Street]:
-        """The different streets, and villages, that have a name."""
-        entries = [one for one in self._entries[name] if one.kind in _NUMBERED_KINDS]
-        parts: dict[int, list[Entry]] = {}
-        numbers = street_numbers(entries).tolist() if len(entries) > 1 else [0] * len(entries)
-        for number, entry in zip(numbers, entries, strict=True):
-            parts.setdefault(number, []).append(entry)
-        return [Street(part) for part in parts.values()]
+        return streets_among(self._entries[name])
 
     def _elsewhere(self, everywhere: _Selection, reading: Reading, reason: str) -> Miss:
         entries = _one_of_each(everywhere, reading.number)
@@ -146,10 +139,9 @@ class AddressFinder:
     def _unknown(self, text: str) -> Miss:
         """The miss of a text without a reading, with the most similar names, in its town first."""
         names, towns = self._parser.outline(text)
-        scored = sorted((one for name in names for one in self._similar(name)), reverse=True)
         near: list[str] = []
         far: list[str] = []
-        for key in dict.fromkeys(key for _, key in scored):
+        for key in self._similar.like(*names):
             in_town = self._select(key, towns, "", False)
             chosen = in_town if in_town.entries else self._select(key, (), "", False)
             labels = candidate_labels(_one_of_each(chosen, ""))
@@ -161,7 +153,7 @@ class AddressFinder:
 def _one_of_each(chosen: _Selection, number: str) -> list[Entry]:
     """An entry for each street, with a house number, and one for each other place."""
     streets = [one.main._replace(number=number) for one in chosen.streets]
-    places = [one for one in chosen.entries if one.kind not in _NUMBERED_KINDS]
+    places = [one for one in chosen.entries if one.kind not in NUMBERED_KINDS]
     return streets + distinct_places(places[: 10 * MOST_CANDIDATES])
 
 
@@ -202,7 +194,7 @@ def _estimated(street: Street, reading: Reading) -> Match:
 
 def _by_name(chosen: _Selection, reading: Reading) -> Match | Miss:
     """The village, place or street that a reading without a number names."""
-    villages = [one for one in chosen.entries if one.kind is Kind.SETTLEMENT]
+    villages = [one for one in chosen.entries if one.kind is EntryKind.SETTLEMENT]
 
     def is_namesake(entry: Entry) -> bool:
         return any(
@@ -210,9 +202,9 @@ def _by_name(chosen: _Selection, reading: Reading) -> Match | Miss:
             for one in villages
         )
 
-    others = [one for one in chosen.entries if one.kind not in _NUMBERED_KINDS]
+    others = [one for one in chosen.entries if one.kind not in NUMBERED_KINDS]
     streets = [one for one in chosen.streets if not is_namesake(one.main)]
-    major = [one for one in others if one.kind < Kind.STREET]
+    major = [one for one in others if one.kind < EntryKind.STREET]
     if not (major or villages or streets):
         major = others
     major.sort(key=lambda one: one.kind)

@@ -1,6 +1,7 @@
 """House numbers, as people and maps write them: `12`, `12a`, `12 A`, `12 bis`, `12-14`, `12/1`."""
 
 import re
+from functools import lru_cache
 from typing import NamedTuple
 
 from network.addresses.spelling import folded
@@ -30,6 +31,7 @@ class HouseNumber(NamedTuple):
     covers: tuple[str, ...]
 
 
+@lru_cache(maxsize=20_000)
 def house_number(text: str) -> HouseNumber:
     """Read a house number, or a list of them such as `3;5`."""
     key = _SEPARATED_LETTER.sub("", "".join(folded(text).split())).lstrip("0")

@@ -4,15 +4,12 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from network.addresses.name_index import Entry, Kind
+from network.addresses.name_index import Entry, EntryKind
 from network.addresses.parsing import Reading
 from network.sources.ways import Point
 
 MOST_CANDIDATES = 5
-_LEAST_SIMILARITY = 70  # Out of 100, for a name to be a candidate.
-_SHORTEST_PART = 5  # Letters, for a longer name that holds them to be a candidate.
-_MOST_SIMILAR = 3
-_KIND_WORDS = {Kind.STATION: "station", Kind.BUS_STOP: "bus stop"}
+_KIND_WORDS = {EntryKind.STATION: "station", EntryKind.BUS_STOP: "bus stop"}
 
 
 class Match(NamedTuple):
@@ -71,7 +68,7 @@ def candidate_labels(entries: Sequence[Entry], reading: Reading | None = None) -
     """Labels that tell some entries apart. Where words cannot, the position is added."""
     entries = sorted(entries, key=lambda one: not one.locality.town)
     labels = [label(one, reading) for one in entries]
-    if len(set(labels)) < len(labels) or any(one.kind is Kind.SETTLEMENT for one in entries):
+    if len(set(labels)) < len(labels) or any(one.kind is EntryKind.SETTLEMENT for one in entries):
         labels = [label(one, reading, in_full=True) for one in entries]
     return tuple(
         f"{text} at {entry.point[1]:.5f}, {entry.point[0]:.5f}"
@@ -85,18 +82,6 @@ def ambiguity(entries: Sequence[Entry], reading: Reading) -> Miss:
     """The miss of an address that fits each of several entries."""
     labels = candidate_labels(entries, reading)[:MOST_CANDIDATES]
     return Miss(f"It fits {len(entries):,} places on the map.", labels, is_ambiguous=True)
-
-
-def similar_keys(name: str, keys: Sequence[str]) -> list[tuple[float, str]]:
-    """The few keys that are most like a name's, or that hold it, each after its similarity."""
-    from rapidfuzz import fuzz, process
-
-    found = process.extract(
-        name, keys, scorer=fuzz.ratio, limit=_MOST_SIMILAR, score_cutoff=_LEAST_SIMILARITY
-    )
-    longer = [key for key in keys if name in key] if len(name) >= _SHORTEST_PART else []
-    holding = [(_LEAST_SIMILARITY, key) for key in sorted(longer, key=len)[:_MOST_SIMILAR]]
-    return [*((score, key) for key, score, _ in found), *holding]
 
 
 def rounded_up(metres: float) -> str:

@@ -21,7 +21,7 @@ _NO_ADDRESSES = "motorway", "motorway_link"
 SAME_PLACE_METRES = 250
 
 
-class Kind(IntEnum):
+class EntryKind(IntEnum):
     """What an entry is. Of those that share a name and a place, the first is meant."""
 
     SETTLEMENT = 0
@@ -48,7 +48,7 @@ class Entry(NamedTuple):
     """
 
     name: str
-    kind: Kind
+    kind: EntryKind
     point: Point
     locality: Locality
     tag: str = ""
@@ -83,28 +83,28 @@ def distinct_places(entries: Sequence[Entry]) -> list[Entry]:
 def _entries(gazetteer: Gazetteer) -> Iterator[tuple[Entry, Iterable[str]]]:
     """Each entry with its other names. A station's are also `X station` and `Station X`."""
     for town, locality in zip(gazetteer.settlements, gazetteer.settlement_localities, strict=True):
-        kind = Kind.MINOR_PLACE if town.kind in _MINOR_PLACES else Kind.SETTLEMENT
+        kind = EntryKind.MINOR_PLACE if town.kind in _MINOR_PLACES else EntryKind.SETTLEMENT
         yield Entry(town.name, kind, town.point, locality, town.kind), town.other_names
     for place in gazetteer.places:
         kind = _kind_of_place(place.kind)
         names = list(place.other_names)
-        if word := {Kind.STATION: "station", Kind.BUS_STOP: "busstop"}.get(kind):
+        if word := {EntryKind.STATION: "station", EntryKind.BUS_STOP: "busstop"}.get(kind):
             names += f"{place.name} {word}", f"{word} {place.name}"
         yield Entry(place.name, kind, place.point, place.locality, place.kind), names
     for street, locality in zip(gazetteer.streets, gazetteer.street_localities, strict=True):
         if street.kind not in _NO_ADDRESSES:
             lon, lat = street.points[len(street.points) // 2].tolist()
-            way = Entry(street.name, Kind.STREET, (lon, lat), locality, line=street.points)
+            way = Entry(street.name, EntryKind.STREET, (lon, lat), locality, line=street.points)
             yield way, street.other_names
     other_names = {one.name: one.other_names for one in gazetteer.streets if one.other_names}
     for street_name, number, point, locality, is_interpolated in gazetteer.houses:
-        house = Entry(street_name, Kind.HOUSE, point, locality, "", number, is_interpolated)
+        house = Entry(street_name, EntryKind.HOUSE, point, locality, "", number, is_interpolated)
         yield house, other_names.get(street_name, ())
 
 
-def _kind_of_place(tag: str) -> Kind:
+def _kind_of_place(tag: str) -> EntryKind:
     if tag == BUS_STOP:
-        return Kind.BUS_STOP
+        return EntryKind.BUS_STOP
     if tag in _STATIONS:
-        return Kind.STATION
-    return Kind.MINOR_PLACE if tag in _MINOR_PLACES else Kind.PLACE
+        return EntryKind.STATION
+    return EntryKind.MINOR_PLACE if tag in _MINOR_PLACES else EntryKind.PLACE

@@ -134,7 +134,8 @@ class AddressParser:
         if (found := _NUMBER_BEFORE.search(before)) and not self._is_postcode_before(found, name):
             rest = before[: found.start()]
             # In `Unknown Street 3, Village`, the number is not the village's.
-            if not (found["comma"] and _SEPARATOR.split(rest)[-1].strip()):
+            is_apart = found["comma"] or name in self._town_sizes
+            if not (is_apart and _SEPARATOR.split(rest)[-1].strip()):
                 choices.append((found["number"], True, rest + ",", after))
         for number, is_number_first, start, end in [*choices, ("", False, before, after)]:
             leading = self._context(start, adjoining_part=-1)

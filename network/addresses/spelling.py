@@ -14,6 +14,7 @@ _PLAIN = str.maketrans(
     | {"°": "º", "&": " and "}
 )
 _ACCENTS = re.compile("[\u0300-\u036f\u00ad\u200b-\u200f\ufeff]")
+_POSSESSIVE = re.compile(r"'s\b")
 _NUMBER_AFTER_WORD = re.compile(r"(?<=[a-z]{3})(?=[0-9])")
 _SPELT_UMLAUT = re.compile(r"(?<=[ao])e|(?<=u)(?<![aeq]u)e")
 
@@ -45,7 +46,7 @@ def folded(text: str) -> str:
     if not text.isascii():
         text = unicodedata.normalize("NFKD", text.casefold().translate(_PLAIN))
         text = _ACCENTS.sub("", text)
-    return _NUMBER_AFTER_WORD.sub(" ", text.lower())
+    return _NUMBER_AFTER_WORD.sub(" ", _POSSESSIVE.sub("s", text.lower()))
 
 
 @lru_cache(maxsize=100_000)

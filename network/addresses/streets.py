@@ -13,14 +13,20 @@ from scipy.sparse.csgraph import connected_components
 from drt_base.arrays import Floats, Ints
 from network.addresses.house_numbers import HouseNumber, house_number
 from network.addresses.localities import REACH_METRES
-from network.addresses.name_index import Entry, Kind
+from network.addresses.name_index import Entry, EntryKind
 from network.geometry import metres_per_degree
 from network.sources.ways import Point
 
+NUMBERED_KINDS = (
+    EntryKind.STREET,
+    EntryKind.HOUSE,
+    EntryKind.SETTLEMENT,
+)  # What a house number may go with.
 # Pieces of one name are one street across so wide a gap; and across the wider one, unless the map
 # puts them in different towns.
 _GAP_METRES = 300
 _WIDER_GAP_METRES = 1000
+_CELL_METRES = 150
 _SETBACK_METRES = 50  # How far a house may stand from its street, or from its neighbour.
 
 
@@ -38,7 +44,26 @@ class Estimate(NamedTuple):
     metres: float
 
 
-def street_numbers(entries: Sequence[Entry]) -> Ints:
+def streets_among(entries: Sequence[Entry]) -> list["Street"]:
+    """The different streets, and villages, that the entries of one name belong to."""
+    entries = [one for one in entries if one.kind in NUMBERED_KINDS]
+    if not entries:
+        return []
+    # One house stands for its neighbours, or a long street would have a million pairs.
+    cells = np.array([one.point for one in entries]) * metres_per_degree(entries[0].point[1])
+    groups: dict[object, list[Entry]] = defaultdict(list)
+    for entry, (east, north) in zip(entries, (cells // _CELL_METRES).tolist(), strict=True):
+        is_house = entry.kind is EntryKind.HOUSE
+        groups[(east, north, entry.locality.town) if is_house else id(entry)].append(entry)
+    samples = [group[0] for group in groups.values()]
+    numbers = _street_numbers(samples).tolist() if len(samples) > 1 else [0]
+    parts: dict[int, list[Entry]] = defaultdict(list)
+    for number, group in zip(numbers, groups.values(), strict=True):
+        parts[number] += group
+    return [Street(part) for part in parts.values()]
+
+
+def _street_numbers(entries: Sequence[Entry]) -> Ints:
     """For each entry of one name, a number that it shares with the others of its street."""
     towns = np.array([one.locality.town for one in entries])
     shapes = _shapes(entries, metres_per_degree(entries[0].point[1]))
@@ -65,8 +90,8 @@ class Street:
         usual = max(dict.fromkeys(towns), key=lambda town: (bool(town), towns.count(town)))
         self.main = entries[towns.index(usual)]
         self._scale = metres_per_degree(self.main.point[1])
-        self._village = next((one for one in entries if one.kind is Kind.SETTLEMENT), None)
-        houses = [one for one in entries if one.kind is Kind.HOUSE]
+        self._village = next((one for one in entries if one.kind is EntryKind.SETTLEMENT), None)
+        houses = [one for one in entries if one.kind is EntryKind.HOUSE]
         self._numbered = [(house_number(one.number), one) for one in houses]
         self._houses: dict[str, list[Entry]] = defaultdict(list)
         self._within_ranges: dict[str, list[Entry]] = defaultdict(list)

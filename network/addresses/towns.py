@@ -9,7 +9,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from network.addresses.localities import in_metres
-from network.addresses.name_index import Entry, Kind
+from network.addresses.name_index import Entry, EntryKind
 from network.addresses.parsing import postcode_key
 from network.addresses.records import Locality
 from network.addresses.spelling import name_key
@@ -35,7 +35,7 @@ class Towns:
         self.names: dict[str, str] = {}
         for entry in entries:
             points_of[entry.locality].append(entry.point)
-            if entry.kind is Kind.SETTLEMENT and entry.tag in ("city", "town"):
+            if entry.kind is EntryKind.SETTLEMENT and entry.tag in ("city", "town"):
                 self._postal.add(name_key(entry.name))
         self._points: dict[str, list[Point]] = defaultdict(list)
         for locality, points in points_of.items():

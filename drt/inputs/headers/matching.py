@@ -192,12 +192,15 @@ def _match_details(role: str, match: HeaderMatch, header: list[str], rows: Rows)
     meanings = ((detail_meaning(role, text), position) for position, text in enumerate(header))
     for (rank, column), position in sorted((one, place) for one, place in meanings if one):
         stop_column = column.replace("_address", "_stop")
-        # Under `Pickup address`, which loosely names the stop, the cells may be either.
-        is_renamed = match.columns[position] == stop_column and position in match.assumed
-        is_renamed = is_renamed and names_an_address(header[position])
-        if column in match.columns or (match.columns[position] and not is_renamed):
+        cells = _cells(rows, position)
+        taken_as = match.columns[position]
+        # `Pickup address` loosely names the stop too, and `Passenger` may head a list of names.
+        is_address = taken_as == stop_column and names_an_address(header[position])
+        is_name = taken_as == "passengers" and not could_hold(taken_as, cells)
+        is_renamed = position in match.assumed and (is_address or is_name)
+        if column in match.columns or (taken_as and not is_renamed):
             continue
-        if rank and not is_renamed and not could_hold(column, _cells(rows, position)):
+        if rank and not is_renamed and not could_hold(column, cells):
             continue
         if is_renamed:
             match.assumed.remove(position)

@@ -8,8 +8,9 @@ from typing import NamedTuple
 from drt.inputs.places.place import Place, point_of
 from drt.model.entities import Stop
 from network.addresses.gazetteer import Gazetteer
-from network.addresses.matches import MOST_CANDIDATES, Match, Miss, similar_keys
+from network.addresses.matches import MOST_CANDIDATES, Match, Miss
 from network.addresses.name_index import SAME_PLACE_METRES, metres_between
+from network.addresses.similar import SimilarNames
 from network.addresses.spelling import name_key
 from network.sources.locate import is_download
 
@@ -48,8 +49,7 @@ class AddressBook:
             return Found(found.point, found)
         if found.is_ambiguous:
             return found
-        similar = sorted(similar_keys(key, self._own_keys), reverse=True)
-        own = [self._own_name(one) for _, one in similar]
+        own = [self._own_name(one) for one in self._own_names.like(key)]
         return found._replace(candidates=tuple(dict.fromkeys([*own, *found.candidates])))
 
     def remedy(self, miss: Miss) -> str:
@@ -83,8 +83,8 @@ class AddressBook:
         return self._stops[self._stop_ids_by_key[key][0]].name
 
     @cached_property
-    def _own_keys(self) -> list[str]:
-        return [*self._places_by_key, *self._stop_ids_by_key]
+    def _own_names(self) -> SimilarNames:
+        return SimilarNames([*self._places_by_key, *self._stop_ids_by_key])
 
     @cached_property
     def _places_by_key(self) -> dict[str, list[Match]]:
@@ -104,7 +104,7 @@ class AddressBook:
 
 def _key(name: str) -> str:
     """The key of a name, even of one such as `L` that has nothing but a particle."""
-    return name_key(name) or name.casefold()
+    return name_key(name) or " ".join(name.casefold().split())
 
 
 def _own_place(text: str, places: list[Match]) -> Found | Miss:

@@ -85,7 +85,8 @@ class PlaceReader:
         read = RowPlaces([None] * len(table), list(table.texts(self._address_column)), {})
         table.pass_on(self._address_column)
         for index, column in list(self._read_positions(read)):
-            if table.cells(column)[index] and (needed or not says_nothing(read.addresses[index])):
+            text = read.addresses[index]
+            if text and (needed or not says_nothing(text)):
                 self._look_up(read, index, column)
             elif needed:
                 remedy = f"Give {self._stop_column}, {self._address_column}, or its lat and lon."
@@ -116,19 +117,20 @@ class PlaceReader:
             is_named = text in stop_of
             is_address = is_named and self._is_free_text and not stop_of[text]
             has_angles = bool(point) or any(angles)
-            if is_named and point:
+            if is_named and point and not (is_address and self._has_stops):
                 rows_with_both += 1
+            column = self._address_column
             if is_address and not read.addresses[index]:
                 read.addresses[index] = text
+                column = self._stop_column
             if is_address and not has_angles:
-                has_own = table.cells(self._address_column)[index]
-                yield index, self._address_column if has_own else self._stop_column
-            elif is_named and (self._has_stops or not has_angles):
+                yield index, column
+            elif is_named and not is_address and (self._has_stops or not has_angles):
                 self._take_stop(read, index, self._stop_column, stop_of[text])
             elif point:
                 read.places[index] = point
             elif not (text or has_angles):
-                yield index, self._address_column
+                yield index, column
         if rows_with_both:
             table.note(
                 f"{rows_with_both:,} rows give their {name} both as a stop and as coordinates. "
