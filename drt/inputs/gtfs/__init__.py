@@ -1,0 +1,1 @@
+"""Reading GTFS feeds: their files, their calendars and their times."""
