@@ -17,11 +17,8 @@ from network.addresses.name_index import Entry, EntryKind
 from network.geometry import metres_per_degree
 from network.sources.ways import Point
 
-NUMBERED_KINDS = (
-    EntryKind.STREET,
-    EntryKind.HOUSE,
-    EntryKind.SETTLEMENT,
-)  # What a house number may go with.
+# What a house number may go with.
+NUMBERED_KINDS = EntryKind.STREET, EntryKind.HOUSE, EntryKind.SETTLEMENT
 # Pieces of one name are one street across so wide a gap; and across the wider one, unless the map
 # puts them in different towns.
 _GAP_METRES = 300
