@@ -44,15 +44,20 @@ def pack(problem: Problem, *, margin: bool = True) -> ProblemData:
     return data
 
 
-def pack_on(problem: AnyProblem, travel: TravelTable) -> ProblemData:
-    """Pack a problem's requests, vehicles and rules, with a travel table of its stops."""
+def pack_on(
+    problem: AnyProblem, travel: TravelTable, packer: "RequestPacker | None" = None
+) -> ProblemData:
+    """Pack a problem's requests, vehicles and rules, with a travel table of its stops.
+
+    A caller that will add requests later gives the `packer` that it will use for them.
+    """
     requests = list(problem.requests)
     journeys = journeys_of(requests)
     for numbers in journeys:
         rides = with_turns(problem, [requests[number] for number in numbers])
         for number, ride in zip(numbers, rides, strict=True):
             requests[number] = ride
-    packer = RequestPacker(problem)
+    packer = packer or RequestPacker(problem)
     windows: list[Window] = []
     rows = [
         activity

@@ -8,7 +8,8 @@ import numpy as np
 from drt.inputs.cells.values import as_text
 from drt.inputs.formats.grid import UNNUMBERED, Grid
 from drt.inputs.reading import Inputs
-from drt.inputs.tables.requests import open_ended_notes, read_requests, with_vehicles_found
+from drt.inputs.tables.fleet_offer import matched_to_fleet
+from drt.inputs.tables.requests import open_ended_notes, read_requests
 from drt.inputs.tables.table import InputTable
 from drt.inputs.times.date_columns import DateColumns
 from drt.inputs.times.date_formats import parse_zone
@@ -72,5 +73,5 @@ def read_booking_input(table: InputTable, inputs: Inputs, rules: Rules) -> Booki
         raise InputError(f"the request: it is of another day. This service runs on {day.date}.")
     requests, set_aside = read_requests(table, inputs.registry, rules, inputs.day_start)
     table.raise_faults()
-    requests = with_vehicles_found(table, requests, inputs.vehicles)
+    requests = matched_to_fleet(table, requests, inputs.offer)
     return BookingInput(requests, set_aside, (*table.notes(), *open_ended_notes(requests)))

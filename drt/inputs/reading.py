@@ -18,7 +18,8 @@ from drt.inputs.places.registry import StopRegistry
 from drt.inputs.row_ids import number_rows
 from drt.inputs.tables.columns import parse_column_mapping
 from drt.inputs.tables.fleet import SHIFT_COLUMNS, read_fleet, spell_out_shifts
-from drt.inputs.tables.requests import open_ended_notes, read_requests, with_vehicles_found
+from drt.inputs.tables.fleet_offer import FleetOffer, fleet_offer, matched_to_fleet
+from drt.inputs.tables.requests import open_ended_notes, read_requests
 from drt.inputs.tables.table import InputTable
 from drt.inputs.times import service_day
 from drt.inputs.times.date_columns import DateColumns
@@ -53,6 +54,7 @@ class Inputs(NamedTuple):
         requests: The requests to plan, still without their direct drives.
         set_aside: The rows that cannot be planned, each with its reason.
         vehicles: The fleet.
+        offer: What requests can refer to in it.
         day: The date and time zone of the service day.
         day_start: Seconds after midnight. An earlier clock time means the following night.
         notes: What was assumed or left out in reading.
@@ -63,6 +65,7 @@ class Inputs(NamedTuple):
     requests: list[Request]
     set_aside: list[SetAside]
     vehicles: list[Vehicle]
+    offer: FleetOffer
     day: ServiceDay
     day_start: float
     notes: list[str]
@@ -161,7 +164,9 @@ def read_day(roads: RoadNetwork | None, rules: Rules, tables: DayTables, faults:
 
     requests, set_aside = read_requests(request_table, registry, rules, day_start)
     vehicles = read_fleet(fleet_table, registry, rules, day_start) if fleet_table.headers else []
-    requests = with_vehicles_found(request_table, requests, vehicles)
+    offer = fleet_offer(fleet_table, vehicles)
+    if vehicles:
+        requests = matched_to_fleet(request_table, requests, offer)
     with faults.gathering():
         fleet_table.raise_faults()
     is_read = fleet_table.headers and not (fleet_table.faults or fleet_table.table_faults)
@@ -197,6 +202,7 @@ def read_day(roads: RoadNetwork | None, rules: Rules, tables: DayTables, faults:
         requests=requests,
         set_aside=set_aside,
         vehicles=vehicles,
+        offer=offer,
         day=day,
         day_start=day_start,
         notes=notes,

@@ -1,5 +1,6 @@
 """Reading the columns of the service rules."""
 
+import math
 import re
 from dataclasses import replace
 
@@ -79,6 +80,10 @@ FAULTY_CELLS = [
     ("load_luggage", "1", "-1", "Write a whole number"),
     ("boarding_minutes", "2.5", "slow", "Write a number"),
     ("return_at", "15:30", "will call", "Write a time"),
+    ("return_at", "15:30", "7:30", "Give a time after its own, 08:00:00"),
+    ("return_at", "15:30", "2031-03-05 15:30", "Give a time of the service day"),
+    ("return_at", "15:30", "03/04/2031", "Give a time too"),
+    ("required_vehicle", "van", "minibus", "The fleet has no such vehicle"),
 ]
 MAPPED_FAULTY_CELLS = [one for one in FAULTY_CELLS if one[0] != "load_luggage"]
 EQUIPPED = "vehicle_id,seats,depot_stop,skills,capacity_luggage\nvan,8,A,lift,2"
@@ -164,9 +169,49 @@ def test_a_return_may_be_a_date_time_or_after_midnight():
     assert [one.wanted / 3600 for one in requests] == [8, 15.5, 22, 24.5]
 
 
-def test_a_return_may_not_take_the_id_of_another_row():
-    with pytest.raises(drt.InputError, match="row 1: its return_at makes a-return"):
-        line_day(f"{AT},return_at\na,B,D,08:00,12:00\na-return,D,B,12:00,")
+def test_returns_that_have_rows_of_their_own_are_not_added_again():
+    day = line_day(f"{AT},return_at\na,B,D,08:00,12:00\na-return,D,B,12:00,")
+    assert [(one.id, one.journey) for one in day.requests] == [("a", ""), ("a-return", "")]
+    assert "That makes the request a-return, which is another row's id" in " ".join(day.notes)
+
+
+@pytest.mark.parametrize(
+    ("column", "cell", "lacking"),
+    [("needs", "help at the door", "skills"), ("load_time", "5", "capacity_time")],
+)
+def test_needs_and_loads_act_only_if_the_fleet_has_their_counterpart(column, cell, lacking):
+    note = f"{column} has no effect, since the fleet has no column {lacking}"
+    plan = line_plan(f"{AT},{column}\na,B,D,08:00,{cell}")
+    assert (plan.summary.served[0], plan.riders[column][0]) == (1, cell)
+    assert note in " ".join(plan.notes)
+    answer = line_dispatcher().book(trip("a", "BD", "08:00", **{column: cell}))
+    assert (answer.status, note in answer.notes[0]) == ("accepted", True)
+
+
+@pytest.mark.parametrize(("column", "cell"), [("needs", "lift"), ("load_luggage", "1")])
+def test_a_blank_column_of_the_fleet_offers_nothing(column, cell):
+    fleet = "vehicle_id,seats,depot_stop,skills,capacity_luggage\nvan,8,A,,"
+    assert line_plan(f"{AT},{column}\na,B,D,08:00,{cell}", fleet).summary.served[0] == 0
+
+
+def test_a_header_named_like_a_rule_can_still_be_mapped_to_another_column():
+    rows = "journey_id,origin_stop,destination_stop,return_at\na,B,D,15:00"
+    day = line_day(rows, columns={"journey_id": "request_id", "return_at": "depart_at"})
+    assert [(one.id, one.wanted / 3600, one.journey) for one in day.requests] == [("a", 15, "")]
+
+
+def test_minutes_and_kilometres_may_have_their_units():
+    fleet = "vehicle_id,seats,depot_stop,range_km\nvan,8,A,120 km"
+    day = line_day(f"{AT},boarding_minutes\na,B,D,08:00,2 min", fleet)
+    assert (day.requests[0].boarding_seconds, day.vehicles[0].range_metres) == (120, 120_000)
+
+
+@pytest.mark.parametrize("cell", ["0", "1.250"])
+def test_a_range_of_nothing_or_with_a_doubtful_dot_is_passed_on(tmp_path, cell):
+    (tmp_path / "fleet.csv").write_text(f"vehicle_id;seats;depot_stop;range_km\nvan;8;A;{cell}")
+    day = line_day(ONE_TRIP, tmp_path / "fleet.csv")
+    assert day.vehicles[0].range_metres == math.inf
+    assert f"range_km has no effect, since in row 2 range_km is '{cell}'" in " ".join(day.notes)
 
 
 def test_a_journey_is_set_aside_whole_with_a_row_that_is_skipped():
@@ -177,7 +222,6 @@ def test_a_journey_is_set_aside_whole_with_a_row_that_is_skipped():
 
 
 def test_a_required_vehicle_is_found_although_a_spreadsheet_made_a_number_of_its_id():
-    rows = "a,B,D,08:00,7.0\nb,B,D,08:00,008"
+    rows = "a,B,D,08:00,7.0"
     day = line_day(f"{AT},required_vehicle\n{rows}", "vehicle_id,seats,depot_stop\n007,8,A")
     assert day.requests[0].required_vehicle == "007"
-    assert "required_vehicle '008' in row 2 is not in the fleet" in " ".join(day.notes)

@@ -1,5 +1,7 @@
 """Each service rule by itself, on the straight road, where a kilometre takes 100 s."""
 
+from dataclasses import replace
+
 import pytest
 
 import drt
@@ -97,13 +99,21 @@ def test_a_split_shift_is_a_long_break():
         ("needs", "oxygen;seat belt", "no vehicle has `oxygen` and `seat belt`"),
         ("load_luggage", "5", "no vehicle has 1 seat and room for 5 luggage"),
         ("load_stretchers", "1", "room for 1 stretchers"),
-        ("required_vehicle", "third", "it requires vehicle third, which is not in service"),
+        ("required_vehicle,passengers", "first,3", "it requires vehicle first, and no vehicle of"),
         ("needs,passengers", "oxygen,3", "no vehicle with `oxygen` has 3 seats"),
     ],
 )
 def test_what_no_vehicle_offers_is_named(columns, cells, reason):
-    fleet = f"{VAN},skills,capacity_luggage\nfirst,2,A,oxygen,4\nsecond,8,A,seat belt,0"
+    equipment = "skills,capacity_luggage,capacity_stretchers"
+    fleet = f"{VAN},{equipment}\nfirst,2,A,oxygen,4,0\nsecond,8,A,seat belt,0,0"
     assert reason in reasons(line_plan(f"{AT},{columns}\na,B,D,08:00,{cells}", fleet))["a"]
+
+
+def test_a_required_vehicle_that_has_been_taken_out_of_the_fleet_is_named():
+    fleet = f"{VAN}\nfirst,8,A\nsecond,8,A"
+    problem = line_problem(f"{AT},required_vehicle\na,B,D,08:00,second", fleet)
+    plan = drt.solve(replace(problem, vehicles=problem.vehicles[:1]), iterations=10)
+    assert "it requires vehicle second, which is not in service" in reasons(plan)["a"]
 
 
 @pytest.mark.parametrize(

@@ -36,7 +36,13 @@ COLUMNS = {
     "visits": "vehicle_id sequence stop_id arrival start departure boarding alighting load "
     "boarding_ids alighting_ids kind",
 }
-_ONLY_DETAILS = set(" ".join(DETAIL_COLUMNS.values()).split()) - set(COLUMNS["stops"].split())
+# Under `[columns]`, one of these beside any other standard column is the user's header for that.
+_LIKELY_HEADERS = {
+    *(set(" ".join(DETAIL_COLUMNS.values()).split()) - set(COLUMNS["stops"].split())),
+    "needs", "priority", "journey_id", "return_at", "required_vehicle", "private",
+    "boarding_minutes", "break_minutes", "break_windows", "skills", "seats_per_wheelchair",
+    "range_km",
+}  # fmt: skip
 _SPELLINGS = {"latitude": "lat", "latitudine": "lat", "dest": "destination", "orig": "origin"}
 _SPELLINGS |= dict.fromkeys(("longitude", "longitudine", "lng", "long"), "lon")
 
@@ -94,7 +100,7 @@ def parse_column_mapping(columns: Mapping[str, str]) -> dict[str, str]:
             remedy = f"Did you mean {near[0]}?" if near else 'Write, say, stop_id = "code".'
             raise InputError(f"[columns]: neither {key} nor {value} is a known column. {remedy}")
         # In `driver = "vehicle_id"`, it is the user's own header that happens to be standard.
-        if key in standard and not (key in _ONLY_DETAILS and value in standard - _ONLY_DETAILS):
+        if key in standard and not (key in _LIKELY_HEADERS and value in standard - _LIKELY_HEADERS):
             mapping[key] = value
         else:
             mapping[value] = key

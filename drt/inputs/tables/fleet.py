@@ -5,12 +5,12 @@ from dataclasses import replace
 from functools import partial
 
 from drt.inputs.cells.clocks import whole_seconds
-from drt.inputs.cells.numbers import parse_amount, parse_count
+from drt.inputs.cells.numbers import parse_count
 from drt.inputs.places.place import Place
 from drt.inputs.places.registry import StopRegistry
 from drt.inputs.row_ids import read_ids
 from drt.inputs.tables.breaks import read_breaks
-from drt.inputs.tables.rule_columns import read_further_loads, read_rule, read_words
+from drt.inputs.tables.rule_columns import read_further_loads, read_range_km, read_rule, read_words
 from drt.inputs.tables.table import InputTable
 from drt.inputs.tables.wheelchairs import read_wheelchairs
 from drt.inputs.times.clock_columns import fill_in_am_pm, read_clocks
@@ -56,7 +56,7 @@ def read_fleet(
     folding = read_rule(table, "seats_per_wheelchair", parse_count, 0)
     capacities = read_further_loads(table, "capacity")
     skills = read_words(table, "skills")
-    range_km = read_rule(table, "range_km", parse_amount, math.inf)
+    range_km = read_range_km(table)
     breaks = read_breaks(table, shifts, rules)
 
     names = [

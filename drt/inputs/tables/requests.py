@@ -1,11 +1,8 @@
 """Reading requests."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import replace
 
 from drt.inputs.cells.clocks import whole_seconds
-from drt.inputs.cells.ids import IdLookup
 from drt.inputs.cells.numbers import parse_amount, parse_count
 from drt.inputs.places.place import Place, point_of
 from drt.inputs.places.registry import StopRegistry
@@ -13,6 +10,7 @@ from drt.inputs.places.walking import StopChooser, TripEnd
 from drt.inputs.row_ids import read_ids
 from drt.inputs.tables.rides import WantedRide, read_riders, set_aside_whole_journeys, with_returns
 from drt.inputs.tables.rule_columns import (
+    parse_minutes,
     parse_priority,
     read_further_loads,
     read_rule,
@@ -22,7 +20,7 @@ from drt.inputs.tables.rule_columns import (
 from drt.inputs.tables.table import InputTable
 from drt.inputs.tables.wheelchairs import read_wheelchairs
 from drt.inputs.times.request_times import read_times
-from drt.model.entities import Request, SetAside, Vehicle
+from drt.model.entities import Request, SetAside
 from drt.model.settings import Rules
 from network.sources.ways import Point
 from network.traffic.profiles import DAY
@@ -60,7 +58,7 @@ def read_requests(
     riders = read_riders(table, starts, ends)
     rows = zip(range(len(table)), ids, origins, destinations, times, riders, strict=True)
     rides = with_returns(table, [WantedRide(*row) for row in rows], rules, day_start)
-    own_minutes = read_rule(table, "boarding_minutes", parse_amount, None)
+    own_minutes = read_rule(table, "boarding_minutes", parse_minutes, None)
     loads = read_further_loads(table, "load")
     needs = read_words(table, "needs")
     required = read_rule(table, "required_vehicle", str, "")
@@ -132,28 +130,6 @@ def read_requests(
         if ride.reason
     ]
     return requests, set_aside
-
-
-def with_vehicles_found(
-    table: InputTable, requests: list[Request], fleet: Sequence[Vehicle]
-) -> list[Request]:
-    """The requests, with each `required_vehicle` spelt as in the fleet. Unknown ones get a note."""
-    typed = dict.fromkeys(one.required_vehicle for one in requests if one.required_vehicle)
-    if not (typed and fleet):
-        return requests
-    ids = IdLookup(vehicle.id for vehicle in fleet)
-    found = {text: ids.find(text, zeros_lost=True) for text in typed}
-    if unknown := [text for text, name in found.items() if name is None]:
-        row = table.row(table.cells("required_vehicle").index(unknown[0]))
-        where = f" in row {row}" if len(table) > 1 else ""
-        table.note(
-            f"required_vehicle {unknown[0]!r}{where} is not in the fleet, and no such request can "
-            f"be served. {ids.suggestion(unknown[0]) or 'Give a vehicle_id, or leave it blank.'}"
-        )
-    return [
-        replace(one, required_vehicle=name) if (name := found.get(one.required_vehicle)) else one
-        for one in requests
-    ]
 
 
 def _reason_to_set_aside(

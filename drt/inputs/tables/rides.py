@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from drt.inputs.cells.clocks import parse_clock, past_midnight
 from drt.inputs.places.place import Place
 from drt.inputs.places.row_places import RowPlaces
-from drt.inputs.tables.rule_columns import read_rule
+from drt.inputs.tables.rule_columns import read_rule, takes_effect
 from drt.inputs.tables.table import InputTable
 from drt.inputs.times.clock_columns import check_clocks
 from drt.inputs.times.request_times import RequestTimes
@@ -80,22 +80,14 @@ def with_returns(
 ) -> list[WantedRide]:
     """The rides of the rows in their journeys, each followed by its way back if it has one."""
     journeys = read_rule(table, "journey_id", str, "")
-    check_clocks(table, "return_at")
-    return_times = read_rule(table, "return_at", parse_clock, None)
-    ids = {ride.id for ride in rides} if table.has("return_at") else set()
+    return_times = _return_times(table, rides, day_start)
     result = []
-    for ride, journey, typed in zip(rides, journeys, return_times, strict=True):
+    for ride, journey, time in zip(rides, journeys, return_times, strict=True):
         ride.journey = journey
         result.append(ride)
-        if typed is None:
+        if time is None:
             continue
         name = ride.id + RETURN_SUFFIX
-        time = past_midnight(on_service_day(typed, day_start), ride.times.wanted)
-        if name in ids:
-            table.fault(ride.row, f"its return_at makes {name}, another row's id. Change one.")
-        if time <= ride.times.wanted and ride.row not in table.faults:
-            remedy = f"Give a time after its own, {clock(ride.times.wanted)}; 3:30 PM is 15:30."
-            table.cell_fault(ride.row, "return_at", remedy)
         ride.journey = journey or name
         window = time, time + round(60 * rules.window_minutes)
         times = ride.times._replace(pickup=(window,), dropoff=ALWAYS, names_pickup=True)
@@ -112,6 +104,27 @@ def _on_the_way_back(rider: Rider) -> Rider:
         origin_match=rider.destination_match,
         destination_match=rider.origin_match,
     )
+
+
+def _return_times(
+    table: InputTable, rides: list[WantedRide], day_start: float
+) -> list[float | None]:
+    """When each row's way back is wanted; None if it has none, or the column is disregarded."""
+    check_clocks(table, "return_at")
+    times = read_rule(table, "return_at", parse_clock, None)
+    ids = {ride.id for ride in rides} if table.has("return_at") else set()
+    for ride, typed in zip(rides, times, strict=True):
+        if typed is None:
+            continue
+        time = past_midnight(on_service_day(typed, day_start), ride.times.wanted)
+        times[ride.row] = time
+        if (name := ride.id + RETURN_SUFFIX) in ids:
+            remedy = f"That makes the request {name}, which is another row's id. Change one."
+            table.cell_fault(ride.row, "return_at", remedy)
+        if time <= ride.times.wanted and ride.row not in table.faults:
+            remedy = f"Give a time after its own, {clock(ride.times.wanted)}; 3:30 PM is 15:30."
+            table.cell_fault(ride.row, "return_at", remedy)
+    return times if takes_effect(table, "return_at") else [None] * len(rides)
 
 
 def set_aside_whole_journeys(rides: list[WantedRide]) -> None:

@@ -23,6 +23,8 @@ from drt.inputs.times.date_formats import (
 from drt.model.times import ServiceDay, clock
 from network.traffic.profiles import DAY
 
+_NOT_OF_THE_RIDE = "booked_at", "return_at"  # These do not say which day a row belongs to.
+
 
 class DateColumns:
     """The date-times in the time columns of a table, which `convert` turns into clock times.
@@ -55,7 +57,9 @@ class DateColumns:
         spell_out_days(table)
         texts = {text for column in cells for text in table.distinct(column) if len(text) > 5}
         texts = {text for text in texts if ISO_DATE.fullmatch(text) or LOCAL_DATE.fullmatch(text)}
-        self._day_first = is_day_first(table, texts, hint)
+        # `return_at` may be the user's own column, and so must raise no doubt about the others.
+        deciding = {text for one in cells if one != "return_at" for text in table.distinct(one)}
+        self._day_first = is_day_first(table, texts & deciding, hint)
         self._moments: dict[str, datetime] = {}
         errors: dict[str, str] = {}
         for text in texts:
@@ -150,7 +154,7 @@ class DateColumns:
         self.clocks_change = bool(offset_changes - {0})
 
     def _row_moments(self) -> list[datetime | None]:
-        columns = [self.table.cells(one) for one in self._columns if one != "booked_at"]
+        columns = [self.table.cells(one) for one in self._columns if one not in _NOT_OF_THE_RIDE]
         if not self._moments:
             return [None] * len(self.table)
         rows = zip(*columns, strict=True)

@@ -179,11 +179,7 @@ class LiveDay:
         If the policy forbids reassignment, the booking is also tied to `vehicle`.
         """
         tied_to = None if self.policy.reassign else vehicle
-        booking = self.bookings[number]
-        if booking.request.journey:
-            opens, closes = booking.pickup_window
-            booking = replace(booking, pickup_window=(max(opens, booking.request.turn[0]), closes))
-        self.routes.apply_promise(number, booking, tied_to)
+        self.routes.apply_promise(number, self.bookings[number], tied_to)
         self.mark_changed(number)
 
     def mark_changed(self, number: int) -> None:

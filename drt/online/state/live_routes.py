@@ -56,7 +56,7 @@ class LiveRoutes:
 
     def __init__(self, problem: ProblemWithoutMatrix, travel: TravelTable) -> None:
         self._packer = RequestPacker(problem)
-        data = pack_on(replace(problem, requests=()), travel)
+        data = pack_on(replace(problem, requests=()), travel, self._packer)
         prices_riders = problem.costs.wait_cost_per_hour or problem.costs.ride_cost_per_hour
         self.data = data._replace(prices_time=bool(data.prices_time or prices_riders))
         # Which vehicles still have the depot and shift of the fleet table, and their types there.
@@ -102,6 +102,7 @@ class LiveRoutes:
             activity["closes"] = closes + booking.allowed_lateness
             activity["window_count"] = 1
             activity["required_vehicle"] = tied_to
+        pickup["opens"] = max(pickup["opens"], booking.request.turn[0])
         pickup["due"] = pickup["closes"]
         if booking.deadline is not None:
             set_on_board(self.data, number, booking.deadline)
