@@ -162,6 +162,7 @@ def test_when_a_vehicle_is_gone_its_riders_move_before_any_is_dropped():
     assert all(one.breaks_promise for one in timetable_of(plan).changes)
     assert change(plan, "far").reason == "Vehicle second is no longer in the fleet."
     assert "No room in this plan" in change(plan, "stuck").reason
+    assert "Planning without keep may serve more" in plan.notes[0]
     assert changes(again(plan, rides, f"{VAN}\nfirst,8,A")) == []
 
 

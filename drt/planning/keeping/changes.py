@@ -1,6 +1,6 @@
 """How a plan differs from the earlier one that it keeps, and why."""
 
-from collections.abc import Container, Iterator
+from collections.abc import Container, Iterable, Iterator
 from typing import get_args
 
 from drt.model.changes import Change, ChangeKind
@@ -30,9 +30,14 @@ def changes_between(
     return tuple(sorted(changes, key=order))
 
 
-def notes_on(promises: Promises) -> list[str]:
-    """What a reader should know of how the earlier plan was read."""
+def notes_on(promises: Promises, changes: Iterable[Change]) -> list[str]:
+    """What a reader should know of how the earlier plan was read, and of what keeping it cost."""
     notes = list(promises.matches.notes)
+    if any(one.kind == "dropped" and one.breaks_promise for one in changes):
+        notes.append(
+            "Nobody was moved beyond a promise to save a rider who is dropped. Planning without "
+            "keep may serve more riders, but changes everyone's times."
+        )
     if sheet := promises.earlier.search.get(EDITED_BY_HAND):
         notes.append(
             f"The {sheet} of the plan that is kept had been edited. Its vehicles and times were "

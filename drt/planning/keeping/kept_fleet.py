@@ -181,7 +181,7 @@ class KeptFleet(FleetRoutes):
 
 def rides_in(routes: Iterable[TimedRoute]) -> dict[int, Ride]:
     """The ride of each request on some routes."""
-    rides = {}
+    rides: dict[int, Ride] = {}
     for route in routes:
         times: dict[int, list[float]] = {}
         steps = route.slots[route.slots["kind"] <= Kind.DROPOFF.value]

@@ -1,5 +1,6 @@
 """Planning a day again: who gets a place first, and what may give way to them."""
 
+import math
 from collections.abc import Callable
 from dataclasses import replace
 from itertools import groupby
@@ -30,6 +31,9 @@ from drt_base.progress import progress_bar
 # Estimated drives err, so they would refuse a route whose pickups have no leeway at all. They are
 # given at least so many minutes, and the timing on the roads holds each pickup to its true promise.
 _LEAST_ESTIMATED_MINUTES = 2
+# Exchanging two vehicles' afternoons may fit one more rider in, but is no longer the same plan. So
+# more riders than this change vehicles for one journey only if it has a promise, as a last resort.
+_FEW_VEHICLE_CHANGES = 8
 
 
 def plan_again(problem: Problem, earlier: Timetable, budget: Budget, seed: int) -> Timetable:
@@ -97,8 +101,8 @@ class _Replanning:
             if not (waiting := self._place(self._unserved(own))):
                 continue
             for journey in waiting:
-                for ride in journey:
-                    self._told.pop(ride, None)
+                for number in journey:
+                    self._told.pop(number, None)
             self._reload()
             for journey in self._place(waiting):
                 if any(promises.precedence(one) < precedence for one in journeys):
@@ -123,7 +127,7 @@ class _Replanning:
             if not self._has_other_means:
                 waiting = [one for one in waiting if not promises.refused.issuperset(one)]
             if claim == Claim.NONE:
-                self._make_room(waiting, lambda: self._budget.lasts)
+                self._make_room(waiting, _FEW_VEHICLE_CHANGES, lambda: self._budget.lasts)
         served = np.flatnonzero(self._fleet.vehicle_of != NO_VEHICLE).tolist()
         added = [number for number in served if number not in promises.of]
         for number in self._random.permutation(added).tolist() if len(added) > 1 else ():
@@ -158,7 +162,7 @@ class _Replanning:
         problem = with_told_pickups(promises.problem, kept)
         plan = finished_timetable(problem, bare_timetable(problem, routes), reasons, threads)
         changes = changes_between(promises, plan, rides_in(self._first_routes.values()))
-        return replace(plan, changes=changes, notes=(*notes_on(promises), *plan.notes))
+        return replace(plan, changes=changes, notes=(*notes_on(promises, changes), *plan.notes))
 
     @property
     def _has_other_means(self) -> bool:
@@ -174,15 +178,18 @@ class _Replanning:
     def _place(self, journeys: list[Journey]) -> list[Journey]:
         """Serve some journeys, by making room if need be. Return those that are still unserved."""
         waiting = add_all(self._working, self._fleet, journeys)
-        self._make_room(waiting, lambda: not self._budget.interrupted)
+        self._make_room(waiting, _FEW_VEHICLE_CHANGES, lambda: not self._budget.interrupted)
+        self._make_room(self._unserved(waiting), math.inf, lambda: not self._budget.interrupted)
         return self._unserved(waiting)
 
-    def _make_room(self, journeys: list[Journey], goes_on: Callable[[], bool]) -> None:
+    def _make_room(
+        self, journeys: list[Journey], most_changes: float, goes_on: Callable[[], bool]
+    ) -> None:
         with progress_bar("Making room", len(journeys)) as done:
             for number, journey in enumerate(journeys):
                 done(number)
                 if goes_on():
-                    self._rearranger.make_room(journey)
+                    self._rearranger.make_room(journey, most_changes)
 
     def _unserved(self, journeys: list[Journey]) -> list[Journey]:
         return [one for one in journeys if self._fleet.vehicle_of[one[0]] == NO_VEHICLE]

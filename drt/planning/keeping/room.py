@@ -7,14 +7,12 @@ import numpy as np
 from drt.engine.activities import dropoff_of, pickup_of
 from drt.model.journeys import Journey
 from drt.planning.keeping.kept_fleet import Disturbance, KeptFleet, rides_in
-from drt.planning.keeping.promises import NO_VEHICLE, Claim
+from drt.planning.keeping.promises import NO_VEHICLE
 from drt.planning.keeping.short_searches import Proposal, ShortSearches
 from drt.planning.retiming import TimedRoute
 from drt.solvers.budget import Budget
 from drt.solvers.sisr.decomposition import around_request
 
-# Exchanging two vehicles' afternoons may fit one more rider in, but is no longer the same plan.
-_MOST_VEHICLE_CHANGES = 8  # For one journey that the earlier plan did not serve.
 _NEAR_SECONDS = 900  # A ride may be in the way of another that is this near in time.
 
 _Routes = dict[int, TimedRoute]
@@ -33,23 +31,21 @@ class Rearranger:
         self._searches = ShortSearches(fleet, budget, random)
         self._everyone = np.arange(len(fleet.itineraries))
 
-    def make_room(self, journey: Journey) -> bool:
+    def make_room(self, journey: Journey, most_changes: float) -> bool:
         """Serve a journey that no insertion fits, and everyone else. Return whether it is done.
 
-        A rider changes vehicles for it only if no way is found in which none does. A new journey
-        is refused if more than `_MOST_VEHICLE_CHANGES` would.
+        A rider changes vehicles for it only if no way is found in which none does. A way in which
+        more than `most_changes` do is refused.
         """
         fleet = self._fleet
         start = dict(fleet.timed)
         changes = fleet.disturbance.vehicle_changes
-        is_new = fleet.promises.precedence(journey).claim == Claim.NONE
-        most = _MOST_VEHICLE_CHANGES if is_new else len(fleet.vehicle_of)
         ways: list[tuple[Disturbance, _Routes]] = []
 
         def note(is_served: bool) -> None:
             if is_served:
                 self.undo_needless_changes(_changed(start, fleet.timed))
-                if fleet.disturbance.vehicle_changes <= changes + most:
+                if fleet.disturbance.vehicle_changes <= changes + most_changes:
                     ways.append((fleet.disturbance, dict(fleet.timed)))
             fleet.restore(start)
 
@@ -61,7 +57,9 @@ class Rearranger:
             proposals = self._searches.with_few_changes(journey)
             note(
                 self._adopt(
-                    one for one in proposals if len(self._searches.moved_in(one)) <= 2 * most
+                    one
+                    for one in proposals
+                    if len(self._searches.moved_in(one)) <= 2 * most_changes
                 )
             )
         if ways:
