@@ -1,0 +1,1 @@
+"""Fixed lines: their timetable, the ways by them, and what those mean for each ride."""
