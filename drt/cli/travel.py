@@ -21,10 +21,16 @@ _Snap = Annotated[
 
 def matrix(
     roads: Annotated[str, options.ROADS],
-    stops: Annotated[str, options.STOPS],
     start: Annotated[str, options.option("The first departure.", "HH:MM", "Departures")],
     end: Annotated[str, options.option("The last departure.", "HH:MM", "Departures")],
     out: Annotated[Path, options.option("An .npz, .csv or .parquet file.", "F", "Output")],
+    stops: options.Stops = None,
+    origins: Annotated[
+        str | None, options.option("In place of stops: points or polygons to leave.", "F", "Inputs")
+    ] = None,
+    destinations: Annotated[
+        str | None, options.option("With origins: points or polygons to reach.", "F", "Inputs")
+    ] = None,
     step: Annotated[
         float, options.option("Minutes between; by default 15.", "N", "Departures")
     ] = 15,
@@ -36,17 +42,18 @@ def matrix(
     max_snap_metres: _Snap = None,
     threads: options.Threads = None,
 ) -> None:
-    """Compute driving times and distances between all stops, through the day."""
-    from drt.travel.matrix import prepare_matrix
+    """Compute driving times and distances between stops, or from origins to destinations."""
+    from drt.travel.matrix import given_sides, prepare_matrix
     from drt.travel.matrix_files import MATRIX_FORMATS
 
-    require_output_file(out, MATRIX_FORMATS, roads, stops, traffic)
+    files = {role: str(file) for role, file in given_sides(stops, origins, destinations).items()}
+    require_output_file(out, MATRIX_FORMATS, roads, traffic, *files.values())
     settings = _without_none(vehicle=vehicle, driving_side=driving_side, date=date)
-    network, table = _load_roads_and_table(roads, stops, "stops", traffic, column, **settings)
-    limits = _without_none(max_snap_metres=max_snap_metres)
-    job = prepare_matrix(network, table, start=start, end=end, step_minutes=step, **limits)
+    network, tables = _load_roads_and_tables(roads, files, traffic, column, **settings)
+    given = tables | _without_none(max_snap_metres=max_snap_metres)
+    job = prepare_matrix(network, start=start, end=end, step_minutes=step, **given)
     job.save(out, threads)
-    print_result(f"{len(job.stop_ids):,} stops, {len(job.departures)} departures.", job.notes, out)
+    print_result(f"{job.ids}, {len(job.departures)} departures.", job.notes, out)
 
 
 def route(
@@ -66,9 +73,9 @@ def route(
 
     require_output_file(out, routing.ROUTE_FORMATS, roads, trips, traffic)
     settings = _without_none(vehicle=vehicle, driving_side=driving_side, date=date)
-    network, table = _load_roads_and_table(roads, trips, "trips", traffic, column, **settings)
+    network, tables = _load_roads_and_tables(roads, {"trips": trips}, traffic, column, **settings)
     result = routing.route(
-        network, table, **_without_none(max_snap_metres=max_snap_metres, threads=threads)
+        network, tables["trips"], **_without_none(max_snap_metres=max_snap_metres, threads=threads)
     )
     routing.save_routes(result, out)
     print_result(
@@ -95,53 +102,56 @@ def calibrate(
 
     require_output_file(out, (".csv",), roads, trips, traffic)
     settings = _without_none(vehicle=vehicle, driving_side=driving_side, date=date)
-    network, table = _load_roads_and_table(roads, trips, "trips", traffic, column, **settings)
+    network, tables = _load_roads_and_tables(roads, {"trips": trips}, traffic, column, **settings)
     limits = _without_none(max_snap_metres=max_snap_metres, threads=threads)
-    result = calibration.calibrate(network, table, **limits)
+    result = calibration.calibrate(network, tables["trips"], **limits)
     result.save(out)
     print_result(repr(result), result.notes, out)
 
 
-def _load_roads_and_table(
+def _load_roads_and_tables(
     roads: str,
-    file: str,
-    role: str,
+    files: dict[str, str],
     traffic: str | None,
     column: list[str] | None,
     **settings: Any,
-) -> tuple["RoadNetwork", "Source"]:
-    """Load the roads, and attach the `--column` headers to the file of stops or trips.
+) -> tuple["RoadNetwork", dict[str, "Source"]]:
+    """Load the roads, and attach the `--column` headers to some files, which go by their role.
 
-    If the roads or the traffic are faulty, the error has the table's faults too.
+    If the roads or the traffic are faulty, the error has the tables' faults too.
     """
     from drt.inputs.faults import Faults
     from drt.inputs.formats.sources import with_headers
-    from drt.inputs.places.registry import StopRegistry
+    from drt.inputs.places.registry import is_osm
     from drt.inputs.roads import load_roads
     from drt.inputs.tables.columns import parse_column_flags
+    from drt.inputs.tables.stop_list import StopList
     from drt.inputs.tables.table import InputTable
     from drt.inputs.tables.traffic import load_gathering_faults
     from drt.inputs.tables.trips import read_trips
     from drt.model.settings import MAX_SNAP_METRES
+    from drt.travel.matrix_places import places_table
 
-    user_headers = parse_column_flags(column or (), (role, "traffic"))
-    table = with_headers(file, user_headers)
+    kind = "trips" if "trips" in files else "stops"
+    user_headers = parse_column_flags(column or (), (kind, "traffic"))
+    tables = {role: with_headers(file, user_headers) for role, file in files.items()}
     faults = Faults()
     network = load_gathering_faults(
-        lambda one: load_roads(roads, traffic=one, around=[table], **settings),
+        lambda one: load_roads(roads, traffic=one, around=tables.values(), **settings),
         with_headers(traffic or "weekday", user_headers),
         faults,
     )
-    if faults and role == "stops":
-        StopRegistry(network, table, faults=faults)
-    elif faults:
+    for role, table in tables.items() if faults else ():
         with faults.gathering():
-            trips = InputTable(table, role)
-            if network:
-                read_trips(trips, network, MAX_SNAP_METRES)
+            if role == "trips":
+                trips = InputTable(table, role)
+                if network:
+                    read_trips(trips, network, MAX_SNAP_METRES)
+            elif not is_osm(table):
+                StopList().read(places_table(table, role)[0], network, MAX_SNAP_METRES)
     faults.raise_faults()
     assert network
-    return network, table
+    return network, tables
 
 
 def _without_none(**flags: Any) -> dict[str, Any]:

@@ -7,7 +7,7 @@ import zipfile
 import zlib
 from collections.abc import Iterable, Iterator
 from pathlib import Path
-from typing import BinaryIO
+from typing import BinaryIO, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -26,8 +26,27 @@ MATRIX_FORMATS = tuple(_BYTES_PER_DRIVE)
 Row = tuple[Floats, Floats]  # One origin's seconds and metres, by destination and departure.
 
 
-def write_matrix(path: Path, stop_ids: list[str], departures: Floats, rows: Iterable[Row]) -> None:
-    """Write a matrix in the format that its name ends in, given a row for each stop in order.
+class MatrixIds(NamedTuple):
+    """The ids of a matrix's rows and columns.
+
+    Attributes:
+        origins: The id of each row.
+        destinations: The id of each column.
+        of_stops: Whether both are one list of stops. Equal ids alone do not tell that.
+    """
+
+    origins: list[str]
+    destinations: list[str]
+    of_stops: bool = False
+
+    def __str__(self) -> str:
+        if self.of_stops:
+            return f"{len(self.origins):,} stops"
+        return f"{len(self.origins):,} origins, {len(self.destinations):,} destinations"
+
+
+def write_matrix(path: Path, ids: MatrixIds, departures: Floats, rows: Iterable[Row]) -> None:
+    """Write a matrix in the format that its name ends in, given a row for each origin in order.
 
     Raises:
         InputError: If the name has no known ending, or the file cannot be written. If it cannot
@@ -35,15 +54,16 @@ def write_matrix(path: Path, stop_ids: list[str], departures: Floats, rows: Iter
     """
     with output_file(path, MATRIX_FORMATS) as scratch:
         suffix = path.suffix.lower()
-        needed = _BYTES_PER_DRIVE[suffix] * len(stop_ids) ** 2 * len(departures)
+        drives = len(ids.origins) * len(ids.destinations) * len(departures)
+        needed = _BYTES_PER_DRIVE[suffix] * drives
         disk = shutil.disk_usage(scratch.parent)
         if disk.total and needed > disk.free:  # Some network drives report no size.
             raise InputError(
-                f"{path}: a matrix of {len(stop_ids):,} stops and {len(departures):,} departures "
+                f"{path}: a matrix of {ids} and {len(departures):,} departures "
                 f"needs {needed / 1e6:,.0f} MB or more there, and {disk.free / 1e6:,.0f} MB are "
                 "free. Use fewer stops, fewer hours or a longer step between departures."
             )
-        with progress_bar("Writing the matrix", len(stop_ids)) as report:
+        with progress_bar("Writing the matrix", len(ids.origins)) as report:
 
             def reported() -> Iterator[Row]:
                 for done, row in enumerate(rows):
@@ -51,16 +71,22 @@ def write_matrix(path: Path, stop_ids: list[str], departures: Floats, rows: Iter
                     yield row
 
             if suffix == ".npz":
-                _write_arrays(scratch, stop_ids, departures, reported())
+                _write_arrays(scratch, ids, departures, reported())
             else:
-                _write_table(scratch, stop_ids, departures, reported())
+                _write_table(scratch, ids, departures, reported())
 
 
-def _write_arrays(path: Path, stop_ids: list[str], departures: Floats, rows: Iterable[Row]) -> None:
+def _write_arrays(path: Path, ids: MatrixIds, departures: Floats, rows: Iterable[Row]) -> None:
     """Write what `numpy.savez` would."""
-    shape = len(stop_ids), len(stop_ids), len(departures)
+    shape = len(ids.origins), len(ids.destinations), len(departures)
+    axes = {
+        **({"stop_ids": np.array(ids.origins)} if ids.of_stops else {}),
+        "origin_ids": np.array(ids.origins),
+        "destination_ids": np.array(ids.destinations),
+        "departures": departures,
+    }
     with path.open("wb") as file, flushing_meanwhile(file), zipfile.ZipFile(file, "w") as archive:
-        for name, values in (("stop_ids", np.array(stop_ids)), ("departures", departures)):
+        for name, values in axes.items():
             with archive.open(f"{name}.npy", "w") as member:
                 np.save(member, values)
         seconds = _GrowingArray(file, archive, "seconds", shape)
@@ -109,19 +135,19 @@ class _GrowingArray:
         self._file.write(self._member.FileHeader(zip64=True))
 
 
-def _write_table(path: Path, stop_ids: list[str], departures: Floats, rows: Iterable[Row]) -> None:
-    """Write a `.csv` or `.parquet` table, with a line for each pair of stops and departure."""
+def _write_table(path: Path, ids: MatrixIds, departures: Floats, rows: Iterable[Row]) -> None:
+    """Write a `.csv` or `.parquet` table: a line for each origin, destination and departure."""
     import pyarrow as pa
     from pyarrow import csv, parquet
 
     as_text = path.suffix.lower() == ".csv"
     names = ("from_stop", "to_stop", "departure", "seconds", "metres")
     schema = pa.schema(zip(names, [pa.string()] * 3 + [pa.float32()] * 2, strict=True))
-    ids = list(map(escape_formula, stop_ids)) if as_text else stop_ids
-    pairs = pd.MultiIndex.from_product([ids, map(clock, departures)])
+    written = escape_formula if as_text else str
+    pairs = pd.MultiIndex.from_product([map(written, ids.destinations), map(clock, departures)])
     keys = [pa.array(pairs.get_level_values(level), pa.string()) for level in (0, 1)]
     with (csv.CSVWriter if as_text else parquet.ParquetWriter)(str(path), schema) as writer:
-        for origin, row in zip(ids, rows, strict=True):
+        for origin, row in zip(map(written, ids.origins), rows, strict=True):
             values = [one.round(1).ravel() for one in row]
             origins = pa.repeat(origin, len(pairs))
             writer.write_table(pa.table([origins, *keys, *values], schema=schema))

@@ -12,7 +12,7 @@ import pytest
 
 import drt
 from drt.travel.matrix import prepare_matrix
-from drt.travel.matrix_files import write_matrix
+from drt.travel.matrix_files import MatrixIds, write_matrix
 from drt_base import memory
 from tests.towns import LINE_STOPS, line_road
 
@@ -46,7 +46,7 @@ def test_a_table_has_a_line_for_each_drive_in_order(roads, tmp_path, name, read)
 def test_an_archive_is_sound_also_in_the_form_for_gigabytes(tmp_path, monkeypatch, zip64_from):
     monkeypatch.setattr(zipfile, "ZIP64_LIMIT", zip64_from)
     seconds, metres = np.random.default_rng(0).random((2, 20, 20, 3), np.float32)
-    ids = [str(number) for number in range(20)]
+    ids = MatrixIds(*[[str(number) for number in range(20)]] * 2)
     write_matrix(tmp_path / "m.npz", ids, np.arange(3.0), zip(seconds, metres, strict=True))
     with zipfile.ZipFile(tmp_path / "m.npz") as archive:
         assert archive.testzip() is None
@@ -96,7 +96,7 @@ def test_a_fault_that_the_disk_reports_only_once_is_not_lost(tmp_path, monkeypat
 
     monkeypatch.setattr("os.fsync", fail_once)
     with pytest.raises(drt.InputError, match="No space left"):
-        write_matrix(tmp_path / "m.npz", ["A"], np.zeros(1), rows())
+        write_matrix(tmp_path / "m.npz", MatrixIds(["A"], ["B"]), np.zeros(1), rows())
     assert not list(tmp_path.iterdir())
 
 
