@@ -25,6 +25,12 @@ Traffic = Annotated[
 ]
 Stops = Annotated[str | None, STOPS]
 Places = Annotated[str | None, option("Your own address book: name, lat, lon.", "F", "Inputs")]
+Service = Annotated[
+    str | None, option("Zones and hours: a GTFS-Flex feed, or polygons.", "F", "Inputs")
+]
+Transit = Annotated[
+    list[str] | None, option("A GTFS feed of fixed lines; repeatable.", "F", "Inputs")
+]
 Requests = Annotated[str | None, option("The table of requests.", "F", "Inputs")]
 Fleet = Annotated[str | None, option("The table of vehicles.", "F", "Inputs")]
 Vehicle = Annotated[str | None, option("car (the default), taxi or bus.", "NAME", "Inputs")]

@@ -16,6 +16,8 @@ def plan(
     fleet: options.Fleet = None,
     stops: options.Stops = None,
     places: options.Places = None,
+    service: options.Service = None,
+    transit: options.Transit = None,
     traffic: options.Traffic = None,
     column: options.Column = None,
     vehicle: options.Vehicle = None,

@@ -2,6 +2,10 @@
 
 The table has each request's pickup and drop-off, and then each vehicle's start and end, with the
 activities of its breaks if the fleet has any. Only this module knows how those rows are numbered.
+
+Where riders may choose among stops, a request has several options, each a pickup and a drop-off of
+its own. The table then has the first option of every request, then the second of every request, and
+so on. A ride is one option of one request. The first has the request's own number.
 """
 
 import functools
@@ -49,6 +53,7 @@ class Activity(NamedTuple):
         kind: What it is.
         pinned: Whether its request must stay in the route that it is in.
         private: Whether its request shares the vehicle with no other.
+        option: Which of its request's options it belongs to.
         window_count: How many time windows it has. With one, `opens` and `closes` are all there is.
         needs: Its row of `ProblemData.suits`, which says what vehicles may serve it.
         request: The request that it belongs to.
@@ -69,11 +74,13 @@ class Activity(NamedTuple):
         due: The time after which it is charged as late.
         cost_per_second: What each second from `cost_from` to its visit adds to the cost.
         cost_from: See `cost_per_second`.
+        walk_cost: For a pickup, what its riders' walks at both ends add to the cost.
     """
 
     kind: Kind
     pinned: bool = False
     private: bool = False
+    option: int = 0
     window_count: int = 1
     needs: int = 0
     request: int = NO_REQUEST
@@ -90,17 +97,19 @@ class Activity(NamedTuple):
     due: float = math.inf
     cost_per_second: float = 0.0
     cost_from: float = 0.0
+    walk_cost: float = 0.0
 
 
 @functools.cache
 def activity_type(load_kinds: int) -> np.dtype[np.void]:
     """The record type of `Activity`, in a problem with so many kinds of load."""
-    real = ("opens", "closes", "duration", "max_span", "due", "cost_per_second", "cost_from")
+    real = "opens closes duration max_span due cost_per_second cost_from walk_cost"
     return np.dtype(
         [
             ("kind", "i1"),
             ("pinned", "?"),
             ("private", "?"),
+            ("option", "u1"),
             ("window_count", "u2"),
             ("needs", "u2"),
             ("request", "i4"),
@@ -110,7 +119,7 @@ def activity_type(load_kinds: int) -> np.dtype[np.void]:
             ("next_ride", "i4"),
             ("priority", "i4"),
             ("load", "i4", (load_kinds,)),
-            *((name, "f8") for name in real),
+            *((name, "f8") for name in real.split()),
         ],
         align=True,
     )
@@ -136,6 +145,12 @@ def activity_of(request: _Numbers, kind: _Numbers) -> _Numbers:
 
 
 @plain_kernel
+def ride_of(data: "ProblemData", request: _Numbers, option: _Numbers | int) -> _Numbers:
+    """The number of one option of a request, which `pickup_of` and `dropoff_of` take as its own."""
+    return request + option * data.request_count
+
+
+@plain_kernel
 def may_share_visit(earlier: int, later: int) -> bool:
     """Whether one kind of activity may follow another in a visit, where drop-offs come first."""
     return earlier == Kind.DROPOFF.value or later != Kind.DROPOFF.value
@@ -144,7 +159,7 @@ def may_share_visit(earlier: int, later: int) -> bool:
 @plain_kernel
 def start_of(data: "ProblemData", vehicle: _Numbers) -> _Numbers:
     """The number of the activity with which a vehicle's route starts."""
-    return 2 * data.request_count + data.rows_per_vehicle * vehicle
+    return 2 * data.request_count * data.option_count + data.rows_per_vehicle * vehicle
 
 
 @plain_kernel
@@ -177,7 +192,7 @@ def rows_with_breaks(most_listed: int) -> int:
 
 
 def request_activities(data: "ProblemData") -> Records:
-    """A view of all pickups and drop-offs. Each keeps its number as its index."""
+    """A view of the first options' pickups and drop-offs. Each keeps its number as its index."""
     return data.activities[: 2 * data.request_count]
 
 
@@ -193,25 +208,30 @@ def dropoffs_in(by_activity: Records, data: "ProblemData") -> Records:
 
 def starts_in(by_activity: Records, data: "ProblemData") -> Records:
     """A view of the route starts' entries in an array that is indexed by activity."""
-    return by_activity[2 * data.request_count :: data.rows_per_vehicle]
+    return by_activity[start_of(data, 0) :: data.rows_per_vehicle]
 
 
 def ends_in(by_activity: Records, data: "ProblemData") -> Records:
     """A view of the route ends' entries in an array that is indexed by activity."""
-    return by_activity[2 * data.request_count + 1 :: data.rows_per_vehicle]
+    return by_activity[end_of(data, 0) :: data.rows_per_vehicle]
 
 
 def table_of_some(data: "ProblemData", requests: Ints, vehicles: Ints) -> Records:
     """A new table with the activities of some requests and vehicles, numbered in that order."""
-    of_requests = np.add.outer(pickup_of(requests), (0, 1))
+    rides = ride_of(data, requests, np.arange(data.option_count)[:, np.newaxis])
+    of_requests = np.add.outer(pickup_of(rides), (0, 1))
     of_vehicles = np.add.outer(start_of(data, vehicles), np.arange(data.rows_per_vehicle))
     table = data.activities.take(np.append(of_requests, of_vehicles))
-    table["request"][: 2 * len(requests)] = np.arange(len(requests)).repeat(2)
+    numbers = np.arange(len(requests)).repeat(2)
+    table["request"][: of_requests.size] = np.tile(numbers, data.option_count)
     return table
 
 
 def table_with_room(data: "ProblemData", request_count: int) -> Records:
-    """A new table with blank rows for more requests. The starts and ends get new numbers."""
+    """A new table with blank rows for more requests. The starts and ends get new numbers.
+
+    Its requests must have no further options.
+    """
     used = 2 * data.request_count
     table = np.zeros(2 * request_count + len(data.activities) - used, data.activities.dtype)
     table[:used] = data.activities[:used]

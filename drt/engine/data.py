@@ -85,6 +85,7 @@ class ProblemData(NamedTuple):
         suits: By an activity's `needs` and a vehicle's `equipment`, whether the one may serve the
             other.
         request_count: How many requests the table of activities has room for.
+        option_count: How many options it has room for, for each request.
         rows_per_vehicle: How many rows of that table each vehicle has.
         visit_seconds: What stopping takes, once for each visit.
         visit_cost: What each visit adds to the cost.
@@ -105,6 +106,7 @@ class ProblemData(NamedTuple):
     travel: TravelTable
     suits: Bools
     request_count: int
+    option_count: int
     rows_per_vehicle: int
     visit_seconds: float
     visit_cost: float

@@ -9,17 +9,17 @@ from drt.engine.activities import Kind
 from drt_base.arrays import Ints, Records
 from drt_base.compiled import kernel
 
-# One activity of a route: its `request`, its `kind`, and whether it is `joined` to the visit of the
-# step before it.
-STEP = np.dtype([("request", "i4"), ("kind", "i1"), ("joined", "?")], align=True)
+# One activity of a route: its `request`, its `kind`, whether it is `joined` to the visit of the
+# step before it, and which `option` of its request is taken.
+STEP = np.dtype([("request", "i4"), ("kind", "i1"), ("joined", "?"), ("option", "u1")], align=True)
 
 Itinerary = Records  # An array of `STEP`, in the order driven.
 EMPTY: Itinerary = np.zeros(0, STEP)
 
 
 def make_itinerary(steps: Iterable[tuple[int, int, bool]]) -> Itinerary:
-    """An itinerary from (request, kind, joined) for each step."""
-    return np.array(list(steps), STEP)
+    """An itinerary from (request, kind, joined) for each step, all at their first options."""
+    return np.array([(*step, 0) for step in steps], STEP)
 
 
 def single_ride(request: int) -> Itinerary:

@@ -1,7 +1,6 @@
 """Turning a problem into the arrays of `ProblemData`."""
 
 import math
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -51,12 +50,7 @@ def pack_on(
 
     A caller that will add requests later gives the `packer` that it will use for them.
     """
-    requests = list(problem.requests)
-    journeys = journeys_of(requests)
-    for numbers in journeys:
-        rides = with_turns(problem, [requests[number] for number in numbers])
-        for number, ride in zip(numbers, rides, strict=True):
-            requests[number] = ride
+    requests = in_turns(problem)
     packer = packer or RequestPacker(problem)
     windows: list[Window] = []
     rows = [
@@ -67,11 +61,12 @@ def pack_on(
     of_fleet, rows_per_vehicle = fleet_activities(problem, windows)
     width = load_width(problem.vehicles)
     activities = np.array(rows + of_fleet, activity_type(width))
-    _relate(problem, journeys, activities[: len(rows)])
+    _relate(problem, activities[: len(rows)])
     vehicles = np.array(fleet_rows(problem, packer.suitability.equipment), vehicle_row_type(width))
     rules = problem.rules
     late_cost = (rules.late_cost_per_minute or 0) / 60
-    prices_time = late_cost or activities["cost_per_second"].any() or vehicles["per_second"].any()
+    prices_riders = activities["cost_per_second"].any() or activities["walk_cost"].any()
+    prices_time = late_cost or prices_riders or vehicles["per_second"].any()
     drive_share = 1.0 if travel.static else USUAL_DRIVE_SHARE
     return ProblemData(
         activities=activities,
@@ -80,6 +75,7 @@ def pack_on(
         travel=travel,
         suits=packer.suitability.table,
         request_count=len(problem.requests),
+        option_count=1,
         rows_per_vehicle=rows_per_vehicle,
         visit_seconds=float(rules.visit_seconds),
         visit_cost=_VISIT_COST if rules.visit_seconds else 0.0,
@@ -93,10 +89,20 @@ def pack_on(
     )
 
 
-def _relate(problem: AnyProblem, journeys: Sequence[list[int]], activities: Records) -> None:
+def in_turns(problem: AnyProblem) -> list[Request]:
+    """A problem's requests, with the rides of each journey given their turns."""
+    requests = list(problem.requests)
+    for numbers in journeys_of(requests):
+        rides = with_turns(problem, [requests[number] for number in numbers])
+        for number, ride in zip(numbers, rides, strict=True):
+            requests[number] = ride
+    return requests
+
+
+def _relate(problem: AnyProblem, activities: Records) -> None:
     """Write what relates the requests to each other: their journeys and their priorities."""
     next_ride = np.arange(len(problem.requests))
-    for numbers in journeys:
+    for numbers in journeys_of(problem.requests):
         next_ride[numbers] = np.roll(numbers, -1)
     activities["next_ride"] = next_ride.repeat(2)
     priorities = np.array([request.priority for request in problem.requests], np.int64)
@@ -150,6 +156,7 @@ class RequestPacker:
         wanted = request.wanted_pickup
         wait_price = 0 if wanted is None else (problem.costs.wait_cost_per_hour or 0) * person_hours
         ride_price = (problem.costs.ride_cost_per_hour or 0) * person_hours
+        walk_price = (problem.costs.walk_cost_per_hour or 0) * person_hours
         load = padded(request.load(self._kinds), self._width)
         both: dict[str, Any] = {
             "private": request.private or not problem.rules.sharing,
@@ -165,6 +172,7 @@ class RequestPacker:
             duration=request.boarding_seconds,
             cost_per_second=wait_price - ride_price,
             cost_from=wanted or 0,
+            walk_cost=walk_price * request.walk_seconds,
             **both,
             **pickup_times,
         )

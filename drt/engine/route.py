@@ -8,7 +8,15 @@ import math
 
 import numpy as np
 
-from drt.engine.activities import Kind, activity_of, dropoff_of, end_of, pickup_of, start_of
+from drt.engine.activities import (
+    Kind,
+    activity_of,
+    dropoff_of,
+    end_of,
+    pickup_of,
+    ride_of,
+    start_of,
+)
 from drt.engine.data import ProblemData
 from drt.engine.itinerary import STEP, Itinerary
 from drt.engine.rules.loads import carry_load
@@ -34,9 +42,10 @@ def _slot_type(load_kinds: int) -> np.dtype[np.void]:
     return np.dtype(
         [
             ("activity", "u4"),  # Its row in the table of activities.
-            ("request", "i4"),  # This and the next three are copied from that row.
+            ("request", "i4"),  # This and the next four are copied from that row.
             ("stop", "u4"),
             ("kind", "i1"),
+            ("option", "u1"),
             ("pinned", "?"),
             ("joined", "?"),  # Whether it is part of the visit of the slot before it.
             ("marked", "?"),  # Whether it is about to be removed.
@@ -75,7 +84,7 @@ def itinerary_of(route: Records) -> Itinerary:
     """The steps of a route between its start and its end; or of each of several equal rows."""
     inner = route[..., 1:-1]
     steps = np.zeros(inner.shape, STEP)
-    for field in ("request", "kind", "joined"):
+    for field in ("request", "kind", "joined", "option"):
         steps[field] = inner[field]
     return steps
 
@@ -126,7 +135,8 @@ def fill_route(data: ProblemData, route: Records, vehicle: int, itinerary: Itine
             while route[mate].request != step.request:
                 mate -= 1
             route[mate].mate = position
-        _fill_slot(data, route[position], activity_of(step.request, step.kind), mate, step.joined)
+        number = activity_of(ride_of(data, step.request, step.option), step.kind)
+        _fill_slot(data, route[position], number, mate, step.joined)
     for position in range(1, len(route)):
         _link(data, route, position)
     _accumulate(data, route, 1, end)
@@ -204,6 +214,7 @@ def _fill_slot(data: ProblemData, slot: Records, number: int, mate: int, joined:
     slot.request = activity.request
     slot.stop = activity.stop
     slot.kind = activity.kind
+    slot.option = activity.option
     slot.pinned = activity.pinned
     slot.joined = joined
     slot.marked = False

@@ -1,6 +1,7 @@
 """Reading a single booking, as a dispatcher receives it, with the reader of request tables."""
 
 from collections.abc import Mapping
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -57,10 +58,10 @@ def booking_table(columns: Mapping[str, Any]) -> InputTable:
     return InputTable(Grid([header, cells], [UNNUMBERED, UNNUMBERED]), "requests")
 
 
-def read_booking_input(table: InputTable, inputs: Inputs, rules: Rules) -> BookingInput:
+def read_booking_input(table: InputTable, inputs: Inputs, rules: Rules, now: float) -> BookingInput:
     """Read the table from `booking_table` as a request on the service day of `inputs`.
 
-    The request's addresses are added to `inputs.registry`.
+    It is booked at `now`, in seconds of the day. Its addresses are added to `inputs.registry`.
 
     Raises:
         InputError: If the booking is faulty, or is for another day.
@@ -71,7 +72,8 @@ def read_booking_input(table: InputTable, inputs: Inputs, rules: Rules) -> Booki
     dates.convert(day, inputs.day_start, booking_column="booked_at")
     if not len(table) and not table.table_faults:
         raise InputError(f"the request: it is of another day. This service runs on {day.date}.")
-    requests, set_aside = read_requests(table, inputs.registry, rules, inputs.day_start)
+    fit = partial(inputs.design.apply, now=now)
+    requests, set_aside = read_requests(table, inputs.registry, rules, inputs.day_start, fit)
     table.raise_faults()
     requests = matched_to_fleet(table, requests, inputs.offer)
     return BookingInput(requests, set_aside, (*table.notes(), *open_ended_notes(requests)))

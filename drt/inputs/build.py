@@ -6,6 +6,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from drt.inputs.departures import ENGINE_BYTES_PER_PAIR, departures_for_planning
+from drt.inputs.design import Feeds
 from drt.inputs.direct_drives import with_direct_drives
 from drt.inputs.formats.sources import Source
 from drt.inputs.reading import Inputs, read_inputs
@@ -28,6 +29,8 @@ def build_problem(
     fleet: Source,
     stops: Source | None = None,
     places: Source | None = None,
+    service: Source | None = None,
+    transit: Feeds = None,
     rules: Rules | None = None,
     costs: Costs | None = None,
     columns: Mapping[str, str] | None = None,
@@ -46,6 +49,10 @@ def build_problem(
             stops in the road data. Needed if requests or depots name stops.
         places: Your own address book, as a file or a DataFrame with `name`, `lat` and `lon`. An
             address may be the name of one of its rows.
+        service: Where and when rides are offered: a GTFS-Flex feed, or a layer of polygons with
+            `zone_id`. A request outside it is not served.
+        transit: The fixed lines, as the path of a GTFS feed or a list of those. The rules'
+            `transit_role` says what they are used for.
         rules: The service rules, such as window widths and ride limits. By default, `Rules()`.
         costs: The prices by which plans are compared. By default, `Costs()`.
         columns: Your headers for the standard columns, as in `{"request_id": "Reserva"}`.
@@ -70,6 +77,8 @@ def build_problem(
         fleet=fleet,
         stops=stops,
         places=places,
+        service=service,
+        transit=transit,
         columns=columns,
         date=date,
         timezone=timezone,
@@ -104,6 +113,8 @@ def problem_without_matrix(
         set_aside=tuple(inputs.set_aside),
         day=inputs.day,
         sources=inputs.sources,
+        ignored_columns=inputs.ignored_columns,
+        service=inputs.design.area,
     )
 
 
@@ -147,6 +158,7 @@ def with_given_times(problem: ProblemWithoutMatrix, times: Matrix | PlaceLabels)
         day=problem.day,
         sources=problem.sources,
         ignored_columns=problem.ignored_columns,
+        service=problem.service,
     )
 
 

@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 
-from drt.model.entities import Request
+from drt.model.entities import Request, regrouped
 from drt.model.settings import Rules
 from network.search.paths import Router
 
@@ -12,7 +12,16 @@ from network.search.paths import Router
 def with_direct_drives(
     router: Router, requests: Sequence[Request], rules: Rules, threads: int | None
 ) -> tuple[Request, ...]:
-    """Give each request its direct drive and its ride limit, in whole seconds.
+    """Give each request, and each of its alternatives, its direct drive and its ride limit."""
+    options = [option for request in requests for option in request.options]
+    complete = _with_own_drives(router, options, rules, threads)
+    return tuple(regrouped(complete, (len(request.alternatives) for request in requests)))
+
+
+def _with_own_drives(
+    router: Router, requests: Sequence[Request], rules: Rules, threads: int | None
+) -> tuple[Request, ...]:
+    """Give each request the direct drive between its own stops, and its limit in whole seconds.
 
     A wait for a road to open is no part of the direct drive, or it would lengthen the limit.
     Nor is any margin on the router's roads.

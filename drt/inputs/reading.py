@@ -9,6 +9,7 @@ from zoneinfo import ZoneInfo
 
 from drt.inputs.cells.clocks import NIGHT_END
 from drt.inputs.cells.yes_no import yes_no_meanings
+from drt.inputs.design import Feeds, ServiceDesign, feed_paths
 from drt.inputs.faults import Faults
 from drt.inputs.formats.grid import Grid
 from drt.inputs.formats.sources import Source, short_name
@@ -44,6 +45,8 @@ class DayTables(NamedTuple):
     timezone: str | None
     skip_invalid: bool
     places: Source | None = None
+    service: Source | None = None
+    transit: Feeds = ()
 
 
 class Inputs(NamedTuple):
@@ -58,6 +61,8 @@ class Inputs(NamedTuple):
         day: The date and time zone of the service day.
         day_start: Seconds after midnight. An earlier clock time means the following night.
         notes: What was assumed or left out in reading.
+        ignored_columns: The headers that look as if they mattered, and have no effect.
+        design: The zones and the fixed lines, by which a live day's bookings are read too.
         sources: The short name of each input, by its role, such as `requests`.
     """
 
@@ -69,6 +74,8 @@ class Inputs(NamedTuple):
     day: ServiceDay
     day_start: float
     notes: list[str]
+    ignored_columns: tuple[str, ...]
+    design: ServiceDesign
     sources: dict[str, str]
 
 
@@ -80,6 +87,8 @@ def read_inputs(
     fleet: Source,
     stops: Source | None = None,
     places: Source | None = None,
+    service: Source | None = None,
+    transit: Feeds = (),
     columns: Mapping[str, str] | None = None,
     date: dt.date | str | None = None,
     timezone: str | None = None,
@@ -97,6 +106,8 @@ def read_inputs(
         fleet=fleet,
         stops=stops,
         places=places,
+        service=service,
+        transit=transit,
         columns=columns or {},
         date=date,
         timezone=timezone,
@@ -111,11 +122,14 @@ def read_inputs(
         "traffic": roads.traffic_name,
         "stops": stops,
         "places": places,
+        "service": service,
         "requests": requests,
         "fleet": fleet,
         "vehicle": roads.vehicle.name,
     }
     sources = {role: short_name(one) for role, one in files.items() if one is not None}
+    if feeds := feed_paths(transit):
+        sources["transit"] = ", ".join(map(short_name, feeds))
     return inputs._replace(sources=sources | inputs.sources)
 
 
@@ -160,10 +174,23 @@ def read_day(roads: RoadNetwork | None, rules: Rules, tables: DayTables, faults:
         rules = rules.model_copy(update={"max_walk_metres": None})
     request_dates.convert(day, day_start, booking_column="booked_at")
     shift_dates.convert(day, day_start)
+    design = ServiceDesign()
+    if roads and tables.service is not None:
+        from drt.inputs.service.offer import read_service
+
+        with faults.gathering():
+            design = design._replace(offer=read_service(tables.service, registry, day, day_start))
+    if roads and (feeds := feed_paths(tables.transit)):
+        from drt.inputs.transit.fixed_lines import read_fixed_lines
+
+        with faults.gathering():
+            design = design._replace(lines=read_fixed_lines(feeds, roads, registry, rules, day))
     registry.open_at_night(day_start)
 
-    requests, set_aside = read_requests(request_table, registry, rules, day_start)
-    vehicles = read_fleet(fleet_table, registry, rules, day_start) if fleet_table.headers else []
+    requests, set_aside = read_requests(request_table, registry, rules, day_start, design.apply)
+    vehicles = []
+    if fleet_table.headers:
+        vehicles = read_fleet(fleet_table, registry, rules, day_start, design.area)
     offer = fleet_offer(fleet_table, vehicles)
     if vehicles:
         requests = matched_to_fleet(request_table, requests, offer)
@@ -181,6 +208,7 @@ def read_day(roads: RoadNetwork | None, rules: Rules, tables: DayTables, faults:
     fleet_table.note_unused_columns()
     notes = [
         *registry.notes,
+        *design.notes,
         *request_table.notes(),
         *fleet_table.notes(),
         *open_ended_notes(requests),
@@ -193,6 +221,7 @@ def read_day(roads: RoadNetwork | None, rules: Rules, tables: DayTables, faults:
             "On this day the clocks change during the service. So that no ride gains or loses an "
             f"hour, all clock times are in {day.midnight.tzname()}."
         )
+    ignored = [*request_table.ignored_columns(), *fleet_table.ignored_columns()]
     sources = {}
     if _is_synthetic(request_table):
         sources["demand"] = "synthetic"
@@ -206,6 +235,8 @@ def read_day(roads: RoadNetwork | None, rules: Rules, tables: DayTables, faults:
         day=day,
         day_start=day_start,
         notes=notes,
+        ignored_columns=tuple(dict.fromkeys(ignored)),
+        design=design,
         sources=sources,
     )
 

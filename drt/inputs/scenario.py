@@ -14,6 +14,7 @@ from pydantic import Field, NonNegativeFloat, NonNegativeInt, PositiveInt, field
 from drt.inputs.build import problem_without_matrix, with_travel_times
 from drt.inputs.demand.generator import RequestGenerator
 from drt.inputs.demand.settings import DEMAND_PATH_KEYS, Demand
+from drt.inputs.design import feed_paths
 from drt.inputs.faults import Faults
 from drt.inputs.formats.sources import Source, with_headers
 from drt.inputs.formats.text import read_text
@@ -37,6 +38,7 @@ _PATH_KEYS = {
     "fleet",
     "stops",
     "places",
+    "service",
     "traffic",
     "actual_traffic",
     "warm_start",
@@ -62,6 +64,8 @@ class Scenario(Settings):
     fleet: str | None = None
     stops: str | None = None
     places: str | None = None
+    service: str | None = None
+    transit: list[str] = Field(default_factory=list)
     traffic: str = "weekday"
     vehicle: str = "car"
     driving_side: Literal["left", "right"] | None = None
@@ -100,6 +104,7 @@ class Scenario(Settings):
     def files(self) -> list[str]:
         """The paths of the input files, which no output may overwrite."""
         named = [getattr(self, key) for key in sorted(_PATH_KEYS - {"warm_start", "keep", "out"})]
+        named += self.transit
         named += [getattr(self.demand, key, None) for key in DEMAND_PATH_KEYS]
         return [one for one in named if isinstance(one, str)]
 
@@ -158,6 +163,8 @@ class Scenario(Settings):
                 fleet=self.fleet,
                 stops=self.stops,
                 places=self.places,
+                service=self.service,
+                transit=self.transit,
                 columns=self.columns,
                 date=self.date,
                 timezone=self.timezone,
@@ -208,6 +215,8 @@ class Scenario(Settings):
             fleet=self.required("fleet"),
             stops=self.stops,
             places=self.places,
+            service=self.service,
+            transit=self.transit,
             columns=self.columns,
             date=self.date,
             timezone=self.timezone,
@@ -288,6 +297,8 @@ def resolve_paths(settings: Mapping[str, Any], folder: Path) -> dict[str, Any]:
             isinstance(value, str) and _is_path(key, value, folder)
         ):
             found[key] = str(folder / value)
+    if feeds := found.get("transit"):
+        found["transit"] = [str(folder / feed) for feed in feed_paths(feeds)]
     for key, value in found.items():
         if isinstance(value, Settings):  # As a table, it can be merged with others.
             found[key] = value.model_dump(exclude_unset=True)

@@ -1,12 +1,15 @@
 """Stops, requests and vehicles. They refer to stops by their number in the problem."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, fields, replace
+from itertools import islice
+from typing import Any
 
 from drt.model.loads import SEATS, WHEELCHAIR_SPACES
 from drt.model.settings import Costs
 from drt.model.times import ALWAYS, Window, Windows, first_named, is_ascending
+from drt.model.transit import TransitTrip
 from drt_base.errors import InputError
 
 Extras = dict[str, str]  # The user's own columns, which come back in the outputs.
@@ -86,6 +89,7 @@ class SetAside:
         wanted: The time that it asks for, in seconds of the day; None if it is invalid.
         journey: As in `Request`.
         rider: Who it is, and the addresses that it gave.
+        transit: As in `Request`.
         extras: The other columns of its row.
     """
 
@@ -97,7 +101,26 @@ class SetAside:
     wanted: float | None = None
     journey: str = ""
     rider: Rider = Rider()
+    transit: TransitTrip | None = None
     extras: Extras = field(default_factory=dict)
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Alternative:
+    """Another pair of stops for a request, with those fields of `Request` that depend on them."""
+
+    origin: int
+    destination: int
+    pickup_windows: Windows
+    dropoff_windows: Windows
+    max_ride_seconds: float
+    direct_seconds: float
+    direct_metres: float
+    wanted_pickup: float | None
+    wanted_dropoff: float | None
+    origin_walk: Walk | None
+    destination_walk: Walk | None
+    transit: TransitTrip | None
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -131,6 +154,9 @@ class Request:
         turn: The time within which it must get on and off, to keep its place in its journey.
         rider: Who it is, and the addresses that it gave.
         told_pickup: The pickup time that an earlier plan first told it, which is to be kept.
+        zones: The zones of the service in which it is picked up.
+        transit: How it stands to the fixed lines; None if there are none.
+        alternatives: Other pairs of stops, any one of which may serve it instead.
         extras: The other columns of its row.
     """
 
@@ -160,6 +186,9 @@ class Request:
     turn: Window = ALWAYS[0]
     rider: Rider = Rider()
     told_pickup: float | None = None
+    zones: tuple[str, ...] = ()
+    transit: TransitTrip | None = None
+    alternatives: tuple[Alternative, ...] = ()
     extras: Extras = field(default_factory=dict)
 
     def __post_init__(self) -> None:
@@ -183,11 +212,42 @@ class Request:
         return self.passengers + self.wheelchairs
 
     @property
+    def options(self) -> tuple["Request", ...]:
+        """Each way to serve it, as a request without alternatives. Its own stops come first."""
+        if not self.alternatives:
+            return (self,)
+        own = replace(self, alternatives=())
+        return own, *(replace(own, **_stop_fields(other)) for other in self.alternatives)
+
+    @property
+    def walk_seconds(self) -> float:
+        """How long it walks, to its origin and from its destination."""
+        return sum(walk.seconds for walk in (self.origin_walk, self.destination_walk) if walk)
+
+    @property
     def wanted(self) -> float:
         """Its earliest pickup if it names one, or else the first time that it does name."""
         if self.wanted_pickup is not None:
             return self.wanted_pickup
         return first_named(self.pickup_windows, self.dropoff_windows)
+
+
+def with_alternatives(first: Request, others: Iterable[Request]) -> Request:
+    """One option of a request, with the others as its alternatives. It undoes `Request.options`."""
+    return replace(first, alternatives=tuple(Alternative(**_stop_fields(one)) for one in others))
+
+
+def regrouped(options: Iterable[Request], counts: Iterable[int]) -> list[Request]:
+    """Requests from all their options in a row, given how many alternatives each one has."""
+    rest = iter(options)
+    return [
+        with_alternatives(next(rest), islice(rest, count)) if count else next(rest)
+        for count in counts
+    ]
+
+
+def _stop_fields(source: Request | Alternative) -> dict[str, Any]:
+    return {one.name: getattr(source, one.name) for one in fields(Alternative)}
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -233,6 +293,8 @@ class Vehicle:
         range_metres: The most that it drives in the day.
         breaks: Those of its driver, in the order in which they are taken.
         driver: The name of its driver.
+        zones: The zones of the service in which it picks up. If it has none, it does so in all.
+        co2_g_per_km: The grams of CO₂ that it emits in a kilometre; None if that is not known.
         extras: The other columns of its row.
     """
 
@@ -253,6 +315,8 @@ class Vehicle:
     range_metres: float = math.inf
     breaks: tuple[Break, ...] = ()
     driver: str = ""
+    zones: tuple[str, ...] = ()
+    co2_g_per_km: float | None = None
     extras: Extras = field(default_factory=dict)
 
     def __post_init__(self) -> None:

@@ -2,9 +2,10 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from drt.model.entities import Request, SetAside, Stop, Vehicle
+from drt.model.service_area import ServiceArea
 from drt.model.settings import Costs, Rules
 from drt.model.stop_graph import StopGraph
 from drt.model.times import ServiceDay, Window, Windows, overlap
@@ -28,6 +29,7 @@ class ProblemWithoutMatrix:
     day: ServiceDay
     sources: dict[str, str]
     ignored_columns: tuple[str, ...] = ()
+    service: ServiceArea | None = None
     fewest_vehicles = False
     sums_priorities = False
     minute = 60.0
@@ -51,6 +53,7 @@ class Problem:
         sums_priorities: Whether the sum of the priorities served is what counts, as in VROOM. If
             not, one request outweighs any number of a lower priority.
         ignored_columns: The user's columns that look as if they mattered, and have no effect.
+        service: Where and when rides are offered; None if that is everywhere and always.
 
     Raises:
         InputError: If the requests, the fleet and the matrix do not share one list of stops.
@@ -68,6 +71,7 @@ class Problem:
     sources: dict[str, str] = field(default_factory=dict)
     sums_priorities: bool = False
     ignored_columns: tuple[str, ...] = ()
+    service: ServiceArea | None = None
 
     def __post_init__(self) -> None:
         used = {end for one in self.requests for end in (one.origin, one.destination)}
@@ -96,6 +100,10 @@ class Problem:
         """A kilometre in this problem's units. In a benchmark file it is 1."""
         return 1000.0 if self.graph.router else 1.0
 
+    def with_requests(self, requests: Sequence[Request]) -> "Problem":
+        """The same day with other requests, which are between its stops."""
+        return replace(self, graph=replace(self.graph, requests=tuple(requests)))
+
     def without_matrix(self) -> ProblemWithoutMatrix:
         """This problem without its matrix. One without roads raises an `InputError`."""
         if not (self.router and self.day):
@@ -112,6 +120,7 @@ class Problem:
             day=self.day,
             sources=self.sources,
             ignored_columns=self.ignored_columns,
+            service=self.service,
         )
 
     def _repr_html_(self) -> str:

@@ -75,6 +75,7 @@ class Rules(Settings):
         break_minutes: The length of such a break.
         drive_margin_percent: Every drive is planned so much longer than the traffic says.
         keep_minutes: How far planning again with `keep` may move a pickup from the time first told.
+        car_co2_g_per_km: The grams of CO₂ for a kilometre by car, against which a fleet's are set.
 
     Raises:
         InputError: If a key is unknown, or a value is out of range.
@@ -95,6 +96,7 @@ class Rules(Settings):
     break_minutes: float = Field(default=30, ge=1, le=_LONGEST_MINUTES)
     drive_margin_percent: float = Field(default=0, ge=0, le=200)
     keep_minutes: float = Field(default=5, ge=0, le=_LONGEST_MINUTES)
+    car_co2_g_per_km: Amount = 170
 
     @property
     def max_work_seconds(self) -> float:
@@ -140,6 +142,8 @@ class Costs(Settings):
             sets it.
         ride_cost_per_hour: The price of an hour that one person is on board beyond the direct
             time. If None, the objective sets it.
+        walk_cost_per_hour: The price of an hour that one person walks to or from a stop. If None,
+            the objective sets it.
 
     Raises:
         InputError: If a key is unknown, or a value is out of range.
@@ -150,6 +154,7 @@ class Costs(Settings):
     cost_per_hour: Amount = 20
     wait_cost_per_hour: Amount | None = None
     ride_cost_per_hour: Amount | None = None
+    walk_cost_per_hour: Amount | None = None
 
     def under(self, objective: str) -> "Costs":
         """These prices, with an objective's price of riders' time wherever none is given."""

@@ -13,6 +13,7 @@ from pydantic_core import core_schema
 
 from drt.model.changes import Change
 from drt.model.entities import Request, SetAside, Stop, Vehicle
+from drt.model.service_area import ServiceArea
 from drt.model.settings import Costs, Rules
 from drt.model.times import ServiceDay, Window
 from drt_base.arrays import Floats
@@ -185,6 +186,7 @@ class Timetable:
         promises: The pickup window promised to each accepted request. None if planned in advance.
         driven: Whether it is a plan made in advance, as it went in other traffic.
         changes: How it differs from the plan that it keeps. None if it keeps none.
+        service: Where and when rides are offered; None if that is everywhere and always.
     """
 
     stops: tuple[Stop, ...]
@@ -209,6 +211,7 @@ class Timetable:
     promises: dict[int, Window] | None = None
     driven: bool = False
     changes: tuple[Change, ...] | None = None
+    service: ServiceArea | None = None
 
     @cached_property
     def rides(self) -> dict[int, Ride]:

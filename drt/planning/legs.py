@@ -10,6 +10,7 @@ import shapely
 from drt.model.entities import Request
 from drt.model.timetable import Leg, Shape
 from drt_base.arrays import Floats, Ints, offsets
+from network.map_names import MapName, names_around
 from network.search.paths import RoadPath, Router
 
 _DRAWING_DEGREES = 3e-5  # About three metres: detail that a background map does not need.
@@ -75,6 +76,11 @@ def street_shapes(router: Router) -> tuple[Shape, ...]:
     first = offsets(shapely.get_num_coordinates(simple))
     steps = _steps(shapely.get_coordinates(simple), first).tolist()
     return tuple(tuple(steps[start:end]) for start, end in pairwise((2 * first).tolist()))
+
+
+def map_names(router: Router) -> tuple[MapName, ...]:
+    """The names of the places and streets around a router's places."""
+    return names_around(router.roads.gazetteer, router.places.points)
 
 
 def _steps(points: Floats, first: Ints) -> Ints:

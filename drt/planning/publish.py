@@ -14,7 +14,7 @@ from drt.model.problem import Problem
 from drt.model.timetable import Leg, Route, Timetable, Visit, curves_of, to_shape
 from drt.planning.arcs import with_shorter_arcs
 from drt.planning.filling import fill, roughly_filled, with_room_for_turns
-from drt.planning.legs import direct_seconds, legs_of, street_shapes
+from drt.planning.legs import direct_seconds, legs_of, map_names, street_shapes
 from drt.planning.reasons.explain import explain
 from drt.planning.repair import repaired, take_off_stray_rides
 from drt.planning.retiming import Retimer, TimedRoute
@@ -89,6 +89,7 @@ def bare_timetable(problem: Problem, routes: Sequence[Route]) -> Timetable:
         minute=problem.minute,
         sources=problem.sources,
         ignored_columns=problem.ignored_columns,
+        service=problem.service,
     )
 
 
@@ -103,6 +104,7 @@ def finished_timetable(
         direct_seconds=_direct_seconds(problem, bare, threads),
         notes=(*problem.notes, *long_work_notes(bare)),
         streets=street_shapes(router) if router else (),
+        map_names=map_names(router) if router else (),
         road_graph=router.packed if router else "",
     )
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from drt.engine.itinerary import Itinerary
+from drt.engine.options import with_chosen_options
 from drt.model.options import require_limits
 from drt.model.problem import Problem
 from drt.model.service_rules import ServiceRule, rules_in_use
@@ -85,7 +86,7 @@ class Search:
             given = {**method.for_named_objective, **given}
         problem = replace(problem, costs=problem.costs.under(self.objective or "balanced"))
         if self.warm_start:
-            start, note = carried_over(problem, self.warm_start)
+            problem, start, note = carried_over(problem, self.warm_start)
             notes.append(note)
 
         with progress_bar("Searching", 1) as report:
@@ -94,6 +95,9 @@ class Search:
             task = Task(problem, parameters, budget, int(self.seed), start, self.scheduler)
             with _interruptible(budget):
                 itineraries = method.search(task)
+        if not method.chooses_stops and any(one.alternatives for one in problem.requests):
+            notes.append(f"{self.solver} does not choose among stops, so riders use their nearest.")
+        problem, itineraries = with_chosen_options(problem, itineraries)
         task.problem = replace(problem, notes=(*notes, *_notes_on(budget)))
         task.findings = self._findings(budget, task.findings)
         if self.parameters:

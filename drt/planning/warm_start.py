@@ -4,23 +4,25 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from drt.engine.activities import Kind
 from drt.engine.itinerary import EMPTY, Itinerary, are_well_formed, make_itinerary, requests_in
-from drt.model.entities import Request, Vehicle
+from drt.model.entities import Request, Stop, Vehicle, with_alternatives
 from drt.model.problem import Problem
 from drt.model.timetable import Timetable, Visit
 from drt_base.errors import InputError
 
 
-def carried_over(problem: Problem, earlier: Timetable) -> tuple[list[Itinerary], str]:
+def carried_over(problem: Problem, earlier: Timetable) -> tuple[Problem, list[Itinerary], str]:
     """An earlier plan's routes, for the vehicles and requests whose ids are still there.
 
     Returns:
-        An itinerary for each vehicle of the problem, and a note on how much was carried over.
+        The problem `at_earlier_stops`, an itinerary for each of its vehicles, and a note on how
+        much was carried over.
 
     Raises:
         InputError: If the earlier plan is faulty, or has nothing in common with the problem.
     """
     requests = _same_ids(earlier.requests, problem.requests)
     vehicles = _same_ids(earlier.vehicles, problem.vehicles)
+    problem = at_earlier_stops(problem, earlier, requests)
     itineraries = earlier_itineraries(problem, earlier, requests, vehicles)
     if not are_well_formed(itineraries, len(problem.requests)):
         raise InputError(
@@ -34,7 +36,27 @@ def carried_over(problem: Problem, earlier: Timetable) -> tuple[list[Itinerary],
             "of the same day, or leave it out."
         )
     note = f"The search started from an earlier plan, which placed {kept:,} of the requests."
-    return itineraries, note
+    return problem, itineraries, note
+
+
+def at_earlier_stops(problem: Problem, earlier: Timetable, requests: Mapping[int, int]) -> Problem:
+    """A problem in which each rider's first option is the pair of stops that a plan gave them.
+
+    `requests` has the number in the problem of each request of the plan, by its earlier number.
+    """
+    if not any(request.alternatives for request in problem.requests):
+        return problem
+
+    def ends(request: Request, stops: Sequence[Stop]) -> tuple[str, str]:
+        return stops[request.origin].id, stops[request.destination].id
+
+    result = list(problem.requests)
+    for old in requests.keys() & earlier.rides.keys():
+        used = ends(earlier.requests[old], earlier.stops)
+        options = result[requests[old]].options
+        first, *others = sorted(options, key=lambda one: ends(one, problem.stops) != used)
+        result[requests[old]] = with_alternatives(first, others)
+    return problem.with_requests(result)
 
 
 def _same_ids(old: Sequence[Request | Vehicle], new: Sequence[Request | Vehicle]) -> dict[int, int]:

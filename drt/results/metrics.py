@@ -185,15 +185,17 @@ def peak_vehicles(plan: Timetable) -> int:
 
 
 def rider_costs(plan: Timetable, riders: Mapping[int, RiderMetrics]) -> dict[str, float]:
-    """The riders' parts of the objective: `wait_cost`, `ride_cost` and `late_cost`."""
-    wait_hours = extra_ride_hours = late_minutes = 0.0
+    """The riders' parts of the objective: `walk_cost`, `wait_cost`, `ride_cost` and `late_cost`."""
+    walk_hours = wait_hours = extra_ride_hours = late_minutes = 0.0
     for number, metrics in riders.items():
         request = plan.requests[number]
+        walk_hours += request.persons * request.walk_seconds / 3600
         if not math.isnan(metrics.wait):
             wait_hours += request.persons * metrics.wait / 3600
         extra_ride_hours += request.persons * (metrics.ride - request.direct_seconds) / 3600
         late_minutes += metrics.late / 60
     return {
+        "walk_cost": walk_hours * (plan.costs.walk_cost_per_hour or 0),
         "wait_cost": wait_hours * (plan.costs.wait_cost_per_hour or 0),
         "ride_cost": extra_ride_hours * (plan.costs.ride_cost_per_hour or 0),
         "late_cost": late_minutes * (plan.rules.late_cost_per_minute or 0),

@@ -45,6 +45,7 @@ class Method:
             builds one plan and stops.
         takes_warm_start: Whether it can go on from an earlier plan.
         takes_scheduler: Whether it can search on a Dask cluster.
+        chooses_stops: Whether it chooses among a request's alternatives.
         fills: Whether requests that it leaves out are then inserted wherever they still fit.
         for_named_objective: The parameters that make it pursue the user's objective, where it
             would otherwise pursue its paper's.
@@ -56,6 +57,7 @@ class Method:
     usual_seconds: Callable[[int], float] | None = None
     takes_warm_start: bool = False
     takes_scheduler: bool = False
+    chooses_stops: bool = False
     fills: bool = False
     for_named_objective: Mapping[str, str] = field(default_factory=dict)
 
@@ -71,6 +73,7 @@ SOLVERS = {
         usual_seconds=_seconds_by_size,
         takes_warm_start=True,
         takes_scheduler=True,
+        chooses_stops=True,
         fills=True,
     ),
     "sequential": Method(search=climbing.sequential, parameters=climbing.Weights),

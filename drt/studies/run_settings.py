@@ -19,12 +19,12 @@ from network.sources.locate import layer_files
 ROAD_KEYS = {"roads", "traffic", "vehicle", "driving_side"}
 _INPUT_KEYS = ROAD_KEYS | {
     "requests", "demand", "cut", "fleet", "stops", "places", "rules", "columns", "date",
-    "timezone", "skip_invalid",
+    "timezone", "skip_invalid", "service", "transit",
 }  # fmt: skip
 # By mode, the keys that cannot change the result of a run.
 _NO_EFFECT = {
-    "planned": {"out", "format", "reoptimise", "policy", "shares_iterations"},
-    "online": {"out", "format", "solver", "parameters", "patience", "warm_start"},
+    "planned": {"out", "format", "anonymous", "reoptimise", "policy", "shares_iterations"},
+    "online": {"out", "format", "anonymous", "solver", "parameters", "patience", "warm_start"},
 }
 
 
@@ -51,6 +51,8 @@ class RunSettings(Scenario):
             for value in (getattr(self.demand, key, None), getattr(self.cut, key, None)):
                 if not isinstance(value, str | int | float | None):
                     raise ValueError(f"In a study, {key} must be a file. Save it as one.")
+        if self.keep:
+            raise ValueError("A study plans each day afresh. Leave keep out of its scenario.")
         for solver, given in self.parameters.items():
             parameters_of(solver, given)
         return self
@@ -91,4 +93,6 @@ def contents_of(source: str) -> str:
 def _with_texts_replaced(value: Any, texts: dict[str, str]) -> Any:
     if isinstance(value, dict):
         return {key: _with_texts_replaced(one, texts) for key, one in sorted(value.items())}
+    if isinstance(value, list):
+        return [_with_texts_replaced(one, texts) for one in value]
     return texts.get(value, value) if isinstance(value, str) else value

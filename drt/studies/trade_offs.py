@@ -128,7 +128,7 @@ def _priced(problem: Problem, hourly_price: float, weights: _Weights) -> Problem
     wait = float(f"{hourly_price * wait_weight:.3g}")
     ride = float(f"{hourly_price * ride_weight:.3g}")
     costs = problem.costs.model_copy(
-        update={"wait_cost_per_hour": wait, "ride_cost_per_hour": ride}
+        update={"wait_cost_per_hour": wait, "ride_cost_per_hour": ride, "walk_cost_per_hour": wait}
     )
     note = (
         f"This is one plan of a trade-off: for {len(problem.vehicles):,} vehicles, with an hour's "

@@ -97,7 +97,7 @@ def as_itinerary(visits):
 
 def as_visits(itinerary):
     visits = []
-    for request, kind, joined in itinerary.tolist():
+    for request, kind, joined, _ in itinerary.tolist():
         if not joined:
             visits.append([])
         visits[-1].append(2 * request + (kind == Kind.DROPOFF))

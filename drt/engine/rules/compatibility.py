@@ -1,11 +1,12 @@
 """Which vehicles may serve which requests.
 
 A vehicle must be in service, suit the request, and be the one that the request is tied to, if any.
-It suits a request if it has all the skills that it needs, and some room for each kind of its load.
-That is looked up in a table, so the test takes constant time however many skills there are.
+It suits a request if it has all the skills that it needs, some room for each kind of its load, and
+any zone in which it is picked up. That is looked up in a table, and so takes constant time.
 """
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,6 +18,13 @@ from drt_base.arrays import Bools, Records
 from drt_base.compiled import inner_kernel
 
 
+class _Profile(NamedTuple):
+    """What a vehicle offers or a request needs: skills and kinds of load, and zones."""
+
+    features: frozenset[object]
+    zones: frozenset[str]
+
+
 class Suitability:
     """Builds `ProblemData.suits` for a fleet, with a row for each kind of request that it is shown.
 
@@ -26,8 +34,8 @@ class Suitability:
 
     def __init__(self, fleet: Sequence[Vehicle]) -> None:
         self._ids = {vehicle.id for vehicle in fleet}
-        self._columns: dict[frozenset[object], int] = {}
-        self._rows: dict[frozenset[object], int] = {}
+        self._columns: dict[_Profile, int] = {}
+        self._rows: dict[_Profile, int] = {}
         self._suits: list[list[bool]] = []
         self.equipment = [
             self._columns.setdefault(_offered_by(vehicle), len(self._columns)) for vehicle in fleet
@@ -43,14 +51,21 @@ class Suitability:
         needed = _features(request.needs, request.passengers, request.wheelchairs, request.loads)
         if request.required_vehicle and request.required_vehicle not in self._ids:
             needed |= {("vehicle", request.required_vehicle)}
-        if needed not in self._rows:
-            self._rows[needed] = len(self._suits)
-            self._suits.append([needed <= offered for offered in self._columns])
-        return self._rows[needed]
+        profile = _Profile(needed, frozenset(request.zones))
+        if profile not in self._rows:
+            self._rows[profile] = len(self._suits)
+            self._suits.append([_suits(offered, profile) for offered in self._columns])
+        return self._rows[profile]
 
 
-def _offered_by(vehicle: Vehicle) -> frozenset[object]:
-    return _features(vehicle.skills, vehicle.seats, vehicle.wheelchair_spaces, vehicle.capacities)
+def _offered_by(vehicle: Vehicle) -> _Profile:
+    room = vehicle.seats, vehicle.wheelchair_spaces, vehicle.capacities
+    return _Profile(_features(vehicle.skills, *room), frozenset(vehicle.zones))
+
+
+def _suits(offered: _Profile, needed: _Profile) -> bool:
+    is_in_zone = not offered.zones or not offered.zones.isdisjoint(needed.zones)
+    return is_in_zone and needed.features <= offered.features
 
 
 def _features(

@@ -71,9 +71,10 @@ def update_delay_prices(data: ProblemData, route: Records, vehicle: int) -> None
 
 @inner_kernel
 def activity_cost(data: ProblemData, activity: Records, time: float) -> float:
-    """An activity's share of its riders' wait, extra ride and lateness, if served at `time`."""
+    """An activity's share of its riders' walk, wait, extra ride and lateness, at some `time`."""
     lateness = max(0.0, time - activity.due)
-    return float(activity.cost_per_second * (time - activity.cost_from) + data.late_cost * lateness)
+    timed = activity.cost_per_second * (time - activity.cost_from) + data.late_cost * lateness
+    return float(timed + activity.walk_cost)
 
 
 @inner_kernel

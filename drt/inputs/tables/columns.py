@@ -22,7 +22,7 @@ COLUMNS = {
     f"return_at required_vehicle private boarding_minutes {DETAIL_COLUMNS['requests']}",
     "fleet": "vehicle_id seats wheelchair_spaces depot_stop depot_lat depot_lon end_stop end_lat "
     "end_lon shift_start shift_end max_duty_minutes count fixed_cost cost_per_km cost_per_hour "
-    "date break_minutes break_windows skills seats_per_wheelchair range_km "
+    "date break_minutes break_windows skills seats_per_wheelchair range_km zones co2_g_per_km "
     + DETAIL_COLUMNS["fleet"],
     "stops": "stop_id lat lon name open location_type",
     "places": "name lat lon",

@@ -5,7 +5,7 @@ from dataclasses import replace
 from functools import partial
 
 from drt.inputs.cells.clocks import whole_seconds
-from drt.inputs.cells.numbers import parse_count
+from drt.inputs.cells.numbers import parse_amount, parse_count
 from drt.inputs.places.place import Place
 from drt.inputs.places.registry import StopRegistry
 from drt.inputs.row_ids import read_ids
@@ -16,6 +16,7 @@ from drt.inputs.tables.wheelchairs import read_wheelchairs
 from drt.inputs.times.clock_columns import fill_in_am_pm, read_clocks
 from drt.inputs.times.service_day import on_service_day
 from drt.model.entities import Vehicle
+from drt.model.service_area import ServiceArea
 from drt.model.settings import Rules
 from drt.model.times import clock
 from network.traffic.profiles import DAY
@@ -34,7 +35,11 @@ def spell_out_shifts(table: InputTable) -> None:
 
 
 def read_fleet(
-    table: InputTable, registry: StopRegistry, rules: Rules, day_start: float
+    table: InputTable,
+    registry: StopRegistry,
+    rules: Rules,
+    day_start: float,
+    area: ServiceArea | None,
 ) -> list[Vehicle]:
     """Read the vehicles. A row with a `count` above 1 gives `van-1`, `van-2` and so on.
 
@@ -57,6 +62,7 @@ def read_fleet(
     capacities = read_further_loads(table, "capacity")
     skills = read_words(table, "skills")
     range_km = read_range_km(table)
+    co2 = read_rule(table, "co2_g_per_km", parse_amount, None)
     breaks = read_breaks(table, shifts, rules)
 
     names = [
@@ -92,6 +98,7 @@ def read_fleet(
             skills=skills[index],
             range_metres=1000 * range_km[index],
             breaks=breaks[index],
+            co2_g_per_km=co2[index],
             driver=drivers[index],
             extras=extras,
         )

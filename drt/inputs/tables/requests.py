@@ -1,6 +1,7 @@
 """Reading requests."""
 
 import math
+from collections.abc import Callable
 
 from drt.inputs.cells.clocks import whole_seconds
 from drt.inputs.cells.numbers import parse_amount, parse_count
@@ -20,19 +21,24 @@ from drt.inputs.tables.rule_columns import (
 from drt.inputs.tables.table import InputTable
 from drt.inputs.tables.wheelchairs import read_wheelchairs
 from drt.inputs.times.request_times import read_times
-from drt.model.entities import Request, SetAside
+from drt.model.entities import Request, SetAside, regrouped
 from drt.model.settings import Rules
 from network.sources.ways import Point
 from network.traffic.profiles import DAY
 
 
 def read_requests(
-    table: InputTable, registry: StopRegistry, rules: Rules, day_start: float
+    table: InputTable,
+    registry: StopRegistry,
+    rules: Rules,
+    day_start: float,
+    fit_to_service: Callable[[list[WantedRide]], None],
 ) -> tuple[list[Request], list[SetAside]]:
     """Read the requests, and set aside the rows that are faulty or that no vehicle can serve.
 
     The requests have no direct drives yet, and a ride limit that is not given is infinite. Faults
     are left in `table`. Both lists are empty if it is faulty as a whole, or the stops are.
+    `fit_to_service` changes the rides as the service's zones and fixed lines demand.
     """
     if not table.headers:
         return [], []
@@ -74,17 +80,20 @@ def read_requests(
     ]
     for ride in rides:
         ride.reason = _reason_to_set_aside(table, registry, ride, boarding[ride.row])
+    fit_to_service(rides)
+    for ride in rides:
         if rules.max_walk_metres is not None and not ride.reason:
             _move_to_stops(registry.stop_chooser, rules, ride)
     set_aside_whole_journeys(rides)
 
     extras = table.extras()
     kept = [ride for ride in rides if not ride.reason]
-    origin_stops = registry.numbers(ride.origin for ride in kept)
-    destination_stops = registry.numbers(ride.destination for ride in kept)
+    options = [option for ride in kept for option in (ride, *ride.alternatives)]
+    origin_stops = registry.numbers(ride.origin for ride in options)
+    destination_stops = registry.numbers(ride.destination for ride in options)
     requests = []
     for ride, origin_stop, destination_stop in zip(
-        kept, origin_stops, destination_stops, strict=True
+        options, origin_stops, destination_stops, strict=True
     ):
         row = ride.row
         pickup, dropoff, names_pickup, booked_at = ride.times
@@ -111,9 +120,12 @@ def read_requests(
             priority=priorities[row],
             journey=ride.journey,
             rider=ride.rider,
+            zones=ride.zones,
+            transit=ride.transit,
             extras=extras[row],
         )
         requests.append(request)
+    requests = regrouped(requests, (len(ride.alternatives) for ride in kept))
     set_aside = [
         SetAside(
             id=ride.id,
@@ -125,6 +137,7 @@ def read_requests(
             persons=0 if ride.row in table.faults else passengers[ride.row] + wheelchairs[ride.row],
             wanted=None if ride.row in table.faults else ride.times.wanted,
             journey=ride.journey,
+            transit=ride.transit,
         )
         for position, ride in enumerate(rides)
         if ride.reason

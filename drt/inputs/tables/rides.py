@@ -14,6 +14,7 @@ from drt.inputs.times.service_day import on_service_day
 from drt.model.entities import Rider, Walk
 from drt.model.settings import Rules
 from drt.model.times import ALWAYS, clock
+from drt.model.transit import TransitTrip
 
 RETURN_SUFFIX = "-return"
 _RIDER_COLUMNS = "name", "phone", "notes"
@@ -33,6 +34,9 @@ class WantedRide:
         rider: Who it is, and the addresses of its origin and its destination.
         journey: The name of its journey, or blank.
         walks: The walks to its origin and from its destination.
+        zones: The zones of the service in which it is picked up.
+        transit: How it stands to the fixed lines; None if there are none.
+        alternatives: The same ride between other stops, which a search may choose instead.
         reason: Why it cannot be planned; blank if it can.
     """
 
@@ -44,6 +48,9 @@ class WantedRide:
     rider: Rider
     journey: str = ""
     walks: tuple[Walk | None, Walk | None] = (None, None)
+    zones: tuple[str, ...] = ()
+    transit: TransitTrip | None = None
+    alternatives: tuple["WantedRide", ...] = ()
     reason: str = ""
 
 

@@ -9,6 +9,7 @@ import numpy as np
 from drt.inputs.build import problem_without_matrix
 from drt.inputs.cells.clocks import parse_clock_argument
 from drt.inputs.cells.values import as_text
+from drt.inputs.design import Feeds
 from drt.inputs.formats.sources import Source
 from drt.inputs.reading import read_inputs
 from drt.inputs.times.service_day import on_service_day
@@ -41,6 +42,10 @@ class Dispatcher:
         stops: The table of stops, as a file or a DataFrame. Needed if requests or depots name any.
         places: Your own address book, as a file or a DataFrame with `name`, `lat` and `lon`. An
             address may be the name of one of its rows.
+        service: Where and when rides are offered: a GTFS-Flex feed, or a layer of polygons with
+            `zone_id`. A request outside it is not served.
+        transit: The fixed lines, as the path of a GTFS feed or a list of those. The rules'
+            `transit_role` says what they are used for.
         rules: The service rules, such as windows and ride limits. By default, `Rules()`.
         costs: The prices of vehicles, distance and time. By default, `Costs()`.
         policy: What the dispatcher promises and may do. By default, `Policy()`.
@@ -63,6 +68,8 @@ class Dispatcher:
         fleet: Source,
         stops: Source | None = None,
         places: Source | None = None,
+        service: Source | None = None,
+        transit: Feeds = None,
         rules: Rules | None = None,
         costs: Costs | None = None,
         policy: Policy | None = None,
@@ -89,6 +96,8 @@ class Dispatcher:
             fleet=fleet,
             stops=stops,
             places=places,
+            service=service,
+            transit=transit,
             columns=columns,
             date=date,
             timezone=timezone,

@@ -8,7 +8,7 @@ from drt.model.entities import Request
 from drt.model.timetable import Route, Timetable, curves_of
 from drt.online.state.bookings import Booking
 from drt.online.state.live_day import LiveDay
-from drt.planning.legs import direct_seconds, street_shapes
+from drt.planning.legs import direct_seconds, map_names, street_shapes
 from drt.results.working_time import long_work_notes
 
 _WITHDRAWAL_REASONS = {"cancelled": "Cancelled.", "no-show": "The rider did not show up."}
@@ -53,11 +53,13 @@ def timetable(live: LiveDay, threads: int | None, order: Sequence[int] | None = 
         direct_seconds=direct_seconds(router, pickups, threads),
         curves=curves_of(router.roads.traffic.profiles, routes),
         streets=street_shapes(router),
+        map_names=map_names(router),
         notes=(*problem.notes, *live.breakdown_notes, *flags),
         set_aside=(*problem.set_aside, *(one.request for one in live.set_aside.values())),
         day=problem.day,
         sources=problem.sources,
         ignored_columns=problem.ignored_columns,
+        service=problem.service,
         road_graph=router.packed,
         promises={
             row: one.pickup_window for row, one in enumerate(bookings) if one.status != "rejected"

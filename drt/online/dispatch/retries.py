@@ -71,7 +71,7 @@ def _require_same_trip(
 
 def _trips(columns: Mapping[str, str], inputs: Inputs, rules: Rules) -> list[Request | SetAside]:
     """The trip that some columns ask for, and its way back if it has one."""
-    requests, set_aside, _ = read_booking_input(booking_table(columns), inputs, rules)
+    requests, set_aside, _ = read_booking_input(booking_table(columns), inputs, rules, now=0)
     return [*map(_trip, requests), *map(_trip, set_aside)]
 
 

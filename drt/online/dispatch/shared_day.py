@@ -44,7 +44,10 @@ class SharedDay:
         with self.lock:
             if known := self.live.find_booking(table.cells("request_id")[0]):
                 return answer_again(self.live, self.inputs, known, columns)
-            booking = self._admit(read_booking_input(table, self.inputs, self.live.problem.rules))
+            live = self.live
+            booking = self._admit(
+                read_booking_input(table, self.inputs, live.problem.rules, live.now)
+            )
             booking.columns = columns
             return booking.first_answer
 

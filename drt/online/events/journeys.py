@@ -93,9 +93,14 @@ def _reject_all(live: LiveDay, misfit: Booking | SetAsideBooking) -> None:
         if booking.status != "rejected":
             continue
         if not booking.first_answer.reason:
-            request_id, notes = booking.request.id, booking.first_answer.notes
+            first = booking.first_answer
             booking.first_answer = Answer(
-                request_id=request_id, status="rejected", reason=reason, notes=notes
+                request_id=first.request_id,
+                status="rejected",
+                reason=reason,
+                notes=first.notes,
+                origin_match=first.origin_match,
+                destination_match=first.destination_match,
             )
         if has_begun:  # The journey is then what has been accepted of it.
             booking.request = live.requests[number] = replace(booking.request, journey="")

@@ -67,6 +67,8 @@ def serve(
             fleet=fleet,
             stops=scenario.stops,
             places=scenario.places,
+            service=scenario.service,
+            transit=scenario.transit,
             rules=scenario.rules,
             costs=scenario.costs,
             policy=scenario.policy,

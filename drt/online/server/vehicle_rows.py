@@ -149,7 +149,7 @@ def resumed_itinerary(stored: StoredVehicle, number_of: Callable[[int], int]) ->
 def _stored_route(itinerary: Itinerary, row_of: Sequence[int]) -> list[int]:
     return [
         len(_STEP_VARIANTS) * row_of[number] + _STEP_VARIANTS.index((kind == Kind.DROPOFF, joined))
-        for number, kind, joined in itinerary.tolist()
+        for number, kind, joined in itinerary[["request", "kind", "joined"]].tolist()
     ]
 
 

@@ -57,7 +57,10 @@ class LiveRoutes:
     def __init__(self, problem: ProblemWithoutMatrix, travel: TravelTable) -> None:
         self._packer = RequestPacker(problem)
         data = pack_on(replace(problem, requests=()), travel, self._packer)
-        prices_riders = problem.costs.wait_cost_per_hour or problem.costs.ride_cost_per_hour
+        costs = problem.costs
+        prices_riders = (
+            costs.wait_cost_per_hour or costs.ride_cost_per_hour or costs.walk_cost_per_hour
+        )
         self.data = data._replace(prices_time=bool(data.prices_time or prices_riders))
         # Which vehicles still have the depot and shift of the fleet table, and their types there.
         self._unchanged = np.ones(len(data.vehicles), np.bool_)

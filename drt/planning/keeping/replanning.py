@@ -18,6 +18,7 @@ from drt.planning.filling import add_all, with_room_for_turns
 from drt.planning.keeping.changes import changes_between, notes_on
 from drt.planning.keeping.earlier_plan import require_keepable
 from drt.planning.keeping.kept_fleet import KeptFleet, rides_in
+from drt.planning.keeping.matching import match
 from drt.planning.keeping.promises import NO_VEHICLE, Claim, Promises, with_told_pickups
 from drt.planning.keeping.room import Rearranger
 from drt.planning.keeping.standing_routes import first_routes, standing_routes
@@ -25,6 +26,7 @@ from drt.planning.publish import bare_timetable, finished_timetable, published_r
 from drt.planning.reasons.explain import explain
 from drt.planning.repair import take_off_stray_rides
 from drt.planning.retiming import Retimer, TimedRoute
+from drt.planning.warm_start import at_earlier_stops
 from drt.solvers.budget import Budget
 from drt_base.progress import progress_bar
 
@@ -49,6 +51,10 @@ def plan_again(problem: Problem, earlier: Timetable, budget: Budget, seed: int) 
         InputError: If the earlier plan is not one of this day.
     """
     require_keepable(problem, earlier)
+    if any(request.alternatives for request in problem.requests):
+        # Riders were told their stops too. New ones get those with the least walking.
+        problem = at_earlier_stops(problem, earlier, match(problem, earlier).requests)
+        problem = problem.with_requests([request.options[0] for request in problem.requests])
     replanning = _Replanning(Promises(problem, earlier), budget, seed)
     if replanning.has_work:
         budget.start()

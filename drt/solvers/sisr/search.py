@@ -7,6 +7,7 @@ import numpy as np
 
 from drt.engine.data import ProblemData
 from drt.engine.itinerary import EMPTY, Itinerary
+from drt.engine.options import with_options
 from drt.engine.packing import pack
 from drt.engine.route_set import CostedRoutes
 from drt.engine.subproblem import Selection, extract
@@ -44,7 +45,7 @@ class _Cooling(NamedTuple):
 
 def solve(task: Task[Settings]) -> list[Itinerary]:
     """Search until the task's budget is spent, and return each vehicle's best itinerary."""
-    data = pack(task.problem)
+    data = with_options(pack(task.problem), task.problem)
     # Breaks that fit only if the traffic eases meanwhile take long to find, and are seldom there.
     data = data._replace(travel=with_estimates(data.travel), delayed_drive_share=1.0)
     budget = task.budget

@@ -47,7 +47,7 @@ class SearchState(NamedTuple):
         unserved: The requests on none of the accepted routes, followed by free space.
         unserved_count: One number: how many those are.
         surplus: By priority, how many more requests the accepted routes leave than the best do.
-        known_bounds: By request and row, the least that inserting the one into the other added,
+        known_bounds: By ride and row, the least that inserting the one into the other added,
             and what the row cost at the time.
         workspace: Scratch for insertions.
         rows: Scratch: the rows to screen.
@@ -91,7 +91,8 @@ def make_state(
     wanted = in_whole_journeys(data, subproblem.unserved)
     count = len(wanted)
     unserved[:count] = wanted
-    unknown = np.full((data.request_count, 2 * len(routes.length)), np.nan, np.float32)
+    rides = data.request_count * data.option_count
+    unknown = np.full((rides, 2 * len(routes.length)), np.nan, np.float32)
     return SearchState(
         parameters=parameters,
         focus=subproblem.focus,

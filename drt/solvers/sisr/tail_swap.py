@@ -107,6 +107,7 @@ def _append(slots: Records, itinerary: Itinerary, size: int) -> int:
             step = itinerary[size]
             step.request = slot.request
             step.kind = slot.kind
+            step.option = slot.option
             step.joined = not opens_visit
             size += 1
             opens_visit = False

@@ -32,6 +32,7 @@ from drt_base.arrays import Records, copy_records
 from drt_base.compiled import inner_kernel, kernel
 
 _MOST_TESTED = 8  # A choice seldom fails the exact test, unless all do.
+_EASED_DRIVE_SHARE = 0.8  # What is left of a drive if a rush hour ends during the break before it.
 
 
 class Placed(NamedTuple):
@@ -69,7 +70,27 @@ def place_breaks(
 
     The best feasible choice of those `wanted` is made. The route itself is not changed.
     """
-    places = scratch.places[: list_places(data, route, vehicle, scratch.places)]
+    share = data.delayed_drive_share
+    while True:
+        places = scratch.places[: list_places(data, route, vehicle, share, scratch.places)]
+        placed = _first_feasible(data, route, vehicle, places, scratch, wanted)
+        # A route that was promised must not be lost to an estimate, so it gets a second try.
+        may_retry = _EASED_DRIVE_SHARE < share < 1 and wanted.ceiling == math.inf
+        if placed.length != NOT_PLACED or not may_retry:
+            return placed
+        share = _EASED_DRIVE_SHARE
+
+
+@inner_kernel
+def _first_feasible(
+    data: ProblemData,
+    route: Records,
+    vehicle: int,
+    places: Records,
+    scratch: BreakScratch,
+    wanted: Wanted,
+) -> Placed:
+    """Lay out the best few choices among some places in turn, until one passes the exact test."""
     rank = wanted.after
     obstacle = len(route) - 1
     for _ in range(_MOST_TESTED):

@@ -13,12 +13,15 @@ _LEAST_PRICE = 1e-9  # So that of two breaks that cost nothing, the one that del
 
 
 @inner_kernel
-def list_places(data: ProblemData, route: Records, vehicle: int, places: Records) -> int:
+def list_places(
+    data: ProblemData, route: Records, vehicle: int, drive_share: float, places: Records
+) -> int:
     """Write both ends of each empty leg that has time for a break, and return how many places.
 
     The latest comes first, and last comes the start of the route, which is no place for a break.
     Nor is a depot at either end of a duty, since a break there lies outside it. Breaks that may
-    interrupt a drive have one place on every leg: its start.
+    interrupt a drive have one place on every leg: its start. A drive that a break delays is taken
+    to need at least `drive_share` of its present time.
     """
     own = data.vehicles[vehicle]
     shortest = math.inf
@@ -36,7 +39,7 @@ def list_places(data: ProblemData, route: Records, vehicle: int, places: Records
         price += activity.cost_per_second
         if slot.joined:
             continue
-        least_drive = data.delayed_drive_share * slot.drive
+        least_drive = drive_share * slot.drive
         has_time = position == 1 or slot.leg_start + shortest <= latest - least_drive + TOLERANCE
         if has_time and (before.on_board == 0 or own.breaks_on_the_way):
             for arrived in (True, False):
