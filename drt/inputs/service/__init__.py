@@ -1,0 +1,1 @@
+"""Reading the zones, hours and booking rules of a service, and holding requests to them."""
