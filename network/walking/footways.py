@@ -15,8 +15,8 @@ from drt_base.errors import InputError
 from drt_base.progress import progress_bar
 from network.geometry import metres_per_degree, step_metres
 from network.roads import RoadNetwork
+from network.rules.foot_access import FootAccess
 from network.sources.ways import Box
-from network.walking.access import FootAccess
 from network.walking.graph import build_foot_graph
 from network.walking.joining import FootwayJoiner, JoinedPoints
 from network.walking.search import lines_between, metres_between

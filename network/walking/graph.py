@@ -7,8 +7,8 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components
 
 from drt_base.arrays import Bools, Floats, Ints
+from network.rules.foot_access import FootAccess
 from network.sparse import lightest_arcs
-from network.walking.access import FootAccess
 from network.walking.segments import FootSegments
 
 # A part that is connected to no other is an island, unless it is this long. Paths alone must be

@@ -7,7 +7,7 @@ import shapely
 
 from drt_base.arrays import Bools, Floats, Ints
 from network.geometry import displacement, metres_per_degree
-from network.walking.access import Level
+from network.rules.foot_access import Level
 from network.walking.graph import FootGraph
 
 # Where a divide lies before the nearest footway, one on the near side may be this much farther.

@@ -11,10 +11,7 @@ import shapely
 from drt_base.arrays import Floats, Ints, offsets
 from network.geometry import displacement, metres_per_degree
 from network.rules.access import ROAD_CLASSES, Tags
-from network.sources.locate import is_download
-from network.sources.osm.files import OsmFile, open_osm, tags_of
-from network.sources.ways import Box, Point, Way
-from network.walking.access import (
+from network.rules.foot_access import (
     STATIONS,
     FootAccess,
     is_divide,
@@ -22,6 +19,9 @@ from network.walking.access import (
     node_foot_access,
     way_foot_access,
 )
+from network.sources.locate import is_download
+from network.sources.osm.files import OsmFile, open_osm, tags_of
+from network.sources.ways import Box, Point, Way
 from network.walking.segments import FootSegments, segment_ends
 
 _STREET_CLASSES = set(ROAD_CLASSES) - {"service"}

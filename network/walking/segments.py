@@ -6,8 +6,8 @@ import numpy as np
 
 from drt_base.arrays import Bools, Floats, Ints, Texts
 from network.geometry import step_metres
+from network.rules.foot_access import FootAccess, Level
 from network.streets import Streets
-from network.walking.access import FootAccess, Level
 
 _UNWALKED_CLASSES = "motorway", "motorway_link", "ferry"
 _STREETS_NOTE = (
