@@ -2,9 +2,17 @@
 
 import difflib
 import math
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, BaseModel, ConfigDict, Field, NonNegativeFloat, ValidationError
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    ConfigDict,
+    Field,
+    NonNegativeFloat,
+    ValidationError,
+    model_validator,
+)
 
 from drt_base.errors import InputError, refuse
 
@@ -76,6 +84,16 @@ class Rules(Settings):
         drive_margin_percent: Every drive is planned so much longer than the traffic says.
         keep_minutes: How far planning again with `keep` may move a pickup from the time first told.
         car_co2_g_per_km: The grams of CO₂ for a kilometre by car, against which a fleet's are set.
+        transit_role: What the fixed lines are for: `compare` only measures them, `protect` refuses
+            the trips that they serve nearly as well, and `feed` also takes other riders to them.
+        transit_walk_metres: The longest walk to or from a fixed line. One between two lines may be
+            half as long, and one all the way twice as long.
+        transit_change_minutes: The least time for a change between two lines, or to or from a ride.
+        transit_max_changes: How often a rider may change from one fixed line to another.
+        protect_extra_minutes: The lines serve a trip nearly as well if they take at most this much
+            longer than the direct drive, with the walks and the wait.
+        feed_extra_minutes: A ride goes to or from a station only if the whole trip then takes at
+            most this much longer than the direct drive.
 
     Raises:
         InputError: If a key is unknown, or a value is out of range.
@@ -97,6 +115,21 @@ class Rules(Settings):
     drive_margin_percent: float = Field(default=0, ge=0, le=200)
     keep_minutes: float = Field(default=5, ge=0, le=_LONGEST_MINUTES)
     car_co2_g_per_km: Amount = 170
+    transit_role: Literal["compare", "protect", "feed"] = "compare"
+    transit_walk_metres: float = Field(default=800, ge=1, le=5000)
+    transit_change_minutes: float = Field(default=3, ge=0, le=120)
+    transit_max_changes: int = Field(default=2, ge=0, le=10)
+    protect_extra_minutes: Amount = 15
+    feed_extra_minutes: Amount = 45
+
+    @model_validator(mode="after")
+    def _require_firm_connections(self) -> Self:
+        if self.transit_role == "feed" and self.late_cost_per_minute is not None:
+            raise ValueError(
+                "late_cost_per_minute lets riders be late, and so miss the line that transit_role "
+                '= "feed" takes them to. Leave one of them out.'
+            )
+        return self
 
     @property
     def max_work_seconds(self) -> float:

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from drt.model.times import clock
 
 LONGEST_WAY_SECONDS = 6 * 3600  # A way by the lines that takes longer, waits included, is none.
+PROTECTED = "The fixed lines serve it nearly as well"  # How the reason for such a refusal begins.
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
