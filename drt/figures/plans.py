@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
 from matplotlib.patches import Patch
 
 from drt.figures.axes import axes_or_new, escape_math, with_clock_axis
@@ -47,7 +48,7 @@ class _WindowRow(NamedTuple):
 def plot_routes(
     plan: Plan, *, vehicles: str | Iterable[str] | None = None, ax: Axes | None = None
 ) -> Axes:
-    """Draw a map of the routes, with the stops sized by the people who use them.
+    """Draw a map of the routes, with any walks, and the stops sized by the people who use them.
 
     Args:
         plan: The plan to draw.
@@ -65,6 +66,7 @@ def plot_routes(
     routes = _chosen_routes(timetable, vehicles)
     as_flows = vehicles is None and has_many_routes(timetable)
     lines = _draw_flows(ax, timetable) if as_flows else _draw_routes(ax, timetable, routes)
+    walks = [] if as_flows else _draw_walks(ax, timetable, routes.values())
     persons_at_stop = np.zeros(len(timetable.stops))
     for visit in (visit for route in routes.values() for visit in route.visits):
         persons_at_stop[visit.stop] += timetable.persons(visit.boarding + visit.alighting)
@@ -78,12 +80,13 @@ def plot_routes(
     ax.scatter(lon, lat, s=sizes, color=palette.INK, linewidths=0, label="Stops, by use")
     origins = [points[timetable.requests[number].origin] for number in timetable.unserved]
     origins += [row.ends[0] for row in timetable.set_aside if row.ends]
+    points = points[layers.stops_in_use(timetable)]
     if vehicles is None and origins:
         points = np.vstack([points, origins])
         shrink = min(1, _MOST_CROSSES / len(origins)) ** 0.5
         cross = {"marker": "x", "s": 36 * shrink, "linewidths": 1.5 * shrink**0.5}
         ax.scatter(*np.transpose(origins), color=palette.UNSERVED, label="Not served", **cross)
-    around = np.vstack(lines) if lines and vehicles is not None else points
+    around = np.vstack([*(lines if lines and vehicles is not None else [points]), *walks])
     draw_streets(ax, decode(timetable.streets).split(), around)
     if as_flows:  # Its legend is long, and a large city has no empty corner for it.
         ax.set_anchor("E")
@@ -104,6 +107,17 @@ def _draw_routes(ax: Axes, plan: Timetable, routes: dict[int, Route]) -> list[Fl
             alpha=0.85,
             zorder=1,
         )
+    return lines
+
+
+def _draw_walks(ax: Axes, plan: Timetable, routes: Iterable[Route]) -> list[Floats]:
+    """Draw the walks of the riders of some routes. Return their points."""
+    lines = [
+        layers.walk_points(*one) for route in routes for one in layers.route_walks(plan, route)
+    ]
+    if lines:
+        style = {"color": palette.INK, "linewidth": 0.8, "linestyle": ":", "zorder": 1}
+        ax.add_collection(LineCollection(lines, label="Walks", **style))
     return lines
 
 

@@ -45,12 +45,22 @@ class Stop:
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Walk:
-    """The way on foot between a stop and the address at `lat` and `lon`."""
+    """The way on foot between an address and a stop.
+
+    Attributes:
+        lat: The latitude of the address, in degrees.
+        lon: The longitude of the address, in degrees.
+        metres: The length of the walk.
+        seconds: How long it takes.
+        line: Its course from the address to the stop, whichever way it is walked, as a `Shape` of
+            the timetable. Empty in an older stored plan, whose walks are straight.
+    """
 
     lat: float
     lon: float
     metres: float
     seconds: float
+    line: tuple[int, ...] = ()
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

@@ -10,9 +10,9 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from drt.model.entities import SetAside, Stop
+from drt.model.entities import SetAside, Stop, Walk
 from drt.model.times import ALWAYS, clock, describe
-from drt.model.timetable import Leg, Route, Timetable
+from drt.model.timetable import Leg, Route, Timetable, from_shape
 from drt.results import tables
 from drt.results.plan_tables import PlanTables
 from drt.results.polylines import Geometries, batches, decode, polylines_of
@@ -143,6 +143,16 @@ def street_loads(plan: Timetable, loads: StreetLoads) -> Layer:
     return _layer(plan, tables.frame(rows, "vehicles persons metres"), loads.lines)
 
 
+def stops_in_use(plan: Timetable) -> list[int]:
+    """The numbers of a plan's stops, without those to which riders only might have walked."""
+    if plan.rules.max_walk_metres is None:
+        return list(range(len(plan.stops)))
+    used = {visit.stop for route in plan.routes for visit in route.visits}
+    used |= {end for request in plan.requests for end in (request.origin, request.destination)}
+    used |= {end for vehicle in plan.vehicles for end in (vehicle.start, vehicle.end)}
+    return sorted(used)
+
+
 def stops(plan: Timetable) -> Layer:
     """One point for each stop in use, with the people who get on and off there."""
     boarding = Counter[int]()
@@ -151,6 +161,7 @@ def stops(plan: Timetable) -> Layer:
         request = plan.requests[number]
         boarding[request.origin] += request.persons
         alighting[request.destination] += request.persons
+    used = {number: plan.stops[number] for number in stops_in_use(plan)}
     rows = (
         (
             stop.id,
@@ -160,11 +171,11 @@ def stops(plan: Timetable) -> Layer:
             stop.snap_metres,
             "" if stop.open == ALWAYS else describe(stop.open),
         )
-        for number, stop in enumerate(plan.stops)
+        for number, stop in used.items()
     )
     columns = "stop_id name boarding alighting snap_metres open"
-    table = tables.frame(rows, columns, (stop.extras for stop in plan.stops))
-    return _layer(plan, table, _points(plan.stops))
+    table = tables.frame(rows, columns, (stop.extras for stop in used.values()))
+    return _layer(plan, table, _points([*used.values()]))
 
 
 def unserved(plan: Timetable, riders: pd.DataFrame) -> Layer:
@@ -192,7 +203,7 @@ def desire_line(plan: Timetable, row: int | SetAside) -> DesireLine:
 
 
 def walks(plan: Timetable) -> Layer:
-    """A straight line for each walk of a request that is served, in the direction of travel."""
+    """A line for each walk of a request that is served, in the direction of travel."""
     rows = []
     lines = []
     times = []
@@ -210,10 +221,28 @@ def walks(plan: Timetable) -> Layer:
             arrival = start + walk.seconds
             times.append((departure, arrival))
             rows.append((request.id, way, stop.id, walk.metres, clock(departure), clock(arrival)))
-            points = [(walk.lon, walk.lat), (stop.lon, stop.lat)]
+            points = walk_points(walk, stop)
             lines.append(shapely.LineString(points if to_stop else points[::-1]))
     table = tables.frame(rows, "request_id way stop_id metres departure arrival")
     return _timed(plan, _layer(plan, table, lines), times)
+
+
+def walk_points(walk: Walk, stop: Stop) -> Floats:
+    """The (lon, lat) points of a walk, from its address to its stop."""
+    if walk.line:
+        return from_shape(walk.line)
+    return np.array([(walk.lon, walk.lat), (stop.lon, stop.lat)])
+
+
+def route_walks(plan: Timetable, route: Route) -> Iterator[tuple[Walk, Stop]]:
+    """The walks of the riders who get on and off along a route, each with its stop."""
+    for visit in route.visits:
+        found = [plan.requests[number].origin_walk for number in visit.boarding]
+        for number in visit.alighting:
+            request = plan.requests[number]
+            if request.destination == visit.stop:  # A breakdown sets riders down elsewhere.
+                found.append(request.destination_walk)
+        yield from ((walk, plan.stops[visit.stop]) for walk in found if walk)
 
 
 def all_layers(plan: Timetable, plan_tables: PlanTables) -> dict[str, Layer]:

@@ -151,8 +151,13 @@ class StopRegistry:
 
     @cached_property
     def stop_chooser(self) -> StopChooser:
-        """Chooses among the served stops for riders who walk. Use it after `open_at_night`."""
-        return StopChooser(self.served_stops())
+        """Chooses among the served stops for riders who walk. Use it after `open_at_night`.
+
+        Its first use loads the footways, and adds a note on them.
+        """
+        chooser = StopChooser(self.roads, self.served_stops())
+        self.notes += chooser.notes
+        return chooser
 
     def open_at_night(self, day_start: float) -> None:
         """Repeat, a day later, each stop's opening hours that begin before `day_start`."""

@@ -7,7 +7,6 @@ from drt.inputs.cells.clocks import whole_seconds
 from drt.inputs.cells.numbers import parse_amount, parse_count
 from drt.inputs.places.place import Place, point_of
 from drt.inputs.places.registry import StopRegistry
-from drt.inputs.places.walking import StopChooser, TripEnd
 from drt.inputs.row_ids import read_ids
 from drt.inputs.tables.rides import WantedRide, read_riders, set_aside_whole_journeys, with_returns
 from drt.inputs.tables.rule_columns import (
@@ -40,6 +39,9 @@ def read_requests(
     are left in `table`. Both lists are empty if it is faulty as a whole, or the stops are.
     `fit_to_service` changes the rides as the service's zones and fixed lines demand.
     """
+    # A live day begins with no table, and loads its footways here, before the first booking.
+    has_walks = rules.max_walk_metres is not None and registry.is_sound
+    chooser = registry.stop_chooser if has_walks else None
     if not table.headers:
         return [], []
     ids = read_ids(table, "request_id")
@@ -81,9 +83,8 @@ def read_requests(
     for ride in rides:
         ride.reason = _reason_to_set_aside(table, registry, ride, boarding[ride.row])
     fit_to_service(rides)
-    for ride in rides:
-        if rules.max_walk_metres is not None and not ride.reason:
-            _move_to_stops(registry.stop_chooser, rules, ride)
+    if chooser:
+        chooser.move_to_stops(rides, wheelchairs, rules)
     set_aside_whole_journeys(rides)
 
     extras = table.extras()
@@ -167,24 +168,6 @@ def _parties(table: InputTable) -> tuple[list[int], list[int]]:
         for seated, chairs in zip(typed, wheelchairs, strict=True)
     ]
     return passengers, wheelchairs
-
-
-def _move_to_stops(chooser: StopChooser, rules: Rules, ride: WantedRide) -> None:
-    """Replace a ride's addresses with stops, and its times with those there; or give a reason."""
-    if not (ride.origin and ride.destination):
-        return
-    times = ride.times
-    ends = chooser.ends(
-        TripEnd(ride.origin, times.pickup), TripEnd(ride.destination, times.dropoff), rules
-    )
-    if isinstance(ends, str):
-        ride.reason = ends
-        return
-    start, end = ends
-    ride.origin = start.place
-    ride.destination = end.place
-    ride.times = times._replace(pickup=start.windows, dropoff=end.windows)
-    ride.walks = start.walk, end.walk
 
 
 def _points(*places: Place | None) -> tuple[Point, ...]:

@@ -7,6 +7,7 @@ from drt.model.entities import Request, Vehicle
 from drt.model.times import clock, describe
 from drt.model.timetable import Route, Timetable, Visit
 from drt.results.checker.tolerance import TOLERANCE, seconds_outside
+from drt.results.checker.walks import check_walks
 
 
 def check_visits(plan: Timetable, route: Route) -> Iterator[tuple[int, str]]:
@@ -35,7 +36,11 @@ def check_riders(plan: Timetable, route: Route) -> Iterator[tuple[int, str]]:
             yield from ((number, f"request {plan.requests[rider].id} {one}") for one in faults)
         for rider in visit.boarding:
             picked_up[rider] = visit.start
-            faults = chain(_check_pickup(plan, visit, rider), _check_vehicle(plan, vehicle, rider))
+            faults = chain(
+                _check_pickup(plan, visit, rider),
+                _check_vehicle(plan, vehicle, rider),
+                check_walks(plan, plan.requests[rider]),
+            )
             yield from ((number, f"request {plan.requests[rider].id} {one}") for one in faults)
         aboard = [plan.requests[rider] for rider in picked_up]
         yield from ((number, fault) for fault in _check_load(plan, vehicle, aboard))

@@ -1,4 +1,4 @@
-"""Fetching the roads and addresses of an area from an Overpass server.
+"""Fetching the roads, footways and addresses of an area from an Overpass server.
 
 The query is our own, because osmnx's fetches no turn restrictions or ferry routes, retries without
 end, and takes a reply cut short for whole.
@@ -13,6 +13,7 @@ import shapely
 
 from network.geometry import metres_per_degree
 from network.rules.access import ROAD_CLASSES, SPECIAL_CLASSES
+from network.rules.foot_access import PATH_CLASSES, RAILWAYS, SHARED_CLASSES, STATIONS, WATERWAYS
 from network.sources.download.servers import (
     MapServer,
     MapServerError,
@@ -39,8 +40,9 @@ class _TooLargeError(Exception):
 def fetch_roads(area: shapely.Geometry) -> Iterator[Element]:
     """Yield each road, ferry route, restriction and bus stop of an area once, with their nodes.
 
-    Its addresses and named places come too, and a building or an area as a node at its centre. A
-    large area is fetched in pieces, one after the other.
+    Its footways come too, with the rivers and railways that a walk cannot cross. So do its
+    addresses and named places, and a building or an area as a node at its centre. A large area is
+    fetched in pieces, one after the other.
 
     Raises:
         MapServerError: If the server does not send all of it.
@@ -114,6 +116,15 @@ def _query(area: shapely.Geometry) -> str:
     stops = within('node["highway"="bus_stop"]', 'node["public_transport"="platform"]["bus"="yes"]')
     # Houses may lie on a path, and a line of interpolated ones needs the positions of its nodes.
     lines = within('way["highway"]["name"]', 'way["addr:interpolation"]')
+    on_foot = within(
+        f'way["highway"~"^({"|".join(PATH_CLASSES + SHARED_CLASSES)})$"]',
+        'way["highway"]["foot"]',
+        f'way["railway"~"^({"|".join(RAILWAYS)}|platform)$"]',
+        f'way["waterway"~"^({"|".join(WATERWAYS)})$"]',
+        'way["natural"="coastline"]',
+    )
+    squares = within(f'rel["type"="multipolygon"]["highway"~"^({"|".join(PATH_CLASSES)})$"]')
+    stations = within(f'node["railway"~"^({"|".join(STATIONS)})$"]')
     streets = within(f'rel["type"~"^({"|".join(STREET_RELATIONS)})$"]')
     place_tags = PLACE_TAGS | {"place": (*PLACE_TAGS["place"], *SETTLEMENT_KINDS)}
     named = within(
@@ -128,8 +139,9 @@ def _query(area: shapely.Geometry) -> str:
         f"({roads}way(r.routes);)->.roads;"
         f'(.roads;.routes;node(w.roads);rel(bw.roads)["type"~"^restriction"];{stops});'
         "out body;"
-        f"({lines})->.lines;"
-        f"((.lines;node(w.lines);{streets});-.roads;);"
+        f"({squares})->.squares;"
+        f"({lines}{on_foot}way(r.squares);)->.lines;"
+        f"((.lines;node(w.lines);.squares;{stations}{streets});-.roads;);"
         "out body;"
         f"({named});"
         "out center;"
