@@ -15,7 +15,7 @@ from drt.engine.insertion.confirm import (
 )
 from drt.engine.itinerary import EMPTY, Itinerary
 from drt.engine.route import DEPOT_SLOTS, itinerary_of
-from drt.engine.route_set import RouteSet, load_routes, replace_route, widened
+from drt.engine.route_set import copy_of, load_routes, replace_route, widened
 from drt.planning.repair import fleet_itineraries
 from drt.planning.retiming import InfeasibleRouteError, Retimer, TimedRoute
 from drt_base.arrays import Ints
@@ -105,8 +105,7 @@ class FleetRoutes:
         slots = self._workspace.buffers[insertion.buffer, : self.rows.length[row] + 2]
         cheapest = itinerary_of(slots)
         yield cheapest
-        *fields, scratch = self.rows
-        own = RouteSet._make([*(field[row : row + 1] for field in fields), scratch])
+        own = copy_of(self.rows, slice(row, row + 1))
         for _, itinerary in feasible_insertions(self.data, own, request):
             if not np.array_equal(itinerary, cheapest):
                 yield itinerary

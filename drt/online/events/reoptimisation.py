@@ -6,12 +6,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from drt.engine.itinerary import requests_in
-from drt.engine.route import DEPOT_SLOTS
 from drt.engine.route_set import CostedRoutes
-from drt.engine.rules.objective import opening_costs
 from drt.engine.subproblem import Subproblem, extract
 from drt.online.events.recovery import retry_stranded
 from drt.online.state.live_day import LiveDay
+from drt.planning.annealing import PROHIBITIVE, mean_leg_cost
 from drt.solvers.budget import Budget
 from drt.solvers.literature.granular_tabu.search import tabu_from
 from drt.solvers.sisr.anneal import Annealer
@@ -24,7 +23,6 @@ from drt_base.errors import InputError
 
 _USUAL_ITERATIONS = {"default": 500, "granular-tabu": 30, "none": 0}
 _PARAMETERS = Parameters()
-_PROHIBITIVE = 1e12  # A penalty for leaving a request out that no saving can make up for.
 # Annealing temperatures, as multiples of the mean cost of a leg.
 _START_TEMPERATURE = 0.15
 _END_TEMPERATURE = 0.02
@@ -86,7 +84,7 @@ def make_room(live: LiveDay, number: int) -> bool:
         return False
     # As in minimising a fleet, a request may push out another, which then looks for a place itself.
     annealer = Annealer(subproblem, _PARAMETERS.ruin, np.zeros(subproblem.data.request_count))
-    leg = _leg_cost(annealer)
+    leg = mean_leg_cost(annealer)
     annealer.penalty[:] = _PARAMETERS.fleet_penalty * leg
     acceptance = Acceptance(
         _MAKE_ROOM_TEMPERATURE * leg,
@@ -144,18 +142,10 @@ def _tabu_search(subproblem: Subproblem, iterations: int, seed: int) -> CostedRo
 
 
 def _anneal(subproblem: Subproblem, iterations: int, seed: int) -> CostedRoutes:
-    penalty = np.full(subproblem.data.request_count, _PROHIBITIVE)
+    penalty = np.full(subproblem.data.request_count, PROHIBITIVE)
     annealer = Annealer(subproblem, _PARAMETERS.ruin, penalty)
     cooling = (_END_TEMPERATURE / _START_TEMPERATURE) ** (1 / iterations)
     annealer.run(
-        Acceptance(_START_TEMPERATURE * _leg_cost(annealer), 0.0, cooling), iterations, seed
+        Acceptance(_START_TEMPERATURE * mean_leg_cost(annealer), 0.0, cooling), iterations, seed
     )
     return annealer.best()
-
-
-def _leg_cost(annealer: Annealer) -> float:
-    """The mean cost of a leg of a sub-problem's routes."""
-    routes = annealer.routes
-    used = routes.length > DEPOT_SLOTS
-    varying = (routes.cost - opening_costs(annealer.subproblem.data))[used].sum()
-    return max(float(varying / max((routes.length - 1)[used].sum(), 1)), 1e-6)

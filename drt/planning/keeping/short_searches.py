@@ -10,10 +10,9 @@ import numpy as np
 
 from drt.engine.activities import pickup_of
 from drt.engine.itinerary import Itinerary, requests_in
-from drt.engine.route import DEPOT_SLOTS
-from drt.engine.rules.objective import opening_costs
 from drt.engine.subproblem import Subproblem
 from drt.model.journeys import Journey
+from drt.planning.annealing import PROHIBITIVE, mean_leg_cost
 from drt.planning.keeping.kept_fleet import KeptFleet
 from drt.planning.keeping.neighbourhoods import (
     part_around,
@@ -28,7 +27,6 @@ from drt.solvers.sisr.parameters import Parameters
 from drt.solvers.sisr.state import Acceptance
 
 _PARAMETERS = Parameters()
-_PROHIBITIVE = 1e12  # A penalty for leaving a request out that no saving can make up for.
 _ITERATIONS = 400  # Of one search.
 # So many of the riders who are nearest in time may change vehicles, in one search after another.
 _FREED_RIDERS = (8, 16, 32, 64, None, None)
@@ -137,11 +135,8 @@ class ShortSearches:
 
     def _annealed(self, part: Subproblem, iterations: int) -> Proposal:
         """Search until a sub-problem's unserved requests fit; or without any, for a lower cost."""
-        annealer = Annealer(part, _PARAMETERS.ruin, np.full(part.data.request_count, _PROHIBITIVE))
-        routes = annealer.routes
-        used = routes.length > DEPOT_SLOTS
-        varying = (routes.cost - opening_costs(part.data))[used].sum()
-        leg = max(float(varying / max((routes.length - 1)[used].sum(), 1)), 1e-6)
+        annealer = Annealer(part, _PARAMETERS.ruin, np.full(part.data.request_count, PROHIBITIVE))
+        leg = mean_leg_cost(annealer)
         if len(part.unserved):
             new_route = part.data.vehicles["fixed_cost"].max()
             annealer.penalty[:] = _PARAMETERS.fleet_penalty * leg + new_route
