@@ -90,6 +90,15 @@ def _figures_in_words(plan: Timetable) -> dict[str, str]:
         )
     if "walk_metres_p50" in figures:
         wordings["Walks"] = "{walk_metres_p50:,.0f} m median, to or from a stop"
+    if "transit_minutes_p50" in figures:
+        wordings["Lines"] = (
+            "{transit_minutes_p50:.0f} min door to door (median); with a ride "
+            "{door_to_door_minutes_p50:.0f}, quicker for {quicker_than_transit_share:.0%}"
+        )
+    if "feeder_rides" in figures:
+        wordings["Stations"] = "{feeder_rides:,} rides meet a line; {left_to_lines:,} need no ride"
+    elif "left_to_lines" in figures:
+        wordings["Refused"] = "{left_to_lines:,} that the lines serve nearly as well"
     if "on_time_share" in figures:
         wordings["On time"] = (
             "{on_time_share:.1%} of riders, the worst {late_minutes_max:.1f} min late"

@@ -255,9 +255,13 @@ def _deadline(ride: WantedRide) -> float:
 
 
 def _best_few(rides: list[FedRide]) -> list[FedRide]:
-    """The first of some rides, and the next few at other places that cost the rider little more."""
+    """The first of some rides, and the next few at other places that cost the rider little more.
+
+    All have the same zones, as those decide which vehicles may serve a request.
+    """
     by_place: dict[tuple[Point, Point], FedRide] = {}
     for one in rides:
-        if one.trip_seconds <= rides[0].trip_seconds + _ALTERNATIVE_SECONDS:
+        is_quick = one.trip_seconds <= rides[0].trip_seconds + _ALTERNATIVE_SECONDS
+        if is_quick and one.ride.zones == rides[0].ride.zones:
             by_place.setdefault(_ends(one.ride), one)
     return list(by_place.values())[: 1 + _MOST_ALTERNATIVES]

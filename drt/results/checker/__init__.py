@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from drt.model.timetable import Route, Timetable
 from drt.results.checker.assignment import check_assignment, check_journeys
+from drt.results.checker.connections import check_connections
 from drt.results.checker.duties import check_breaks, check_shift, check_work
 from drt.results.checker.legs import ThreeDays, check_legs, over_three_days
 from drt.results.checker.riders import check_riders, check_visits
@@ -52,5 +53,6 @@ def _check_route(
         check_legs(plan, route, traffic),
         check_breaks(plan, route),
         check_work(plan, route),
+        check_connections(plan, route),
     ):
         yield Finding(f"{name}, visit {number}: {fault}.", route.vehicle, number)

@@ -58,7 +58,8 @@ def _row(plan: Timetable, row: int | SetAside, entry: Request | SetAside) -> Pap
         arrival = wording.minute_of(ride.dropoff)
         vehicle = wording.vehicle_text(plan.vehicles[ride.vehicle])
         window = pickup_window(plan, row)
-        return PaperRow((*who, *window, *ends, arrival, vehicle, entry.rider.notes))
+        lines = wording.connection_text(plan.requests[row]), entry.rider.notes
+        return PaperRow((*who, *window, *ends, arrival, vehicle, "\n".join(filter(None, lines))))
     if isinstance(row, SetAside):
         reason = row.reason
     else:

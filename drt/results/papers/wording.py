@@ -59,7 +59,8 @@ def stop_text(stop: Stop) -> str:
 def end_text(plan: Timetable, row: int | SetAside, *, is_origin: bool) -> str:
     """Where one of `plan.rows` gets on, or where it gets off.
 
-    A listed stop comes before the address that it serves. Elsewhere the address is the stop.
+    A listed stop comes before the address that it serves. Elsewhere the address is the stop. A
+    station comes before the line that the ride meets there.
     """
     entry = plan.requests[row] if isinstance(row, int) else row
     typed = entry.rider.origin_address if is_origin else entry.rider.destination_address
@@ -67,6 +68,10 @@ def end_text(plan: Timetable, row: int | SetAside, *, is_origin: bool) -> str:
     if isinstance(entry, SetAside):
         return _address_text(typed, match)
     stop = plan.stops[entry.origin if is_origin else entry.destination]
+    feeder = entry.transit and entry.transit.feeder
+    if feeder and feeder.to_station != is_origin:
+        connection = str(feeder)
+        return f"{stop_text(stop)}\n{connection[0].upper()}{connection[1:]}"
     if not typed:
         return stop_text(stop)
     if not stop.listed:
@@ -89,6 +94,17 @@ def _address_text(typed: str, match: str) -> str:
 def _words(text: str) -> list[str]:
     """The words and numbers of a text, whatever its case and its punctuation."""
     return re.findall(r"\w+", text.casefold())
+
+
+def connection_text(request: Request) -> str:
+    """The lines that a rider takes before or after the ride, as a sentence; blank if none."""
+    feeder = request.transit and request.transit.feeder
+    if not feeder:
+        return ""
+    way = feeder.connection
+    if feeder.to_station:
+        return f"After the ride: {way}. Arrives at {minute_text(minute_of(way.arrival))}."
+    return f"Leave at {minute_text(minute_of(way.departure))}. Before the ride: {way}."
 
 
 def wanted_text(request: Request) -> str:

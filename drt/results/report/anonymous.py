@@ -10,6 +10,7 @@ from dataclasses import astuple, replace
 from drt.model.changes import Change
 from drt.model.entities import Request, Rider, SetAside, Stop, Vehicle
 from drt.model.timetable import Timetable
+from drt.model.transit import PROTECTED
 from drt.results import tables
 from drt.results.papers.wording import counted
 
@@ -22,6 +23,7 @@ _REASON_OPENINGS = (
     "No stop within walking distance",
     "Too short to ride",
     "Invalid",
+    PROTECTED,
 )
 _PERSONAL_TABLES = "requests", "fleet", "places"
 _GONE = "withdrawn"

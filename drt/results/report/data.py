@@ -16,6 +16,7 @@ from drt.results.plan_tables import PlanTables
 from drt.results.report.drawing import LocalProjection
 from drt.results.report.packing import SharedTexts, packed_paper
 from drt.results.tables import entries
+from drt.results.transit import Gain, trip_comparisons
 
 _BREAK_CLASS = -1  # In place of a class of load.
 _RIDER_COLUMNS = "status passengers wheelchairs wait_minutes ride_minutes detour reason"
@@ -75,6 +76,7 @@ def page_data(plan: Timetable, tables: PlanTables) -> dict[str, Any]:
             for row, ends in unserved_ends.items()
             if ends
         ],
+        "gains": _gains(plan, projection),
         "hours": _records(tables.hours[["hour", "requests", "served"]]),
         "loads": palette.LOADS,
         "breakColour": palette.BREAK,
@@ -97,6 +99,37 @@ def _riders(plan: Timetable, table: pd.DataFrame, texts: SharedTexts) -> dict[st
     return {
         "plain": _without_nan(table[_RIDER_COLUMNS.split()]).to_dict("list"),
         "texts": {key: texts.packed(cells) for key, cells in worded.items()},
+    }
+
+
+def _gains(plan: Timetable, projection: LocalProjection) -> dict[str, Any]:
+    """The `classes` of gain against the fixed lines that occur, and a row for each of the `trips`.
+
+    A row has the rider's row, the x and y of the start, the class, and the minutes by ride and by
+    the lines. A rider who walks to a stop is drawn there, as on the rest of the map.
+    """
+    compared = trip_comparisons(plan)
+    gains = [one.gain for one in compared.values()]
+    classes = [gain for gain in Gain if gain in gains]
+    rows = entries(plan)
+    starts = []
+    for position, one in compared.items():
+        entry = rows[position]
+        stop = (
+            plan.stops[entry.origin] if isinstance(entry, Request) and entry.origin_walk else None
+        )
+        starts.append((stop.lon, stop.lat) if stop and not one.trip.feeder else one.trip.origin)
+    points = projection.whole_metres(np.reshape(starts, (-1, 2)))
+
+    def minutes(seconds: float) -> int | None:
+        return None if np.isnan(seconds) else round(seconds / 60)
+
+    return {
+        "classes": [{"name": gain.value, "colour": gain.colour} for gain in classes],
+        "trips": [
+            [row, *point, classes.index(gain), minutes(one.by_ride), minutes(one.by_lines)]
+            for (row, one), point, gain in zip(compared.items(), points, gains, strict=True)
+        ],
     }
 
 

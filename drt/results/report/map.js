@@ -125,6 +125,7 @@
     $("gathered").hidden = true;
     const namedStops = $("show-stops").checked ? drawStops(context) : [];
     if ($("show-unserved").checked && !chosen) drawUnserved(context);
+    if ($("show-gains")?.checked) drawGains(context);
     const metres = ticks(0, 120 / view.scale, 3).at(1) ?? 1;
     $("scale").textContent = metres < 1000 ? `${metres} m` : `${metres / 1000} km`;
     $("scale").style.width = `${metres * view.scale}px`;
@@ -173,6 +174,23 @@
       markers.unshift({point: [x, y], radius: 6, isCross: true, text: told.join("\n\n")});
     }
   }
+
+  // A dot where each trip starts, in the colour of what its ride saves against the fixed lines.
+  function drawGains(context) {
+    const inSight = sight(), shown = data.gains.trips.filter(([row, x, y]) => inSight(x, y) && isChosen(riders[row]));
+    for (const [row, x, y, gain, byRide, byLines] of shown) {
+      const point = onScreen([x, y]), {name, colour} = data.gains.classes[gain];
+      if (shown.length > MOST_STOPS) square(context, point, 1.5, colour); else disc(context, point, 4.5, colour, "#fff", 0.8);
+      const times = [byRide !== null && `${byRide} min with a ride`, byLines !== null && `${byLines} min without`];
+      markers.unshift({point, radius: 4.5, text: `Request ${riders[row].request_id}: ${name}\n${times.filter(Boolean).join(", ")}`});
+    }
+  }
+
+  // The routes and the stops would hide those dots, so they take turns with them.
+  $("show-gains")?.addEventListener("change", ({target: {checked}}) => {
+    for (const id of ["show-routes", "show-stops", "show-unserved"]) $(id).checked = !checked;
+    for (const entry of document.querySelectorAll("#key .gains")) entry.hidden = !checked;
+  });
 
   const onDuty = () => vehicles.map(vehicle => whereabouts(vehicle, state.time)).filter(Boolean);
 

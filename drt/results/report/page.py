@@ -57,6 +57,7 @@ def write_report(
         script="\n".join(map(text, _SCRIPTS)),
         flows=data["flows"],
         flow_title=FLOW_TITLE,
+        gains=data["gains"]["classes"],
         coarse_metres=data["detail"] if data["detail"] > FULL_DETAIL_METRES else None,
         data_type=data_type,
         data=data_text,
