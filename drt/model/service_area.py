@@ -116,24 +116,36 @@ class ServiceTrip:
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class ServiceArea:
-    """The zones of a service, and the rides between them that may be booked on one day."""
+    """The zones of a service, and the rides between them that may be booked on one day.
+
+    Attributes:
+        zones: Those that are served on the day.
+        trips: The rides that may be booked.
+        closed_zones: The ids of a feed's zones that are served only on other days.
+    """
 
     zones: tuple[Zone, ...]
     trips: tuple[ServiceTrip, ...]
+    closed_zones: tuple[str, ...] = ()
 
     def zones_at(self, place: Stop | Point) -> set[str]:
         """The ids of the zones that hold a stop or an address. A border is part of its zone."""
         point = (place.lon, place.lat) if isinstance(place, Stop) else place
         inside = self._areas.query(shapely.Point(point), predicate="intersects")
         found = {self.zones[number].id for number in inside.tolist()}
-        zone_ids, stop_ids, points = self._stops
-        if not len(points):
-            return found
         if isinstance(place, Stop) and place.listed:
-            is_there = stop_ids == place.id
-        else:
-            is_there = np.hypot(*displacement(np.array(point), points).T) <= AT_STOP_METRES
-        return found.union(zone_ids[is_there].tolist())
+            zone_ids, stop_ids, _ = self._stops
+            return found.union(zone_ids[stop_ids == place.id].tolist())
+        return found.union(self.with_stop_near(point, AT_STOP_METRES))
+
+    def with_stop_near(self, point: Point, limit_metres: float) -> list[str]:
+        """The ids of the zones that have a stop so near to a point, the nearest first."""
+        zone_ids, _, points = self._stops
+        if not len(points):
+            return []
+        metres = np.hypot(*displacement(np.array(point), points).T)
+        order = metres.argsort(kind="stable")
+        return list(dict.fromkeys(zone_ids[order[metres[order] <= limit_metres]].tolist()))
 
     def nearest_zone(self, point: Point, among: Collection[str]) -> tuple[Zone, float]:
         """Which of the zones with some ids is nearest to a point, and the metres in a line."""
@@ -166,8 +178,8 @@ class ServiceArea:
         """For each stop of each zone: the zone's id, the stop's id, and its (lon, lat)."""
         members = [(zone, stop) for zone in self.zones for stop in zone.stops]
         return (
-            np.array([zone.id for zone, _ in members]),
-            np.array([stop.id for _, stop in members]),
+            np.array([zone.id for zone, _ in members], str),
+            np.array([stop.id for _, stop in members], str),
             np.array([(stop.lon, stop.lat) for _, stop in members]),
         )
 

@@ -25,6 +25,7 @@ class ServiceRule(Enum):
     FOLDING_SEATS = "seats that fold away. Leave seats_per_wheelchair out"
     SKILLS = "skills. Leave the requests' needs out"
     REQUIRED_VEHICLES = "requests that are tied to a vehicle. Leave required_vehicle out"
+    FLEET_ZONES = "vehicles that pick up only in some zones. Leave the fleet's zones out"
     RANGES = "limits on a vehicle's range. Leave range_km out"
     BREAKS = "breaks. Leave the fleet's break_minutes and break_windows out"
     WORK_LIMITS = "breaks after some time at work. Leave max_work_minutes out"
@@ -40,6 +41,8 @@ def rules_in_use(problem: Problem) -> frozenset[ServiceRule]:
     shared_skills = set.intersection(*(set(one.skills) for one in fleet)) if fleet else set()
     windows = [own for one in requests for own in (one.pickup_windows, one.dropoff_windows)]
     windows += [stop.open for stop in problem.stops]
+    fleet_zones = {frozenset(one.zones) for one in fleet if one.zones}
+    request_zones = {one.zones for one in requests}
     in_use = {
         ServiceRule.TRAFFIC: not problem.graph.static,
         ServiceRule.SEVERAL_WINDOWS: any(len(own) > 1 for own in windows),
@@ -52,6 +55,9 @@ def rules_in_use(problem: Problem) -> frozenset[ServiceRule]:
         ServiceRule.FOLDING_SEATS: any(one.seats_per_wheelchair for one in fleet),
         ServiceRule.SKILLS: not all(shared_skills.issuperset(one.needs) for one in requests),
         ServiceRule.REQUIRED_VEHICLES: any(one.required_vehicle for one in requests),
+        ServiceRule.FLEET_ZONES: any(
+            own.isdisjoint(zones) for own in fleet_zones for zones in request_zones
+        ),
         ServiceRule.RANGES: any(one.range_metres < math.inf for one in fleet),
         ServiceRule.BREAKS: any(one.breaks for one in fleet),
         ServiceRule.WORK_LIMITS: problem.rules.max_work_minutes is not None,

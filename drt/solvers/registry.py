@@ -27,6 +27,7 @@ _ROUTE_RULES = frozenset(ServiceRule) - {
 _TIME_AND_LOAD_RULES = _ROUTE_RULES - {
     ServiceRule.SKILLS,
     ServiceRule.REQUIRED_VEHICLES,
+    ServiceRule.FLEET_ZONES,
     ServiceRule.RANGES,
     ServiceRule.BREAKS,
     ServiceRule.WORK_LIMITS,

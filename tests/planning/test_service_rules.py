@@ -97,9 +97,20 @@ def test_a_split_shift_is_a_long_break():
     [
         ("needs", "Lift; oxygen", "no vehicle has `lift`"),
         ("needs", "oxygen;seat belt", "no vehicle has `oxygen` and `seat belt`"),
-        ("load_luggage", "5", "no vehicle has 1 seat and room for 5 luggage"),
-        ("load_stretchers", "1", "room for 1 stretchers"),
-        ("required_vehicle,passengers", "first,3", "it requires vehicle first, and no vehicle of"),
+        ("load_luggage", "5", "no vehicle has room for 5 luggage; the most that any has is 4."),
+        ("load_stretchers", "1", "no vehicle has room for stretchers. "),
+        (
+            "required_vehicle,load_stretchers",
+            "second,1",
+            "which does not have room for stretchers. ",
+        ),
+        ("required_vehicle,needs", "second,oxygen", "vehicle second, which lacks `oxygen`."),
+        (
+            "passengers,load_luggage",
+            "3,1",
+            "no vehicle has 3 seats and room for 1 luggage at once.",
+        ),
+        ("required_vehicle,passengers", "first,3", "first, which does not have 3 seats; it has 2."),
         ("needs,passengers", "oxygen,3", "no vehicle with `oxygen` has 3 seats"),
     ],
 )

@@ -20,7 +20,9 @@ from drt.model.times import ServiceDay
 from drt_base.errors import InputError
 
 NOT_AVAILABLE = "1"  # A pickup_type or a drop_off_type.
-_DURATION_COLUMNS = "mean_duration_factor mean_duration_offset safe_duration_factor safe_duration_offset"
+_DURATION_COLUMNS = (
+    "mean_duration_factor mean_duration_offset safe_duration_factor safe_duration_offset"
+)
 _CONTINUOUS_COLUMNS = "continuous_pickup continuous_drop_off"
 
 
@@ -57,7 +59,9 @@ def read_flex_feed(
         date = day.date + dt.timedelta(days=days)
         running = trips["trip_id"][trips["service_id"].isin(services_on(feed, date))]
         shift = (times_count_from(feed, date) - day.midnight).total_seconds()
-        for _, rows in stop_times[stop_times["trip_id"].isin(running)].groupby("trip_id", sort=False):
+        for _, rows in stop_times[stop_times["trip_id"].isin(running)].groupby(
+            "trip_id", sort=False
+        ):
             if reaches_service_day(rows["opens"].min(), rows["closes"].max(), days, day_start):
                 offered += (moved(trip, shift) for trip in reader.read(rows, date))
     offered = [trip for trip in dict.fromkeys(offered) if trip.pickups and trip.dropoffs]
@@ -68,8 +72,15 @@ def read_flex_feed(
             f"{describe_dates(feed)}. Give a day with service as --date."
         )
     used = {one.zone for trip in offered for one in trip.pickups + trip.dropoffs}
-    area = ServiceArea(zones=tuple(reader.zones[one] for one in sorted(used)), trips=tuple(offered))
+    named = {name for column in PLACE_COLUMNS for name in stop_times[column] if name}
+    area = ServiceArea(
+        zones=tuple(reader.zones[one] for one in sorted(used)),
+        trips=tuple(offered),
+        closed_zones=tuple(sorted(named - used)),
+    )
     remarks = [f"these trips are not run: {others}."] if others else []
+    if area.closed_zones:
+        remarks.append(f"on {day.date} it does not serve {', '.join(area.closed_zones)}.")
     remarks += _remarks(feed, trips, stop_times, day)
     remarks += _booking_remarks(area)
     return area, [*feed.notes, *(f"{feed.name}: {remark}" for remark in remarks)]
@@ -90,7 +101,9 @@ class _TripReader:
         for column in RULE_COLUMNS:
             cells = stop_times[column]
             unknown = [one for one in cells.unique() if one and one not in self._rules]
-            feed.refuse_cells(STOP_TIMES, cells[cells.isin(unknown)], "Add it to booking_rules.txt.")
+            feed.refuse_cells(
+                STOP_TIMES, cells[cells.isin(unknown)], "Add it to booking_rules.txt."
+            )
 
     def read(self, stop_times: pd.DataFrame, date: dt.date) -> Iterator[ServiceTrip]:
         """The rides of one trip on a date: from each stop time to each later one.

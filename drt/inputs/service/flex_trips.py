@@ -23,7 +23,7 @@ _DRAFT_COLUMNS = {
 # The first draft gave areas to the stop times of a timetable.
 _FIRST_DRAFT_COLUMNS = "start_service_area_id", "start_service_area_radius"
 _TIME_COLUMNS = "arrival_time", "departure_time"
-_MOST_ROUTES_NAMED = 5
+_MOST_ROUTES_NAMED = 10
 
 
 class TripKind(Enum):

@@ -13,12 +13,13 @@ from network.traffic.profiles import DAY
 _MOST_LISTED = 4  # Zones or windows in one sentence.
 
 
-def outside_zones(area: ServiceArea, origin: Place, destination: Place) -> str:
-    """Why a service has no ride between two places at any time of the day."""
+def outside_zones(
+    area: ServiceArea, places: tuple[Place, Place], origins: set[str], destinations: set[str]
+) -> str:
+    """Why a service never goes between two places, given the zones that hold each."""
+    origin, destination = places
     starts = {one.zone for trip in area.trips for one in trip.pickups}
     ends = {one.zone for trip in area.trips for one in trip.dropoffs}
-    origins = area.zones_at(origin)
-    destinations = area.zones_at(destination)
     faults = []
     for name, place, own, served, only in (
         ("origin", origin, origins, starts, "drops off"),

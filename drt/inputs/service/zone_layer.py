@@ -10,6 +10,7 @@ from drt.inputs.row_ids import adopt_ids, number_rows, read_ids
 from drt.inputs.service.nights import NEIGHBOURING_DAYS, reaches_service_day
 from drt.inputs.service.polygons import zone_polygons
 from drt.inputs.tables.column_use import says_nothing
+from drt.inputs.tables.columns import header_words
 from drt.inputs.tables.rule_columns import parse_minutes
 from drt.inputs.tables.table import InputTable
 from drt.inputs.times.clock_columns import read_windows
@@ -18,7 +19,13 @@ from drt.model.times import Windows, merged
 from drt_base.errors import InputError
 from network.traffic.profiles import DAY
 
-_FEATURE = "feature_number"  # A column that keeps a feature without attributes from being skipped.
+_HEADERS = {
+    "name": "name",
+    "open": "open",
+    "notice_minutes": "notice_minutes",
+    "notice_min": "notice_minutes",
+}
+_FEATURE = "is_feature"  # A column that keeps a feature without attributes from being skipped.
 
 
 def read_zone_layer(source: Any, day_start: float) -> tuple[ServiceArea, list[str]]:
@@ -31,8 +38,9 @@ def read_zone_layer(source: Any, day_start: float) -> tuple[ServiceArea, list[st
         raise InputError("service is a table without geometry. Give a GeoDataFrame of polygons.")
     layer, name = read_shapes(source, "service")
     cells = pd.DataFrame(layer).drop(columns=layer.active_geometry_name)
-    table = InputTable(cells.assign(**{_FEATURE: "-"}), "service", name=name)
+    table = InputTable(cells.assign(**{_FEATURE: "-"}), "zones", name=name)
     table.texts(_FEATURE)
+    _adopt_headers(table)
     adopt_ids(table, "zone_id")
     number_rows(table, "zone_id")
     ids = read_ids(table, "zone_id")
@@ -49,7 +57,9 @@ def read_zone_layer(source: Any, day_start: float) -> tuple[ServiceArea, list[st
         elif not shape.is_valid:
             table.note(f"the outline of zone {ids[index]} crosses itself, and is mended.")
         if any(opens == closes for opens, closes in hours[index]):
-            table.cell_fault(index, "open", "A window ends as it starts. For all day, leave it blank.")
+            table.cell_fault(
+                index, "open", "A window ends as it starts. For all day, leave it blank."
+            )
         zones.append(Zone(id=ids[index], name=names[index], polygons=polygons))
     table.raise_faults()
     if unused := [*filter(None, table.extras())]:
@@ -67,6 +77,14 @@ def read_zone_layer(source: Any, day_start: float) -> tuple[ServiceArea, list[st
             dropoffs.append(ZoneHours(zone=zone.id, window=window))
     trip = ServiceTrip(pickups=tuple(pickups), dropoffs=tuple(dropoffs))
     return ServiceArea(zones=tuple(zones), trips=(trip,)), table.notes()
+
+
+def _adopt_headers(table: InputTable) -> None:
+    """Find the optional columns, whatever their case and spacing, or cut short by a Shapefile."""
+    for key, header in list(table.headers.items()):
+        column = _HEADERS.get("_".join(header_words(header)))
+        if column and not table.has(column):
+            table.add_column(column, header)[:] = table.texts(key)
 
 
 def _parse_notice(text: str) -> float:

@@ -33,6 +33,7 @@ from drt_base.threads import run_in_threads
 
 _NEAREST = 48  # In a large fleet, so many vehicles are asked for another time, and for a blocker.
 _NEAREST_DEPOTS = 3  # And so many types, by how much they would miss a ride that is impossible.
+_IMPOSSIBLE = "Impossible even alone"
 _NO_BLOCKER = "a vehicle could serve it alone, but none beside its own riders"
 
 
@@ -83,6 +84,9 @@ def journey_reasons(
 ) -> list[str]:
     """Why each ride of an unserved journey is, given the reasons of those that fit nowhere."""
     cause = "its rides fit one at a time, but not all in turn."
+    # Beside a ride that can never be served, another time for the others would be of no use.
+    if any(map(is_impossible, misfits)):
+        misfits = [misfit if is_impossible(misfit) else None for misfit in misfits]
     for index, (ride, misfit) in enumerate(zip(rides, misfits, strict=True)):
         if misfit:
             name = "outward ride" if index == 0 else "return" if len(rides) == 2 else "ride"
@@ -92,6 +96,11 @@ def journey_reasons(
     return [
         misfit or f"Its journey is served whole or not at all, and {cause}" for misfit in misfits
     ]
+
+
+def is_impossible(reason: str | None) -> bool:
+    """Whether a reason says that no vehicle could serve its request, even with no other riders."""
+    return bool(reason and reason.startswith(_IMPOSSIBLE))
 
 
 class Explainer:
@@ -132,7 +141,7 @@ class Explainer:
             blocker = Blockers(problem, part, self._deadlines_in(part)).describe(relaxations)
             cause = f"No room in this plan: {blocker or _NO_BLOCKER}."
         else:
-            cause = f"Impossible even alone: {self._obstacle(request)}."
+            cause = f"{_IMPOSSIBLE}: {self._obstacle(request)}."
         return f"{cause} {remedy(problem, opening)}", opening
 
     @cached_property

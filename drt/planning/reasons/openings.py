@@ -3,7 +3,7 @@
 import contextlib
 from bisect import bisect_left
 from dataclasses import replace
-from itertools import islice
+from itertools import chain, islice
 from typing import NamedTuple
 
 import numpy as np
@@ -19,7 +19,8 @@ from drt.engine.itinerary import Itinerary
 from drt.engine.packing import repack_times
 from drt.engine.subproblem import Subproblem
 from drt.model.problem import AnyProblem, most_windows
-from drt.model.times import ALWAYS, Windows, merged
+from drt.model.times import ALWAYS, Windows, merged, overlap
+from drt.planning.reasons.service_times import periods_open_to
 from drt.planning.retiming import InfeasibleRouteError, Retimer
 from drt_base.arrays import copy_records
 
@@ -41,7 +42,10 @@ class Opening(NamedTuple):
 
 
 class Openings:
-    """Widens a request's windows until it fits. Wider ones never fit worse, so it can bisect."""
+    """Widens a request's windows until it fits. Wider ones never fit worse, so it can bisect.
+
+    They stay within the hours and the booking notice of the service, if there is one.
+    """
 
     def __init__(self, problem: AnyProblem, retimer: Retimer, part: Subproblem) -> None:
         """The request is the only unserved one of `part`."""
@@ -50,7 +54,9 @@ class Openings:
         self._number = int(part.unserved[0])
         self._request = request = problem.requests[part.parent_requests[self._number]]
         # The widened request is written into a copy of the problem, with rows for its windows.
+        self._periods = periods_open_to(problem, request)
         rows = most_windows(request, problem.stops)
+        rows += sum(len(period.pickup + period.dropoff) for period in self._periods)
         self._first_window = len(part.data.windows)
         self._data = part.data._replace(
             activities=copy_records(part.data.activities),
@@ -72,8 +78,17 @@ class Openings:
                 # A route that the matrix finds infeasible was loaded without some of its riders.
                 if len(itinerary) > len(self._part.itineraries[row]):
                     with contextlib.suppress(InfeasibleRouteError):
-                        return self._timed(row, itinerary)
+                        opening = self._timed(row, itinerary)
+                        if not opening.miss or self._is_in_one_period(opening):
+                            return opening
         return None
+
+    def _is_in_one_period(self, opening: Opening) -> bool:
+        """Whether its rider would get off before the next gap in the service."""
+        return any(
+            period.pickup[0][0] <= opening.pickup and opening.dropoff <= period.dropoff[-1][1]
+            for period in self._periods
+        )
 
     def _least_minutes(self) -> int:
         """By how much the windows must be widened; `_MOST_MINUTES` if no less will do."""
@@ -99,10 +114,8 @@ class Openings:
     def _widen(self, minutes: int) -> None:
         request = self._request
         by = minutes * self._problem.minute
-        pickup, dropoff = (
-            merged((opens - by, closes + by) for opens, closes in windows)
-            for windows in (request.pickup_windows, request.dropoff_windows)
-        )
+        pickup = _widened(request.pickup_windows, by, [one.pickup for one in self._periods])
+        dropoff = _widened(request.dropoff_windows, by, [one.dropoff for one in self._periods])
         wider = replace(request, pickup_windows=pickup, dropoff_windows=dropoff, turn=ALWAYS[0])
         repack_times(self._data, self._problem, self._number, wider, self._first_window)
 
@@ -115,6 +128,12 @@ class Openings:
             dropoff_miss = min(dropoff_miss, 0)
         miss = max(_miss(pickup, request.pickup_windows), dropoff_miss, key=abs)
         return Opening(int(self._part.parent_vehicles[row]), pickup, dropoff, miss)
+
+
+def _widened(windows: Windows, seconds: float, allowed: list[Windows]) -> Windows:
+    """Some windows, and the `allowed` times that lie within so many seconds of them."""
+    wider = merged((opens - seconds, closes + seconds) for opens, closes in windows)
+    return merged(chain(windows, *(overlap(wider, own) for own in allowed)))
 
 
 def _miss(time: float, windows: Windows) -> float:

@@ -26,6 +26,7 @@ Layers = Mapping[str, Layer]
 
 # Older QGIS warns about any newer version.
 _GEOPACKAGE = {"layer_options": {"DESCRIPTION": CREDIT}, "dataset_options": {"VERSION": "1.2"}}
+_GEOMETRY_TYPES = {"visits": "Point", "stops": "Point", "zones": "MultiPolygon"}
 _NAME_BYTES = 10  # The longest field name of a Shapefile.
 _TEXT_BYTES = 254  # The longest text in one of its fields.
 _SHORT_WORDS = {
@@ -191,7 +192,7 @@ def _write(layer: Layer, path: Path, name: str, **options: Any) -> None:
             path,
             layer=name,
             geometry_name="geometry",
-            geometry_type="Point" if name in ("visits", "stops") else "LineString",
+            geometry_type=_GEOMETRY_TYPES.get(name, "LineString"),
             crs=f"EPSG:{layer.crs}",
             **options,
         )

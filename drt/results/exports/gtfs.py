@@ -1,47 +1,29 @@
 """The day as a GTFS feed: a trip for each vehicle, from first pickup to last drop-off."""
 
-import csv
-import datetime as dt
-import io
 import math
-import os
-import re
-import time
 import zipfile
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
 from itertools import count, groupby, repeat
 from pathlib import Path
-from typing import Any
-from zoneinfo import ZoneInfo
 
 import numpy as np
 
 from drt.model.entities import Stop
-from drt.model.times import ServiceDay, clock
+from drt.model.times import clock
 from drt.model.timetable import Leg, Route, Timetable
+from drt.results.exports import gtfs_files
+from drt.results.exports.gtfs_files import AGENCY, BUS, NOT_AVAILABLE, ON_BOOKING, Row
 from drt.results.palette import vehicle_colour
 from drt.results.polylines import decode
 from drt_base.arrays import Floats
 from drt_base.progress import progress_bar
 from network.geometry import step_metres
 
-_BUS = 3  # A route_type.
-_NOT_AVAILABLE = 1  # A pickup_type or a drop_off_type.
-_ON_BOOKING = 2  # A pickup_type or a drop_off_type.
 _SERVICE_ADDED = 1  # An exception_type.
 _EXACT_TIMES = 1  # A timepoint.
-# GTFS insists on an agency's name and address.
-_NAME = "Demand-responsive service"
-_URL = "https://example.org"
-# The language of the names that we write. GTFS keeps `mul` for feeds that come with translations.
-_LANGUAGE = "en"
 _NEAR_SHAPE_METRES = 100  # Validators expect each stop this near to the shape of its trip.
 _HUGE_POINTS = 20_000_000  # At 100 bytes each, they would come near 2 GB.
-_Row = tuple[Any, ...]
-_BREAKS = re.compile(r"[\t\r\n]")  # No field may hold one.
 _COLUMNS = {
-    "agency": "agency_id agency_name agency_url agency_timezone",
     "stops": "stop_id stop_name stop_lat stop_lon",
     "routes": "route_id agency_id route_long_name route_type route_color route_text_color",
     "trips": "route_id service_id trip_id shape_id",
@@ -49,8 +31,6 @@ _COLUMNS = {
     "drop_off_type shape_dist_traveled timepoint",
     "shapes": "shape_id shape_pt_sequence shape_pt_lat shape_pt_lon shape_dist_traveled",
     "calendar_dates": "service_id date exception_type",
-    "feed_info": "feed_publisher_name feed_publisher_url feed_lang feed_start_date feed_end_date "
-    "feed_version",
     "attributions": "organization_name is_producer attribution_url",
 }
 
@@ -59,60 +39,38 @@ def write_gtfs(plan: Timetable, folder: Path) -> None:
     """Write the feed as a zip file."""
     assert plan.day
     first = min((route.visits[0].departure for route in plan.routes), default=0)
-    day, shift = _service_date(plan.day, first)
+    day, shift = gtfs_files.service_date(plan.day, first)
     date = f"{day:%Y%m%d}"
     points = sum(len(leg.shape) for route in plan.routes for leg in route.legs) // 2
     with zipfile.ZipFile(folder / "feed.zip", "w", zipfile.ZIP_DEFLATED) as archive:
-        with _table_in(archive, "shapes", huge=points > _HUGE_POINTS) as write_shape:
+        huge = points > _HUGE_POINTS
+        with gtfs_files.table_in(archive, "shapes", _COLUMNS["shapes"], huge=huge) as write_shape:
             rows = _trip_tables(plan, shift, write_shape)
-        rows["agency"] = [("drt", _NAME, _URL, plan.day.timezone)]
+        gtfs_files.write_publisher(archive, plan.day.timezone, date)
         rows["calendar_dates"] = [("day", date, _SERVICE_ADDED)]
-        rows["feed_info"] = [(_NAME, _URL, _LANGUAGE, date, date, date)]
         rows["attributions"] = [
             ("OpenStreetMap contributors", 1, "https://www.openstreetmap.org/copyright")
         ]
         for name, records in rows.items():
-            with _table_in(archive, name) as write:
-                write(tuple(map(_on_one_line, record)) for record in records)
-
-
-@contextmanager
-def _table_in(
-    archive: zipfile.ZipFile, name: str, *, huge: bool = False
-) -> Iterator[Callable[[Iterable[_Row]], None]]:
-    """Start a table of the feed, and yield a function that adds rows to it.
-
-    One that may pass 2 GB must be declared `huge`, which not every reader of zip files accepts.
-    """
-    entry = zipfile.ZipInfo(f"{name}.txt", time.localtime()[:6])
-    entry.compress_type = archive.compression
-    member = archive.open(entry, "w", force_zip64=huge)
-    with io.TextIOWrapper(member, "utf-8", newline="") as file:
-        writer = csv.writer(file, lineterminator=os.linesep)
-        writer.writerow(_COLUMNS[name].split())
-        yield writer.writerows
-
-
-def _on_one_line(cell: Any) -> Any:
-    return _BREAKS.sub(" ", cell) if isinstance(cell, str) else cell
+            gtfs_files.write_table(archive, name, _COLUMNS[name], records)
 
 
 def _trip_tables(
-    plan: Timetable, shift: float, write_shape: Callable[[Iterable[_Row]], None]
-) -> dict[str, list[_Row]]:
+    plan: Timetable, shift: float, write_shape: Callable[[Iterable[Row]], None]
+) -> dict[str, list[Row]]:
     """The rows of the stops, routes, trips and stop times, by table.
 
     The shapes can have millions of rows, so each goes to `write_shape` as soon as it is made.
     """
     used = set[int]()
-    rows: dict[str, list[_Row]] = {"routes": [], "trips": [], "stop_times": []}
+    rows: dict[str, list[Row]] = {"routes": [], "trips": [], "stop_times": []}
     with progress_bar("Writing the GTFS feed", len(plan.routes)) as done:
         for number, route in enumerate(plan.routes):
             serving = [index for index, visit in enumerate(route.visits) if visit.has_riders]
             if serving:
-                name = _on_one_line(plan.vehicles[route.vehicle].id)
+                name = gtfs_files.on_one_line(plan.vehicles[route.vehicle].id)
                 colour = vehicle_colour(number)[1:].upper()
-                rows["routes"].append((name, "drt", f"Vehicle {name}", _BUS, colour, "FFFFFF"))
+                rows["routes"].append((name, AGENCY, f"Vehicle {name}", BUS, colour, "FFFFFF"))
                 rows["trips"].append((name, "day", name, name))
                 shape, metres_at_visit = _shape(route.legs[serving[0] : serving[-1]])
                 write_shape(zip(repeat(name), count(), *shape.T.tolist(), strict=False))
@@ -131,15 +89,6 @@ def _lat_lon(stop: Stop) -> tuple[float, float]:
     return stop.lat, stop.lon
 
 
-def _service_date(day: ServiceDay, first: float) -> tuple[dt.date, float]:
-    """The feed's date, and what to add to our times. Its clock starts 12 hours before noon."""
-    for date in (day.date, day.date - dt.timedelta(days=1)):
-        noon = dt.datetime.combine(date, dt.time(12), ZoneInfo(day.timezone))
-        if first + (shift := day.midnight.timestamp() - noon.timestamp() + 12 * 3600) >= 0:
-            break
-    return date, shift
-
-
 def _shape(legs: Sequence[Leg]) -> tuple[Floats, Floats]:
     """The (lat, lon, metres along) of some legs' points, and the metres along at each visit."""
     points, first = decode([leg.shape for leg in legs])
@@ -150,7 +99,7 @@ def _shape(legs: Sequence[Leg]) -> tuple[Floats, Floats]:
 
 def _stop_times(
     plan: Timetable, route: Route, serving: list[int], metres_at_visit: Floats, shift: float
-) -> Iterator[_Row]:
+) -> Iterator[Row]:
     """The stop times of a route, whose visits with riders are numbered in `serving`."""
     metres = -math.inf  # GTFS wants each stop farther along than the one before.
     # GTFS has no two stop times at one spot, so visits in a row at one stop become one.
@@ -164,8 +113,8 @@ def _stop_times(
             plan.stops[stop].id,
             clock(visits[0].start + shift),
             clock(visits[-1].departure + shift),
-            _ON_BOOKING if any(one.boarding for one in visits) else _NOT_AVAILABLE,
-            _ON_BOOKING if any(one.alighting for one in visits) else _NOT_AVAILABLE,
+            ON_BOOKING if any(one.boarding for one in visits) else NOT_AVAILABLE,
+            ON_BOOKING if any(one.alighting for one in visits) else NOT_AVAILABLE,
             metres,
             _EXACT_TIMES,
         )

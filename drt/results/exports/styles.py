@@ -49,6 +49,9 @@ def _qml(name: str, layer: pd.DataFrame, vehicles: list[str]) -> str:
     elif name == "street_loads":
         widths = zip(palette.LOADS[1:], (0.2, 0.35, 0.7, 1.2, 1.9), strict=True)
         root.append(_graduated("persons", layer["persons"], [_line(*one) for one in widths]))
+    elif name == "zones":
+        outline = {"style": "no", "outline_color": palette.INK, "outline_width": 0.6}
+        root.append(_renderer("singleSymbol", "", [{**outline, "outline_style": "dash"}]))
     elif name in ("unserved", "walks"):
         symbol = _line(palette.UNSERVED if name == "unserved" else palette.INK, 0.4)
         root.append(_renderer("singleSymbol", "", [symbol | {"line_style": "dash"}]))
@@ -83,7 +86,7 @@ def _renderer(kind: str, field: str, symbols: list[_Symbol]) -> Element:
     renderer = Element("renderer-v2", type=kind, attr=field)
     parent = SubElement(renderer, "symbols")
     for number, properties in enumerate(symbols):
-        shape = "marker" if "size" in properties else "line"
+        shape = "marker" if "size" in properties else "fill" if "style" in properties else "line"
         symbol = SubElement(parent, "symbol", type=shape, name=str(number), alpha="1")
         layer = SubElement(symbol, "layer", {"class": f"Simple{shape.title()}"}, enabled="1")
         options = SubElement(layer, "Option", type="Map")

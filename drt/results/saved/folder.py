@@ -10,6 +10,7 @@ from drt.model.timetable import Timetable
 from drt.results.exports import gis
 from drt.results.exports.gpx import write_gpx
 from drt.results.exports.gtfs import write_gtfs
+from drt.results.exports.gtfs_flex import write_gtfs_flex
 from drt.results.exports.xlsx import write_xlsx
 from drt.results.layers import all_layers
 from drt.results.plan_tables import PlanTables
@@ -37,31 +38,41 @@ _LAYER_WRITERS = {
     "shapefile": gis.write_shapefiles,
     "geoparquet": gis.write_geoparquet,
 }
-_PLAN_WRITERS = {"gpx": write_gpx, "gtfs": write_gtfs}
+_FLEX = "gtfs-flex"
+_PLAN_WRITERS = {"gpx": write_gpx, "gtfs": write_gtfs, _FLEX: write_gtfs_flex}
 _FORMATS = (*_LAYER_WRITERS, *_PLAN_WRITERS, "xlsx")
 _ALIASES = {
     "shp": "shapefile",
     "parquet": "geoparquet",
     "excel": "xlsx",
+    "flex": _FLEX,
+    "gtfs_flex": _FLEX,
     "gpkg": "",
     "geopackage": "",
 }
 
 
-def formats_of(given: str | Iterable[str]) -> list[str]:
+def formats_of(given: str | Iterable[str], *, has_service: bool = True) -> list[str]:
     """The export formats that are asked for, each once and under its usual name.
 
     Args:
         given: Their names or `"all"`, as a list or between commas.
+        has_service: Whether the plan has zones. If not, `"all"` leaves out `gtfs-flex`.
 
     Raises:
-        InputError: If there is no such format.
+        InputError: If there is no such format, or `gtfs-flex` is named without a service.
     """
     words = ",".join([given] if isinstance(given, str) else given).lower().replace(",", " ").split()
     names = {_ALIASES.get(word, word) for word in words} - {""}
     if unknown := names - {*_FORMATS, "all"}:
         raise InputError(f"There is no format {min(unknown)!r}. Use {', '.join(_FORMATS)} or all.")
-    return [name for name in _FORMATS if names & {name, "all"}]
+    if _FLEX in names and not has_service:
+        raise InputError(
+            f"{_FLEX} describes the zones and hours of a service, and this plan has none. Give "
+            "--service, or use the format gtfs for the day's routes."
+        )
+    possible = [name for name in _FORMATS if has_service or name != _FLEX]
+    return [name for name in possible if names & {name, "all"}]
 
 
 def write_folder(
@@ -78,7 +89,7 @@ def write_folder(
     Raises:
         InputError: If a format is unknown, an input would be replaced, or writing fails.
     """
-    formats = formats_of(formats)
+    formats = formats_of(formats, has_service=plan.service is not None)
     earlier = optional_files_in(folder)
     if formats and not plan.on_roads:
         raise InputError(f"A benchmark file has no roads, and so no {formats[0]}. Leave it out.")
