@@ -5,6 +5,7 @@ import datetime as dt
 from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -23,6 +24,9 @@ from network.rules.vehicle_profiles import VehicleProfile
 from network.traffic.closures import with_closures
 from network.traffic.link_times import apply_traffic
 from network.traffic.profiles import closes
+
+if TYPE_CHECKING:
+    import geopandas as gpd
 
 
 class RoadNetwork:
@@ -130,6 +134,18 @@ class RoadNetwork:
             slower.traffic = replace(slower.traffic, profiles=profiles)
             slower.margin = margin
         return self._with_margins[margin]
+
+    @property
+    def links(self) -> "gpd.GeoDataFrame":
+        """A fresh layer with a line for each direction of each street that is in use.
+
+        Its columns are the OpenStreetMap ids `from_node`, `to_node` and `osm_way_ids`; the class
+        `highway`; `metres`; `limit_kmh`; the free-flow `speed_kmh` and `seconds`, which leave out
+        traffic and junctions; and `oneway`.
+        """
+        from network.links import link_layer  # GeoPandas is slow to import, and seldom needed.
+
+        return link_layer(self.extract, self.connected)
 
     @property
     def gazetteer(self) -> Gazetteer:

@@ -7,8 +7,11 @@ from pathlib import Path
 import geopandas as gpd
 import shapely
 
+from drt.inputs.formats.coordinate_columns import has_lines, with_coordinates
 from drt.inputs.formats.formulas import write_csv
+from drt.inputs.formats.frames import in_degrees
 from drt.inputs.formats.sources import Source
+from drt.inputs.tables.loading import table_name
 from drt.inputs.tables.table import InputTable
 from drt.inputs.tables.trips import read_trips
 from drt.model.options import require_a
@@ -34,7 +37,8 @@ def route(
     Args:
         roads: The road network with its traffic, from `load_roads`.
         trips: A file or a DataFrame, with `origin_lat`, `origin_lon`, `destination_lat`,
-            `destination_lon` and `departure`.
+            `destination_lon` and `departure`. In a GIS layer or a GeoDataFrame, a line of two
+            points may give the origin and the destination.
         max_snap_metres: A trip with an end farther than this from a usable road gets no path.
         threads: How many threads search the roads. By default, one for each core.
 
@@ -45,6 +49,9 @@ def route(
         InputError: If the table is faulty.
     """
     require_a(RoadNetwork, "roads", roads)
+    if has_lines(trips):  # The paths take the place of the lines, whose ends become columns.
+        name = table_name(trips, "trips")
+        trips = with_coordinates(in_degrees(trips, name), name, "trips")
     table = InputTable(trips, "trips")
     places, usable, reasons = read_trips(table, roads, max_snap_metres)
     for note in table.notes():

@@ -62,6 +62,13 @@ def test_rows_without_ids_keep_their_numbers_when_a_far_one_is_left_out():
         _ = matrix.stop_ids
 
 
+@pytest.mark.parametrize("form", ['{"type": "Feature", "geometry": %s}', "%s"])
+def test_geojson_may_be_one_feature_or_one_bare_polygon(tmp_path, form):
+    (file := tmp_path / "town.geojson").write_text(form % shapely.to_geojson(block(2500)))
+    matrix = drt.travel_matrix(line_road(), origins=file, destinations=LINE_STOPS[:1], **NOON)
+    assert matrix.metres[0, 0, 0] == pytest.approx(2500, abs=1)
+
+
 def test_a_zipped_feed_gives_its_stops(tmp_path):
     with zipfile.ZipFile(tmp_path / "feed.zip", "w") as feed:
         feed.writestr("stops.txt", LINE_STOPS[:2].to_csv(index=False))

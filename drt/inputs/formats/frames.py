@@ -9,18 +9,18 @@ import pandas as pd
 from shapely.errors import ShapelyError
 
 from drt.inputs.cells.values import as_text
+from drt.inputs.formats.coordinate_columns import with_coordinates
 from drt.inputs.formats.grid import UNNUMBERED, Grid, require_within_limits
 from drt.inputs.formats.json_tables import parse_json
-from drt.inputs.tables.columns import header_words
 from drt_base.errors import InputError
 from network.geometry import report_crs_errors
 
 
-def from_frame(frame: pd.DataFrame, name: str) -> Grid:
-    """Read a DataFrame or a GeoDataFrame."""
+def from_frame(frame: pd.DataFrame, name: str, role: str = "") -> Grid:
+    """Read a DataFrame or a GeoDataFrame. The `role` of the table says what shapes it may have."""
     require_within_limits(name, rows=len(frame), cells=frame.size)
     if is_layer := bool(getattr(frame, "active_geometry_name", None)):
-        frame = _with_coordinates(frame, name)
+        frame = with_coordinates(in_degrees(frame, name), name, role)
     named = [level for level in frame.index.names if level and level not in frame.columns]
     frame = frame.reset_index(named) if named else frame
     columns = (map(as_text, cells.tolist()) for _, cells in frame.items())
@@ -28,7 +28,7 @@ def from_frame(frame: pd.DataFrame, name: str) -> Grid:
     return grid.add(map(list, zip(*columns, strict=True)), 1)
 
 
-def from_parquet(path: Path, name: str) -> Grid:
+def from_parquet(path: Path, name: str, role: str = "") -> Grid:
     """Read Parquet or GeoParquet."""
     from pyarrow import parquet
 
@@ -39,14 +39,14 @@ def from_parquet(path: Path, name: str) -> Grid:
     if b"geo" in (metadata.metadata or {}):
         import geopandas as gpd
 
-        return from_frame(gpd.read_parquet(path), name)
+        return from_frame(gpd.read_parquet(path), name, role)
     # Long ids would lose digits as floats, which is what a column with blanks otherwise becomes.
     return from_frame(parquet.read_table(path).to_pandas(integer_object_nulls=True), name)
 
 
-def from_layer(path: Path | str, name: str, layer: str | None) -> Grid:
-    """Read a layer of points."""
-    return from_frame(read_layer(path, name, layer), name)
+def from_layer(path: Path | str, name: str, layer: str | None, role: str = "") -> Grid:
+    """Read a layer of a GIS file."""
+    return from_frame(read_layer(path, name, layer), name, role)
 
 
 def read_layer(path: Path | str, name: str, layer: str | None) -> pd.DataFrame:
@@ -74,6 +74,11 @@ def read_geojson(text: str, name: str) -> pd.DataFrame:
     import pyogrio
 
     document = parse_json(text, name)
+    if isinstance(document, dict) and "features" not in document:
+        if "geometry" in document:  # One feature, as the boundary of a town often is.
+            document = {"crs": document.get("crs"), "features": [document]}
+        elif "coordinates" in document:
+            document = {"crs": document.get("crs"), "features": [{"geometry": document}]}
     features = document.get("features") if isinstance(document, dict) else None
     if not (isinstance(features, list) and all(isinstance(one, dict) for one in features)):
         raise InputError(f"{name}: it has no list of features. Give a FeatureCollection.")
@@ -92,23 +97,3 @@ def in_degrees(layer: Any, name: str) -> Any:
         raise InputError(f"{name}: it has no coordinate system. Give a layer with a CRS set.")
     with report_crs_errors(name):
         return layer.to_crs(4326)
-
-
-def _with_coordinates(frame: pd.DataFrame, name: str) -> pd.DataFrame:
-    """A layer's points as `lat` and `lon`, in place of any such columns."""
-    shapes = in_degrees(frame.geometry, name)
-    single = shapes.count_coordinates() == 1
-    if (other := ~single & ~shapes.isna() & ~shapes.is_empty).any():
-        raise InputError(
-            f"{name}, row {other.to_numpy().argmax() + 1}: it is a "
-            f"{shapes[other].iloc[0].geom_type}. Give a layer of single points."
-        )
-    kept = [
-        column
-        for column in frame.columns
-        if header_words(str(column)) not in (("lat",), ("lon",))
-        and column != frame.active_geometry_name
-    ]
-    # Rounding to a tenth of a millimetre removes the noise of a projection there and back.
-    bounds = shapes.bounds.to_numpy().round(9)
-    return pd.DataFrame(frame[kept]).assign(lat=bounds[:, 1], lon=bounds[:, 0])
