@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from drt.model.timetable import Timetable
+from drt.results.emissions import emission_indicators
 from drt.results.metrics import (
     RiderMetrics,
     RouteMetrics,
@@ -84,6 +85,7 @@ def summary_from(plan: Timetable, riders: Mapping[int, RiderMetrics]) -> dict[st
         "distance_saved_share": _ratio(direct_metres - metres, direct_metres),
         "trips_per_revenue_hour": _ratio(persons_served, revenue_hours),
         **_working_time(plan),
+        **emission_indicators(plan),
         **(_punctuality(plan, riders) if plan.promises is not None or plan.driven else {}),
         **({} if plan.changes is None else _changes(plan)),
         **({"synthetic_demand": True} if plan.synthetic else {}),

@@ -1,4 +1,7 @@
-"""A plan as tables. Times are clock times; the user's own columns come last."""
+"""A plan as tables. The user's own columns come last.
+
+Each column of clock times is followed by the same times in hours since midnight, as numbers.
+"""
 
 import math
 from collections.abc import Iterable, Mapping
@@ -8,6 +11,7 @@ import pandas as pd
 from drt.model.entities import Extras, Request, SetAside, Walk
 from drt.model.times import clock
 from drt.model.timetable import Route, Timetable
+from drt.results.emissions import has_emissions, route_co2_kg
 from drt.results.metrics import RiderMetrics, cost_shares, route_metrics
 from drt.results.working_time import longest_work
 
@@ -22,6 +26,11 @@ _METRIC_COLUMNS = (
 _WALK_COLUMNS = "walk_to_metres walk_to_minutes walk_from_metres walk_from_minutes"
 _PROMISE_COLUMNS = "promised_pickup_earliest promised_pickup_latest"
 _MATCH_COLUMNS = "origin_match destination_match"
+_CLOCK_COLUMNS = (
+    f"pickup_time dropoff_time booked_at arrival start departure hour time {_PROMISE_COLUMNS} "
+    "told_pickup old_pickup new_pickup window_earliest window_latest"
+)
+HOURS_SUFFIX = "_h"
 
 
 def riders(plan: Timetable, metrics: Mapping[int, RiderMetrics]) -> pd.DataFrame:
@@ -178,6 +187,12 @@ def vehicles(plan: Timetable) -> pd.DataFrame:
         "empty_km deadhead_km operating_cost vehicle_cost distance_cost duty_cost "
         "longest_work_minutes"
     )
+    if has_emissions(plan):
+        emitted = {route.vehicle: route_co2_kg(plan, route) for route in plan.routes}
+        kgs = (emitted.get(number, 0.0) for number in range(len(rows)))
+        cells = (math.nan if kg is None else round(kg, 3) for kg in kgs)
+        rows = [(*row, cell) for row, cell in zip(rows, cells, strict=True)]
+        columns += " co2_kg"
     return frame(rows, columns, (vehicle.extras for vehicle in plan.vehicles))
 
 
@@ -191,10 +206,29 @@ def frame(
         columns: Their names, between spaces.
         extras: The user's own cells for each row. Names that clash get `input_` in front.
     """
-    table = pd.DataFrame(list(rows), columns=columns.split())
+    table = with_hours(pd.DataFrame(list(rows), columns=columns.split()))
     users = pd.DataFrame(list(extras)).fillna("")
     users.columns = free_names(users.columns, table.columns)
     return table.join(users)
+
+
+def with_hours(table: pd.DataFrame) -> pd.DataFrame:
+    """Put `arrival_h` after `arrival`, and so on for each column of clock times in a table.
+
+    The numbers are hours since the midnight that begins the service day, so `25:30:00` is 25.5.
+    They are exact to the second, and NaN where the clock time is blank.
+    """
+    for name in table.columns.intersection(_CLOCK_COLUMNS.split()):
+        hours = pd.Series([_hours(text) for text in table[name].tolist()], table.index, float)
+        table.insert(table.columns.get_loc(name) + 1, name + HOURS_SUFFIX, hours)
+    return table
+
+
+def _hours(clock_time: str) -> float:
+    if not clock_time:
+        return math.nan
+    hours, minutes, seconds = map(int, clock_time.split(":"))
+    return round(hours + minutes / 60 + seconds / 3600, 4)
 
 
 def free_names(names: Iterable[str], ours: Iterable[str]) -> list[str]:

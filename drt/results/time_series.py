@@ -10,6 +10,7 @@ import pandas as pd
 from drt.model.times import clock
 from drt.model.timetable import Route, Timetable
 from drt.results.metrics import RiderMetrics, route_metrics
+from drt.results.tables import with_hours
 from drt_base.arrays import Floats
 
 BIN_SECONDS = 300
@@ -110,7 +111,7 @@ def hours(plan: Timetable, riders: Mapping[int, RiderMetrics], duties: Duties) -
         "empty_km": _sum_by_bin(periods, empty_km, edges).round(3),
         "operating_cost": _sum_by_bin(periods, costs, edges).round(2),
     }
-    return pd.DataFrame(columns)
+    return with_hours(pd.DataFrame(columns))
 
 
 def _priced_periods(plan: Timetable, duties: Duties) -> tuple[list[DutyPeriod], list[float]]:
