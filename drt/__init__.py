@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     from drt.planning.driving import drive
     from drt.planning.plan import Plan, load_plan
     from drt.planning.solve import solve
+    from drt.studies.comparison import Comparison, compare
     from drt.studies.sizing import Sizing, size_fleet
     from drt.studies.sweep import study
     from drt.studies.trade_offs import pareto
@@ -42,6 +43,7 @@ if (_network := find_spec("network")) and not _network.submodule_search_location
 __all__ = [
     "Answer",
     "Calibration",
+    "Comparison",
     "Costs",
     "Dispatcher",
     "InputError",
@@ -55,6 +57,7 @@ __all__ = [
     "TravelMatrix",
     "build_problem",
     "calibrate",
+    "compare",
     "drive",
     "generate",
     "load_plan",
@@ -95,6 +98,7 @@ _NAMES_BY_MODULE = {
     "drt.planning.driving": "drive",
     "drt.planning.plan": "Plan load_plan",
     "drt.planning.solve": "solve",
+    "drt.studies.comparison": "Comparison compare",
     "drt.studies.sizing": "Sizing size_fleet",
     "drt.studies.sweep": "study",
     "drt.studies.trade_offs": "pareto",

@@ -30,6 +30,7 @@ for command in (
     planning.check,
     studies.generate,
     studies.study,
+    studies.compare,
     travel.matrix,
     travel.route,
     travel.calibrate,

@@ -65,6 +65,33 @@ def study(
     )
 
 
+def compare(
+    plans: Annotated[
+        list[Path], typer.Argument(help="The folders of two or more plans.", metavar="DIR DIR ...")
+    ],
+    out: Annotated[Path, option("The folder to write to.", "DIR", "Output")],
+    zones: Annotated[
+        str | None, option("Polygons; by default the service's zones, or a grid.", "F", "Inputs")
+    ] = None,
+    column: options.Column = None,
+) -> None:
+    """Put plans side by side, by indicator, by hour and by zone."""
+    from drt.inputs.formats.sources import with_headers
+    from drt.inputs.tables.columns import parse_column_flags
+    from drt.studies import comparison
+    from drt_base.errors import InputError
+    from drt_base.files import require_writable
+
+    require_writable(out)
+    user_headers = parse_column_flags(column or (), ("zones",))
+    if user_headers and zones is None:
+        raise InputError("--column names a column of the zones. Give --zones too.")
+    layer = None if zones is None else with_headers(zones, user_headers)
+    result = comparison.compare(plans, zones=layer)
+    result.save(out)
+    typer.echo(f"{result}\nSaved in {out}. Open {out / 'comparison.png'} for the figure.")
+
+
 def _generate(
     *,
     out: Path,
