@@ -28,7 +28,7 @@ from network.streets import Streets, build_streets
 _LARGE_BYTES = 8_000_000
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Extract:
     """The roads of a source for one kind of vehicle, before traffic and turn delays are added.
 

@@ -116,8 +116,9 @@ def _draw_walks(ax: Axes, plan: Timetable, routes: Iterable[Route]) -> list[Floa
         layers.walk_points(*one) for route in routes for one in layers.route_walks(plan, route)
     ]
     if lines:
-        style = {"color": palette.INK, "linewidth": 0.8, "linestyle": ":", "zorder": 1}
-        ax.add_collection(LineCollection(lines, label="Walks", **style))
+        dotted = LineCollection(lines, color=palette.INK, linewidth=0.8, linestyle=":", zorder=1)
+        dotted.set_label("Walks")
+        ax.add_collection(dotted)
     return lines
 
 

@@ -13,6 +13,7 @@ from drt_base import cache
 from drt_base.arrays import Bools, Floats, Ints
 from drt_base.errors import InputError
 from drt_base.progress import progress_bar
+from network.extract import Extract
 from network.geometry import metres_per_degree, step_metres
 from network.roads import RoadNetwork
 from network.rules.foot_access import FootAccess
@@ -24,7 +25,7 @@ from network.walking.segments import FootSegments, street_segments
 
 _MARGIN_METRES = 2000  # How far beyond the roads footways are read.
 _GRID_DEGREES = 0.05  # Rounding the area lets the roads of different vehicles share a cache entry.
-_LOADED: "WeakKeyDictionary[RoadNetwork, Footways]" = WeakKeyDictionary()
+_LOADED: "WeakKeyDictionary[Extract, Footways]" = WeakKeyDictionary()
 
 
 class Footways:
@@ -122,13 +123,14 @@ def footways_of(roads: RoadNetwork) -> Footways:
     Raises:
         InputError: If the roads' file has gone, or nothing in it may be walked.
     """
-    if roads not in _LOADED:
-        streets = roads.extract.streets
+    extract = roads.extract  # The same roads under other traffic, or on another day, share it.
+    if extract not in _LOADED:
+        streets = extract.streets
         path = roads.gazetteer.path
         with progress_bar("Loading the footways"):
             segments = _read(path, _box(streets.points)) if path else street_segments(streets)
-            _LOADED[roads] = Footways(roads.extract.name, segments)
-    return _LOADED[roads]
+            _LOADED[extract] = Footways(extract.name, segments)
+    return _LOADED[extract]
 
 
 def _read(path: Path, box: Box) -> FootSegments:

@@ -62,7 +62,7 @@ class FootwayJoiner:
         for index in np.flatnonzero(self._is_cut_off(shapes, segment) & np.isfinite(distance)):
             segment[index], distance[index] = self._nearest_clear(shapes[index], distance[index])
         if on_bridge is not None and on_bridge.any():
-            bridge, to_bridge = _nearest(self._bridges, np.where(on_bridge, shapes, None))
+            bridge, to_bridge = _nearest(self._bridges, np.where(on_bridge, shapes, np.array(None)))
             segment = np.where(to_bridge < distance, bridge, segment)
             distance = np.minimum(to_bridge, distance)
         share = shapely.line_locate_point(self._lines[segment], shapes, normalized=True)

@@ -25,7 +25,7 @@ def metres_between(
     graph: FootGraph, sources: JoinedPoints, targets: JoinedPoints, limit_metres: float
 ) -> csr_array:
     """The metres of every walk from a source to a target that is within a limit."""
-    rows = [np.empty(0, np.int64)]
+    rows: list[Ints] = [np.empty(0, np.int64)]
     columns = [np.empty(0, np.int64)]
     values = [np.empty(0)]
     for batch in _batches(sources, limit_metres):

@@ -208,7 +208,7 @@ def test_the_way_back_swaps_the_addresses(read):
 def test_riders_walk_from_their_addresses_to_stops(read):
     day = read(stops=STOPS, rules=drt.Rules(max_walk_metres=400))
     assert origins(day) == [8000]
-    assert day.requests[0].origin_walk.metres == pytest.approx(301.5, abs=1)
+    assert day.requests[0].origin_walk.metres == pytest.approx(30 + 300, abs=1)
 
 
 @pytest.mark.parametrize(

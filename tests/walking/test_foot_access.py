@@ -184,7 +184,7 @@ def test_a_map_with_nothing_to_walk_on_is_refused(tmp_path):
 def test_footways_are_read_once_and_then_come_from_the_cache(tmp_path, monkeypatch):
     town = horseshoe(tmp_path)
     roads = town.load()
-    assert footways_of(roads) is footways_of(roads)
+    assert footways_of(roads) is footways_of(roads.with_traffic(roads.traffic_table))
     monkeypatch.delattr("network.walking.osm.read_foot_segments")
     assert walk(footways_of(drt.load_roads(town.path))) == ROUND
 
