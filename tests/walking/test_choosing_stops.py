@@ -10,6 +10,10 @@ from matplotlib.figure import Figure
 
 import drt
 from drt.inputs.places import walking
+from drt.inputs.tables.rides import WantedRide
+from drt.inputs.times.request_times import RequestTimes
+from drt.model.entities import Rider, Stop
+from drt.model.times import ALWAYS
 from drt.model.timetable import to_shape
 from drt.planning.plan import timetable_of
 from drt.results.checker.walks import check_walks
@@ -133,6 +137,25 @@ def test_no_alternative_walks_as_far_as_the_trip_or_uses_one_stop_twice(monkeypa
     problem = problem_of(line_road(), EVERY_100_M, ((510, 0), (690, 0)))
     expected = [("s5", "s7"), ("s5", "s6"), ("s6", "s7"), ("s4", "s7"), ("s5", "s8")]
     assert sorted(pairs(problem)) == sorted(expected)
+
+
+@pytest.mark.parametrize(
+    ("own_end", "expected"), [(3000, ["far", "along"]), (1600, ["along"])], ids=["kept", "remote"]
+)
+def test_a_ride_that_may_end_at_several_places_keeps_each_that_has_a_stop(own_end, expected):
+    table = stops(start=(8000, 0), along=(300, 0), far=(3000, 0))
+    listed = [Stop(id=one.stop_id, lon=one.lon, lat=one.lat) for one in table.itertuples()]
+    times = RequestTimes(ALWAYS, ALWAYS, names_pickup=False, booked_at=None)
+    ride = WantedRide(0, "r", point(8100), point(own_end), times, Rider())
+    ride.alternatives = tuple(replace(ride, destination=point(end)) for end in (5000, 350))
+    walking.StopChooser(line_road(), listed).move_to_stops(
+        [ride], [0], drt.Rules(max_walk_metres=200)
+    )
+    options = [ride, *ride.alternatives]
+    assert [(one.origin.id, one.destination.id) for one in options] == [
+        ("start", end) for end in expected
+    ]
+    assert not any(one.reason or one.walks[0] is None for one in options)
 
 
 def test_stops_that_were_only_candidates_are_not_shown_as_in_use():

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
+from dataclasses import fields, replace
 from itertools import islice, product
 from typing import NamedTuple
 
@@ -84,6 +84,7 @@ class StopChooser:
 
         Each ride gets the two different stops with the least walking, and its other pairs of stops
         as alternatives, the least walking first. A ride that has no pair gets a reason instead.
+        One that already has alternatives, as by other stations, gets the pairs of each in turn.
 
         Args:
             rides: They are changed in place. Those that already have a reason are left alone.
@@ -91,13 +92,17 @@ class StopChooser:
             rules: The limit and the speed of a walk.
         """
         groups: dict[StopsOnFoot, list[WantedRide]] = {}
-        for ride in rides:
-            if not ride.reason:
-                stops = self._step_free if wheelchairs[ride.row] else self._on_foot
-                groups.setdefault(stops, []).append(ride)
+        with_options = [(ride, ride.alternatives) for ride in rides if not ride.reason]
+        for ride, others in with_options:
+            ride.alternatives = ()
+            stops = self._step_free if wheelchairs[ride.row] else self._on_foot
+            groups.setdefault(stops, []).extend((ride, *others))
         for stops, group in groups.items():
             manner = "" if stops is self._on_foot else " without steps"
             _StopChoice(stops, group, rules, manner).apply()
+        for ride, others in with_options:
+            if others:
+                _gather_options(ride, others)
 
 
 class _StopChoice:
@@ -196,6 +201,17 @@ class _StopChoice:
         if metres <= self._limit or not self._nearest_beyond[address]:
             reason += f" In a straight line, {stops[index].id} is {metres:,.0f} m away."
         return reason
+
+
+def _gather_options(ride: WantedRide, others: Sequence[WantedRide]) -> None:
+    """Give a ride the pairs of stops of some `others`. With none of its own, it takes the first."""
+    usable = [one for one in (ride, *others) if not one.reason]
+    options = [option for one in usable for option in (one, *one.alternatives)]
+    if options:
+        first, *rest = (replace(option, alternatives=()) for option in options)
+        for field in fields(ride):
+            setattr(ride, field.name, getattr(first, field.name))
+        ride.alternatives = tuple(rest)
 
 
 def _ends(ride: WantedRide) -> tuple[Place, Place]:
