@@ -50,7 +50,7 @@ def matrix(
     require_output_file(out, MATRIX_FORMATS, roads, traffic, *files.values())
     settings = _without_none(vehicle=vehicle, driving_side=driving_side, date=date)
     network, tables = _load_roads_and_tables(roads, files, traffic, column, **settings)
-    given = tables | _without_none(max_snap_metres=max_snap_metres)
+    given = _without_none(max_snap_metres=max_snap_metres, **tables)
     job = prepare_matrix(network, start=start, end=end, step_minutes=step, **given)
     job.save(out, threads)
     print_result(f"{job.ids}, {len(job.departures)} departures.", job.notes, out)

@@ -65,13 +65,19 @@ def draw_comparison(figure: Figure, tables: SideBySide, streets: Sequence[Floats
     ]
     figure.set_size_inches(_WIDTH_INCHES, sum(heights))
     figure.set_layout_engine("constrained")
-    bars, lines, maps, foot = np.ravel(figure.subfigures(len(heights), height_ratios=heights))
+    bars, lines, maps, foot = _bands(figure, heights)
     _draw_indicators(bars, headline)
     _draw_hours(lines, tables.hours)
     if has_zones:
         _draw_zones(maps, tables, streets)
     foot.text(0.01, 0.9, escape_math("\n".join(notes)), size="small", color=_GREY, va="top")
     return figure
+
+
+def _bands(figure: Figure | SubFigure, heights: Sequence[float]) -> list[SubFigure]:
+    """Divide a figure from top to bottom, in proportion to some heights."""
+    grid = figure.add_gridspec(len(heights), height_ratios=heights)
+    return [figure.add_subfigure(grid[row]) for row in range(len(heights))]
 
 
 def _rows(panels: int) -> int:
@@ -136,7 +142,7 @@ def _draw_zones(part: SubFigure, tables: SideBySide, streets: Sequence[Floats]) 
     columns = min(len(names), _PANELS_IN_A_ROW)
     in_use = zones[zones["requests"] > 0]
     corners = (in_use if len(in_use) else zones).total_bounds.reshape(2, 2)
-    bands = np.ravel(part.subfigures(len(_BY_ZONE)))
+    bands = _bands(part, [1] * len(_BY_ZONE))
     for band, (key, title) in zip(bands, _BY_ZONE.items(), strict=True):
         scale = _colour_scale(zones[key], is_share=key.endswith("_share"))
         axes: list[Axes] = []

@@ -62,7 +62,7 @@ def read_matrix_places(
     points = np.array([(stop.lon, stop.lat) for stop in listed.usable.values()])
     row_of_id = dict(zip(table.cells("stop_id"), table.row_numbers, strict=True))
     is_point = np.array([row_of_id[one] not in polygon_rows for one in ids])
-    moved = {}
+    moved: dict[int, str] = {}
     for listed_stops in (True, False):
         chosen = np.flatnonzero(is_point == listed_stops)
         found = obstacles(roads, points[chosen], max_snap_metres, listed=listed_stops)
