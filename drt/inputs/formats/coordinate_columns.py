@@ -7,6 +7,7 @@ import pandas as pd
 import shapely
 
 from drt.inputs.tables.columns import header_words
+from drt_base.arrays import Floats
 from drt_base.errors import InputError
 
 DRAW_TRIPS = "Draw each trip as a straight line of two points, from its origin to its destination."
@@ -42,7 +43,7 @@ def with_coordinates(layer: Any, name: str, role: str) -> pd.DataFrame:
     first = np.where(counts, counts.cumsum() - counts, -1)
     last = np.where(counts, counts.cumsum() - 1, -1)
     ends = {"origin_": first, "destination_": last} if as_trips else {"": first}
-    columns = {}
+    columns: dict[str, Floats] = {}
     for prefix, rows in ends.items():
         columns |= {f"{prefix}lat": points[rows, 1], f"{prefix}lon": points[rows, 0]}
     kept = [

@@ -55,7 +55,7 @@ def zones_in_columns(zones: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
     drawn = zones[zones["zone_id"] != NO_ZONE].set_index("zone_id")
     by_plan = {name: drawn[drawn["plan"] == name] for name in zones["plan"].unique()}
     first, *others = by_plan
-    columns = {}
+    columns: dict[str, pd.Series] = {}
     for indicator in drawn.columns.drop(["plan", "geometry"]):
         columns |= {f"{indicator}:{name}": table[indicator] for name, table in by_plan.items()}
         for name in others:
