@@ -59,6 +59,13 @@ class FedRide(NamedTuple):
         """What is to be least in the choice of a station."""
         return self.trip_seconds + DRIVE_WEIGHT * self.drive_seconds
 
+    @property
+    def is_possible(self) -> bool:
+        """Whether the zones offer the ride, and what they leave of its windows holds its drive."""
+        ride = self.ride
+        longest = ride.times.dropoff[-1][1] - ride.times.pickup[0][0] - ride.boarding_seconds
+        return not ride.reason and self.drive_seconds < longest
+
 
 class _Candidate(NamedTuple):
     """A station by its estimated `score`, and the seconds into the trip at which its drive lies."""

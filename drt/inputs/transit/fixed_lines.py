@@ -180,7 +180,7 @@ class FixedLines:
         found = search.rides(self._roads, direct_seconds, limits)
         if self._offer:
             self._offer.apply([one.ride for one in found], now)
-        chosen = _best_few([one for one in found if not one.ride.reason])
+        chosen = _best_few([one for one in found if one.is_possible])
         for one in chosen:
             stations.name_in_outputs(one.station)
         if chosen:
