@@ -53,22 +53,39 @@ def publish(
     def time(vehicle: int) -> TimedRoute | None:
         return repaired(retimer.for_this_thread(), vehicle, itineraries[vehicle])
 
-    def finish(vehicle: int) -> Route:
-        route = timed[vehicle]
-        if shorter_arcs:
-            route = with_shorter_arcs(retimer.for_this_thread(), route)
-        return published_route(problem, route)
-
     used = [vehicle for vehicle, itinerary in enumerate(itineraries) if len(itinerary)]
     found = run_in_threads("Timing the routes", lambda: time, used, threads)
     timed = {route.vehicle: route for route in found if route}
     take_off_stray_rides(retimer, timed)
     wanted = np.arange(len(problem.requests)) if fills else requests_in(itineraries)
     fill(problem, retimer, timed, wanted)
+    return timetable_from(problem, retimer, timed, threads, filled=fills, shorter_arcs=shorter_arcs)
+
+
+def timetable_from(
+    problem: Problem,
+    retimer: Retimer,
+    timed: dict[int, TimedRoute],
+    threads: int | None,
+    *,
+    filled: bool,
+    shorter_arcs: bool = True,
+) -> Timetable:
+    """Choose the arcs of the `timed` routes, and explain each request that is on none.
+
+    `filled` says that none of those requests fits anywhere. The rest is as for `publish`.
+    """
+
+    def finish(vehicle: int) -> Route:
+        route = timed[vehicle]
+        if shorter_arcs:
+            route = with_shorter_arcs(retimer.for_this_thread(), route)
+        return published_route(problem, route)
+
     routes = run_in_threads("Choosing the roads", lambda: finish, sorted(timed), threads)
     timetable = bare_timetable(problem, routes)
     unserved = [number for number in range(len(problem.requests)) if number not in timetable.rides]
-    reasons = explain(problem, retimer, timed, unserved, threads, filled=fills)
+    reasons = explain(problem, retimer, timed, unserved, threads, filled=filled)
     return finished_timetable(problem, timetable, reasons, threads)
 
 

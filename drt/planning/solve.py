@@ -9,6 +9,7 @@ from drt.model.options import require_a
 from drt.model.problem import Problem
 from drt.model.settings import Objective
 from drt.planning.keeping.earlier_plan import read_earlier_plan
+from drt.planning.own_parts.problem_view import OwnSolver
 from drt.planning.plan import Plan, load_plan, timetable_of
 from drt.planning.search import Search
 
@@ -16,7 +17,7 @@ from drt.planning.search import Search
 def solve(
     problem: Problem,
     *,
-    solver: str = "default",
+    solver: str | OwnSolver = "default",
     parameters: Mapping[str, Any] | None = None,
     objective: Objective | None = None,
     time_limit: float | None = None,
@@ -34,7 +35,10 @@ def solve(
 
     Args:
         problem: The day to plan, from `build_problem` or `read_instance`.
-        solver: The name of the method.
+        solver: The name of the method; or your own, as a function. That is called with a
+            `ProblemView`, and returns a dictionary from vehicle ids to routes. A route is a list of
+            request ids in which each comes twice: for its pickup, and for its drop-off. Nothing is
+            added to those routes, and a request is taken off only if a rule is broken.
         parameters: The solver's own settings, by name.
         objective: How much riders' time counts: `"cost"` (not at all), `"balanced"` (the default)
             or `"service"`.
@@ -54,8 +58,8 @@ def solve(
             the default solver searches instead. With `iterations`, the plan is the same.
 
     Raises:
-        InputError: If an option is faulty, the scheduler does not answer, or the plan to keep is
-            not one of this day.
+        InputError: If an option is faulty, the scheduler does not answer, the plan to keep is not
+            one of this day, or your own solver's result is malformed.
     """
     require_a(Problem, "problem", problem)
     if isinstance(warm_start, str | os.PathLike):
