@@ -121,11 +121,16 @@ def test_a_ride_that_does_not_fit_withdraws_its_journey_unless_that_has_begun(no
     assert dispatcher.finish().check() == []
 
 
-def test_a_return_may_not_take_the_id_of_another_booking():
+def test_a_return_whose_id_is_taken_is_disregarded_with_a_note_as_in_a_table():
     dispatcher = line_dispatcher()
-    dispatcher.book(trip("a-return", "BD", "08:00"))
-    with pytest.raises(drt.InputError, match="'a-return', whose id is taken"):
-        dispatcher.book(trip("a", "BD", "09:00", return_at="12:00"))
+    other = dispatcher.book(trip("a-return", "BD", "08:00"))
+    answer = dispatcher.book(trip("a", "BD", "09:00", return_at="12:00"))
+    assert answer.status == "accepted"
+    assert "a-return, which is another booking's id" in answer.notes[0]
+    assert dispatcher.book(trip("a", "BD", "9:00", return_at="12:00")) == answer
+    assert dispatcher.look_up("a-return") == other
+    plan = dispatcher.finish()
+    assert (len(plan.riders), plan.check()) == (2, [])
 
 
 def test_after_a_breakdown_only_a_vehicle_with_the_skill_takes_over():

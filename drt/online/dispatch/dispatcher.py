@@ -153,12 +153,23 @@ class Dispatcher:
                 way back is booked as `<id>-return`, and both are accepted or both are rejected.
 
         Returns:
-            The promised times and the vehicle, or the reason for rejection.
+            The promised times and stops, and the vehicle; or the reason for rejection.
 
         Raises:
             InputError: If the request is faulty, or its id is that of another trip.
         """
         return self._day.book(request)
+
+    def quote(self, request: Mapping[str, Any]) -> Answer:
+        """Return the answer that `book` would give now. Nothing is booked, held or changed.
+
+        Args:
+            request: As for `book`. If it has no `request_id`, the answer's is blank.
+
+        Raises:
+            InputError: If `book` would.
+        """
+        return self._day.quote(request)
 
     def look_up(self, request_id: str) -> Answer:
         """Return a request's promise with its present status, vehicle and times.

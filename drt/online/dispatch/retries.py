@@ -1,11 +1,14 @@
 """Telling a retry of a booking from another trip that comes under the same id."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
 
 from drt.inputs.booking_input import booking_table, read_booking_input
+from drt.inputs.design import ServiceDesign
+from drt.inputs.places.registry import StopRegistry
 from drt.inputs.reading import Inputs
 from drt.model.entities import Request, Rider, SetAside
 from drt.model.settings import Rules
@@ -45,21 +48,33 @@ def answer_again(
     return live.answer(booking)
 
 
+@contextmanager
+def forgetting_new_places(registry: StopRegistry) -> Iterator[None]:
+    """Read a request that is not booked, and afterwards forget its new stops and their names."""
+    stops = len(registry)
+    names = len(registry.address_names)
+    try:
+        yield
+    finally:
+        registry.keep_first(stops)
+        while len(registry.address_names) > names:
+            registry.address_names.popitem()
+
+
 def _require_same_trip(
     booking: Booking | SetAsideBooking, columns: Mapping[str, str], inputs: Inputs, rules: Rules
 ) -> None:
     """Compare what was meant and not how it was typed, so that `8:00` is a retry of `08:00`."""
-    stops_in_use = len(inputs.registry)
     try:
-        asked = _trips(columns, inputs, rules)
-        if booking.columns:
-            same = asked == _trips(booking.columns, inputs, rules)
-        else:
-            same = _matches_stored_request(asked[0], booking)
+        with forgetting_new_places(inputs.registry):
+            asked = _trips(columns, inputs, rules)
+            if booking.columns:
+                same = asked == _trips(booking.columns, inputs, rules)
+            else:
+                options = asked[0].options if isinstance(asked[0], Request) else asked[:1]
+                same = any(_matches_stored_request(option, booking) for option in options)
     except InputError:
         same = False
-    finally:
-        inputs.registry.keep_first(stops_in_use)
     if not same:
         status = booking.status if isinstance(booking, Booking) else "rejected"
         raise ReusedIdError(
@@ -70,8 +85,13 @@ def _require_same_trip(
 
 
 def _trips(columns: Mapping[str, str], inputs: Inputs, rules: Rules) -> list[Request | SetAside]:
-    """The trip that some columns ask for, and its way back if it has one."""
-    requests, set_aside, _ = read_booking_input(booking_table(columns), inputs, rules, now=0)
+    """The trip that some columns ask for, and its way back if it has one.
+
+    What a service's hours and booking notice make of a trip depends on when it is booked, and may
+    be the same for two different trips. So the trip is read as if there were no such limits.
+    """
+    as_asked = inputs._replace(design=ServiceDesign())
+    requests, set_aside, _ = read_booking_input(booking_table(columns), as_asked, rules, now=0)
     return [*map(_trip, requests), *map(_trip, set_aside)]
 
 
@@ -80,6 +100,7 @@ def _trip(request: Request | SetAside) -> Request | SetAside:
     if isinstance(request, SetAside):
         return replace(request, rider=Rider(), extras={})
     derived: dict[str, Any] = {"direct_seconds": 0, "direct_metres": 0, "turn": ALWAYS[0]}
+    derived |= {"zones": (), "transit": None}
     return replace(request, rider=Rider(), extras={}, booked_at=None, **derived)
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from drt.engine.travel import least_seconds_between
 from drt.inputs.direct_drives import with_direct_drives
-from drt.model.entities import Request, further_load_kinds
+from drt.model.entities import Request, further_load_kinds, with_alternatives
 from drt.online.events import admission, movement, reoptimisation
 from drt.online.state.live_day import LiveDay
 from network.index.travel_index import index_of
@@ -36,6 +36,8 @@ def warm_up(live: LiveDay) -> None:
     admission.book(throwaway, ride)
     admission.book(throwaway, replace(ride, id="too large", passengers=3))
     admission.book(throwaway, replace(ride, id="too early", pickup_windows=((0, 60),)))
+    too_early = throwaway.requests[-1]
+    admission.book(throwaway, with_alternatives(replace(too_early, id="either"), [too_early]))
     # No vehicle is driving, so the two look-ups that only a diversion makes are made here.
     throwaway.routes.cheapest_insertion(throwaway.numbers["too early"], 0)
     least_seconds_between(live.travel.table, van.start, van.end)

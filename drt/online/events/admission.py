@@ -9,44 +9,90 @@ from drt.engine.route_set import itineraries_of
 from drt.model.entities import Request, SetAside, Vehicle
 from drt.model.problem import hard_windows
 from drt.model.times import Window, Windows, clock
-from drt.online.events.diversion import apply_diversion, best_diversion
+from drt.online.events.offers import (
+    DispatchRule,
+    Offer,
+    chosen_offer,
+    declined_reason,
+    offer_in,
+    offer_of,
+)
+from drt.online.events.placements import Placement, place, placements
 from drt.online.events.recovery import repair_route
 from drt.online.events.reoptimisation import make_room
-from drt.online.state.bookings import Answer, Booking, SetAsideBooking
+from drt.online.state.bookings import Answer, Booking, SetAsideBooking, walk_directions
 from drt.online.state.drives import floor_second
 from drt.online.state.live_day import LiveDay
+from drt.online.state.trial import trial_copy
+from drt.planning.reasons.alone import possible_alone
 from drt.planning.reasons.explain import Explainer, fits, remedy
 from drt.planning.retiming import Retimer
 
 
 def book(
-    live: LiveDay, request: Request, notes: tuple[str, ...] = (), *, may_divert: bool = True
+    live: LiveDay,
+    request: Request,
+    notes: tuple[str, ...] = (),
+    *,
+    may_divert: bool = True,
+    rule: DispatchRule | None = None,
 ) -> Booking:
-    """Insert a new request at its cheapest position, or reject it.
+    """Put a new request on a route, at one pair of its stops, or reject it.
 
-    `notes` go into its answer. No vehicle is turned for it unless `may_divert` is true.
+    Args:
+        live: The day.
+        request: It may have alternatives. The booking's request has none.
+        notes: They go into its answer.
+        may_divert: Whether a vehicle may be turned for it, if the policy allows that.
+        rule: Chooses among the vehicles, or declines. By default the cheapest is taken.
     """
-    booking = record(live, request, notes)
+    options = request.options
+    booking = record(live, options[0], notes)
     number = live.numbers[request.id]
-    diversion = best_diversion(live, number) if may_divert and live.policy.divert else None
-    insertion = live.routes.cheapest_insertion(number)
-    if diversion and diversion.added_cost < insertion.added_cost:
-        apply_diversion(live, diversion)
-        insertion = live.routes.cheapest_insertion(number, diversion.vehicle)
-    if insertion.found:
-        live.routes.apply(insertion)
-        _accept(live, number, insertion.row)
-    elif live.reoptimise == "default" and make_room(live, number):
+    may_divert = may_divert and live.policy.divert
+    found = placements(live, number, options, may_divert=may_divert, every_vehicle=rule is not None)
+    if not found and len(options) > 1:
+        live.replace_request(number, _nearest_possible(live, number, options))
+    choice: int | None = 0
+    if rule is not None and (offers := _offers(live, number, found)):
+        choice = chosen_offer(live, rule, options[0], offers)
+    if choice is None:
+        live.replace_request(number, options[0])
+        booking.first_answer = replace(booking.first_answer, reason=declined_reason(offers))
+    elif found:
+        place(live, number, found[choice])
+        _accept(live, number, found[choice].route.vehicle)
+    elif make_room(live, number):
         _accept(live, number, live.vehicle_of[number])
     else:
         booking.first_answer = rejection(live, number)
     return booking
 
 
+def _offers(live: LiveDay, number: int, found: Sequence[Placement]) -> list[Offer]:
+    """The offer of each placement. If there is none, that of moving others aside, if that works."""
+    if found:
+        return [offer_of(live, number, placement) for placement in found]
+    trial = trial_copy(live)
+    return [offer_in(live, number, trial)] if make_room(trial, number) else []
+
+
+def _nearest_possible(live: LiveDay, number: int, options: Sequence[Request]) -> Request:
+    """The first option of a booking that a vehicle could serve alone, or else the very first.
+
+    Room is sought for that one, and a rejection explains that one.
+    """
+    for option in options:
+        live.replace_request(number, option)
+        if possible_alone(Retimer(live.routes.data, None), number):
+            return option
+    return options[0]
+
+
 def record(live: LiveDay, request: Request, notes: tuple[str, ...]) -> Booking:
-    """Add a new request to the day, as rejected and still without a reason."""
+    """Add a new request to the day at its own stops, as rejected and still without a reason."""
     rejected = Answer(request_id=request.id, status="rejected", notes=notes)
-    booking = Booking(request=request, first_answer=rejected, status="rejected")
+    booking = Booking(request=request.options[0], first_answer=rejected, status="rejected")
     live.add_booking(booking)
     return booking
 
@@ -79,11 +125,16 @@ def _accept(live: LiveDay, number: int, vehicle: int) -> None:
     live.apply_promise(number, vehicle)
     live.newly_accepted.append(number)
     repair_route(live, vehicle, live.routes.itinerary(vehicle))
+    origin = live.problem.stops[booking.request.origin]
+    destination = live.problem.stops[booking.request.destination]
     booking.first_answer = replace(
         booking.first_answer,
         pickup_earliest=clock(booking.pickup_window[0]),
         pickup_latest=clock(booking.pickup_window[1]),
         dropoff_latest=clock(booking.dropoff_window[1]) or None,
+        origin_stop=origin.id if origin.listed else None,
+        destination_stop=destination.id if destination.listed else None,
+        walk=walk_directions(booking.request, live.problem.stops),
     )
     booking.first_answer = live.answer(booking)
 

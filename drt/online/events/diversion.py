@@ -1,5 +1,7 @@
 """Diversion: turning a vehicle that is driving toward another stop, at its next junction."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -19,11 +21,12 @@ _FIRST_ASKED = 8  # The drives of farther vehicles are looked up only if these g
 
 
 class Diversion(NamedTuple):
-    """A vehicle's turn, and what serving a request after it adds to the cost."""
+    """A `vehicle`'s `turn`, and what that adds to its cost and to the drive that it is on."""
 
-    added_cost: float
     vehicle: int
     turn: Turn
+    added_cost: float
+    added_metres: float
 
 
 def redirect(live: LiveDay, vehicle: int, stop: int) -> None:
@@ -36,9 +39,9 @@ def redirect(live: LiveDay, vehicle: int, stop: int) -> None:
         state.set_drive(live.simulator.divert(state.drive, turn))
 
 
-def best_diversion(live: LiveDay, number: int) -> Diversion | None:
-    """The cheapest way found to serve a request by turning a vehicle toward its origin."""
-    options = []
+def diversions_toward(live: LiveDay, number: int) -> list[Diversion]:
+    """The turns of the nearest vehicles toward a request's origin that keep every promise."""
+    diversions = []
     for vehicle in _candidates(live, number):
         drive = live.vehicle_states[vehicle].drive
         assert drive
@@ -48,11 +51,21 @@ def best_diversion(live: LiveDay, number: int) -> Diversion | None:
         itinerary = live.routes.itinerary(vehicle)
         cost_before = _cost(live, vehicle, drive.metres, drive.expected_arrival)
         if _try_turn(live, vehicle, turn, itinerary):
-            cost = _cost(live, vehicle, turn.metres, turn.expected_arrival)
-            cost += live.routes.cheapest_insertion(number, vehicle).added_cost
-            options.append(Diversion(cost - cost_before, vehicle, turn))
+            added = _cost(live, vehicle, turn.metres, turn.expected_arrival) - cost_before
+            diversions.append(Diversion(vehicle, turn, added, turn.metres - drive.metres))
         live.try_route(vehicle, itinerary)
-    return min(options, default=None)
+    return diversions
+
+
+@contextmanager
+def turned(live: LiveDay, diversion: Diversion) -> Iterator[None]:
+    """Let a vehicle's route start where a diversion would take it, and then put the route back."""
+    itinerary = live.routes.itinerary(diversion.vehicle)
+    _try_turn(live, diversion.vehicle, diversion.turn, itinerary)
+    try:
+        yield
+    finally:
+        live.try_route(diversion.vehicle, itinerary)
 
 
 def apply_diversion(live: LiveDay, diversion: Diversion) -> None:

@@ -7,6 +7,7 @@ from drt.model.entities import Request, SetAside
 from drt.model.journeys import with_turns
 from drt.online.events import admission
 from drt.online.events.incidents import take_off_route
+from drt.online.events.offers import DispatchRule
 from drt.online.events.turns import latest_end
 from drt.online.state.bookings import Answer, Booking, SetAsideBooking
 from drt.online.state.live_day import LiveDay
@@ -15,14 +16,20 @@ from drt.planning.reasons.explain import journey_reasons
 _OPEN = "accepted", "rejected"  # The statuses of rides that their rider has not called off.
 
 
-def book(live: LiveDay, rides: Sequence[Request], notes: tuple[str, ...] = ()) -> list[Booking]:
+def book(
+    live: LiveDay,
+    rides: Sequence[Request],
+    notes: tuple[str, ...] = (),
+    rule: DispatchRule | None = None,
+) -> list[Booking]:
     """Answer some new requests: a single one, or rides of one journey in the order of their times.
 
     Rides of the same journey that were accepted before, and have not begun, are withdrawn if one of
-    these does not fit.
+    these does not fit. A `rule` is asked about each ride in turn, and one that it declines counts
+    as not fitting.
     """
     if not rides[0].journey:
-        return [admission.book(live, rides[0], notes)]
+        return [admission.book(live, rides[0], notes, rule=rule)]
     earlier = live.bookings_of_journey(rides[0].journey)
     accepted = [one for one in earlier if isinstance(one, Booking) and one.status == "accepted"]
     misfit = next((one for one in earlier if one.first_answer.status == "rejected"), None)
@@ -32,7 +39,7 @@ def book(live: LiveDay, rides: Sequence[Request], notes: tuple[str, ...] = ()) -
             bookings.append(admission.record(live, ride, notes))
             continue
         # A vehicle that has been turned could not be turned back, if a later ride did not fit.
-        bookings.append(admission.book(live, ride, notes, may_divert=False))
+        bookings.append(admission.book(live, ride, notes, may_divert=False, rule=rule))
         if bookings[-1].status == "rejected":
             misfit = bookings[-1]
     if misfit:

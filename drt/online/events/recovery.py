@@ -154,11 +154,11 @@ def _displace_waiting_riders(
 def _insert(live: LiveDay, number: int) -> bool:
     """Commit a booking at its cheapest position in any route. Return whether there was one."""
     live.apply_promise(number)  # To keep a promise, any vehicle will do, whatever the policy.
-    if not (insertion := live.routes.cheapest_insertion(number)).found:
+    if not (route := live.routes.extended_route(number)):
         return False
-    live.routes.apply(insertion)
-    live.apply_promise(number, insertion.row)
-    live.commit(insertion.row)
+    live.routes.adopt(route)
+    live.apply_promise(number, route.vehicle)
+    live.commit(route.vehicle)
     return True
 
 

@@ -77,7 +77,12 @@ def improve(
 
 
 def make_room(live: LiveDay, number: int) -> bool:
-    """Try briefly to fit a new request in by moving others. Return whether it is now on a route."""
+    """Try briefly to fit a new request in by moving others. Return whether it is now on a route.
+
+    Only the default search does this. The same day always gives the same result.
+    """
+    if live.reoptimise != "default":
+        return False
     snapshot = _snapshot_around(live, number)
     subproblem = snapshot.subproblem
     if not subproblem.itineraries:

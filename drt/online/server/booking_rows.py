@@ -94,6 +94,7 @@ def set_aside_row(booking: SetAsideBooking, place_of: Mapping[int, int]) -> Book
         wanted_pickup=aside.wanted,
         journey=aside.journey,
         rider=aside.rider,
+        transit=aside.transit,
         extras=aside.extras,
     )
     stored = _StoredBooking(
@@ -125,6 +126,7 @@ def read_booking(row: BookingRow, stop_of: Callable[[int], int]) -> Booking | Se
             wanted=request.wanted,
             journey=request.journey,
             rider=request.rider,
+            transit=request.transit,
             extras=request.extras,
         )
         return SetAsideBooking(request=aside, first_answer=stored.first, columns=stored.columns)

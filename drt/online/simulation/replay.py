@@ -18,11 +18,14 @@ from drt.model.timetable import Timetable
 from drt.online.dispatch import driven_timetable
 from drt.online.dispatch.warmup import warm_up
 from drt.online.events import journeys, movement, reoptimisation
+from drt.online.events.offers import DispatchRule
 from drt.online.state.drives import DriveSimulator
 from drt.online.state.live_day import LiveDay
 from drt.online.state.live_travel import LiveTravel
+from drt.planning.own_parts.records import function_name
 from drt.planning.plan import Plan
 from drt.results.checker import violations
+from drt_base.errors import InputError
 from drt_base.progress import progress_bar
 from network.roads import RoadNetwork
 
@@ -30,6 +33,7 @@ from network.roads import RoadNetwork
 def simulate(
     problem: Problem,
     *,
+    choose: DispatchRule | None = None,
     reoptimise: Reoptimise = "default",
     policy: Policy | None = None,
     objective: Objective | None = None,
@@ -46,6 +50,9 @@ def simulate(
         problem: The result of `build_problem`. Requests without a `booked_at` are answered before
             the day, in the order of their rows. A journey is answered whole, when its first
             ride is booked.
+        choose: Your own dispatch rule. It is called with a request, as a pandas Series, and a list
+            with an `Offer` from each vehicle that could serve it, the cheapest first. It returns
+            one of those, or None to decline. By default the cheapest is taken.
         reoptimise: The search that improves the routes between bookings: `"default"`,
             `"granular-tabu"` or `"none"`.
         policy: What the dispatcher promises and may do. By default, `Policy()`.
@@ -66,12 +73,13 @@ def simulate(
         also has the time taken to answer, in milliseconds.
 
     Raises:
-        InputError: If an option is faulty, or `actual_traffic` closes other roads for the whole day
-            than the problem's traffic does.
+        InputError: If an option is faulty, `choose` returns something else, or `actual_traffic`
+            closes other roads for the whole day than the problem's traffic does.
     """
     require_a(Problem, "problem", problem)
     require_a(Policy, "policy", policy, optional=True)
     simulation = DaySimulation(
+        choose=choose,
         reoptimise=reoptimise,
         policy=policy or Policy(),
         objective=objective,
@@ -89,6 +97,7 @@ def simulate(
 class DaySimulation:
     """The options of `drt.simulate`, which are checked at once, and the loop that uses them."""
 
+    choose: DispatchRule | None = None
     reoptimise: Reoptimise = "default"
     policy: Policy = field(default_factory=Policy)
     objective: Objective | None = None
@@ -103,6 +112,10 @@ class DaySimulation:
         require_limits(self.time_limit, self.iterations, seed=self.seed)
         reoptimisation.require_method(self.reoptimise)
         require_delays(self.delays)
+        if not (self.choose is None or callable(self.choose)):
+            raise InputError(
+                f"choose is {self.choose!r}. Give a function of a request and its offers."
+            )
 
     def run(self, problem: ProblemWithoutMatrix) -> Timetable:
         """Replay a problem's day, and return what was driven."""
@@ -117,7 +130,7 @@ class DaySimulation:
                 movement.advance(live, booked_at or 0)
                 rides = [replace(requests[row], booked_at=booked_at) for row in rows]
                 start = time.perf_counter()
-                journeys.book(live, rides)
+                journeys.book(live, rides, rule=self.choose)
                 answer_ms.append(1000 * (time.perf_counter() - start))
                 search_seconds += self._improve(live, rng, done / len(calls), search_seconds)
                 report(done)
@@ -126,6 +139,7 @@ class DaySimulation:
         booking_order = [row for _, rows in calls for row in rows]
         plan = driven_timetable.timetable(live, self.threads, np.argsort(booking_order).tolist())
         search: dict[str, str | int | float] = {
+            **({} if self.choose is None else {"choose": function_name(self.choose)}),
             "reoptimise": self.reoptimise,
             "objective": self.objective or "balanced",
             "seed": self.seed,

@@ -1,9 +1,11 @@
 """What a dispatcher knows of a request, and what it tells the rider."""
 
+import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
-from drt.model.entities import Request, SetAside
+from drt.model.entities import Request, SetAside, Stop, Walk
 from drt.model.times import ALWAYS, Window
 from drt_base.errors import InputError
 
@@ -46,6 +48,9 @@ class Answer:
         notes: What was assumed in reading the request, and columns that look misspelt.
         origin_match: What its origin's address was found as, with any doubt in brackets.
         destination_match: The same for its destination's address.
+        origin_stop: The id of the promised stop at which the rider gets on; None at an address.
+        destination_stop: The same for the stop at which the rider gets off.
+        walk: Where the rider has to walk and how far, as sentences; None if nowhere.
     """
 
     request_id: str
@@ -63,6 +68,26 @@ class Answer:
     notes: tuple[str, ...] = ()
     origin_match: str | None = None
     destination_match: str | None = None
+    origin_stop: str | None = None
+    destination_stop: str | None = None
+    walk: str | None = None
+
+
+def walk_directions(request: Request, stops: Sequence[Stop]) -> str | None:
+    """What a rider is told of the walks to and from a request's stops; None if there are none."""
+
+    def length(walk: Walk) -> str:
+        return f"{walk.metres:,.0f} m ({max(1, math.ceil(walk.seconds / 60))} min)"
+
+    def name(stop: Stop) -> str:
+        return f"{stop.name} (stop {stop.id})" if stop.name else f"stop {stop.id}"
+
+    sentences = []
+    if walk := request.origin_walk:
+        sentences.append(f"Walk {length(walk)} to {name(stops[request.origin])}.")
+    if walk := request.destination_walk:
+        sentences.append(f"Get off at {name(stops[request.destination])}, and walk {length(walk)}.")
+    return " ".join(sentences) or None
 
 
 @dataclass(kw_only=True)

@@ -1,9 +1,10 @@
 """A vehicle's drive from one stop to the next, on the roads."""
 
+import copy
 import math
 from dataclasses import dataclass, replace
 from enum import IntEnum
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -221,6 +222,13 @@ class DriveSimulator:
         Traffic other than the planned is only for simulations, as its router gains no stops.
         """
         return self._actual_router or self._travel.router
+
+    def copy_on(self, travel: LiveTravel) -> Self:
+        """A simulator for a copy of its stops, which draws the same delays as this one would."""
+        other = copy.copy(self)
+        other._travel = travel
+        other._rng = copy.deepcopy(self._rng)
+        return other
 
     def start_drive(self, origin: int, destination: int, departure: float) -> Drive:
         """The drive of a vehicle that leaves one stop for another at `departure`."""

@@ -134,6 +134,11 @@ class LiveDay:
         self._add_to_journey(booking.request)
         return number
 
+    def replace_request(self, number: int, request: Request) -> None:
+        """Give the newest booking, which is on no route, another option of its request."""
+        self.bookings[number].request = self.requests[number] = request
+        self.routes.add_request(number, request)
+
     def add_set_aside(self, booking: SetAsideBooking) -> None:
         """Record a request that has no stops. It gets no number, and the engine never sees it."""
         booking.request = replace(booking.request, position=self.answered_count)

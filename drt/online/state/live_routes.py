@@ -4,8 +4,10 @@ Each starts from its vehicle's `StartState`: where and when it is next free, and
 What it has already driven is kept in its `VehicleState`.
 """
 
+import copy
 import math
 from dataclasses import replace
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -25,6 +27,7 @@ from drt.engine.packing import RequestPacker, pack_on
 from drt.engine.route import blank_slots, itinerary_of
 from drt.engine.route_set import (
     RouteSet,
+    copy_of,
     load_routes,
     replace_route,
     reschedule,
@@ -38,12 +41,21 @@ from drt.model.problem import ProblemWithoutMatrix
 from drt.model.times import Window
 from drt.online.state.bookings import Booking
 from drt.online.state.schedules import Schedule, schedule_of
-from drt_base.arrays import Records
+from drt_base.arrays import Records, copy_records
 from drt_base.compiled import kernel
 
 _FIRST_REQUESTS = 128  # The table of activities starts with room for this many requests.
 _GROWTH = 2  # The factor by which that table, or the rows of slots, grow when full.
 _FREE_SLOTS = 16  # All rows of slots are widened when one has fewer free slots than this.
+
+
+class ExtendedRoute(NamedTuple):
+    """A `vehicle`'s route with one more request: its `slots`, its `cost`, and what that adds."""
+
+    vehicle: int
+    slots: Records
+    cost: float
+    added_cost: float
 
 
 class LiveRoutes:
@@ -69,6 +81,20 @@ class LiveRoutes:
         fleet = range(len(data.vehicles))
         self.route_set = load_routes(self.data, fleet, [EMPTY] * len(fleet))
         self._allocate_scratch()
+
+    def copy_for(self, problem: ProblemWithoutMatrix) -> Self:
+        """The same routes for a copy of their problem. The two share their scratch space."""
+        other = copy.copy(self)
+        other._packer = RequestPacker(problem)
+        other._packer.suitability = self._packer.suitability  # It only remembers answers.
+        other._unchanged = self._unchanged.copy()
+        other.data = self.data._replace(
+            activities=copy_records(self.data.activities),
+            vehicles=copy_records(self.data.vehicles),
+            windows=self.data.windows.copy(),
+        )
+        other.route_set = copy_of(self.route_set)
+        return other
 
     def use_travel(self, travel: TravelTable) -> None:
         """Replace the travel table, after stops have been added to it."""
@@ -157,10 +183,29 @@ class LiveRoutes:
         self._fleet_map.moment[0] = math.nan
         return nearby_insertion(self.data, routes, number, self._workspace, self._fleet_map)
 
-    def apply(self, insertion: Insertion) -> None:
-        """Insert a request. `insertion` must be the latest result of `cheapest_insertion`."""
-        apply_insertion(self.data, self.route_set, self._workspace, insertion)
-        self._widen_rows(int(self.route_set.length[insertion.row]))
+    def extended_route(self, number: int, vehicle: int | None = None) -> ExtendedRoute | None:
+        """The route that a request's `cheapest_insertion` would give; None if it fits nowhere."""
+        insertion = self.cheapest_insertion(number, vehicle)
+        if not insertion.found:
+            return None
+        length = self.route_set.length[insertion.row] + 2
+        slots = copy_records(self._workspace.buffers[insertion.buffer, :length])
+        return ExtendedRoute(int(insertion.row), slots, insertion.route_cost, insertion.added_cost)
+
+    def adopt(self, route: ExtendedRoute) -> None:
+        """Give a vehicle an extended route. It and the request must be as when that was found."""
+        self._write(route)
+        self._widen_rows(len(route.slots))
+
+    def schedule_with(self, route: ExtendedRoute) -> Schedule:
+        """The times that a vehicle would have if it adopted a route."""
+        row = slice(route.vehicle, route.vehicle + 1)
+        *saved, _ = copy_of(self.route_set, row)
+        self._write(route)
+        schedule = self.schedule(route.vehicle)
+        for field, values in zip(self.route_set, saved, strict=False):
+            field[row] = values  # type: ignore[index]
+        return schedule
 
     def schedule(self, vehicle: int) -> Schedule:
         """Work out the times of a vehicle's route. The slots are a copy."""
@@ -174,6 +219,11 @@ class LiveRoutes:
         """
         vehicle = _start_no_earlier(self.data, self.route_set, now, first_vehicle)
         return vehicle if vehicle < len(self.data.vehicles) else None
+
+    def _write(self, route: ExtendedRoute) -> None:
+        self._workspace.buffers[0, : len(route.slots)] = route.slots
+        insertion = Insertion(route.added_cost, route.vehicle, route.cost, buffer=0)
+        apply_insertion(self.data, self.route_set, self._workspace, insertion)
 
     def _widen_rows(self, slots: int) -> None:
         width = self.route_set.slots.shape[1]

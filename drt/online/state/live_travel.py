@@ -4,7 +4,9 @@ An answer has no time for road searches. So the times come from the index of the
 curves that never understate a drive, and a new stop costs only its two hub labels.
 """
 
+import copy
 from collections.abc import Sequence
+from typing import Self
 
 from drt.engine.travel import seconds_at
 from drt.engine.travel.indexed import indexed_table
@@ -29,6 +31,15 @@ class LiveTravel:
         self.router.prepare()
         self._labels = PlaceLabels(self.router.roads, self.router.places, threads)
         self.table = indexed_table(self._labels, margin=True)
+        self._shares_table = False
+
+    def trial_copy(self) -> Self:
+        """A copy that can gain stops without this one. It holds until this one gains any."""
+        other = copy.copy(self)
+        other.stops = list(self.stops)
+        other._labels = copy.copy(self._labels)  # New labels are written past those in use.
+        other._shares_table = True
+        return other
 
     def __len__(self) -> int:
         return len(self.stops)
@@ -37,6 +48,10 @@ class LiveTravel:
         """Add stops. The drives come out the same whether they are added together or in turn."""
         router = self.router.with_places(places)
         self._labels.add(places)
+        if self._shares_table:
+            # A table remembers drives by stop number, and the original will reuse these numbers.
+            self.table = indexed_table(self._labels, margin=True)
+            self._shares_table = False
         self.table = self.table._replace(labels=self._labels.labels, points=self._labels.points)
         self.router = router
         self.stops.extend(stops)

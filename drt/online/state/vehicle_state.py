@@ -50,6 +50,16 @@ class VehicleState:
         """Whether it has left its depot at any time today."""
         return self.duty_start is not None
 
+    def copy(self) -> "VehicleState":
+        """The same state, which can change without this one."""
+        return replace(
+            self,
+            on_board=list(self.on_board),
+            log=replace(self.log),
+            visits=list(self.visits),
+            legs=list(self.legs),
+        )
+
     def next_free(self, now: float) -> tuple[int, float]:
         """The stop and the time from which its route can be planned: after any drive under way."""
         if self.drive:
