@@ -139,12 +139,13 @@ class AddressFinder:
     def _unknown(self, text: str) -> Miss:
         """The miss of a text without a reading, with the most similar names, in its town first."""
         names, towns = self._parser.outline(text)
+        numbered = self._parser.number_in(text)
         near: list[str] = []
         far: list[str] = []
         for key in self._similar.like(*names):
             in_town = self._select(key, towns, "", False)
             chosen = in_town if in_town.entries else self._select(key, (), "", False)
-            labels = candidate_labels(_one_of_each(chosen, ""))
+            labels = candidate_labels(_one_of_each(chosen, numbered.number), numbered)
             (near if in_town.entries else far).extend(labels[:2])
         candidates = tuple(dict.fromkeys(near + far))[:MOST_CANDIDATES]
         return Miss("The map has no such address or place.", candidates)
@@ -221,4 +222,8 @@ def _by_name(chosen: _Selection, reading: Reading) -> Match | Miss:
     if streets:
         return _estimated(streets[0], reading)
     doubts = (f"the centre of the {villages[0].tag.replace('_', ' ')}",) if villages else ()
+    # A word such as `Rathaus` names something in every town, of which the map may have only one.
+    is_one_word = places[0].kind is EntryKind.PLACE and " " not in places[0].name
+    if is_one_word and places[0].locality.town and not (reading.towns or reading.postcode):
+        doubts = ("the only one of that name on the map",)
     return Match(places[0].point, label(places[0]), doubts)

@@ -122,6 +122,12 @@ class AddressParser:
                     break
         return names or towns, tuple(towns)
 
+    def number_in(self, text: str) -> Reading:
+        """A reading with nothing but the house number of an address whose name is unknown."""
+        plain = _POSTCODE.sub(",", _UNIT.sub(",", folded(text))).strip()
+        found = re.search(_START + NUMBER, plain)
+        return Reading("", found[0], found.start() == 0) if found else Reading("")
+
     def _rank(self, reading: Reading) -> tuple[bool, int, int]:
         is_partial = bool(reading.number or reading.towns)
         return is_partial, self._town_sizes.get(reading.name, 0), -len(reading.name)

@@ -7,7 +7,9 @@ from rapidfuzz import fuzz, process
 
 _LEAST_SIMILARITY = 70  # Out of 100.
 _SHORTEST_PART = 5  # Letters, for a longer name that holds them to be a candidate.
+_HOLDING_SIMILARITY = 85  # What holding a name counts for, as `Pharmacy` is in `Rose Pharmacy`.
 _MOST_SIMILAR = 3
+_MOST_HOLDING = 12
 _REMEMBERED = 20_000
 
 
@@ -28,9 +30,9 @@ class SimilarNames:
         found = process.extract(
             name, self._keys, scorer=fuzz.ratio, limit=_MOST_SIMILAR, score_cutoff=_LEAST_SIMILARITY
         )
-        longer = sorted(self._holding(name), key=len)[:_MOST_SIMILAR]
+        longer = sorted(self._holding(name), key=len)[:_MOST_HOLDING]
         return [(score, key) for key, score, _ in found] + [
-            (_LEAST_SIMILARITY, key) for key in longer
+            (_HOLDING_SIMILARITY, key) for key in longer
         ]
 
     def _holding(self, name: str) -> list[str]:

@@ -305,3 +305,22 @@ def test_a_large_file_is_cut_around_stops_without_reading_its_addresses(tmp_path
     monkeypatch.setattr(Gazetteer, "finder", None)
     cut = villages(tmp_path).load(around=[STOPS, csv("From,To,depart_at\nA,B,08:00")])
     assert any("only the roads around" in note for note in cut.notes)
+
+
+def test_a_faulty_return_stops_a_table_of_addresses_and_does_not_switch_all_returns_off(read):
+    rows = "a,Kirchgasse 7,Parkklinik,08:00,11:00\nb,Kirchgasse 7,Parkklinik,09:30,09:00"
+    with pytest.raises(drt.InputError, match="row 3: return_at is '09:00"):
+        read(f"{HEADER},return_at\n{rows}")
+
+
+def test_a_column_that_marks_a_booking_as_cancelled_is_named_as_ignored(read):
+    day = read(f"{HEADER},Status\nr,Kirchgasse 7,Parkklinik,08:00,abgesagt")
+    assert day.ignored_columns == ("Status",)
+
+
+@pytest.mark.parametrize(
+    ("typed", "offered"), [("Kirchgase 7", "Kirchgasse 7"), ("7 Kirchgase", "7 Kirchgasse")]
+)
+def test_the_candidate_for_a_misspelt_street_keeps_the_house_number(read, typed, offered):
+    with pytest.raises(drt.InputError, match=f"nearest are '{offered}"):
+        read(f"{HEADER}\nr,{typed},Parkklinik,08:00")

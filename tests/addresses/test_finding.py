@@ -100,9 +100,9 @@ def test_a_name_in_two_villages_is_ambiguous_and_each_candidate_can_be_typed(fin
 @pytest.mark.parametrize(
     ("text", "candidate"),
     [
-        ("Mülenweg 5", "Mühlenweg, Westdorf"),
-        ("Oberer Mühlenweg 5, Westdorf", "Mühlenweg, Westdorf"),
-        ("Hauptstrase 2 Ostdorf", "Hauptstraße, Ostdorf"),
+        ("Mülenweg 5", "Mühlenweg 5, Westdorf"),
+        ("Oberer Mühlenweg 5, Westdorf", "Mühlenweg 5, Westdorf"),
+        ("Hauptstrase 2 Ostdorf", "Hauptstraße 2, Ostdorf"),
         ("Mühlenweg 5, Ostdorf", "Mühlenweg 5, Westdorf"),
         ("Mühlenweg 5, Elsewhere", "Mühlenweg 5, Westdorf"),
         ("Klinik", "Klinik am Park, Westdorf"),

@@ -2,6 +2,7 @@
 
 import pytest
 
+from drt.inputs.design import ServiceDesign
 from drt.inputs.faults import Faults
 from drt.inputs.places.registry import StopRegistry
 from drt.inputs.tables.fleet import read_fleet
@@ -22,7 +23,10 @@ def ignored(role, columns):
     table = InputTable(frame, role)
     rules = Rules()
     registry = StopRegistry(None, LINE_STOPS, rules.max_snap_metres, {}, Faults())
-    (read_fleet if role == "fleet" else read_requests)(table, registry, rules, 0)
+    if role == "fleet":
+        read_fleet(table, registry, rules, 0, None)
+    else:
+        read_requests(table, registry, rules, 0, ServiceDesign().apply)
     table.raise_faults()
     return table.ignored_columns()
 

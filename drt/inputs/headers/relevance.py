@@ -58,6 +58,8 @@ _OF_THE_PLAN = _any_of(
 )
 _OF_THE_FLEET = _any_of(_PRICES)
 
+_CANCELLED = _any_of("cancel* storn* abgesagt absage annul* anulad* disdett*")  # In a cell.
+
 _CONTACTS = (
     "*name *names nome nom nombre cognome apellido* *phone* tel telef* mobile handy* telemovel "
     "cellulare movil contact* kontakt* email mail address adresse morada indirizzo direccion"
@@ -102,6 +104,8 @@ def looks_relevant(
     if role == "fleet" and any(map(_OF_THE_FLEET.fullmatch, words)):
         return True
     sample = cells[:SAMPLE_ROWS]
+    if role == "requests" and any(_CANCELLED.fullmatch(text.lower()) for text in cells):
+        return True
     if 2 * sum(map(_is_clock_time, sample)) > len(sample):
         return True
     return any(

@@ -15,7 +15,7 @@ from network.addresses.spelling import name_key
 from network.sources.locate import is_download
 
 _REMEMBERED = 50_000  # Texts, with what they were found as.
-_OTHER_REMEDIES = "add it to places, or give its lat and lon"
+_OTHER_REMEDIES = "add it to places, or put its latitude and longitude in the cell"
 
 
 class Found(NamedTuple):

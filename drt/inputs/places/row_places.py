@@ -87,6 +87,7 @@ class PlaceReader:
         for index, column in list(self._read_positions(read)):
             text = read.addresses[index]
             if text and (needed or not says_nothing(text)):
+                table.relies_on_addresses |= needed
                 self._look_up(read, index, column)
             elif needed:
                 remedy = f"Give {self._stop_column}, {self._address_column}, or its lat and lon."

@@ -43,6 +43,11 @@ wheelchair_seconds = 180
 drive_margin_percent = 10  # every drive is planned this much longer, for delays
 max_work_minutes = 360  # a driver gets a break after at most this long,
 break_minutes = 45  # of this length
+
+[costs]  # in your own currency; the plan is the cheapest at these prices
+fixed_cost = 50  # for each vehicle that is used
+cost_per_km = 0.5
+cost_per_hour = 20  # from leaving the depot to coming back
 """
 
 

@@ -74,6 +74,11 @@ SHEETS = {
     ),
     "fleet": (
         SheetColumn("vehicle_id", "text", 12, "What you call the vehicle. Each needs its own."),
+        SheetColumn(
+            "date", "date", 12,
+            "Leave it blank if this row holds for every day. If a vehicle's hours or driver differ "
+            "from day to day, or it is away on some, give it a row for each day on which it runs.",
+        ),
         SheetColumn("driver", "text", 20, "The driver's name, for the top of the driver's page."),
         SheetColumn("seats", "count", 8, "The seats for passengers, without the driver's."),
         SheetColumn(
@@ -85,7 +90,7 @@ SHEETS = {
         SheetColumn(
             "break_minutes", "number", 15,
             "The length of the driver's break, if it has to be at a set time. Give break_windows "
-            "too.",
+            "too. It is made longer if the limit on working hours in scenario.toml needs that.",
         ),
         SheetColumn(
             "break_windows", "text", 16, "When that break may start, such as 11:30-13:30."

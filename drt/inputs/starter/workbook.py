@@ -1,5 +1,6 @@
 """Writing the starter workbook, with its help and its drop-down lists."""
 
+import textwrap
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -13,6 +14,9 @@ Row = Mapping[str, object]  # Cells by the name of their column.
 _LAST_ROW = 5000  # How far down the help and the lists reach.
 _NUMBER_FORMATS = {"date": "yyyy-mm-dd", "time": "hh:mm", "degrees": "0.00000"}
 _NUMBER_FORMATS |= dict.fromkeys(("text", "place", "vehicle"), "@")  # A phone keeps its first 0.
+_CELL_STYLE = {"align": "left", "valign": "top", "text_wrap": True}
+_HELP_WIDTH = 90  # Letters.
+_LINE_POINTS = 15
 _HEADER_STYLE = {"bold": True, "bg_color": "#dde6f0", "bottom": 1}
 
 # What a spreadsheet accepts in each kind of column. An address need not be on its list.
@@ -39,15 +43,24 @@ def write_workbook(path: Path, rows: Mapping[str, Sequence[Row]]) -> None:
         _write_help(workbook)
 
 
+def _add_sheet(workbook: Any, title: str) -> Any:
+    """A sheet whose header stays in sight, and which prints one page wide."""
+    sheet = workbook.add_worksheet(title)
+    sheet.freeze_panes(1, 1)
+    sheet.set_landscape()
+    sheet.fit_to_pages(1, 0)
+    sheet.repeat_rows(0)
+    return sheet
+
+
 def _write_table(
     workbook: Any, title: str, columns: Sequence[SheetColumn], rows: Sequence[Row]
 ) -> None:
-    sheet = workbook.add_worksheet(title)
-    sheet.freeze_panes(1, 1)
+    sheet = _add_sheet(workbook, title)
     header_style = workbook.add_format(_HEADER_STYLE)
     for number, column in enumerate(columns):
         number_format = _NUMBER_FORMATS.get(column.content, "General")
-        style = workbook.add_format({"num_format": number_format, "align": "left"})
+        style = workbook.add_format({"num_format": number_format, **_CELL_STYLE})
         sheet.set_column(number, number, column.width, style)
         sheet.write(0, number, column.name, header_style)
         sheet.write_column(1, number, [row.get(column.name) for row in rows], style)
@@ -59,11 +72,12 @@ def _write_table(
 
 def _write_help(workbook: Any) -> None:
     """List the help on every column, for spreadsheets that do not show it beside the cell."""
-    sheet = workbook.add_worksheet("help")
-    wrapped = workbook.add_format({"text_wrap": True, "valign": "top"})
-    for number, width in enumerate((10, 22, 90)):
+    sheet = _add_sheet(workbook, "help")
+    wrapped = workbook.add_format(_CELL_STYLE)
+    for number, width in enumerate((10, 22, _HELP_WIDTH)):
         sheet.set_column(number, number, width, wrapped)
     sheet.write_row(0, 0, ("sheet", "column", "what to write"), workbook.add_format(_HEADER_STYLE))
     lines = [(title, one.name, one.help) for title, columns in SHEETS.items() for one in columns]
     for number, line in enumerate(lines, 1):
         sheet.write_row(number, 0, line)
+        sheet.set_row(number, _LINE_POINTS * len(textwrap.wrap(line[-1], _HELP_WIDTH)))

@@ -24,6 +24,7 @@ class TrackedColumns(Findings):
 
     Attributes:
         headers: Each column's header as it was typed, by its key.
+        relies_on_addresses: Whether a row gives a place that it needs by its address alone.
     """
 
     headers: dict[str, str]
@@ -33,6 +34,7 @@ class TrackedColumns(Findings):
         self, name: str, row_numbers: list[int], notes: list[str], matcher: HeaderMatcher
     ) -> None:
         super().__init__(name, row_numbers, notes)
+        self.relies_on_addresses = False
         self._matcher = matcher
         self._used: set[str] = set()
         self._passed_on = {"date", "synthetic"}  # These are known, and yet are extras.

@@ -1,8 +1,9 @@
 """Reading the columns of service rules, such as `priority`, `skills` and `load_luggage`.
 
 A table may have a column of its own under such a name, as with the priorities `1` and `VIP`. So one
-with a cell that does not fit the rule is disregarded as a whole, with a note. Only if the user has
-mapped the column to the rule is such a cell a fault. All of them come back in the outputs.
+with a cell that does not fit the rule is disregarded as a whole, with a note: such a table ran with
+version 0.1.0. The cell is a fault if the user has mapped the column to the rule, or if the table
+relies on addresses, which that version could not read. All these columns come back in the outputs.
 """
 
 import math
@@ -37,7 +38,8 @@ def read_rule(
 
 def takes_effect(table: InputTable, column: str) -> bool:
     """Whether a rule's column acts. If it has faults so far, it is disregarded in their place."""
-    if not table.is_mapped(column) and (fault := table.withdraw_faults(column)):
+    is_strict = table.is_mapped(column) or table.relies_on_addresses
+    if not is_strict and (fault := table.withdraw_faults(column)):
         table.disregard(column, fault)
     return not table.is_disregarded(column)
 
