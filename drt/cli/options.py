@@ -20,6 +20,10 @@ Scenario = Annotated[
     Path | None, typer.Argument(help="A TOML file of these settings; flags override it.")
 ]
 Roads = Annotated[str | None, ROADS]
+Matrix = Annotated[
+    list[str] | None,
+    option("In place of roads, your own times between stops; again for distances.", "F", "Inputs"),
+]
 Traffic = Annotated[
     str | None, option("A traffic file, weekday (the default), rural or none.", "T", "Inputs")
 ]

@@ -51,9 +51,10 @@ def save_and_print(timetable: "Timetable", out: Path, settings: "Scenario", comm
     notes = (*timetable.notes, *settings.notes_on_unused_keys(command))
     plan = Plan(replace(timetable, notes=notes))
     plan.save(out, formats=settings.format, anonymous=settings.anonymous)
-    hint = f" Open {out / 'report.html'} for the map and the sheets." if timetable.on_roads else ""
+    has_report = not timetable.is_benchmark
+    hint = f" Open {out / 'report.html'} for the map and the sheets." if has_report else ""
     typer.echo(f"{plan}\nSaved in  {out}.{hint}")
-    if settings.anonymous and timetable.on_roads:
+    if settings.anonymous and has_report:
         typer.echo(_ANONYMOUS_WARNING)
 
 

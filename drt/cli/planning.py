@@ -12,6 +12,7 @@ from drt.cli.output import output_folder, save_and_print
 def plan(
     scenario: options.Scenario = None,
     roads: options.Roads = None,
+    matrix: options.Matrix = None,
     requests: options.Requests = None,
     fleet: options.Fleet = None,
     stops: options.Stops = None,

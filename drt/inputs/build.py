@@ -1,4 +1,4 @@
-"""Building a problem from a road network and the tables of a day."""
+"""Building a problem from a road network, or a matrix in its place, and the tables of a day."""
 
 import datetime as dt
 from collections.abc import Mapping
@@ -9,12 +9,16 @@ from drt.inputs.departures import ENGINE_BYTES_PER_PAIR, departures_for_planning
 from drt.inputs.design import Feeds
 from drt.inputs.direct_drives import with_direct_drives
 from drt.inputs.formats.sources import Source
-from drt.inputs.reading import Inputs, read_inputs
+from drt.inputs.matrices.problem import problem_on_matrix
+from drt.inputs.matrices.sources import MatrixSource, read_matrix
+from drt.inputs.reading import DayTables, Inputs, read_inputs
+from drt.inputs.tables.columns import parse_column_mapping
 from drt.model.entities import Stop
 from drt.model.options import require_a
 from drt.model.problem import Problem, ProblemWithoutMatrix
 from drt.model.settings import Costs, Rules
 from drt.model.stop_graph import StopGraph
+from drt_base.errors import InputError
 from network.index.travel_index import PlaceLabels
 from network.roads import RoadNetwork
 from network.search.all_pairs import compute_matrix
@@ -23,8 +27,9 @@ from network.search.paths import Router
 
 
 def build_problem(
-    roads: RoadNetwork,
+    roads: RoadNetwork | None = None,
     *,
+    matrix: MatrixSource | None = None,
     requests: Source,
     fleet: Source,
     stops: Source | None = None,
@@ -43,6 +48,9 @@ def build_problem(
 
     Args:
         roads: The road network with its traffic, from `load_roads`.
+        matrix: In place of `roads`, your own times between the `stops`: the result of
+            `travel_matrix`, a file that it saved, or a square or long table as a file or a
+            DataFrame. A list gives one table of times and one of distances.
         requests: The table of requests, as a file or a DataFrame.
         fleet: The table of vehicles, as a file or a DataFrame.
         stops: The table of stops, as a file or a DataFrame; or a GTFS feed; or `"osm"` for the bus
@@ -59,34 +67,40 @@ def build_problem(
         date: The day to plan, if the tables span several. By default the date in the tables, or
             else today.
         timezone: The time zone of the clock times, such as `"Europe/Lisbon"`. By default, the one
-            in which the roads lie.
+            in which the roads lie, or the stops of a matrix.
         skip_invalid: Whether faulty requests are listed as unserved, instead of refused.
         threads: How many threads compute the travel times. By default, one for each core.
 
     Raises:
         InputError: If an input is faulty, with its file, rows and remedies.
     """
-    require_a(RoadNetwork, "roads", roads)
     require_a(Rules, "rules", rules, optional=True)
     require_a(Costs, "costs", costs, optional=True)
     rules = rules or Rules()
-    inputs = read_inputs(
-        roads,
-        rules,
+    costs = costs or Costs()
+    tables = DayTables(
         requests=requests,
         fleet=fleet,
         stops=stops,
         places=places,
         service=service,
         transit=transit,
-        columns=columns,
+        columns=columns or {},
         date=date,
         timezone=timezone,
         skip_invalid=skip_invalid,
     )
-    return with_travel_times(
-        problem_without_matrix(roads, inputs, rules, costs or Costs(), threads), threads
-    )
+    if (roads is None) == (matrix is None):
+        raise InputError("Give either roads, from drt.load_roads(), or matrix= in their place.")
+    if matrix is not None:
+        given = read_matrix(matrix, parse_column_mapping(tables.columns))
+        return problem_on_matrix(given, tables, rules, costs)
+    if hasattr(roads, "origin_ids"):
+        raise InputError("roads is a TravelMatrix. Give it as matrix=, and leave roads out.")
+    require_a(RoadNetwork, "roads", roads)
+    assert roads
+    inputs = read_inputs(roads, rules, **tables._asdict())
+    return with_travel_times(problem_without_matrix(roads, inputs, rules, costs, threads), threads)
 
 
 def problem_without_matrix(

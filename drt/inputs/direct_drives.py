@@ -5,12 +5,13 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from drt.model.entities import Request, regrouped
+from drt.model.matrix_drives import MatrixDrives
 from drt.model.settings import Rules
-from network.search.paths import Router
+from network.search.paths import RoadPath, Router, Trip
 
 
 def with_direct_drives(
-    router: Router, requests: Sequence[Request], rules: Rules, threads: int | None
+    router: Router | MatrixDrives, requests: Sequence[Request], rules: Rules, threads: int | None
 ) -> tuple[Request, ...]:
     """Give each request, and each of its alternatives, its direct drive and its ride limit."""
     options = [option for request in requests for option in request.options]
@@ -19,13 +20,9 @@ def with_direct_drives(
 
 
 def _with_own_drives(
-    router: Router, requests: Sequence[Request], rules: Rules, threads: int | None
+    router: Router | MatrixDrives, requests: Sequence[Request], rules: Rules, threads: int | None
 ) -> tuple[Request, ...]:
-    """Give each request the direct drive between its own stops, and its limit in whole seconds.
-
-    A wait for a road to open is no part of the direct drive, or it would lengthen the limit.
-    Nor is any margin on the router's roads.
-    """
+    """Give each request the direct drive between its own stops, and its limit in whole seconds."""
     trips = []
     arrival_only = []
     for index, request in enumerate(requests):
@@ -37,20 +34,16 @@ def _with_own_drives(
         elif request.wanted_pickup is None:
             departure = pickup_closes
         trips.append((request.origin, request.destination, departure))
-    paths = router.paths(trips, threads=threads)
+    drives = _drives(router, trips, threads)
     # A request that names only its arrival leaves about one direct drive before that.
-    seconds = [
-        router.driving_seconds(path, trip[2]) for path, trip in zip(paths, trips, strict=True)
-    ]
-    earlier = [(*trips[index][:2], trips[index][2] - seconds[index]) for index in arrival_only]
-    earlier_paths = router.paths(earlier, threads=threads)
-    for index, path, trip in zip(arrival_only, earlier_paths, earlier, strict=True):
-        paths[index] = path
-        seconds[index] = router.driving_seconds(path, trip[2])
+    earlier = [(*trips[index][:2], trips[index][2] - drives[index][1]) for index in arrival_only]
+    for index, drive in zip(arrival_only, _drives(router, earlier, threads), strict=True):
+        drives[index] = drive
 
     complete = []
-    for request, path, planned in zip(requests, paths, seconds, strict=True):
-        driving = planned / (1 + router.roads.margin)
+    margin = router.margin if isinstance(router, MatrixDrives) else router.roads.margin
+    for request, (path, planned) in zip(requests, drives, strict=True):
+        driving = planned / (1 + margin)  # A margin on drives does not lengthen the limit.
         limit = request.max_ride_seconds
         if limit == math.inf:
             limit = rules.ride_factor * math.ceil(driving - 0.005) + 60 * rules.ride_extra_minutes
@@ -63,3 +56,13 @@ def _with_own_drives(
             )
         )
     return tuple(complete)
+
+
+def _drives(
+    router: Router | MatrixDrives, trips: Sequence[Trip], threads: int | None
+) -> list[tuple[RoadPath, float]]:
+    """Each trip's path, and its seconds without any wait for a road to open."""
+    if isinstance(router, MatrixDrives):
+        return [(path, path.seconds) for path in router.paths_in_turn(trips)]
+    paths = zip(router.paths(trips, threads=threads), trips, strict=True)
+    return [(path, router.driving_seconds(path, trip[2])) for path, trip in paths]

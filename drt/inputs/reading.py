@@ -15,6 +15,8 @@ from drt.inputs.formats.grid import Grid
 from drt.inputs.formats.sources import Source, short_name
 from drt.inputs.garbage import without_garbage_collection
 from drt.inputs.headers.synonyms import normalised_header
+from drt.inputs.matrices.sources import UserMatrix
+from drt.inputs.matrices.stops import MatrixStopRegistry
 from drt.inputs.places.registry import StopRegistry
 from drt.inputs.row_ids import number_rows
 from drt.inputs.tables.columns import parse_column_mapping
@@ -32,6 +34,8 @@ from drt.model.times import ServiceDay
 from drt_base.errors import InputError
 from drt_base.progress import progress_bar
 from network.roads import RoadNetwork
+
+_NAMED_TABLES = "stops", "places", "service", "requests", "fleet"
 
 
 class DayTables(NamedTuple):
@@ -117,38 +121,47 @@ def read_inputs(
     with progress_bar("Reading the tables"):
         inputs = read_day(roads, rules, tables, faults)
     faults.raise_faults()
-    files: dict[str, Source | None] = {
-        "roads": roads.extract.name,
-        "traffic": roads.traffic_name,
-        "stops": stops,
-        "places": places,
-        "service": service,
-        "requests": requests,
-        "fleet": fleet,
-        "vehicle": roads.vehicle.name,
-    }
-    sources = {role: short_name(one) for role, one in files.items() if one is not None}
-    if feeds := feed_paths(transit):
-        sources["transit"] = ", ".join(map(short_name, feeds))
+    sources = {"roads": roads.extract.name, "traffic": roads.traffic_name}
+    sources = {role: short_name(name) for role, name in sources.items()} | source_names(tables)
+    sources["vehicle"] = roads.vehicle.name
     return inputs._replace(sources=sources | inputs.sources)
 
 
+def source_names(tables: DayTables) -> dict[str, str]:
+    """The short name of each table that is given, by its role."""
+    files = {role: getattr(tables, role) for role in _NAMED_TABLES}
+    names = {role: short_name(one) for role, one in files.items() if one is not None}
+    if feeds := feed_paths(tables.transit):
+        names["transit"] = ", ".join(map(short_name, feeds))
+    return names
+
+
 @without_garbage_collection()
-def read_day(roads: RoadNetwork | None, rules: Rules, tables: DayTables, faults: Faults) -> Inputs:
+def read_day(
+    travel: RoadNetwork | UserMatrix | None, rules: Rules, tables: DayTables, faults: Faults
+) -> Inputs:
     """Read as much of a day as can be read, and add whatever is wrong with it to `faults`.
 
-    The result is of use only if no fault is found. Without roads, no distance from them is checked.
+    The result is of use only if no fault is found. `travel` is the roads, or the matrix in their
+    place; or None if they are faulty, and then no distance from them is checked.
     """
+    roads = travel if isinstance(travel, RoadNetwork) else None
     user_headers = parse_column_mapping(tables.columns)
     given_date = None
-    zone = parse_zone(roads.timezone if roads else "UTC")
+    zone = None
     with faults.gathering():
         given_date = None if tables.date is None else parse_date(tables.date)
     with faults.gathering():
-        zone = parse_zone(tables.timezone or zone.key)
+        zone = parse_zone(tables.timezone) if tables.timezone else None
     request_table = _open_table(tables.requests, "requests", user_headers, faults)
     stop_headers = _headers_for_stops(user_headers, tables, request_table)
-    registry = StopRegistry(roads, tables.stops, rules.max_snap_metres, stop_headers, faults)
+    registry: StopRegistry
+    if isinstance(travel, UserMatrix):
+        registry = MatrixStopRegistry(travel, tables.stops, stop_headers, faults)
+        zone = zone or parse_zone(registry.timezone)
+    else:
+        registry = StopRegistry(roads, tables.stops, rules.max_snap_metres, stop_headers, faults)
+        zone = zone or parse_zone(roads.timezone if roads else "UTC")
     registry.add_places(tables.places, user_headers, faults)
     fleet_table = _open_table(tables.fleet, "fleet", user_headers, faults)
     has_date_column = request_table.has("date") or fleet_table.has("date")
@@ -175,7 +188,7 @@ def read_day(roads: RoadNetwork | None, rules: Rules, tables: DayTables, faults:
     request_dates.convert(day, day_start, booking_column="booked_at")
     shift_dates.convert(day, day_start)
     design = ServiceDesign()
-    if roads and tables.service is not None:
+    if travel and tables.service is not None:
         from drt.inputs.service.offer import read_service
 
         with faults.gathering():

@@ -4,6 +4,7 @@ import datetime as dt
 import os
 import tomllib
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from itertools import product
 from pathlib import Path
 from typing import Any, Literal, cast
@@ -18,19 +19,22 @@ from drt.inputs.design import feed_paths
 from drt.inputs.faults import Faults
 from drt.inputs.formats.sources import Source, with_headers
 from drt.inputs.formats.text import read_text
+from drt.inputs.matrices.limits import needing_roads
+from drt.inputs.matrices.problem import problem_on_matrix
+from drt.inputs.matrices.sources import UserMatrix, read_matrix
 from drt.inputs.places.registry import FROM_OSM, StopRegistry, is_osm
 from drt.inputs.reading import DayTables, read_day, read_inputs
 from drt.inputs.roads import roads_around
 from drt.inputs.tables.columns import parse_column_flags, parse_column_mapping
 from drt.inputs.tables.table import InputTable
 from drt.inputs.tables.traffic import BUILT_IN_TRAFFIC, load_gathering_faults
-from drt.model.problem import Problem, ProblemWithoutMatrix
+from drt.model.problem import NO_LIVE_DAY_ON_MATRIX, Problem, ProblemWithoutMatrix
 from drt.model.settings import Costs, Objective, Policy, Reoptimise, Rules, Settings
-from drt_base.errors import InputError, prefix_errors
+from drt_base.errors import InputError, prefix_errors, refuse
 from network.roads import RoadNetwork
 from network.sources.locate import is_place_name
 
-DAY_ROLES = "requests", "fleet", "stops", "places", "traffic"
+DAY_ROLES = "requests", "fleet", "stops", "places", "traffic", "matrix"
 
 _PATH_KEYS = {
     "roads",
@@ -46,7 +50,9 @@ _PATH_KEYS = {
     "out",
 }
 _BUILT_IN = {*product(("traffic", "actual_traffic"), BUILT_IN_TRAFFIC), ("stops", FROM_OSM)}
-_LIMIT_KEYS = {"time_limit", "iterations"}
+# A change to one key of such a set replaces them all.
+_ALTERNATIVE_KEYS = {"time_limit", "iterations"}, {"roads", "matrix"}
+_KEYS_OF_ROADS = "traffic", "vehicle", "driving_side"
 _UNUSED_KEYS = {
     "plan": "reoptimise policy actual_traffic delays",
     "simulate": "parameters patience warm_start keep",
@@ -59,6 +65,7 @@ class Scenario(Settings):
     """The keys of a scenario file, which the flags of the commands share."""
 
     roads: str | None = None
+    matrix: list[str] = Field(default_factory=list)
     requests: str | None = None
     demand: Demand | None = None
     fleet: str | None = None
@@ -100,11 +107,16 @@ class Scenario(Settings):
             raise ValueError("give them in a table for their solver, such as [parameters.grasp].")
         return tables
 
+    @field_validator("matrix", mode="before")
+    @classmethod
+    def _one_or_more(cls, files: Any) -> Any:
+        return [files] if isinstance(files, str) else files
+
     @property
     def files(self) -> list[str]:
         """The paths of the input files, which no output may overwrite."""
         named = [getattr(self, key) for key in sorted(_PATH_KEYS - {"warm_start", "keep", "out"})]
-        named += self.transit
+        named += self.transit + self.matrix
         named += [getattr(self.demand, key, None) for key in DEMAND_PATH_KEYS]
         return [one for one in named if isinstance(one, str)]
 
@@ -144,6 +156,8 @@ class Scenario(Settings):
         Raises:
             InputError: If the roads or the traffic are faulty; then with the tables' faults too.
         """
+        if self.matrix:
+            raise InputError(NO_LIVE_DAY_ON_MATRIX)
         user_headers = parse_column_mapping(self.columns)
         files = {"stops": self.stops, "requests": self.requests, "fleet": self.fleet}
         files["places"] = self.places
@@ -158,19 +172,7 @@ class Scenario(Settings):
         faults = Faults()
         roads = load_gathering_faults(load, with_headers(self.traffic, user_headers), faults)
         if faults:
-            tables = DayTables(
-                requests=self.requests,
-                fleet=self.fleet,
-                stops=self.stops,
-                places=self.places,
-                service=self.service,
-                transit=self.transit,
-                columns=self.columns,
-                date=self.date,
-                timezone=self.timezone,
-                skip_invalid=self.skip_invalid,
-            )
-            read_day(roads, self.rules, tables, faults)
+            read_day(roads, self.rules, self._tables(), faults)
         faults.raise_faults()
         assert roads
         return roads
@@ -193,11 +195,9 @@ class Scenario(Settings):
         Raises:
             InputError: If an input is missing or faulty.
         """
-        faults = Faults()
-        for key in ("roads", "fleet") if self.demand else ("roads", "requests", "fleet"):
-            with faults.gathering():
-                self.required(key)
-        faults.raise_faults()
+        if self.matrix:
+            raise InputError(NO_LIVE_DAY_ON_MATRIX)
+        self._require_all("roads", *(() if self.demand else ("requests",)), "fleet")
         requests = self.requests
         roads = roads or self.road_network()
         table: Source
@@ -208,28 +208,46 @@ class Scenario(Settings):
             table, notes = self.generate_requests(roads)
         if requests and self.demand:
             notes.append("A file of requests is given, so [demand] has no effect.")
-        inputs = read_inputs(
-            roads,
-            self.rules,
-            requests=table,
-            fleet=self.required("fleet"),
-            stops=self.stops,
-            places=self.places,
-            service=self.service,
-            transit=self.transit,
-            columns=self.columns,
-            date=self.date,
-            timezone=self.timezone,
-            skip_invalid=self.skip_invalid,
-        )
+        inputs = read_inputs(roads, self.rules, **self._tables()._replace(requests=table)._asdict())
         inputs.notes.extend(notes)
         if not requests:
             inputs.sources["requests"] = "generated"
         return problem_without_matrix(roads, inputs, self.rules, self.costs, self.threads)
 
     def problem(self) -> Problem:
-        """Read the inputs, and compute the travel times."""
+        """Read the inputs, and compute the travel times or take them from the matrix."""
+        if self.matrix:
+            return self.problem_on_matrix(self.user_matrix())
         return with_travel_times(self.problem_without_matrix(), self.threads)
+
+    def user_matrix(self) -> UserMatrix:
+        """Read the matrix that takes the place of the roads. A faulty one is an `InputError`."""
+        return read_matrix(self.matrix, parse_column_mapping(self.columns))
+
+    def problem_on_matrix(self, matrix: UserMatrix) -> Problem:
+        """Read the tables, and take their drives from the scenario's `user_matrix`.
+
+        Raises:
+            InputError: If an input is missing or faulty, or a setting needs roads.
+        """
+        if self.roads:
+            raise InputError("Both roads and matrix are given. Keep one of the two.")
+        refuse(needing_roads({"[demand]": self.demand and not self.requests}))
+        self._require_all("requests", "fleet")
+        problem = problem_on_matrix(matrix, self._tables(), self.rules, self.costs)
+        idle = [key for key in (*_KEYS_OF_ROADS, "demand") if key in self.model_fields_set]
+        note = f"With a matrix in place of roads, these settings have no effect: {', '.join(idle)}."
+        return replace(problem, notes=(*problem.notes, note)) if idle else problem
+
+    def _require_all(self, *keys: str) -> None:
+        faults = Faults()
+        for key in keys:
+            with faults.gathering():
+                self.required(key)
+        faults.raise_faults()
+
+    def _tables(self) -> DayTables:
+        return DayTables(**{key: getattr(self, key) for key in DayTables._fields})
 
 
 def read_scenario(
@@ -270,9 +288,10 @@ def read_toml(path: Path) -> dict[str, Any]:
 def merge_settings(settings: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
     """A copy of `settings` with `changes` applied.
 
-    Nested tables merge key by key. A change to `time_limit` or `iterations` drops both old limits.
+    Nested tables merge key by key. A change to `time_limit` or `iterations` drops both old limits,
+    and a change to `roads` or `matrix` drops both of those.
     """
-    dropped = _LIMIT_KEYS if _LIMIT_KEYS & changes.keys() else ()
+    dropped = {key for keys in _ALTERNATIVE_KEYS if keys & changes.keys() for key in keys}
     merged = {key: value for key, value in settings.items() if key not in dropped}
     for key, value in changes.items():
         tables = isinstance(value, Mapping) and isinstance(merged.get(key), Mapping)
@@ -299,12 +318,21 @@ def resolve_paths(settings: Mapping[str, Any], folder: Path) -> dict[str, Any]:
             found[key] = str(folder / value)
     if feeds := found.get("transit"):
         found["transit"] = [str(folder / feed) for feed in feed_paths(feeds)]
+    if "matrix" in found:
+        found["matrix"] = _matrix_paths(found["matrix"], folder)
     for key, value in found.items():
         if isinstance(value, Settings):  # As a table, it can be merged with others.
             found[key] = value.model_dump(exclude_unset=True)
     if isinstance(found.get("demand"), Mapping):
         found["demand"] = resolve_paths(found["demand"], folder)
     return found
+
+
+def _matrix_paths(given: Any, folder: Path) -> list[str]:
+    files = given if isinstance(given, list | tuple) else [given]
+    if not all(isinstance(file, str | os.PathLike) for file in files):
+        raise InputError("matrix must be the path of a file, or a list of those. Save it as one.")
+    return [str(folder / file) for file in files]
 
 
 def _is_path(key: str, text: str, folder: Path) -> bool:

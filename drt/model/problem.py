@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 from drt.model.entities import Request, SetAside, Stop, Vehicle
+from drt.model.matrix_drives import MatrixDrives
 from drt.model.service_area import ServiceArea
 from drt.model.settings import Costs, Rules
 from drt.model.stop_graph import StopGraph
@@ -12,6 +13,11 @@ from drt.model.times import ServiceDay, Window, Windows, overlap
 from drt_base.errors import InputError
 from network.notebook_html import summary_html
 from network.search.paths import Router
+
+NO_LIVE_DAY_ON_MATRIX = (
+    "The dispatcher follows its vehicles along the roads, and a matrix has none. Give roads in "
+    "place of the matrix, or plan the day in advance."
+)
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -32,7 +38,13 @@ class ProblemWithoutMatrix:
     service: ServiceArea | None = None
     fewest_vehicles = False
     sums_priorities = False
+    is_benchmark = False
     minute = 60.0
+
+    @property
+    def drives(self) -> Router:
+        """What gives the exact drive of a trip, as in a `Problem`."""
+        return self.router
 
 
 @dataclass(frozen=True, repr=False)
@@ -96,9 +108,22 @@ class Problem:
         return self.graph.router
 
     @property
+    def drives(self) -> Router | MatrixDrives | None:
+        """What gives the exact drive of a trip: the roads, or else the user's own matrix.
+
+        None in a benchmark file, whose `travel_times` are exact as they stand.
+        """
+        return self.graph.router or self.graph.matrix_drives
+
+    @property
+    def is_benchmark(self) -> bool:
+        """Whether it is a benchmark or VROOM file, whose units and objective are its own."""
+        return self.drives is None
+
+    @property
     def kilometre(self) -> float:
         """A kilometre in this problem's units. In a benchmark file it is 1."""
-        return 1000.0 if self.graph.router else 1.0
+        return 1.0 if self.is_benchmark else 1000.0
 
     def with_requests(self, requests: Sequence[Request]) -> "Problem":
         """The same day with other requests, which are between its stops."""
@@ -106,6 +131,8 @@ class Problem:
 
     def without_matrix(self) -> ProblemWithoutMatrix:
         """This problem without its matrix. One without roads raises an `InputError`."""
+        if self.graph.matrix_drives:
+            raise InputError(NO_LIVE_DAY_ON_MATRIX)
         if not (self.router and self.day):
             raise InputError("A benchmark file has no roads to drive on. Use build_problem.")
         return ProblemWithoutMatrix(

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from drt.model.entities import Request, Stop
+from drt.model.matrix_drives import MatrixDrives
 from drt_base.arrays import Floats
 from drt_base.memory import require_memory
 from network.index.travel_index import PlaceLabels
@@ -35,6 +36,8 @@ class StopGraph:
         router: Finds either arc's path on the roads. None where there are no roads.
         given_distances: The distances of a VROOM file, by pair of stops. They are only reported;
             the matrix's metres are then the costs of travel.
+        matrix_drives: The user's own matrix, if that takes the place of the roads. `travel_times`
+            is made from it.
     """
 
     stops: tuple[Stop, ...]
@@ -42,6 +45,7 @@ class StopGraph:
     travel_times: Matrix | PlaceLabels
     router: Router | None = None
     given_distances: Floats | None = field(default=None, compare=False)
+    matrix_drives: MatrixDrives | None = None
 
     @cached_property
     def matrix(self) -> Matrix:
@@ -67,7 +71,7 @@ class StopGraph:
         Nodes have `x` (longitude), `y`, `name`, `open`, and `pickup_windows` and `dropoff_windows`
         as lists of (request id, opens, closes). Arcs with the key `fastest` have arrays `seconds`
         and `metres`, for the graph's `departures`. Those with the key `shortest` have `metres` and
-        `free_flow_seconds`. Times are seconds of the day.
+        `free_flow_seconds`. Times are seconds of the day. Only roads have shortest arcs.
 
         Raises:
             InputError: If the graph cannot fit in memory.

@@ -13,6 +13,7 @@ from pydantic_core import core_schema
 
 from drt.model.changes import Change
 from drt.model.entities import Request, SetAside, Stop, Vehicle
+from drt.model.matrix_drives import MatrixDrives
 from drt.model.service_area import ServiceArea
 from drt.model.settings import Costs, Rules
 from drt.model.times import ServiceDay, Window
@@ -127,6 +128,13 @@ class Leg:
         object.__setattr__(self, "shape", packed_integers(self.shape))
 
 
+def matrix_leg(drives: MatrixDrives, origin: int, destination: int, departure: float) -> Leg:
+    """The leg between two stops as the user's matrix gives it, drawn as a straight line."""
+    path = drives.path(origin, destination, departure)
+    shape = to_shape(drives.points[[origin, destination]])
+    return Leg(metres=round(path.metres, 1), seconds=(path.seconds,), shape=shape)
+
+
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Route:
     """A vehicle's day.
@@ -183,6 +191,7 @@ class Timetable:
         minute: A minute in its units of time. For most benchmark files it is 1.
         sources: The name of each input, such as `roads`.
         road_graph: The roads between the stops, packed, for checking a plan that was edited.
+        matrix_drives: The user's own matrix among the stops, if that takes the place of the roads.
         promises: The pickup window promised to each accepted request. None if planned in advance.
         driven: Whether it is a plan made in advance, as it went in other traffic.
         changes: How it differs from the plan that it keeps. None if it keeps none.
@@ -208,6 +217,7 @@ class Timetable:
     minute: float = 60
     sources: dict[str, str] = field(default_factory=dict)
     road_graph: str = ""
+    matrix_drives: MatrixDrives | None = None
     promises: dict[int, Window] | None = None
     driven: bool = False
     changes: tuple[Change, ...] | None = None
@@ -236,13 +246,18 @@ class Timetable:
 
     @cached_property
     def on_roads(self) -> bool:
-        """False for a benchmark problem, whose coordinates and units are its own."""
+        """Whether its legs follow roads. On a matrix and in a benchmark file they are straight."""
         return all(stop.road_point for stop in self.stops)
+
+    @property
+    def is_benchmark(self) -> bool:
+        """Whether it answers a benchmark or VROOM file, whose coordinates and units are its own."""
+        return not (self.on_roads or self.matrix_drives)
 
     @property
     def kilometre(self) -> float:
         """A kilometre in its units of distance. For a benchmark file it is 1."""
-        return 1000.0 if self.on_roads else 1.0
+        return 1.0 if self.is_benchmark else 1000.0
 
     @property
     def synthetic(self) -> bool:

@@ -9,7 +9,7 @@ from drt.model.options import require_delays
 from drt.online.simulation.replay import DaySimulation
 from drt.planning.search import Search
 from drt.results.saved.plan_file import read_plan
-from drt.studies.input_cache import ActualTraffic, DayInputs, InputCache
+from drt.studies.input_cache import ActualTraffic, DayInputs, DayOnMatrix, InputCache
 from drt.studies.run_settings import RunSettings
 from drt_base.cluster import installed_release
 from drt_base.errors import InputError
@@ -32,7 +32,7 @@ class Job:
 
     key: str
     settings: RunSettings
-    day: DayInputs
+    day: DayInputs | DayOnMatrix
     method: Search | DaySimulation
     actual_traffic: ActualTraffic | None
     release: str = field(default_factory=installed_release)
@@ -71,7 +71,7 @@ def _search(settings: RunSettings) -> Search:
     )
 
 
-def _simulation(settings: RunSettings, day: DayInputs) -> DaySimulation:
+def _simulation(settings: RunSettings, day: DayInputs | DayOnMatrix) -> DaySimulation:
     iterations = settings.iterations
     if settings.shares_iterations and iterations:
         iterations = math.ceil(iterations / (len(day.problem_fields["requests"]) or 1))

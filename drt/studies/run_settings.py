@@ -19,7 +19,7 @@ from network.sources.locate import layer_files
 ROAD_KEYS = {"roads", "traffic", "vehicle", "driving_side"}
 _INPUT_KEYS = ROAD_KEYS | {
     "requests", "demand", "cut", "fleet", "stops", "places", "rules", "columns", "date",
-    "timezone", "skip_invalid", "service", "transit",
+    "timezone", "skip_invalid", "service", "transit", "matrix",
 }  # fmt: skip
 # By mode, the keys that cannot change the result of a run.
 _NO_EFFECT = {

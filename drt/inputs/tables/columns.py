@@ -32,6 +32,8 @@ COLUMNS = {
     "weights": f"weight stop_id lat lon origin_stop destination_stop {_ENDS} origin_zone "
     "destination_zone",
     "zones": "zone_id lat lon",
+    "matrix": "matrix_from matrix_to matrix_departure matrix_seconds matrix_minutes matrix_hours "
+    "matrix_metres matrix_km matrix_miles",
     "points": f"lat lon {_ENDS} depot_lat depot_lon end_lat end_lon {DETAIL_COLUMNS['points']}",
     "visits": "vehicle_id sequence stop_id arrival start departure boarding alighting load "
     "boarding_ids alighting_ids kind",

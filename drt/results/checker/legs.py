@@ -1,4 +1,4 @@
-"""Driving each leg of a route again through the traffic."""
+"""Driving each leg of a route again through the traffic, or by the user's matrix."""
 
 import math
 from bisect import bisect_right
@@ -6,13 +6,17 @@ from collections.abc import Iterator, Mapping
 from itertools import pairwise
 from typing import NamedTuple
 
-from drt.model.timetable import Curve, Leg, Route, Timetable
+import numpy as np
+
+from drt.model.matrix_drives import MatrixDrives
+from drt.model.timetable import Curve, Leg, Route, Timetable, Visit
 from drt.results.checker.tolerance import TOLERANCE
 
 _ROAD_TOLERANCE = 0.02  # Seconds of rounding in the stored stretches of road.
 _DAY = 86_400
 _FASTEST = 120  # Metres a second; more than any road is allowed.
 _FAR_APART = 0.005  # Degrees, a few hundred metres.
+_SAME_METRES = 0.1
 _SAME_SPOT = 3e-5  # Degrees, about three metres.
 
 
@@ -38,12 +42,17 @@ def check_legs(
         start = route.visits[number - 1]
         end = route.visits[number]
         time = start.departure
-        if plan.curves:
+        if plan.matrix_drives:
+            time, metres = _by_matrix(plan.matrix_drives, start, end)
+            if abs(leg.metres - metres) > _SAME_METRES:
+                yield number, f"the drive there is {leg.metres:.0f} m, and not {metres:.0f} m"
+        elif plan.curves:
             for seconds, curve in zip(leg.seconds, leg.curves, strict=True):
                 time = _drive(traffic[curve], seconds, time)
         else:
             time += sum(leg.seconds)
-        if not time - end.arrival <= (_ROAD_TOLERANCE if plan.curves else TOLERANCE):
+        is_rounded = plan.curves or plan.matrix_drives
+        if not time - end.arrival <= (_ROAD_TOLERANCE if is_rounded else TOLERANCE):
             yield number, f"the drive there takes {time - end.arrival:.1f} s longer than planned"
         drawn = math.hypot(sum(leg.shape[2::2]), sum(leg.shape[3::2])) / 1e6
         too_short = drawn > _FAR_APART and leg.metres <= 0
@@ -51,6 +60,16 @@ def check_legs(
             yield number, "the length and the time of the road to it do not fit together"
         if not _connects(leg, plan.stops[start.stop].road_point, plan.stops[end.stop].road_point):
             yield number, "the road drawn to it does not join the two stops"
+
+
+def _by_matrix(drives: MatrixDrives, start: Visit, end: Visit) -> tuple[float, float]:
+    """The earliest arrival after one visit at the next, and the metres between them."""
+    times = drives.departures
+    arrivals = times + drives.seconds[start.stop, end.stop] * (1 + drives.margin)
+    # From each departure of the matrix, a vehicle may wait for a later one.
+    seconds = [arrivals[number:].min() - time for number, time in enumerate(times)]
+    metres = np.interp(start.departure, times, drives.metres[start.stop, end.stop])
+    return start.departure + float(np.interp(start.departure, times, seconds)), float(metres)
 
 
 def _connects(leg: Leg, start: tuple[float, float] | None, end: tuple[float, float] | None) -> bool:

@@ -46,7 +46,7 @@ def check_saved_plan(path: Path) -> CheckResult:
     plan = read_plan(path)
     if not path.is_dir():
         return CheckResult(violations(plan), [])
-    if not plan.on_roads:
+    if plan.is_benchmark:
         return CheckResult([*violations(plan), *_check_solution_files(plan, path)], [])
     names = [name for name in ("riders.csv", "visits.csv") if not (path / name).is_file()]
     if names:
@@ -61,8 +61,8 @@ def check_saved_plan(path: Path) -> CheckResult:
 
 
 def _check_visits_table(plan: Timetable, path: Path) -> CheckResult:
-    if not plan.on_roads:
-        raise InputError(f"{path}: a plan without roads has no table of visits. Name its folder.")
+    if plan.is_benchmark:
+        raise InputError(f"{path}: a benchmark's plan has no table of visits. Name its folder.")
     edited, locations, miscounts = read_visits(plan, path)
     if not has_other_visits(edited, plan):
         return CheckResult([*violations(plan), *miscounts], [])

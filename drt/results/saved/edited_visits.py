@@ -15,7 +15,7 @@ from drt.inputs.cells.numbers import parse_count
 from drt.inputs.cells.values import CellError
 from drt.inputs.tables.table import InputTable
 from drt.inputs.times.clock_columns import read_clocks
-from drt.model.timetable import Leg, Route, Timetable, Visit, curves_of, to_shape
+from drt.model.timetable import Leg, Route, Timetable, Visit, curves_of, matrix_leg, to_shape
 from drt_base.progress import progress_bar
 from network.geometry import metres_per_degree
 from network.search.stored import StoredGraph
@@ -27,7 +27,8 @@ class EditedPlan(NamedTuple):
     """A plan with the visits of a table.
 
     Attributes:
-        plan: Its new legs are the fastest on the roads, but are drawn straight.
+        plan: Its new legs are the fastest on the roads, or those of its matrix. They are drawn
+            straight.
         locations: The file and row of each visit, by vehicle.
         miscounts: Where the table's counts of people do not fit its ids.
     """
@@ -128,11 +129,11 @@ class _NumberById:
 
 
 class _LegFinder:
-    """Finds the leg between two visits: the plan's own, or a new one on its stored roads."""
+    """Finds the leg between two visits: the plan's own, or a new one on its roads or matrix."""
 
     def __init__(self, plan: Timetable) -> None:
         self._plan = plan
-        self.searched = False  # Whether any leg is new.
+        self.searched = False  # Whether any leg was searched on the roads.
         self._legs = {
             (start.stop, end.stop, start.departure, end.arrival): leg
             for route in plan.routes
@@ -147,6 +148,8 @@ class _LegFinder:
     def leg(self, start: Visit, end: Visit) -> Leg:
         if leg := self._legs.get((start.stop, end.stop, start.departure, end.arrival)):
             return leg
+        if drives := self._plan.matrix_drives:
+            return matrix_leg(drives, start.stop, end.stop, start.departure)
         self.searched = True
         seconds, curves = self.graph.stretches(start.stop, end.stop, start.departure)
         points = np.array([self._plan.stops[one.stop].road_point for one in (start, end)])

@@ -100,6 +100,7 @@ def _require_consistent(plan: Timetable) -> None:
         "legs": all(len(route.visits) - 1 == len(route.legs) > 0 for route in plan.routes),
         "curves": all(map(plan.curves.get, curves)),
         "stretches": not plan.curves or all(len(leg.curves) == len(leg.seconds) for leg in legs),
+        "drives": not plan.matrix_drives or len(plan.matrix_drives.points) == len(plan.stops),
         "times": all(map(math.isfinite, times)),
     }
     if faulty := [name for name, holds in checks.items() if not holds]:
