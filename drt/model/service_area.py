@@ -68,7 +68,7 @@ class Zone:
     def label(self) -> str:
         """What to call it in a sentence, such as `zone north`."""
         kind = "zone" if self.polygons else "stop" if self.is_single_stop else "stop group"
-        return f"{kind} {self.id}"
+        return self.id if self.id.casefold().startswith(kind) else f"{kind} {self.id}"
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

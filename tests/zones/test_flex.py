@@ -74,6 +74,13 @@ def test_the_stops_of_a_group_become_listed_stops(tmp_path):
     assert "its destination is 1,000 m from stop group g" in beside_others["c"]
 
 
+def test_no_row_is_blamed_for_naming_a_stop_of_a_feed_that_is_refused(tmp_path):
+    service = feed(tmp_path, IN_GROUP, location_group_stops=MEMBERS)
+    with pytest.raises(drt.InputError, match="no on-demand ride on Sunday") as refusal:
+        problem(f"{AT}\na,b,h,08:00", service, date="2026-03-01")
+    assert "origin_stop" not in str(refusal.value)
+
+
 def test_a_stop_id_that_means_two_places_is_refused(tmp_path):
     service = feed(tmp_path, IN_GROUP, location_group_stops=MEMBERS)
     with pytest.raises(drt.InputError, match="its stop h is 5,000 m from the stop with that id"):

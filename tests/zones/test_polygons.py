@@ -54,6 +54,23 @@ def test_a_request_partly_within_the_hours_has_its_windows_cut():
     assert plan.riders.disutility_minutes[0] == 0
 
 
+def test_a_ride_that_cannot_end_before_closing_time_is_told_so():
+    found = reasons(planned(f"{AT}\na,B,D,11:59", layer(**HOURS)))
+    assert "after the service there ends at 12:00:00. The nearest time" in found["a"]
+
+
+def test_a_ride_whose_other_end_is_closed_for_too_long_is_told_so():
+    requests = f"{AT},arrive_by\na,B,H,07:00,\nb,B,H,,15:00"
+    found = reasons(planned(requests, layer(**HOURS)))
+    assert "the service at its destination starts 105 min after its pickup window" in found["a"]
+    assert "the service at its origin ends 165 min before its drop-off window" in found["b"]
+
+
+def test_a_sound_layer_gives_no_note():
+    notes = problem(f"{AT}\na,B,D,08:00", layer(name=["W", "E"], **HOURS)).notes
+    assert not [note for note in notes if "service layer" in note]
+
+
 def test_night_hours_cover_the_small_hours_of_the_same_date():
     zones = layer(open=["22:00-02:00", ""])
     found = reasons(planned(f"{AT}\na,B,D,01:00\nb,B,D,03:00\nc,B,D,12:00\nd,B,D,25:00", zones))
@@ -116,6 +133,12 @@ def test_what_the_vehicles_of_a_zone_lack_is_named():
     found = reasons(planned(requests, layer(), fleet))
     assert "no vehicle of zone west has 3 seats; the most that any has is 2" in found["a"]
     assert "it requires vehicle big, which does not pick up in zone west" in found["b"]
+
+
+def test_a_vehicles_zones_are_found_whatever_their_case_and_their_encoding_of_accents():
+    fleet = "vehicle_id,seats,depot_stop,zones\nvan,8,A,SA\u0303O; East"
+    day = problem(f"{AT}\na,B,D,08:00", layer(zone_id=["São", "east"]), fleet)
+    assert day.vehicles[0].zones == ("São", "east")
 
 
 def test_an_unknown_zone_of_a_vehicle_is_named():

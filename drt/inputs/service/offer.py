@@ -22,6 +22,7 @@ from drt.model.entities import Stop
 from drt.model.service_area import ServiceArea
 from drt.model.service_hours import ServicePeriod, ZonePair, service_periods, zone_pairs
 from drt.model.times import ServiceDay, Windows, overlap
+from drt_base.errors import InputError
 
 _FEED_FILES = {"trips.txt", "agency.txt", "stop_times.txt", "locations.geojson"}
 
@@ -130,8 +131,12 @@ def read_service(
     """
     name = short_name(source) if isinstance(source, str | os.PathLike) else "the service layer"
     if isinstance(source, str | os.PathLike) and _is_feed(Path(source)):
-        area, notes = read_flex_feed(source, day, day_start)
-        notes += list_zone_stops(area, name, registry)
+        try:
+            area, notes = read_flex_feed(source, day, day_start)
+            notes += list_zone_stops(area, name, registry)
+        except InputError:
+            registry.give_up_on_stops()
+            raise
     else:
         area, notes = read_zone_layer(source, day_start)
     return ServiceOffer(area, notes + notes_on_reach(area, name, registry), walk_metres)

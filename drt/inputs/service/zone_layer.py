@@ -39,7 +39,6 @@ def read_zone_layer(source: Any, day_start: float) -> tuple[ServiceArea, list[st
     layer, name = read_shapes(source, "service")
     cells = pd.DataFrame(layer).drop(columns=layer.active_geometry_name)
     table = InputTable(cells.assign(**{_FEATURE: "-"}), "zones", name=name)
-    table.texts(_FEATURE)
     _adopt_headers(table)
     adopt_ids(table, "zone_id")
     number_rows(table, "zone_id")
@@ -83,7 +82,9 @@ def _adopt_headers(table: InputTable) -> None:
     """Find the optional columns, whatever their case and spacing, or cut short by a Shapefile."""
     for key, header in list(table.headers.items()):
         column = _HEADERS.get("_".join(header_words(header)))
-        if column and not table.has(column):
+        if header == _FEATURE:
+            table.texts(key)  # It now counts as used, and so no note names it.
+        elif column and not table.has(column):
             table.add_column(column, header)[:] = table.texts(key)
 
 

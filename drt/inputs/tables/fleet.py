@@ -1,19 +1,16 @@
 """Reading the fleet."""
 
 import math
-import re
 from dataclasses import replace
 from functools import partial
 
 from drt.inputs.cells.clocks import whole_seconds
-from drt.inputs.cells.ids import IdLookup
 from drt.inputs.cells.numbers import parse_amount, parse_count
-from drt.inputs.cells.values import CellError
 from drt.inputs.places.place import Place
 from drt.inputs.places.registry import StopRegistry
 from drt.inputs.row_ids import read_ids
+from drt.inputs.service.fleet_zones import read_fleet_zones
 from drt.inputs.tables.breaks import read_breaks
-from drt.inputs.tables.column_use import says_nothing
 from drt.inputs.tables.rule_columns import read_further_loads, read_range_km, read_rule, read_words
 from drt.inputs.tables.table import InputTable
 from drt.inputs.tables.wheelchairs import read_wheelchairs
@@ -31,7 +28,6 @@ MOST_VEHICLES = 500_000  # Each costs a plan about 25 kB and 0.2 ms, even if it 
 # A shift through midnight that ends later and is longer has more likely had its ends swapped.
 _LATE_NIGHT = 4 * 3600
 _LONGEST_NIGHT_SHIFT = 14 * 3600
-_MOST_ZONES_LISTED = 8
 
 
 def spell_out_shifts(table: InputTable) -> None:
@@ -68,7 +64,7 @@ def read_fleet(
     skills = read_words(table, "skills")
     range_km = read_range_km(table)
     co2 = read_rule(table, "co2_g_per_km", parse_amount, None)
-    zones = _zones(table, area)
+    zones = read_fleet_zones(table, area)
     breaks = read_breaks(table, shifts, rules)
 
     names = [
@@ -127,38 +123,6 @@ def _end_places(
         table.disregard("end_address", fault)
         return [None if index in ends.matches else one for index, one in enumerate(ends.places)]
     return ends.places
-
-
-def _zones(table: InputTable, area: ServiceArea | None) -> list[tuple[str, ...]]:
-    """The zones in which each row's vehicle picks up; none if it does so in all."""
-    if area is None:
-        if not all(map(says_nothing, table.distinct("zones"))):
-            table.disregard("zones", "there are no zones. Give them with --service.")
-        table.pass_on("zones")
-        return [()] * len(table)
-    known = {zone.id: zone.name for zone in area.zones} | dict.fromkeys(area.closed_zones, "")
-    ids = IdLookup(known, known)
-
-    def find(text: str) -> str:
-        if found := ids.find(text, zeros_lost=True):
-            return found
-        listed = ", ".join([*known][:_MOST_ZONES_LISTED]) + ", ..." * (
-            len(known) > _MOST_ZONES_LISTED
-        )
-        remedy = ids.suggestion(text) or f"Its zones are {listed}."
-        raise CellError(f"The service has no zone {text!r}. {remedy}")
-
-    def parse(text: str) -> tuple[str, ...]:
-        if ids.find(text, zeros_lost=True):  # An id may itself hold a separator.
-            return (find(text),)
-        if says_nothing(text):
-            return ()
-        parts = text.split(";") if ";" in text else re.split("[,\n]", text)
-        return tuple(sorted({find(part.strip()) for part in parts if part.strip()}))
-
-    zones = table.values("zones", parse, ())
-    table.pass_on("zones")
-    return zones
 
 
 def _counts(table: InputTable) -> list[int]:

@@ -88,9 +88,13 @@ def _tight_times(problem: AnyProblem, request: Request, drive: Drive) -> str | N
         return f"the direct ride is {duration(excess)} over its ride limit of {limit}{closure}"
     arrival = pickup[0][0] + request.boarding_seconds + rides[0]
     if (late := arrival - dropoff[-1][1]) > 0:
+        # A rider who named no latest drop-off has the end of the service's hours for one.
+        is_open_ended = bool(request.zones) and request.wanted_dropoff is None
+        is_closing = is_open_ended and dropoff[-1][1] == request.dropoff_windows[-1][1]
+        deadline = "the service there ends" if is_closing else "its drop-off window closes"
         return (
-            f"picked up at {clock(pickup[0][0])}, it arrives {duration(late)} after its drop-off "
-            f"window closes at {clock(dropoff[-1][1])}{closure}"
+            f"picked up at {clock(pickup[0][0])}, it arrives {duration(late)} after {deadline} at "
+            f"{clock(dropoff[-1][1])}{closure}"
         )
     return None
 
@@ -114,7 +118,14 @@ def _windows_apart(problem: AnyProblem, request: Request, limit: str) -> str:
     pickups = overlap(request.pickup_windows, problem.stops[request.origin].open)
     dropoffs = overlap(request.dropoff_windows, problem.stops[request.destination].open)
     if gaps := [two[0] - one[1] for one in pickups for two in dropoffs if two[1] >= one[0]]:
-        return f"its windows are {duration(max(min(gaps), 0))} apart, and its ride limit is {limit}"
+        gap = duration(max(min(gaps), 0))
+        apart = f"its windows are {gap} apart"
+        # An end for which the rider named no time has the hours of the service for its windows.
+        if request.zones and request.wanted_dropoff is None:
+            apart = f"the service at its destination starts {gap} after its pickup window closes"
+        elif request.zones and request.wanted_pickup is None:
+            apart = f"the service at its origin ends {gap} before its drop-off window opens"
+        return f"{apart}, and its ride limit is {limit}"
     early = duration(pickups[0][0] - dropoffs[-1][1])
     return f"at its stops, its drop-off window closes {early} before its pickup window opens"
 

@@ -75,7 +75,8 @@ def _any_room(kind: int, further: Sequence[str]) -> str:
 
 
 def _zones(request: Request) -> str:
-    return f"zone {' or '.join(request.zones)}"
+    names = " or ".join(request.zones)
+    return names if names.casefold().startswith("zone") else f"zone {names}"
 
 
 def room_for(amount: int, kind: int, further: Sequence[str]) -> str:
