@@ -1,11 +1,8 @@
 """Scenario files: the settings of a run in TOML, and loading the inputs that they name."""
 
 import datetime as dt
-import os
-import tomllib
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from dataclasses import replace
-from itertools import product
 from pathlib import Path
 from typing import Any, Literal, cast
 
@@ -15,43 +12,25 @@ from pydantic import Field, NonNegativeFloat, NonNegativeInt, PositiveInt, field
 from drt.inputs.build import problem_without_matrix, with_travel_times
 from drt.inputs.demand.generator import RequestGenerator
 from drt.inputs.demand.settings import DEMAND_PATH_KEYS, Demand
-from drt.inputs.design import feed_paths
 from drt.inputs.faults import Faults
 from drt.inputs.formats.sources import Source, with_headers
-from drt.inputs.formats.text import read_text
 from drt.inputs.matrices.limits import needing_roads
 from drt.inputs.matrices.problem import problem_on_matrix
 from drt.inputs.matrices.sources import UserMatrix, read_matrix
-from drt.inputs.places.registry import FROM_OSM, StopRegistry, is_osm
+from drt.inputs.places.registry import StopRegistry, is_osm
 from drt.inputs.reading import DayTables, read_day, read_inputs
 from drt.inputs.roads import roads_around
+from drt.inputs.scenario_files import PATH_KEYS, merge_settings, read_settings
 from drt.inputs.tables.columns import parse_column_flags, parse_column_mapping
 from drt.inputs.tables.table import InputTable
-from drt.inputs.tables.traffic import BUILT_IN_TRAFFIC, load_gathering_faults
+from drt.inputs.tables.traffic import load_gathering_faults
 from drt.model.problem import NO_LIVE_DAY_ON_MATRIX, Problem, ProblemWithoutMatrix
 from drt.model.settings import Costs, Objective, Policy, Reoptimise, Rules, Settings
 from drt_base.errors import InputError, prefix_errors, refuse
 from network.roads import RoadNetwork
-from network.sources.locate import is_place_name
 
 DAY_ROLES = "requests", "fleet", "stops", "places", "traffic", "matrix"
 
-_PATH_KEYS = {
-    "roads",
-    "requests",
-    "fleet",
-    "stops",
-    "places",
-    "service",
-    "traffic",
-    "actual_traffic",
-    "warm_start",
-    "keep",
-    "out",
-}
-_BUILT_IN = {*product(("traffic", "actual_traffic"), BUILT_IN_TRAFFIC), ("stops", FROM_OSM)}
-# A change to one key of such a set replaces them all.
-_ALTERNATIVE_KEYS = {"time_limit", "iterations"}, {"roads", "matrix"}
 _KEYS_OF_ROADS = "traffic", "vehicle", "driving_side"
 _UNUSED_KEYS = {
     "plan": "reoptimise policy actual_traffic delays",
@@ -115,7 +94,7 @@ class Scenario(Settings):
     @property
     def files(self) -> list[str]:
         """The paths of the input files, which no output may overwrite."""
-        named = [getattr(self, key) for key in sorted(_PATH_KEYS - {"warm_start", "keep", "out"})]
+        named = [getattr(self, key) for key in sorted(PATH_KEYS - {"warm_start", "keep", "out"})]
         named += self.transit + self.matrix
         named += [getattr(self.demand, key, None) for key in DEMAND_PATH_KEYS]
         return [one for one in named if isinstance(one, str)]
@@ -267,74 +246,3 @@ def read_scenario(
         kept = {key: header for key, header in from_file.items() if header not in headers.values()}
         settings["columns"] = kept | headers
     return Scenario(**merge_settings(settings, flags))
-
-
-def read_settings(path: Path) -> dict[str, Any]:
-    """The keys of a scenario file, with their paths resolved, but not yet validated."""
-    settings = read_toml(path)
-    with prefix_errors(path):
-        return resolve_paths(settings, path.parent)
-
-
-def read_toml(path: Path) -> dict[str, Any]:
-    """Parse a TOML file. One that is unreadable or malformed raises an `InputError`."""
-    try:
-        return tomllib.loads("\n".join(read_text(path).splitlines()))
-    except tomllib.TOMLDecodeError as error:
-        remedy = 'Write settings as key = "value", and paths with /.'
-        raise InputError(f"{path}: {error}. {remedy}") from error
-
-
-def merge_settings(settings: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
-    """A copy of `settings` with `changes` applied.
-
-    Nested tables merge key by key. A change to `time_limit` or `iterations` drops both old limits,
-    and a change to `roads` or `matrix` drops both of those.
-    """
-    dropped = {key for keys in _ALTERNATIVE_KEYS if keys & changes.keys() for key in keys}
-    merged = {key: value for key, value in settings.items() if key not in dropped}
-    for key, value in changes.items():
-        tables = isinstance(value, Mapping) and isinstance(merged.get(key), Mapping)
-        merged[key] = merge_settings(merged[key], value) if tables else value
-    return merged
-
-
-def resolve_paths(settings: Mapping[str, Any], folder: Path) -> dict[str, Any]:
-    """A copy of `settings` whose relative paths are joined to `folder`.
-
-    Place names and built-in names such as `weekday` stay as they are.
-
-    Raises:
-        InputError: If a path has a control character, as a backslash in TOML leaves behind.
-    """
-    found = dict(settings)
-    for key in found.keys() & {*_PATH_KEYS, *DEMAND_PATH_KEYS}:
-        value = found[key]
-        if isinstance(value, str) and set(value) & set("\b\t\n\f\r"):
-            raise InputError(f"{key} is {value!r}. In TOML, write a path with / and not with \\.")
-        if isinstance(value, os.PathLike) or (
-            isinstance(value, str) and _is_path(key, value, folder)
-        ):
-            found[key] = str(folder / value)
-    if feeds := found.get("transit"):
-        found["transit"] = [str(folder / feed) for feed in feed_paths(feeds)]
-    if "matrix" in found:
-        found["matrix"] = _matrix_paths(found["matrix"], folder)
-    for key, value in found.items():
-        if isinstance(value, Settings):  # As a table, it can be merged with others.
-            found[key] = value.model_dump(exclude_unset=True)
-    if isinstance(found.get("demand"), Mapping):
-        found["demand"] = resolve_paths(found["demand"], folder)
-    return found
-
-
-def _matrix_paths(given: Any, folder: Path) -> list[str]:
-    files = given if isinstance(given, list | tuple) else [given]
-    if not all(isinstance(file, str | os.PathLike) for file in files):
-        raise InputError("matrix must be the path of a file, or a list of those. Save it as one.")
-    return [str(folder / file) for file in files]
-
-
-def _is_path(key: str, text: str, folder: Path) -> bool:
-    is_place = key == "roads" and is_place_name(text) and not (folder / text).is_file()
-    return not is_place and (key, text) not in _BUILT_IN

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from drt.inputs.demand.settings import Demand
-from drt.inputs.scenario import merge_settings, read_settings, read_toml, resolve_paths
+from drt.inputs.scenario_files import merge_settings, read_settings, read_toml, resolve_paths
 from drt.model.settings import Costs, Policy, Rules, Settings
 from drt.studies.run_settings import RunSettings
 from drt_base.errors import InputError, prefix_errors, refuse

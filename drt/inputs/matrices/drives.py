@@ -4,11 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from drt.inputs.cells.ids import IdLookup
 from drt.inputs.departures import ENGINE_BYTES_PER_PAIR
 from drt.inputs.matrices.headers import Quantity
 from drt.inputs.matrices.sources import UserMatrix
-from drt.inputs.matrices.values import MatrixValues, refuse_cells, where
+from drt.inputs.matrices.values import ABSENT, MatrixValues, positions_among, refuse_cells, where
 from drt.model.entities import Stop
 from drt.model.matrix_drives import MatrixDrives, without_overtaking
 from drt.model.times import clock, duration
@@ -18,7 +17,6 @@ from network.geometry import displacement
 from network.search.matrix import matrix_bytes
 
 _ROUNDING_SECONDS = 0.005  # A time this little above a whole second is not rounded up.
-_ABSENT = -1  # In place of the row or the column of a stop that has none.
 
 
 def drives_among(stops: Sequence[Stop], matrix: UserMatrix, notes: list[str]) -> MatrixDrives:
@@ -55,11 +53,12 @@ def drives_among(stops: Sequence[Stop], matrix: UserMatrix, notes: list[str]) ->
 
 def _values_among(stops: Sequence[Stop], given: MatrixValues, notes: list[str]) -> Floats:
     """The values by origin, destination and departure, with 0 from each stop to itself."""
-    rows = _positions(stops, given.origins)
-    columns = _positions(stops, given.destinations)
+    ids = [stop.id for stop in stops]
+    rows = positions_among(ids, given.origins)
+    columns = positions_among(ids, given.destinations)
     values = given.values[np.ix_(rows, columns)]
-    values[rows == _ABSENT] = np.nan
-    values[:, columns == _ABSENT] = np.nan
+    values[rows == ABSENT] = np.nan
+    values[:, columns == ABSENT] = np.nan
     same = np.arange(len(stops))
     if staying := np.count_nonzero((values[same, same] > 0).any(axis=1)):
         notes.append(
@@ -73,25 +72,18 @@ def _values_among(stops: Sequence[Stop], given: MatrixValues, notes: list[str]) 
         is_blank = ~np.isfinite(values[origin, destination])
         when = "" if is_blank.all() else f" at {clock(given.departures[is_blank.argmax()])}"
         place = given.name
-        if given.blank_rows is not None and _ABSENT not in (rows[origin], columns[destination]):
+        if given.blank_rows is not None and ABSENT not in (rows[origin], columns[destination]):
             place = where(given.name, given.blank_rows[rows[origin], columns[destination]])
         remedy = "Add it."
         if not when and np.isfinite(values[destination, origin]).all():
             remedy = "Add it: the way back does not stand in for it."
         if given.quantity is Quantity.TIME:
-            remedy += " If there is no such drive, give it days."
+            remedy += " If there is no such drive, give a time longer than the day."
         drive = f"from {stops[origin].id} to {stops[destination].id}{when}"
         return f"{place}: it has no {given.quantity.value} {drive}. {remedy}"
 
     refuse_cells(np.flatnonzero(~np.isfinite(values).all(axis=2)), describe)
     return values
-
-
-def _positions(stops: Sequence[Stop], ids: list[str]) -> Ints:
-    """Where each stop is among some ids, or `_ABSENT`."""
-    lookup = IdLookup(ids)
-    positions = {one: position for position, one in enumerate(ids)}
-    return np.array([positions.get(lookup.find(stop.id) or "", _ABSENT) for stop in stops])
 
 
 def _let_vehicles_wait(

@@ -10,7 +10,7 @@ from drt.inputs.reading import DayTables, read_day, source_names
 from drt.model.problem import Problem
 from drt.model.settings import Costs, Rules
 from drt.model.stop_graph import StopGraph
-from drt_base.errors import refuse
+from drt_base.errors import InputError, refuse
 from drt_base.progress import progress_bar
 
 
@@ -29,7 +29,10 @@ def problem_on_matrix(matrix: UserMatrix, tables: DayTables, rules: Rules, costs
     stops = inputs.registry.used_stops()
     notes = [*matrix.notes, *inputs.notes, *distance_notes(matrix, inputs.vehicles, costs)]
     with progress_bar("Taking the drives from the matrix"):
-        drives = drives_among(stops, matrix, notes)
+        try:
+            drives = drives_among(stops, matrix, notes)
+        except InputError as error:  # A drive that is lacking may be there under a misspelt id.
+            raise InputError(f"{error}\n{inputs.registry.unknown_ids}".strip()) from None
         requests = with_direct_drives(drives, inputs.requests, rules, None)
         drives = drives.with_margin(rules.drive_margin_percent / 100)
         graph = StopGraph(stops, requests, drives.matrix(), matrix_drives=drives)

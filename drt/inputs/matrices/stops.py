@@ -8,7 +8,7 @@ from drt.inputs.cells.ids import IdLookup
 from drt.inputs.faults import Faults
 from drt.inputs.formats.sources import Source
 from drt.inputs.matrices.sources import UserMatrix
-from drt.inputs.matrices.values import MatrixValues
+from drt.inputs.matrices.values import ABSENT, MatrixValues, positions_among
 from drt.inputs.places.place import Place
 from drt.inputs.places.registry import StopRegistry
 from drt.inputs.places.row_places import PlaceReader, RowPlaces, may_hold_addresses
@@ -24,6 +24,9 @@ class MatrixStopRegistry(StopRegistry):
     """A registry whose only places are the listed stops that a matrix has.
 
     Naming any other stop, or giving coordinates or an address, is a fault of that row.
+
+    Attributes:
+        unknown_ids: A note on the matrix's ids that are no listed stops; blank if there are none.
     """
 
     def __init__(
@@ -31,6 +34,7 @@ class MatrixStopRegistry(StopRegistry):
     ) -> None:
         """Read the table of stops under the user's `headers`. Its faults go into `faults`."""
         super().__init__(None, stops, user_headers=headers, faults=faults)
+        self.unknown_ids = ""
         if self.is_sound:
             self._match(matrix.seconds, faults)
 
@@ -84,7 +88,8 @@ class MatrixStopRegistry(StopRegistry):
         stop_list = self._stop_list
         ids = list(dict.fromkeys([*times.origins, *times.destinations]))
         in_matrix = IdLookup(ids)
-        lacking = [one for one in self.listed if not in_matrix.find(one)]
+        positions = dict(zip(self.listed, positions_among([*self.listed], ids), strict=True))
+        lacking = [one for one, position in positions.items() if position == ABSENT]
         if ids and len(lacking) == len(self.listed):
             faults.add(
                 f"{times.name}: none of its stops, such as {_first_few(ids)}, is in "
@@ -99,11 +104,13 @@ class MatrixStopRegistry(StopRegistry):
             hint = f"It has {padded}: in a spreadsheet, format ids as text." if padded else ""
             remedy = hint or "Add its drives there, or name another stop."
             stop_list.left_out[stop_id] = f"{times.name}, which lacks stop {stop_id}. {remedy}"
-        if unknown := [one for one in ids if not stop_list.find(one)]:
-            self.notes.append(
+        matched = set(positions.values())
+        if unknown := [one for position, one in enumerate(ids) if position not in matched]:
+            self.unknown_ids = (
                 f"{times.name}: {len(unknown):,} of its ids are not in {stop_list.name}, and are "
                 f"not used: {_first_few(unknown)}."
             )
+            self.notes.append(self.unknown_ids)
 
 
 def _first_few(ids: Iterable[str]) -> str:

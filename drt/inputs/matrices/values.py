@@ -1,12 +1,14 @@
 """The times or the distances of a matrix as its file gives them, and reading their cells."""
 
 import re
-from collections.abc import Callable
+import unicodedata
+from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from drt.inputs.cells.ids import IdLookup
 from drt.inputs.cells.numbers import parse_amount, parse_number
 from drt.inputs.cells.values import CellError, as_text
 from drt.inputs.formats.grid import UNNUMBERED
@@ -15,8 +17,9 @@ from drt_base.arrays import Floats, Ints
 from drt_base.errors import InputError
 
 LARGEST_VALUE = 1e9  # Seconds or metres, which are kept in 32 bits.
-MOST_LISTED = 10
+ABSENT = -1  # In place of the row or the column of a stop that has none.
 
+_MOST_LISTED = 10
 _NO_VALUE = {"", "-", "–", "—", "na", "n/a", "#n/a", "nan", "null", "none", "inf", "infinity"}
 _MAY_BE_THOUSANDS = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}")
 _DECIMAL = re.compile(r"[0-9]*([.,])[0-9]+")
@@ -45,6 +48,18 @@ class MatrixValues(NamedTuple):
     blank_rows: Ints | None = None
 
 
+def positions_among(wanted: Sequence[str], ids: Sequence[str]) -> Ints:
+    """Where each `wanted` id is among some `ids`, or `ABSENT`.
+
+    An id is found although a spreadsheet has made `12` of it `12.0`, or its accents are composed
+    in another way.
+    """
+    positions = {unicodedata.normalize("NFC", one): at for at, one in enumerate(ids)}
+    lookup = IdLookup(positions)
+    found = (lookup.find(unicodedata.normalize("NFC", one)) for one in wanted)
+    return np.array([ABSENT if one is None else positions[one] for one in found], np.int64)
+
+
 def where(name: str, row: int) -> str:
     """A table and one of its rows, for a message."""
     return name if row == UNNUMBERED else f"{name}, row {row}"
@@ -52,9 +67,9 @@ def where(name: str, row: int) -> str:
 
 def refuse_cells(faulty: Ints, describe: Callable[[int], str]) -> None:
     """Raise an `InputError` that describes the first few of some cells, if there are any."""
-    lines = [describe(int(index)) for index in faulty[:MOST_LISTED]]
-    if len(faulty) > MOST_LISTED:
-        lines.append(f"... and {len(faulty) - MOST_LISTED:,} more.")
+    lines = [describe(int(index)) for index in faulty[:_MOST_LISTED]]
+    if len(faulty) > _MOST_LISTED:
+        lines.append(f"... and {len(faulty) - _MOST_LISTED:,} more.")
     if lines:
         raise InputError("\n".join(lines))
 
