@@ -84,7 +84,8 @@ class MatrixDrives:
         These include every given departure, unless that would take too many.
         """
         if self.steady:
-            return static_matrix(self._lengthened(self.seconds)[..., 0], self.metres[..., 0])
+            lengths = self.metres[..., 0].astype(np.float64)
+            return static_matrix(self._lengthened(self.seconds)[..., 0], lengths)
         first, last = self.departures[[0, -1]]
         exact_steps = int(last - first) // math.gcd(*np.diff(self.departures).astype(int).tolist())
         steps = min(exact_steps, max(_MOST_STEPS, len(self.departures)))

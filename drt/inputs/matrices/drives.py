@@ -83,7 +83,7 @@ def _values_among(stops: Sequence[Stop], given: MatrixValues, notes: list[str]) 
         return f"{place}: it has no {given.quantity.value} {drive}. {remedy}"
 
     refuse_cells(np.flatnonzero(~np.isfinite(values).all(axis=2)), describe)
-    return values
+    return np.asarray(values)
 
 
 def _let_vehicles_wait(

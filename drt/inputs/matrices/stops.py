@@ -72,6 +72,15 @@ class MatrixStopRegistry(StopRegistry):
                 table.fault(index, f"its {name} is given by an address. {remedy}")
         return read
 
+    def add_stops(self, stops: list[Stop], name: str) -> list[str]:
+        """Add none of the stops of the feed `name`. Return a note on those that cannot be used."""
+        if lacking := [stop.id for stop in stops if stop.id not in self.listed]:
+            return [
+                f"{name}: {len(lacking):,} of its stops are not both in the matrix and in the "
+                f"table of stops, and cannot be used: {_first_few(lacking)}."
+            ]
+        return []
+
     def why_unreachable(self, place: Place) -> None:
         """Nothing keeps a vehicle from a stop of the matrix."""
 
