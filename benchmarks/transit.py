@@ -28,7 +28,7 @@ def _day(role: str | None) -> dict[str, Any]:
         "stops": data("porto/stops.csv"),
         "date": _DATE,
         "transit": data("porto/gtfs_stcp.zip") if role else None,
-        "rules": drt.Rules(transit_role=role or "compare"),
+        "rules": drt.Rules.model_validate({"transit_role": role or "compare"}),
     }
 
 

@@ -42,15 +42,17 @@ def plot_transit(plan: Plan, *, ax: Axes | None = None) -> Axes:
     size = min(_LARGEST_DOT, _MOST_INK / max(len(trips), 1))
     # One scatter keeps the order of the requests, so that no class covers all the others.
     colours = [gain.colour for gain in gains]
-    ax.scatter(*origins.T, s=size, c=colours, linewidths=0.3 * (size > 8), edgecolors="white")
+    lon, lat = origins.T
+    ax.scatter(lon, lat, s=size, c=colours, linewidths=0.3 * (size > 8), edgecolors="white")
     for gain in filter(gains.__contains__, Gain):
         label = f"{gain.value}: {gains.count(gain):,}"
         ax.plot([], [], "o", color=gain.colour, markeredgewidth=0, label=label)
     met = sorted({one.trip.feeder.call.point for one in trips if one.trip.feeder and one.is_fed})
     stations = np.reshape(met, (-1, 2))
     if met:
-        look = {"marker": "^", "facecolors": "none", "edgecolors": palette.INK, "linewidths": 0.7}
-        ax.scatter(*stations.T, s=1.5 * size, label=f"Stations met: {len(met):,}", **look)
+        lon, lat = stations.T
+        label = f"Stations met: {len(met):,}"
+        ax.plot(lon, lat, "^", color=palette.INK, fillstyle="none", ms=1.2 * size**0.5, label=label)
     around = np.vstack([origins, stations] if trips else [(s.lon, s.lat) for s in timetable.stops])
     draw_streets(ax, decode(timetable.streets).split(), around)
     if trips:

@@ -147,6 +147,7 @@ def test_a_trip_that_makes_no_sense_is_left_out_with_a_note(tmp_path, rows, faul
         ({"stops": "stop_id,stop_lon,stop_lat\nc,0,0\nk,0,95"}, "row 3: stop_lat is '95'"),
         ({"stops": "stop_id,stop_lon,stop_lat\nc,0,0\nk,0,1"}, "Give the feed of this place"),
         ({"trips": "trip_id,route_id,service_id\nt,x,daily"}, "row 2: route_id is 'x'"),
+        ({"trips": "trip_id,route_id,service_id\nt,r,Daily"}, "row 2: service_id is 'Daily'"),
         ({"agency": "agency_timezone\nPorto"}, "row 2: agency_timezone is 'Porto'"),
         ({"calendar": None}, "no rows in calendar.txt or calendar_dates.txt"),
         ({"calendar_dates": "service_id,date,exception_type\nx,2026-03-02,1"}, "row 2: date is"),
@@ -158,6 +159,12 @@ def test_a_trip_that_makes_no_sense_is_left_out_with_a_note(tmp_path, rows, faul
 def test_a_faulty_feed_is_refused_with_its_file_and_row(tmp_path, files, fault):
     with pytest.raises(drt.InputError, match=f"^feed.*{fault}"):
         ways(one_trip(tmp_path, **{"stop_times": PLAIN} | files), EARLY)
+
+
+def test_trips_of_a_service_that_is_in_no_calendar_get_a_note(tmp_path):
+    feed = one_trip(tmp_path, PLAIN, trips="trip_id,route_id,service_id\nt,r,daily\nu,r,Daily")
+    (note,) = notes_on(feed)
+    assert note.startswith("feed, trips.txt, row 3: service_id 'Daily' is in no calendar.")
 
 
 def test_a_path_that_is_no_feed_says_so(tmp_path):

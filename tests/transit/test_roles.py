@@ -13,6 +13,7 @@ import shapely
 
 import drt
 from drt.inputs.cells.clocks import parse_clock
+from drt.online.server.booking_rows import booking_row, read_booking, set_aside_row
 from drt.planning.plan import timetable_of
 from drt.results.checker import violations
 from drt.results.plan_tables import PlanTables
@@ -184,7 +185,7 @@ def test_the_search_takes_another_station_if_no_vehicle_can_serve_the_best(tmp_p
         "trip_id,stop_sequence,stop_id,arrival_time\nt,1,c,8:00:00\nt,2,d,8:01:00\nt,3,k,8:05:00"
     )
     feed = one_trip(tmp_path, calls)
-    requests = f"{ASKED}\na,A,K,07:35,"
+    requests = f"{ASKED}\na,A,K,07:35,\nb,A,D,07:35,"
     fleet = "seats,depot_stop,end_stop,shift_start,shift_end\n8,A,D,07:35,07:45"
     # The van's shift is over before the nearer station opens, if that has hours.
     listed = stops(A=(0, 0), D=(3000, 0), K=(10_000, 0), c=(2000, 0))
@@ -281,6 +282,19 @@ def test_a_booking_that_feeds_a_train_is_told_of_it_and_promised_to_be_in_time(r
     assert (answer.connection, answer.dropoff_latest) == (OUT_AT_EIGHT, "07:56:50")
     assert dispatcher.book(trip("a", "AK", "7:35")) == answer
     assert dispatcher.book(trip("b", "AF", "09:00")).connection is None
+
+
+def test_a_stored_booking_keeps_its_way_by_the_lines(rail):
+    dispatcher = dispatcher_with(rail, "feed")
+    dispatcher.book(trip("fed", "AK", "07:35"))
+    dispatcher.book(trip("refused", "CK", "07:55"))
+    live = dispatcher._day.live
+    places = {number: number for number in range(len(live.travel))}
+    bookings = [live.find_booking(name) for name in ("fed", "refused")]
+    rows = booking_row(live, 0, places), set_aside_row(bookings[1], places)
+    for booking, row in zip(bookings, rows, strict=True):
+        assert booking.request.transit
+        assert read_booking(row, int).request.transit == booking.request.transit
 
 
 def test_a_simulated_day_meets_its_trains(rail):

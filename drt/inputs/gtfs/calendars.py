@@ -33,6 +33,11 @@ def services_on(feed: Feed, date: dt.date) -> set[str]:
     return (set(regular) - set(removed)) | set(added)
 
 
+def services_listed(feed: Feed) -> set[str]:
+    """The `service_id`s that either calendar file names, whether or not they ever run."""
+    return {service for table in _calendars(feed) for service in table["service_id"]}
+
+
 def describe_dates(feed: Feed) -> str:
     """The dates that a feed covers, to follow `It runs`: `from 2024-01-08 to 2024-06-28`."""
     weekly, exceptions = _calendars(feed)

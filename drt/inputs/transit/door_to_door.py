@@ -109,4 +109,4 @@ class LinesOnFoot:
 
     def _seconds(self, metres: Floats) -> Ints:
         """The whole seconds of some walks, which are measured to a tenth of a metre."""
-        return np.ceil((metres.round(1) * self._pace).round(6)).astype(np.int64)
+        return np.asarray(np.ceil((metres.round(1) * self._pace).round(6)), np.int64)

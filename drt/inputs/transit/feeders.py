@@ -102,9 +102,8 @@ class FeederSearch:
 
         Stations are shortlisted by straight lines, driven at the pace of the trip's direct drive.
         """
-        pace = direct_seconds / max(
-            self._metres(self._ends[0], np.array(point_of(self._ends[1]))), 1
-        )
+        apart = float(self._metres(self._ends[0], np.array(point_of(self._ends[1]))))
+        pace = direct_seconds / max(apart, 1)
         candidates = sorted(
             [*self._candidates(True, pace, limits), *self._candidates(False, pace, limits)]
         )[:_SHORTLIST]
@@ -154,7 +153,7 @@ class FeederSearch:
         if not (by_vehicle < limits.trip_seconds).any():
             return
         if self._is_near(to_station):
-            before = np.zeros(len(drive))
+            before: Floats = np.zeros(len(drive))
             total = self._seconds_vehicle_first(by_vehicle, limits.trip_seconds)
         else:
             trip = self._trip

@@ -124,7 +124,7 @@ def _without_overtaking(times: Ints) -> Iterator[list[int]]:
     left = np.lexsort(times.T[::-1]).tolist()
     while left:
         group = left[:1]
-        overtaking = []
+        overtaking: list[int] = []
         for row in left[1:]:
             (group if (times[row] >= times[group[-1]]).all() else overtaking).append(row)
         yield group

@@ -8,6 +8,7 @@ import pandas as pd
 from drt.inputs.gtfs.calendars import (
     describe_dates,
     read_gtfs_times,
+    services_listed,
     services_on,
     times_count_from,
 )
@@ -36,6 +37,7 @@ def runs_around(feed: Feed, read: FeedTrips, day: ServiceDay) -> pd.DataFrame:
     Raises:
         InputError: If no trip runs on the day itself, or a calendar or a frequency is faulty.
     """
+    _note_unknown_services(feed, read)
     spans = read.calls.groupby("trip").agg(start=("departure", "first"), end=("arrival", "last"))
     daily = _daily_runs(feed, read.trips, spans)
     service = read.trips["service_id"].iloc[daily["trip"]]
@@ -55,6 +57,19 @@ def runs_around(feed: Feed, read: FeedTrips, day: ServiceDay) -> pd.DataFrame:
         running = daily[is_needed & service.isin(services_on(feed, date)).to_numpy()]
         parts.append(running.assign(shift=running["shift"] + shift))
     return pd.concat(parts, ignore_index=True)
+
+
+def _note_unknown_services(feed: Feed, read: FeedTrips) -> None:
+    """Note in `read` the trips whose service is in no calendar. If that is all of them, refuse."""
+    services = feed.table("trips.txt")["service_id"]
+    unknown = services[~services.isin(services_listed(feed))]
+    if len(unknown) == len(services):
+        feed.refuse_cells("trips.txt", unknown, "Add it to calendar.txt or calendar_dates.txt.")
+    if len(unknown):
+        read.notes.append(
+            f"{feed.where('trips.txt', unknown.index[0])}: service_id {unknown.iloc[0]!r} is in no "
+            f"calendar. The {len(unknown):,} trips of such services are left out."
+        )
 
 
 def _daily_runs(feed: Feed, trips: pd.DataFrame, spans: pd.DataFrame) -> pd.DataFrame:
