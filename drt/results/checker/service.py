@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 
+import numpy as np
 import shapely
 
 from drt.model.entities import Request, Stop, Walk
@@ -111,23 +112,21 @@ class _ZoneFinder:
     """Finds the zones of a place from the stored outlines and stops."""
 
     def __init__(self, service: ServiceArea) -> None:
-        self._zones = service.zones
-        self._areas = [zone.shape for zone in service.zones]
+        self._ids = np.array([zone.id for zone in service.zones])
+        self._areas = np.array([zone.shape for zone in service.zones])
         shapely.prepare(self._areas)
+        self._members = [(zone.id, stop) for zone in service.zones for stop in zone.stops]
 
     def holding(self, stop: Stop, walk: Walk | None) -> set[str]:
-        """The ids of the zones that hold a rider's address, or the stop if the rider has none."""
+        """The ids of the zones that list a stop, or whose area holds it or its rider's address."""
         place = walk or stop
-        inside = shapely.intersects_xy(self._areas, place.lon, place.lat)
-        return {
-            zone.id
-            for zone, is_inside in zip(self._zones, inside.tolist(), strict=True)
-            if is_inside
-            or any(
-                member.id == stop.id if stop.listed else _is_near(stop, member.lon, member.lat)
-                for member in zone.stops
-            )
+        around = self._ids[shapely.intersects_xy(self._areas, place.lon, place.lat)]
+        listing = {
+            zone_id
+            for zone_id, member in self._members
+            if (member.id == stop.id if stop.listed else _is_near(stop, member.lon, member.lat))
         }
+        return listing.union(around.tolist())
 
 
 def _is_near(stop: Stop, lon: float, lat: float) -> bool:

@@ -178,7 +178,7 @@ def _day_and_time(seconds: float | None) -> Row:
 
 
 def _feature(zone: Zone) -> dict[str, object]:
-    geometry = {"type": "MultiPolygon", "coordinates": zone.polygons}
+    geometry: dict[str, object] = {"type": "MultiPolygon", "coordinates": zone.polygons}
     if len(zone.polygons) == 1:
         geometry = {"type": "Polygon", "coordinates": zone.polygons[0]}
     properties = {"stop_name": zone.name} if zone.name else {}
