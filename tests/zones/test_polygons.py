@@ -6,7 +6,18 @@ import shapely
 
 import drt
 from drt.planning.plan import timetable_of
-from tests.towns import TRIPS, line_day, line_dispatcher, line_plan, point, stories, trip
+from tests.towns import (
+    LINE_STOPS,
+    TRIPS,
+    csv,
+    line_day,
+    line_dispatcher,
+    line_plan,
+    line_road,
+    point,
+    stories,
+    trip,
+)
 from tests.zones.services import AT, EAST, WEST, box, dispatcher, layer, planned, problem, reasons
 
 HOURS = {"open": ["07:00-12:00", "09:00-19:00"]}
@@ -64,6 +75,18 @@ def test_a_ride_whose_other_end_is_closed_for_too_long_is_told_so():
     found = reasons(planned(requests, layer(**HOURS)))
     assert "the service at its destination starts 105 min after its pickup window" in found["a"]
     assert "the service at its origin ends 165 min before its drop-off window" in found["b"]
+
+
+def test_zones_hold_on_a_matrix_in_place_of_roads():
+    day = drt.build_problem(
+        matrix=drt.travel_matrix(line_road(), LINE_STOPS, start="08:00", end="09:00"),
+        stops=LINE_STOPS,
+        requests=csv(f"{AT}\na,B,D,08:00\nb,B,K,08:00"),
+        fleet=csv(ZONED_VANS),
+        service=layer(),
+    )
+    assert [(one.id, one.zones) for one in day.requests] == [("a", ("west",))]
+    assert day.set_aside[0].reason.startswith("Outside the service area")
 
 
 def test_a_sound_layer_gives_no_note():

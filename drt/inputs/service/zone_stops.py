@@ -43,6 +43,8 @@ def notes_on_reach(area: ServiceArea, name: str, registry: StopRegistry) -> list
     Raises:
         InputError: If all of them do.
     """
+    if not registry.has_roads:
+        return []
     streets = registry.roads.streets
     points = streets.points[registry.roads.used_streets[streets.street_of_point]]
     roads = shapely.box(*points.min(axis=0), *points.max(axis=0))
