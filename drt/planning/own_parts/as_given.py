@@ -26,6 +26,7 @@ def publish_as_given(
     Each of those has that rule for its reason, and a note counts them. None is tried elsewhere.
     """
     retimer = Retimer(pack(problem, margin=False), problem.router)
+    with_margin = retimer.for_data(pack(problem))
     taken_off: dict[int, str] = {}
 
     def take_off(vehicle: int, request: int, why: str) -> None:
@@ -39,6 +40,10 @@ def publish_as_given(
             found = _timed_or_misfit(problem, own, vehicle, itinerary)
             if isinstance(found, TimedRoute):
                 return found
+            # Breaks are placed by a short search. With the drives that `route_cost` uses, that
+            # may find a way which it misses with the quicker ones.
+            if route := _timed(with_margin.for_this_thread(), vehicle, itinerary):
+                return route
             take_off(vehicle, *found)
         return None
 
@@ -75,6 +80,16 @@ def _timed_or_misfit(
         step = min(max(error.position, 1), len(itinerary)) - 1
         why = "it fits by the estimated drives, but not by the exact ones on the roads"
         return int(itinerary["request"][step]), why
+
+
+def _timed(retimer: Retimer, vehicle: int, itinerary: Itinerary) -> TimedRoute | None:
+    """A route timed on the roads with the visits that it has; None if it breaks a rule."""
+    if RouteTester(retimer.data).test_as_it_is(vehicle, itinerary).misfits:
+        return None
+    try:
+        return retimer.time(vehicle, itinerary)
+    except InfeasibleRouteError:
+        return None
 
 
 def _notes(problem: Problem, taken_off: dict[int, str]) -> list[str]:
