@@ -19,9 +19,11 @@ if TYPE_CHECKING:
     from drt.model.settings import Costs, Policy, Rules
     from drt.model.stop_graph import StopGraph
     from drt.online.dispatch.dispatcher import Dispatcher
+    from drt.online.events.offers import Offer
     from drt.online.simulation.replay import simulate
     from drt.online.state.bookings import Answer
     from drt.planning.driving import drive
+    from drt.planning.own_parts.problem_view import ProblemView
     from drt.planning.plan import Plan, load_plan
     from drt.planning.solve import solve
     from drt.studies.comparison import Comparison, compare
@@ -47,9 +49,11 @@ __all__ = [
     "Costs",
     "Dispatcher",
     "InputError",
+    "Offer",
     "Plan",
     "Policy",
     "Problem",
+    "ProblemView",
     "RoadNetwork",
     "Rules",
     "Sizing",
@@ -94,8 +98,10 @@ _NAMES_BY_MODULE = {
     "drt.model.stop_graph": "StopGraph",
     "drt.online.state.bookings": "Answer",
     "drt.online.dispatch.dispatcher": "Dispatcher",
+    "drt.online.events.offers": "Offer",
     "drt.online.simulation.replay": "simulate",
     "drt.planning.driving": "drive",
+    "drt.planning.own_parts.problem_view": "ProblemView",
     "drt.planning.plan": "Plan load_plan",
     "drt.planning.solve": "solve",
     "drt.studies.comparison": "Comparison compare",

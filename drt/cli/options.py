@@ -54,7 +54,11 @@ SkipInvalid = Annotated[
 Folder = Annotated[str | None, option("The folder to write to.", "DIR", "Output")]
 Format = Annotated[
     list[str] | None,
-    option("Also xlsx, geojson, shapefile, geoparquet, gpx, gtfs or all.", "NAME,...", "Output"),
+    option(
+        "Also xlsx, geojson, shapefile, geoparquet, gpx, gtfs, gtfs-flex or all.",
+        "NAME,...",
+        "Output",
+    ),
 ]
 Anonymous = Annotated[
     bool | None,

@@ -29,7 +29,8 @@ def output_folder(settings: "Scenario", names: tuple[str, ...], inputs: list[str
 
     out = Path(settings.required("out"))
     require_writable(out)
-    exports = [path for name in formats_of(settings.format) for path in (out / name).glob("*")]
+    formats = formats_of(settings.format, has_service=settings.service is not None)
+    exports = [path for name in formats for path in (out / name).glob("*")]
     replaced = [*names, *optional_files_in(out), *([CHANGES_FILE] if settings.keep else [])]
     require_inputs_safe([*(out / name for name in replaced), *exports], inputs)
     return out

@@ -11,7 +11,6 @@ from matplotlib.collections import LineCollection
 from matplotlib.patches import Patch
 
 from drt.figures.axes import axes_or_new, escape_math, with_clock_axis
-from drt.inputs.cells.clocks import parse_clock
 from drt.inputs.cells.ids import IdLookup
 from drt.model.options import require_a
 from drt.model.problem import Problem, hard_windows
@@ -22,6 +21,7 @@ from drt.results import layers, palette, time_series
 from drt.results.flow_map import flow_classes, has_many_routes
 from drt.results.polylines import decode
 from drt.results.street_loads import street_loads
+from drt.results.zones import zone_outlines
 from drt_base.arrays import Floats
 from drt_base.errors import InputError
 from network.basemap import draw_streets
@@ -86,6 +86,9 @@ def plot_routes(
         shrink = min(1, _MOST_CROSSES / len(origins)) ** 0.5
         cross = {"marker": "x", "s": 36 * shrink, "linewidths": 1.5 * shrink**0.5}
         ax.scatter(*np.transpose(origins), color=palette.UNSERVED, label="Not served", **cross)
+    if timetable.service:
+        lon, lat = zone_outlines(timetable).with_gaps().T
+        ax.plot(lon, lat, "--", color=palette.ZONE, linewidth=1.2, label="Zones", zorder=1)
     around = np.vstack([*(lines if lines and vehicles is not None else [points]), *walks])
     draw_streets(ax, decode(timetable.streets).split(), around)
     if as_flows:  # Its legend is long, and a large city has no empty corner for it.
@@ -175,9 +178,9 @@ def plot_occupancy(plan: Plan, *, ax: Axes | None = None) -> Axes:
         InputError: If `plan` is no `Plan`.
     """
     require_a(Plan, "plan", plan)
-    table = plan.occupancy
+    table = plan.occupancy.drop(columns="time")
     ax = axes_or_new(ax, 10, 3.6)
-    hours = [(parse_clock(time) + time_series.BIN_SECONDS / 2) / 3600 for time in table.pop("time")]
+    hours = table.pop("time_h").to_numpy() + time_series.BIN_SECONDS / 2 / 3600
     classes = np.zeros((len(palette.LOADS), len(table)))
     for column in table:
         load = None if column == "idle" else int(column.removeprefix("load_"))

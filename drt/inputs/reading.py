@@ -182,9 +182,6 @@ def read_day(
     is_stated = has_date or tables.requests is None
     day = replace(day, assumed=not is_stated)
     registry.set_day(day.stated_date)
-    if rules.max_walk_metres is not None and registry.is_sound and not registry.served_stops():
-        faults.add("max_walk_metres needs stops near the roads to walk to. Give --stops.")
-        rules = rules.model_copy(update={"max_walk_metres": None})
     request_dates.convert(day, day_start, booking_column="booked_at")
     shift_dates.convert(day, day_start)
     design = ServiceDesign()
@@ -192,7 +189,11 @@ def read_day(
         from drt.inputs.service.offer import read_service
 
         with faults.gathering():
-            design = design._replace(offer=read_service(tables.service, registry, day, day_start))
+            service = read_service(tables.service, registry, day, day_start, rules.max_walk_metres)
+            design = design._replace(offer=service)
+    if rules.max_walk_metres is not None and registry.is_sound and not registry.served_stops():
+        faults.add("max_walk_metres needs stops near the roads to walk to. Give --stops.")
+        rules = rules.model_copy(update={"max_walk_metres": None})
     if roads and (feeds := feed_paths(tables.transit)):
         from drt.inputs.transit.fixed_lines import read_fixed_lines
 

@@ -77,8 +77,8 @@ class Rules(Settings):
         late_cost_per_minute: Makes the end of drop-off windows soft, at this price.
         sharing: Whether different requests may be on board together.
         max_snap_metres: A point farther than this from a usable road is refused.
-        max_walk_metres: Makes riders walk between their addresses and stops this near.
-        walk_speed_kmh: The speed of a walk along the straight line, and so below the true pace.
+        max_walk_metres: Makes riders walk between their addresses and stops this near on foot.
+        walk_speed_kmh: The pace along the footways, with any waits at crossings.
         max_work_minutes: No stretch of duty is longer than this without a break.
         break_minutes: The length of such a break.
         drive_margin_percent: Every drive is planned so much longer than the traffic says.

@@ -75,8 +75,13 @@ class Plan:
 
     @property
     def walks(self) -> gpd.GeoDataFrame:
-        """Each walk to or from a stop, as a straight line."""
+        """Each walk to or from a stop, as a line along the footways."""
         return layers.walks(self._timetable).frame()
+
+    @property
+    def zones(self) -> gpd.GeoDataFrame:
+        """The zones of the service, with their hours and the requests that start in each."""
+        return layers.zones(self._timetable).frame()
 
     @property
     def street_loads(self) -> gpd.GeoDataFrame:
@@ -128,8 +133,8 @@ class Plan:
 
         Args:
             folder: It is made if need be.
-            formats: Any of `"xlsx"`, `"geojson"`, `"shapefile"`, `"geoparquet"`, `"gpx"` and
-                `"gtfs"`, or `"all"`. Each gets a folder of that name inside.
+            formats: Any of `"xlsx"`, `"geojson"`, `"shapefile"`, `"geoparquet"`, `"gpx"`,
+                `"gtfs"` and `"gtfs-flex"`, or `"all"`. Each gets a folder of that name inside.
             anonymous: Whether to leave names, phones, notes and addresses out of `report.html`,
                 so that it can be shared. The other files keep them.
 

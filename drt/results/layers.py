@@ -17,6 +17,7 @@ from drt.results import tables
 from drt.results.plan_tables import PlanTables
 from drt.results.polylines import Geometries, batches, decode, polylines_of
 from drt.results.street_loads import StreetLoads
+from drt.results.zones import zone_shapes, zone_table
 from drt_base.arrays import Floats, Ints, offsets
 from drt_base.progress import progress_bar
 from network.geometry import step_metres
@@ -185,7 +186,8 @@ def unserved(plan: Timetable, riders: pd.DataFrame) -> Layer:
     lines = [shapely.LineString(trip.ends) if trip.ends else None for trip in desired]
     times = [(trip.wanted, trip.wanted + trip.direct_seconds) for trip in desired]
     ride_columns = (
-        "vehicle_id pickup_time dropoff_time wait_minutes ride_minutes late_minutes detour "
+        "vehicle_id pickup_time pickup_time_h dropoff_time dropoff_time_h "
+        "wait_minutes ride_minutes late_minutes detour "
         "level_of_service_minutes disutility_minutes pooled operating_cost"
     )
     layer = _layer(plan, table.drop(columns=ride_columns.split()), lines)
@@ -245,8 +247,13 @@ def route_walks(plan: Timetable, route: Route) -> Iterator[tuple[Walk, Stop]]:
         yield from ((walk, plan.stops[visit.stop]) for walk in found if walk)
 
 
+def zones(plan: Timetable) -> Layer:
+    """The area of each zone of the service, with its hours and the requests that start there."""
+    return _layer(plan, zone_table(plan), zone_shapes(plan))
+
+
 def all_layers(plan: Timetable, plan_tables: PlanTables) -> dict[str, Layer]:
-    """Every layer, by name. There is one of walks only if the rules make riders walk."""
+    """Every layer, by name. Those of walks and of zones are there only if the plan has any."""
     loads = plan_tables.street_loads  # It shows a bar of its own.
     with progress_bar("Making the layers"):
         layers = {
@@ -260,6 +267,8 @@ def all_layers(plan: Timetable, plan_tables: PlanTables) -> dict[str, Layer]:
         }
         if plan.rules.max_walk_metres is not None:
             layers["walks"] = walks(plan)
+        if plan.service:
+            layers["zones"] = zones(plan)
     return layers
 
 

@@ -14,6 +14,7 @@ FLOWS = ("#a9d9c8", "#63bdb9", "#2f94b8", "#2160a8", "#1c2a6e")
 ROAD = "#d5d9de"
 INK = "#1d2733"
 UNSERVED = "#d55e00"
+ZONE = "#5c677d"  # The border of a zone.
 
 
 def vehicle_colour(route: int) -> str:

@@ -11,9 +11,10 @@ import plotly.graph_objects as go
 from drt.model.timetable import Timetable
 from drt.results import palette
 from drt.results.flow_map import FLOW_TITLE, flow_classes, has_many_routes
-from drt.results.layers import CREDIT, route_points, unserved, walks
+from drt.results.layers import CREDIT, route_points, stops_in_use, unserved, walks
 from drt.results.plan_tables import PlanTables
 from drt.results.polylines import Polylines, decode, polylines_of
+from drt.results.zones import zone_outlines
 from drt_base.arrays import Floats
 from network.sources.ways import Point
 
@@ -35,9 +36,13 @@ def route_map(plan: Timetable) -> go.Figure:
         style = {"color": "#555", "width": 1, "dash": "dot"}
         figure.add_trace(_lines(paths, name="Walks", line=style, hoverinfo="name"))
 
+    if plan.service:
+        border = {"color": palette.ZONE, "width": 1.5, "dash": "dash"}
+        figure.add_trace(_lines(zone_outlines(plan), name="Zones", line=border, hoverinfo="name"))
+
     depots = {end for vehicle in plan.vehicles for end in (vehicle.start, vehicle.end)}
     groups = (
-        ("Stops", set(range(len(plan.stops))) - depots, {"size": 4, "color": "#333"}),
+        ("Stops", set(stops_in_use(plan)) - depots, {"size": 4, "color": "#333"}),
         ("Depots", depots, {"size": 11, "color": "#000", "symbol": "square"}),
     )
     for name, numbers, marker in groups:

@@ -99,6 +99,10 @@ def _figures_in_words(plan: Timetable) -> dict[str, str]:
         wordings["Stations"] = "{feeder_rides:,} rides meet a line; {left_to_lines:,} need no ride"
     elif "left_to_lines" in figures:
         wordings["Refused"] = "{left_to_lines:,} that the lines serve nearly as well"
+    if "vehicles_without_co2" in figures:
+        wordings["CO2"] = "no total: {vehicles_without_co2:,} vehicles in use lack a co2_g_per_km"
+    elif "co2_kg" in figures:
+        wordings["CO2"] = "{co2_kg:,.1f} kg, against {car_co2_kg:,.1f} kg for the same trips by car"
     if "on_time_share" in figures:
         wordings["On time"] = (
             "{on_time_share:.1%} of riders, the worst {late_minutes_max:.1f} min late"

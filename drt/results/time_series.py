@@ -78,7 +78,7 @@ def occupancy(duties: Duties) -> pd.DataFrame:
         "idle": mean_vehicles(None),
         **{f"load_{load}": mean_vehicles(load) for load in range(load_columns)},
     }
-    return pd.DataFrame(columns)
+    return with_hours(pd.DataFrame(columns))
 
 
 def hours(plan: Timetable, riders: Mapping[int, RiderMetrics], duties: Duties) -> pd.DataFrame:

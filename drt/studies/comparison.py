@@ -15,6 +15,7 @@ from drt.inputs.formats.formulas import write_csv
 from drt.model.timetable import Shape, Timetable
 from drt.planning.plan import Plan, timetable_of
 from drt.results.comparison.side_by_side import SideBySide, side_by_side, zones_in_columns
+from drt.results.exports.gis import write_layer
 from drt.results.polylines import decode
 from drt.results.saved.plan_file import read_plan
 from drt_base.errors import InputError
@@ -82,7 +83,7 @@ class Comparison:
         tables = self._tables
         require_inputs_safe([folder / name for name in COMPARISON_FILES], [self._zones_file])
         with report_write_errors(folder), atomic_write_all(folder, COMPARISON_FILES) as scratch:
-            zones_in_columns(tables.zones).to_file(scratch / "comparison.gpkg", layer="zones")
+            write_layer(zones_in_columns(tables.zones), scratch / "comparison.gpkg", "zones")
             exact = tables.indicators.map(lambda one: "" if math.isnan(one) else f"{one:.15g}")
             write_csv(exact.reset_index(), scratch / "by-indicator.csv")
             write_csv(tables.hours, scratch / "by-hour.csv")

@@ -34,7 +34,9 @@ def documented():
 def call(name, function):
     own = [one for one in inspect.signature(function).parameters.values() if one.name != "self"]
     ordered = [one for one in own if one.kind == one.POSITIONAL_OR_KEYWORD]
-    assert all(one.default is one.empty for one in ordered), f"{name}: options go by keyword"
+    optional = {(name, one.name) for one in ordered if one.default is not one.empty}
+    # The keywords `origins` and `destinations` take the place of that one.
+    assert optional <= {("travel_matrix", "stops")}, f"{name}: options go by keyword"
     yield f"{name}({', '.join(one.name for one in ordered)})"
     for one in own[len(ordered) :]:
         yield f"{name} {one.name}" + f"={one.default!r}" * (one.default is not one.empty)

@@ -16,12 +16,14 @@ def test_the_fleet_is_set_against_one_car_for_each_served_request(van, car, expe
     plan = line_plan(REQUESTS, FLEET.format(van, ""), car_co2_g_per_km=car)
     assert plan.summary.loc[0, KEYS].tolist() == pytest.approx(expected)
     assert plan.vehicles["co2_kg"].tolist() == [expected[0], 0]
+    assert f"kg, against {expected[1]} kg for the same trips by car" in str(plan)
 
 
 def test_there_is_no_total_if_a_vehicle_in_use_has_no_figure():
     plan = line_plan(REQUESTS, FLEET.format("", 90))
     assert plan.summary.loc[0, [*KEYS, "vehicles_without_co2"]].tolist() == [None, 0.51, None, 1]
     assert plan.vehicles["co2_kg"].isna().tolist() == [True, False]
+    assert "in use lack a co2_g_per_km" in str(plan)
 
 
 def test_a_fleet_without_figures_has_no_such_outputs():

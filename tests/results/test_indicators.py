@@ -88,7 +88,7 @@ def test_each_hour(plan):
 
 
 def test_the_occupancy_profile(plan):
-    seconds = (plan.occupancy.set_index("time") * 300).round()
+    seconds = (plan.occupancy.drop(columns="time_h").set_index("time") * 300).round()
     assert seconds.loc["08:00:00"].to_dict() == {
         "idle": 0, "load_0": 0, "load_1": 0, "load_2": 150, "load_3": 150,
     }  # fmt: skip

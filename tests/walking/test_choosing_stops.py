@@ -20,7 +20,7 @@ from drt.results.checker.walks import check_walks
 from network.geometry import step_metres
 from network.walking import footways_of
 from tests.map_server import BOUNDARY, helsinki_reply, map_server
-from tests.towns import Map, csv, line_road, point, stops, trips
+from tests.towns import TWO_VANS, Map, csv, line_dispatcher, line_road, point, stops, trips
 
 FLEET = csv("vehicle_id,seats,wheelchair_spaces,depot_stop\nvan,8,1,far")
 BANKS = stops(across=(0, 100), along=(300, 0), far=(3000, 0))
@@ -244,3 +244,13 @@ def test_a_download_asks_for_footways_and_one_without_them_still_serves(monkeypa
     straight = step_metres(points)[0]
     assert step_metres(with_path.line(*points)).sum() == pytest.approx(straight, abs=0.1)
     assert step_metres(without.line(*points)).sum() > straight + 10
+
+
+def test_a_rider_who_is_fetched_from_a_breakdown_has_no_walk_to_that_place():
+    dispatcher = line_dispatcher(TWO_VANS, rules={"max_walk_metres": 300})
+    booking = trips(((1100, 0), (9000, 50))).drop(columns="departure").iloc[0].to_dict()
+    answer = dispatcher.book(booking | {"request_id": "r", "depart_at": "08:00"})
+    dispatcher.advance("08:06")
+    dispatcher.break_down(answer.vehicle_id)
+    plan = dispatcher.finish()
+    assert (plan.walks.way.tolist(), plan.check()) == (["from stop"], [])

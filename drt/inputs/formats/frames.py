@@ -16,7 +16,7 @@ from drt_base.errors import InputError
 from network.geometry import report_crs_errors
 
 
-def from_frame(frame: pd.DataFrame, name: str, role: str = "") -> Grid:
+def from_frame(frame: pd.DataFrame, name: str, role: str) -> Grid:
     """Read a DataFrame or a GeoDataFrame. The `role` of the table says what shapes it may have."""
     require_within_limits(name, rows=len(frame), cells=frame.size)
     if is_layer := bool(getattr(frame, "active_geometry_name", None)):
@@ -28,7 +28,7 @@ def from_frame(frame: pd.DataFrame, name: str, role: str = "") -> Grid:
     return grid.add(map(list, zip(*columns, strict=True)), 1)
 
 
-def from_parquet(path: Path, name: str, role: str = "") -> Grid:
+def from_parquet(path: Path, name: str, role: str) -> Grid:
     """Read Parquet or GeoParquet."""
     from pyarrow import parquet
 
@@ -41,10 +41,10 @@ def from_parquet(path: Path, name: str, role: str = "") -> Grid:
 
         return from_frame(gpd.read_parquet(path), name, role)
     # Long ids would lose digits as floats, which is what a column with blanks otherwise becomes.
-    return from_frame(parquet.read_table(path).to_pandas(integer_object_nulls=True), name)
+    return from_frame(parquet.read_table(path).to_pandas(integer_object_nulls=True), name, role)
 
 
-def from_layer(path: Path | str, name: str, layer: str | None, role: str = "") -> Grid:
+def from_layer(path: Path | str, name: str, layer: str | None, role: str) -> Grid:
     """Read a layer of a GIS file."""
     return from_frame(read_layer(path, name, layer), name, role)
 

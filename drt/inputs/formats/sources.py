@@ -72,7 +72,7 @@ def read_grid(source: Source | Grid, name: str, role: str, score: HeaderScorer) 
     if isinstance(source, Grid):
         return source
     if isinstance(source, pd.DataFrame):
-        return from_frame(source, name)
+        return from_frame(source, name, role)
     if not isinstance(source, str | os.PathLike):
         raise InputError(
             f"A table cannot be a {type(source).__name__}. Give a file or a DataFrame."
@@ -96,13 +96,13 @@ def _from_file(path: Path, name: str, part: str | None, role: str, score: Header
             return _from_zip(path, name, part, role, score)
         require_within_limits(name, size=path.stat().st_size)
         if path.suffix.lower() in _GIS:
-            return from_layer(path, name, part)
+            return from_layer(path, name, part, role)
         if start.startswith(_OLD_EXCEL):
             return from_workbook(path, name, part, role, score)
         if part:
             raise InputError(f"{name}: this file has no sheets or layers. Leave out #{part}.")
         if start.startswith(b"PAR1"):
-            return from_parquet(path, name)
+            return from_parquet(path, name, role)
         file.seek(0)
         suffix = path.suffix.lower()
         if _is_json(start, suffix):
@@ -110,7 +110,7 @@ def _from_file(path: Path, name: str, part: str | None, role: str, score: Header
             text, notes = decode(read_within_limits(file, name, b"{", objects_per_row), name)
             is_layer = suffix == ".geojson" or '"FeatureCollection"' in text
             grid = (
-                from_frame(read_geojson(text, name), name)
+                from_frame(read_geojson(text, name), name, role)
                 if is_layer
                 else from_json(text, name, role)
             )
@@ -144,5 +144,6 @@ def _from_zip(path: Path, name: str, part: str | None, role: str, score: HeaderS
         shapes = [one for one in names if one.lower().endswith(".shp")]
         if len(shapes) == 1:
             require_within_limits(name, size=sum(member.file_size for member in members))
-            return from_layer(f"/vsizip/{path.absolute().as_posix()}/{shapes[0]}", name, part)
+            shapefile = f"/vsizip/{path.absolute().as_posix()}/{shapes[0]}"
+            return from_layer(shapefile, name, part, role)
     raise InputError(f"{name}: it is no spreadsheet, single GTFS feed or Shapefile. Unpack it.")

@@ -22,7 +22,7 @@ from drt.inputs.tables.table import InputTable
 from drt.model.entities import Stop
 from drt.model.settings import MAX_SNAP_METRES
 from drt.model.times import merged
-from drt_base.errors import InputError, refuse
+from drt_base.errors import InputError
 from network.addresses.matches import Match
 from network.roads import RoadNetwork
 from network.snapping.obstacles import Obstacle, Outcome, obstacles
@@ -94,6 +94,11 @@ class StopRegistry:
         return self._roads
 
     @property
+    def has_roads(self) -> bool:
+        """Whether there are roads to put the stops on. A day on a matrix has none."""
+        return self._roads is not None
+
+    @property
     def is_sound(self) -> bool:
         """Whether there are roads, and the tables of stops and places, if any, have no faults."""
         has_stops = self._stop_list.is_read or not self.given
@@ -114,6 +119,19 @@ class StopRegistry:
             table = InputTable(source, "places", user_headers)
             self._own_places = read_place_list(table)
             self.notes += table.notes()
+
+    def add_stops(self, stops: list[Stop], name: str) -> list[str]:
+        """List the stops of the feed `name` too, before any stop is used. Return the notes."""
+        if self.given and not self._stop_list.is_read:
+            return []  # The table of stops is faulty, and that has been reported.
+        self.given = True
+        return self._stop_list.add(stops, name, self.roads, self._max_snap_metres)
+
+    def give_up_on_stops(self) -> None:
+        """Blame no row for naming an unknown stop, since a feed that may list it is faulty."""
+        self.given = True
+        self._stop_list.ids = None
+        self._stop_list.is_read = False
 
     def read_places(
         self, table: InputTable, name: str, *, needed: bool = True, walk_metres: float = 0
@@ -175,23 +193,6 @@ class StopRegistry:
                 self._keys.append(key)
             numbers.append(number)
         return numbers
-
-    def use_all(self) -> None:
-        """Number every listed stop, as a travel-time matrix needs.
-
-        Raises:
-            InputError: If there are no stops, or some are far from the roads. A feed, a GIS layer
-                or OSM may reach beyond the roads, so its far stops are only left out.
-        """
-        if not (self._regional and self.listed):
-            refuse(self._stop_list.left_out.values())
-        if not self.listed:
-            raise InputError("The stops table has no rows. Add a row for each stop.")
-        self.numbers(self.listed.values())
-        if moved := [
-            f"{name} {reason_for_moving(one)}" for name, one in self._stop_obstacles.items()
-        ]:
-            self.notes.append(f"{self._stop_list.name}: {moved_note('stops', moved)}")
 
     def __len__(self) -> int:
         return len(self._numbers)

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import fields, replace
-from itertools import islice, product
+from itertools import islice, product, tee
 from typing import NamedTuple
 
 import numpy as np
@@ -140,8 +140,8 @@ class _StopChoice:
     def _pairs(self, ride: WantedRide) -> list[_StopPair]:
         """A ride's pairs of stops, the least walking first. If there is none, it gets a reason."""
         origin, destination = _ends(ride)
-        starts = self._candidates(origin, ride.times.pickup, _LATER)
-        ends = self._candidates(destination, ride.times.dropoff, _EARLIER)
+        starts = self._candidates(origin, ride.times.pickup, _LATER, ride.walks_to[0])
+        ends = self._candidates(destination, ride.times.dropoff, _EARLIER, ride.walks_to[1])
         if not (starts and ends):
             name, place = ("destination", destination) if starts else ("origin", origin)
             ride.reason = self._why_no_stop(name, point_of(place))
@@ -154,16 +154,19 @@ class _StopChoice:
         best, *others = sorted(pairs, key=lambda pair: pair.walked)
         return [best, *(pair for pair in others if pair.start.is_open() and pair.end.is_open())]
 
-    def _candidates(self, place: Place, windows: Windows, sign: int) -> list[_Candidate]:
-        """The nearest open stops for one end of a ride.
+    def _candidates(
+        self, place: Place, windows: Windows, sign: int, stop_ids: frozenset[str] | None
+    ) -> list[_Candidate]:
+        """The nearest open stops for one end of a ride, among the `stop_ids` if there are any.
 
         If all are closed, some are returned all the same, and the plan gives that as the reason.
         """
         if isinstance(place, Stop):
             return [_Candidate(place, windows)]
-        in_hours = filter(_Candidate.is_open, self._within_reach(place, windows, sign))
-        found = [*islice(in_hours, CANDIDATE_STOPS)]
-        return found or [*islice(self._within_reach(place, windows, sign), CANDIDATE_STOPS)]
+        near = self._within_reach(place, windows, sign)
+        usable, again = tee(one for one in near if stop_ids is None or one.stop.id in stop_ids)
+        found = [*islice(filter(_Candidate.is_open, usable), CANDIDATE_STOPS)]
+        return found or [*islice(again, CANDIDATE_STOPS)]
 
     def _within_reach(self, address: Point, windows: Windows, sign: int) -> Iterator[_Candidate]:
         """The stops near an address, with its windows shifted in the direction of `sign`."""
@@ -188,6 +191,11 @@ class _StopChoice:
 
     def _why_no_stop(self, name: str, address: Point) -> str:
         """The reason of a ride whose end `name` has no stop within the limit."""
+        if self._near[address]:
+            return (
+                f"No stop within walking distance{self._manner}: none of the service's stops is "
+                f"within {self._limit:g} m of its {name} on foot."
+            )
         stops = self._stops.stops
         finding = f"there is none within {self._limit + _REASON_METRES:,.0f} m of its {name}"
         for index, metres in self._nearest_beyond[address]:

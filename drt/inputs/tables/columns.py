@@ -36,7 +36,7 @@ COLUMNS = {
     "matrix_metres matrix_km matrix_miles",
     "points": f"lat lon {_ENDS} depot_lat depot_lon end_lat end_lon {DETAIL_COLUMNS['points']}",
     "visits": "vehicle_id sequence stop_id arrival start departure boarding alighting load "
-    "boarding_ids alighting_ids kind",
+    "boarding_ids alighting_ids arrival_h start_h departure_h kind",
 }
 # Under `[columns]`, one of these beside any other standard column is the user's header for that.
 _LIKELY_HEADERS = {

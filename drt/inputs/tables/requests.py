@@ -82,6 +82,7 @@ def read_requests(
     ]
     for ride in rides:
         ride.reason = _reason_to_set_aside(table, registry, ride, boarding[ride.row])
+        ride.booked_before = table.booked_before.get(ride.row)
     fit_to_service(rides)
     if chooser:
         chooser.move_to_stops(rides, wheelchairs, rules)
@@ -98,6 +99,7 @@ def read_requests(
     ):
         row = ride.row
         pickup, dropoff, names_pickup, booked_at = ride.times
+        has_deadline = ride.names_dropoff and dropoff[-1][1] < math.inf
         request = Request(
             id=ride.id,
             origin=origin_stop,
@@ -110,7 +112,7 @@ def read_requests(
             alighting_seconds=boarding[row],
             max_ride_seconds=whole_seconds(limits[row]),
             wanted_pickup=pickup[0][0] if names_pickup else None,
-            wanted_dropoff=dropoff[-1][1] if dropoff[-1][1] < math.inf else None,
+            wanted_dropoff=dropoff[-1][1] if has_deadline else None,
             booked_at=booked_at,
             origin_walk=ride.walks[0],
             destination_walk=ride.walks[1],

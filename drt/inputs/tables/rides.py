@@ -37,6 +37,9 @@ class WantedRide:
         zones: The zones of the service in which it is picked up.
         transit: How it stands to the fixed lines; None if there are none.
         alternatives: The same ride between other stops, which a search may choose instead.
+        booked_before: When it was booked, in seconds of the day, if that was before the day.
+        walks_to: For each end, the ids of the only stops that its rider may walk to; None if any.
+        names_dropoff: False if its latest drop-off is only the time when the service closes.
         reason: Why it cannot be planned; blank if it can.
     """
 
@@ -51,6 +54,9 @@ class WantedRide:
     zones: tuple[str, ...] = ()
     transit: TransitTrip | None = None
     alternatives: tuple["WantedRide", ...] = ()
+    booked_before: float | None = None
+    walks_to: tuple[frozenset[str] | None, frozenset[str] | None] = (None, None)
+    names_dropoff: bool = True
     reason: str = ""
 
 

@@ -78,6 +78,27 @@ class StopList:
         self._leave_out_faulty(table, faulty)
         self.is_read = True
 
+    def add(self, stops: list[Stop], name: str, roads: RoadNetwork, metres: float) -> list[str]:
+        """Add the new stops of the feed `name`. Return a note on any far from the roads."""
+        new = [stop for stop in stops if not (stop.id in self.usable or stop.id in self.left_out)]
+        points = np.array([(stop.lon, stop.lat) for stop in new])
+        far = far_point_faults(roads, points, metres, listed=True)
+        for position, stop in enumerate(new):
+            if position in far:
+                self.left_out[stop.id] = f"{name}, stop {stop.id}: {far[position]}"
+            else:
+                self.usable[stop.id] = stop
+        names = {stop.id: stop.name for stop in self.usable.values()}
+        self.ids = IdLookup([*self.usable, *self.left_out], names)
+        self.name = self.name or name
+        self.is_read = True
+        if not far:
+            return []
+        return [
+            f"{name}: {len(far):,} of its {len(stops):,} stops, such as {new[min(far)].id}, are "
+            f"more than {metres:g} m from the roads, and are left out."
+        ]
+
     def find(self, text: str) -> str | None:
         """The id that a cell names, whether or not that stop is usable."""
         return self.ids.find(text) if self.ids else None

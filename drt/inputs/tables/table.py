@@ -10,6 +10,7 @@ import pandas as pd
 from drt.inputs.cells.coordinates import typed_point
 from drt.inputs.cells.numbers import CURRENCY_SIGNS, parse_amount
 from drt.inputs.cells.values import CellError
+from drt.inputs.formats.coordinate_columns import DRAW_TRIPS
 from drt.inputs.formats.grid import UNNUMBERED, Grid, require_within_limits
 from drt.inputs.formats.sources import Source, TableFile, read_grid
 from drt.inputs.headers.contents import SAMPLE_ROWS
@@ -38,6 +39,7 @@ class InputTable(TrackedColumns):
 
     Attributes:
         regional: Whether it is a feed or a GIS layer, which may reach beyond the roads.
+        booked_before: The time of each entry that was booked before the service day, by index.
     """
 
     def __init__(
@@ -80,6 +82,7 @@ class InputTable(TrackedColumns):
             header.cells, match.columns, rows, unescape=isinstance(source, str | os.PathLike)
         )
         self.regional = grid.regional
+        self.booked_before: dict[int, float] = {}
         self._source = source
         self._semicolons = grid.semicolons
         self._hints = HeaderHints(matcher)
@@ -129,6 +132,8 @@ class InputTable(TrackedColumns):
             unknown = {self.headers[key]: self._columns[key] for key in self._unrecognised_keys()}
             is_booking = isinstance(self._source, Grid)
             remedy = "Give it." if is_booking else self._hints.remedy(lacking, unknown, is_stop)
+            if self.regional and ("origin_lat" in wanted or "destination_lat" in wanted):
+                remedy = DRAW_TRIPS
             self.table_faults.append(
                 f"it needs the column {wanted}. Its header has {self._header_text()}. {remedy}"
             )

@@ -149,6 +149,8 @@ class DateColumns:
             for index, text in enumerate(cells):
                 if text in clocks:
                     cells[index] = clocks[text]
+                    if not clocks[text]:
+                        table.booked_before[index] = self._moments[text].timestamp() - midnight
                 elif text in self._moments:
                     table.cell_fault(index, column, f"Give a time of the service day {day.date}.")
         self.clocks_change = bool(offset_changes - {0})

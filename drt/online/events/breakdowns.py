@@ -86,14 +86,17 @@ def _set_down(live: LiveDay, number: int, stop: int, time: float) -> None:
     """Turn a rider on board into one who waits at `stop` from `time`, with the same deadline."""
     booking = live.bookings[number]
     assert booking.deadline is not None
+    fleet_zones = {zone for vehicle in live.problem.vehicles for zone in vehicle.zones}
     booking.request = live.requests[number] = replace(
         booking.request,
         origin=stop,
+        origin_walk=None,
         rider=replace(booking.request.rider, origin_address="", origin_match=""),
         pickup_windows=((time // 1, math.inf),),
         # The rides of a journey are in the order of their wanted times.
         wanted_pickup=booking.request.wanted if booking.request.journey else None,
         required_vehicle="",  # Any vehicle may fetch riders who have been left on the way.
+        zones=tuple(sorted(fleet_zones)),
         turn=ALWAYS[0],  # It may be over. The later rides of the journey wait instead.
         direct_seconds=0,
         direct_metres=0,

@@ -11,7 +11,7 @@ from drt.online.events.offers import DispatchRule
 from drt.online.events.turns import latest_end
 from drt.online.state.bookings import Answer, Booking, SetAsideBooking
 from drt.online.state.live_day import LiveDay
-from drt.planning.reasons.explain import journey_reasons
+from drt.planning.reasons.explain import is_impossible, journey_reasons
 
 _OPEN = "accepted", "rejected"  # The statuses of rides that their rider has not called off.
 
@@ -43,7 +43,7 @@ def book(
         if bookings[-1].status == "rejected":
             misfit = bookings[-1]
     if misfit:
-        _reject_all(live, misfit)
+        _reject_all(live, _worst_misfit(live, misfit, bookings))
         _name_withdrawn(bookings[0], accepted)
     return bookings
 
@@ -57,6 +57,22 @@ def set_aside(live: LiveDay, rides: Sequence[SetAside]) -> list[SetAsideBooking]
         _reject_all(live, bookings[0])
         _name_withdrawn(bookings[0], accepted)
     return bookings
+
+
+def _worst_misfit(
+    live: LiveDay, misfit: Booking | SetAsideBooking, new: Sequence[Booking]
+) -> Booking | SetAsideBooking:
+    """The ride to blame for a journey: the first that did not fit, unless a later one never can."""
+    if is_impossible(misfit.first_answer.reason) or not any(one is misfit for one in new):
+        return misfit
+    for booking in new:
+        if booking.status == "rejected" and booking is not misfit:
+            answer = admission.rejection(live, live.numbers[booking.request.id])
+            if is_impossible(answer.reason):
+                booking.first_answer = answer
+                misfit.first_answer = replace(misfit.first_answer, reason=None, nearest_pickup=None)
+                return booking
+    return misfit
 
 
 def _beside(ride: Request, accepted: Sequence[Booking]) -> Request:

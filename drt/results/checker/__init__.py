@@ -14,6 +14,7 @@ from drt.results.checker.connections import check_connections
 from drt.results.checker.duties import check_breaks, check_shift, check_work
 from drt.results.checker.legs import ThreeDays, check_legs, over_three_days
 from drt.results.checker.riders import check_riders, check_visits
+from drt.results.checker.service import check_service
 from drt_base.progress import progress_bar
 
 
@@ -33,6 +34,7 @@ def violations(plan: Timetable) -> list[str]:
 def findings(plan: Timetable) -> list[Finding]:
     """Each rule that a plan breaks, with the vehicle and the visit at which it does."""
     found = [*map(Finding, chain(check_assignment(plan), check_journeys(plan)))]
+    found += map(Finding, check_service(plan))
     traffic = {number: over_three_days(curve) for number, curve in plan.curves.items()}
     with progress_bar("Checking the plan", len(plan.routes)) as done:
         for number, route in enumerate(plan.routes):

@@ -39,7 +39,9 @@ _SHORT_WORDS = {
 _SHORT_NAMES = {
     "level_of_service_minutes": "los_min", "max_ride_minutes": "limit_min", "wheelchairs": "chairs",
     "walk_to_metres": "walk1_m", "walk_to_minutes": "walk1_min", "walk_from_metres": "walk2_m",
-    "walk_from_minutes": "walk2_min",
+    "walk_from_minutes": "walk2_min", "pickup_time_h": "pick_h", "dropoff_time_h": "drop_h",
+    "departure_h": "depart_h", "booked_at_h": "booked_h",
+    "promised_pickup_earliest_h": "prom_ear_h", "promised_pickup_latest_h": "prom_lat_h",
 }  # fmt: skip
 
 
@@ -54,10 +56,12 @@ def write_geopackage(layers: Layers, path: Path) -> None:
         pyogrio.write_dataframe(styles, path, layer="layer_styles")
 
 
-def write_layer(lines: gpd.GeoDataFrame, path: Path, name: str) -> None:
-    """Add some lines to the GeoPackage at `path`, under a `name`. A failure is an `OSError`."""
+def write_layer(layer: gpd.GeoDataFrame, path: Path, name: str) -> None:
+    """Add a layer to the GeoPackage at `path`, under a `name`. A failure is an `OSError`."""
     with _as_os_error():
-        lines.to_file(path, layer=name, geometry_type="LineString", **_GEOPACKAGE)
+        kind = _GEOMETRY_TYPES.get(name, "LineString")
+        multi = kind.startswith("Multi")
+        layer.to_file(path, layer=name, geometry_type=kind, promote_to_multi=multi, **_GEOPACKAGE)
 
 
 def write_geojson(layers: Layers, folder: Path) -> None:

@@ -50,7 +50,7 @@ def _qml(name: str, layer: pd.DataFrame, vehicles: list[str]) -> str:
         widths = zip(palette.LOADS[1:], (0.2, 0.35, 0.7, 1.2, 1.9), strict=True)
         root.append(_graduated("persons", layer["persons"], [_line(*one) for one in widths]))
     elif name == "zones":
-        outline = {"style": "no", "outline_color": palette.INK, "outline_width": 0.6}
+        outline = {"style": "no", "outline_color": palette.ZONE, "outline_width": 0.6}
         root.append(_renderer("singleSymbol", "", [{**outline, "outline_style": "dash"}]))
     elif name in ("unserved", "walks"):
         symbol = _line(palette.UNSERVED if name == "unserved" else palette.INK, 0.4)

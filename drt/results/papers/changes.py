@@ -18,6 +18,7 @@ from drt.results.papers.paper import (
     without_blank_columns,
 )
 from drt.results.papers.pickup_window import pickup_window, told_minute
+from drt.results.tables import frame
 
 _TABLE_COLUMNS = (
     "request_id change call broken_promise name phone told_pickup old_pickup new_pickup "
@@ -96,7 +97,7 @@ def changes_table(plan: Timetable) -> pd.DataFrame:
             change.reason,
         )
         rows.append(row)
-    return pd.DataFrame(rows, columns=_TABLE_COLUMNS.split())
+    return frame(rows, _TABLE_COLUMNS)
 
 
 def changes_text(plan: Timetable) -> str:

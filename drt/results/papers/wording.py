@@ -109,7 +109,14 @@ def connection_text(request: Request) -> str:
 
 def wanted_text(request: Request) -> str:
     """The times that a request booked, such as `leave 08:00-08:15, arrive by 09:00`."""
-    ends = ("leave", request.pickup_windows), ("arrive", request.dropoff_windows)
+    pickup = request.pickup_windows
+    dropoff = request.dropoff_windows
+    # An end for which the rider named no time has the hours of its zone.
+    if request.zones and request.wanted_dropoff is None and dropoff[-1][1] < math.inf:
+        dropoff = ALWAYS
+    elif request.zones and request.wanted_pickup is None and pickup[-1][1] >= dropoff[-1][1]:
+        pickup = ALWAYS
+    ends = ("leave", pickup), ("arrive", dropoff)
     return ", ".join(
         f"{verb} {_windows_text(windows)}" for verb, windows in ends if windows != ALWAYS
     )

@@ -43,7 +43,7 @@ def anonymised(plan: Timetable) -> Timetable:
     unnamed = replace(
         plan,
         stops=tuple(_stop(stop, number, people) for number, stop in enumerate(plan.stops, 1)),
-        requests=tuple(row for row in rows if isinstance(row, Request)),
+        requests=tuple(_without_walk_lines(row) for row in rows if isinstance(row, Request)),
         set_aside=tuple(
             replace(row, reason=_opening(row.reason)) for row in rows if isinstance(row, SetAside)
         ),
@@ -85,6 +85,16 @@ def _names_of_people(plan: Timetable) -> _Phrases:
     names |= {change.rider.name for change in plan.changes or ()}
     names |= {vehicle.driver for vehicle in plan.vehicles}
     return _Phrases([*names, *(word for name in names for word in _words(name) if word.isalpha())])
+
+
+def _without_walk_lines(request: Request) -> Request:
+    """A request whose walks are not drawn, because each would lead to a rider's door."""
+    to_stop, from_stop = request.origin_walk, request.destination_walk
+    return replace(
+        request,
+        origin_walk=to_stop and replace(to_stop, line=()),
+        destination_walk=from_stop and replace(from_stop, line=()),
+    )
 
 
 def _vehicle(vehicle: Vehicle, number: int, people: _Phrases) -> Vehicle:

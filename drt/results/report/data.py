@@ -10,13 +10,14 @@ from drt.model.entities import Request
 from drt.model.timetable import Route, Timetable
 from drt.results import palette, time_series
 from drt.results.flow_map import flow_classes, has_many_routes
-from drt.results.layers import desire_line
+from drt.results.layers import desire_line, route_walks
 from drt.results.papers import wording
 from drt.results.plan_tables import PlanTables
 from drt.results.report.drawing import LocalProjection
 from drt.results.report.packing import SharedTexts, packed_paper
 from drt.results.tables import entries
 from drt.results.transit import Gain, trip_comparisons
+from drt.results.zones import zone_outlines
 
 _BREAK_CLASS = -1  # In place of a class of load.
 _RIDER_COLUMNS = "status passengers wheelchairs wait_minutes ride_minutes detour reason"
@@ -45,6 +46,8 @@ def page_data(plan: Timetable, tables: PlanTables) -> dict[str, Any]:
     return {
         "streets": projection.shapes(plan.streets),
         "flows": [one._asdict() | {"lines": projection.lines(one.lines)} for one in flows],
+        "zones": projection.lines(zone_outlines(plan)) if plan.service else [],
+        "zoneColour": palette.ZONE,
         "detail": detail,
         "names": _map_names(plan, projection),
         "stops": {
@@ -61,6 +64,9 @@ def page_data(plan: Timetable, tables: PlanTables) -> dict[str, Any]:
                 "colour": palette.vehicle_colour(number),
                 "driver": plan.vehicles[route.vehicle].driver,
                 "legs": list(islice(legs, len(route.legs))),
+                "walks": projection.shapes(
+                    [walk.line for walk, _ in route_walks(plan, route) if walk.line]
+                ),
                 "visits": _visits(plan, route, row_of_request),
                 "spans": _spans(tables.duties[number]),
             }

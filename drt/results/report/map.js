@@ -43,6 +43,7 @@
   }
 
   const streets = tiles(data.streets), flows = data.flows.map(flow => ({...flow, tiles: tiles(flow.lines)}));
+  const zones = tiles(data.zones);
   const routeOf = vehicle => vehicle.path ??= pathOf(vehicle.legs.map(points));
   const crosses = new Map();
   for (const [row, x, y] of data.crosses) {
@@ -115,12 +116,18 @@
     inMetres(context, stroke => {
       const inSight = sight(), strokeTiles = (tiles, ...look) => tiles.forEach(({path, box}) => inSight(...box) && stroke(path, ...look));
       strokeTiles(streets, "#cfd4da", view.scale > 0.3 ? 1.6 : view.scale > 0.04 ? 0.8 : 0.45);
+      if ($("show-zones")?.checked) {
+        context.setLineDash([7 / view.scale, 4 / view.scale]);
+        strokeTiles(zones, data.zoneColour, 2);
+        context.setLineDash([]);
+      }
       if (!$("show-routes").checked) return;
       const alpha = Math.min(0.7, Math.max(0.06, 1.05 / Math.sqrt(vehicles.length)));
       for (const flow of flows) strokeTiles(flow.tiles, chosen ? "#c2c9d1" : flow.colour, flow.width * (view.scale > 0.15 ? 1.7 : 1));
       if (!flows.length) for (const one of vehicles) stroke(routeOf(one), chosen ? "#aab3bd" : one.colour, vehicles.length > 12 ? 1 : 1.8, alpha);
       if (chosen) [["#fff", 5.5], [chosen.colour, 2.6]].forEach(look => stroke(routeOf(chosen), ...look));
     });
+    if ($("show-walks")?.checked) drawWalks(context);
     markers = [];
     $("gathered").hidden = true;
     const namedStops = $("show-stops").checked ? drawStops(context) : [];
@@ -132,6 +139,17 @@
     drawNames(surface(names, ...size()), view, namedStops, markers);
     drawnView = {...view};
     $("ground").style.transform = "";
+  }
+
+  // The walks of the chosen vehicle's riders, or of all. From afar they would only blur the stops.
+  const allWalks = tiles(vehicles.flatMap(vehicle => vehicle.walks));
+  function drawWalks(context) {
+    if (!state.vehicle && view.scale < 0.04) return;
+    const inSight = sight(), shown = state.vehicle ? tiles(state.vehicle.walks) : allWalks;
+    inMetres(context, stroke => {
+      context.setLineDash([2 / view.scale, 2 / view.scale]);
+      for (const {path, box} of shown) if (inSight(...box)) stroke(path, INK, view.scale > 0.3 ? 1.8 : 1);
+    });
   }
 
   // The stops of some vehicles with the people who get on or off, the busiest first.

@@ -56,6 +56,7 @@ def write_report(
         style=text("style.css") + text("papers.css"),
         script="\n".join(map(text, _SCRIPTS)),
         flows=data["flows"],
+        has_walks=any(vehicle["walks"] for vehicle in data["vehicles"]),
         flow_title=FLOW_TITLE,
         gains=data["gains"]["classes"],
         coarse_metres=data["detail"] if data["detail"] > FULL_DETAIL_METRES else None,

@@ -16,6 +16,7 @@ from drt.inputs.cells.values import CellError
 from drt.inputs.tables.table import InputTable
 from drt.inputs.times.clock_columns import read_clocks
 from drt.model.timetable import Leg, Route, Timetable, Visit, curves_of, matrix_leg, to_shape
+from drt.results.saved.edited_hours import edited_hours
 from drt_base.progress import progress_bar
 from network.geometry import metres_per_degree
 from network.search.stored import StoredGraph
@@ -30,7 +31,8 @@ class EditedPlan(NamedTuple):
         plan: Its new legs are the fastest on the roads, or those of its matrix. They are drawn
             straight.
         locations: The file and row of each visit, by vehicle.
-        miscounts: Where the table's counts of people do not fit its ids.
+        miscounts: Where the table's counts of people do not fit its ids, or a time was edited
+            only as a number.
     """
 
     plan: Timetable
@@ -68,7 +70,7 @@ def read_visits(plan: Timetable, path: Path) -> EditedPlan:
     leg_finder = _LegFinder(plan)
     routes = []
     locations = {}
-    miscounts: list[str] = []
+    miscounts = list(edited_hours(plan, table, visits))
     with progress_bar("Finding the legs", len(rows_of_vehicle)) as done:
         for vehicle in sorted(rows_of_vehicle):
             rows = _in_order(rows_of_vehicle[vehicle], visits, sequence)
