@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from drt.engine.activities import ANY_VEHICLE, pickups_in
+from drt.engine.activities import ANY_VEHICLE, pickup_of, pickups_in, ride_of
 from drt.engine.data import ProblemData
 from drt.engine.insertion.apply import apply_insertion
 from drt.engine.insertion.confirm import Workspace, make_workspace
@@ -139,20 +139,30 @@ def insert_in_turn(
 ) -> Solution:
     """Insert those of `requests` that are unserved, each at its cheapest position in `fleet`.
 
-    The routes of other vehicles are kept, and are given no cost.
+    One that does not fit at its first option is tried at the next, after all the others. The routes
+    of other vehicles are kept, and are given no cost.
     """
     solution = Solution(itineraries, np.zeros(len(itineraries)), data.request_count)
     routes = load_routes(data, fleet, [itineraries[vehicle] for vehicle in fleet])
-    vehicle_of = solution.with_routes(costed_routes(routes)).vehicle_of
-    requests = requests[vehicle_of[requests] == UNSERVED]
+    solution = solution.with_routes(costed_routes(routes))
+    for option in range(data.option_count):
+        rides = ride_of(data, requests[solution.vehicle_of[requests] == UNSERVED], option)
+        if len(rides := rides[data.activities["window_count"][pickup_of(rides)] > 0]):
+            routes = _with_rides(data, routes, rides, goes_on)
+            solution = solution.with_routes(costed_routes(routes))
+    return solution
+
+
+def _with_rides(data: ProblemData, routes: RouteSet, rides: Ints, goes_on: GoesOn) -> RouteSet:
+    """Insert rides in turn where they fit. Return the routes, which may be a wider set."""
     fleet_map = make_fleet_map(routes)
     done = 0
-    while done < len(requests) and goes_on(done / len(requests)):
+    while done < len(rides) and goes_on(done / len(rides)):
         if routes.length.max(initial=0) + 2 > routes.slots.shape[1]:
             routes = widened(data, routes, 2 * routes.slots.shape[1])
-        some = requests[done : done + _INSERTIONS_PER_CALL]
+        some = rides[done : done + _INSERTIONS_PER_CALL]
         done += _insert_some(data, routes, some, make_workspace(data, routes), fleet_map)
-    return solution.with_routes(costed_routes(routes))
+    return routes
 
 
 @kernel
