@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from drt.figures.plans import plot_occupancy, plot_routes, plot_timeline, plot_windows
     from drt.figures.roads import plot_isochrones, plot_travel_time
     from drt.figures.studies import plot_study
+    from drt.figures.transit import plot_transit
     from drt.inputs.build import build_problem
     from drt.inputs.demand.generator import generate
     from drt.inputs.instances.benchmark_files import read_instance
@@ -73,6 +74,7 @@ __all__ = [
     "plot_routes",
     "plot_study",
     "plot_timeline",
+    "plot_transit",
     "plot_travel_time",
     "plot_windows",
     "read_instance",
@@ -89,6 +91,7 @@ _NAMES_BY_MODULE = {
     "drt.figures.plans": "plot_occupancy plot_routes plot_timeline plot_windows",
     "drt.figures.roads": "plot_isochrones plot_travel_time",
     "drt.figures.studies": "plot_study",
+    "drt.figures.transit": "plot_transit",
     "drt.inputs.build": "build_problem",
     "drt.inputs.demand.generator": "generate",
     "drt.inputs.instances.benchmark_files": "read_instance",

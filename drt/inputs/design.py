@@ -39,10 +39,10 @@ class ServiceDesign(NamedTuple):
             rides: They are changed in place.
             now: The time of a live booking, in seconds of the day. None when planning.
         """
-        if self.offer:
-            self.offer.apply(rides, now)
         if self.lines:
-            self.lines.apply(rides)
+            self.lines.apply(rides, now)  # It applies the offer too.
+        elif self.offer:
+            self.offer.apply(rides, now)
 
 
 def feed_paths(feeds: Feeds) -> list[_Path]:

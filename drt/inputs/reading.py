@@ -198,7 +198,10 @@ def read_day(
         from drt.inputs.transit.fixed_lines import read_fixed_lines
 
         with faults.gathering():
-            design = design._replace(lines=read_fixed_lines(feeds, roads, registry, rules, day))
+            lines = read_fixed_lines(feeds, roads, registry, rules, day, design.offer)
+            design = design._replace(lines=lines)
+    elif rules.transit_role != "compare" and not tables.transit:
+        faults.add(f'transit_role = "{rules.transit_role}" needs fixed lines. Give --transit.')
     registry.open_at_night(day_start)
 
     requests, set_aside = read_requests(request_table, registry, rules, day_start, design.apply)

@@ -84,6 +84,11 @@ class Plan:
         return layers.zones(self._timetable).frame()
 
     @property
+    def transit(self) -> gpd.GeoDataFrame:
+        """Where each trip starts, with what it gains against the fixed lines, if there are any."""
+        return layers.transit(self._timetable, self.riders).frame()
+
+    @property
     def street_loads(self) -> gpd.GeoDataFrame:
         """The streets that are driven, with how many vehicles and people pass."""
         return layers.street_loads(self._timetable, street_loads(self._timetable)).frame()

@@ -18,6 +18,7 @@ from drt.results.metrics import (
     route_metrics,
 )
 from drt.results.papers.changes import changes_to_tell
+from drt.results.transit import transit_indicators
 from drt.results.working_time import longest_work, revenue_service
 
 _METRES_PER_MILE = 1609.344
@@ -85,6 +86,7 @@ def summary_from(plan: Timetable, riders: Mapping[int, RiderMetrics]) -> dict[st
         "distance_saved_share": _ratio(direct_metres - metres, direct_metres),
         "trips_per_revenue_hour": _ratio(persons_served, revenue_hours),
         **_working_time(plan),
+        **transit_indicators(plan),
         **emission_indicators(plan),
         **(_punctuality(plan, riders) if plan.promises is not None or plan.driven else {}),
         **({} if plan.changes is None else _changes(plan)),

@@ -17,6 +17,7 @@ from drt.results import tables
 from drt.results.plan_tables import PlanTables
 from drt.results.polylines import Geometries, batches, decode, polylines_of
 from drt.results.street_loads import StreetLoads
+from drt.results.transit import has_fixed_lines, trip_comparisons
 from drt.results.zones import zone_shapes, zone_table
 from drt_base.arrays import Floats, Ints, offsets
 from drt_base.progress import progress_bar
@@ -252,6 +253,16 @@ def zones(plan: Timetable) -> Layer:
     return _layer(plan, zone_table(plan), zone_shapes(plan))
 
 
+def transit(plan: Timetable, riders: pd.DataFrame) -> Layer:
+    """The start of each trip that is compared with the fixed lines, with its row of `riders`."""
+    compared = trip_comparisons(plan)
+    trips = [one.trip for one in compared.values()]
+    layer = _layer(
+        plan, riders.iloc[list(compared)], [shapely.Point(trip.origin) for trip in trips]
+    )
+    return _timed(plan, layer, [(trip.wanted, trip.wanted) for trip in trips])
+
+
 def all_layers(plan: Timetable, plan_tables: PlanTables) -> dict[str, Layer]:
     """Every layer, by name. Those of walks and of zones are there only if the plan has any."""
     loads = plan_tables.street_loads  # It shows a bar of its own.
@@ -267,6 +278,8 @@ def all_layers(plan: Timetable, plan_tables: PlanTables) -> dict[str, Layer]:
         }
         if plan.rules.max_walk_metres is not None:
             layers["walks"] = walks(plan)
+        if has_fixed_lines(plan):
+            layers["transit"] = transit(plan, plan_tables.riders)
         if plan.service:
             layers["zones"] = zones(plan)
     return layers

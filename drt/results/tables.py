@@ -13,6 +13,7 @@ from drt.model.times import clock
 from drt.model.timetable import Route, Timetable
 from drt.results.emissions import has_emissions, route_co2_kg
 from drt.results.metrics import RiderMetrics, cost_shares, route_metrics
+from drt.results.transit import transit_cells, transit_columns, trip_comparisons
 from drt.results.working_time import longest_work
 
 _REQUEST_COLUMNS = (
@@ -51,6 +52,8 @@ def riders(plan: Timetable, metrics: Mapping[int, RiderMetrics]) -> pd.DataFrame
         cells["destination_match"] = entry.rider.destination_match
         rows.append(cells)
         extras.append(entry.extras)
+    for position, compared in trip_comparisons(plan).items():
+        rows[position] |= transit_cells(compared)
 
     columns = f"{_REQUEST_COLUMNS} {_METRIC_COLUMNS}"
     if plan.rules.max_walk_metres is not None:
@@ -61,6 +64,9 @@ def riders(plan: Timetable, metrics: Mapping[int, RiderMetrics]) -> pd.DataFrame
         columns += f" {_MATCH_COLUMNS}"
     texts = set(f"{_REQUEST_COLUMNS} {_PROMISE_COLUMNS} {_MATCH_COLUMNS}".split())
     texts -= {"passengers", "wheelchairs"}
+    transit_numbers, transit_texts = transit_columns(plan)
+    columns += f" {transit_numbers} {transit_texts}"
+    texts.update(transit_texts.split())
     blanks = {name: "" if name in texts else math.nan for name in columns.split()}
     filled = (tuple(map(cells.get, blanks, blanks.values())) for cells in rows)
     # Counts that may be blank need pandas' nullable integers.

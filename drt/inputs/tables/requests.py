@@ -81,9 +81,12 @@ def read_requests(
         for seated, chairs, minutes in zip(passengers, wheelchairs, own_minutes, strict=True)
     ]
     for ride in rides:
-        ride.reason = _reason_to_set_aside(table, registry, ride, boarding[ride.row])
+        ride.boarding_seconds = boarding[ride.row]
+        ride.in_wheelchair = wheelchairs[ride.row] > 0
+        ride.has_needs = bool(needs[ride.row])
+        ride.reason = _reason_to_set_aside(table, registry, ride)
         ride.booked_before = table.booked_before.get(ride.row)
-    fit_to_service(rides)
+    fit_to_service([ride for ride in rides if ride.row not in table.faults])
     if chooser:
         chooser.move_to_stops(rides, wheelchairs, rules)
     set_aside_whole_journeys(rides)
@@ -148,16 +151,14 @@ def read_requests(
     return requests, set_aside
 
 
-def _reason_to_set_aside(
-    table: InputTable, registry: StopRegistry, ride: WantedRide, boarding_seconds: float
-) -> str:
+def _reason_to_set_aside(table: InputTable, registry: StopRegistry, ride: WantedRide) -> str:
     """The first reason why a ride cannot be planned; blank if it can."""
     if faults := table.faults.get(ride.row):
         return f"Invalid, in row {table.row(ride.row)}: {' Also, '.join(faults)}"
     for name, place in (("origin", ride.origin), ("destination", ride.destination)):
         if place and (why := registry.why_unreachable(place)):
             return f"No vehicle can reach its {name}: {why}."
-    return "Its party would take more than a day to board." if boarding_seconds > DAY else ""
+    return "Its party would take more than a day to board." if ride.boarding_seconds > DAY else ""
 
 
 def _parties(table: InputTable) -> tuple[list[int], list[int]]:

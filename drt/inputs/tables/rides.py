@@ -33,6 +33,9 @@ class WantedRide:
         times: When it is wanted.
         rider: Who it is, and the addresses of its origin and its destination.
         journey: The name of its journey, or blank.
+        boarding_seconds: What its party takes to get on, and again to get off.
+        in_wheelchair: Whether anyone of its party is.
+        has_needs: Whether it needs some skill of its vehicle.
         walks: The walks to its origin and from its destination.
         zones: The zones of the service in which it is picked up.
         transit: How it stands to the fixed lines; None if there are none.
@@ -50,6 +53,9 @@ class WantedRide:
     times: RequestTimes
     rider: Rider
     journey: str = ""
+    boarding_seconds: float = 0.0
+    in_wheelchair: bool = False
+    has_needs: bool = False
     walks: tuple[Walk | None, Walk | None] = (None, None)
     zones: tuple[str, ...] = ()
     transit: TransitTrip | None = None

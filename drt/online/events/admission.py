@@ -127,8 +127,10 @@ def _accept(live: LiveDay, number: int, vehicle: int) -> None:
     repair_route(live, vehicle, live.routes.itinerary(vehicle))
     origin = live.problem.stops[booking.request.origin]
     destination = live.problem.stops[booking.request.destination]
+    feeder = booking.request.transit and booking.request.transit.feeder
     booking.first_answer = replace(
         booking.first_answer,
+        connection=str(feeder.connection) if feeder else None,
         pickup_earliest=clock(booking.pickup_window[0]),
         pickup_latest=clock(booking.pickup_window[1]),
         dropoff_latest=clock(booking.dropoff_window[1]) or None,

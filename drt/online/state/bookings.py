@@ -48,6 +48,7 @@ class Answer:
         notes: What was assumed in reading the request, and columns that look misspelt.
         origin_match: What its origin's address was found as, with any doubt in brackets.
         destination_match: The same for its destination's address.
+        connection: The fixed lines that its rider takes before or after the ride.
         origin_stop: The id of the promised stop at which the rider gets on; None at an address.
         destination_stop: The same for the stop at which the rider gets off.
         walk: Where the rider has to walk and how far, as sentences; None if nowhere.
@@ -68,6 +69,7 @@ class Answer:
     notes: tuple[str, ...] = ()
     origin_match: str | None = None
     destination_match: str | None = None
+    connection: str | None = None
     origin_stop: str | None = None
     destination_stop: str | None = None
     walk: str | None = None

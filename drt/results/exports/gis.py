@@ -26,7 +26,7 @@ Layers = Mapping[str, Layer]
 
 # Older QGIS warns about any newer version.
 _GEOPACKAGE = {"layer_options": {"DESCRIPTION": CREDIT}, "dataset_options": {"VERSION": "1.2"}}
-_GEOMETRY_TYPES = {"visits": "Point", "stops": "Point", "zones": "MultiPolygon"}
+_GEOMETRY_TYPES = {"visits": "Point", "stops": "Point", "transit": "Point", "zones": "MultiPolygon"}
 _NAME_BYTES = 10  # The longest field name of a Shapefile.
 _TEXT_BYTES = 254  # The longest text in one of its fields.
 _SHORT_WORDS = {

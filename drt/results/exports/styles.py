@@ -9,6 +9,7 @@ import pandas as pd
 
 from drt.results import palette
 from drt.results.exports.xml_text import xml_safe
+from drt.results.transit import Gain
 
 _START_AND_END_FIELDS = "2"  # A mode of the temporal controller.
 _Symbol = dict[str, object]
@@ -46,6 +47,9 @@ def _qml(name: str, layer: pd.DataFrame, vehicles: list[str]) -> str:
         use = layer["boarding"] + layer["alighting"]
         sizes = [_marker(palette.INK, size) for size in (1.2, 1.9, 2.8, 4, 5.5)]
         root.append(_graduated('"boarding" + "alighting"', use, sizes))
+    elif name == "transit":
+        dots = [_marker(gain.colour, 2) for gain in Gain]
+        root.append(_categorised("transit_gain", [gain.value for gain in Gain], dots))
     elif name == "street_loads":
         widths = zip(palette.LOADS[1:], (0.2, 0.35, 0.7, 1.2, 1.9), strict=True)
         root.append(_graduated("persons", layer["persons"], [_line(*one) for one in widths]))
@@ -59,14 +63,19 @@ def _qml(name: str, layer: pd.DataFrame, vehicles: list[str]) -> str:
         colours = map(palette.vehicle_colour, range(len(vehicles)))
         width = 0.9 if name == "legs" else 0.35
         symbols = [_marker(one, 2) if name == "visits" else _line(one, width) for one in colours]
-        renderer = _renderer("categorizedSymbol", "vehicle_id", symbols)
-        root.append(renderer)
-        categories = SubElement(renderer, "categories")
-        for number, text in enumerate(map(xml_safe, vehicles)):
-            SubElement(
-                categories, "category", value=text, label=text, symbol=str(number), render="true"
-            )
+        root.append(_categorised("vehicle_id", vehicles, symbols))
     return tostring(root, "unicode")
+
+
+def _categorised(field: str, values: list[str], symbols: list[_Symbol]) -> Element:
+    """A symbol for each value of a field."""
+    renderer = _renderer("categorizedSymbol", field, symbols)
+    categories = SubElement(renderer, "categories")
+    for number, text in enumerate(map(xml_safe, values)):
+        SubElement(
+            categories, "category", value=text, label=text, symbol=str(number), render="true"
+        )
+    return renderer
 
 
 def _graduated(field: str, values: pd.Series, symbols: list[_Symbol]) -> Element:
