@@ -35,8 +35,9 @@ def call(name, function):
     own = [one for one in inspect.signature(function).parameters.values() if one.name != "self"]
     ordered = [one for one in own if one.kind == one.POSITIONAL_OR_KEYWORD]
     optional = {(name, one.name) for one in ordered if one.default is not one.empty}
-    # The keywords `origins` and `destinations` take the place of that one.
-    assert optional <= {("travel_matrix", "stops")}, f"{name}: options go by keyword"
+    # These two are inputs for which keywords can stand: `origins` and `destinations`, and `matrix`.
+    replaceable = {("travel_matrix", "stops"), ("build_problem", "roads")}
+    assert optional <= replaceable, f"{name}: options go by keyword"
     yield f"{name}({', '.join(one.name for one in ordered)})"
     for one in own[len(ordered) :]:
         yield f"{name} {one.name}" + f"={one.default!r}" * (one.default is not one.empty)
