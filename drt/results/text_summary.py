@@ -1,18 +1,20 @@
 """The main indicators, worded for people."""
 
+import re
 import textwrap
-from collections.abc import Sequence
 
-from drt.model.changes import Change
 from drt.model.timetable import Timetable
 from drt.results.indicators import summary
-from drt.results.papers.changes import changes_text, changes_to_tell
-from drt.results.papers.wording import counted
+from drt.results.papers.addresses import DoubtfulAddress, doubtful_addresses
+from drt.results.papers.changes import changes_text, changes_to_tell, refused_requests
+from drt.results.papers.wording import MOST_NAMED, counted, riders_text
 
 _SCREEN_LINES = 22  # A prompt and the line on saving fit below.
 _SCREEN_COLUMNS = 80
-_IDS_COLUMNS = 40
-_MOST_NAMED = 3  # Riders in one line of the summary.
+_MOST_RIDERS_AT_ADDRESS = 3
+_ENDS = "origin", "destination"
+# The note on a table's doubtful addresses, with their role, such as `origin` or `depot`.
+_ADDRESS_NOTE = re.compile(r": check (?:one|[\d,]+) (\w+) address(?:es)?: ")
 
 
 def broken_promises_text(plan: Timetable) -> str:
@@ -20,7 +22,8 @@ def broken_promises_text(plan: Timetable) -> str:
     broken = [change for change in plan.changes or () if change.breaks_promise]
     if not broken:
         return ""
-    return f"{counted(len(broken), 'promise')} could not be kept: {_some_riders(broken)}"
+    riders = riders_text((one.request_id, one.rider) for one in broken)
+    return f"{counted(len(broken), 'promise')} could not be kept: {riders}"
 
 
 def ignored_columns_text(plan: Timetable) -> str:
@@ -32,36 +35,74 @@ def ignored_columns_text(plan: Timetable) -> str:
 
 
 def calls_text(plan: Timetable) -> str:
-    """Whom to call about the changes from an earlier plan; blank if it keeps none."""
+    """Whom to call about a change from an earlier plan or a refusal; blank if it keeps none."""
     if plan.changes is None:
         return ""
     calls = [one.change for one in changes_to_tell(plan) if one.call]
-    return _some_riders(calls) or "nobody: every pickup window holds"
+    changed = riders_text((one.request_id, one.rider) for one in calls)
+    refused = riders_text((entry.id, entry.rider) for _, entry in refused_requests(plan))
+    if not refused:
+        return changed or "nobody: every pickup window holds"
+    answers = f"those not served, unless already told: {refused}"
+    return f"{changed}; and {answers}" if changed else f"{answers}. Every pickup window holds"
 
 
-def _some_riders(changes: Sequence[Change]) -> str:
-    """The riders of the first few changes, by name and id, and how many more there are."""
-    named = ", ".join(
-        f"{one.rider.name} ({one.request_id})" if one.rider.name else one.request_id
-        for one in changes[:_MOST_NAMED]
-    )
-    more = len(changes) - _MOST_NAMED
-    return f"{named} and {more:,} more" if more > 0 else named
+def addresses_to_check(plan: Timetable, most: int = MOST_NAMED) -> list[str]:
+    """A heading, and a line for each of the first `most` doubtful addresses; empty if none is."""
+    doubtful = doubtful_addresses(plan)
+    lines = [_doubt_text(one) for one in doubtful[:most]]
+    if len(doubtful) > most:
+        lines.append(f"{len(doubtful) - most:,} more: riders.csv has every match.")
+    # A plan stores the doubts about other addresses, such as a depot's, only as notes.
+    others = [note for note in plan.notes if _address_role(note) not in ("", *_ENDS)]
+    if not (lines or others):
+        return []
+    count = "some addresses" if others else counted(len(doubtful), "address", "addresses")
+    return [f"{count} not found exactly", *lines, *others]
+
+
+def general_notes(plan: Timetable) -> list[str]:
+    """A plan's notes, without those that `addresses_to_check` stands for."""
+    if not any(map(_address_role, plan.notes)) or not addresses_to_check(plan):
+        return list(plan.notes)
+    return [note for note in plan.notes if not _address_role(note)]
+
+
+def _address_role(note: str) -> str:
+    """The role of the doubtful addresses that a note lists; blank for any other note."""
+    found = _ADDRESS_NOTE.search(note)
+    return found[1] if found else ""
+
+
+def _doubt_text(address: DoubtfulAddress) -> str:
+    riders = riders_text(((one.id, one.rider) for one in address.entries), _MOST_RIDERS_AT_ADDRESS)
+    if address.match.startswith(f"{address.typed} ("):
+        return f"{riders}: {address.match}"
+    return f"{riders}: '{address.typed}' is taken as {address.match}"
+
+
+def _left_out_text(plan: Timetable) -> str:
+    entries = [*(plan.requests[number] for number in plan.unserved), *plan.set_aside]
+    if not entries:
+        return ""
+    where = "the call list" if plan.on_roads else "the riders' table"
+    return f"{riders_text((one.id, one.rider) for one in entries)} ({where} says why)"
 
 
 def key_indicators(plan: Timetable) -> dict[str, str]:
-    """The headline as phrases, by title: broken promises first, and ignored columns by `Served`."""
+    """The headline as phrases, by title: broken promises first, and ignored columns by `Served`.
+
+    The phrase of `Check` has further lines, one for each doubtful address.
+    """
     figures = _figures_in_words(plan)
-    left_out = [plan.requests[number].id for number in plan.unserved]
-    left_out += [row.id for row in plan.set_aside]
-    ids = textwrap.shorten(", ".join(left_out), _IDS_COLUMNS, placeholder=" ...")
     phrases = {
         "BROKEN": broken_promises_text(plan),
         "Served": figures.pop("Served"),
         "Ignored": ignored_columns_text(plan),
-        "Left out": f"{ids} (the riders' table says why)" if left_out else "",
+        "Left out": _left_out_text(plan),
         "Changes": "" if plan.changes is None else changes_text(plan),
         "Call": calls_text(plan),
+        "Check": "\n- ".join(addresses_to_check(plan)),
     }
     return {title: phrase for title, phrase in phrases.items() if phrase} | figures
 
@@ -124,7 +165,7 @@ def _figures_in_words(plan: Timetable) -> dict[str, str]:
 def summary_text(plan: Timetable) -> str:
     """The key indicators, and as many of the notes as fit one screen."""
     lines = [line for fact in key_indicators(plan).items() for line in _titled_lines(*fact)]
-    notes = [_titled_lines("Note", note) for note in plan.notes]
+    notes = [_titled_lines("Note", note) for note in general_notes(plan)]
     hidden = 0
     while notes and len(lines) + sum(map(len, notes)) + (1 if hidden else 0) > _SCREEN_LINES:
         # The first says where the traffic is from, and the last are about the user's own tables.
@@ -132,11 +173,21 @@ def summary_text(plan: Timetable) -> str:
         hidden += 1
     lines += [line for note in notes for line in note]
     if hidden:
-        lines.append(f"Note      {hidden} more are in the report, summary.json and plan.notes.")
+        more = "more" if notes else "notes"
+        lines.append(f"Note      {hidden} {more} are in the report, summary.json and plan.notes.")
     return "\n".join(lines)
 
 
 def _titled_lines(title: str, text: str) -> list[str]:
-    return textwrap.wrap(
-        text, _SCREEN_COLUMNS, initial_indent=f"{title:<9} ", subsequent_indent=" " * 10
-    )
+    """A text wrapped beside its title. Each item of a list below it starts a line."""
+    first, *items = text.split("\n- ")
+    margin = " " * 10
+    paragraphs = [(first, f"{title:<9} ", margin)]
+    paragraphs += [(item, f"{margin}- ", f"{margin}  ") for item in items]
+    return [
+        line
+        for words, opening, indent in paragraphs
+        for line in textwrap.wrap(
+            words, _SCREEN_COLUMNS, initial_indent=opening, subsequent_indent=indent
+        )
+    ]

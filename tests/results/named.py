@@ -3,9 +3,12 @@
 from dataclasses import replace
 from functools import cache
 
+import pandas as pd
+
 from drt.model.changes import Change
 from drt.model.entities import Rider, SetAside
 from drt.planning.plan import timetable_of
+from drt.results.papers.wording import minute_text
 from tests.towns import LINE_STOPS, TRIPS, line_plan
 
 NOTE = "Ring twice, and use the side door. " * 6 + "Then wait."
@@ -81,3 +84,25 @@ def kept_day():
         ),
     )  # fmt: skip
     return replace(with_request(day, "c", told_pickup=told), changes=changes)
+
+
+def doubtful_day():
+    """`named_day` with two addresses that were not found exactly, and the note on one."""
+    village = "Dorf (the centre of the village)"
+    street = "Gasse (no house number: placed in the middle of the street, up to 250 m off)"
+    day = named_day()
+    day = with_request(
+        day, "b", rider=replace(RIDERS["b"], origin_address="Dorf", origin_match=village)
+    )
+    rider = replace(RIDERS["c"], destination_address="Gasse 3", destination_match=street)
+    note = f"requests.csv: check one origin address: 'Dorf' in row 3 is taken as {village}."
+    return replace(with_request(day, "c", rider=rider), notes=(note,))
+
+
+def table_of(paper):
+    """A paper's first sheet, with its times as text."""
+    cells = [row.cells for row in paper.sheets[0].rows]
+    table = pd.DataFrame(cells, columns=[one.heading for one in paper.columns], dtype=object)
+    for column in (one.heading for one in paper.columns if one.kind == "time"):
+        table[column] = ["" if one is None else minute_text(one) for one in table[column]]
+    return table

@@ -37,6 +37,7 @@ def revealing_day():
         stops=tuple(replace(one, name="Zulu's") if one.id == "G" else one for one in day.stops),
         unserved={3: "No room in this plan: it would make request Sierra-1 late."},
         notes=notes,
+        ignored_columns=("Kunde",),
         sources=day.sources | {"requests": "bookings.xlsx"},
     )
 
@@ -72,8 +73,14 @@ def test_an_anonymous_report_still_shows_the_plan_and_says_what_it_leaves_out(br
         ids = report.locator("#riders td:first-child").all_text_contents()
         assert ids == ["#1", "#2", "#3", "#4", "#5"]
         text = report.inner_text("body")
+    for words in ("Call list", "Changes", "Ignored", "could not be kept"):
+        assert words not in text
     shown = "Stop C (C)", "No room in this plan.", "Traffic is assumed.", "leaves out 4 notes"
-    for words in (*shown, "could not be kept: #4", "other files in its folder are not anonymous"):
+    for words in (
+        *shown,
+        "map shows where each ride starts",
+        "other files in its folder are not anonymous",
+    ):
         assert words in text
 
 

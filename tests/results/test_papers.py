@@ -13,21 +13,11 @@ from drt.planning.plan import Plan, timetable_of
 from drt.results.papers.pickup_window import pickup_window
 from drt.results.papers.wording import end_text, minute_text
 from drt.results.plan_tables import PlanTables
-from drt.results.report.anonymous import anonymised
 from drt.results.saved.check import check_saved_plan
-from tests.results.named import NOTE, kept_day, named_day, with_request
+from tests.results.named import NOTE, kept_day, named_day, table_of, with_request
 from tests.towns import TRIPS, line_plan, line_problem
 
 NOON = 43_200
-
-
-def table_of(paper):
-    """A paper's first sheet, with its times as text."""
-    cells = [row.cells for row in paper.sheets[0].rows]
-    table = pd.DataFrame(cells, columns=[one.heading for one in paper.columns], dtype=object)
-    for column in (one.heading for one in paper.columns if one.kind == "time"):
-        table[column] = ["" if one is None else minute_text(one) for one in table[column]]
-    return table
 
 
 def test_a_drivers_sheet_says_who_gets_on_and_off_where_and_when():
@@ -36,10 +26,10 @@ def test_a_drivers_sheet_says_who_gets_on_and_off_where_and_when():
     assert paper.sheets[0].title == "Driver Tango, vehicle van"
     assert paper.sheets[0].facts.startswith("Monday 2026-03-02, 10:28 to 12:")
     assert rows.iloc[1].tolist() == [
-        "10:30", "Pick up", "Kirchstr. 12\nFound as Kirchstraße 12, Dorf", "Rider Zulu\na",
-        "0921 5550", "2 people", 2, "10:30", NOTE,
+        "10:30", "Pick up", "Kirchstr. 12\nDorf", "Rider Zulu\na",
+        "0921 5550", "2 people", "10:30-10:30", 2, "10:30", NOTE,
     ]  # fmt: skip
-    assert rows.loc[2, ["Where", "Party"]].tolist() == ["Stop C (C)", "1 person\n1 wheelchair"]
+    assert rows.loc[2, ["Where", "Party"]].tolist() == ["Stop C (C)", "1 in a wheelchair"]
     riders = rows[rows.Rider != ""]
     assert riders.Task.tolist() == ["Pick up"] * 2 + ["Drop off"] * 2 + ["Pick up", "Drop off"]
     assert riders["On board"].tolist()[3:] == [0, 1, 0]
@@ -149,7 +139,6 @@ def test_a_cancelled_ride_is_not_mistaken_for_the_booking_that_now_has_its_id():
     day = kept_day()
     day = replace(day, changes=(replace(day.changes[2], request_id="a"),))
     assert Plan(day).changes.loc[0, ["call", "window_latest"]].tolist() == [0, ""]
-    assert anonymised(day).changes[0].request_id == "withdrawn"
 
 
 def test_a_plan_that_keeps_none_removes_the_changes_of_the_last_but_no_file_of_the_user(tmp_path):
@@ -168,7 +157,7 @@ def test_broken_promises_come_first_and_ignored_columns_next_to_those_served(tmp
     assert lines[0] == "BROKEN    1 promise could not be kept: Rider Mike (d)"
     assert lines[1].startswith("Served")
     assert lines[2] == "Ignored   the plan takes no account of your columns escort, Rückfahrt"
-    assert "Call      Rider Mike (d), Rider Alfa (b)" in lines
+    assert lines[5].startswith("Call      Rider Mike (d), Rider Alfa (b); and those not served")
     html = plan._repr_html_()
     assert html.index("BROKEN") < html.index("Served") < html.index("escort") < html.index("Vehic")
     plan.save(tmp_path)

@@ -16,7 +16,7 @@ from drt.planning.plan import Plan, timetable_of
 from network.map_names import MapName
 from tests.results.browsing import opened
 from tests.results.large import helsinki_plan
-from tests.results.named import NOTE, RIDERS, kept_day
+from tests.results.named import NOTE, RIDERS, doubtful_day, kept_day, with_request
 
 # Keeps what is written on the canvas of names: the only one that is in no document.
 _RECORD_NAMES = """() => {
@@ -65,9 +65,11 @@ def test_every_printed_page_is_one_drivers_and_has_its_heading(browser, long_day
     owners = [re.findall(r"Driver \d", text) for text in pages]
     assert [key for key, _ in itertools.groupby(owners)] == [["Driver 0"], ["Driver 1"]]
     assert len(pages) > 4
-    assert all(re.search(r"Time +Task +Where +Rider +Phone +Party.*Leave", one) for one in pages)
+    assert all(re.search(r"Time +Task +Where +Rider, phone +Party.*Leave", one) for one in pages)
     assert "".join(pages).count("Pick up") == len(day.rides)
-    assert "".join(pages).count("x") >= 2 * 200 * len(day.rides)
+    assert "".join(pages).count("x") >= 200 * len(day.rides)
+    numbers = [int(re.search(r"Page (\d+)\s*$", text)[1]) for text in pages]
+    assert numbers == [owners[: at + 1].count(owner) for at, owner in enumerate(owners)]
 
 
 def test_one_drivers_sheet_and_the_call_list_print_on_their_own(browser, long_day, tmp_path):
@@ -81,7 +83,8 @@ def test_one_drivers_sheet_and_the_call_list_print_on_their_own(browser, long_da
     assert all(text.startswith("Driver 1") for text in sheet)
     assert all(text.startswith("Call list") for text in calls)
     assert "".join(calls).count("0921 5550") == len(day.requests)
-    assert [text.splitlines()[0] for text in changes] == ["Changes, and whom to call"]
+    assert {text.splitlines()[0] for text in changes} == {"Changes, and whom to call"}
+    assert "".join(changes).count("0921 5550") == len(day.unserved)
 
 
 def test_the_printed_table_of_riders_is_whole_and_headed_on_every_page(browser, long_day, tmp_path):
@@ -142,3 +145,55 @@ def test_names_on_the_map_do_not_overlap_and_streets_need_room(browser, tmp_path
     assert not any(one.intersects(two) for one, two in itertools.combinations(boxes, 2))
     assert far[0][0] == "Main Town"  # The lanes come before it, and are too short as yet.
     assert near["Short Lane"] == pytest.approx(-math.pi / 4)
+
+
+def test_doubtful_addresses_are_listed_in_the_reports_headline_and_not_again(browser, tmp_path):
+    Plan(doubtful_day()).save(tmp_path)
+    with opened(browser, tmp_path / "report.html") as page:
+        expect(page.locator("header li")).to_contain_text(["centre of the village", "250 m off"])
+        expect(page.locator("#assumptions")).not_to_contain_text("centre of the village")
+
+
+def test_links_at_the_top_of_a_phone_lead_to_the_papers(browser, long_day):
+    with opened(browser, long_day[1], width=390) as page:
+        for name, section in (("Call list", "#calls"), ("Drivers' sheets", "#drivers")):
+            page.evaluate("scrollTo(0, 0)")
+            link = page.get_by_role("link", name=name)
+            expect(link).to_be_in_viewport()
+            link.click()
+            expect(page.locator(f"{section} h2").first).to_be_in_viewport()
+
+
+def test_the_table_of_riders_fits_a_laptop_although_addresses_are_long(browser, tmp_path):
+    address = "Apotheke am Schlossberg, Bayreuther Straße 120, Neudrossenfeld"
+    rider = replace(RIDERS["a"], origin_address=address, destination_address=address)
+    Plan(with_request(kept_day(), "a", rider=rider)).save(tmp_path)
+    with opened(browser, tmp_path / "report.html", width=1366) as page:
+        frame = page.locator(".scrolls").first
+        assert frame.evaluate("one => one.scrollWidth - one.clientWidth") == 0
+
+
+def test_the_first_view_of_the_map_holds_a_route_that_runs_beyond_its_stops(browser, tmp_path):
+    day = kept_day()
+    (route,) = day.routes
+    east, north = route.legs[0].shape[:2]
+    detour = replace(route.legs[0], shape=(east, north, 0, 90_000, 5_000, -90_000))  # 10 km north.
+    route = replace(route, legs=(detour, *route.legs[1:]))
+    Plan(replace(day, routes=(route,), streets=())).save(tmp_path)
+    with opened(browser, tmp_path / "report.html") as page:
+        drawn = page.locator("#ground").evaluate("""canvas => [2, 100].map(rows => (
+            canvas.getContext("2d").getImageData(0, 0, canvas.width, rows).data.some(Boolean)))""")
+    assert drawn == [False, True]
+
+
+def test_stops_are_named_once_the_map_is_zoomed_in(browser, tmp_path):
+    day = timetable_of(helsinki_plan())
+    stops = tuple(replace(one, name="A stop") for one in day.stops)
+    Plan(replace(day, stops=stops, map_names=())).save(tmp_path)
+    with opened(browser, tmp_path / "report.html") as page:
+        page.evaluate(_RECORD_NAMES)
+        page.click("#zoom-all")
+        assert page.evaluate("written") == []
+        page.click("#zoom-in", click_count=2)
+        page.wait_for_function("() => written.length")
+        assert {text for text, *_ in page.evaluate("written")} == {"A stop"}

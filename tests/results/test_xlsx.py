@@ -58,6 +58,13 @@ def test_each_sheet_prints_one_page_wide_with_its_heading_on_every_page(tmp_path
         assert (sheet.print_title_rows, sheet.freeze_panes) == ("$1:$3", "A4")
         assert sheet.sheet_properties.pageSetUpPr.fitToPage
         assert (sheet.page_setup.orientation, sheet.page_setup.fitToHeight) == ("landscape", 0)
+        assert sheet.page_setup.useFirstPageNumber
+
+
+def test_a_pickup_looks_different_from_a_drop_off(tmp_path):
+    tasks = workbook_of(named_day(), tmp_path).worksheets[-1]["B"]
+    looks = {(one.value, one.font.bold) for one in tasks if one.value in ("Pick up", "Drop off")}
+    assert looks == {("Pick up", True), ("Drop off", False)}
 
 
 def test_a_row_is_tall_enough_for_its_note(tmp_path):

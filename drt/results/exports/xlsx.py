@@ -34,8 +34,12 @@ _STYLES: dict[str, dict[str, Any]] = {
     "text": {},
     "phone": {"num_format": "@"},  # So it stays text when it is edited, too.
     "remark": {},
+    "task": {},
+    "tick": {"align": "center"},
+    "pickup task": {"bold": True, "font_color": "#ffffff", "bg_color": "#1d2733"},
     # The emphases of rows.
-    "": {},
+    "pickup": {},
+    "dropoff": {},
     "depot": {"bg_color": "#f1f3f5"},
     "break": {"bold": True, "bg_color": "#dcefe2"},
     "wheelchair": {"bg_color": "#e3eefa"},
@@ -106,10 +110,12 @@ def _write_heading(
 def _write_rows(
     worksheet: Any, columns: Sequence[PaperColumn], sheet: PaperSheet, formats: _Formats
 ) -> None:
-    for row, (cells, emphasis) in enumerate(sheet.rows, start=_HEADING_ROW + 1):
+    for row, (cells, emphases) in enumerate(sheet.rows, start=_HEADING_ROW + 1):
         lines = 1
         for number, (column, cell) in enumerate(zip(columns, cells, strict=True)):
-            look = formats(column.kind, emphasis)
+            look = formats(column.kind, *emphases)
+            if column.kind == "task" and "pickup" in emphases:
+                look = formats("pickup task")
             if isinstance(cell, int):
                 value = cell / _MINUTES_A_DAY if column.kind == "time" else cell
                 worksheet.write_number(row, number, value, look)
@@ -150,5 +156,6 @@ def _set_up_printing(worksheet: Any) -> None:
     worksheet.fit_to_pages(1, 0)
     worksheet.repeat_rows(0, _HEADING_ROW)
     worksheet.set_margins(left=0.45, right=0.45, top=0.5, bottom=0.65)
+    worksheet.set_start_page(1)  # Also when the whole workbook is printed.
     worksheet.set_footer("&RPage &P")
     worksheet.hide_gridlines(2)

@@ -15,13 +15,16 @@ from drt.results.papers.paper import (
 )
 from drt.results.papers.pickup_window import pickup_window
 
+_TICK_BOX = "☐"
 _COLUMNS = (
+    PaperColumn("Done", "tick", 6),
     PaperColumn("Rider", "text", 18),
     PaperColumn("Phone", "phone", 17),
+    PaperColumn("Party", "text", 12),
     PaperColumn("Pickup from", "time", 8),
     PaperColumn("Pickup until", "time", 8),
-    PaperColumn("From", "text", 23),
-    PaperColumn("To", "text", 23),
+    PaperColumn("From", "text", 26),
+    PaperColumn("To", "text", 26),
     PaperColumn("Arrives about", "time", 8),
     PaperColumn("Vehicle", "text", 10),
     PaperColumn("Remarks", "remark", 36),
@@ -37,33 +40,29 @@ def call_list(plan: Timetable) -> Paper:
     entries = tables.entries(plan)
     rows = [_row(plan, row, entry) for row, entry in zip(plan.rows, entries, strict=True)]
     callees = [(normalize("NFD", one.rider.name.casefold()), one.rider.phone) for one in entries]
-    refused = {callee for callee, row in zip(callees, rows, strict=True) if row.emphasis}
+    refused = {callee for callee, row in zip(callees, rows, strict=True) if row.emphases}
     refused.discard(("", ""))
 
     def turn(number: int) -> tuple[bool, tuple[str, str]]:
-        return not (rows[number].emphasis or callees[number] in refused), callees[number]
+        return not (rows[number].emphases or callees[number] in refused), callees[number]
 
     facts = (
         f"{wording.date_text(plan)}, {wording.counted(len(plan.rides), 'ride')} to confirm, "
-        f"{len(rows) - len(plan.rides):,} not served"
-    )
+        f"{len(rows) - len(plan.rides):,} not served. {wording.offers_text(plan)}"
+    ).rstrip()
     in_turn = [rows[number] for number in sorted(range(len(rows)), key=turn)]
     return without_blank_columns(Paper(_COLUMNS, [PaperSheet("Call list", facts, in_turn)]))
 
 
 def _row(plan: Timetable, row: int | SetAside, entry: Request | SetAside) -> PaperRow:
-    who = wording.rider_text(entry.id, entry.rider), entry.rider.phone
+    party = wording.party_text(entry) if isinstance(entry, Request) else ""
+    who = _TICK_BOX, wording.rider_text(entry.id, entry.rider), entry.rider.phone, party
     ends = [wording.end_text(plan, row, is_origin=is_origin) for is_origin in (True, False)]
     if isinstance(row, int) and (ride := plan.rides.get(row)):
         arrival = wording.minute_of(ride.dropoff)
         vehicle = wording.vehicle_text(plan.vehicles[ride.vehicle])
         window = pickup_window(plan, row)
-        lines = wording.connection_text(plan.requests[row]), entry.rider.notes
+        lines = wording.connection_text(plan.requests[row]), wording.notes_text(plan, entry)
         return PaperRow((*who, *window, *ends, arrival, vehicle, "\n".join(filter(None, lines))))
-    if isinstance(row, SetAside):
-        reason = row.reason
-    else:
-        wanted = wording.wanted_text(plan.requests[row])
-        reason = f"Asked to {wanted}. " * bool(wanted) + plan.unserved.get(row, "")
-    remarks = f"Not served. {reason}\n{entry.rider.notes}".rstrip()
-    return PaperRow((*who, None, None, *ends, None, "none", remarks), "warning")
+    remarks = wording.refusal_text(plan, row)
+    return PaperRow((*who, None, None, *ends, None, "none", remarks), ("warning",))

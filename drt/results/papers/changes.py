@@ -6,11 +6,11 @@ from typing import NamedTuple, get_args
 import pandas as pd
 
 from drt.model.changes import Change, ChangeKind
+from drt.model.entities import Request, SetAside
 from drt.model.times import clock
 from drt.model.timetable import Timetable
 from drt.results.papers import wording
 from drt.results.papers.paper import (
-    Emphasis,
     Paper,
     PaperColumn,
     PaperRow,
@@ -25,7 +25,7 @@ _TABLE_COLUMNS = (
     "window_earliest window_latest old_vehicle new_vehicle reason"
 )
 _COLUMNS = (
-    PaperColumn("Call", "text", 6),
+    PaperColumn("Call", "text", 8),
     PaperColumn("Rider", "text", 20),
     PaperColumn("Phone", "phone", 18),
     PaperColumn("Change", "text", 17),
@@ -78,6 +78,17 @@ def changes_to_tell(plan: Timetable) -> list[ChangeToTell]:
     return sorted(result, key=lambda one: (not one.change.breaks_promise, not one.call))
 
 
+def refused_requests(plan: Timetable) -> list[tuple[int | SetAside, Request | SetAside]]:
+    """Those of `plan.rows` that are not served and are no change, each with its request.
+
+    A plan does not record which of them were refused before, so any may be waiting for an answer.
+    """
+    dropped = {change.request_id for change in plan.changes or () if change.kind == "dropped"}
+    rows = (row for row in plan.rows if isinstance(row, SetAside) or row not in plan.rides)
+    refused = [(row, plan.requests[row] if isinstance(row, int) else row) for row in rows]
+    return [(row, entry) for row, entry in refused if entry.id not in dropped]
+
+
 def changes_table(plan: Timetable) -> pd.DataFrame:
     """One row for each change, as in `changes.csv`."""
     rows = []
@@ -109,20 +120,46 @@ def changes_text(plan: Timetable) -> str:
 
 
 def changes_paper(plan: Timetable) -> Paper:
-    """One sheet with a row for each change; or no sheet, if the plan keeps no earlier one."""
+    """One sheet with a row for each change and each refusal; no sheet, if no plan is kept."""
     if plan.changes is None:
         return Paper(_COLUMNS, [])
     changes = changes_to_tell(plan)
-    calls = wording.counted(sum(one.call for one in changes), "ride")
-    facts = f"{wording.date_text(plan)}. Changes: {changes_text(plan)}."
-    if changes:
-        facts += (
-            f" Call about {calls}; the other pickup windows hold. Give out new drivers' sheets."
-        )
-    if plan.unserved or plan.set_aside:
-        facts += " The call list has every request that is not served."
-    sheet = PaperSheet("Changes, and whom to call", facts, list(map(_row, changes)))
+    calls = [_row(one) for one in changes if one.call]
+    refusals = [_refusal_row(plan, *one) for one in refused_requests(plan)]
+    others = [_row(one) for one in changes if not one.call]
+    facts = [f"{wording.date_text(plan)}. Changes: {changes_text(plan)}."]
+    if calls:
+        rides = wording.counted(len(calls), "ride")
+        facts.append(f"Call about {rides}; the other pickup windows hold.")
+    if refusals:
+        requests = wording.counted(len(refusals), "request")
+        facts.append(f"Answer {requests} not served, unless you have already.")
+    facts += wording.offers_text(plan), _new_sheets_text(plan)
+    rows = calls + refusals + others
+    sheet = PaperSheet("Changes, and whom to call", " ".join(filter(None, facts)), rows)
     return without_blank_columns(Paper(_COLUMNS, [sheet]))
+
+
+def _new_sheets_text(plan: Timetable) -> str:
+    """Which drivers need a new sheet as a ride of theirs has changed, and which have none left."""
+    changed = {name for one in plan.changes or () for name in (one.old_vehicle, one.new_vehicle)}
+    used = [plan.vehicles[route.vehicle] for route in plan.routes]
+    drivers = [
+        f"{one.driver} ({one.id})" if one.driver else one.id for one in used if one.id in changed
+    ]
+    unused = sorted(changed - {"", *(one.id for one in used)})
+    sentences = [f"New sheets for: {wording.listed(drivers)}."] if drivers else []
+    if unused:
+        sentences.append(f"Take back the sheets of: {wording.listed(unused)}.")
+    return " ".join(sentences) or "No driver's pickups have changed."
+
+
+def _refusal_row(plan: Timetable, row: int | SetAside, entry: Request | SetAside) -> PaperRow:
+    who = wording.rider_text(entry.id, entry.rider), entry.rider.phone
+    times = None, None, None, None
+    return PaperRow(
+        ("If not told", *who, "Not served", *times, "", wording.refusal_text(plan, row))
+    )
 
 
 def _row(to_tell: ChangeToTell) -> PaperRow:
@@ -141,8 +178,9 @@ def _row(to_tell: ChangeToTell) -> PaperRow:
         vehicle,
         change.reason,
     )
-    emphasis: Emphasis = "warning" if change.breaks_promise else "" if call else "minor"
-    return PaperRow(cells, emphasis)
+    if change.breaks_promise:
+        return PaperRow(cells, ("warning",))
+    return PaperRow(cells, () if call else ("minor",))
 
 
 def _minute(seconds: float | None) -> int | None:

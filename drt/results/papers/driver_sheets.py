@@ -1,27 +1,31 @@
 """A sheet for each driver, with a row for each party that gets on or off."""
 
 from collections.abc import Iterator
+from datetime import datetime
 
 from drt.model.times import Window
 from drt.model.timetable import Route, Timetable, Visit
 from drt.results.papers import wording
 from drt.results.papers.paper import (
+    Emphasis,
     Paper,
     PaperColumn,
     PaperRow,
     PaperSheet,
     without_blank_columns,
 )
+from drt.results.papers.pickup_window import pickup_window
 from drt.results.papers.wording import counted, minute_of, minute_text
 
 _LEAST_WAIT_SECONDS = 300  # A vehicle that is so early gets a row for its wait.
 _COLUMNS = (
     PaperColumn("Time", "time", 7),
-    PaperColumn("Task", "text", 10),
-    PaperColumn("Where", "text", 29),
+    PaperColumn("Task", "task", 10),
+    PaperColumn("Where", "text", 40),
     PaperColumn("Rider", "text", 18),
     PaperColumn("Phone", "phone", 17),
     PaperColumn("Party", "text", 13),
+    PaperColumn("Promised", "text", 13),
     PaperColumn("On board", "count", 7),
     PaperColumn("Leave", "time", 7),
     PaperColumn("Notes", "remark", 36),
@@ -29,14 +33,17 @@ _COLUMNS = (
 
 
 def driver_sheets(plan: Timetable) -> Paper:
-    """A sheet for each of a plan's routes, in their order."""
-    return without_blank_columns(Paper(_COLUMNS, [_sheet(plan, one) for one in plan.routes]))
+    """A sheet for each of a plan's routes, in their order. Its version is the time of this call."""
+    version = f"Version of {datetime.now():%Y-%m-%d %H:%M:%S}"
+    sheets = [_sheet(plan, route, version) for route in plan.routes]
+    return without_blank_columns(Paper(_COLUMNS, sheets))
 
 
-def _sheet(plan: Timetable, route: Route) -> PaperSheet:
+def _sheet(plan: Timetable, route: Route, version: str) -> PaperSheet:
     vehicle = plan.vehicles[route.vehicle]
     title = f"{vehicle.driver}, vehicle {vehicle.id}" if vehicle.driver else f"Vehicle {vehicle.id}"
-    return PaperSheet(title, _facts(plan, route), list(_rows(plan, route)))
+    facts = _facts(plan, route), *wording.ignored_cells(plan, vehicle.extras), version
+    return PaperSheet(title, ". ".join(facts), list(_rows(plan, route)))
 
 
 def _facts(plan: Timetable, route: Route) -> str:
@@ -50,7 +57,7 @@ def _facts(plan: Timetable, route: Route) -> str:
         counted(plan.persons(riders), "person", "people"),
     ]
     if wheelchairs:
-        facts.append(counted(wheelchairs, "wheelchair"))
+        facts[-1] += f" ({wording.wheelchairs_text(wheelchairs)})"
     breaks = [_span(visit.start, visit.departure) for visit in route.visits if visit.is_break]
     if breaks:
         facts.append(f"break {' and '.join(breaks)}")
@@ -76,10 +83,10 @@ def _rows(plan: Timetable, route: Route) -> Iterator[PaperRow]:
             on_board += plan.persons(visit.boarding) - plan.persons(visit.alighting)
         elif is_end:
             task = "End" if number else "Start"
-            where = f"Depot: {wording.stop_text(plan.stops[visit.stop])}"
+            where = wording.depot_text(plan.stops[visit.stop])
             leave = None if number else minute_of(visit.departure)
-            cells = minute_of(visit.start), task, where, "", "", "", on_board, leave, ""
-            yield PaperRow(cells, "depot")
+            cells = minute_of(visit.start), task, where, "", "", "", "", on_board, leave, ""
+            yield PaperRow(cells, ("depot",))
         else:
             task = "Break" if visit.is_break else "Wait"
             where = _where(plan, route, number)
@@ -100,18 +107,33 @@ def _party_rows(plan: Timetable, visit: Visit, on_board: int) -> Iterator[PaperR
             wording.rider_text(request.id, request.rider),
             request.rider.phone,
             wording.party_text(request),
+            _promise_text(plan, rider, boards=boards),
             on_board,
             minute_of(visit.departure) if place == len(parties) else None,
-            request.rider.notes,
+            wording.notes_text(plan, request) if boards else "",
         )
-        yield PaperRow(cells, "wheelchair" if request.wheelchairs else "")
+        task: Emphasis = "pickup" if boards else "dropoff"
+        yield PaperRow(cells, (task, "wheelchair") if request.wheelchairs else (task,))
+
+
+def _promise_text(plan: Timetable, rider: int, *, boards: bool) -> str:
+    """The pickup window that a rider is told; or at the drop-off, any time to arrive by."""
+    if boards:
+        # A vehicle that broke down has picked up riders whom it never set down.
+        window = pickup_window(plan, rider) if rider in plan.rides else ()
+        return "-".join(map(minute_text, window))
+    request = plan.requests[rider]
+    if request.wanted_dropoff is None:
+        return ""
+    latest = min(request.wanted_dropoff, request.dropoff_windows[-1][1])
+    return f"by {minute_text(minute_of(latest))}"
 
 
 def _pause(task: str, where: str, span: Window, on_board: int) -> PaperRow:
     """The row of a `Break` or a `Wait`, with its length."""
     start, end = map(minute_of, span)
-    cells = start, f"{task}\n{end - start} min", where, "", "", "", on_board, end, ""
-    return PaperRow(cells, "break" if task == "Break" else "minor")
+    cells = start, f"{task}\n{end - start} min", where, "", "", "", "", on_board, end, ""
+    return PaperRow(cells, ("break" if task == "Break" else "minor",))
 
 
 def _where(plan: Timetable, route: Route, number: int) -> str:

@@ -5,7 +5,7 @@ from itertools import compress
 from typing import Literal, NamedTuple
 
 PaperCell = str | int | None  # Text, or else a count or a minute of the day, which may be missing.
-Emphasis = Literal["", "depot", "break", "wheelchair", "warning", "minor"]
+Emphasis = Literal["pickup", "dropoff", "depot", "break", "wheelchair", "warning", "minor"]
 
 
 class PaperColumn(NamedTuple):
@@ -15,19 +15,20 @@ class PaperColumn(NamedTuple):
         heading: What stands above it.
         kind: What its cells are. A `time` is a minute of the day and a `count` a whole number; the
             others are text. That of a `remark` is long, and may be set below the rest of its row.
+            A `task` stands out in the row of a pickup, and a `tick` is a box to tick on paper.
         width: The characters that a line of it should have room for.
     """
 
     heading: str
-    kind: Literal["time", "count", "text", "phone", "remark"]
+    kind: Literal["time", "count", "text", "phone", "remark", "task", "tick"]
     width: int
 
 
 class PaperRow(NamedTuple):
-    """A cell for each column, and the reason why the row should stand out, if there is one."""
+    """A cell for each column, and any reasons why the row should stand out."""
 
     cells: tuple[PaperCell, ...]
-    emphasis: Emphasis = ""
+    emphases: tuple[Emphasis, ...] = ()
 
 
 class PaperSheet(NamedTuple):
@@ -70,7 +71,7 @@ def without_blank_columns(paper: Paper) -> Paper:
         return paper
 
     def narrowed(sheet: PaperSheet) -> PaperSheet:
-        kept = [PaperRow(tuple(compress(row.cells, filled)), row.emphasis) for row in sheet.rows]
+        kept = [PaperRow(tuple(compress(row.cells, filled)), row.emphases) for row in sheet.rows]
         return sheet._replace(rows=kept)
 
     return Paper(list(compress(paper.columns, filled)), list(map(narrowed, paper.sheets)))

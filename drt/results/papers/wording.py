@@ -2,10 +2,15 @@
 
 import math
 import re
+from collections.abc import Iterable, Sequence
 
-from drt.model.entities import Request, Rider, SetAside, Stop, Vehicle
+from drt.inputs.tables.column_use import says_nothing
+from drt.model.entities import Extras, Request, Rider, SetAside, Stop, Vehicle
 from drt.model.times import ALWAYS, Windows
 from drt.model.timetable import Timetable
+from drt.results.papers.addresses import address_text
+
+MOST_NAMED = 12  # In one sentence. The others are counted.
 
 
 def minute_of(seconds: float) -> int:
@@ -35,6 +40,53 @@ def rider_text(request_id: str, rider: Rider) -> str:
     return f"{rider.name}\n{request_id}" if rider.name else request_id
 
 
+def listed(names: Sequence[str], most: int = MOST_NAMED) -> str:
+    """The first of some names with commas between, and how many more there are."""
+    more = len(names) - most
+    return ", ".join(names[:most]) + (f" and {more:,} more" if more > 0 else "")
+
+
+def riders_text(rides: Iterable[tuple[str, Rider]], most: int = MOST_NAMED) -> str:
+    """The riders of some requests, given with their ids, as in `Ada (4, 4-return), Bo (7), 9`."""
+    ids: dict[tuple[str, str], list[str]] = {}
+    for request_id, rider in rides:
+        ids.setdefault((rider.name, rider.phone if rider.name else request_id), []).append(
+            request_id
+        )
+    names = [f"{name} ({listed(own)})" if name else own[0] for (name, _), own in ids.items()]
+    return listed(names, most)
+
+
+def ignored_cells(plan: Timetable, extras: Extras) -> list[str]:
+    """What a row has in the columns that the plan ignored, as `escort: yes (not planned for)`."""
+    cells = ((column, extras.get(column, "")) for column in plan.ignored_columns)
+    return [
+        f"{column}: {text} (not planned for)" for column, text in cells if not says_nothing(text)
+    ]
+
+
+def notes_text(plan: Timetable, entry: Request | SetAside) -> str:
+    """A rider's notes, and below them their `ignored_cells`."""
+    return "\n".join(filter(None, [entry.rider.notes, *ignored_cells(plan, entry.extras)]))
+
+
+def refusal_text(plan: Timetable, row: int | SetAside) -> str:
+    """What one of `plan.rows` that is not served asked for, why it is refused, and its notes."""
+    if isinstance(row, SetAside):
+        return f"Not served. {row.reason}\n{notes_text(plan, row)}".rstrip()
+    request = plan.requests[row]
+    wanted = wanted_text(request)
+    reason = f"Asked to {wanted}. " * bool(wanted) + plan.unserved.get(row, "")
+    return f"Not served. {reason}\n{notes_text(plan, request)}".rstrip()
+
+
+def offers_text(plan: Timetable) -> str:
+    """A warning for a paper that may offer other times to several riders; else blank."""
+    if len(plan.unserved) <= 1:
+        return ""
+    return "Offered times compete: take one at a time, and plan again before you offer the next."
+
+
 def vehicle_text(vehicle: Vehicle) -> str:
     """A vehicle's id, and below it the name of its driver if there is one."""
     return f"{vehicle.id}\n{vehicle.driver}" if vehicle.driver else vehicle.id
@@ -42,11 +94,24 @@ def vehicle_text(vehicle: Vehicle) -> str:
 
 def party_text(request: Request) -> str:
     """How many people a request is, and on further lines what they bring and need."""
-    lines = [counted(request.persons, "person", "people")]
     if request.wheelchairs:
-        lines.append(counted(request.wheelchairs, "wheelchair"))
+        seated = f"{request.passengers} seated + " * bool(request.passengers)
+        lines = [seated + wheelchairs_text(request.wheelchairs)]
+    else:
+        lines = [counted(request.persons, "person", "people")]
     lines += [f"{amount} {kind}" for kind, amount in request.loads.items() if amount]
     return "\n".join([*lines, *request.needs, *["private"] * request.private])
+
+
+def wheelchairs_text(people: int) -> str:
+    """How many people stay in their wheelchairs, such as `1 in a wheelchair`."""
+    return counted(people, "in a wheelchair", "in wheelchairs")
+
+
+def depot_text(stop: Stop) -> str:
+    """A depot's stop, with the word `Depot` in front unless its name has that already."""
+    text = stop_text(stop)
+    return text if "depot" in text.casefold() else f"Depot: {text}"
 
 
 def stop_text(stop: Stop) -> str:
@@ -66,7 +131,7 @@ def end_text(plan: Timetable, row: int | SetAside, *, is_origin: bool) -> str:
     typed = entry.rider.origin_address if is_origin else entry.rider.destination_address
     match = entry.rider.origin_match if is_origin else entry.rider.destination_match
     if isinstance(entry, SetAside):
-        return _address_text(typed, match)
+        return address_text(typed, match)
     stop = plan.stops[entry.origin if is_origin else entry.destination]
     feeder = entry.transit and entry.transit.feeder
     if feeder and feeder.to_station != is_origin:
@@ -75,20 +140,11 @@ def end_text(plan: Timetable, row: int | SetAside, *, is_origin: bool) -> str:
     if not typed:
         return stop_text(stop)
     if not stop.listed:
-        return _address_text(typed, match)
+        return address_text(typed, match)
     if _words(typed) in (_words(stop.name), _words(stop.id)):
         return stop_text(stop)
-    address = typed if match == stop.name else _address_text(typed, match)
+    address = typed if match == stop.name else address_text(typed, match)
     return f"{stop_text(stop)}\nFor {address}"
-
-
-def _address_text(typed: str, match: str) -> str:
-    """An address as it was typed, and below it its match, or only what that adds to it."""
-    if not match or match == typed or _words(match) == _words(typed):
-        return typed
-    if match.startswith((f"{typed} (", f"{typed},")):
-        return f"{typed}\n{match.removeprefix(typed).lstrip(', ')}"
-    return f"{typed}\nFound as {match}"
 
 
 def _words(text: str) -> list[str]:

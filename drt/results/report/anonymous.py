@@ -7,7 +7,6 @@ import re
 from collections.abc import Iterable, Iterator
 from dataclasses import astuple, replace
 
-from drt.model.changes import Change
 from drt.model.entities import Request, Rider, SetAside, Stop, Vehicle
 from drt.model.timetable import Timetable
 from drt.model.transit import PROTECTED
@@ -26,7 +25,6 @@ _REASON_OPENINGS = (
     PROTECTED,
 )
 _PERSONAL_TABLES = "requests", "fleet", "places"
-_GONE = "withdrawn"
 
 
 def anonymised(plan: Timetable) -> Timetable:
@@ -34,6 +32,7 @@ def anonymised(plan: Timetable) -> Timetable:
 
     A request's id may be a name too, so each becomes `#` and its place in the table of riders.
     Listed stops and vehicles keep their ids, unless those hold part of a rider's or driver's name.
+    The changes and the ignored columns, which only the scheduler needs, are left out.
     """
     rows = [
         replace(entry, id=f"#{number}", rider=Rider(), journey="", extras={})
@@ -53,7 +52,7 @@ def anonymised(plan: Timetable) -> Timetable:
         unserved={number: _opening(reason) for number, reason in plan.unserved.items()},
     )
     notes = _notes(plan, _Phrases(_personal_texts(plan, unnamed)))
-    return replace(unnamed, changes=_changes(plan, unnamed), notes=notes)
+    return replace(unnamed, changes=None, ignored_columns=(), notes=notes)
 
 
 class _Phrases:
@@ -100,29 +99,6 @@ def _without_walk_lines(request: Request) -> Request:
 def _vehicle(vehicle: Vehicle, number: int, people: _Phrases) -> Vehicle:
     new_id = f"#{number}" if people.occur_in(vehicle.id) else vehicle.id
     return replace(vehicle, id=new_id, driver="", extras={})
-
-
-def _changes(plan: Timetable, unnamed: Timetable) -> tuple[Change, ...] | None:
-    """The changes under the new ids. A request or a vehicle that is gone has none."""
-    if plan.changes is None:
-        return None
-    rows = zip(tables.entries(plan), tables.entries(unnamed), strict=True)
-    requests = {old.id: new.id for old, new in rows if isinstance(old, SetAside)}
-    # An invalid row may repeat the id of a request.
-    requests |= {old.id: new.id for old, new in zip(plan.requests, unnamed.requests, strict=True)}
-    vehicles = {old.id: new.id for old, new in zip(plan.vehicles, unnamed.vehicles, strict=True)}
-    vehicles[""] = ""
-    return tuple(
-        replace(
-            change,
-            request_id=_GONE if change.kind == "cancelled" else requests.get(change.request_id, ""),
-            rider=Rider(),
-            old_vehicle=vehicles.get(change.old_vehicle, _GONE),
-            new_vehicle=vehicles.get(change.new_vehicle, _GONE),
-            reason="",
-        )
-        for change in plan.changes
-    )
 
 
 def _stop(stop: Stop, number: int, people: _Phrases) -> Stop:

@@ -23,12 +23,16 @@ _BREAK_CLASS = -1  # In place of a class of load.
 _RIDER_COLUMNS = "status passengers wheelchairs wait_minutes ride_minutes detour reason"
 
 
-def page_data(plan: Timetable, tables: PlanTables) -> dict[str, Any]:
+def page_data(plan: Timetable, tables: PlanTables, *, with_calls: bool = True) -> dict[str, Any]:
     """Everything that the page draws or lists, as JSON values.
 
     The stops, the riders and the papers are given by column, which is shorter and compresses
-    better. They refer to the `texts`, which hold each name, id and address once.
+    better. They refer to the `texts`, which hold each name, id and address once. Unless it is
+    `with_calls`, the call list has no sheet.
     """
+    papers = tables.papers
+    if not with_calls:
+        papers = papers._replace(calls=papers.calls._replace(sheets=[]))
     texts = SharedTexts()
     points = np.array([(stop.lon, stop.lat) for stop in plan.stops])
     projection = LocalProjection(points)
@@ -73,9 +77,7 @@ def page_data(plan: Timetable, tables: PlanTables) -> dict[str, Any]:
             for number, route in enumerate(plan.routes)
         ],
         "riders": _riders(plan, tables.riders, texts),
-        "papers": {
-            kind: packed_paper(paper, texts) for kind, paper in tables.papers._asdict().items()
-        },
+        "papers": {kind: packed_paper(paper, texts) for kind, paper in papers._asdict().items()},
         "texts": texts.all(),
         "crosses": [
             [row, *projection.whole_metres(np.array(ends[0]))]

@@ -2,6 +2,7 @@
 {
   const view = {scale: 1, x: 0, y: 0};  // A point in metres lies at `scale * point + (x, y)`.
   const NAMED = 20;  // Up to so many stops are drawn with their names.
+  const NAMED_CLOSE_UP = 60, CLOSE_UP = 1.5;  // So are this many in sight, once the map is zoomed in by this factor.
   const MOST_STOPS = 3000, MOST_CROSSES = 150;  // More than these in sight are gathered by area.
   const names = element("canvas", {});  // They lie above the routes, and below the vehicles.
   let drawnView = null, redrawing = 0, markers = [];
@@ -170,15 +171,16 @@
     const most = groups.reduce((most, group) => Math.max(most, group.people), ranked[0]?.people || 1);
     const room = Math.min(1.3, Math.sqrt(view.scale / fitted().scale * size()[0] / 1100));
     const unit = room * Math.min(ranked.length <= (state.vehicle ? 100 : NAMED) ? 3.6 : 2, (flows.length ? 7 : 13) / Math.sqrt(most));
+    const isCloseUp = view.scale >= CLOSE_UP * fitted().scale && groups.length <= NAMED_CLOSE_UP && groups.every(({places}) => places.length === 1);
     for (const {point, places, people} of groups) {
-      const radius = Math.max(1.3, unit * Math.sqrt(people));
-      if (people) disc(context, point, radius, state.vehicle ? INK : "#1d273370", "#fff", 0.7);
-      const {stop} = places[0], name = places.length > 1 ? `${count(places.length)} stops` : `${stop.depot ? "Depot: " : ""}${stop.label}`;
+      const radius = Math.max(isCloseUp ? 5 : 1.3, unit * Math.sqrt(people));
+      if (people) disc(context, point, radius, state.vehicle || isCloseUp ? INK : "#1d273370", "#fff", 0.7);
+      const {stop} = places[0], name = places.length > 1 ? `${count(places.length)} stops` : `${stop.depot && !/depot/i.test(stop.label) ? "Depot: " : ""}${stop.label}`;
       markers.push({point, radius: stop.depot ? 7 : radius, text: `${name}\n${count(people)} get on or off`});
     }
     context.fillStyle = INK;
     for (const {stop} of ranked) if (stop.depot) context.fillRect(...onScreen([stop.x, stop.y]).map(one => one - 6), 12, 12);
-    return ranked.length <= NAMED ? ranked.map(({stop}) => stop) : [];
+    return ranked.length <= NAMED || isCloseUp ? groups.map(({places}) => places[0].stop) : [];
   }
 
   function drawUnserved(context) {
@@ -236,8 +238,11 @@
 
   const drawMap = () => [drawGround, drawTraffic].forEach(draw => draw());
 
+  // The first view holds the routes too, since a road may run well beyond the stops that it joins.
+  const routeTiles = flows.length ? flows.flatMap(flow => flow.tiles) : tiles(vehicles.flatMap(vehicle => vehicle.legs).filter(steps => steps.length));
+  const corners = routeTiles.flatMap(({box}) => [{x: box[0], y: box[1]}, {x: box[2], y: box[3]}]);
   const [[west, east], [north, south]] = ["x", "y"].map(axis => (
-    [...stops, ...crosses.values()].reduce(([low, high], place) => [Math.min(low, place[axis]), Math.max(high, place[axis])], [Infinity, -Infinity])
+    [...stops, ...crosses.values(), ...corners].reduce(([low, high], place) => [Math.min(low, place[axis]), Math.max(high, place[axis])], [Infinity, -Infinity])
   ));
   function fitted() {
     const [width, height] = size();

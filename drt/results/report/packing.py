@@ -47,6 +47,6 @@ def packed_paper(paper: Paper, texts: SharedTexts) -> dict[str, Any]:
         )
     return {
         "columns": columns,
-        "emphases": texts.packed(row.emphasis for row in rows),
+        "emphases": texts.packed(" ".join(row.emphases) for row in rows),
         "sheets": [sheet._asdict() | {"rows": len(sheet.rows)} for sheet in paper.sheets],
     }

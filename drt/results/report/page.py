@@ -18,11 +18,17 @@ from drt.results.plan_tables import PlanTables
 from drt.results.report.anonymous import anonymised
 from drt.results.report.data import page_data
 from drt.results.report.drawing import FULL_DETAIL_METRES
-from drt.results.text_summary import broken_promises_text, ignored_columns_text
+from drt.results.text_summary import (
+    addresses_to_check,
+    broken_promises_text,
+    general_notes,
+    ignored_columns_text,
+)
 from drt_base.progress import progress_bar
 
 _SCRIPTS = "state.js", "names.js", "map.js", "timeline.js", "charts.js", "tables.js", "papers.js"
 _MOST_PLAIN_BYTES = 2_000_000  # More data than this is compressed.
+_MOST_ADDRESSES = 100  # Doubtful ones that the headline lists.
 
 
 def write_report(
@@ -42,13 +48,15 @@ def write_report(
 
     template = jinja2.Environment(autoescape=True).from_string(text("page.html"))
     with progress_bar(f"Writing {path.name}"), without_garbage_collection():
-        data = page_data(plan, tables)
+        data = page_data(plan, tables, with_calls=not anonymous)
         data_type, data_text = _embedded(data)
     page = template.render(
         plan=plan,
         anonymous=anonymous,
         broken_promises=broken_promises_text(plan),
         ignored_columns=ignored_columns_text(plan),
+        addresses=addresses_to_check(plan, _MOST_ADDRESSES),
+        notes=general_notes(plan),
         figures=tables.summary,
         settings={**plan.rules.model_dump(), **plan.costs.model_dump()},
         loads=palette.timeline_key(breaks=plan.has_breaks),

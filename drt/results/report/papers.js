@@ -24,26 +24,45 @@
   }
 
   // Names and addresses share the room that the other columns leave.
-  const isWide = ({kind, width}) => kind === "text" && width > 16;
+  const isWide = ({kind, width}) => kind === "text" && width > 17;
 
-  function cell({heading, kind, width, cells}, row) {
+  // The characters that a column must have room for on a sheet: no more than its longest line needs.
+  function leastWidth({kind, width, cells}, {first, end}) {
+    if (kind !== "text" && kind !== "phone") return 0;
+    const longest = cells.slice(first, end).flatMap(text => text.split("\n")).reduce((most, line) => Math.max(most, line.length), 0);
+    return Math.min(longest + 2, width, kind === "phone" ? 17 : 12);
+  }
+
+  // The columns that stand side by side. To leave room for the addresses, a phone stands below its rider.
+  function sideBySide(sheet) {
+    const columns = [];
+    for (const column of sheet.columns) {
+      const least = leastWidth(column, sheet), before = columns.at(-1);
+      if (column.kind === "phone") Object.assign(before, {phones: column.cells, least: Math.max(before.least, least)});
+      else if (column.kind !== "remark") columns.push({...column, least});
+    }
+    return columns;
+  }
+
+  function cell({heading, kind, least, cells, phones}, row) {
     const value = cells[row] ?? "", text = kind === "time" && value !== "" ? clock(60 * value) : String(value);
     const [first, ...further] = text.split("\n");
     const node = element("td", {className: kind}, ...text ? [element("span", {}, first)] : [], ...further.map(line => element("small", {}, line)));
+    if (phones?.[row]) node.append(element("div", {className: "phone"}, phones[row]));
     node.dataset.heading = heading;
-    if (kind === "text" || kind === "phone") node.style.minWidth = `${Math.min(width, kind === "text" ? 13 : 16)}ch`;
+    if (least) node.style.minWidth = `${least}ch`;
     return node;
   }
 
   // Remarks get the whole width, below their row. The title is in the table's head, which print repeats on every page.
   function sheetNode(sheet, ...tools) {
-    const columns = sheet.columns.filter(({kind}) => kind !== "remark"), remarks = sheet.columns.filter(({kind}) => kind === "remark");
+    const columns = sideBySide(sheet), remarks = sheet.columns.filter(({kind}) => kind === "remark");
     const colSpan = columns.length, shared = columns.filter(isWide).reduce((sum, one) => sum + one.width, 0);
     const table = element("table", {},
-      element("colgroup", {}, ...columns.map(one => element("col", {style: isWide(one) ? `width: ${one.width * Math.min(60 / shared, 1.4)}%` : ""}))),
+      element("colgroup", {}, ...columns.map(one => element("col", {style: isWide(one) ? `width: ${100 * one.width / shared}%` : ""}))),
       element("thead", {},
         element("tr", {className: "title"}, element("th", {colSpan}, ...tools, element("h2", {}, sheet.title), element("p", {}, sheet.facts))),
-        element("tr", {className: "headings", hidden: !rowCount(sheet)}, ...columns.map(one => element("th", {className: one.kind}, one.heading)))));
+        element("tr", {className: "headings", hidden: !rowCount(sheet)}, ...columns.map(one => element("th", {className: one.kind}, one.heading + (one.phones ? ", phone" : ""))))));
     for (let row = sheet.first; row < sheet.end; row++) {
       const below = remarks.filter(({cells}) => cells[row]).map(({heading, cells}) => (
         element("tr", {className: "remark"}, element("td", {colSpan}, element("b", {}, `${heading}: `), cells[row]))
@@ -53,8 +72,13 @@
     return element("div", {className: "sheet"}, table);
   }
 
+  // Sheets that are printed together go to different people, so each counts its own pages.
+  const ownPages = number => `#printout > :nth-child(${number + 1}) { page: sheet-${number}; }
+    @page sheet-${number} { counter-increment: sheet-${number}; @bottom-right { content: "Page " counter(sheet-${number}); } }`;
+
   function printSheets(sheets) {
-    $("printout").replaceChildren(...sheets.map(sheet => sheetNode(sheet)));
+    const pages = sheets.length > 1 ? sheets.map((_, at) => ownPages(at)) : [];
+    $("printout").replaceChildren(...sheets.map(sheet => sheetNode(sheet)), element("style", {}, pages.join("\n")));
     document.body.classList.add("printing");
     print();
   }
@@ -82,12 +106,15 @@
   $("print").onclick = () => printSheets(choices[$("batch").value].sheets);
   $("print").parentNode.hidden = $("drivers").hidden = !drivers.length;
 
-  const callParts = partsOf(calls[0], MOST_PRINTED_ROWS), printCalls = () => printSheets([callParts[$("calls-part").value]]);
-  $("calls-part").append(...callParts.map(({range}, at) => new Option(`Rows ${range}`, at)));
-  $("calls-part").hidden = callParts.length === 1;
-  $("print-calls").onclick = printCalls;
-  $("calls").append(shown(startOf(calls[0]), printCalls));
-  $("calls").classList.toggle("partial", rowCount(calls[0]) > MOST_SHOWN_ROWS);
+  $("calls").hidden = !calls.length;
+  if (calls.length) {
+    const callParts = partsOf(calls[0], MOST_PRINTED_ROWS), printCalls = () => printSheets([callParts[$("calls-part").value]]);
+    $("calls-part").append(...callParts.map(({range}, at) => new Option(`Rows ${range}`, at)));
+    $("calls-part").hidden = callParts.length === 1;
+    $("print-calls").onclick = printCalls;
+    $("calls").append(shown(startOf(calls[0]), printCalls));
+    $("calls").classList.toggle("partial", rowCount(calls[0]) > MOST_SHOWN_ROWS);
+  }
 
   $("changes").hidden = !changes.length;
   if (changes.length) {
