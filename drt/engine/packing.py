@@ -34,8 +34,8 @@ def pack(problem: Problem, *, margin: bool = True) -> ProblemData:
     """
     times = problem.graph.travel_times
     if isinstance(times, Matrix):
-        on_roads = problem.router is not None
-        data = pack_on(problem, dense_table(times, on_roads=on_roads, margin=margin))
+        is_retimed = not problem.is_benchmark
+        data = pack_on(problem, dense_table(times, on_roads=is_retimed, margin=margin))
     else:
         data = pack_on(problem, indexed_table(times, margin=margin))
     if margin and not times.static:

@@ -5,10 +5,9 @@ import datetime as dt
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import NamedTuple
-from zoneinfo import ZoneInfo
 
 from drt.inputs.cells.clocks import NIGHT_END
-from drt.inputs.cells.yes_no import yes_no_meanings
+from drt.inputs.day_notes import clock_change_notes, is_synthetic, note_requests
 from drt.inputs.design import Feeds, ServiceDesign, feed_paths
 from drt.inputs.faults import Faults
 from drt.inputs.formats.grid import Grid
@@ -184,24 +183,10 @@ def read_day(
     registry.set_day(day.stated_date)
     request_dates.convert(day, day_start, booking_column="booked_at")
     shift_dates.convert(day, day_start)
-    design = ServiceDesign()
-    if travel and tables.service is not None:
-        from drt.inputs.service.offer import read_service
-
-        with faults.gathering():
-            service = read_service(tables.service, registry, day, day_start, rules.max_walk_metres)
-            design = design._replace(offer=service)
+    design = _read_design(travel, rules, tables, registry, day, day_start, faults)
     if rules.max_walk_metres is not None and registry.is_sound and not registry.served_stops():
         faults.add("max_walk_metres needs stops near the roads to walk to. Give --stops.")
         rules = rules.model_copy(update={"max_walk_metres": None})
-    if roads and (feeds := feed_paths(tables.transit)):
-        from drt.inputs.transit.fixed_lines import read_fixed_lines
-
-        with faults.gathering():
-            lines = read_fixed_lines(feeds, roads, registry, rules, day, design.offer)
-            design = design._replace(lines=lines)
-    elif rules.transit_role != "compare" and not tables.transit:
-        faults.add(f'transit_role = "{rules.transit_role}" needs fixed lines. Give --transit.')
     registry.open_at_night(day_start)
 
     requests, set_aside = read_requests(request_table, registry, rules, day_start, design.apply)
@@ -221,7 +206,7 @@ def read_day(
         request_table.raise_faults(skip_rows=tables.skip_invalid)
 
     if tables.requests is not None:
-        _note_requests(request_dates, given_date)
+        note_requests(request_dates, given_date)
     fleet_table.note_unused_columns()
     notes = [
         *registry.notes,
@@ -232,15 +217,10 @@ def read_day(
     ]
     if not has_date:
         notes.insert(0, f"No date is given, so the day is taken to be today, {day.date}.")
-    has_other_offsets = request_dates.clocks_change or shift_dates.clocks_change
-    if _spans_clock_change(requests, day, zone) or has_other_offsets:
-        notes.append(
-            "On this day the clocks change during the service. So that no ride gains or loses an "
-            f"hour, all clock times are in {day.midnight.tzname()}."
-        )
+    notes += clock_change_notes(requests, day, zone, request_dates, shift_dates)
     ignored = [*request_table.ignored_columns(), *fleet_table.ignored_columns()]
     sources = {}
-    if _is_synthetic(request_table):
+    if is_synthetic(request_table):
         sources["demand"] = "synthetic"
         notes.append("The demand is synthetic: these requests were generated, not observed.")
     return Inputs(
@@ -256,6 +236,33 @@ def read_day(
         design=design,
         sources=sources,
     )
+
+
+def _read_design(
+    travel: RoadNetwork | UserMatrix | None,
+    rules: Rules,
+    tables: DayTables,
+    registry: StopRegistry,
+    day: ServiceDay,
+    day_start: float,
+    faults: Faults,
+) -> ServiceDesign:
+    """Read the zones and the fixed lines. Their readers are imported only for a day that has any."""
+    offer = None
+    lines = None
+    if travel and tables.service is not None:
+        from drt.inputs.service.offer import read_service
+
+        with faults.gathering():
+            offer = read_service(tables.service, registry, day, day_start, rules.max_walk_metres)
+    if isinstance(travel, RoadNetwork) and (feeds := feed_paths(tables.transit)):
+        from drt.inputs.transit.fixed_lines import read_fixed_lines
+
+        with faults.gathering():
+            lines = read_fixed_lines(feeds, travel, registry, rules, day, offer)
+    elif rules.transit_role != "compare" and not tables.transit:
+        faults.add(f'transit_role = "{rules.transit_role}" needs fixed lines. Give --transit.')
+    return ServiceDesign(offer, lines)
 
 
 def _open_table(
@@ -288,33 +295,6 @@ def _headers_for_stops(
         if tables.stops is not None and InputTable(tables.stops, "stops", user_headers).has("name"):
             return user_headers
     return {column: one for column, one in user_headers.items() if column != "name"}
-
-
-def _note_requests(request_dates: DateColumns, given_date: dt.date | None) -> None:
-    """Note which of the requests' rows and columns do not count as their user may expect."""
-    table = request_dates.table
-    if invalid := len(table.faults):
-        table.note(f"{invalid:,} invalid rows are skipped, and listed as unserved.")
-    if not len(table):
-        table.note("it has no requests.")
-    elif given_date and not request_dates.dated:
-        table.note(f"it has no dates, so all its rows are planned for {given_date}.")
-    table.note_unused_columns()
-
-
-def _spans_clock_change(requests: list[Request], day: ServiceDay, zone: ZoneInfo) -> bool:
-    """Whether the first or the last request falls under another UTC offset than the day's."""
-    times = [request.wanted for request in requests]
-    if not times:
-        return False
-    moments = [day.midnight + dt.timedelta(seconds=time) for time in (min(times), max(times))]
-    return any(one.astimezone(zone).utcoffset() != day.midnight.utcoffset() for one in moments)
-
-
-def _is_synthetic(requests: InputTable) -> bool:
-    """Whether the column `synthetic` marks any request as generated."""
-    marks = requests.distinct("synthetic")
-    return "1" in marks or any(yes_no_meanings(marks).values())
 
 
 def _day_start(request_dates: DateColumns, shift_dates: DateColumns) -> float:

@@ -7,8 +7,9 @@ import numpy as np
 
 from drt.engine.travel import whole_seconds
 from drt.inputs.places.messages import far_point_fault, moved_note, reason_for_moving
+from drt.model.matrix_drives import MatrixDrives
 from drt.model.options import require_a, require_delays, require_limits
-from drt.model.timetable import Route, Timetable, curves_of
+from drt.model.timetable import Route, Timetable, curves_of, matrix_leg
 from drt.planning.legs import direct_seconds, legs_of, street_shapes
 from drt.planning.plan import Plan, timetable_of
 from drt_base.errors import InputError, refuse
@@ -44,7 +45,7 @@ def drive_timetable(plan: Timetable, roads: RoadNetwork, delays: float, seed: in
     """Time a timetable's visits again in the traffic of `roads`. This does the work of `drive`."""
     require_delays(delays)
     require_limits(None, None, seed=seed)
-    if not plan.on_roads:
+    if plan.is_benchmark:
         raise InputError("A benchmark file has no roads to drive on. Use build_problem.")
     roads = roads.with_margin(0).on_day(plan.day.stated_date if plan.day else None)
     points = np.array([(stop.lon, stop.lat) for stop in plan.stops])
@@ -56,6 +57,8 @@ def drive_timetable(plan: Timetable, roads: RoadNetwork, delays: float, seed: in
 
     snapped = zip(plan.stops, places.points.tolist(), strict=True)
     note = f"The plan was then driven as it stood, in the traffic of {roads.traffic_name}."
+    if plan.matrix_drives:
+        note += " So its drives now follow those roads, and not the matrix."
     if delays:
         note += f" Each drive varied at random, with a deviation of {delays:.0%}."
     driven = replace(
@@ -65,6 +68,7 @@ def drive_timetable(plan: Timetable, roads: RoadNetwork, delays: float, seed: in
         curves=curves_of(roads.traffic.profiles, routes),
         streets=street_shapes(router),
         road_graph=router.packed,
+        matrix_drives=None,
         notes=(*plan.notes, note, *moved, *roads.traffic_notes),
         sources={**plan.sources, "actual traffic": roads.traffic_name},
         driven=True,
@@ -102,17 +106,24 @@ def delay_factor(deviation: float, random: np.random.Generator) -> float:
     return float(random.lognormal(-(sigma**2) / 2, sigma)) if deviation else 1.0
 
 
-def drive_route(route: Route, router: Router, delays: float, random: np.random.Generator) -> Route:
+def drive_route(
+    route: Route, router: Router | MatrixDrives, delays: float, random: np.random.Generator
+) -> Route:
     """The same visits, reached when the traffic allows, and started no sooner than planned."""
     visits = [route.visits[0]]
     legs = []
     for planned_leg, planned in zip(route.legs, route.visits[1:], strict=True):
         left_at = visits[-1].departure
-        shortest = planned_leg.arc == "shortest"
-        path = router.path(visits[-1].stop, planned.stop, left_at, shortest=shortest)
-        (leg,) = legs_of(router, [path], [shortest])
-        seconds = path.seconds
+        if isinstance(router, MatrixDrives):
+            leg = matrix_leg(router, visits[-1].stop, planned.stop, left_at)
+            seconds = leg.seconds[0]
+        else:
+            shortest = planned_leg.arc == "shortest"
+            path = router.path(visits[-1].stop, planned.stop, left_at, shortest=shortest)
+            (leg,) = legs_of(router, [path], [shortest])
+            seconds = path.seconds
         if delays and leg.seconds:
+            assert isinstance(router, Router)
             pieces = np.array(leg.seconds) * delay_factor(delays, random)
             ends = np.empty(len(pieces))
             drive_along(router.roads.traffic.profiles, np.array(leg.curves), pieces, left_at, ends)

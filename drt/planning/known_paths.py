@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from drt.model.matrix_drives import MatrixDrives
 from network.search.paths import RoadPath, Router, Trip
 
 
@@ -15,7 +16,7 @@ class KnownPaths:
         room: How many of the paths last asked for are sure to be kept. At most twice as many are.
     """
 
-    def __init__(self, router: Router, room: int) -> None:
+    def __init__(self, router: Router | MatrixDrives, room: int) -> None:
         self.router = router
         self._room = room
         self._newer: dict[Trip, RoadPath] = {}

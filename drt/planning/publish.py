@@ -11,7 +11,7 @@ from drt.engine.itinerary import EMPTY, Itinerary, are_well_formed, requests_in
 from drt.engine.packing import pack
 from drt.engine.travel import whole_seconds
 from drt.model.problem import Problem
-from drt.model.timetable import Leg, Route, Timetable, Visit, curves_of, to_shape
+from drt.model.timetable import Leg, Route, Timetable, Visit, curves_of, matrix_leg, to_shape
 from drt.planning.arcs import with_shorter_arcs
 from drt.planning.filling import fill, roughly_filled, with_room_for_turns
 from drt.planning.legs import direct_seconds, legs_of, map_names, street_shapes
@@ -47,8 +47,7 @@ def publish(
     itineraries = itineraries + [EMPTY] * (len(problem.vehicles) - len(itineraries))
     if fills:
         itineraries = roughly_filled(problem, itineraries)
-    router = problem.graph.router
-    retimer = Retimer(with_room_for_turns(problem, pack(problem, margin=False)), router)
+    retimer = Retimer(with_room_for_turns(problem, pack(problem, margin=False)), problem.drives)
 
     def time(vehicle: int) -> TimedRoute | None:
         return repaired(retimer.for_this_thread(), vehicle, itineraries[vehicle])
@@ -101,6 +100,7 @@ def bare_timetable(problem: Problem, routes: Sequence[Route]) -> Timetable:
         routes=tuple(routes),
         unserved={},
         curves=curves_of(router.roads.traffic.profiles, routes) if router else {},
+        matrix_drives=problem.graph.matrix_drives,
         set_aside=problem.set_aside,
         day=problem.day,
         minute=problem.minute,
@@ -143,8 +143,14 @@ def published_route(problem: Problem, timed: TimedRoute) -> Route:
         paths = [timed.paths[first] for first, _ in spans[1:]]
         legs = legs_of(router, paths, [first in timed.shortest for first, _ in spans[1:]])
         drives = whole_seconds(np.array([path.seconds for path in paths])).tolist()
+    elif given := problem.graph.matrix_drives:
+        legs = [
+            matrix_leg(given, stops[first - 1], stops[first], starts[first - 1] + dwells[first - 1])
+            for first, _ in spans[1:]
+        ]
+        drives = whole_seconds(np.array([leg.seconds[0] for leg in legs])).tolist()
     else:
-        legs = [_straight_leg(problem, slots[first - 1], slots[first]) for first, _ in spans[1:]]
+        legs = [_benchmark_leg(problem, slots[first - 1], slots[first]) for first, _ in spans[1:]]
         drives = [leg.seconds[0] for leg in legs]
     visits: list[Visit] = []
     for first, end in spans:
@@ -164,8 +170,8 @@ def published_route(problem: Problem, timed: TimedRoute) -> Route:
     return Route(vehicle=timed.vehicle, visits=tuple(visits), legs=tuple(legs))
 
 
-def _straight_leg(problem: Problem, start: Records, end: Records) -> Leg:
-    """The leg between two slots of a problem without roads, as its matrix gives it."""
+def _benchmark_leg(problem: Problem, start: Records, end: Records) -> Leg:
+    """The leg between two slots of a benchmark problem, as its matrix gives it."""
     matrix = problem.graph.matrix
     ends = int(start["stop"]), int(end["stop"])
     trip = [np.array(one) for one in (*ends, start["earliest"] + start["dwell"])]
@@ -186,10 +192,16 @@ def _direct_seconds(
     problem: Problem, timetable: Timetable, threads: int | None
 ) -> dict[int, float]:
     """The direct drive of each served request, at the time of its pickup."""
+    rides = timetable.rides.items()
+    pickups = {number: (problem.requests[number], ride.pickup) for number, ride in rides}
     if problem.router:
-        rides = timetable.rides.items()
-        pickups = {number: (problem.requests[number], ride.pickup) for number, ride in rides}
         return direct_seconds(problem.router, pickups, threads)
+    if given := problem.graph.matrix_drives:
+        path = given.with_margin(0).path
+        return {
+            number: round(path(request.origin, request.destination, time).seconds, 1)
+            for number, (request, time) in pickups.items()
+        }
     matrix = problem.graph.matrix
     served = sorted(timetable.rides)
     requests = [problem.requests[number] for number in served]

@@ -19,6 +19,7 @@ from drt.engine.rules.breaks import obstacle_to_breaks, placements
 from drt.engine.rules.driving_range import first_out_of_range
 from drt.engine.rules.schedule import schedule_earliest
 from drt.engine.travel import whole_seconds
+from drt.model.matrix_drives import MatrixDrives
 from drt.planning.keeping.told_times import ToldTimes
 from drt.planning.known_paths import KnownPaths
 from drt_base.arrays import Ints, Records, copy_records
@@ -42,7 +43,7 @@ class TimedRoute:
     Attributes:
         vehicle: Who drives it.
         slots: Its slots, with those of its breaks. Their `earliest` is when each visit starts.
-        paths: The road path into each visit, by its first slot. Empty where there are no roads.
+        paths: The road path into each visit, by its first slot. Empty in a benchmark file.
         shortest: Those of the paths that are the shortest instead of the fastest.
     """
 
@@ -76,6 +77,8 @@ class _Draft(NamedTuple):
 class Retimer:
     """Times routes. The matrix gives a first guess, and the roads have the last word.
 
+    Where the user's own matrix takes the place of the roads, its exact values have the last word.
+
     Attributes:
         data: The problem.
         with_given_drives: The same, for scheduling slots whose drives come from the roads.
@@ -83,7 +86,7 @@ class Retimer:
     """
 
     def __init__(
-        self, data: ProblemData, router: Router | None, told: ToldTimes | None = None
+        self, data: ProblemData, router: Router | MatrixDrives | None, told: ToldTimes | None = None
     ) -> None:
         self.data = data
         self.told = told
@@ -139,7 +142,7 @@ class Retimer:
     def _untimed(self, slots: Records) -> Records:
         """A copy of a route's slots as they were before any scheduling."""
         slots = copy_records(slots)
-        if self._router:  # Without roads a schedule is exact as it stands.
+        if self._router:  # A benchmark file's schedule is exact as it stands.
             slots["earliest"] = self.data.activities["opens"][slots["activity"]]
             slots["leg_start"] = np.nan
         return slots
@@ -179,8 +182,8 @@ class Retimer:
 
     def shortest_paths(self, route: TimedRoute) -> list[RoadPath]:
         """The shortest path beside each of a route's `paths`, timed for the same departure."""
-        if not self._router:
-            return []
+        if not isinstance(self._router, Router):
+            return list(route.paths.values())
         trips = _trips(route.slots, np.array(list(route.paths), np.int64))
         return self._router.paths_in_turn(trips, shortest=True)
 
@@ -216,7 +219,8 @@ class Retimer:
         if not shortest:
             return dict(zip(trips, self._paths.fastest(list(trips.values())), strict=True))
         departures = np.array([trips[leg][2] for leg in shortest])
-        given = self._paths.router.retimed(list(shortest.values()), departures)
+        assert isinstance(self._router, Router)
+        given = self._router.retimed(list(shortest.values()), departures)
         paths = dict(zip(shortest, given, strict=True))
         others = [leg for leg in trips if leg not in shortest]
         paths.update(zip(others, self._paths.fastest([trips[leg] for leg in others]), strict=True))

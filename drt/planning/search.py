@@ -89,7 +89,7 @@ class Search:
         if self._is_limited and not (method.usual_seconds or callable(self.solver)):
             notes.append(f"{self._name} builds one plan, so limits on the search have no effect.")
         given = dict(self.parameters)
-        if self.objective or not problem.graph.router:
+        if self.objective or problem.is_benchmark:
             given = {**method.for_named_objective, **given}
         problem = replace(problem, costs=problem.costs.under(self.objective or "balanced"))
         if self.warm_start:
@@ -106,7 +106,7 @@ class Search:
         if self.parameters:
             chosen = task.parameters.model_dump(mode="json", include=set(self.parameters))
             task.findings["parameters"] = ", ".join(f"{k} = {v}" for k, v in chosen.items())
-        if problem.graph.router:
+        if not problem.is_benchmark:
             task.findings["objective"] = self.objective or "balanced"
         return task, itineraries
 

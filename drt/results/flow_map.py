@@ -36,7 +36,7 @@ class FlowClass(NamedTuple):
 
 def has_many_routes(plan: Timetable) -> bool:
     """Whether a map of the whole plan should show its `flow_classes`, and not each route."""
-    return plan.on_roads and len(plan.routes) > MOST_ROUTES
+    return not plan.is_benchmark and len(plan.routes) > MOST_ROUTES
 
 
 def flow_classes(loads: StreetLoads) -> list[FlowClass]:

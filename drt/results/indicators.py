@@ -47,7 +47,7 @@ def summary_from(plan: Timetable, riders: Mapping[int, RiderMetrics]) -> dict[st
         "disutility_minutes": sum(ride.disutility for ride in rides),
     }
     times = {name: round(total / plan.minute, 2) for name, total in seconds.items()}
-    if not plan.on_roads:
+    if plan.is_benchmark:
         return {
             **counts,
             "distance_km": round(metres, 4),

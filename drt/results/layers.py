@@ -25,6 +25,7 @@ from network.geometry import step_metres
 from network.sources.ways import Point
 
 CREDIT = "Roads © OpenStreetMap contributors, ODbL, unless from another source"
+_ON_A_MATRIX = "Drives are drawn as straight lines, and timed by the matrix"
 _POINTS_FOR_CELLS = 20  # Writing a row's cells takes about as long as writing so many points.
 
 
@@ -39,12 +40,14 @@ class Layer:
         shapes: Makes the geometries of a slice of the rows.
         points: How many points each row's geometry has.
         crs: Its EPSG code. None for a benchmark file.
+        credit: What a GIS file says of where its lines come from.
     """
 
     table: pd.DataFrame
     shapes: Callable[[slice], Geometries]
     points: Ints
     crs: int | None
+    credit: str = CREDIT
 
     def batches(self) -> Iterator[tuple[slice, Geometries]]:
         """Each run of rows with its geometries.
@@ -73,6 +76,11 @@ class DesireLine(NamedTuple):
     ends: tuple[Point, ...]
     wanted: float
     direct_seconds: float
+
+
+def credit_of(plan: Timetable) -> str:
+    """What a map of a plan says of where its lines come from."""
+    return _ON_A_MATRIX if plan.matrix_drives else CREDIT
 
 
 def route_points(route: Route) -> Floats:
@@ -320,4 +328,4 @@ def _along_legs(plan: Timetable, table: pd.DataFrame, paths: Sequence[Sequence[L
 
 
 def _crs(plan: Timetable) -> int | None:
-    return 4326 if plan.on_roads else None
+    return None if plan.is_benchmark else 4326

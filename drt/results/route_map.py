@@ -11,7 +11,7 @@ import plotly.graph_objects as go
 from drt.model.timetable import Timetable
 from drt.results import palette
 from drt.results.flow_map import FLOW_TITLE, flow_classes, has_many_routes
-from drt.results.layers import CREDIT, route_points, stops_in_use, unserved, walks
+from drt.results.layers import credit_of, route_points, stops_in_use, unserved, walks
 from drt.results.plan_tables import PlanTables
 from drt.results.polylines import Polylines, decode, polylines_of
 from drt.results.zones import zone_outlines
@@ -58,7 +58,7 @@ def route_map(plan: Timetable) -> go.Figure:
     size = 10 if len(origins) <= _MOST_LARGE_CROSSES else 5
     cross = {"size": size, "color": palette.UNSERVED, "symbol": "x"}
     figure.add_trace(_points(origins, reasons, "Unserved", cross))
-    return _framed(figure, np.array([(stop.lon, stop.lat) for stop in plan.stops]))
+    return _framed(figure, np.array([(stop.lon, stop.lat) for stop in plan.stops]), credit_of(plan))
 
 
 def _routes(plan: Timetable) -> list[go.Scatter]:
@@ -105,7 +105,7 @@ def _wrapped(text: str) -> list[str]:
     return textwrap.wrap(text, _HOVER_COLUMNS) if len(text) > _HOVER_COLUMNS else [text.strip()]
 
 
-def _framed(figure: go.Figure, points: Floats) -> go.Figure:
+def _framed(figure: go.Figure, points: Floats, credit: str) -> go.Figure:
     """Zoom a figure to some points, with a metre as long eastward as northward."""
     low = points.min(axis=0)
     high = points.max(axis=0)
@@ -115,7 +115,7 @@ def _framed(figure: go.Figure, points: Floats) -> go.Figure:
     figure.update_xaxes(visible=False, range=lon)
     figure.update_yaxes(visible=False, range=lat, scaleanchor="x", scaleratio=stretch)
     figure.add_annotation(
-        text=CREDIT,
+        text=credit,
         x=1,
         y=0,
         xref="paper",

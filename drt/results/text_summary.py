@@ -119,7 +119,7 @@ def _figures_in_words(plan: Timetable) -> dict[str, str]:
         "Cost": "{operating_cost:,.0f} to operate, {cost:,.0f} with riders' time",
         "Trips": "cost {cost_per_person:,.2f} each, {trips_per_revenue_hour:.1f} a revenue hour",
     }
-    if not plan.on_roads:
+    if plan.is_benchmark:
         wordings = {
             "Served": wordings["Served"],
             "Vehicles": "{vehicles_used:,} of {vehicles:,}",

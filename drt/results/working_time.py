@@ -50,7 +50,7 @@ def _pauses(plan: Timetable, route: Route) -> list[tuple[float, float]]:
 
 def long_work_notes(plan: Timetable) -> list[str]:
     """A warning about drivers who work for too long without a pause, unless a rule allows that."""
-    if not plan.on_roads or plan.rules.max_work_minutes is not None:
+    if plan.is_benchmark or plan.rules.max_work_minutes is not None:
         return []
     work = {one.vehicle: longest_work(plan, one, _LAWFUL_BREAK_SECONDS) for one in plan.routes}
     too_long = [vehicle for vehicle, seconds in work.items() if seconds > _LAWFUL_WORK_SECONDS]

@@ -172,7 +172,7 @@ def _timetable(name: str, source: PlanSource) -> Timetable:
     if not isinstance(source, Plan | str | os.PathLike):
         raise InputError(f"{name} is a {type(source).__name__}. Give a plan, or a plan's folder.")
     plan = timetable_of(source) if isinstance(source, Plan) else read_plan(Path(source))
-    if not plan.on_roads:
+    if plan.is_benchmark:
         raise InputError(
             f"{name}: it has no roads, and so no hours or zones. Compare its summary.json instead."
         )

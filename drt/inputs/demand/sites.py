@@ -95,8 +95,10 @@ class Sites:
         return np.bincount(nearest, minlength=len(self.points)).astype(np.float64)
 
 
-def in_service_area(demand: DemandScope, roads: RoadNetwork, points: Floats) -> Bools:
+def in_service_area(demand: DemandScope, roads: RoadNetwork | None, points: Floats) -> Bools:
     """Whether each (lon, lat) point lies in `demand.area`. Without an area, all do.
+
+    A square lies by default around the middle of the roads, or without any, of the points.
 
     Raises:
         InputError: If the area is neither a positive number of km² nor a layer of polygons.
@@ -108,7 +110,9 @@ def in_service_area(demand: DemandScope, roads: RoadNetwork, points: Floats) -> 
         if not 0 < area < math.inf:
             raise InputError(f"area is {area}. Give km² above 0, or a layer of polygons.")
         given = demand.centre_lon, demand.centre_lat
-        centre = _middle(roads) if None in given else np.array(given)
+        centre = np.array(given)
+        if None in given:
+            centre = _middle(roads) if roads else np.median(points, axis=0)
         metres = (points - centre) * metres_per_degree(centre[1])
         return np.asarray(np.abs(metres).max(axis=1) <= 500 * math.sqrt(area))
     layer, name = read_shapes(area, "area")

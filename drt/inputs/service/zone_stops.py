@@ -5,6 +5,7 @@ import math
 import numpy as np
 import shapely
 
+from drt.inputs.matrices.stops import MatrixStopRegistry
 from drt.inputs.places.registry import StopRegistry
 from drt.model.entities import Stop
 from drt.model.service_area import ServiceArea
@@ -44,6 +45,8 @@ def notes_on_reach(area: ServiceArea, name: str, registry: StopRegistry) -> list
         InputError: If all of them do.
     """
     if not registry.has_roads:
+        return []
+    if isinstance(registry, MatrixStopRegistry):  # There are no roads to reach.
         return []
     streets = registry.roads.streets
     points = streets.points[registry.roads.used_streets[streets.street_of_point]]

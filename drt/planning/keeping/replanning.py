@@ -73,7 +73,7 @@ class _Replanning:
         self._earlier_rides = {number: one.ride for number, one in promises.of.items()}
         self._told = {number: one.told for number, one in promises.of.items()}
         self._timed: dict[int, TimedRoute] = {}
-        self._retimer = Retimer(pack(promises.problem, margin=False), promises.problem.router)
+        self._retimer = Retimer(pack(promises.problem, margin=False), promises.problem.drives)
         self._pack()
         self._standing = standing_routes(promises, self._retimer)
         self._timed |= first_routes(promises, self._retimer, self._standing)

@@ -48,7 +48,7 @@ def standing_routes(promises: Promises, retimer: Retimer) -> dict[int, StandingR
     """The earlier routes that hold as they are, less any riders who have left them, by vehicle."""
     problem = promises.problem
     earlier = promises.earlier
-    assert problem.router
+    assert problem.drives
     riders = {
         old: new
         for old, new in promises.matches.requests.items()
@@ -68,7 +68,7 @@ def standing_routes(promises: Promises, retimer: Retimer) -> dict[int, StandingR
             steps = sum(len(visit.alighting + visit.boarding) for visit in planned.visits)
             if steps < len(itineraries[vehicle]):  # An edited sheet had a rider at a wrong stop.
                 continue
-            driven = drive_route(planned, problem.router, 0, unused)
+            driven = drive_route(planned, problem.drives, 0, unused)
             pairs = list(zip(planned.visits, driven.visits, strict=True))
             if any(old.start != new.start for old, new in pairs if old.boarding):
                 continue

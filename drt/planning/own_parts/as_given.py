@@ -25,7 +25,7 @@ def publish_as_given(
 
     Each of those has that rule for its reason, and a note counts them. None is tried elsewhere.
     """
-    retimer = Retimer(pack(problem, margin=False), problem.router)
+    retimer = Retimer(pack(problem, margin=False), problem.drives)
     with_margin = retimer.for_data(pack(problem))
     taken_off: dict[int, str] = {}
 

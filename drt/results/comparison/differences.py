@@ -17,6 +17,7 @@ def difference_notes(
     aspects: dict[str, Callable[[Timetable], str]] = {
         "The kinds of day differ": _kind_of_day,
         "The roads differ": lambda plan: plan.sources.get("roads", "not named"),
+        "The matrices differ": lambda plan: plan.sources.get("matrix", "none"),
         "The traffic differs": lambda plan: plan.sources.get("traffic", "not named"),
         "The traffic that was met differs": (
             lambda plan: plan.sources.get("actual traffic", "as planned")

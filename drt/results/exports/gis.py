@@ -50,7 +50,8 @@ def write_geopackage(layers: Layers, path: Path) -> None:
     for name, layer in layers.items():
         times = layer.table.select_dtypes("datetimetz").items()  # The standard allows only UTC.
         in_utc = layer.table.assign(**{key: one.dt.tz_convert("UTC") for key, one in times})
-        _write(replace(layer, table=in_utc), path, name, **_GEOPACKAGE)
+        options = _GEOPACKAGE | {"layer_options": {"DESCRIPTION": layer.credit}}
+        _write(replace(layer, table=in_utc), path, name, **options)
     styles = style_table({name: layer.table for name, layer in layers.items()})
     with _as_os_error():
         pyogrio.write_dataframe(styles, path, layer="layer_styles")
@@ -67,7 +68,7 @@ def write_layer(layer: gpd.GeoDataFrame, path: Path, name: str) -> None:
 def write_geojson(layers: Layers, folder: Path) -> None:
     """Write a file for each layer."""
     for name, layer in layers.items():
-        options = {"RFC7946": "YES", "DESCRIPTION": CREDIT}
+        options = {"RFC7946": "YES", "DESCRIPTION": layer.credit}
         _write(layer, folder / f"{name}.geojson", name, layer_options=options)
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from drt.model.times import ServiceDay, clock
 from drt.model.timetable import Route, Timetable, Visit
 from drt.results.exports.xml_text import xml_safe
-from drt.results.layers import CREDIT
+from drt.results.layers import credit_of
 from drt.results.polylines import decode
 from drt_base.arrays import Floats
 from drt_base.progress import progress_bar
@@ -32,7 +32,8 @@ def _document(plan: Timetable, route: Route) -> bytes:
     assert plan.day
     vehicle = plan.vehicles[route.vehicle].id
     root = Element("gpx", xmlns=_NAMESPACE, version="1.1", creator="drt-planner")
-    _with_children(SubElement(root, "metadata"), name=f"{vehicle}, {plan.day.date}", desc=CREDIT)
+    title = f"{vehicle}, {plan.day.date}"
+    _with_children(SubElement(root, "metadata"), name=title, desc=credit_of(plan))
     starts = _in_utc(plan.day, np.array([visit.start for visit in route.visits]))
     for visit, start in zip(route.visits, starts, strict=True):
         stop = plan.stops[visit.stop]

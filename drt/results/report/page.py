@@ -13,7 +13,7 @@ from drt.inputs.garbage import without_garbage_collection
 from drt.model.timetable import Timetable
 from drt.results import palette
 from drt.results.flow_map import FLOW_TITLE
-from drt.results.layers import CREDIT
+from drt.results.layers import credit_of
 from drt.results.plan_tables import PlanTables
 from drt.results.report.anonymous import anonymised
 from drt.results.report.data import page_data
@@ -60,7 +60,7 @@ def write_report(
         figures=tables.summary,
         settings={**plan.rules.model_dump(), **plan.costs.model_dump()},
         loads=palette.timeline_key(breaks=plan.has_breaks),
-        credit=CREDIT,
+        credit=credit_of(plan),
         style=text("style.css") + text("papers.css"),
         script="\n".join(map(text, _SCRIPTS)),
         flows=data["flows"],
