@@ -247,7 +247,7 @@ def _read_design(
     day_start: float,
     faults: Faults,
 ) -> ServiceDesign:
-    """Read the zones and the fixed lines. Their readers are imported only for a day that has any."""
+    """Read the zones and the fixed lines. Their readers are imported only when needed."""
     offer = None
     lines = None
     if travel and tables.service is not None:
