@@ -44,7 +44,7 @@ def test_a_rejection_names_the_blocker_and_a_time_that_can_be_booked():
     dispatcher = line_dispatcher(rules={"window_minutes": 0})
     dispatcher.book(trip("a", "BA", "08:00"))
     answer = dispatcher.book(trip("b", "KJ", "08:05"))
-    assert (answer.status, answer.nearest_pickup) == ("rejected", "08:19:40")
+    assert (answer.status, answer.nearest_pickup) == ("rejected", "08:20:00")
     assert answer.reason.startswith("No room in this plan: the best placed vehicle, van, would")
     assert dispatcher.book(trip("b again", "KJ", answer.nearest_pickup)).status == "accepted"
     assert dispatcher.finish().riders.status.tolist() == ["served", "rejected", "served"]
@@ -54,7 +54,7 @@ def test_a_rejection_names_the_blocker_and_a_time_that_can_be_booked():
     ("request_", "reason"),
     [
         (trip("a", "BD", "07:00"), "Too late: it is 08:00:00"),
-        (trip("a", "KD", "07:50"), "would reach its origin 11 min 40 s after its pickup window"),
+        (trip("a", "KD", "07:50"), "would reach its origin 12 min after its pickup window"),
         (trip("a", "BD", "09:00", passengers=9), "no vehicle has 9 seats"),
     ],
 )

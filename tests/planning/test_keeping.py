@@ -100,7 +100,7 @@ def test_the_bound_is_from_the_time_first_told_over_several_rounds(tmp_path):
     slow = "old,C,D,08:00,08:30,\none,B,D,08:02,08:02,\ntwo,B,D,08:02,08:02,4"
     plan = again(tmp_path, f"{TRIPS},boarding_minutes\n{slow}")
     assert changes(plan) == []
-    assert "pick up request old 3 min 20 s later than promised" in column(plan, "reason")["two"]
+    assert "4 min later than promised to pick up request old" in column(plan, "reason")["two"]
 
 
 def test_lowering_keep_minutes_moves_nobody_back():
@@ -120,7 +120,7 @@ def test_with_no_minutes_to_spare_a_new_rider_still_fills_a_gap(traffic):
 def test_an_offer_of_another_time_can_be_booked():
     rides = f"{TRIPS}\na,B,K,08:00,08:30"
     refused = again(line_plan(rides), f"{rides}\nnew,C,B,08:22,08:23")
-    offer = column(refused, "reason")["new"].split("pick it up at ")[1][:8]
+    offer = column(refused, "reason")["new"].split("pick it up at ")[1][:5]
     assert ("new", "added") in changes(again(refused, f"{rides}\nnew,C,B,{offer},{offer}"))
 
 
@@ -328,3 +328,21 @@ def test_the_command_keeps_a_plan_in_its_own_folder(run):
     assert (requests.request_id[0], "added") in changes(kept)
     assert all(column(kept, "status")[one] == "served" for one in before if before[one] == "served")
     assert run("check day") == (0, "The plan keeps every rule.\n")
+
+
+def test_a_pickup_that_the_driver_s_break_delays_is_not_blamed_on_a_later_rider():
+    fleet = f"{SHIFTS},break_minutes,break_windows\nvan,8,A,07:00,12:00,30,08:32-09:20"
+    rides = f"{TRIPS}\nold,A,B,09:00,09:10"
+    plan = again(line_plan(rides, fleet), f"{rides}\nnew,B,K,09:20,09:20", fleet)
+    assert column(plan, "pickup_time") == {"old": "09:02:00", "new": "09:20:00"}
+    assert change(plan, "old").reason.startswith("The driver's hours have shifted, to fit in")
+    # After an earlier ride, the break lies within the duty.
+    rides += "\nfirst,B,A,08:00,08:00"
+    plan = again(line_plan(rides, fleet), f"{rides}\nnew,B,K,09:20,09:20", fleet)
+    assert change(plan, "old").reason == "The driver's break now comes before it, until 09:02."
+
+
+def test_an_added_way_back_is_named_in_plain_words():
+    rides = f"{TRIPS},return_at\na,B,C,08:00,08:30,"
+    plan = again(line_plan(rides), f"{rides}08:01", window_minutes=0)
+    assert change(plan, "a").reason.startswith("Its booking was edited: a way back or another ride")

@@ -53,8 +53,8 @@ def test_a_refusal_names_a_blocker_and_the_nearest_time():
     # 60 s at each stop, 100 s of riding and 200 s back to B must end by 08:00.
     assert re.fullmatch(
         r"No room in this plan: the best placed vehicle, van\S+, would be 3 seats short\. "
-        r"The nearest time that fits is 9 min earlier: vehicle van\S+ could pick it up at 07:53:00 "
-        r"and drop it off at 07:55:40\.",
+        r"The nearest time that fits is 9 min earlier: vehicle van\S+ could pick it up at 07:53 "
+        r"and drop it off by 07:56\.",
         plan.unserved[MANY],
     )
 
@@ -71,8 +71,8 @@ def test_the_vehicle_and_the_rider_in_a_reason_are_those_of_the_whole_day():
     requests = [*far, "near,B,C,08:00,08:00,1", "r,D,C,07:57,07:57,1"]
     problem = day(requests, f"van,4,K,07:55,20:00,{MANY}\nlocal,4,A,07:00,20:00,1")
     plan = publish(problem, list(map(single_ride, range(MANY + 1))), 1)
-    assert "vehicle, local, would pick up request near 1 min late" in plan.unserved[MANY + 1]
-    assert "vehicle local could pick it up at 07:56:00" in plan.unserved[MANY + 1]
+    assert "vehicle, local, would be 1 min late to pick up request near" in plan.unserved[MANY + 1]
+    assert "vehicle local could pick it up at 07:56 " in plan.unserved[MANY + 1]
 
 
 def test_the_only_vehicle_with_room_is_found_however_far_it_is():
@@ -96,7 +96,7 @@ def test_impossible_requests_get_their_limit_and_their_shortfall():
     plan = publish(*busy_day(*requests, more_fleet="late,8,A,09:00,21:00,1"), 2)
     assert "no vehicle has 9 seats; the most that any has is 8" in plan.unserved[MANY]
     assert plan.unserved[MANY + 1].startswith(
-        "Impossible even alone: the best placed vehicle, late, would be back 66 min"
+        "Impossible even alone: the best placed vehicle, late, would be back 1 h 7 min"
     )
 
 

@@ -30,9 +30,10 @@ def test_the_rider_who_would_be_late_is_named_with_the_nearest_time():
     requests = f"{TRIPS}\na,B,C,08:00,08:00\nb,B,C,08:00,08:00\nc,D,C,07:57,07:57"
     # From D at 07:57:00, 40 s to board and 200 s to B make 08:01:00.
     assert reason(requests).replace("request b", "request a") == (
-        "No room in this plan: the best placed vehicle, van, would pick up request a 1 min late. "
-        "The nearest time that fits is 1 min earlier: vehicle van could pick it up at 07:56:00 and "
-        "drop it off at 08:02:30."
+        "No room in this plan: the best placed vehicle, van, would be 1 min late to pick up "
+        "request a. "
+        "The nearest time that fits is 1 min earlier: vehicle van could pick it up at 07:56 "
+        "and drop it off by 08:03."
     )
 
 
@@ -46,9 +47,7 @@ def test_a_request_outside_the_shift_gets_the_last_time_within_it():
     found = reason(f"{TRIPS}\nr,B,C,12:00,12:15", VAN.format(4, "10:00"))
     assert found.startswith("Impossible even alone: the best placed vehicle, van, would be back")
     # 40 s at each stop, 100 s of riding and 200 s home leave 09:53:40 as the last pickup.
-    assert re.search(
-        r"is 12[67] min.* earlier: vehicle van could pick it up at 09:53:[0-4]0", found
-    )
+    assert "is 2 h 7 min earlier: vehicle van could pick it up at 09:53 and" in found
 
 
 def test_every_limit_that_the_best_placed_vehicle_misses_is_named():
@@ -59,7 +58,7 @@ def test_every_limit_that_the_best_placed_vehicle_misses_is_named():
 
 def test_windows_too_far_apart_come_with_their_gap():
     found = reason("request_id,origin_stop,destination_stop,depart_at,arrive_by\nr,B,C,08:00,09:30")
-    assert "its windows are 60 min apart, and its ride limit is 12 min 30 s" in found
+    assert "its windows are 1 h apart, and its ride limit is 12 min 30 s" in found
 
 
 def test_a_party_that_fits_no_vehicle_gets_no_time():
@@ -93,3 +92,22 @@ def test_a_request_moved_to_its_nearest_time_is_served_in_traffic():
             drt.build_problem(roads, requests=kept, **tables), warm_start=plan, iterations=0
         )
         assert set(again.riders.status) == {"served"}
+
+
+def test_a_ride_before_the_shift_says_so_and_is_offered_a_whole_minute_that_fits():
+    fleet = VAN.format(4, "20:00")
+    found = reason(f"{TRIPS}\nr,B,C,06:00,06:15", fleet)
+    assert found.startswith(
+        "Impossible even alone: the best placed vehicle, van, does not start its shift until 07:00"
+    )
+    # The van can be at B at 07:01:40.
+    assert found.endswith(
+        "47 min later: vehicle van could pick it up at 07:02 and drop it off by 07:05."
+    )
+    assert line_plan(f"{TRIPS}\nr,B,C,07:02,07:02", fleet).riders.status[0] == "served"
+
+
+def test_an_offer_keeps_its_seconds_where_no_whole_minute_fits():
+    # The ride takes 480 s from the depot and back, so the pickup is from 07:01:40 to 07:01:50.
+    found = reason(f"{TRIPS}\nr,B,C,06:00,06:15", VAN.format(4, "07:08:10"))
+    assert "could pick it up at 07:01:40 and" in found

@@ -174,8 +174,8 @@ def test_a_vehicles_own_prices_count():
             "08:00,08:03",
             "it arrives 1 min after its drop-off window",
         ),
-        ("depart_at", "05:40", "van, would reach its origin 6 min 40 s after its pickup window"),
-        ("depart_at", "11:55", "van, would be back 4 min 40 s after its shift ends"),
+        ("depart_at", "05:40", "shift until 06:00, and would reach its origin 7 min after its"),
+        ("depart_at", "11:55", "van, would be back 5 min after its shift ends"),
     ],
 )
 def test_a_request_impossible_even_alone_is_told_the_limit_and_the_shortfall(

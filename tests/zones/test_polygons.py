@@ -67,14 +67,14 @@ def test_a_request_partly_within_the_hours_has_its_windows_cut():
 
 def test_a_ride_that_cannot_end_before_closing_time_is_told_so():
     found = reasons(planned(f"{AT}\na,B,D,11:59", layer(**HOURS)))
-    assert "after the service there ends at 12:00:00. The nearest time" in found["a"]
+    assert "after the service there ends at 12:00. The nearest time" in found["a"]
 
 
 def test_a_ride_whose_other_end_is_closed_for_too_long_is_told_so():
     requests = f"{AT},arrive_by\na,B,H,07:00,\nb,B,H,,15:00"
     found = reasons(planned(requests, layer(**HOURS)))
-    assert "the service at its destination starts 105 min after its pickup window" in found["a"]
-    assert "the service at its origin ends 165 min before its drop-off window" in found["b"]
+    assert "the service at its destination starts 1 h 45 min after its pickup window" in found["a"]
+    assert "the service at its origin ends 2 h 45 min before its drop-off window" in found["b"]
 
 
 def test_zones_hold_on_a_matrix_in_place_of_roads():
@@ -134,7 +134,7 @@ def test_the_nearest_time_that_fits_is_within_the_hours():
     fleet = "vehicle_id,seats,depot_stop,shift_start\nvan,8,A,12:30"
     zones = layer(open=["07:00-12:00;15:00-19:00", ""])
     found = reasons(planned(f"{AT}\na,B,D,11:30", zones, fleet))
-    assert "could pick it up at 15:00:00" in found["a"]
+    assert "could pick it up at 15:00 " in found["a"]
 
 
 def test_a_vehicle_picks_up_only_in_its_zones_and_drops_off_in_any():

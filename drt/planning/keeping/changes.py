@@ -1,13 +1,17 @@
 """How a plan differs from the earlier one that it keeps, and why."""
 
+import math
 from collections.abc import Container, Iterable, Iterator
 from typing import get_args
 
 from drt.model.changes import Change, ChangeKind
-from drt.model.timetable import Timetable
+from drt.model.timetable import Ride, Timetable, Visit
 from drt.planning.keeping.earlier_plan import EDITED_BY_HAND
 from drt.planning.keeping.promises import Claim, Promises
 from drt.planning.reasons.equipment import suits
+from drt.planning.reasons.spoken import spoken_clock
+
+_EDIT_WORDS = {"journey": "a way back or another ride was added to its journey"}
 
 
 def changes_between(
@@ -130,14 +134,17 @@ class _Reasons:
         promises = self._promises
         promise = promises.of[number]
         if promise.edits:
-            return f"Its booking was edited: {', '.join(promise.edits)}."
+            edits = (_EDIT_WORDS.get(edit, edit) for edit in promise.edits)
+            return f"Its booking was edited: {', '.join(edits)}."
         name = promises.earlier.vehicles[promise.ride.vehicle].id
         if promise.vehicle is None:
             return f"Vehicle {name} is no longer in the fleet."
         if not suits(self._plan.vehicles[promise.vehicle], self._plan.requests[number]):
             return f"Vehicle {name} no longer suits it."
-        if number in self._undisturbed and (others := self._in_its_way(number)):
-            return f"It makes room for {others}."
+        if number in self._undisturbed and (end := self._end_of_break_in_its_way(number)):
+            return f"The driver's break now comes before it, until {spoken_clock(end // 60 * 60)}."
+        if number in self._undisturbed and (reason := self._for_a_newcomer(number)):
+            return reason
         if promise.vehicle not in promises.same_vehicles:
             return f"Vehicle {name} has changed in the fleet."
         mates = [promises.of.get(one) for one in promises.journey_of[number]]
@@ -147,10 +154,48 @@ class _Reasons:
             return "Another ride of its journey has changed."
         return f"The earlier route of vehicle {name} does not hold under today's inputs."
 
-    def _in_its_way(self, number: int) -> str:
-        """The newcomer to a rider's earlier vehicle who is nearest to it in time, if any."""
+    def _is_delayed(self, number: int) -> bool:
+        """Whether a rider is picked up later than before, by the same vehicle."""
+        promise = self._promises.of[number]
+        ride = self._plan.rides.get(number)
+        return bool(ride and ride.vehicle == promise.vehicle and ride.pickup > promise.ride.pickup)
+
+    def _end_of_break_in_its_way(self, number: int) -> float | None:
+        """When the break ends that delays a rider's pickup, and that did not come before it."""
+        if not self._is_delayed(number):
+            return None
+        promise = self._promises.of[number]
+        old = _visits_until(self._promises.earlier, promise.ride)
+        new = _visits_until(self._plan, self._plan.rides[number])
+        if sum(one.is_break for one in new) <= sum(one.is_break for one in old):
+            return None
+        newcomers = set(self._newcomers.get(promise.vehicle, ()))
+        for visit in reversed(new):
+            if visit.is_break:
+                return visit.departure
+            if visit.start > visit.arrival or newcomers & {*visit.boarding, *visit.alighting}:
+                break
+        return None
+
+    def _for_a_newcomer(self, number: int) -> str:
+        """A reason that names the nearest newcomer to a rider's earlier vehicle; blank if none.
+
+        One who gets on after the rider has got off delays it only by way of the driver's hours.
+        """
         promise = self._promises.of[number]
         plan = self._plan
         others = [one for one in self._newcomers.get(promise.vehicle, ()) if one != number]
         others.sort(key=lambda one: abs(plan.rides[one].pickup - promise.ride.pickup))
-        return f"request {plan.requests[others[0]].id}" if others else ""
+        until = plan.rides[number].dropoff if self._is_delayed(number) else math.inf
+        if in_its_way := [one for one in others if plan.rides[one].pickup <= until]:
+            return f"It makes room for request {plan.requests[in_its_way[0]].id}."
+        if others:
+            name = plan.requests[others[0]].id
+            return f"The driver's hours have shifted, to fit in request {name} later in the day."
+        return ""
+
+
+def _visits_until(plan: Timetable, ride: Ride) -> list[Visit]:
+    """The visits of a ride's vehicle up to its pickup."""
+    route = next(one for one in plan.routes if one.vehicle == ride.vehicle)
+    return [visit for visit in route.visits if visit.start <= ride.pickup]

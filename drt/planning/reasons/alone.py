@@ -15,8 +15,9 @@ from drt.engine.subproblem import Subproblem
 from drt.engine.travel import whole_seconds
 from drt.model.entities import Request, Vehicle
 from drt.model.problem import AnyProblem, Problem, hard_windows
-from drt.model.times import clock, describe, duration, overlap
+from drt.model.times import describe, duration, overlap
 from drt.planning.reasons.equipment import lacking_in, suits
+from drt.planning.reasons.spoken import spoken_clock, spoken_duration
 from drt.planning.repair import repaired
 from drt.planning.retiming import Retimer
 from network.search.paths import Trip
@@ -85,7 +86,9 @@ def _tight_times(problem: AnyProblem, request: Request, drive: Drive) -> str | N
     leaving = pickup[0][0] + request.boarding_seconds + problem.rules.visit_seconds
     closure = _closure(problem, (request.origin, request.destination, leaving))
     if (excess := min(rides) - request.max_ride_seconds) > 0:
-        return f"the direct ride is {duration(excess)} over its ride limit of {limit}{closure}"
+        return (
+            f"the direct ride is {spoken_duration(excess)} over its ride limit of {limit}{closure}"
+        )
     arrival = pickup[0][0] + request.boarding_seconds + rides[0]
     if (late := arrival - dropoff[-1][1]) > 0:
         # A rider who named no latest drop-off has the end of the service's hours for one.
@@ -93,8 +96,8 @@ def _tight_times(problem: AnyProblem, request: Request, drive: Drive) -> str | N
         is_closing = is_open_ended and dropoff[-1][1] == request.dropoff_windows[-1][1]
         deadline = "the service there ends" if is_closing else "its drop-off window closes"
         return (
-            f"picked up at {clock(pickup[0][0])}, it arrives {duration(late)} after {deadline} at "
-            f"{clock(dropoff[-1][1])}{closure}"
+            f"picked up at {spoken_clock(pickup[0][0])}, it arrives {spoken_duration(late)} "
+            f"after {deadline} at {spoken_clock(dropoff[-1][1])}{closure}"
         )
     return None
 
@@ -110,7 +113,7 @@ def _closure(problem: AnyProblem, *drives: Trip) -> str:
     longest = max(waits, key=lambda wait: wait.end - wait.start)
     way = router.roads.streets.osm_way(longest.link // 2)
     road = f"way/{way}" if way else "a road on its way"
-    return f", because {road} is closed until {clock(longest.end)}"
+    return f", because {road} is closed until {spoken_clock(longest.end)}"
 
 
 def _windows_apart(problem: AnyProblem, request: Request, limit: str) -> str:
@@ -118,7 +121,7 @@ def _windows_apart(problem: AnyProblem, request: Request, limit: str) -> str:
     pickups = overlap(request.pickup_windows, problem.stops[request.origin].open)
     dropoffs = overlap(request.dropoff_windows, problem.stops[request.destination].open)
     if gaps := [two[0] - one[1] for one in pickups for two in dropoffs if two[1] >= one[0]]:
-        gap = duration(max(min(gaps), 0))
+        gap = spoken_duration(max(min(gaps), 0))
         apart = f"its windows are {gap} apart"
         # An end for which the rider named no time has the hours of the service for its windows.
         if request.zones and request.wanted_dropoff is None:
@@ -126,7 +129,7 @@ def _windows_apart(problem: AnyProblem, request: Request, limit: str) -> str:
         elif request.zones and request.wanted_pickup is None:
             apart = f"the service at its origin ends {gap} before its drop-off window opens"
         return f"{apart}, and its ride limit is {limit}"
-    early = duration(pickups[0][0] - dropoffs[-1][1])
+    early = spoken_duration(pickups[0][0] - dropoffs[-1][1])
     return f"at its stops, its drop-off window closes {early} before its pickup window opens"
 
 
@@ -148,7 +151,7 @@ def _shift_shortfall(
         (approach + trip + home - vehicle.max_duty_seconds, "would be {} over its duty limit"),
     )
     if found := [
-        (seconds, how.format(duration(seconds))) for seconds, how in misses if seconds > 0
+        (seconds, how.format(spoken_duration(seconds))) for seconds, how in misses if seconds > 0
     ]:
         sizes, words = zip(*found, strict=True)
         closure = _closure(
@@ -157,7 +160,12 @@ def _shift_shortfall(
             (request.origin, request.destination, boarded),
             (request.destination, vehicle.end, arrival),
         )
-        return sum(sizes), f"the best placed vehicle, {vehicle.id}, {', and '.join(words)}{closure}"
+        clauses = list(words)
+        is_late = boarded > pickup[-1][1] or arrival > dropoff[-1][1]
+        if is_late and vehicle.shift_start > 0 and boarded > pickup[0][0]:
+            clauses.insert(0, f"does not start its shift until {spoken_clock(vehicle.shift_start)}")
+        how = ", and ".join(clauses)
+        return sum(sizes), f"the best placed vehicle, {vehicle.id}, {how}{closure}"
     return _driver_shortfall(problem, request, vehicle, approach + trip + home)
 
 
@@ -166,13 +174,16 @@ def _driver_shortfall(
 ) -> tuple[float, str]:
     """How a vehicle that could be in time misses its range or its breaks, in so long a duty."""
     best = f"the best placed vehicle, {vehicle.id}, would"
-    if problem.router and vehicle.range_metres < math.inf:
+    if problem.drives and vehicle.range_metres < math.inf:
         stops = vehicle.start, request.origin, request.destination, vehicle.end
-        metres = sum(problem.router.path(*leg, request.wanted).metres for leg in pairwise(stops))
+        metres = sum(problem.drives.path(*leg, request.wanted).metres for leg in pairwise(stops))
         if (over := metres - vehicle.range_metres) > 0:
             return over, f"{best} drive {over / 1000:.1f} km more than its range"
     if (over := work - problem.rules.max_work_seconds) > 0:
-        return over, f"{best} work {duration(over)} more than max_work_minutes without a break"
+        return (
+            over,
+            f"{best} work {spoken_duration(over)} more than max_work_minutes without a break",
+        )
     if vehicle.breaks:
         return DAY, f"{best} leave its driver no time for a break"
     return math.inf, "no time in its windows keeps all the rules at once, in any vehicle"
@@ -186,8 +197,8 @@ def _ride_seconds(problem: AnyProblem, request: Request, pickup: float, drive: D
 
 def exact_drive(problem: Problem, origin: int, destination: int, departure: float) -> float:
     """The seconds of a drive between two stops, as they would be published."""
-    if router := problem.graph.router:
-        return float(whole_seconds(router.path(origin, destination, departure).seconds))
+    if drives := problem.drives:
+        return float(whole_seconds(drives.path(origin, destination, departure).seconds))
     matrix = problem.graph.matrix
     trip = map(np.array, (origin, destination, departure))
     return float(matrix.at(matrix.seconds, *trip))

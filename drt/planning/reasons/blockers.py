@@ -20,17 +20,19 @@ from drt.engine.subproblem import Subproblem
 from drt.model.entities import further_load_kinds
 from drt.model.loads import SEATS, WHEELCHAIR_SPACES
 from drt.model.problem import AnyProblem, Problem, told_window
-from drt.model.times import ALWAYS, duration, overlap
+from drt.model.times import ALWAYS, overlap
 from drt.planning.reasons.equipment import room_for
+from drt.planning.reasons.spoken import spoken_duration
 from drt.planning.retiming import InfeasibleRouteError, earliest_schedule, postpone
 from drt_base.arrays import Floats, Records, copy_records
 
 _PLENTY = 10**8
 _MISSED_BREAK = 900.0  # The size of that breach: about as bad as so many seconds of lateness.
 _POSITIONS = 8  # The least breach is sought among so many of the cheapest.
+# No figure follows a request's id, which may be a number itself.
 _TOO_LATE = {
-    Kind.PICKUP: "pick up {request} {excess} late",
-    Kind.DROPOFF: "drop off {request} {excess} late",
+    Kind.PICKUP: "be {excess} late to pick up {request}",
+    Kind.DROPOFF: "be {excess} late to drop off {request}",
     Kind.END: "be back {excess} after its shift ends",
 }
 _TOO_LONG = {
@@ -165,10 +167,10 @@ class Blockers:
             worst = 1 + seconds[1:].argmax()
             if seconds[worst] > 1e-3:
                 name = self._name_of(route["request"][worst])
-                excess = duration(seconds[worst] * 60 / self._problem.minute)
+                excess = spoken_duration(seconds[worst] * 60 / self._problem.minute)
                 wording = wordings[Kind(route["kind"][worst])]
                 if self._is_promised(route[worst]):
-                    wording = "pick up {request} {excess} later than promised"
+                    wording = "be {excess} later than promised to pick up {request}"
                 yield _Breach(seconds[worst], wording.format(request=name, excess=excess))
 
     def _is_promised(self, slot: Records) -> bool:

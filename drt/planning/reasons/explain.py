@@ -1,5 +1,6 @@
 """A sentence for each request that is left out."""
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import cached_property, partial
@@ -14,7 +15,7 @@ from drt.engine.subproblem import Selection, Subproblem, extract
 from drt.model.entities import Request, SetAside
 from drt.model.journeys import journeys_of
 from drt.model.problem import AnyProblem, Problem
-from drt.model.times import ALWAYS, clock, duration
+from drt.model.times import ALWAYS
 from drt.planning.filling import vehicles_with_room
 from drt.planning.reasons.alone import (
     Drive,
@@ -25,6 +26,7 @@ from drt.planning.reasons.alone import (
 )
 from drt.planning.reasons.blockers import FEW_RELAXATIONS, RELAXATIONS, Blockers, deadlines_of
 from drt.planning.reasons.openings import Opening, Openings
+from drt.planning.reasons.spoken import spoken_clock, spoken_duration
 from drt.planning.reasons.whereabouts import Whereabouts
 from drt.planning.repair import fleet_itineraries
 from drt.planning.retiming import Retimer, TimedRoute
@@ -90,7 +92,7 @@ def journey_reasons(
     for index, (ride, misfit) in enumerate(zip(rides, misfits, strict=True)):
         if misfit:
             name = "outward ride" if index == 0 else "return" if len(rides) == 2 else "ride"
-            time = clock(ride.wanted or 0).removesuffix(":00")
+            time = spoken_clock(ride.wanted or 0)
             cause = f"its {name} at {time} does not fit. For {ride.id}: {misfit}"
             break
     return [
@@ -193,12 +195,16 @@ def remedy(problem: AnyProblem, opening: Opening | None) -> str:
     if not opening:
         return "No other time was found to fit."
     way = "later" if opening.miss > 0 else "earlier"
-    miss = duration(abs(opening.miss) * 60 / problem.minute)
+    miss = spoken_duration(abs(opening.miss) * 60 / problem.minute)
     return f"The nearest time that fits is {miss} {way}: {_offer(problem, opening)}."
 
 
 def _offer(problem: AnyProblem, opening: Opening) -> str:
-    times = opening.pickup, opening.dropoff
-    pickup, dropoff = (clock(time) if problem.router else f"{time:.12g}" for time in times)
+    if problem.drives:
+        pickup = spoken_clock(opening.pickup)
+        dropoff = f"by {spoken_clock(60 * math.ceil(opening.dropoff / 60))}"
+    else:  # A benchmark file has its own unit of time.
+        pickup = f"{opening.pickup:.12g}"
+        dropoff = f"at {opening.dropoff:.12g}"
     vehicle = problem.vehicles[opening.vehicle].id
-    return f"vehicle {vehicle} could pick it up at {pickup} and drop it off at {dropoff}"
+    return f"vehicle {vehicle} could pick it up at {pickup} and drop it off {dropoff}"

@@ -1,6 +1,7 @@
 """The nearest time at which a request would fit into some routes."""
 
 import contextlib
+import math
 from bisect import bisect_left
 from dataclasses import replace
 from itertools import chain, islice
@@ -73,15 +74,35 @@ class Openings:
         least = self._least_minutes()
         for further in _FURTHER_MINUTES if least < _MOST_MINUTES else ():
             self._widen(least + further)
-            insertions = feasible_insertions(self._data, self._routes, self._number)
-            for row, itinerary in islice(insertions, _TRIES):
-                # A route that the matrix finds infeasible was loaded without some of its riders.
-                if len(itinerary) > len(self._part.itineraries[row]):
-                    with contextlib.suppress(InfeasibleRouteError):
-                        opening = self._timed(row, itinerary)
-                        if not opening.miss or self._is_in_one_period(opening):
-                            return opening
+            if opening := self._first_opening():
+                return self._on_a_whole_minute(opening, least + further)
         return None
+
+    def _first_opening(self) -> Opening | None:
+        """The first position that holds on the roads, within the windows as they are now."""
+        insertions = feasible_insertions(self._data, self._routes, self._number)
+        for row, itinerary in islice(insertions, _TRIES):
+            # A route that the matrix finds infeasible was loaded without some of its riders.
+            if len(itinerary) > len(self._part.itineraries[row]):
+                with contextlib.suppress(InfeasibleRouteError):
+                    opening = self._timed(row, itinerary)
+                    if not opening.miss or self._is_in_one_period(opening):
+                        return opening
+        return None
+
+    def _on_a_whole_minute(self, opening: Opening, minutes: int) -> Opening:
+        """An opening found by widening so many `minutes`, with its pickup on a minute next to it.
+
+        That time can be told to a rider and typed in. If neither minute fits, it stays as it is.
+        """
+        if not (self._problem.drives and opening.miss and opening.pickup % 60):
+            return opening
+        before = 60.0 * math.floor(opening.pickup / 60)
+        for pickup in (before + 60, before) if opening.miss > 0 else (before, before + 60):
+            self._widen(minutes + 2, pickup)
+            if (found := self._first_opening()) and found.miss and found.pickup == pickup:
+                return found
+        return opening
 
     def _is_in_one_period(self, opening: Opening) -> bool:
         """Whether its rider would get off before the next gap in the service."""
@@ -111,10 +132,13 @@ class Openings:
             self._rows = rows[np.isfinite(self._workspace.shortlist.row_bounds[rows])]
         return insertion.found
 
-    def _widen(self, minutes: int) -> None:
+    def _widen(self, minutes: int, only_pickup: float | None = None) -> None:
+        """Widen the request's windows, and hold it to `only_pickup` if that lies within them."""
         request = self._request
         by = minutes * self._problem.minute
         pickup = _widened(request.pickup_windows, by, [one.pickup for one in self._periods])
+        if only_pickup is not None:
+            pickup = overlap(pickup, ((only_pickup, only_pickup),)) or pickup
         dropoff = _widened(request.dropoff_windows, by, [one.dropoff for one in self._periods])
         wider = replace(request, pickup_windows=pickup, dropoff_windows=dropoff, turn=ALWAYS[0])
         repack_times(self._data, self._problem, self._number, wider, self._first_window)
