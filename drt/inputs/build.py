@@ -178,4 +178,5 @@ def with_given_times(problem: ProblemWithoutMatrix, times: Matrix | PlaceLabels)
 
 def _snap_note(stops: tuple[Stop, ...]) -> str:
     farthest = max(stops, key=lambda stop: stop.snap_metres)
-    return f"The stop farthest from its road is {farthest.id}, at {farthest.snap_metres:.0f} m."
+    name = farthest.id if farthest.listed else farthest.name or farthest.id
+    return f"The stop farthest from its road is {name}, at {farthest.snap_metres:.0f} m."

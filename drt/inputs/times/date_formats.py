@@ -52,7 +52,21 @@ DATE_TIME_CELL = _LostFormat(  # 46102.375 is 2026-03-21 09:00.
 
 
 def parse_date(given: date | str) -> date:
-    """Read the setting `date`, or raise an `InputError`."""
+    """Read the setting `date`, or raise an `InputError`.
+
+    The year may come last, as in `26.12.2026`, if the day and the month cannot be confused.
+    """
+    if local := LOCAL_DATE.fullmatch(str(given)):
+        first, second, year = map(int, local.groups()[:3])
+        readings = set()
+        for month, number in ((first, second), (second, first)) if year in _YEARS else ():
+            with contextlib.suppress(ValueError):
+                readings.add(date(year, month, number))
+        if len(readings) == 1:
+            return readings.pop()
+        if readings:
+            either = " or ".join(map(str, sorted(readings)))
+            raise InputError(f"date is {given!r}, which could mean two days. Write {either}.")
     with contextlib.suppress(ValueError):
         if (day := date.fromisoformat(str(given).partition(" ")[0])).year in _YEARS:
             return day
