@@ -24,7 +24,8 @@ def output_folder(settings: "Scenario", names: tuple[str, ...], inputs: list[str
         InputError: If it cannot be written to, or if a file in `names` or an export would
             overwrite one of the `inputs`.
     """
-    from drt.results.saved.folder import CHANGES_FILE, formats_of, optional_files_in
+    from drt.results.saved.folder import formats_of, optional_files_in
+    from drt.results.saved.previous import CHANGES_FILE
     from drt_base.files import require_inputs_safe, require_writable
 
     out = Path(settings.required("out"))
@@ -45,18 +46,35 @@ def require_output_file(out: Path, formats: tuple[str, ...], *inputs: str | None
     require_inputs_safe([out], inputs)
 
 
-def save_and_print(timetable: "Timetable", out: Path, settings: "Scenario", command: str) -> None:
-    """Save a plan, with a note on any settings that `command` ignores, and print its summary."""
-    from drt.planning.plan import Plan
+def save_and_print(
+    timetable: "Timetable",
+    out: Path,
+    settings: "Scenario",
+    command: str,
+    plan_again: list[str] | None = None,
+) -> None:
+    """Save a plan, with a note on any settings that `command` ignores, and print its summary.
 
+    `{date}` in `out` stands for the plan's date. `plan_again` is the command that, with `--keep`,
+    would go back to a plan that this one replaces.
+    """
+    from drt.cli.replaced_plan import replaced_plan_text
+    from drt.inputs.scenario import DATE_FIELD
+    from drt.planning.plan import Plan
+    from drt.results.saved.folder import FILES, write_folder
+
+    if DATE_FIELD in str(out):
+        out = output_folder(settings.on_day(timetable.day), FILES, settings.files)
     notes = (*timetable.notes, *settings.notes_on_unused_keys(command))
-    plan = Plan(replace(timetable, notes=notes))
-    plan.save(out, formats=settings.format, anonymous=settings.anonymous)
+    timetable = replace(timetable, notes=notes)
+    previous = write_folder(timetable, out, settings.format, anonymous=settings.anonymous)
     has_report = not timetable.is_benchmark
     hint = f" Open {out / 'report.html'} for the map and the sheets." if has_report else ""
-    typer.echo(f"{plan}\nSaved in  {out}.{hint}")
+    typer.echo(f"{Plan(timetable)}\nSaved in  {out}.{hint}")
     if settings.anonymous and has_report:
         typer.echo(_ANONYMOUS_WARNING)
+    if previous:
+        typer.echo(replaced_plan_text(previous, timetable, plan_again))
 
 
 def print_result(summary: str, notes: Iterable[str], out: Path) -> None:

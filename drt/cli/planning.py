@@ -1,12 +1,18 @@
 """The commands that make and check plans."""
 
+from dataclasses import replace
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from drt.cli import options
 from drt.cli.output import output_folder, save_and_print
+
+if TYPE_CHECKING:
+    from drt.inputs.scenario import Scenario
+    from drt.model.problem import Problem
+    from drt.model.timetable import Timetable
 
 
 def plan(
@@ -85,8 +91,9 @@ def check(
 
 def _plan(scenario: Path | None, file: Path | None = None, **flags: Any) -> None:
     """Plan a scenario's inputs, or else a benchmark file."""
+    from drt.cli.replaced_plan import plan_command
     from drt.inputs.instances.benchmark_files import read_instance
-    from drt.inputs.scenario import read_scenario
+    from drt.inputs.scenario import DATE_FIELD, read_scenario
     from drt.planning.keeping.earlier_plan import read_earlier_plan
     from drt.planning.search import Search, parameters_of
     from drt.results.saved.folder import BENCHMARK_FILES, FILES
@@ -99,17 +106,42 @@ def _plan(scenario: Path | None, file: Path | None = None, **flags: Any) -> None
         for solver, given in settings.parameters.items():
             parameters_of(solver, given)
     shared = {"solver", "objective", "time_limit", "iterations", "patience", "seed", "threads"}
+    # A folder with {date} in its name is known only once the tables have been read.
+    keep = settings.keep if settings.keep and DATE_FIELD not in settings.keep else None
     search = Search(
         parameters=settings.parameters.get(settings.solver, {}),
         warm_start=read_plan(Path(settings.warm_start)) if settings.warm_start else None,
-        keep=read_earlier_plan(Path(settings.keep)) if settings.keep else None,
+        keep=read_earlier_plan(Path(keep)) if keep else None,
         scheduler=scheduler,
         **settings.model_dump(include=shared),
     )
-    if file:
-        out = output_folder(settings, BENCHMARK_FILES, [str(file)])
-        problem = read_instance(file)
-    else:
-        out = output_folder(settings, FILES, settings.files)
-        problem = settings.problem()
-    save_and_print(search.plan(problem), out, settings, "plan")
+    names = BENCHMARK_FILES if file else FILES
+    inputs = [str(file)] if file else settings.files
+    output_folder(settings, names, inputs)
+    problem = read_instance(file) if file else _read_problem(settings, search.keep)
+    settings = settings.on_day(problem.day)
+    out = output_folder(settings, names, inputs)
+    if settings.keep and not search.keep:
+        search = replace(search, keep=read_earlier_plan(Path(settings.keep)))
+    # Only the default solver keeps a plan, and it takes no warm start for that.
+    flags |= {"solver": None if settings.solver == "default" else "default", "warm_start": None}
+    plan_again = None if file else plan_command(scenario, flags)
+    save_and_print(search.plan(problem), out, settings, "plan", plan_again)
+
+
+def _read_problem(settings: "Scenario", kept: "Timetable | None") -> "Problem":
+    """Read a scenario's day. Unless it names a date, that is the day of the plan to keep."""
+    from drt.inputs.faults import counting_faults
+    from drt_base.errors import InputError
+
+    date = kept.day.stated_date if kept and kept.day and not settings.date else None
+    try:
+        with counting_faults():
+            return settings.model_copy(update={"date": date or settings.date}).problem()
+    except InputError as error:
+        if not (date and f"none is of {date}" in str(error)):
+            raise
+        raise InputError(
+            f"The plan to keep, {settings.keep}, is for {date}, and no request is. Give --keep the "
+            "folder of the requests' own day, or correct their dates."
+        ) from error

@@ -9,6 +9,8 @@ from drt_base.errors import InputError
 
 MOST_LISTED = 20  # For each table.
 
+_MANY = 4  # A list of so many faults ends with their count.
+_UNLISTED = re.compile(r"\.\.\. and ([0-9,]+) more\.$")
 _PARTICULARS = re.compile(r"['\"0-9]")
 
 
@@ -38,6 +40,19 @@ class Faults:
         """Raise one `InputError` with all the messages, if there are any."""
         if self._messages:
             raise InputError("\n".join(self._messages))
+
+
+@contextmanager
+def counting_faults() -> Iterator[None]:
+    """End a long `InputError` from the block with the count of its faults, listed or not."""
+    try:
+        yield
+    except InputError as error:
+        rests = map(_UNLISTED.search, str(error).splitlines())
+        count = sum(int(rest[1].replace(",", "")) if rest else 1 for rest in rests)
+        if count < _MANY:
+            raise
+        raise InputError(f"{error}\nThat is {count:,} faults. Nothing was planned.") from error
 
 
 def faults_to_list(messages: Sequence[str]) -> list[int]:

@@ -26,10 +26,12 @@ from drt.inputs.tables.table import InputTable
 from drt.inputs.tables.traffic import load_gathering_faults
 from drt.model.problem import NO_LIVE_DAY_ON_MATRIX, Problem, ProblemWithoutMatrix
 from drt.model.settings import Costs, Objective, Policy, Reoptimise, Rules, Settings
+from drt.model.times import ServiceDay
 from drt_base.errors import InputError, prefix_errors, refuse
 from network.roads import RoadNetwork
 
 DAY_ROLES = "requests", "fleet", "stops", "places", "traffic", "matrix"
+DATE_FIELD = "{date}"  # In `out` and `keep`, it stands for the date of the day that is planned.
 
 _KEYS_OF_ROADS = "traffic", "vehicle", "driving_side"
 _UNUSED_KEYS = {
@@ -110,6 +112,22 @@ class Scenario(Settings):
                 "granular-tabu or none."
             )
         return cast(Reoptimise, self.solver)
+
+    def on_day(self, day: ServiceDay | None) -> "Scenario":
+        """These settings with a day's date for each `{date}` in `out` and `keep`.
+
+        Raises:
+            InputError: If there is one, and no day, as with a benchmark file.
+        """
+        dated = {}
+        for key, path in (("out", self.out), ("keep", self.keep)):
+            if path and DATE_FIELD in path:
+                if not day:
+                    raise InputError(
+                        f"{key} is {path}, and this problem has no date. Name a folder."
+                    )
+                dated[key] = path.replace(DATE_FIELD, str(day.date))
+        return self.model_copy(update=dated)
 
     def notes_on_unused_keys(self, command: str) -> list[str]:
         """A note, if any keys are set that `command` (plan, simulate or serve) does not use."""

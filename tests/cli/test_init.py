@@ -41,10 +41,11 @@ def test_the_samples_are_all_served_and_no_column_is_ignored(run, tmp_path, road
     status, text = run("plan my/bus/scenario.toml --iterations 100")
     assert status == 0, text
     assert "Served    8 of 8 requests\n" in text
-    plan = drt.load_plan("my/bus/plan")
+    (folder,) = Path("my/bus/plans").glob("????-??-??")
+    plan = drt.load_plan(folder)
     assert plan.check() == []
     assert not [note for note in plan.notes if "no account" in note or "no effect" in note]
-    assert Path("my/bus/plan/xlsx/plan.xlsx").is_file()
+    assert (folder / "xlsx" / "plan.xlsx").is_file()
 
 
 def test_the_samples_use_the_map_s_own_addresses_and_its_kind_of_traffic(run, tmp_path):

@@ -60,6 +60,7 @@ def test_the_faults_of_all_files_come_together_and_none_follows_from_another(run
         "fleet.csv: it needs the column seats",
         "fleet.csv, row 2: shift_end is 'soon'",
         "requests.csv, row 123: origin_stop is 'nowhere'",
+        r"That is 6 faults\. Nothing was planned\.$",
     ]
     assert status == 2
     for line, start in zip(text.splitlines(), expected, strict=True):
@@ -70,7 +71,7 @@ def test_the_faults_of_all_files_come_together_and_none_follows_from_another(run
 def test_missing_files_come_with_the_faults_of_the_others(run, roads):
     append("requests.csv", f"a,{STOPS[1]},{STOPS[0]},soon,,1,0\n")
     text = run(f"{PLAN} --roads {roads} --stops no.csv --fleet none.csv --traffic nil.csv")[1]
-    named = [re.split("[:,]", line)[0] for line in text.splitlines()]
+    named = [re.split("[:,]", line)[0] for line in text.splitlines()[:-1]]
     missing = [roads] if roads.startswith("no") else []
     assert named == ["nil.csv", *missing, "no.csv", "none.csv", "requests.csv"]
 

@@ -123,9 +123,10 @@ def save_another(tmp_path, monkeypatch, mishap):
     replace, calls = Path.replace, []
 
     def troubled(source, target):
-        calls.append(target)
-        if len(calls) == 3:
-            mishap()
+        if target.parent == tmp_path:  # The copy of the plan before does not count.
+            calls.append(target)
+            if len(calls) == 3:
+                mishap()
         return replace(source, target)
 
     monkeypatch.setattr(Path, "replace", troubled)
@@ -150,7 +151,7 @@ def test_ctrl_c_waits_until_all_the_files_are_in_place(plan, tmp_path, monkeypat
         save_another(tmp_path, monkeypatch, lambda: signal.raise_signal(signal.SIGINT))
     assert check_saved_plan(tmp_path) == ([], [])
     assert drt.load_plan(tmp_path).riders.request_id.tolist() == ["r"]
-    assert {path.name for path in tmp_path.iterdir()} == set(folder.FILES)
+    assert {path.name for path in tmp_path.iterdir()} == {*folder.FILES, "previous"}
 
 
 @pytest.mark.parametrize(

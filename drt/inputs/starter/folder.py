@@ -29,7 +29,7 @@ requests = "{workbook}#requests"
 fleet = "{workbook}#fleet"
 places = "{workbook}#places"
 
-out = "plan"  # the folder for the results
+out = "plans/{{date}}"  # the folder for the results; {{date}} gives each day its own
 format = "xlsx"  # also write the papers as a workbook
 time_limit = 5  # seconds of search
 

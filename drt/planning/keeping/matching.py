@@ -63,7 +63,8 @@ def match(problem: Problem, earlier: Timetable) -> Matches:
     if earlier.rides and not any(_shared(old[one], new[two]) for one, two in requests.items()):
         raise InputError(
             "The plan to keep has no booking in common with these requests. Give a plan of the "
-            "same day, with the same request_id for each booking, or leave keep out."
+            "same day, with the same request_id for each booking. Leave keep out only if none of "
+            "these riders has been told a time."
         )
     vehicles = _match_vehicles(earlier, problem)
     notes = [

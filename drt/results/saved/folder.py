@@ -3,6 +3,7 @@
 import contextlib
 import json
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from pathlib import Path
 
 from drt.inputs.formats.formulas import write_csv
@@ -12,10 +13,11 @@ from drt.results.exports.gpx import write_gpx
 from drt.results.exports.gtfs import write_gtfs
 from drt.results.exports.gtfs_flex import write_gtfs_flex
 from drt.results.exports.xlsx import write_xlsx
-from drt.results.layers import all_layers
+from drt.results.layers import all_layers, credit_of
 from drt.results.plan_tables import PlanTables
 from drt.results.report.page import write_report
 from drt.results.saved.plan_file import write_plan
+from drt.results.saved.previous import CHANGES_FILE, saving_previous_plan
 from drt.results.saved.solution_file import SOLUTIONS
 from drt_base.errors import InputError
 from drt_base.files import atomic_write_all, report_write_errors, require_inputs_safe
@@ -30,7 +32,6 @@ FILES = (
     "report.html",
     "plan.json",
 )
-CHANGES_FILE = "changes.csv"  # Only of a plan that keeps an earlier one.
 BENCHMARK_FILES = (*SOLUTIONS, "summary.json", "plan.json")
 
 _LAYER_WRITERS = {
@@ -77,7 +78,7 @@ def formats_of(given: str | Iterable[str], *, has_service: bool = True) -> list[
 
 def write_folder(
     plan: Timetable, folder: Path, formats: str | Iterable[str] = (), *, anonymous: bool = False
-) -> None:
+) -> Path | None:
     """Write every output. Earlier ones are replaced only once all the new ones are complete.
 
     Args:
@@ -86,22 +87,25 @@ def write_folder(
         formats: The export formats to add, as `formats_of` reads them.
         anonymous: Whether the report leaves out what names the riders and the drivers.
 
+    Returns:
+        Where the plan that was in the folder is now, if it has riders' names or phones.
+
     Raises:
         InputError: If a format is unknown, an input would be replaced, or writing fails.
     """
     formats = formats_of(formats, has_service=plan.service is not None)
     earlier = optional_files_in(folder)
-    if formats and not plan.on_roads:
+    if formats and plan.is_benchmark:
         raise InputError(f"A benchmark file has no roads, and so no {formats[0]}. Leave it out.")
-    names = [*(FILES if plan.on_roads else BENCHMARK_FILES)]
-    if plan.on_roads and plan.changes is not None:
+    names = [*(BENCHMARK_FILES if plan.is_benchmark else FILES)]
+    if plan.changes is not None and not plan.is_benchmark:
         names.append(CHANGES_FILE)
     if (folder / "plan.json").exists():
         earlier |= {name for name in (*FILES, *BENCHMARK_FILES) if (folder / name).exists()}
     else:
         like_inputs = [str(folder / name) for name in plan.sources.values()]
         require_inputs_safe([folder / name for name in names], like_inputs)
-    with report_write_errors(folder):
+    with report_write_errors(folder), saving_previous_plan(folder) as previous:
         with _removed_if_left_empty(folder), atomic_write_all(folder, names) as scratch:
             names += _write_files(plan, scratch, formats, anonymous=anonymous)
         # What is left of the plan before would now pass for this one.
@@ -109,6 +113,7 @@ def write_folder(
             (folder / name).unlink()
             with contextlib.suppress(OSError):
                 (folder / name).parent.rmdir()
+    return previous
 
 
 @contextlib.contextmanager
@@ -132,7 +137,7 @@ def _write_files(
     summary = tables.summary | {"ignored_columns": plan.ignored_columns, "notes": plan.notes}
     write_plan(plan, folder / "plan.json")
     exports = []
-    if plan.on_roads:
+    if not plan.is_benchmark:
         exports = _write_layers_and_exports(plan, tables, folder, formats)
         write_report(plan, tables, folder / "report.html", anonymous=anonymous)
         summary["exports"] = exports
@@ -153,7 +158,8 @@ def _write_layers_and_exports(
     plan: Timetable, tables: PlanTables, folder: Path, formats: list[str]
 ) -> list[str]:
     """Write the GeoPackage and the export formats. Return the files of those formats."""
-    layers = all_layers(plan, tables)
+    credit = credit_of(plan)
+    layers = {name: replace(one, credit=credit) for name, one in all_layers(plan, tables).items()}
     gis.write_geopackage(layers, folder / "plan.gpkg")
     for name in formats:
         (folder / name).mkdir()
