@@ -48,9 +48,10 @@ def write_gtfs(plan: Timetable, folder: Path) -> None:
             rows = _trip_tables(plan, shift, write_shape)
         gtfs_files.write_publisher(archive, plan.day.timezone, date)
         rows["calendar_dates"] = [("day", date, _SERVICE_ADDED)]
-        rows["attributions"] = [
-            ("OpenStreetMap contributors", 1, "https://www.openstreetmap.org/copyright")
-        ]
+        if plan.on_roads:
+            rows["attributions"] = [
+                ("OpenStreetMap contributors", 1, "https://www.openstreetmap.org/copyright")
+            ]
         for name, records in rows.items():
             gtfs_files.write_table(archive, name, _COLUMNS[name], records)
 
