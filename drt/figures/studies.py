@@ -24,6 +24,15 @@ INDICATORS = {
     "detour_p50": "Median ride ÷ direct drive",
     "on_time_share": "Riders on time",
 }
+# What a study varies most often, in words.
+_FACTORS = {
+    "demand": "Requests",
+    "area": "Area, km²",
+    "hours": "Hours of service",
+    "reoptimise": "Search between calls",
+    "delays": "Deviation of each drive",
+}
+_UNITS = {"_minutes": ", minutes", "_seconds": ", seconds", "_metres": ", m", "_percent": ", %"}
 _MARKERS = "osD^vPX"
 _PANELS_IN_A_ROW = 3
 _MOST_PANELS = 36
@@ -90,6 +99,15 @@ def _factors(results: pd.DataFrame) -> list[str]:
     return list(dict.fromkeys(first + varied))
 
 
+def _in_words(column: str) -> str:
+    """The axis label for a setting or an indicator, with its unit last."""
+    if label := (INDICATORS | _FACTORS).get(column):
+        return label
+    name = column.rpartition(".")[2]
+    ending = next(filter(name.endswith, _UNITS), "")
+    return name.removesuffix(ending).replace("_", " ").capitalize() + _UNITS.get(ending, "")
+
+
 def _is_number(values: pd.Series) -> bool:
     return values.dtype.kind in "iuf"
 
@@ -135,6 +153,6 @@ def _draw_lines(
         ax.set_xticks([*x_of_value.values()], labels)
     if indicator.endswith("_share"):
         ax.yaxis.set_major_formatter(PercentFormatter(1))
-    ax.set(xlabel=against, ylabel=INDICATORS.get(indicator, indicator.replace("_", " ")))
+    ax.set(xlabel=_in_words(against), ylabel=_in_words(indicator))
     ax.spines[["top", "right"]].set_visible(False)
     ax.grid(axis="y", alpha=0.3)

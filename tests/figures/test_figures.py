@@ -1,6 +1,7 @@
 import io
 
 import numpy as np
+import pandas as pd
 import pytest
 from matplotlib.figure import Figure
 
@@ -85,3 +86,9 @@ def test_roads_problems_and_plans_show_a_map_and_their_figures_in_a_notebook(pla
         card = thing._repr_html_()
         assert "data:image/png" in card
         assert fact in card
+
+
+def test_a_study_s_axes_are_labelled_in_words_with_their_units():
+    runs = {"rules.window_minutes": [5, 10], "status": "done", "peak_vehicles": [4, 3]}
+    ax = drt.plot_study(pd.DataFrame(runs), "peak_vehicles")
+    assert (ax.get_xlabel(), ax.get_ylabel()) == ("Window, minutes", "Peak vehicles")
