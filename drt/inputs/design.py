@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, NamedTuple, TypeAlias
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
 from drt.inputs.tables.rides import WantedRide
 from drt.model.service_area import ServiceArea
@@ -47,7 +47,9 @@ class ServiceDesign(NamedTuple):
 
 def feed_paths(feeds: Feeds) -> list[_Path]:
     """The paths of some feeds as a list. Anything but paths raises an `InputError`."""
-    paths = list(feeds) if isinstance(feeds, list | tuple) else [] if feeds is None else [feeds]
+    paths: list[Any] = [] if feeds is None else [feeds]
+    if isinstance(feeds, list | tuple):
+        paths = list(feeds)
     if not all(isinstance(path, str | os.PathLike) for path in paths):
         raise InputError("transit must be the path of a GTFS feed, or a list of those.")
     return paths

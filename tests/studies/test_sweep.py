@@ -160,7 +160,7 @@ def test_a_figure_has_the_mean_and_every_seed(whole):
     ax = drt.plot_study(whole, "served", ax=Figure().subplots())
     dots, means = ax.lines[:2]
     planned = whole.query("mode == 'planned'")
-    assert (means.get_label(), ax.get_xlabel()) == ("mode planned", "vehicles")
+    assert (means.get_label(), ax.get_xlabel()) == ("mode planned", "Vehicles")
     assert list(dots.get_ydata()) == planned.served.tolist()
     assert list(means.get_ydata()) == planned.groupby("vehicles").served.mean().tolist()
 

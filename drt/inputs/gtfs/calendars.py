@@ -73,7 +73,8 @@ def read_gtfs_times(feed: Feed, name: str, cells: pd.Series) -> NDArray[np.float
     distinct = texts.tolist()
     faulty = [text for text in distinct if text and not _TIME.fullmatch(text)]
     feed.refuse_cells(name, cells[cells.isin(faulty)], "Give a time such as 08:05:00 or 25:30:00.")
-    return np.array([parse_gtfs_time(text) if text else np.nan for text in distinct], float)[codes]
+    seconds = np.array([parse_gtfs_time(text) if text else np.nan for text in distinct], float)
+    return np.asarray(seconds[codes])
 
 
 def times_count_from(feed: Feed, date: dt.date) -> dt.datetime:
