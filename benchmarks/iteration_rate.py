@@ -8,7 +8,8 @@ import sys
 from contextlib import ExitStack
 from statistics import median
 
-from benchmarks.harness import DOCS, data, table
+from benchmarks.harness import DOCS, table
+from benchmarks.large_days import porto
 
 _TURNS = 15
 _WORKER = """
@@ -25,8 +26,7 @@ for _ in sys.stdin:
 
 def compared(other: str, requests: int, vehicles: int, iterations: int) -> tuple[str, ...]:
     """One of Porto's days: each code's time for an iteration, and whether the routes are equal."""
-    names = "city.osm.pbf", "traffic.csv", f"requests-{requests}.csv", f"fleet-{vehicles}.csv"
-    files = [str(data(f"porto/{name}")) for name in (*names, "stops.csv")]
+    files = map(str, porto(str(requests), vehicles).values())
     command = [sys.executable, "-c", _WORKER, *files, str(iterations)]
     seconds: list[list[float]] = [[], []]
     digests = set()
