@@ -14,7 +14,8 @@ from hypothesis import settings
 from hypothesis import strategies as st
 
 import drt
-from drt.model.entities import Request, Stop, Vehicle
+from drt.model.entities import Request, Stop
+from drt.model.fleet import Vehicle
 from drt.model.problem import Problem
 from drt.model.settings import Costs, Rules
 from drt.model.stop_graph import StopGraph

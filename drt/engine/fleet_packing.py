@@ -6,7 +6,8 @@ from itertools import accumulate
 
 from drt.engine.activities import Activity, Kind, rows_with_breaks
 from drt.engine.data import VehicleRow
-from drt.model.entities import MOST_PLACES, Break, Vehicle, further_load_kinds
+from drt.model.entities import MOST_PLACES
+from drt.model.fleet import Break, Vehicle, further_load_kinds
 from drt.model.problem import AnyProblem
 from drt.model.settings import Rules
 from drt.model.times import Window

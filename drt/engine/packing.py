@@ -13,7 +13,8 @@ from drt.engine.rules.schedule import USUAL_DRIVE_SHARE
 from drt.engine.travel import TravelTable
 from drt.engine.travel.dense import dense_table
 from drt.engine.travel.indexed import indexed_table
-from drt.model.entities import Request, further_load_kinds
+from drt.model.entities import Request
+from drt.model.fleet import further_load_kinds
 from drt.model.journeys import journeys_of, with_turns
 from drt.model.problem import AnyProblem, Problem, hard_windows
 from drt.model.times import Window, Windows

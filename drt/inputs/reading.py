@@ -27,7 +27,8 @@ from drt.inputs.times import service_day
 from drt.inputs.times.date_columns import DateColumns
 from drt.inputs.times.date_formats import parse_date, parse_zone
 from drt.inputs.times.request_times import CLOCK_COLUMNS, DATED_COLUMNS, spell_out_times
-from drt.model.entities import Request, SetAside, Vehicle
+from drt.model.entities import Request, SetAside
+from drt.model.fleet import Vehicle
 from drt.model.settings import Rules
 from drt.model.times import ServiceDay
 from drt_base.errors import InputError

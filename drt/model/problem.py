@@ -4,7 +4,8 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
-from drt.model.entities import Request, SetAside, Stop, Vehicle
+from drt.model.entities import Request, SetAside, Stop
+from drt.model.fleet import Vehicle
 from drt.model.matrix_drives import MatrixDrives
 from drt.model.service_area import ServiceArea
 from drt.model.settings import Costs, Rules

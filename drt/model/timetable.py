@@ -12,7 +12,8 @@ from pydantic import GetPydanticSchema
 from pydantic_core import core_schema
 
 from drt.model.changes import Change
-from drt.model.entities import Request, SetAside, Stop, Vehicle
+from drt.model.entities import Request, SetAside, Stop
+from drt.model.fleet import Vehicle
 from drt.model.matrix_drives import MatrixDrives
 from drt.model.service_area import ServiceArea
 from drt.model.settings import Costs, Rules

@@ -4,7 +4,8 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from drt.engine.activities import Kind
 from drt.engine.itinerary import EMPTY, Itinerary, are_well_formed, make_itinerary, requests_in
-from drt.model.entities import Request, Stop, Vehicle, with_alternatives
+from drt.model.entities import Request, Stop, with_alternatives
+from drt.model.fleet import Vehicle
 from drt.model.problem import Problem
 from drt.model.timetable import Timetable, Visit
 from drt_base.errors import InputError

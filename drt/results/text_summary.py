@@ -3,6 +3,7 @@
 import re
 import textwrap
 
+from drt.model.entities import Request, SetAside
 from drt.model.timetable import Timetable
 from drt.results.indicators import summary
 from drt.results.papers.addresses import DoubtfulAddress, doubtful_addresses
@@ -82,7 +83,8 @@ def _doubt_text(address: DoubtfulAddress) -> str:
 
 
 def _left_out_text(plan: Timetable) -> str:
-    entries = [*(plan.requests[number] for number in plan.unserved), *plan.set_aside]
+    entries: list[Request | SetAside] = [plan.requests[number] for number in plan.unserved]
+    entries += plan.set_aside
     if not entries:
         return ""
     where = "the call list" if plan.on_roads else "the riders' table"

@@ -8,7 +8,7 @@ from typing import Any
 
 import pandas as pd
 
-from drt.model.entities import Vehicle
+from drt.model.fleet import Vehicle
 from drt.model.options import require_a
 from drt.model.problem import Problem
 from drt.model.settings import Objective, Reoptimise

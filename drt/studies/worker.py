@@ -7,7 +7,7 @@ import pickle
 from dataclasses import replace
 
 from drt.inputs.build import with_given_times, with_travel_times
-from drt.model.entities import Vehicle
+from drt.model.fleet import Vehicle
 from drt.model.matrix_drives import MatrixDrives
 from drt.model.timetable import Timetable
 from drt.online.simulation.replay import DaySimulation

@@ -9,7 +9,8 @@ from drt.engine.itinerary import make_itinerary
 from drt.engine.route import route_from
 from drt.engine.rules import FEASIBLE
 from drt.engine.rules.schedule import schedule_earliest
-from drt.model.entities import Request, Stop, Vehicle
+from drt.model.entities import Request, Stop
+from drt.model.fleet import Vehicle
 from drt.model.problem import Problem
 from drt.model.settings import Costs, Rules
 from drt.model.stop_graph import StopGraph

@@ -5,7 +5,8 @@ from dataclasses import replace
 import pytest
 
 import drt
-from drt.model.entities import Rider, further_load_kinds
+from drt.model.entities import Rider
+from drt.model.fleet import further_load_kinds
 from drt.online.dispatch.dispatcher import shared_day
 from drt.online.events import admission
 from tests.online.test_service import running

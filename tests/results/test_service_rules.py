@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import drt
-from drt.model.entities import Break
+from drt.model.fleet import Break
 from drt.planning.plan import timetable_of
 from drt.results.checker import violations
 from drt.results.saved.check import check_saved_plan

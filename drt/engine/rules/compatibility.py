@@ -13,7 +13,8 @@ import numpy as np
 from drt.engine.activities import ANY_VEHICLE, pickup_of
 from drt.engine.data import ProblemData
 from drt.engine.rules import FEASIBLE
-from drt.model.entities import Request, Vehicle
+from drt.model.entities import Request
+from drt.model.fleet import Vehicle
 from drt_base.arrays import Bools, Records
 from drt_base.compiled import inner_kernel
 

@@ -16,7 +16,8 @@ from scipy.spatial.distance import cdist
 from drt.inputs.departures import ENGINE_BYTES_PER_PAIR
 from drt.inputs.formats.text import read_text
 from drt.inputs.instances.vroom.problem import read_vroom
-from drt.model.entities import Request, Stop, Vehicle
+from drt.model.entities import Request, Stop
+from drt.model.fleet import Vehicle
 from drt.model.problem import Problem
 from drt.model.settings import Costs, Rules
 from drt.model.stop_graph import StopGraph

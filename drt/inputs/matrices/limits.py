@@ -7,7 +7,8 @@ from drt.inputs.design import feed_paths
 from drt.inputs.matrices.sources import UserMatrix
 from drt.inputs.places.registry import is_osm
 from drt.inputs.reading import DayTables
-from drt.model.entities import Request, Vehicle
+from drt.model.entities import Request
+from drt.model.fleet import Vehicle
 from drt.model.settings import Costs, Rules
 from drt.model.times import clock
 from drt_base.arrays import Floats

@@ -8,7 +8,7 @@ from drt.inputs.cells.clocks import parse_windows
 from drt.inputs.cells.values import CellError
 from drt.inputs.tables.rule_columns import parse_minutes, read_rule, takes_effect
 from drt.inputs.tables.table import InputTable
-from drt.model.entities import Break
+from drt.model.fleet import Break
 from drt.model.settings import Rules
 from drt.model.times import Window, Windows, clock
 from network.traffic.profiles import DAY

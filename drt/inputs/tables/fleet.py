@@ -16,7 +16,7 @@ from drt.inputs.tables.table import InputTable
 from drt.inputs.tables.wheelchairs import read_wheelchairs
 from drt.inputs.times.clock_columns import fill_in_am_pm, read_clocks
 from drt.inputs.times.service_day import on_service_day
-from drt.model.entities import Vehicle
+from drt.model.fleet import Vehicle
 from drt.model.service_area import ServiceArea
 from drt.model.settings import Rules
 from drt.model.times import clock

@@ -8,7 +8,8 @@ from drt.inputs.cells.ids import IdLookup
 from drt.inputs.tables.column_use import says_nothing
 from drt.inputs.tables.rule_columns import load_columns, takes_effect
 from drt.inputs.tables.table import InputTable
-from drt.model.entities import Request, Vehicle
+from drt.model.entities import Request
+from drt.model.fleet import Vehicle
 
 
 class FleetOffer(NamedTuple):

@@ -7,7 +7,8 @@ import numpy as np
 
 from drt.engine.travel import least_seconds_between
 from drt.inputs.direct_drives import with_direct_drives
-from drt.model.entities import Request, further_load_kinds, with_alternatives
+from drt.model.entities import Request, with_alternatives
+from drt.model.fleet import further_load_kinds
 from drt.online.events import admission, movement, reoptimisation
 from drt.online.state.live_day import LiveDay
 from network.index.travel_index import index_of

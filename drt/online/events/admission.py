@@ -6,7 +6,8 @@ from dataclasses import replace
 from typing import cast
 
 from drt.engine.route_set import itineraries_of
-from drt.model.entities import Request, SetAside, Vehicle
+from drt.model.entities import Request, SetAside
+from drt.model.fleet import Vehicle
 from drt.model.problem import hard_windows
 from drt.model.times import Window, Windows, clock
 from drt.online.events.offers import (

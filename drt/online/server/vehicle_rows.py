@@ -13,7 +13,7 @@ from pydantic import ConfigDict, TypeAdapter
 
 from drt.engine.activities import Kind
 from drt.engine.itinerary import Itinerary, make_itinerary
-from drt.model.entities import Vehicle
+from drt.model.fleet import Vehicle
 from drt.model.timetable import Shape, from_shape, to_shape
 from drt.online.state.drives import Drive, Roadside, Stretches
 from drt.online.state.duty_log import DutyLog

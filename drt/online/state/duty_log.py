@@ -7,7 +7,7 @@ whatever break it can. So an idle hour is a break too, and the plan is free to p
 import math
 from dataclasses import dataclass
 
-from drt.model.entities import Vehicle
+from drt.model.fleet import Vehicle
 from drt.model.settings import Rules
 from drt.model.times import Window
 

@@ -9,7 +9,8 @@ from dataclasses import replace
 from typing import Generic, NamedTuple, TypeVar
 
 from drt.inputs.tables.rides import RETURN_SUFFIX
-from drt.model.entities import Request, SetAside, Stop, Vehicle, Walk
+from drt.model.entities import Request, SetAside, Stop, Walk
+from drt.model.fleet import Vehicle
 from drt.model.problem import Problem
 from drt.model.timetable import Timetable
 from drt_base.errors import InputError

@@ -13,7 +13,8 @@ from drt.engine.route_set import load_routes
 from drt.engine.rules.compatibility import distinct_vehicles
 from drt.engine.subproblem import Subproblem
 from drt.engine.travel import whole_seconds
-from drt.model.entities import Request, Vehicle
+from drt.model.entities import Request
+from drt.model.fleet import Vehicle
 from drt.model.problem import AnyProblem, Problem, hard_windows
 from drt.model.times import describe, duration, overlap
 from drt.planning.reasons.equipment import lacking_in, suits

@@ -17,7 +17,7 @@ from drt.engine.rules import FEASIBLE
 from drt.engine.rules.breaks import placements
 from drt.engine.rules.driving_range import first_out_of_range
 from drt.engine.subproblem import Subproblem
-from drt.model.entities import further_load_kinds
+from drt.model.fleet import further_load_kinds
 from drt.model.loads import SEATS, WHEELCHAIR_SPACES
 from drt.model.problem import AnyProblem, Problem, told_window
 from drt.model.times import ALWAYS, overlap

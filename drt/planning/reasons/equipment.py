@@ -2,7 +2,8 @@
 
 from collections.abc import Sequence
 
-from drt.model.entities import Request, Vehicle
+from drt.model.entities import Request
+from drt.model.fleet import Vehicle
 
 _ROOM = "seat", "wheelchair space"
 

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 
-from drt.model.entities import Break, further_load_kinds
+from drt.model.fleet import Break, further_load_kinds
 from drt.model.times import clock, describe, duration
 from drt.model.timetable import Route, Timetable
 from drt.results.checker.tolerance import TOLERANCE, seconds_outside

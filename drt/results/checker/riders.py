@@ -3,7 +3,8 @@
 from collections.abc import Iterator
 from itertools import chain
 
-from drt.model.entities import Request, Vehicle
+from drt.model.entities import Request
+from drt.model.fleet import Vehicle
 from drt.model.times import clock, describe
 from drt.model.timetable import Route, Timetable, Visit
 from drt.results.checker.tolerance import TOLERANCE, seconds_outside

@@ -5,7 +5,8 @@ import re
 from collections.abc import Iterable, Sequence
 
 from drt.inputs.tables.column_use import says_nothing
-from drt.model.entities import Extras, Request, Rider, SetAside, Stop, Vehicle
+from drt.model.entities import Extras, Request, Rider, SetAside, Stop
+from drt.model.fleet import Vehicle
 from drt.model.times import ALWAYS, Windows
 from drt.model.timetable import Timetable
 from drt.results.papers.addresses import address_text

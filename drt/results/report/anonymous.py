@@ -7,7 +7,8 @@ import re
 from collections.abc import Iterable, Iterator
 from dataclasses import astuple, replace
 
-from drt.model.entities import Request, Rider, SetAside, Stop, Vehicle
+from drt.model.entities import Request, Rider, SetAside, Stop
+from drt.model.fleet import Vehicle
 from drt.model.timetable import Timetable
 from drt.model.transit import PROTECTED
 from drt.results import tables

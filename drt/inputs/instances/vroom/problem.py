@@ -24,7 +24,8 @@ from drt.inputs.instances.vroom.schema import (
     VroomVehicle,
     parse,
 )
-from drt.model.entities import Break, Extras, Request, Stop, Vehicle
+from drt.model.entities import Extras, Request, Stop
+from drt.model.fleet import Break, Vehicle
 from drt.model.problem import Problem
 from drt.model.settings import Costs, Rules
 from drt.model.stop_graph import StopGraph
