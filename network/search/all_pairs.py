@@ -1,8 +1,6 @@
 """Computing a matrix, by a search from each place."""
 
-from collections import deque
-from collections.abc import Callable, Generator, Iterator
-from concurrent.futures import Future, ThreadPoolExecutor
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -30,10 +28,10 @@ from network.traffic.profiles import Profiles
 MOST_LANES = 128  # More departures than this take several searches, so that labels stay small.
 _ORIGINS_PER_CALL = 8
 _PLACES_WORTH_PRUNING = 64  # Pruning a graph takes about as long as so many searches of it.
-_REMEDY = "Use fewer stops, fewer hours or a longer step between departures."
+REMEDY = "Use fewer stops, fewer hours or a longer step between departures."
 
 
-class _Search(NamedTuple):
+class RowSearch(NamedTuple):
     """What one thread passes to `search_all`."""
 
     forest: Forest
@@ -56,7 +54,7 @@ def compute_matrix(
     threads: int | None = None,
     working_bytes: float = 0,
     use_cache: bool = True,
-    remedy: str = _REMEDY,
+    remedy: str = REMEDY,
 ) -> Matrix:
     """Compute a matrix, or fetch it from the cache.
 
@@ -81,11 +79,11 @@ def compute_matrix(
         seconds = _allocate(places, count)
         metres = _allocate(places, count)
         output = _Output(seconds, metres)
-        forest = _forest_among_places(graph, profiles)
+        forest = forest_among_places(graph, profiles)
         table = make_factor_table(profiles, departures)
 
         def make_worker() -> Callable[[int], None]:
-            search = _Search(forest, profiles, table, make_labels(forest, min(MOST_LANES, count)))
+            search = RowSearch(forest, profiles, table, make_labels(forest, min(MOST_LANES, count)))
             rows = np.empty((2, places, count), np.float32)
             return lambda start: _fill(search, rows, output, start)
 
@@ -97,12 +95,12 @@ def compute_matrix(
             "metre_codes": metres.codes,
         }
 
-    scratch_bytes = _scratch_bytes(
+    searching_bytes = scratch_bytes(
         router, departures, count, min(thread_count(threads), len(starts))
     )
     result_bytes = matrix_bytes(places, count)
     require_memory(
-        result_bytes + max(scratch_bytes, working_bytes),
+        result_bytes + max(searching_bytes, working_bytes),
         f"A matrix of {places:,} stops and {len(departures):,} departures",
         remedy,
     )
@@ -114,47 +112,6 @@ def compute_matrix(
     return Matrix(departures, seconds, metres)
 
 
-def matrix_rows(
-    router: Router, departures: Floats, threads: int | None
-) -> Generator[tuple[Floats, Floats], None, None]:
-    """For each origin, the seconds and the metres by destination and departure. None is kept.
-
-    Whoever takes the rows counts as one of the `threads` while it works on one.
-
-    Raises:
-        InputError: If not even a row for each thread fits in memory.
-    """
-    places = len(router.places)
-    profiles = router.roads.traffic.profiles
-    threads = min(thread_count(threads), max(places, 1))
-    require_memory(
-        _scratch_bytes(router, departures, len(departures), threads),
-        f"A search for {places:,} stops and {len(departures):,} departures",
-        _REMEDY,
-    )
-    forest = _forest_among_places(router.graph, profiles)
-    table = make_factor_table(profiles, departures)
-    labels = [make_labels(forest, min(MOST_LANES, len(departures))) for _ in range(threads)]
-
-    def row(origin: int) -> tuple[Floats, Floats]:
-        # No more origins are under way than there are labels, so none are shared.
-        search = _Search(forest, profiles, table, labels[origin % threads])
-        rows = np.empty((2, places, len(departures)), np.float32)
-        _search_rows(search, SearchBatch(origin, first=0, size=len(departures)), rows)
-        return rows[0], rows[1]
-
-    if threads == 1:
-        yield from map(row, range(places))
-        return
-    under_way: deque[Future[tuple[Floats, Floats]]] = deque()
-    with ThreadPoolExecutor(threads) as pool:
-        for origin in range(places):
-            under_way.append(pool.submit(row, origin))
-            if len(under_way) == threads:
-                yield under_way.popleft().result()
-        yield from (one.result() for one in under_way)
-
-
 def shortest_paths(router: Router) -> Iterator[tuple[Floats, Floats]]:
     """For each origin, the metres and free-flow seconds of the shortest path to every place."""
     # The same search serves, with the two quantities changing roles.
@@ -163,7 +120,7 @@ def shortest_paths(router: Router) -> Iterator[tuple[Floats, Floats]]:
     arcs["metres"] = router.graph.arcs["seconds"]
     graph = router.graph._replace(arcs=arcs, profile=np.zeros_like(router.graph.profile))
     profiles = router.roads.traffic.profiles
-    forest = _forest_among_places(graph, profiles)
+    forest = forest_among_places(graph, profiles)
     table = make_factor_table(profiles, np.zeros(1))
     labels = make_labels(forest, 1)
     for origin in range(len(router.places)):
@@ -172,7 +129,7 @@ def shortest_paths(router: Router) -> Iterator[tuple[Floats, Floats]]:
         yield labels.values[ends], labels.values[ends + lanes]
 
 
-def _forest_among_places(graph: Graph, profiles: Profiles) -> Forest:
+def forest_among_places(graph: Graph, profiles: Profiles) -> Forest:
     """What to search for trips between places. It need not reach any other state."""
     places = len(graph.first_start) - 1
     if places >= _PLACES_WORTH_PRUNING:
@@ -180,7 +137,7 @@ def _forest_among_places(graph: Graph, profiles: Profiles) -> Forest:
     return make_forest(graph, profiles)
 
 
-def _scratch_bytes(router: Router, departures: Floats, kept: int, threads: int) -> int:
+def scratch_bytes(router: Router, departures: Floats, kept: int, threads: int) -> int:
     """The memory in which some threads search, if an origin has up to `kept` of the departures."""
     labels = 8 * min(MOST_LANES, kept) * len(router.graph.first_arc)
     rows = 8 * len(router.places) * kept
@@ -194,20 +151,20 @@ def _allocate(places: int, departures: int) -> QuantisedValues:
 
 
 @kernel
-def _fill(search: _Search, rows: Floats, output: _Output, start: int) -> None:
+def _fill(search: RowSearch, rows: Floats, output: _Output, start: int) -> None:
     """Search from `_ORIGINS_PER_CALL` origins from `start` on, and write their rows of `output`.
 
     `rows` is scratch space for one origin: its seconds and its metres, by place and departure.
     """
     seconds, metres = output
     for origin in range(start, min(start + _ORIGINS_PER_CALL, rows.shape[1])):
-        _search_rows(search, SearchBatch(origin, 0, rows.shape[2]), rows)
+        search_rows(search, SearchBatch(origin, 0, rows.shape[2]), rows)
         _encode(rows[0], origin, seconds)
         _encode(rows[1], origin, metres)
 
 
 @kernel
-def _search_rows(search: _Search, wanted: SearchBatch, rows: Floats) -> None:
+def search_rows(search: RowSearch, wanted: SearchBatch, rows: Floats) -> None:
     """Write one origin's seconds and metres into `rows`, by place and `wanted` departure.
 
     There may be more of those than one search has lanes.

@@ -10,12 +10,12 @@ from drt_base.arrays import Floats, offsets
 from drt_base.memory import require_memory
 from drt_base.threads import thread_count
 from network.search.all_pairs import (
-    _REMEDY,
     MOST_LANES,
-    _forest_among_places,
-    _scratch_bytes,
-    _Search,
-    _search_rows,
+    REMEDY,
+    RowSearch,
+    forest_among_places,
+    scratch_bytes,
+    search_rows,
 )
 from network.search.factor_table import make_factor_table
 from network.search.graph import Graph
@@ -41,19 +41,19 @@ def matrix_rows(
     profiles = router.roads.traffic.profiles
     threads = min(thread_count(threads), max(len(origins), 1))
     require_memory(
-        _scratch_bytes(router, departures, len(departures), threads),
+        scratch_bytes(router, departures, len(departures), threads),
         f"A search for {len(router.places):,} stops and {len(departures):,} departures",
-        _REMEDY,
+        REMEDY,
     )
-    forest = _forest_among_places(_between(router.graph, origins, destinations), profiles)
+    forest = forest_among_places(_between(router.graph, origins, destinations), profiles)
     table = make_factor_table(profiles, departures)
     labels = [make_labels(forest, min(MOST_LANES, len(departures))) for _ in range(threads)]
 
     def row(origin: int) -> tuple[Floats, Floats]:
         # No more origins are under way than there are labels, so none are shared.
-        search = _Search(forest, profiles, table, labels[origin % threads])
+        search = RowSearch(forest, profiles, table, labels[origin % threads])
         rows = np.empty((2, destinations, len(departures)), np.float32)
-        _search_rows(search, SearchBatch(origin, first=0, size=len(departures)), rows)
+        search_rows(search, SearchBatch(origin, first=0, size=len(departures)), rows)
         return rows[0], rows[1]
 
     if threads == 1:
