@@ -60,6 +60,44 @@ def porto() -> City:
     return City(scenario, _table(facts), _LOCAL / "porto" / "observed-trips.csv")
 
 
+def porto_lines(roads: drt.RoadNetwork) -> tuple[Path, str, tuple[str, str]]:
+    """A GTFS feed of Porto's buses, a Monday on which it runs, and its kind and source.
+
+    Without the reference data, a few made-up lines through the map's bus stops stand in for it.
+    """
+    monday = "2024-03-04"
+    if _LOCAL:
+        return _LOCAL / "porto" / "gtfs_stcp.zip", monday, ("real", "STCP's bus feed of 2023–24")
+    stops = roads.bus_stops.sort_values("lon").add_prefix("stop_")
+    stops = stops.rename(columns={"stop_stop_id": "stop_id"})
+    bands = stops.groupby(pd.qcut(stops.stop_lat.rank(method="first"), 4, labels=False))
+    calls = []
+    for band, row in bands:
+        line = row.stop_id.iloc[:: max(1, len(row) // 20)].tolist()
+        for trip, order in ((f"{band}-east", line), (f"{band}-west", line[::-1])):
+            for number, stop in enumerate(order):
+                time = f"{6 + number // 20:02}:{3 * number % 60:02}:00"
+                calls.append((trip, stop, number, time, time))
+    columns = ["trip_id", "stop_id", "stop_sequence", "arrival_time", "departure_time"]
+    stop_times = pd.DataFrame(calls, columns=columns)
+    trips = stop_times[["trip_id"]].drop_duplicates()
+    service = {"service_id": "monday", "date": monday.replace("-", ""), "exception_type": 1}
+    tables = {
+        "agency": pd.DataFrame([{"agency_name": "Made up", "agency_timezone": "Europe/Lisbon"}]),
+        "stops": stops,
+        "routes": pd.DataFrame({"route_id": trips.trip_id, "route_type": 3}),
+        "trips": trips.assign(route_id=trips.trip_id, service_id="monday"),
+        "stop_times": stop_times,
+        "frequencies": trips.assign(start_time="06:00:00", end_time="23:00:00", headway_secs=1200),
+        "calendar_dates": pd.DataFrame([service]),
+    }
+    folder = OUT / "made-up-lines"
+    folder.mkdir(parents=True, exist_ok=True)
+    for name, table in tables.items():
+        table.to_csv(folder / f"{name}.txt", index=False)
+    return folder, monday, ("synthetic", "Four made-up lines, in place of STCP's feed")
+
+
 def milan() -> City:
     """Milan, from door to door."""
     scenario, facts = _scenario("milan")

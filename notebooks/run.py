@@ -11,6 +11,7 @@ from nbclient import NotebookClient
 
 FOLDER = Path(__file__).absolute().parent
 _NOTICE = re.compile(r"(Compiling for this machine.*\n)+")
+_OPENING_LETTERS = 30  # Notices that begin alike for so long are of one kind.
 
 
 def executed(path: Path) -> str:
@@ -19,18 +20,24 @@ def executed(path: Path) -> str:
     NotebookClient(
         notebook, record_timing=False, resources={"metadata": {"path": FOLDER}}
     ).execute()
-    forget_compiling(notebook)
+    tidy_notices(notebook)
     text = str(nbformat.writes(notebook))
     for folder, name in ((os.environ.get("DRT_DATA"), "DRT_DATA"), (FOLDER.parent, "..")):
         text = text.replace(Path(folder).as_posix(), name) if folder else text
     return text + "\n"
 
 
-def forget_compiling(notebook: nbformat.NotebookNode) -> None:
-    """Take out the notice of a first run, which is about this machine alone."""
-    for cell in notebook.cells:
-        if "outputs" in cell:
-            cell.outputs = [o for o in cell.outputs if not _NOTICE.fullmatch(o.get("text", ""))]
+def tidy_notices(notebook: nbformat.NotebookNode) -> None:
+    """Take out the notice of a first run, and those that a cell gives again for each seed."""
+    for cell in (cell for cell in notebook.cells if "outputs" in cell):
+        openings = set()
+        kept = []
+        for output in cell.outputs:
+            text = output.text if output.get("name") == "stderr" else ""
+            if not (text and (_NOTICE.fullmatch(text) or text[:_OPENING_LETTERS] in openings)):
+                kept.append(output)
+            openings.add(text[:_OPENING_LETTERS])
+        cell.outputs = kept
 
 
 if __name__ == "__main__":
