@@ -82,7 +82,8 @@ def _off_road(
     remedy = (
         "Its latitude and longitude look swapped"
         if index.nearest_serving(swapped).metres <= limit_metres
-        else f"The roads span {roads.extent}. Move it, give other roads, or raise max_snap_metres"
+        else f"The roads span {roads.extent}. Move it, or give roads of a larger area. If it truly "
+        "lies that far from a road, raise max_snap_metres"
     )
     distance = f"{metres:,.0f} m" if metres < 10_000 else "over 10 km"
     return Obstacle(Outcome.OFF_ROAD, f"is {distance} from any usable road. {remedy}")

@@ -11,17 +11,17 @@ STOPS = stops(D=(0, 0), B=(2000, 0), A=(2300, 0), Z=(1000, 0))
 FLEET = csv("vehicle_id,seats,depot_stop\nvan,8,D")
 
 
-def day(walk_cost_per_hour=None, **columns):
+def day(price=None):
     lon, lat = point(2200, 0)
     requests = pd.DataFrame(
         [
-            {"request_id": "walker", "origin_lon": lon, "origin_lat": lat, **columns},
+            {"request_id": "walker", "origin_lon": lon, "origin_lat": lat},
             {"request_id": "other", "origin_stop": "B"},
         ]
     ).assign(destination_stop="Z", depart_at="08:00")
     return drt.build_problem(
         line_road(), requests=requests, fleet=FLEET, stops=STOPS,
-        rules=drt.Rules(max_walk_metres=400), costs=drt.Costs(walk_cost_per_hour=walk_cost_per_hour),
+        rules=drt.Rules(max_walk_metres=400), costs=drt.Costs(walk_cost_per_hour=price),
     )  # fmt: skip
 
 
