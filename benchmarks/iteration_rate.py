@@ -20,7 +20,8 @@ roads = drt.load_roads(roads, traffic=traffic)
 day = drt.build_problem(roads, requests=requests, fleet=fleet, stops=stops)
 for _ in sys.stdin:
     task, routes = Search(iterations=int(iterations), threads=1, seed=1).run(day)
-    print(task.budget.elapsed, hash(tuple(tuple(one.tolist()) for one in routes)), flush=True)
+    steps = tuple(tuple(one[["request", "kind", "joined"]].tolist()) for one in routes)
+    print(task.budget.elapsed, hash(steps), flush=True)
 """
 
 

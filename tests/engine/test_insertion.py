@@ -62,7 +62,7 @@ def test_screening_overlooks_no_legal_insertion(seed, kind):
             tuple(one.tolist())
             for _, one in feasible_insertions(data, load_routes(data, [0], [order]), request)
         } == legal
-        order = make_itinerary(max(legal)) if legal else order
+        order = make_itinerary(step[:3] for step in max(legal)) if legal else order
     assert len(order)
 
 

@@ -11,7 +11,7 @@ from drt.online.dispatch.dispatcher import shared_day
 from drt.online.events import admission
 from tests.online.test_service import running
 from tests.ruled_days import busy_day
-from tests.towns import ONE_VAN, TWO_VANS, line_dispatcher, seconds_between, trip
+from tests.towns import ONE_VAN, TWO_VANS, csv, line_dispatcher, seconds_between, trip
 
 VAN = "vehicle_id,seats,depot_stop"
 LUNCH = f"{VAN},break_minutes,break_windows\nvan,8,A,30,11:00-11:15"
@@ -237,3 +237,14 @@ def test_a_booking_of_the_first_release_is_known_again_by_a_retry_with_a_rules_c
     first = dispatcher.book(trip("a", "BD", "08:00"))
     shared_day(dispatcher).live.bookings[0].columns = None
     assert dispatcher.book(trip("a", "BD", "08:00", priority=1)) == first
+
+
+def test_a_break_is_placed_where_the_next_pickup_is_in_time_only_as_the_traffic_eases():
+    easing = csv("road,time,factor\n*,00:00,2.0\n*,08:05,2.0\n*,08:40,1.7\n*,12:00,1.7")
+    fleet = "vehicle_id,seats,depot_stop,break_minutes,break_windows\nvan,8,A,40,08:04-08:08"
+    dispatcher = line_dispatcher(fleet, traffic=easing)
+    dispatcher.book(trip("a", "AB", pickup_earliest="08:00", pickup_latest="08:00"))
+    # From B to K is 30 min before the break, and 25½ min after it.
+    answer = dispatcher.book(trip("b", "KJ", pickup_earliest="09:05", pickup_latest="09:12"))
+    assert answer.status == "accepted"
+    assert dispatcher.finish().check() == []
