@@ -56,6 +56,11 @@ def clock(seconds: float) -> str:
     return f"{minutes // 60:02d}:{minutes % 60:02d}:{second:02d}"
 
 
+def short_clock(seconds: float) -> str:
+    """A time as `HH:MM`, and with its seconds only if it has some."""
+    return clock(seconds).removesuffix(":00")
+
+
 def duration(seconds: float) -> str:
     """A length of time for a sentence, such as `12 min 5 s`."""
     minutes, second = divmod(math.ceil(seconds - 1e-6), 60)

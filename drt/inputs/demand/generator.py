@@ -16,7 +16,7 @@ from drt.inputs.demand.weights import read_weights
 from drt.inputs.formats.sources import Source
 from drt.inputs.places.registry import StopRegistry
 from drt.model.options import require_a
-from drt.model.times import clock
+from drt.model.times import short_clock
 from drt_base.arrays import Floats, Ints
 from drt_base.errors import InputError
 from drt_base.progress import progress_bar
@@ -189,9 +189,5 @@ def _time_distribution(demand: Demand) -> tuple[Floats, Floats]:
 
 
 def _clocks(times: Floats) -> list[str]:
-    return list(map(_short_clock, times.tolist()))
-
-
-@lru_cache(maxsize=4096)  # More than the minutes of a service day.
-def _short_clock(seconds: float) -> str:
-    return clock(seconds).removesuffix(":00")
+    remembered = lru_cache(maxsize=4096)(short_clock)  # More than the minutes of a service day.
+    return list(map(remembered, times.tolist()))

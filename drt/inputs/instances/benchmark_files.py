@@ -193,7 +193,7 @@ def _mian(file: _File) -> Problem:
         for one, (*_, time, is_pickup) in zip(problem.requests, rows[1:], strict=True)
     )
     rules = problem.rules.model_copy(update={"sharing": False})
-    return replace(problem, graph=replace(problem.graph, requests=requests), rules=rules)
+    return replace(problem.with_requests(requests), rules=rules)
 
 
 def _mian_node(line: int, point: list[float], load: int, window: tuple[float, float]) -> _Node:

@@ -7,7 +7,7 @@ from drt.inputs.places.place import Place, point_of
 from drt.inputs.times.request_times import RequestTimes
 from drt.model.service_area import BookingRule, ServiceArea
 from drt.model.service_hours import ZonePair, bookable_pickups
-from drt.model.times import Windows, clock, merged, overlap
+from drt.model.times import Windows, merged, overlap, short_clock
 from network.traffic.profiles import DAY
 
 _MOST_LISTED = 4  # Zones or windows in one sentence.
@@ -74,10 +74,10 @@ def without_notice(
     if booked_at + rule.most_seconds < first:
         return (
             f"Booked too early: {zone} takes bookings at most {_minutes(rule.most_seconds)} ahead. "
-            f"{booked}, for a pickup from {_clock(first)}."
+            f"{booked}, for a pickup from {short_clock(first)}."
         )
     rule, zone = max(ends, key=lambda end: end[0].least_seconds)
-    soonest = _clock(math.ceil(booked_at + rule.least_seconds))
+    soonest = short_clock(math.ceil(booked_at + rule.least_seconds))
     return (
         f"Booked too late: {zone} needs {_minutes(rule.least_seconds)} of notice. {booked}, which "
         f"allows no pickup before {soonest}."
@@ -117,11 +117,11 @@ def _hours(windows: Windows, near: float) -> str:
     words = []
     for opens, closes in sorted(nearest):
         if closes == math.inf:
-            words.append(f"from {_clock(opens)}" if opens else "at any time")
+            words.append(f"from {short_clock(opens)}" if opens else "at any time")
         elif opens == closes:
-            words.append(f"at {_clock(opens)}")
+            words.append(f"at {short_clock(opens)}")
         else:
-            words.append(f"{_clock(opens)}-{_clock(closes)}")
+            words.append(f"{short_clock(opens)}-{short_clock(closes)}")
     others = len(windows) - len(nearest)
     return ", ".join(words) + (f" (and at {others} other times)" if others else "")
 
@@ -129,14 +129,10 @@ def _hours(windows: Windows, near: float) -> str:
 def _moment(seconds: float) -> str:
     """A time of the service day or of a day before it, such as `15:00 on the day before`."""
     if seconds >= 0:
-        return _clock(seconds)
+        return short_clock(seconds)
     days = -int(seconds // DAY)
     day = "on the day before" if days == 1 else f"{days} days before"
-    return f"{_clock(seconds % DAY)} {day}"
-
-
-def _clock(seconds: float) -> str:
-    return clock(seconds).removesuffix(":00")
+    return f"{short_clock(seconds % DAY)} {day}"
 
 
 def _minutes(seconds: float) -> str:

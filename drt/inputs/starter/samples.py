@@ -8,7 +8,6 @@ import numpy as np
 
 from drt.inputs.starter.workbook import Row
 from drt_base.arrays import Floats
-from network.addresses.finder import AddressFinder
 from network.addresses.matches import Match
 from network.addresses.records import House, NamedPlace
 from network.geometry import displacement
@@ -59,9 +58,8 @@ def sample_rows(roads: RoadNetwork, date: dt.date) -> dict[str, list[Row]]:
             places.append(_place_row(found[-1], next(stand_ins)))
         return found
 
-    finder = AddressFinder(roads.gazetteer)
-    homes = _certain(roads, finder, depot, _homes(roads.gazetteer.houses))
-    goals = _certain(roads, finder, depot, _destinations(roads.gazetteer.places))
+    homes = _certain(roads, depot, _homes(roads.gazetteer.houses))
+    goals = _certain(roads, depot, _destinations(roads.gazetteer.places))
     origins = filled_up(homes, len(_BOOKINGS), "Sample home")
     destinations = filled_up(goals, _DESTINATION_COUNT, "Sample place")
     requests: list[Row] = [
@@ -133,13 +131,13 @@ def _in_town(name: str, town: str) -> str:
 
 
 def _certain(
-    roads: RoadNetwork, finder: AddressFinder, depot: Floats, addresses: list[tuple[str, Point]]
+    roads: RoadNetwork, depot: Floats, addresses: list[tuple[str, Point]]
 ) -> Iterator[str]:
     """Those addresses that are in reach of the depot, beside a road, and found without a doubt."""
     points = np.reshape([point for _, point in addresses], (-1, 2))
     in_reach = np.flatnonzero(_metres_from(depot, points) <= _REACH_METRES)
     for text in dict.fromkeys(addresses[index][0] for index in in_reach[:_MOST_TRIED]):
-        found = finder.find(text)
+        found = roads.gazetteer.finder.find(text)
         if not isinstance(found, Match) or found.doubts:
             continue
         if snap(roads, np.array([found.point])).snap_metres[0] <= _MOST_SNAP_METRES:

@@ -13,7 +13,7 @@ from drt.inputs.cells.clocks import (
     typed_windows,
 )
 from drt.inputs.tables.table import InputTable
-from drt.model.times import ALWAYS, Windows, clock
+from drt.model.times import ALWAYS, Windows, clock, short_clock
 from network.traffic.profiles import DAY
 
 _Default = TypeVar("_Default")
@@ -50,7 +50,7 @@ def check_clocks(table: InputTable, column: str) -> None:
                 table.cell_fault(index, column, _NO_CLOCK_TIMES)
     elif guessed := next((text for text, time in times.items() if time.guessed), ""):
         table.note(
-            f"{table.headers[column]} {guessed} is read as {_short_clock(times[guessed].seconds)}."
+            f"{table.headers[column]} {guessed} is read as {short_clock(times[guessed].seconds)}."
         )
     if any(time.am_pm == "p" for time in times.values()):
         unmarked = [
@@ -59,7 +59,7 @@ def check_clocks(table: InputTable, column: str) -> None:
         if earliest := min(unmarked, key=lambda text: times[text].seconds, default=""):
             table.note(
                 f"{table.headers[column]} {earliest} has no AM or PM, as other times there do. It "
-                f"is read as {_short_clock(times[earliest].seconds)}."
+                f"is read as {short_clock(times[earliest].seconds)}."
             )
 
 
@@ -72,7 +72,7 @@ def read_windows(table: InputTable, column: str) -> list[Windows]:
     for text, read in dict(zip(table.texts(column), windows, strict=True)).items():
         if read is not ALWAYS and (assumption := _assumption(text)) and assumption not in examples:
             spans = ";".join(
-                f"{_short_clock(opens)}-{_short_clock(closes)}" for opens, closes in read
+                f"{short_clock(opens)}-{short_clock(closes)}" for opens, closes in read
             )
             examples[assumption] = f"{text} is read as {spans}"
     if examples:
@@ -109,8 +109,8 @@ def fill_in_am_pm(table: InputTable, first: str, last: str, *, early_before: flo
         else:
             continue
         example = example or (
-            f"row {table.row(index)}, {texts[0]} to {texts[1]} is read as {_short_clock(start)} to "
-            f"{_short_clock(end)}"
+            f"row {table.row(index)}, {texts[0]} to {texts[1]} is read as {short_clock(start)} to "
+            f"{short_clock(end)}"
         )
     if example:
         table.note(f"only one of two times has AM or PM. In {example}.")
@@ -148,7 +148,3 @@ def _assumption(text: str) -> str:
         if closes.seconds == 0:
             return "end of the day"
     return ""
-
-
-def _short_clock(seconds: float) -> str:
-    return clock(seconds).removesuffix(":00")

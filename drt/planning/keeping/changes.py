@@ -5,11 +5,11 @@ from collections.abc import Container, Iterable, Iterator
 from typing import get_args
 
 from drt.model.changes import Change, ChangeKind
+from drt.model.times import short_clock
 from drt.model.timetable import Ride, Timetable, Visit
 from drt.planning.keeping.earlier_plan import EDITED_BY_HAND
 from drt.planning.keeping.promises import Claim, Promises
 from drt.planning.reasons.equipment import suits
-from drt.planning.reasons.spoken import spoken_clock
 
 _EDIT_WORDS = {"journey": "a way back or another ride was added to its journey"}
 
@@ -142,7 +142,7 @@ class _Reasons:
         if not suits(self._plan.vehicles[promise.vehicle], self._plan.requests[number]):
             return f"Vehicle {name} no longer suits it."
         if number in self._undisturbed and (end := self._end_of_break_in_its_way(number)):
-            return f"The driver's break now comes before it, until {spoken_clock(end // 60 * 60)}."
+            return f"The driver's break now comes before it, until {short_clock(end // 60 * 60)}."
         if number in self._undisturbed and (reason := self._for_a_newcomer(number)):
             return reason
         if promise.vehicle not in promises.same_vehicles:

@@ -133,7 +133,7 @@ class Promises:
                     time = min(max(later.turn[0], off), rides[second].pickup)
                     in_turn[first] = replace(in_turn[first], turn=(in_turn[first].turn[0], time))
                     in_turn[second] = replace(in_turn[second], turn=(time, math.inf))
-        return replace(problem, graph=replace(problem.graph, requests=tuple(in_turn)))
+        return problem.with_requests(in_turn)
 
     def told_times(self, told: Mapping[int, float], rides: Mapping[int, Ride]) -> ToldTimes:
         """The times that requests are held to, and the `rides` that they are to stay near."""
@@ -180,7 +180,7 @@ def with_told_pickups(problem: Problem, told: Mapping[int, float]) -> Problem:
         replace(request, told_pickup=told[number]) if number in told else request
         for number, request in enumerate(problem.requests)
     )
-    return replace(problem, graph=replace(problem.graph, requests=requests))
+    return problem.with_requests(requests)
 
 
 def _time_told(request: Request, ride: Ride, rules: Rules) -> float:

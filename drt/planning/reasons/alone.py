@@ -16,9 +16,9 @@ from drt.engine.travel import whole_seconds
 from drt.model.entities import Request
 from drt.model.fleet import Vehicle
 from drt.model.problem import AnyProblem, Problem, hard_windows
-from drt.model.times import describe, duration, overlap
+from drt.model.times import describe, duration, overlap, short_clock
 from drt.planning.reasons.equipment import lacking_in, suits
-from drt.planning.reasons.spoken import spoken_clock, spoken_duration
+from drt.planning.reasons.spoken import spoken_duration
 from drt.planning.repair import repaired
 from drt.planning.retiming import Retimer
 from network.search.paths import Trip
@@ -97,8 +97,8 @@ def _tight_times(problem: AnyProblem, request: Request, drive: Drive) -> str | N
         is_closing = is_open_ended and dropoff[-1][1] == request.dropoff_windows[-1][1]
         deadline = "the service there ends" if is_closing else "its drop-off window closes"
         return (
-            f"picked up at {spoken_clock(pickup[0][0])}, it arrives {spoken_duration(late)} "
-            f"after {deadline} at {spoken_clock(dropoff[-1][1])}{closure}"
+            f"picked up at {short_clock(pickup[0][0])}, it arrives {spoken_duration(late)} "
+            f"after {deadline} at {short_clock(dropoff[-1][1])}{closure}"
         )
     return None
 
@@ -114,7 +114,7 @@ def _closure(problem: AnyProblem, *drives: Trip) -> str:
     longest = max(waits, key=lambda wait: wait.end - wait.start)
     way = router.roads.streets.osm_way(longest.link // 2)
     road = f"way/{way}" if way else "a road on its way"
-    return f", because {road} is closed until {spoken_clock(longest.end)}"
+    return f", because {road} is closed until {short_clock(longest.end)}"
 
 
 def _windows_apart(problem: AnyProblem, request: Request, limit: str) -> str:
@@ -164,7 +164,7 @@ def _shift_shortfall(
         clauses = list(words)
         is_late = boarded > pickup[-1][1] or arrival > dropoff[-1][1]
         if is_late and vehicle.shift_start > 0 and boarded > pickup[0][0]:
-            clauses.insert(0, f"does not start its shift until {spoken_clock(vehicle.shift_start)}")
+            clauses.insert(0, f"does not start its shift until {short_clock(vehicle.shift_start)}")
         how = ", and ".join(clauses)
         return sum(sizes), f"the best placed vehicle, {vehicle.id}, {how}{closure}"
     return _driver_shortfall(problem, request, vehicle, approach + trip + home)

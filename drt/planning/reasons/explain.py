@@ -15,7 +15,7 @@ from drt.engine.subproblem import Selection, Subproblem, extract
 from drt.model.entities import Request, SetAside
 from drt.model.journeys import journeys_of
 from drt.model.problem import AnyProblem, Problem
-from drt.model.times import ALWAYS
+from drt.model.times import ALWAYS, short_clock
 from drt.planning.filling import vehicles_with_room
 from drt.planning.reasons.alone import (
     Drive,
@@ -26,7 +26,7 @@ from drt.planning.reasons.alone import (
 )
 from drt.planning.reasons.blockers import FEW_RELAXATIONS, RELAXATIONS, Blockers, deadlines_of
 from drt.planning.reasons.openings import Opening, Openings
-from drt.planning.reasons.spoken import spoken_clock, spoken_duration
+from drt.planning.reasons.spoken import spoken_duration
 from drt.planning.reasons.whereabouts import Whereabouts
 from drt.planning.repair import fleet_itineraries
 from drt.planning.retiming import Retimer, TimedRoute
@@ -92,7 +92,7 @@ def journey_reasons(
     for index, (ride, misfit) in enumerate(zip(rides, misfits, strict=True)):
         if misfit:
             name = "outward ride" if index == 0 else "return" if len(rides) == 2 else "ride"
-            time = spoken_clock(ride.wanted or 0)
+            time = short_clock(ride.wanted or 0)
             cause = f"its {name} at {time} does not fit. For {ride.id}: {misfit}"
             break
     return [
@@ -201,8 +201,8 @@ def remedy(problem: AnyProblem, opening: Opening | None) -> str:
 
 def _offer(problem: AnyProblem, opening: Opening) -> str:
     if problem.drives:
-        pickup = spoken_clock(opening.pickup)
-        dropoff = f"by {spoken_clock(60 * math.ceil(opening.dropoff / 60))}"
+        pickup = short_clock(opening.pickup)
+        dropoff = f"by {short_clock(60 * math.ceil(opening.dropoff / 60))}"
     else:  # A benchmark file has its own unit of time.
         pickup = f"{opening.pickup:.12g}"
         dropoff = f"at {opening.dropoff:.12g}"

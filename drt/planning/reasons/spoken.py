@@ -1,8 +1,8 @@
-"""Times in a reason, worded so that a scheduler can read them out on the phone."""
+"""Durations in a reason, worded so that a scheduler can read them out on the phone."""
 
 import math
 
-from drt.model.times import clock, duration
+from drt.model.times import duration
 
 
 def spoken_duration(seconds: float) -> str:
@@ -13,8 +13,3 @@ def spoken_duration(seconds: float) -> str:
     if not hours:
         return f"{minutes} min"
     return f"{hours} h {minutes} min" if minutes else f"{hours} h"
-
-
-def spoken_clock(seconds: float) -> str:
-    """A time as `HH:MM`, and with its seconds only if it has some."""
-    return clock(seconds).removesuffix(":00")
